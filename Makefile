@@ -1,0 +1,32 @@
+# Each folder's rules.mk defines its own targets and adds them to test, lint, bench, dist,
+# install, interop and test-install.
+
+SHELL := bash
+.SHELLFLAGS := -euo pipefail -c
+.DELETE_ON_ERROR:
+.NOTPARALLEL:
+.DEFAULT_GOAL := test
+.PHONY: test lint bench dist install interop test-install clean FORCE
+
+ROOT := $(CURDIR)
+TOOLS := $(ROOT)/.tools
+BUILD := $(ROOT)/build
+DIST := $(ROOT)/dist
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+RELEASE := $(TARGET)/release
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+PREFIX ?= /usr/local
+PYTHON ?= python3
+VENV := $(TOOLS)/venv
+DOC_EXAMPLES := $(PYTHON) $(ROOT)/tools/doc_examples.py
+WORDS ?= /usr/share/dict/american-english
+
+$(VENV)/.ready: tools/requirements.txt
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet -r $<
+	touch $@
+
+include $(sort $(wildcard */rules.mk))
+
+clean:
+	rm -rf $(BUILD) $(DIST) $(TARGET)

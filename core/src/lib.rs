@@ -1,0 +1,1 @@
+//! Consistent hashing that gives a key the same shard in every language.
