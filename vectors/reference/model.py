@@ -1,0 +1,70 @@
+"""What the other modules share: refusals, topologies and the interface of an algorithm."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from xxhash import xxh64_intdigest as xxh64
+
+MAX_SHARDS = 2**31 - 1
+
+
+class Refusal(Exception):
+    """Bad input: the error's name, and words that its message must hold."""
+
+    def __init__(self, error: str, *words: object) -> None:
+        super().__init__(error, *words)
+        self.error = error
+        self.words = [str(word) for word in words]
+        self.index: int | None = None
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    weight: float = 1.0
+    zone: str | None = None
+    tokens: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Topology:
+    algorithm: str
+    shard_count: int
+    nodes: tuple[Node, ...]  # in shard order; empty if only a count was given
+    points: int | None
+    hash: str | None
+    weighted: bool
+    hash_tags: bool
+    down: frozenset[int]
+
+
+class Placement:
+    """An algorithm, built for one topology. Its constructor may raise a Refusal."""
+
+    name: ClassVar[str]
+    # Which of shards, nodes, points, hash, weighted, hash_tags, down, weight, zone, tokens it has.
+    fields: ClassVar[frozenset[str]] = frozenset({"shards", "nodes", "hash_tags", "down", "zone"})
+    max_shards: ClassVar[int] = MAX_SHARDS
+    default_hash: ClassVar[str | None] = None
+    sorts_nodes: ClassVar[bool] = False
+    loses_any_node: ClassVar[bool] = False
+
+    # The width of what shard_of_hash takes; None if a key's hash is not one such number.
+    hash_bits: int | None = 64
+    # False if only the first preference exists, so that replicas and assign are unsupported.
+    has_order: bool = True
+
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
+        self.hash_tags = topology.hash_tags
+
+    def hash(self, key: bytes) -> int:
+        return xxh64(key)
+
+    def order(self, h: int) -> Iterable[int]:
+        """The shards by preference. It may repeat a shard, and name ones that are not live."""
+        raise NotImplementedError
+
+    def order_of_key(self, key: bytes) -> Iterable[int]:
+        return self.order(self.hash(key))

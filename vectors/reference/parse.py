@@ -1,0 +1,161 @@
+"""Reads a topology from JSON, and refuses a wrong one."""
+
+import json
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, NoReturn
+
+from . import native
+from .model import Node, Placement, Refusal, Topology
+from .values import key_bytes, shard_count, whole
+
+ALGORITHMS = {algorithm.name: algorithm for algorithm in [*native.ALGORITHMS]}
+
+OPTIONS = {"shards", "nodes", "points", "hash", "weighted", "hash_tags", "down"}
+NODE_OPTIONS = {"weight", "zone", "tokens"}
+MAX_NODES = 100_000
+MAX_NAME_BYTES = 1024
+
+
+def refuse(*words: object) -> NoReturn:
+    raise Refusal("invalid_topology", *words)
+
+
+def refuse_repeats(values: Iterable[object], *words: object) -> None:
+    seen = set()
+    for value in values:
+        if value in seen:
+            refuse(*words, value)
+        seen.add(value)
+
+
+def load(text: str) -> Any:
+    def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        refuse_repeats(name for name, _ in pairs)
+        return dict(pairs)
+
+    try:
+        return json.loads(
+            text.removeprefix("\ufeff"),
+            object_pairs_hook=unrepeated,
+            parse_float=Decimal,
+            parse_constant=lambda _: refuse(),
+        )
+    except (json.JSONDecodeError, RecursionError):
+        refuse()
+
+
+def check_fields(fields: dict[str, Any], known: set[str]) -> None:
+    for name, value in fields.items():
+        if name not in known or value is None:
+            refuse(name)
+
+
+def check_options(given: set[str], algorithm: type[Placement]) -> None:
+    for name in sorted(given - algorithm.fields):
+        refuse(name, algorithm.name)
+
+
+def typed(fields: dict[str, Any], name: str, kind: type, default: object) -> Any:
+    if name in fields and type(fields[name]) is not kind:
+        refuse(name)
+    return fields.get(name, default)
+
+
+def label(value: object, field: str) -> str:
+    if not isinstance(value, str) or not value:
+        refuse(field)
+    if len(key_bytes(value)) > MAX_NAME_BYTES:
+        raise Refusal("limit_exceeded", field)
+    return value
+
+
+def read_weight(value: Any) -> float:
+    weight = float(Decimal(value)) if type(value) in (int, Decimal) else math.nan
+    if not 0 <= weight < math.inf:
+        refuse("weight")
+    return abs(weight)
+
+
+def read_token(value: object) -> int:
+    if isinstance(value, str) and value.isascii() and value.isdigit():
+        value = int(value)
+    if type(value) is not int or not 0 <= value < 2**64:
+        refuse("tokens")
+    return value
+
+
+def read_node(entry: object, algorithm: type[Placement]) -> Node:
+    fields = {"name": entry} if isinstance(entry, str) else entry
+    if not isinstance(fields, dict):
+        refuse("nodes")
+    check_fields(fields, NODE_OPTIONS | {"name"})
+    check_options(NODE_OPTIONS & set(fields), algorithm)
+    tokens = sorted(read_token(token) for token in typed(fields, "tokens", list, []))
+    refuse_repeats(tokens, "tokens")
+    if "tokens" in fields and (not tokens or "weight" in fields):
+        refuse("tokens")
+    return Node(
+        name=label(fields.get("name"), "name"),
+        weight=read_weight(fields.get("weight", 1)),
+        zone=label(fields["zone"], "zone") if "zone" in fields else None,
+        tokens=tuple(tokens),
+    )
+
+
+def read_nodes(entries: list[object], algorithm: type[Placement]) -> tuple[Node, ...]:
+    if not entries:
+        refuse("nodes")
+    if len(entries) > MAX_NODES:
+        raise Refusal("limit_exceeded", "nodes")
+    nodes = [read_node(entry, algorithm) for entry in entries]
+    refuse_repeats(node.name for node in nodes)
+    if algorithm.sorts_nodes:
+        nodes.sort(key=lambda node: node.name.encode())
+    return tuple(nodes)
+
+
+def read_down(entries: list[object], names: list[str], count: int) -> frozenset[int]:
+    down = set()
+    for entry in entries:
+        if not isinstance(entry, str) and type(entry) is not int:
+            refuse("down")
+        shard = names.index(entry) if isinstance(entry, str) and entry in names else whole(entry)
+        if shard is None or not 0 <= shard < count:
+            refuse("down", entry)
+        if shard in down:
+            refuse("down")
+        down.add(shard)
+    return frozenset(down)
+
+
+def parse(text: str) -> Topology:
+    fields = load(text)
+    if not isinstance(fields, dict):
+        refuse()
+    check_fields(fields, OPTIONS | {"version", "algorithm"})
+    if whole(fields.get("version", 1)) != 1:
+        refuse("version")
+    if ("shards" in fields) == ("nodes" in fields):
+        refuse("shards", "nodes")
+
+    name = typed(fields, "algorithm", str, "jump" if "shards" in fields else "rendezvous")
+    algorithm = ALGORITHMS.get(name) or refuse("algorithm", name)
+    check_options(OPTIONS & set(fields), algorithm)
+
+    nodes = read_nodes(typed(fields, "nodes", list, []), algorithm) if "nodes" in fields else ()
+    count = shard_count(fields.get("shards", len(nodes)), algorithm.max_shards)
+    points = whole(fields.get("points", 512))
+    if points is None or points < 1:
+        refuse("points")
+    return Topology(
+        algorithm=name,
+        shard_count=count,
+        nodes=nodes,
+        points=points if "points" in algorithm.fields else None,
+        hash=typed(fields, "hash", str, algorithm.default_hash),
+        weighted=typed(fields, "weighted", bool, False),
+        hash_tags=typed(fields, "hash_tags", bool, False),
+        down=read_down(typed(fields, "down", list, []), [node.name for node in nodes], count),
+    )

@@ -1,0 +1,173 @@
+"""Routing, replicas, bounded loads and changes, over any algorithm's order of preference."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from xxhash import xxh64_hexdigest
+from xxhash import xxh64_intdigest as xxh64
+
+from .canonical import canonical
+from .model import Refusal
+from .parse import ALGORITHMS, parse, refuse, refuse_repeats
+from .values import batch_bytes, key_bytes, raw_hash, shard_count, tag, whole
+
+MAX_REPLICAS = 100_000
+
+
+class Router:
+    def __init__(self, text: str) -> None:
+        self.topology = topology = parse(text)
+        self.names = [node.name for node in topology.nodes]
+        weightless = {shard for shard, node in enumerate(topology.nodes) if node.weight == 0}
+        self.dead = topology.down | weightless
+        self.live_count = topology.shard_count - len(self.dead)
+        if self.live_count == 0:
+            refuse("down" if topology.down else "weight")
+        self.placement = ALGORITHMS[topology.algorithm](topology)
+        self.canonical = canonical(topology)
+        self.fingerprint = xxh64_hexdigest(self.canonical.encode())
+
+    def hashed(self, key: bytes) -> bytes:
+        return tag(key) if self.placement.hash_tags else key
+
+    def live(self, order: Iterable[int]) -> Iterator[int]:
+        seen = set()
+        for shard in order:
+            if shard not in self.dead and shard not in seen:
+                yield shard
+                seen.add(shard)
+                if len(seen) == self.live_count:
+                    return
+
+    def preferences(self, key: object) -> Iterator[int]:
+        return self.live(self.placement.order_of_key(self.hashed(key_bytes(key))))
+
+    def shard(self, key: object) -> int:
+        return next(self.preferences(key))
+
+    def shard_of_hash(self, value: int) -> int:
+        if self.placement.hash_bits is None:
+            raise Refusal("unsupported", self.topology.algorithm)
+        h = raw_hash(value)
+        if h >> self.placement.hash_bits:
+            raise Refusal("invalid_hash", "hash")
+        return next(self.live(self.placement.order(h)))
+
+    def node(self, key: object) -> str:
+        self.need_names()
+        return self.names[self.shard(key)]
+
+    def replica_shards(self, key: object, wanted: object) -> list[int]:
+        count = whole(wanted)
+        if count is None:
+            raise Refusal("invalid_replica_count", "replica")
+        if not 1 <= count <= self.live_count:
+            raise Refusal("invalid_replica_count", "replica", count)
+        if count > MAX_REPLICAS:
+            raise Refusal("limit_exceeded", "replica")
+        if count > 1:
+            self.need_order()
+        if not self.names:
+            return list(islice(self.preferences(key), count))
+        met: Counter[str | None] = Counter()
+        rounds = {}
+        for shard in self.preferences(key):
+            zone = self.topology.nodes[shard].zone
+            rounds[shard] = met[zone] if zone else 0
+            met[zone] += 1
+        return sorted(rounds, key=rounds.__getitem__)[:count]
+
+    def share(self, shard: int) -> float:
+        nodes = self.topology.nodes
+        if not nodes:
+            return 1 / self.live_count
+        weights = [node.weight for s, node in enumerate(nodes) if s not in self.dead]
+        greatest, total = max(weights), 0.0
+        for weight in weights:  # not sum(), which compensates for rounding from Python 3.12
+            total += weight / greatest
+        return nodes[shard].weight / greatest / total
+
+    def assign(self, keys: Iterable[object], max_load: float) -> list[int]:
+        if not 1 <= max_load < math.inf:
+            raise Refusal("invalid_max_load", "max_load")
+        self.need_order()
+        batch = batch_bytes(keys)
+        distinct = sorted(set(batch), key=lambda key: (xxh64(key), key))
+        loads: Counter[int] = Counter()
+
+        def has_room(shard: int) -> bool:
+            bound = max_load * len(distinct) * self.share(shard) * (1 - 2**-40)
+            return bound == math.inf or loads[shard] < max(1, math.ceil(bound))
+
+        homes = {}
+        for key in distinct:
+            homes[key] = next(filter(has_room, self.preferences(key)))
+            loads[homes[key]] += 1
+        return [homes[key] for key in batch]
+
+    def explain(self, value: object) -> dict[str, object]:
+        key = key_bytes(value)
+        hashed = self.hashed(key)
+        text = key.decode(errors="replace")
+        preferences = [
+            {"shard": shard, "node": self.names[shard] if self.names else None}
+            for shard in islice(self.preferences(key), 5)
+        ]
+        return {
+            "key": text if text.encode() == key else None,
+            "key_hex": key.hex(),
+            "hashed_hex": hashed.hex(),
+            "hash": str(self.placement.hash(hashed)) if self.placement.hash_bits else None,
+            "algorithm": self.topology.algorithm,
+            "fingerprint": self.fingerprint,
+            **preferences[0],
+            "preferences": preferences,
+        }
+
+    def with_nodes(self, nodes: list[object]) -> "Router":
+        self.need_names()
+        return self.changed(nodes=self.field("nodes") + nodes)
+
+    def without_nodes(self, names: list[str]) -> "Router":
+        self.need_names()
+        refuse_repeats(names)
+        for name in names:
+            if name not in self.names:
+                refuse(name)
+        kept = [shard for shard, name in enumerate(self.names) if name not in names]
+        if kept != list(range(len(kept))) and not self.placement.loses_any_node:
+            refuse("down")
+        return self.changed(
+            nodes=[self.field("nodes")[shard] for shard in kept],
+            down=[name for name in self.field("down") if name not in names],
+        )
+
+    def with_shards(self, shards: object) -> "Router":
+        if self.names:
+            raise Refusal("unsupported", "nodes")
+        count = shard_count(shards)
+        return self.changed(shards=count, down=[s for s in self.field("down") if s < count])
+
+    def with_down(self, down: list[object]) -> "Router":
+        return self.changed(down=down)
+
+    def field(self, name: str) -> list[Any]:
+        return list(json.loads(self.canonical).get(name, []))
+
+    def changed(self, **changes: object) -> "Router":
+        fields = json.loads(self.canonical) | changes
+        if fields.get("down") == []:
+            del fields["down"]
+        return Router(json.dumps(fields))
+
+    def need_names(self) -> None:
+        if not self.names:
+            raise Refusal("unsupported", "nodes")
+
+    def need_order(self) -> None:
+        if not self.placement.has_order:
+            raise Refusal("unsupported", self.topology.algorithm)
