@@ -1,0 +1,14 @@
+//! The sizes past which input is refused.
+
+/// The most shards of any algorithm.
+pub const MAX_SHARDS: u32 = i32::MAX as u32;
+/// The most named nodes in a topology.
+pub const MAX_NODES: usize = 100_000;
+/// The most bytes in a node's name or zone.
+pub const MAX_NAME_BYTES: usize = 1024;
+/// The most points on a ring, over all its nodes.
+pub const MAX_RING_POINTS: usize = 1 << 26;
+/// The most bytes in a topology's JSON.
+pub const MAX_JSON_BYTES: usize = 64 << 20;
+/// The most replicas of one key.
+pub const MAX_REPLICAS: usize = MAX_NODES;

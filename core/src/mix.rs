@@ -1,0 +1,28 @@
+//! SplitMix64, the source of every algorithm's further random bits.
+
+const GOLDEN_GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// SplitMix64's finaliser.
+#[inline(always)]
+pub(crate) const fn mix(value: u64) -> u64 {
+    finish_mix(begin_mix(value))
+}
+
+/// The first step of [`mix`]. It distributes over XOR, so each operand can take it in advance.
+#[inline(always)]
+pub(crate) const fn begin_mix(value: u64) -> u64 {
+    value ^ (value >> 30)
+}
+
+#[inline(always)]
+pub(crate) const fn finish_mix(begun: u64) -> u64 {
+    let value = begun.wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    let value = (value ^ (value >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    value ^ (value >> 31)
+}
+
+/// Output number `draw`, from 1, of the generator that starts at `seed`.
+#[inline(always)]
+pub(crate) const fn splitmix(seed: u64, draw: u64) -> u64 {
+    mix(seed.wrapping_add(draw.wrapping_mul(GOLDEN_GAMMA)))
+}

@@ -1,0 +1,130 @@
+//! The lookup that every ring shares: sorted points, with an index on their top bits.
+
+use std::ops::ControlFlow;
+
+use super::Visit;
+use crate::limits::MAX_RING_POINTS;
+use crate::{Error, Result, memory};
+
+/// Points compared without a branch. Only a bucket with more needs a binary search.
+const SCANNED_POINTS: usize = 2;
+/// Past this many buckets the index leaves the cache, and a smaller one is quicker.
+const CACHED_BUCKETS: usize = 1 << 18;
+
+/// An unsigned integer whose whole range is the circle.
+pub(crate) trait Position: Copy + Ord {
+    const MAX: Self;
+
+    fn top_32_bits(self) -> u32;
+}
+
+macro_rules! positions {
+    ($($integer:ty),*) => {$(
+        impl Position for $integer {
+            const MAX: Self = <$integer>::MAX;
+
+            #[inline(always)]
+            fn top_32_bits(self) -> u32 {
+                (self >> (Self::BITS - 32)) as u32
+            }
+        }
+    )*};
+}
+positions!(u32, u64, u128);
+
+/// Packed: padding would cost a ring of 64-bit positions a third more memory.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Point<P> {
+    pub(crate) position: P,
+    pub(crate) shard: u32,
+}
+
+pub(crate) struct Circle<P> {
+    /// Ends with sentinels at the last position, owned by the first point's shard: the wrap.
+    points: Vec<Point<P>>,
+    /// For each value of the top bits, the first point that has them or higher ones.
+    bucket_starts: Vec<u32>,
+    bucket_shift: u32,
+}
+
+impl<P: Position> Circle<P> {
+    /// Room for `count` points, refused if that is past the limit. A double holds any count that
+    /// weights can ask for.
+    pub(crate) fn reserve(count: f64) -> Result<Vec<Point<P>>> {
+        if count > MAX_RING_POINTS as f64 {
+            return Err(Error::limit(format_args!(
+                "the ring would have over {MAX_RING_POINTS} points; lower points or each weight"
+            )));
+        }
+        memory::with_capacity(count as usize + SCANNED_POINTS + 1)
+    }
+
+    /// Takes one or more points from [`reserve`](Self::reserve), sorted by position. Of equal
+    /// ones, the earliest gets the keys.
+    pub(crate) fn new(mut points: Vec<Point<P>>) -> Result<Self> {
+        let count = points.len();
+        let buckets = (4 * count)
+            .min(CACHED_BUCKETS)
+            .max(count / 4)
+            .next_power_of_two();
+        let bucket_shift = 32 - buckets.ilog2();
+        let mut bucket_starts = memory::zeroed::<u32>(buckets + 1)?;
+        for (point, end) in points.iter().zip(1..) {
+            bucket_starts[(point.position.top_32_bits() >> bucket_shift) as usize + 1] = end;
+        }
+        // An empty bucket ends where it starts.
+        let mut end = 0;
+        for start in &mut bucket_starts {
+            end = end.max(*start);
+            *start = end;
+        }
+        let sentinel = Point {
+            position: P::MAX,
+            shard: points[0].shard,
+        };
+        points.extend([sentinel; SCANNED_POINTS + 1]);
+        Ok(Self {
+            points,
+            bucket_starts,
+            bucket_shift,
+        })
+    }
+
+    pub(crate) fn points(&self) -> &[Point<P>] {
+        &self.points[..self.points.len() - SCANNED_POINTS - 1]
+    }
+
+    /// The index of the first point at or after `position`, or of a sentinel.
+    #[inline(always)]
+    fn successor(&self, position: P) -> usize {
+        let is_before = |point: &Point<P>| { point.position } < position;
+        let bucket = (position.top_32_bits() >> self.bucket_shift) as usize;
+        let start = self.bucket_starts[bucket] as usize;
+        let near = &self.points[start..][..SCANNED_POINTS + 1];
+        if is_before(&near[SCANNED_POINTS]) {
+            let end = self.bucket_starts[bucket + 1] as usize;
+            return start + self.points[start..end].partition_point(is_before);
+        }
+        start
+            + near[..SCANNED_POINTS]
+                .iter()
+                .filter(|point| is_before(point))
+                .count()
+    }
+
+    /// The shard of the first point at or after `position`, wrapping.
+    #[inline(always)]
+    pub(crate) fn owner(&self, position: P) -> u32 {
+        self.points[self.successor(position)].shard
+    }
+
+    /// Shows `visit` each point's shard once around, starting with [`owner`](Self::owner).
+    pub(crate) fn walk(&self, position: P, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        let (before, after) = self.points().split_at(self.successor(position));
+        after
+            .iter()
+            .chain(before)
+            .try_for_each(|point| visit(point.shard))
+    }
+}

@@ -1,0 +1,83 @@
+//! The algorithms, behind one interface: a key's order of preference over the shards.
+
+pub(crate) mod circle;
+pub(crate) mod jump;
+pub(crate) mod jumpback;
+mod logarithm;
+pub(crate) mod permutation;
+pub(crate) mod ranked;
+mod rehashed;
+pub(crate) mod rendezvous;
+pub(crate) mod ring;
+
+use std::any::Any;
+use std::ops::ControlFlow;
+
+use crate::live::Live;
+use crate::{Result, Topology};
+
+/// The options that every native algorithm has.
+const COMMON_OPTIONS: &[&str] = &["hash_tags", "down", "zone"];
+
+/// Is shown one shard after another, and breaks when it has seen enough.
+pub(crate) type Visit<'a> = dyn FnMut(u32) -> ControlFlow<()> + 'a;
+
+/// What an algorithm is told of a key.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe<'a> {
+    pub(crate) hash: u64,
+    /// Given only to an algorithm whose hash is [`KeyHash::None`].
+    #[allow(dead_code)]
+    pub(crate) key: &'a [u8],
+}
+
+impl Probe<'_> {
+    #[inline(always)]
+    pub(crate) fn of_hash(hash: u64) -> Self {
+        Self { hash, key: &[] }
+    }
+}
+
+/// How an algorithm turns a key into one number.
+#[derive(Clone, Copy)]
+#[allow(dead_code)]
+pub(crate) enum KeyHash {
+    Xxh64,
+    /// Another function, whose results have this many bits.
+    Other {
+        hash: fn(&[u8]) -> u64,
+        bits: u32,
+    },
+    /// No one number stands for the key: the algorithm reads its bytes.
+    None,
+}
+
+pub(crate) trait Placement: Any + Send + Sync {
+    /// The first shard in the key's order, live or not.
+    fn first(&self, probe: Probe<'_>) -> u32;
+
+    /// [`first`](Self::first) for each hash.
+    fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
+        for (shard, &hash) in out.iter_mut().zip(hashes) {
+            *shard = self.first(Probe::of_hash(hash));
+        }
+    }
+
+    /// Shows `visit` the key's order, which holds every live shard and may repeat some. `live`
+    /// only saves work: the router passes over any other shard that is shown.
+    fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()>;
+
+    fn key_hash(&self) -> KeyHash {
+        KeyHash::Xxh64
+    }
+
+    /// The placement for `changed`, given that this one was built from `current`, where that is
+    /// quicker than a fresh build.
+    fn update(
+        &self,
+        _current: &Topology,
+        _changed: &Topology,
+    ) -> Option<Result<Box<dyn Placement>>> {
+        None
+    }
+}

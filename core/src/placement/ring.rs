@@ -1,0 +1,146 @@
+//! The ring of Karger and others, with virtual points. Constant expected time a key, logarithmic
+//! on clustered tokens; 12 bytes a point and an index.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use xxhash_rust::xxh64::xxh64;
+
+use super::circle::{Circle, Point};
+use super::{Placement, Probe, Visit};
+use crate::algorithm::{Members, Spec};
+use crate::live::Live;
+use crate::{Node, Result, Topology};
+
+pub(crate) const DEFAULT_POINTS: u32 = 512;
+
+pub(crate) const SPEC: Spec = Spec {
+    name: "ring",
+    members: Members::Sorted,
+    options: &["hash_tags", "down", "zone", "weight", "points", "tokens"],
+    build: |topology| Ring::boxed(sorted_points(topology, |_| true)?),
+};
+
+pub(crate) struct Ring {
+    /// Shared by the routers that differ only in `down`.
+    pub(crate) circle: Arc<Circle<u64>>,
+}
+
+impl Ring {
+    fn boxed(points: Vec<Point<u64>>) -> Result<Box<dyn Placement>> {
+        Ok(Box::new(Self {
+            circle: Arc::new(Circle::new(points)?),
+        }))
+    }
+
+    /// Drops the points of nodes that left, renumbers the rest and merges in the new nodes'.
+    fn merged(&self, current: &Topology, changed: &Topology) -> Result<Box<dyn Placement>> {
+        let nodes = changed.node_list();
+        let mut points =
+            Circle::reserve(nodes.iter().map(|node| point_count(changed, node)).sum())?;
+        let renumbered: Vec<Option<u32>> = current
+            .node_list()
+            .iter()
+            .map(|node| shard_of(node, nodes))
+            .collect();
+        let added = sorted_points(changed, |node| {
+            shard_of(node, current.node_list()).is_none()
+        })?;
+        let keep = |point: &Point<u64>| {
+            Some(Point {
+                shard: renumbered[point.shard as usize]?,
+                ..*point
+            })
+        };
+
+        let mut rest = self.circle.points();
+        for point in added {
+            let (before, after) =
+                rest.split_at(gallop(rest, |old| { old.position } < { point.position }));
+            points.extend(before.iter().filter_map(keep));
+            rest = after;
+            points.push(point);
+        }
+        points.extend(rest.iter().filter_map(keep));
+        // New points went before old ones at the same position, whatever their names.
+        for shared in points.chunk_by_mut(|left, right| { left.position } == { right.position }) {
+            if shared.len() > 1 {
+                shared.sort_unstable_by_key(|point| point.shard);
+            }
+        }
+        Self::boxed(points)
+    }
+}
+
+/// `partition_point`, in time that follows the answer and not the length.
+fn gallop<T>(items: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+    let mut end = 1;
+    while end < items.len() && is_before(&items[end]) {
+        end *= 2;
+    }
+    items[..end.min(items.len())].partition_point(is_before)
+}
+
+/// Where a node with the same points stands among the sorted `nodes`.
+fn shard_of(node: &Node, nodes: &[Node]) -> Option<u32> {
+    let shard = nodes
+        .binary_search_by(|other| other.name.cmp(&node.name))
+        .ok()?;
+    (nodes[shard] == *node).then_some(shard as u32)
+}
+
+fn point_count(topology: &Topology, node: &Node) -> f64 {
+    let points = f64::from(topology.points.unwrap_or(DEFAULT_POINTS));
+    match (&node.tokens, node.chosen_weight()) {
+        (Some(tokens), _) => tokens.len() as f64,
+        (None, 0.0) => 0.0,
+        (None, weight) => (points * weight + 0.5).floor().max(1.0),
+    }
+}
+
+fn sorted_points(
+    topology: &Topology,
+    is_wanted: impl Fn(&Node) -> bool,
+) -> Result<Vec<Point<u64>>> {
+    let nodes = || {
+        topology
+            .node_list()
+            .iter()
+            .zip(0..)
+            .filter(|(node, _)| is_wanted(node))
+    };
+    let mut points = Circle::reserve(nodes().map(|(node, _)| point_count(topology, node)).sum())?;
+    for (node, shard) in nodes() {
+        let point = |position| Point { position, shard };
+        match &node.tokens {
+            Some(tokens) => points.extend(tokens.iter().copied().map(point)),
+            None => {
+                let seeds = 0..point_count(topology, node) as u64;
+                points.extend(seeds.map(|seed| point(xxh64(node.name.as_bytes(), seed))));
+            }
+        }
+    }
+    points.sort_unstable_by_key(|point| u128::from(point.position) << 32 | u128::from(point.shard));
+    Ok(points)
+}
+
+impl Placement for Ring {
+    #[inline]
+    fn first(&self, probe: Probe<'_>) -> u32 {
+        self.circle.owner(probe.hash)
+    }
+
+    fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        self.circle.walk(probe.hash, visit)
+    }
+
+    fn update(&self, current: &Topology, changed: &Topology) -> Option<Result<Box<dyn Placement>>> {
+        Some(if current.nodes == changed.nodes {
+            Ok(Box::new(Self {
+                circle: Arc::clone(&self.circle),
+            }))
+        } else {
+            self.merged(current, changed)
+        })
+    }
+}

@@ -1,0 +1,115 @@
+//! The routers that follow from this one when the cluster changes.
+
+use std::collections::HashSet;
+
+use super::Router;
+use crate::algorithm::Members;
+use crate::topology::parse;
+use crate::wording::quoted;
+use crate::{Error, Node, Result, ShardRef, Topology};
+
+impl Router {
+    /// This router with more nodes.
+    pub fn with_nodes(&self, nodes: impl IntoIterator<Item: Into<Node>>) -> Result<Self> {
+        let mut topology = self.topology().clone();
+        named_nodes(&mut topology)?.extend(nodes.into_iter().map(Into::into));
+        self.changed(topology)
+    }
+
+    /// This router without the named nodes. A numbered algorithm can lose only its last ones;
+    /// [`with_down`](Self::with_down) takes out any.
+    pub fn without_nodes(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
+        let mut topology = self.topology().clone();
+        let nodes = named_nodes(&mut topology)?;
+        let shards = self.topology().shards_by_name()?;
+        let mut removed = HashSet::new();
+        for name in names {
+            let name = name.as_ref();
+            let known = shards.get_key_value(name);
+            let (&name, _) = known.ok_or_else(|| self.topology().unknown_node("nodes", name))?;
+            if !removed.insert(name) {
+                let name = quoted(name);
+                return Err(Error::topology(format_args!(
+                    "nodes: the name {name} is repeated"
+                )));
+            }
+        }
+        self.check_removable(&removed)?;
+        nodes.retain(|node| !removed.contains(node.name.as_str()));
+        topology.down.retain(
+            |shard| !matches!(shard, ShardRef::Name(name) if removed.contains(name.as_str())),
+        );
+        self.changed(topology)
+    }
+
+    /// This router with another count of numbered shards.
+    pub fn with_shards(&self, count: u32) -> Result<Self> {
+        if self.topology().nodes.is_some() {
+            return Err(Error::topology(
+                "shards: this topology has named nodes; use with_nodes or without_nodes",
+            ));
+        }
+        let mut topology = Topology {
+            shards: Some(count),
+            ..self.topology().clone()
+        };
+        topology
+            .down
+            .retain(|shard| matches!(shard, &ShardRef::Number(number) if number < count));
+        self.changed(topology)
+    }
+
+    /// This router with exactly these shards down. An empty list brings all back.
+    ///
+    /// ```
+    /// let router = shardwise::Router::new(shardwise::Topology::shards(1024))?;
+    /// assert_ne!(router.with_down([928])?.shard("user:123"), 928);
+    /// # Ok::<(), shardwise::Error>(())
+    /// ```
+    pub fn with_down(&self, down: impl IntoIterator<Item: Into<ShardRef>>) -> Result<Self> {
+        self.changed(self.topology().clone().with_down(down))
+    }
+
+    /// [`with_nodes`](Self::with_nodes) from a JSON list like a topology's `nodes`.
+    pub fn with_nodes_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
+        self.with_nodes(parse::node_list(json.as_ref())?)
+    }
+
+    /// [`without_nodes`](Self::without_nodes) from a JSON list of names.
+    pub fn without_nodes_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
+        self.without_nodes(parse::name_list(json.as_ref())?)
+    }
+
+    /// [`with_down`](Self::with_down) from a JSON list like a topology's `down`.
+    pub fn with_down_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
+        self.with_down(parse::down_list(json.as_ref())?)
+    }
+
+    fn changed(&self, topology: Topology) -> Result<Self> {
+        Self::build(topology, Some(&self.0))
+    }
+
+    /// Removing a numbered node renumbers those after it, which moves their keys too.
+    fn check_removable(&self, removed: &HashSet<&str>) -> Result<()> {
+        let algorithm = self.algorithm();
+        let remaining = &self.nodes()[..self.nodes().len() - removed.len()];
+        let early = remaining
+            .iter()
+            .find(|name| removed.contains(name.as_str()));
+        match (algorithm.spec().members, early) {
+            (Members::Numbered { .. }, Some(name)) => Err(Error::topology(format_args!(
+                "nodes: {algorithm} numbers its nodes, so only the last can be removed; list {} in down",
+                quoted(name)
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn named_nodes(topology: &mut Topology) -> Result<&mut Vec<Node>> {
+    let message = "nodes: this topology has shard numbers, not names; use with_shards or with_down";
+    topology
+        .nodes
+        .as_mut()
+        .ok_or_else(|| Error::topology(message))
+}

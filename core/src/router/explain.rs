@@ -1,0 +1,148 @@
+//! Every step from a key to its shard, for two teams that need to find where they disagree.
+
+use std::fmt::{self, Write};
+
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+
+use super::Router;
+use super::replicas::Zones;
+use crate::placement::KeyHash;
+use crate::{Algorithm, Key};
+
+const SHOWN_PREFERENCES: u32 = 5;
+
+/// How a router placed one key. `Display` lays it out for a terminal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The key's bytes.
+    pub key: Vec<u8>,
+    /// The bytes that were hashed: the key, or its hash tag.
+    pub hashed: Vec<u8>,
+    /// Their hash, unless the algorithm has none of 64 bits or fewer.
+    pub hash: Option<u64>,
+    /// The router's algorithm.
+    pub algorithm: Algorithm,
+    /// The router's fingerprint.
+    pub fingerprint: String,
+    /// The key's shard.
+    pub shard: u32,
+    /// That shard's name, if the topology has names.
+    pub node: Option<String>,
+    /// The first five live shards in the key's order of preference, starting with its own.
+    pub preferences: Vec<Preference>,
+}
+
+/// A shard in a key's order of preference.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Preference {
+    /// Its number.
+    pub shard: u32,
+    /// Its name, if the topology has names.
+    pub node: Option<String>,
+}
+
+impl Router {
+    /// How this router places the key.
+    ///
+    /// ```
+    /// let explanation = shardwise::Router::from_json(r#"{"shards": 1024}"#)?.explain("user:123");
+    /// assert_eq!((explanation.hash, explanation.shard), (Some(12838382303697200627), 928));
+    /// # Ok::<(), shardwise::Error>(())
+    /// ```
+    pub fn explain(&self, key: impl Key) -> Explanation {
+        let key = key.with_bytes(<[u8]>::to_vec);
+        let probe = self.probe(&key);
+        let node = |shard: u32| self.nodes().get(shard as usize).cloned();
+        let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
+        let order = self.spread(probe, count, &Zones::none(&self.0.live));
+        let shard = self.route(probe);
+        Explanation {
+            hashed: self.hashed_part(&key).to_vec(),
+            hash: (!matches!(self.0.key_hash, KeyHash::None)).then_some(probe.hash),
+            algorithm: self.algorithm(),
+            fingerprint: self.fingerprint().into(),
+            shard,
+            node: node(shard),
+            preferences: order
+                .into_iter()
+                .map(|shard| Preference {
+                    shard,
+                    node: node(shard),
+                })
+                .collect(),
+            key,
+        }
+    }
+}
+
+impl Explanation {
+    /// The JSON that every language gives, with bytes in hexadecimal and the hash as a string.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("every field is text, a number or a list")
+    }
+}
+
+impl Serialize for Explanation {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Explanation", 9)?;
+        fields.serialize_field("key", &str::from_utf8(&self.key).ok())?;
+        fields.serialize_field("key_hex", &hex(&self.key))?;
+        fields.serialize_field("hashed_hex", &hex(&self.hashed))?;
+        fields.serialize_field("hash", &self.hash.map(|hash| hash.to_string()))?;
+        fields.serialize_field("algorithm", self.algorithm.name())?;
+        fields.serialize_field("fingerprint", &self.fingerprint)?;
+        fields.serialize_field("shard", &self.shard)?;
+        fields.serialize_field("node", &self.node)?;
+        fields.serialize_field("preferences", &self.preferences)?;
+        fields.end()
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text =
+            str::from_utf8(&self.key).map_or("(not UTF-8)".into(), |text| format!("{text:?}"));
+        writeln!(formatter, "key          {text}")?;
+        writeln!(formatter, "bytes        {}", hex(&self.key))?;
+        if self.hashed != self.key {
+            writeln!(formatter, "hash tag     {}", hex(&self.hashed))?;
+        }
+        if let Some(hash) = self.hash {
+            writeln!(formatter, "hash         {hash}")?;
+        }
+        writeln!(formatter, "algorithm    {}", self.algorithm)?;
+        writeln!(formatter, "fingerprint  {}", self.fingerprint)?;
+        write!(
+            formatter,
+            "shard        {}",
+            Preference {
+                shard: self.shard,
+                node: self.node.clone()
+            }
+        )?;
+        for (place, preference) in self.preferences.iter().skip(1).enumerate() {
+            let separator = if place == 0 { "\nthen         " } else { ", " };
+            write!(formatter, "{separator}{preference}")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Preference {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}", self.shard)?;
+        self.node
+            .iter()
+            .try_for_each(|node| write!(formatter, " {node:?}"))
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    let mut digits = String::with_capacity(2 * bytes.len());
+    for byte in bytes {
+        let _ = write!(digits, "{byte:02x}");
+    }
+    digits
+}

@@ -1,0 +1,141 @@
+//! Routing: the first live shard in a key's order of preference.
+
+use std::ops::ControlFlow;
+
+use super::Router;
+use crate::key::hash_tag;
+use crate::placement::{KeyHash, Probe, Visit};
+use crate::{Error, ErrorCode, Key, Keys, Result, batch, memory, xxh64};
+
+impl Router {
+    /// The key's shard number.
+    #[inline]
+    pub fn shard(&self, key: impl Key) -> u32 {
+        key.with_bytes(|key| self.route(self.probe(key)))
+    }
+
+    /// The name of the key's node. Fails if the topology is only a count.
+    #[inline]
+    pub fn node(&self, key: impl Key) -> Result<&str> {
+        Ok(&self.names()?[self.shard(key) as usize])
+    }
+
+    /// The shard of a key whose hash is known: XXH64, or a drop-in algorithm's own hash.
+    #[inline]
+    pub fn shard_of_hash(&self, hash: u64) -> Result<u32> {
+        match self.0.key_hash {
+            KeyHash::None => Err(Error::unsupported(format_args!(
+                "shard_of_hash: the {} algorithm has no key hash of 64 bits or fewer; pass the key",
+                self.algorithm()
+            ))),
+            KeyHash::Other { bits, .. } if u64::BITS - hash.leading_zeros() > bits => {
+                let rule = format_args!("a {} hash has {bits} bits", self.algorithm());
+                Err(Error::refusal(ErrorCode::InvalidHash, rule, hash))
+            }
+            _ => Ok(self.route(Probe::of_hash(hash))),
+        }
+    }
+
+    /// Each key's [`shard`](Self::shard), worked out several keys at a time.
+    pub fn shard_many(&self, keys: &(impl Keys + ?Sized)) -> Result<Vec<u32>> {
+        let mut out = memory::zeroed(keys.count())?;
+        self.shard_many_into(keys, &mut out, 1)?;
+        Ok(out)
+    }
+
+    /// [`shard_many`](Self::shard_many) into `out`, which holds one shard for each key, on up to
+    /// `threads` threads. After an error, part of `out` may have been written.
+    pub fn shard_many_into(
+        &self,
+        keys: &(impl Keys + ?Sized),
+        out: &mut [u32],
+        threads: usize,
+    ) -> Result<()> {
+        let place = |hashes: &[u64], out: &mut [u32]| self.route_many(hashes, out);
+        match self.0.key_hash {
+            KeyHash::Xxh64 if !self.0.hash_tags => {
+                batch::route_by_hash(keys, out, threads, |key| xxh64(key), place)
+            }
+            KeyHash::None => batch::route_by_key(keys, out, threads, |key| self.shard(key)),
+            _ => batch::route_by_hash(keys, out, threads, |key| self.probe(key).hash, place),
+        }
+    }
+
+    /// Each key's [`node`](Self::node).
+    pub fn node_many(&self, keys: &(impl Keys + ?Sized)) -> Result<Vec<&str>> {
+        self.named(|| self.shard_many(keys))
+    }
+
+    /// The names of the shards, which are worked out only if there are names.
+    pub(super) fn named(&self, shards: impl FnOnce() -> Result<Vec<u32>>) -> Result<Vec<&str>> {
+        let (names, shards) = (self.names()?, shards()?);
+        let mut named = memory::with_capacity(shards.len())?;
+        named.extend(shards.iter().map(|&shard| names[shard as usize].as_str()));
+        Ok(named)
+    }
+
+    #[inline(always)]
+    pub(super) fn hashed_part<'k>(&self, key: &'k [u8]) -> &'k [u8] {
+        if self.0.hash_tags { hash_tag(key) } else { key }
+    }
+
+    #[inline(always)]
+    pub(super) fn probe<'k>(&self, key: &'k [u8]) -> Probe<'k> {
+        let key = self.hashed_part(key);
+        match self.0.key_hash {
+            KeyHash::Xxh64 => Probe::of_hash(xxh64(key)),
+            KeyHash::Other { hash, .. } => Probe::of_hash(hash(key)),
+            KeyHash::None => Probe { hash: 0, key },
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn route(&self, probe: Probe<'_>) -> u32 {
+        let first = self.0.placement.first(probe);
+        if self.0.live.is_all() {
+            first
+        } else {
+            self.first_live(first, probe)
+        }
+    }
+
+    fn route_many(&self, hashes: &[u64], out: &mut [u32]) {
+        self.0.placement.first_many(hashes, out);
+        if !self.0.live.is_all() {
+            for (shard, &hash) in out.iter_mut().zip(hashes) {
+                *shard = self.first_live(*shard, Probe::of_hash(hash));
+            }
+        }
+    }
+
+    fn first_live(&self, first: u32, probe: Probe<'_>) -> u32 {
+        if self.is_live(first) {
+            first
+        } else {
+            self.first_accepted(probe, |_| true)
+        }
+    }
+
+    /// The first live shard in the key's order that `accept`s, of which there must be one.
+    pub(super) fn first_accepted(&self, probe: Probe<'_>, accept: impl Fn(u32) -> bool) -> u32 {
+        let mut found = None;
+        self.walk_live(probe, &mut |shard| {
+            found = Some(shard).filter(|&shard| accept(shard));
+            found.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+        });
+        found.expect("an order of preference holds every live shard")
+    }
+
+    /// Shows `visit` the live shards in the key's order, some perhaps more than once.
+    pub(super) fn walk_live(&self, probe: Probe<'_>, visit: &mut Visit<'_>) {
+        let live = &self.0.live;
+        let mut visit_live = |shard| {
+            if live.contains(shard) {
+                visit(shard)
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        let _ = self.0.placement.walk(probe, live, &mut visit_live);
+    }
+}

@@ -1,0 +1,117 @@
+//! Writes the canonical JSON, which fingerprints are taken of: its bytes must never change.
+
+use std::io::{self, Write};
+
+use super::{FORMAT_VERSION, Node, ShardRef, Topology};
+use crate::limits::MAX_JSON_BYTES;
+use crate::{Error, Result};
+
+impl Topology {
+    /// Expects a topology in canonical form.
+    pub(crate) fn canonical_json(&self) -> Result<String> {
+        let mut out = Bounded(Vec::new());
+        self.write(&mut out).map_err(|cause| match cause.kind() {
+            io::ErrorKind::OutOfMemory => Error::out_of_memory(),
+            _ => Error::limit(format_args!(
+                "the topology is over {} MiB of JSON in canonical form",
+                MAX_JSON_BYTES >> 20
+            )),
+        })?;
+        Ok(String::from_utf8(out.0).expect("only text is written"))
+    }
+
+    fn write(&self, out: &mut Bounded) -> io::Result<()> {
+        let algorithm = self.chosen_algorithm();
+        write!(
+            out,
+            r#"{{"version":{FORMAT_VERSION},"algorithm":"{algorithm}""#
+        )?;
+        write_field(out, "shards", &self.shards)?;
+        if let Some(nodes) = &self.nodes {
+            write_list(out, "nodes", nodes, write_node)?;
+        }
+        write_field(out, "points", &self.points)?;
+        write_field(out, "hash", &self.hash)?;
+        write_field(out, "weighted", &self.weighted)?;
+        write_field(out, "hash_tags", &self.hash_tags)?;
+        if !self.down.is_empty() {
+            write_list(out, "down", &self.down, |out, shard| match shard {
+                ShardRef::Name(name) => write_value(out, name),
+                ShardRef::Number(number) => write_value(out, number),
+            })?;
+        }
+        out.write_all(b"}")
+    }
+}
+
+fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
+    if let Node {
+        name,
+        weight: None,
+        zone: None,
+        tokens: None,
+    } = node
+    {
+        return write_value(out, name);
+    }
+    out.write_all(br#"{"name":"#)?;
+    write_value(out, &node.name)?;
+    if let Some(weight) = node.weight {
+        // Display gives the shortest digits with no exponent, unlike serde_json.
+        write!(out, r#","weight":{weight}"#)?;
+    }
+    write_field(out, "zone", &node.zone)?;
+    if let Some(tokens) = &node.tokens {
+        write_list(out, "tokens", tokens, |out, token| {
+            write!(out, r#""{token}""#)
+        })?;
+    }
+    out.write_all(b"}")
+}
+
+fn write_value(out: &mut Bounded, value: &impl serde::Serialize) -> io::Result<()> {
+    Ok(serde_json::to_writer(out, value)?)
+}
+
+fn write_field(
+    out: &mut Bounded,
+    name: &str,
+    value: &Option<impl serde::Serialize>,
+) -> io::Result<()> {
+    let Some(value) = value else { return Ok(()) };
+    write!(out, r#","{name}":"#)?;
+    write_value(out, value)
+}
+
+fn write_list<T>(
+    out: &mut Bounded,
+    name: &str,
+    items: &[T],
+    write_item: impl Fn(&mut Bounded, &T) -> io::Result<()>,
+) -> io::Result<()> {
+    write!(out, r#","{name}":["#)?;
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 {
+            out.write_all(b",")?;
+        }
+        write_item(out, item)?;
+    }
+    out.write_all(b"]")
+}
+
+/// Stops at the limit for JSON, so that every router that is stored can be read back.
+struct Bounded(Vec<u8>);
+
+impl Write for Bounded {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > MAX_JSON_BYTES {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        self.0.try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,158 @@
+//! Reads the fields of topology JSON, and the lists that changes take.
+
+use super::check::{POINTS_RULE, WEIGHT_RULE, check_name, too_many_nodes};
+use super::json::{Path, Value};
+use super::{FORMAT_VERSION, Node, ShardRef, Topology};
+use crate::limits::MAX_NODES;
+use crate::wording::excerpt;
+use crate::{Error, Result, memory};
+
+const TOPOLOGY_FIELDS: &[&str] = &[
+    "version",
+    "algorithm",
+    "shards",
+    "nodes",
+    "points",
+    "hash",
+    "weighted",
+    "hash_tags",
+    "down",
+];
+const NODE_FIELDS: &[&str] = &["name", "weight", "zone", "tokens"];
+
+const NODES: Path<'_> = Path::Field(&Path::Topology, "nodes");
+const DOWN: Path<'_> = Path::Field(&Path::Topology, "down");
+
+pub(super) fn topology(json: &[u8]) -> Result<Topology> {
+    let mut topology = Topology::default();
+    Value::parse(json, Path::Topology)?.for_each_field(TOPOLOGY_FIELDS, |field, value| {
+        match field {
+            "version" => version(value)?,
+            "algorithm" => topology.algorithm = Some(value.text()?.parse()?),
+            "shards" => topology.shards = Some(shards(value)?),
+            "nodes" => topology.nodes = Some(nodes(value, node)?),
+            "points" => topology.points = Some(points(value)?),
+            "hash" => topology.hash = Some(value.text()?),
+            "weighted" => topology.weighted = Some(value.boolean()?),
+            "hash_tags" => topology.hash_tags = Some(value.boolean()?),
+            "down" => topology.down = down(value)?,
+            _ => unreachable!("{field} is in TOPOLOGY_FIELDS"),
+        }
+        Ok(())
+    })?;
+    Ok(topology)
+}
+
+pub(crate) fn node_list(json: &[u8]) -> Result<Vec<Node>> {
+    nodes(Value::parse(json, NODES)?, node)
+}
+
+pub(crate) fn name_list(json: &[u8]) -> Result<Vec<String>> {
+    nodes(Value::parse(json, NODES)?, name)
+}
+
+pub(crate) fn down_list(json: &[u8]) -> Result<Vec<ShardRef>> {
+    down(Value::parse(json, DOWN)?)
+}
+
+fn version(value: Value<'_>) -> Result<()> {
+    match value.whole_number() {
+        Some(FORMAT_VERSION) => Ok(()),
+        _ => Err(value.must_be(format_args!(
+            "{FORMAT_VERSION}, the format this release reads"
+        ))),
+    }
+}
+
+fn shards(value: Value<'_>) -> Result<u32> {
+    value
+        .whole_number()
+        .ok_or_else(|| Error::shard_count(excerpt(value.raw)))
+}
+
+fn points(value: Value<'_>) -> Result<u32> {
+    // A count too wide for the field is past the ring's limit, which the router names.
+    let too_wide = value
+        .number()
+        .filter(|&points| points > f64::from(u32::MAX));
+    let points = value.whole_number().or(too_wide.map(|_| u32::MAX));
+    points.ok_or_else(|| value.must_be(POINTS_RULE))
+}
+
+fn nodes<T>(list: Value<'_>, read: fn(Value<'_>) -> Result<T>) -> Result<Vec<T>> {
+    let mut nodes = Vec::new();
+    list.for_each_item(|item| match nodes.len() {
+        MAX_NODES => Err(too_many_nodes()),
+        _ => memory::push(&mut nodes, read(item)?),
+    })?;
+    Ok(nodes)
+}
+
+fn node(value: Value<'_>) -> Result<Node> {
+    if value.is_text() {
+        return name(value).map(Node::new);
+    }
+    if !value.is_object() {
+        return Err(value.must_be("a name, or an object with a name"));
+    }
+    let mut node = Node::new("");
+    value.for_each_field(NODE_FIELDS, |field, value| {
+        match field {
+            "name" => node.name = name(value)?,
+            "weight" => node.weight = Some(weight(value)?),
+            "zone" => node.zone = Some(name(value)?),
+            "tokens" => node.tokens = Some(tokens(value)?),
+            _ => unreachable!("{field} is in NODE_FIELDS"),
+        }
+        Ok(())
+    })?;
+    if node.name.is_empty() {
+        return Err(Error::topology(format_args!(
+            "{}.name is missing",
+            value.path
+        )));
+    }
+    Ok(node)
+}
+
+fn name(value: Value<'_>) -> Result<String> {
+    let name = value.text()?;
+    check_name(&name, value.path)?;
+    Ok(name)
+}
+
+fn weight(value: Value<'_>) -> Result<f64> {
+    value.number().ok_or_else(|| value.must_be(WEIGHT_RULE))
+}
+
+fn tokens(list: Value<'_>) -> Result<Vec<u64>> {
+    let mut tokens = Vec::new();
+    list.for_each_item(|item| {
+        let digits = item.raw.trim_matches('"');
+        let token = digits.parse().ok().filter(|_| !digits.starts_with('+'));
+        let token = token.ok_or_else(|| item.must_be("digits for a position from 0 to 2^64-1"))?;
+        memory::push(&mut tokens, token)
+    })?;
+    Ok(tokens)
+}
+
+fn down(list: Value<'_>) -> Result<Vec<ShardRef>> {
+    let mut down = Vec::new();
+    let mut name_count = 0;
+    list.for_each_item(|item| {
+        let shard = if item.is_text() {
+            name_count += 1;
+            ShardRef::Name(name(item)?)
+        } else {
+            let number = item.whole_number();
+            ShardRef::Number(number.ok_or_else(|| item.must_be("a name or a shard number"))?)
+        };
+        if name_count > MAX_NODES {
+            return Err(Error::limit(format_args!(
+                "down names more than {MAX_NODES} nodes"
+            )));
+        }
+        memory::push(&mut down, shard)
+    })?;
+    Ok(down)
+}
