@@ -18,6 +18,7 @@
 #![warn(missing_docs)]
 
 mod algorithm;
+pub mod analysis;
 mod batch;
 pub mod convert;
 mod error;

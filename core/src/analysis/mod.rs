@@ -1,0 +1,87 @@
+//! Checks a topology, and prices a change of topology, on real keys.
+//!
+//! [`check`] and [`plan`] take all the keys at once; [`Check`] and [`Plan`] take them in batches.
+//! Reports print as text, and serialize to the JSON of the `shardwise` command.
+//!
+//! ```
+//! use shardwise::analysis::{self, GeneratedKeys, Verdict};
+//! use shardwise::{Router, Topology};
+//!
+//! let keys = GeneratedKeys::default();
+//! let old = Router::new(Topology::nodes(["a", "b", "c"]))?;
+//! assert_eq!(analysis::check(&old, &keys)?.verdict, Verdict::Pass);
+//!
+//! let plan = analysis::plan(&old, &old.with_nodes(["d"])?, &keys)?;
+//! assert!((plan.moved_share - 0.25).abs() < 0.01);
+//! assert!(plan.flows.iter().all(|flow| flow.to.to_string() == "d"));
+//! # Ok::<(), shardwise::Error>(())
+//! ```
+
+mod advice;
+mod balance;
+mod check;
+mod counter;
+#[doc(hidden)]
+pub mod format;
+mod generated;
+mod movement;
+mod places;
+mod plan;
+mod ranges;
+mod text;
+
+use serde::Serialize;
+
+use crate::{Keys, Result, Router};
+
+pub use balance::{Balance, Load};
+pub use check::{Check, CheckBatch, CheckPlacer, CheckReport, Verdict};
+pub use generated::GeneratedKeys;
+pub use movement::{Movement, Trial};
+pub use places::Place;
+pub use plan::{Flow, NodeChange, Plan, PlanBatch, PlanPlacer, PlanReport};
+pub use ranges::{MovedRange, MovedRanges};
+#[doc(hidden)]
+pub use ranges::{ring_arcs, ring_bits};
+
+/// Tests balance, monotonicity and minimal disruption on `keys`.
+pub fn check(router: &Router, keys: &(impl Keys + ?Sized)) -> Result<CheckReport> {
+    let mut check = Check::new(router)?;
+    check.add(keys)?;
+    check.report()
+}
+
+/// Counts the `keys` that move from `old` to `new`, and where they go.
+pub fn plan(old: &Router, new: &Router, keys: &(impl Keys + ?Sized)) -> Result<PlanReport> {
+    let mut plan = Plan::new(old, new)?;
+    plan.add(keys)?;
+    Ok(plan.report())
+}
+
+/// Which topology a report is about.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The algorithm's name.
+    pub algorithm: &'static str,
+    /// All shards, live or not.
+    pub shards: u32,
+    /// The shards that take keys.
+    pub live: u32,
+    /// Whether the shards are named nodes.
+    pub named: bool,
+    /// As [`Router::fingerprint`].
+    pub fingerprint: String,
+}
+
+impl Summary {
+    fn of(router: &Router) -> Self {
+        Self {
+            algorithm: router.algorithm().name(),
+            shards: router.shard_count(),
+            live: router.live_count(),
+            named: !router.nodes().is_empty(),
+            fingerprint: router.fingerprint().to_owned(),
+        }
+    }
+}
