@@ -1,0 +1,122 @@
+//! Standard output, and files that are complete or absent.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, ErrorKind, IntoInnerError, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use atomic_write_file::AtomicWriteFile;
+
+pub struct Output {
+    name: String,
+    sink: Sink,
+}
+
+enum Sink {
+    Stream(BufWriter<Box<dyn Write>>),
+    Atomic(BufWriter<AtomicWriteFile>),
+}
+
+impl Output {
+    pub fn stdout() -> Self {
+        Self::stream("standard output".into(), io::stdout().lock())
+    }
+
+    fn stream(name: String, stream: impl Write + 'static) -> Self {
+        Self {
+            name,
+            sink: Sink::Stream(BufWriter::new(Box::new(stream))),
+        }
+    }
+
+    /// The file appears, or replaces an older one, only in [`finish`](Self::finish).
+    fn create(path: &Path) -> io::Result<Self> {
+        let name = path.display().to_string();
+        let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
+        if path == Path::new("-") || path == Path::new("/dev/stdout") {
+            Ok(Self::stdout())
+        } else if is_special || path.starts_with("/dev/fd") || path == Path::new("/dev/stderr") {
+            // A rename would replace the device or pipe itself.
+            Ok(Self::stream(
+                name,
+                OpenOptions::new().append(true).open(path)?,
+            ))
+        } else {
+            let file = AtomicWriteFile::open(resolved(path))?;
+            Ok(Self {
+                name,
+                sink: Sink::Atomic(BufWriter::new(file)),
+            })
+        }
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.flush()?;
+        if let Sink::Atomic(file) = self.sink {
+            let file = file.into_inner().map_err(IntoInnerError::into_error);
+            file.and_then(AtomicWriteFile::commit).context(self.name)?;
+        }
+        Ok(())
+    }
+
+    fn named<T>(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        let result = match &mut self.sink {
+            Sink::Stream(stream) => act(stream),
+            Sink::Atomic(file) => act(file),
+        };
+        result.map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.name)))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.named(|sink| sink.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.named(|sink| sink.flush())
+    }
+}
+
+/// The files of one run, so that no output replaces an input or another output.
+pub struct Files(Vec<PathBuf>);
+
+impl Files {
+    pub fn reading<'a>(inputs: impl IntoIterator<Item = Option<&'a Path>>) -> Self {
+        // The first covers `< keys.txt`, where the system can name the file.
+        let inputs = [Path::new("/dev/stdin")]
+            .into_iter()
+            .chain(inputs.into_iter().flatten());
+        Self(inputs.map(resolved).collect())
+    }
+
+    pub fn create(&mut self, path: Option<&Path>) -> Result<Option<Output>> {
+        let Some(path) = path else {
+            return Ok(None);
+        };
+        let output =
+            Output::create(path).with_context(|| format!("cannot write {}", path.display()))?;
+        let target = resolved(path);
+        if matches!(output.sink, Sink::Atomic(_)) && self.0.contains(&target) {
+            bail!(
+                "{} is already an input or output of this run; pick another name",
+                output.name
+            );
+        }
+        self.0.push(target);
+        Ok(Some(output))
+    }
+}
+
+/// Follows links, so that a link's target is replaced and not the link.
+fn resolved(path: &Path) -> PathBuf {
+    fs::canonicalize(path)
+        .or_else(|_| std::path::absolute(path))
+        .unwrap_or_else(|_| path.into())
+}
+
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+}

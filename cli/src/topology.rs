@@ -1,0 +1,57 @@
+//! Builds a router from the command line or a file.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use encoding_rs::{Encoding, UTF_8};
+use shardwise::limits::MAX_JSON_BYTES;
+use shardwise::{Router, Topology};
+
+use crate::arguments::TopologyArguments;
+use crate::tell;
+
+impl TopologyArguments {
+    pub fn router(&self) -> Result<Router> {
+        if let Some(path) = &self.topology {
+            return read(path);
+        }
+        let names = self.nodes.iter().flatten();
+        if let Some(name) = names.clone().find(|name| name.trim() != *name) {
+            tell(
+                "note",
+                &format!("node names are never trimmed, and {name:?} has outer spaces"),
+            );
+        }
+        let mut topology = self
+            .shards
+            .map_or_else(|| Topology::nodes(names), Topology::shards);
+        topology.algorithm = self.algorithm;
+        Ok(Router::new(topology)?)
+    }
+}
+
+pub fn read(path: &Path) -> Result<Router> {
+    let build = || Ok::<_, anyhow::Error>(Router::from_json(read_utf8(path)?)?);
+    build().with_context(|| path.display().to_string())
+}
+
+fn read_utf8(path: &Path) -> Result<Vec<u8>> {
+    // One byte past the limit is enough for the core to refuse the file.
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(MAX_JSON_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    match Encoding::for_bom(&bytes) {
+        // Windows PowerShell's `>` writes UTF-16.
+        Some((encoding, mark)) if encoding != UTF_8 && bytes.len() <= MAX_JSON_BYTES => {
+            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+            Ok(text
+                .ok_or_else(|| anyhow!("not valid {}", encoding.name()))?
+                .into_owned()
+                .into())
+        }
+        _ => Ok(bytes),
+    }
+}
