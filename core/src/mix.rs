@@ -1,6 +1,7 @@
 //! SplitMix64, the source of every algorithm's further random bits.
 
 const GOLDEN_GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
+pub(crate) const MULTIPLIERS: [u64; 2] = [0xBF58_476D_1CE4_E5B9, 0x94D0_49BB_1331_11EB];
 
 /// SplitMix64's finaliser.
 #[inline(always)]
@@ -16,8 +17,8 @@ pub(crate) const fn begin_mix(value: u64) -> u64 {
 
 #[inline(always)]
 pub(crate) const fn finish_mix(begun: u64) -> u64 {
-    let value = begun.wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    let value = (value ^ (value >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    let value = begun.wrapping_mul(MULTIPLIERS[0]);
+    let value = (value ^ (value >> 27)).wrapping_mul(MULTIPLIERS[1]);
     value ^ (value >> 31)
 }
 

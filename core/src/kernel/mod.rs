@@ -1,8 +1,13 @@
 //! The inner loops, and the one place that picks an instruction set for them at run time.
 
+mod lanes;
 mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::sync::atomic::{AtomicU8, Ordering};
+
+pub(crate) use lanes::in_lanes;
 
 /// An instruction set for the inner loops. Every one gives the same shards; the best that the CPU
 /// has is used unless another is [selected](Self::select).
@@ -59,44 +64,63 @@ impl Kernel {
 }
 
 fn supported_count() -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if x86::has_avx2() {
+        return if x86::has_avx512() { 3 } else { 2 };
+    }
     1
 }
 
-pub(crate) use portable::{highest_score, jump, jump_many};
-
+/// Runs `work` compiled for the active kernel. Only code that is inlined into it gains.
 #[inline(always)]
 pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    work()
+    match Kernel::active() {
+        // SAFETY: a kernel is active only if the CPU has its features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx512 => unsafe { x86::with_avx512(work) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx2 => unsafe { x86::with_avx2(work) },
+        _ => work(),
+    }
 }
 
-/// Fills `out` through `place_lanes`, `N` hashes at a time. The rest are padded to `N`, unless they
-/// are so few that `place_one` is quicker.
-#[inline(always)]
-pub(crate) fn in_lanes<const N: usize>(
-    hashes: &[u64],
-    out: &mut [u32],
-    place_lanes: impl Fn(&[u64; N]) -> [u32; N],
-    place_one: impl Fn(u64) -> u32,
-) {
-    for (hashes, out) in hashes.chunks(N).zip(out.chunks_mut(N)) {
-        if hashes.len() <= N / 8 {
-            out.iter_mut()
-                .zip(hashes)
-                .for_each(|(shard, &hash)| *shard = place_one(hash));
-            continue;
+/// Jump's shard for a hash, with 1 to 2^31-1 shards.
+#[inline]
+pub(crate) fn jump(hash: u64, shards: u32) -> u32 {
+    match Kernel::active() {
+        // SAFETY: both kernels are active only if the CPU has AVX2's features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx2 | Kernel::Avx512 => unsafe { x86::jump(hash, shards) },
+        _ => portable::jump(hash, shards),
+    }
+}
+
+/// [`jump`] for each hash.
+pub(crate) fn jump_many(hashes: &[u64], shards: u32, out: &mut [u32]) {
+    match Kernel::active() {
+        Kernel::Portable => {
+            portable::jump_many::<{ portable::ALWAYS_FUSED }, 16>(hashes, shards, out)
         }
-        let mut padded;
-        let lanes = if let Ok(full) = hashes.try_into() {
-            full
-        } else {
-            padded = [hashes[0]; N];
-            padded[..hashes.len()].copy_from_slice(hashes);
-            &padded
-        };
-        let shards = place_lanes(lanes);
-        match <&mut [u32; N]>::try_from(&mut *out) {
-            Ok(full) => *full = shards,
-            Err(_) => out.copy_from_slice(&shards[..out.len()]),
-        }
+        Kernel::Avx2 => vectorised(
+            #[inline(always)]
+            || portable::jump_many::<true, 16>(hashes, shards, out),
+        ),
+        Kernel::Avx512 => vectorised(
+            #[inline(always)]
+            || portable::jump_many::<true, 32>(hashes, shards, out),
+        ),
+    }
+}
+
+/// The index of the first seed with the highest `finish_mix(key ^ seed)`.
+#[inline]
+pub(crate) fn highest_score(key: u64, seeds: &[u64]) -> usize {
+    match Kernel::active() {
+        // SAFETY: the kernel is active only if the CPU has its features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx512 => unsafe { x86::highest_score(key, seeds) },
+        // Only AVX-512 multiplies 64-bit lanes, so AVX2 would gain nothing.
+        _ => portable::highest_score(key, seeds),
     }
 }

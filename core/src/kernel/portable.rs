@@ -1,20 +1,97 @@
+//! The kernels in plain Rust, written for the compiler to vectorise.
+//!
+//! Jump as printed loses its time to conversions between integer and double, and to an exit that
+//! no predictor can learn. Here the landing stays a double, and the steps that most keys need run
+//! with no branch. Landings only rise, so steps past the end change nothing.
+
+use std::hint::select_unpredictable;
+
+use super::in_lanes;
 use crate::mix::finish_mix;
-pub(crate) fn jump(mut state: u64, shards: u32) -> u32 {
-    let (mut b, mut next) = (0, 0u64);
-    while next < u64::from(shards) {
-        b = next;
-        state = state.wrapping_mul(2862933555777941757).wrapping_add(1);
-        next = ((b + 1) as f64 * (2147483648.0 / ((state >> 33) + 1) as f64)) as u64;
-    }
-    b as u32
+
+/// Whether every CPU of this architecture has a fused multiply-add and a floor instruction.
+pub(super) const ALWAYS_FUSED: bool = cfg!(target_arch = "aarch64");
+
+pub(super) const TWO_TO_31: f64 = (1u64 << 31) as f64;
+/// From here up, a double has no fraction, and its low bits count in ones.
+const TWO_TO_52: f64 = (1u64 << 52) as f64;
+
+#[inline(always)]
+pub(super) fn advance(state: u64) -> u64 {
+    state
+        .wrapping_mul(2_862_933_555_777_941_757)
+        .wrapping_add(1)
 }
-pub(crate) fn jump_many(hashes: &[u64], shards: u32, out: &mut [u32]) {
-    for (shard, &hash) in out.iter_mut().zip(hashes) {
-        *shard = jump(hash, shards);
+
+/// Enough steps for about 19 keys in 20: ln(shards), and a deviation and a half.
+#[inline(always)]
+pub(super) fn usual_steps(shards: u32) -> u32 {
+    (27 * (shards | 1).ilog2() + 85) / 32
+}
+
+/// `floor((landing + 1) * (2^31 / r))`, where `state` gives r.
+#[inline(always)]
+fn next_landing<const FUSED: bool>(landing: f64, state: u64) -> f64 {
+    // Exactly (state >> 33) + 1, by steps that every vector unit has.
+    let random = f64::from_bits((state >> 33) | TWO_TO_52.to_bits()) - (TWO_TO_52 - 1.0);
+    let stretch = TWO_TO_31 / random;
+    if FUSED {
+        // landing + 1 is exact, so this is the same product with the same single rounding.
+        return landing.mul_add(stretch, stretch).floor();
+    }
+    // Exact below 2^52; a landing beyond that only has to stay past the end.
+    let product = (landing + 1.0) * stretch;
+    let nearest = (product + TWO_TO_52) - TWO_TO_52;
+    nearest - if nearest > product { 1.0 } else { 0.0 }
+}
+
+#[inline(always)]
+fn jump_lanes<const FUSED: bool, const N: usize>(hashes: &[u64; N], shards: u32) -> [u32; N] {
+    let end = f64::from(shards);
+    let (mut states, mut landings, mut kept) = (*hashes, [0.0; N], [0.0; N]);
+    let mut steps_left = usual_steps(shards);
+    loop {
+        for lane in 0..N {
+            states[lane] = advance(states[lane]);
+            landings[lane] = next_landing::<FUSED>(landings[lane], states[lane]);
+            kept[lane] = select_unpredictable(landings[lane] < end, landings[lane], kept[lane]);
+        }
+        if steps_left > 0 {
+            steps_left -= 1;
+        } else if landings
+            .iter()
+            .fold(true, |all, &landing| all & (landing >= end))
+        {
+            return kept.map(|shard| (shard + TWO_TO_52).to_bits() as u32);
+        }
     }
 }
-pub(crate) fn highest_score(key: u64, seeds: &[u64]) -> usize {
-    (0..seeds.len())
-        .min_by_key(|&index| !finish_mix(key ^ seeds[index]))
-        .unwrap_or(0)
+
+pub(super) fn jump(hash: u64, shards: u32) -> u32 {
+    jump_lanes::<ALWAYS_FUSED, 1>(&[hash], shards)[0]
+}
+
+#[inline(always)]
+pub(super) fn jump_many<const FUSED: bool, const N: usize>(
+    hashes: &[u64],
+    shards: u32,
+    out: &mut [u32],
+) {
+    in_lanes::<N>(
+        hashes,
+        out,
+        #[inline(always)]
+        |hashes| jump_lanes::<FUSED, N>(hashes, shards),
+        |hash| super::jump(hash, shards),
+    );
+}
+
+pub(super) fn highest_score(key: u64, seeds: &[u64]) -> usize {
+    let (mut best, mut highest) = (0, 0);
+    for (index, seed) in seeds.iter().enumerate() {
+        let score = finish_mix(key ^ seed);
+        best = select_unpredictable(score > highest, index, best);
+        highest = highest.max(score);
+    }
+    best
 }

@@ -95,6 +95,10 @@ impl<P: Position> Circle<P> {
         &self.points[..self.points.len() - SCANNED_POINTS - 1]
     }
 
+    pub(crate) fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.points) + size_of_val(&*self.bucket_starts)
+    }
+
     /// The index of the first point at or after `position`, or of a sentinel.
     #[inline(always)]
     fn successor(&self, position: P) -> usize {

@@ -71,6 +71,11 @@ pub(crate) trait Placement: Any + Send + Sync {
         KeyHash::Xxh64
     }
 
+    /// The bytes held that do not follow from the number of nodes.
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+
     /// The placement for `changed`, given that this one was built from `current`, where that is
     /// quicker than a fresh build.
     fn update(

@@ -134,6 +134,10 @@ impl Placement for Ring {
         self.circle.walk(probe.hash, visit)
     }
 
+    fn heap_bytes(&self) -> usize {
+        self.circle.heap_bytes()
+    }
+
     fn update(&self, current: &Topology, changed: &Topology) -> Option<Result<Box<dyn Placement>>> {
         Some(if current.nodes == changed.nodes {
             Ok(Box::new(Self {

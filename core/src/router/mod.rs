@@ -182,6 +182,22 @@ impl Router {
         node.map_or(1.0, Node::chosen_weight) / greatest_weight / scaled_total
     }
 
+    /// Roughly the memory that the router holds, for a binding to report to its collector.
+    pub fn heap_bytes(&self) -> usize {
+        let Parts {
+            placement,
+            topology,
+            json,
+            ..
+        } = &*self.0;
+        // Names stand in the JSON, the topology and the list of names.
+        size_of::<Parts>()
+            + placement.heap_bytes()
+            + 3 * json.len()
+            + 2 * size_of_val(topology.node_list())
+            + size_of_val(&*topology.down)
+    }
+
     /// Each point's position and shard, clockwise, if the algorithm is `ring`. The points of
     /// shards that are down are among them.
     pub fn ring_points(&self) -> Option<impl ExactSizeIterator<Item = (u64, u32)> + Clone + '_> {

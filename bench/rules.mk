@@ -1,0 +1,1 @@
+include $(sort $(wildcard bench/*/rules.mk))

@@ -1,0 +1,91 @@
+//! Times work with criterion and reads the result back, and makes the inputs that parts share.
+
+use std::fs;
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode};
+use serde_json::Value;
+use shardwise::{Algorithm, Router, Topology};
+
+pub const KEY_COUNT: usize = 1_000_000;
+const KEY_BYTES: usize = 16;
+
+pub struct Harness {
+    criterion: Criterion,
+    folder: PathBuf,
+}
+
+impl Harness {
+    pub fn new(folder: PathBuf) -> Self {
+        let _ = fs::remove_dir_all(&folder);
+        let criterion = Criterion::default()
+            .output_directory(&folder)
+            .sample_size(10)
+            .nresamples(2000)
+            .warm_up_time(Duration::from_millis(30))
+            .measurement_time(Duration::from_millis(200));
+        Self { criterion, folder }
+    }
+
+    /// The median time of `work`, in nanoseconds.
+    pub fn time<R>(&mut self, name: &str, mut work: impl FnMut() -> R) -> f64 {
+        let name = name.replace(|character: char| !character.is_ascii_alphanumeric(), "-");
+        let mut group = self.criterion.benchmark_group("core");
+        group.sampling_mode(SamplingMode::Flat);
+        group.bench_function(&name, |bencher| bencher.iter(&mut work));
+        group.finish();
+        let path = self
+            .folder
+            .join("core")
+            .join(name)
+            .join("new/estimates.json");
+        let estimates: Value = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
+        estimates["median"]["point_estimate"].as_f64().unwrap()
+    }
+
+    /// Nanoseconds a key for `route` over `keys`, which leaves its shards in `out`.
+    pub fn time_each(
+        &mut self,
+        name: &str,
+        keys: &[&str],
+        out: &mut [u32],
+        route: impl Fn(&str) -> u32,
+    ) -> f64 {
+        let pass = || {
+            for (shard, key) in black_box(&mut *out).iter_mut().zip(black_box(keys)) {
+                *shard = route(key);
+            }
+        };
+        self.time(name, pass) / keys.len() as f64
+    }
+
+    /// Nanoseconds a key for the router's batch call on one thread.
+    pub fn time_batch(
+        &mut self,
+        name: &str,
+        keys: &[&str],
+        out: &mut [u32],
+        router: &Router,
+    ) -> f64 {
+        self.time(name, || router.shard_many_into(keys, out, 1).unwrap()) / keys.len() as f64
+    }
+}
+
+/// Distinct 16-byte keys, end to end.
+pub fn key_text(count: usize) -> String {
+    let key = |index: u64| format!("{:016x}", index.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+    (0..count as u64).map(key).collect()
+}
+
+pub fn split_keys(text: &str) -> Vec<&str> {
+    (0..text.len())
+        .step_by(KEY_BYTES)
+        .map(|start| &text[start..start + KEY_BYTES])
+        .collect()
+}
+
+pub fn named_topology(algorithm: Algorithm, nodes: usize) -> Topology {
+    Topology::nodes((0..nodes).map(|node| format!("node-{node}"))).with_algorithm(algorithm)
+}

@@ -1,0 +1,37 @@
+//! Usage: shardwise-bench OUTPUT_FOLDER [PART…]. Each part writes its results there as JSON.
+
+mod algorithms;
+mod harness;
+mod peers;
+mod scale;
+
+use std::path::PathBuf;
+use std::{env, fs, io};
+
+use harness::Harness;
+use serde_json::Value;
+
+type Part = fn(&mut Harness) -> Value;
+
+const PARTS: [(&str, Part); 3] = [
+    ("rust", peers::compare),
+    ("scale", scale::measure),
+    ("algorithms", algorithms::measure),
+];
+
+fn main() -> io::Result<()> {
+    let mut arguments = env::args().skip(1);
+    let folder = PathBuf::from(arguments.next().expect("give the output folder"));
+    let chosen: Vec<String> = arguments.collect();
+    let mut harness = Harness::new(folder.join("criterion"));
+    for (name, part) in PARTS {
+        if chosen.is_empty() || chosen.iter().any(|chosen| chosen == name) {
+            let results = part(&mut harness);
+            fs::write(
+                folder.join(format!("{name}.json")),
+                format!("{results:#}\n"),
+            )?;
+        }
+    }
+    Ok(())
+}
