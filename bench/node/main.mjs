@@ -1,0 +1,113 @@
+// Times Shardwise beside Node's own libraries, and prints the results as JSON.
+
+import assert from "node:assert/strict";
+import { xxh64 } from "@node-rs/xxhash";
+import HashRing from "hashring";
+import xxhashWasm from "xxhash-wasm";
+import { Router, shard, shardMany } from "../../bindings-node/lib/index.cjs";
+import { native } from "../../bindings-node/lib/load.cjs";
+import { heapBytes, keyByKey, keys, time } from "./harness.mjs";
+import { jumpByBigInt, jumpInTypedArray } from "./jumps.mjs";
+import manifest from "./package.json" with { type: "json" };
+
+/** @import { Pass } from "./harness.mjs" */
+
+/**
+ * @typedef {object} Entry
+ * @property {string} job
+ * @property {string} mode
+ * @property {Pass} pass
+ * @property {number | null} target
+ * @property {boolean} [placesDifferently]
+ */
+
+const SHARDS = 1024;
+const ONE = "a key at a time";
+
+/** @param {keyof typeof manifest.dependencies} name */
+const versioned = (name) => `${name} ${manifest.dependencies[name]}`;
+
+/**
+ * One row for each entry, against the fastest of the peers. A peer's batch is its loop.
+ * @param {Entry[]} entries
+ * @param {[name: string, pass: Pass][]} peers
+ */
+async function compare(entries, peers) {
+  const alike = entries.filter((entry) => !entry.placesDifferently).map(({ pass }) => pass);
+  const peerPasses = peers.map(([, pass]) => pass);
+  const [expected, ...others] = [...peerPasses, ...alike].map((pass) => Array.from(pass()));
+  for (const placed of others) assert.deepEqual(placed, expected);
+
+  const times = await time([...entries.map(({ pass }) => pass), ...peerPasses]);
+  const ns = (/** @type {Pass} */ pass) => Number(times.get(pass)?.toFixed(1));
+  const [peer, peerPass] = peers.reduce((best, next) => (ns(next[1]) < ns(best[1]) ? next : best));
+  return entries.map(({ job, mode, pass, target }) => {
+    return { job, mode, peer, ours_ns: ns(pass), peer_ns: ns(peerPass), target };
+  });
+}
+
+/** @param {Pass} oneByOne */
+async function jumpRows(oneByOne) {
+  const { h64 } = await xxhashWasm();
+  const job = "jump, 1,024 shards";
+  const [wasm, rs] = [versioned("xxhash-wasm"), versioned("@node-rs/xxhash")];
+  return compare(
+    [
+      { job, mode: ONE, pass: oneByOne, target: 3 },
+      { job, mode: "batch", pass: () => shardMany(keys, SHARDS), target: 8 },
+      {
+        job,
+        mode: "batch, 2 threads",
+        pass: () => shardMany(keys, SHARDS, { threads: 2 }),
+        target: null,
+      },
+    ],
+    [
+      [`${wasm} + a BigInt Jump`, keyByKey((key) => jumpByBigInt(h64(key), SHARDS))],
+      [`${wasm} + a typed-array Jump`, keyByKey((key) => jumpInTypedArray(h64(key), SHARDS))],
+      [`${rs} + a BigInt Jump`, keyByKey((key) => jumpByBigInt(xxh64(key), SHARDS))],
+    ],
+  );
+}
+
+function ringRows() {
+  const nodes = Array.from({ length: 50 }, (_, index) => `10.0.0.${index + 1}:11211`);
+  const ring = new Router(nodes, { algorithm: "ring", points: 160 });
+  const dropIn = new Router(nodes, { algorithm: "node-hashring" });
+  const peer = new HashRing(nodes);
+  const [job, dropInJob] = ["ring, 50 nodes", "node-hashring drop-in, 50 nodes"];
+  return compare(
+    [
+      {
+        job,
+        mode: ONE,
+        pass: keyByKey((key) => ring.node(key)),
+        target: 20,
+        placesDifferently: true,
+      },
+      { job, mode: "batch", pass: () => ring.nodeMany(keys), target: 50, placesDifferently: true },
+      { job: dropInJob, mode: ONE, pass: keyByKey((key) => dropIn.node(key)), target: null },
+      { job: dropInJob, mode: "batch", pass: () => dropIn.nodeMany(keys), target: null },
+    ],
+    // `get` without its cache, which only slows it down when no key comes twice.
+    [[versioned("hashring"), keyByKey((key) => peer.ring[peer.find(peer.hashValue(key))].server)]],
+  );
+}
+
+const oneByOne = keyByKey((key) => shard(key, SHARDS));
+const rows = [...(await jumpRows(oneByOne)), ...(await ringRows())];
+const [emptyCall] = (await time([keyByKey(native.hotFunctions().emptyCall)])).values();
+const report = {
+  language: "Node",
+  harness: versioned("mitata"),
+  runtime: `Node.js ${process.versions.node}`,
+  empty_call_ns: Number(emptyCall.toFixed(1)),
+  rows,
+  facts: [
+    {
+      what: "JavaScript heap bytes allocated by a single-key lookup",
+      value: (await heapBytes(oneByOne)).toFixed(1),
+    },
+  ],
+};
+console.log(JSON.stringify(report, null, 2));

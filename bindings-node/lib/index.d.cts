@@ -1,0 +1,234 @@
+/**
+ * Consistent hashing that gives a key the same shard in every language.
+ *
+ * A value of the wrong type throws a `TypeError` with the `code` `"wrong_type"`; any other refusal
+ * throws a {@link ShardwiseError}.
+ *
+ * @packageDocumentation
+ */
+
+/**
+ * Text is hashed as UTF-8 and must have no lone surrogate. An integer is hashed as its decimal text:
+ * a `number` must be a safe integer, and a `bigint` from -2^63 to 2^64-1. A view gives exactly the
+ * bytes that it shows.
+ */
+export type Key = string | number | bigint | Uint8Array | DataView | ArrayBuffer;
+
+/** A 64-bit hash, signed or unsigned: `-1n` is 2^64-1. A `number` must be a safe integer. */
+export type Hash = bigint | number;
+
+/** An array or another iterable, but not a lone string. */
+export type List<T> = Iterable<T> & object;
+
+export interface BatchOptions {
+  /** How many threads route the keys; 1 by default. The call still blocks until it is done. */
+  threads?: number | undefined;
+}
+
+export interface AssignOptions {
+  /** The most that a shard may take, as a multiple of its share. At least 1; 1.25 by default. */
+  maxLoad?: number | undefined;
+}
+
+/** A node with more than a name. */
+export interface NodeSpec {
+  name: string;
+  /** Its size relative to the others; 1 by default. A node of weight 0 takes no keys. */
+  weight?: number | undefined;
+  /** Replicas use every zone before they repeat one. */
+  zone?: string | undefined;
+  /** Its positions on a ring, given outright. Past 2^53-1, use BigInts or strings of digits. */
+  tokens?: List<bigint | number | string> | undefined;
+}
+
+/** The fields of a topology besides its nodes. One that the algorithm does not have is refused. */
+export interface RouterOptions {
+  /** By default `"jump"` with `shards`, and `"rendezvous"` with `nodes`. */
+  algorithm?: string | undefined;
+  /** A ring's points for a node of weight 1. */
+  points?: number | undefined;
+  /** Names or shard numbers that take no keys for now. */
+  down?: List<string | number> | undefined;
+  /** Hash only the text between a key's first `{` and the next `}`, if there is any. */
+  hashTags?: boolean | undefined;
+  /** The key hash of a drop-in algorithm that has a choice. */
+  hash?: string | undefined;
+  /** The weighted mode of a drop-in algorithm that has one. */
+  weighted?: boolean | undefined;
+}
+
+/** A whole topology: either `shards` or `nodes`, and any options. */
+export interface Topology extends RouterOptions {
+  shards?: number | undefined;
+  nodes?: List<string | NodeSpec> | undefined;
+  /** The format's version, 1. */
+  version?: number | undefined;
+  /** `hashTags` as a topology file spells it. */
+  hash_tags?: boolean | undefined;
+}
+
+/** A shard, and its name if the topology has names. */
+export interface Placement {
+  readonly shard: number;
+  readonly node: string | null;
+}
+
+/** An explanation as every language writes it. */
+export interface ExplanationJson extends Placement {
+  key: string | null;
+  key_hex: string;
+  hashed_hex: string;
+  hash: string | null;
+  algorithm: string;
+  fingerprint: string;
+  preferences: Placement[];
+}
+
+/** Why a key goes where it does. */
+export interface Explanation extends Placement {
+  /** The key as text, or `null` if it is not UTF-8. */
+  readonly key: string | null;
+  readonly keyHex: string;
+  /** The bytes that were hashed, after hash tags. */
+  readonly hashedHex: string;
+  /** Unsigned; `null` if the algorithm has no single hash of the key. */
+  readonly hash: bigint | null;
+  readonly algorithm: string;
+  readonly fingerprint: string;
+  /** The first five live shards in the key's order, its own first. */
+  readonly preferences: readonly Placement[];
+  toJSON(): ExplanationJson;
+  toString(): string;
+}
+
+/** The cause of an error, the same in every language. */
+export type ErrorCode =
+  | "wrong_type"
+  | "invalid_text"
+  | "integer_out_of_range"
+  | "invalid_hash"
+  | "invalid_shard_count"
+  | "invalid_topology"
+  | "limit_exceeded"
+  | "invalid_replica_count"
+  | "invalid_max_load"
+  | "invalid_thread_count"
+  | "unsupported"
+  | "invalid_buffer"
+  | "null_pointer"
+  | "out_of_memory"
+  | "closed"
+  | "internal";
+
+/** A refused value of the right type. */
+export class ShardwiseError extends Error {
+  constructor(code: ErrorCode, message: string);
+  readonly code: ErrorCode;
+  /** In a batch, the position of the refused key. */
+  readonly index?: number;
+}
+
+/** The version of Shardwise. Placements do not depend on it. */
+export const version: string;
+
+/**
+ * The key's shard, from 0 to `shards - 1`: `jump(xxh64(key), shards)`.
+ *
+ * @param shards - A whole number from 1 to 2^31-1.
+ * @example
+ * ```js
+ * console.log(shard("user:123", 1024)); // => 928
+ * ```
+ */
+export function shard(key: Key, shards: number): number;
+
+/**
+ * {@link shard} for many keys, several times faster than a loop.
+ *
+ * @example
+ * ```js
+ * console.log(shardMany(["user:123", "a"], 1024)); // => Uint32Array(2) [ 928, 894 ]
+ * ```
+ */
+export function shardMany(keys: List<Key>, shards: number, options?: BatchOptions): Uint32Array;
+
+/**
+ * The key's unsigned XXH64, with seed 0.
+ *
+ * @example
+ * ```js
+ * console.log(xxh64("user:123")); // => 12838382303697200627n
+ * ```
+ */
+export function xxh64(key: Key): bigint;
+
+/**
+ * Lamping and Veach's Jump: the shard of a hash that you already have.
+ *
+ * @example
+ * ```js
+ * console.log(jump(12838382303697200627n, 1024)); // => 928
+ * ```
+ */
+export function jump(hash: Hash, shards: number): number;
+
+/**
+ * Routes keys over a topology. It is immutable, and the garbage collector frees it.
+ *
+ * @example
+ * ```js
+ * const router = new Router({ shards: 1024 });
+ * console.log(router.shard("user:123")); // => 928
+ * console.log(router.withDown([928]).shard("user:123") === 928); // => false
+ * ```
+ */
+export class Router {
+  constructor(nodes: List<string | NodeSpec>, options?: RouterOptions);
+  constructor(topology: Topology);
+  /** Reads a topology document, as text or as UTF-8. */
+  static fromJson(json: string | Uint8Array): Router;
+
+  readonly algorithm: string;
+  /** The number of shards or nodes, live or not. */
+  readonly shardCount: number;
+  /** 16 hexadecimal digits that identify the topology in every language. */
+  readonly fingerprint: string;
+  /** The names by shard number; empty if the topology is a count. */
+  get nodes(): readonly string[];
+
+  /** The key's shard number. */
+  shard(key: Key): number;
+  /** The name of the key's node. Without names it throws `"unsupported"`. */
+  node(key: Key): string;
+  /** The shard of a hash that you already have. */
+  shardOfHash(hash: Hash): number;
+  /** The shard of each key. */
+  shardMany(keys: List<Key>, options?: BatchOptions): Uint32Array;
+  /** The node of each key. */
+  nodeMany(keys: List<Key>, options?: BatchOptions): string[];
+  /** `count` distinct live shards, the key's own first, spread over zones. */
+  replicaShards(key: Key, count: number): number[];
+  /** {@link Router.replicaShards} as names. */
+  replicaNodes(key: Key, count: number): string[];
+  /** A shard for each key, with no shard above `maxLoad` times its share, whatever the keys' order. */
+  assign(keys: List<Key>, options?: AssignOptions): Uint32Array;
+  /** What two programs need to find out why they disagree about a key. */
+  explain(key: Key): Explanation;
+
+  /** A router with these nodes added. */
+  withNodes(nodes: List<string | NodeSpec>): Router;
+  /** A router with these nodes removed. A numbered algorithm can lose only its last ones. */
+  withoutNodes(names: List<string>): Router;
+  /** A router with exactly these names or shards down; `[]` brings all back. */
+  withDown(down: List<string | number>): Router;
+  /** A router with another count of shards. */
+  withShards(shards: number): Router;
+
+  /** Whether `other` is a router with the same canonical topology. */
+  equals(other: unknown): boolean;
+  /** The canonical topology as text, for {@link Router.fromJson} in any language. */
+  toJson(): string;
+  /** The same as an object, so that `JSON.stringify` writes a topology. */
+  toJSON(): Topology;
+  toString(): string;
+}

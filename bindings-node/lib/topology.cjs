@@ -1,0 +1,62 @@
+// Writes arguments as JSON for the core to judge, changing nothing that JSON.stringify would.
+
+const { isList, isObject, toArray, wrongType } = require("./arguments.cjs");
+const { createError } = require("./errors.cjs");
+
+/** @param {unknown} token */
+function exactToken(token) {
+  if (Number.isInteger(token) && !Number.isSafeInteger(token)) {
+    const message = `tokens: ${token} is not a safe integer; use a BigInt or a string of digits`;
+    throw createError("invalid_topology", message);
+  }
+  return typeof token === "bigint" ? String(token) : token;
+}
+
+/**
+ * @param {string} field
+ * @param {unknown} value
+ * @returns {unknown}
+ */
+function replace(field, value) {
+  if (isList(value)) {
+    return field === "tokens" ? Array.from(value, exactToken) : toArray(field, value);
+  }
+  switch (typeof value) {
+    case "bigint":
+      return Number(value);
+    case "number":
+      return Number.isFinite(value) ? value : String(value);
+    // JSON.stringify would drop the field; the core refuses null and names it.
+    case "function":
+    case "symbol":
+      return null;
+    default:
+      return value;
+  }
+}
+
+/**
+ * @param {string} name
+ * @param {unknown} list
+ */
+function listJson(name, list) {
+  return JSON.stringify(toArray(name, list), replace);
+}
+
+/**
+ * @param {unknown} topology a list of nodes, or an object with any fields
+ * @param {unknown} options more fields
+ */
+function topologyJson(topology, options = {}) {
+  if (!isObject(topology)) throw wrongType("a topology", "a list of nodes or an object", topology);
+  if (!isObject(options) || isList(options)) throw wrongType("options", "an object", options);
+  const main = isList(topology) ? { nodes: topology } : topology;
+  // Written field by field, so that the core sees, and refuses, one that is given twice.
+  const fields = [...Object.entries(main), ...Object.entries(options)]
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => [name === "hashTags" ? "hash_tags" : name, value])
+    .map(([name, value]) => `${JSON.stringify(name)}:${JSON.stringify(value, replace)}`);
+  return `{${fields.join(",")}}`;
+}
+
+module.exports = { listJson, topologyJson };

@@ -1,0 +1,107 @@
+//! JavaScript values as the core's keys, hashes and counts.
+
+use napi::ValueType;
+use shardwise::{Error, ErrorCode, Key, Result, convert};
+
+use crate::text::with_text;
+use crate::value::Value;
+
+const MAX_SAFE_INTEGER: f64 = 9_007_199_254_740_991.0;
+
+#[inline]
+pub fn with_key<R>(key: Value, mut read: impl FnMut(&[u8]) -> R) -> Result<R> {
+    with_text(key, &mut read).unwrap_or_else(|| with_other_key(key, read))
+}
+
+#[inline(never)]
+fn with_other_key<R>(key: Value, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+    let integer = match key.number() {
+        Some(number) if number.fract() != 0.0 => return Err(Error::key_type("float")),
+        Some(number) => Some(safe_integer(number).ok_or_else(Error::unsafe_integer)?),
+        None => key.bigint(),
+    };
+    match integer {
+        Some(integer) => Ok(convert::integer_key(integer)?.with_bytes(read)),
+        None => key
+            .with_bytes(read)
+            .unwrap_or_else(|| Err(Error::key_type(type_name(key)))),
+    }
+}
+
+pub fn with_json<R>(json: Value, mut read: impl FnMut(&[u8]) -> Result<R>) -> Result<R> {
+    with_text(json, &mut read)
+        .or_else(|| json.with_bytes(read))
+        .ok_or_else(|| wrong_type("JSON", "a string or bytes", json))??
+}
+
+pub fn hash(hash: Value) -> Result<u64> {
+    let wrong = || wrong_type("a hash", "a BigInt or a number", hash);
+    convert::hash(match hash.bigint() {
+        Some(integer) => integer,
+        None => safe_integer(hash.number().ok_or_else(wrong)?).ok_or_else(|| {
+            let message = "a hash given as a number must be a safe integer; use a BigInt";
+            Error::new(ErrorCode::InvalidHash, message)
+        })?,
+    })
+}
+
+#[inline]
+pub fn shard_count_of(number: f64) -> Result<u32> {
+    convert::shard_count(safe_integer(number).ok_or_else(|| Error::shard_count(number))?)
+}
+
+pub fn shard_count(count: Value) -> Result<u32> {
+    convert::shard_count(whole(count, "the shard count", Error::shard_count)?)
+}
+
+pub fn replica_count(count: Value) -> Result<usize> {
+    convert::replica_count(whole(count, "the replica count", Error::replica_count)?)
+}
+
+pub fn thread_count(count: Value) -> Result<usize> {
+    convert::thread_count(whole(count, "threads", Error::thread_count)?)
+}
+
+pub fn max_load(load: Value) -> Result<f64> {
+    match load.kind() {
+        ValueType::Undefined => Ok(shardwise::DEFAULT_MAX_LOAD),
+        _ => load
+            .number()
+            .ok_or_else(|| wrong_type("maxLoad", "a number", load)),
+    }
+}
+
+fn whole(count: Value, name: &str, refuse: fn(f64) -> Error) -> Result<i128> {
+    match count.number() {
+        Some(number) => safe_integer(number).ok_or_else(|| refuse(number)),
+        None => count
+            .bigint()
+            .ok_or_else(|| wrong_type(name, "a number", count)),
+    }
+}
+
+#[inline]
+fn safe_integer(number: f64) -> Option<i128> {
+    let integer = number as i64;
+    (integer as f64 == number && number.abs() <= MAX_SAFE_INTEGER).then_some(integer.into())
+}
+
+#[cold]
+fn wrong_type(name: &str, expected: &str, value: Value) -> Error {
+    let message = format!("{name} must be {expected}, not {}", type_name(value));
+    Error::new(ErrorCode::WrongType, message)
+}
+
+fn type_name(value: Value) -> &'static str {
+    match value.kind() {
+        ValueType::Undefined => "undefined",
+        ValueType::Null => "null",
+        ValueType::Boolean => "boolean",
+        ValueType::Number => "number",
+        ValueType::BigInt => "bigint",
+        ValueType::String => "string",
+        ValueType::Symbol => "symbol",
+        ValueType::Function => "function",
+        _ => "object",
+    }
+}

@@ -1,0 +1,127 @@
+import assert from "node:assert/strict";
+import test from "node:test";
+import { Router, shard, shardMany } from "shardwise";
+import { range, refuses } from "./support.mjs";
+
+const textKeys = (count) => range(count, (index) => `key:${index}`);
+const oneByOne = (keys) => Uint32Array.from(keys, (key) => shard(key, 1024));
+
+/** Makes reading `keys[index]` run `effect`, in the middle of a batch. */
+function onRead(keys, index, effect) {
+  const key = keys[index];
+  const get = () => {
+    effect();
+    return key;
+  };
+  return Object.defineProperty(keys, index, { get });
+}
+
+test("a batch equals single calls around every chunk and group boundary", () => {
+  const keys = textKeys(2 ** 18 + 2);
+  const expected = oneByOne(keys);
+  const counts = [0, 1, 7, ...range(12, (i) => 2 ** (i + 7)).flatMap((n) => [n - 1, n, n + 1])];
+  for (const count of counts) {
+    for (const threads of [1, 3]) {
+      assert.deepEqual(
+        shardMany(keys.slice(0, count), 1024, { threads }),
+        expected.slice(0, count),
+      );
+    }
+  }
+});
+
+test("keys of every kind mix in one batch", () => {
+  const odd = ["é", "😂", "x".repeat(70_000), 7, 7n, Buffer.from("a"), ""];
+  const keys = textKeys(20_000).map((key, i) =>
+    i % 1499 === 0 ? odd[(i / 1499) % odd.length] : key,
+  );
+  assert.deepEqual(shardMany(keys, 1024), oneByOne(keys));
+});
+
+test("any iterable is a batch, but a single key is not", () => {
+  const keys = [1, 2, 3];
+  for (const batch of [
+    new Set(keys),
+    keys.values(),
+    Int32Array.from(keys),
+    BigUint64Array.from(keys, BigInt),
+  ]) {
+    assert.deepEqual(shardMany(batch, 1024), oneByOne(keys));
+  }
+  for (const batch of ["abc", Buffer.from("abc"), 5, null, undefined, { length: 1 }]) {
+    refuses(() => shardMany(batch, 1024), "wrong_type", { has: ["keys"] });
+  }
+});
+
+test("a null or a hole is refused by its index in the whole batch", () => {
+  const router = new Router(["a", "b"]);
+  for (const index of [0, 511, 512, 5000, 9999]) {
+    const [withNull, withHole] = [textKeys(10_000), textKeys(10_000)];
+    withNull[index] = null;
+    delete withHole[index];
+    for (const keys of [withNull, withHole]) {
+      const expected = { index, has: [`key ${index}: `] };
+      refuses(() => shardMany(keys, 8), "wrong_type", expected);
+      refuses(() => router.nodeMany(keys, { threads: 2 }), "wrong_type", expected);
+      refuses(() => router.assign(keys), "wrong_type", expected);
+    }
+  }
+});
+
+test("a huge sparse array is refused at its first hole", () => {
+  refuses(() => shardMany(new Array(2 ** 28), 8, { threads: 2 }), "wrong_type", { index: 0 });
+});
+
+test("options are checked, even for no keys", () => {
+  for (const threads of [0, -1, 1.5, NaN]) {
+    refuses(() => shardMany([], 8, { threads }), "invalid_thread_count");
+  }
+  refuses(() => shardMany([], 0), "invalid_shard_count");
+  refuses(() => shardMany([], 8, { threads: null }), "wrong_type");
+  refuses(() => shardMany([], 8, 2), "wrong_type", { has: ["threads"] });
+  refuses(() => shardMany([], 8, { thread: 2 }), "wrong_type", { has: ['"thread"'] });
+  refuses(() => new Router(["a"]).assign([], { max_load: 2 }), "wrong_type", { has: ["maxLoad"] });
+});
+
+test("a buffer detached during a batch was either copied already or is refused", () => {
+  const detachAt = (index) => {
+    const key = Uint8Array.from(Buffer.from("user:123"));
+    const keys = textKeys(6000).with(3000, key);
+    return onRead(
+      keys,
+      index,
+      () => key.length && structuredClone(key, { transfer: [key.buffer] }),
+    );
+  };
+  assert.equal(shardMany(detachAt(5999), 1024, { threads: 2 })[3000], 928);
+  refuses(() => shardMany(detachAt(3001), 1024), "invalid_buffer", { index: 3000 });
+});
+
+test("a buffer that shrinks during a batch is read at its new size", () => {
+  const buffer = new ArrayBuffer(2 ** 20, { maxByteLength: 2 ** 20 });
+  new Uint8Array(buffer).set(Buffer.from("user:123"));
+  const keys = onRead([new Uint8Array(buffer), "a"], 1, () => buffer.resize(8));
+  assert.deepEqual([...shardMany(keys, 1024)], [928, 894]);
+});
+
+test("an array that shrinks during a batch is refused", () => {
+  const keys = textKeys(6000);
+  onRead(keys, 10, () => {
+    keys.length = 4096;
+  });
+  assert.throws(() => shardMany(keys, 8), { code: /^(invalid_buffer|wrong_type)$/ });
+});
+
+test("a batch inside a batch disturbs neither", () => {
+  const keys = onRead(textKeys(3000), 700, () => {
+    assert.deepEqual([...shardMany(["user:123"], 1024)], [928]);
+    refuses(() => shardMany(["a", null], 8), "wrong_type", { index: 1 });
+  });
+  assert.deepEqual(shardMany(keys, 1024), oneByOne(textKeys(3000)));
+});
+
+test("an exception from the caller's own code passes through", () => {
+  const keys = onRead(textKeys(3000), 700, () => assert.fail("mine"));
+  assert.throws(() => shardMany(keys, 8), { message: "mine" });
+  assert.deepEqual([...shardMany(["a"], 1024)], [894]);
+});

@@ -1,0 +1,17 @@
+import assert from "node:assert/strict";
+import test from "node:test";
+import { run } from "./support.mjs";
+
+function assertFlat(count, topology) {
+  const args = ["test/programs/drop-routers.mjs", count, JSON.stringify(topology)];
+  const [early, late] = JSON.parse(run(process.execPath, args));
+  assert.ok(late - early < 50, `${early} MB grew to ${late} MB`);
+}
+
+test("a million routers made and dropped leave memory flat", () => {
+  assertFlat(1_000_000, { nodes: ["a", "b", "c"] });
+});
+
+test("large rings are collected, though their JavaScript objects are small", () => {
+  assertFlat(600, { nodes: ["a", "b"], algorithm: "ring", points: 50_000 });
+});

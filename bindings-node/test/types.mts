@@ -1,0 +1,23 @@
+// Never run: tsc checks that the types take what the package takes, and no more.
+
+import { type Explanation, jump, Router, ShardwiseError, shard, shardMany, xxh64 } from "shardwise";
+
+const router = new Router(["a", { name: "b", tokens: [1n, "2", 3] }], { algorithm: "ring" });
+shard(Buffer.from("a"), 8) satisfies number;
+jump(xxh64(5n), 8) satisfies number;
+shardMany(new Set(["a", 1]), 8, { threads: 2 }) satisfies Uint32Array;
+new Router({ shards: 8 }).withDown([1]).explain("a") satisfies Explanation;
+new Router(router.toJSON()).nodeMany(["a"] as const) satisfies string[];
+
+export function isTopologyFault(error: unknown): boolean {
+  return error instanceof ShardwiseError && error.code === "invalid_topology";
+}
+
+// @ts-expect-error: not a key
+shard(null, 8);
+// @ts-expect-error: one key, not a batch
+shardMany("abc", 8);
+// @ts-expect-error: a misspelt option
+new Router(["a"], { hashtags: true });
+// @ts-expect-error: immutable
+router.nodes.push("c");

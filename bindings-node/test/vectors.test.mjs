@@ -1,0 +1,171 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import test from "node:test";
+import { jump, Router, shard, shardMany, xxh64 } from "shardwise";
+import { range, refuses } from "./support.mjs";
+
+const vectors = JSON.parse(readFileSync(new URL("../../vectors/vectors.json", import.meta.url)));
+
+const KEY_FORMS = {
+  text: (text) => text,
+  hex: (hex) => Buffer.from(hex, "hex"),
+  integer: BigInt,
+  utf16: (units) => String.fromCharCode(...units),
+  float: Number,
+  boolean: (value) => value,
+  null: () => null,
+  object: () => ({}),
+};
+
+function pick(table, name) {
+  assert.ok(Object.hasOwn(table, name), `unknown in the vectors: ${name}`);
+  return table[name];
+}
+
+function toKey(entry) {
+  const [form] = Object.keys(entry).filter((field) => !["note", "source"].includes(field));
+  return pick(KEY_FORMS, form)(entry[form]);
+}
+
+const keysOf = (entry) => pick(vectors.key_lists, entry.keys).map(toKey);
+
+/** The same keys, with each integer that fits as a number. */
+const narrowed = (keys) =>
+  keys.map((key) =>
+    typeof key === "bigint" && Number.isSafeInteger(Number(key)) ? Number(key) : key,
+  );
+
+function checkEach(items, call, expect) {
+  assert.deepEqual(
+    items.map((item) => call(item)),
+    expect,
+  );
+}
+
+function checkShards(one, many, keys, expect) {
+  checkEach(keys, one, expect);
+  checkEach(narrowed(keys), one, expect);
+  assert.deepEqual(many(keys), Uint32Array.from(expect));
+  assert.deepEqual(many(narrowed(keys), { threads: 2 }), Uint32Array.from(expect));
+}
+
+function checkRouter(router, keys, expect) {
+  checkShards(router.shard.bind(router), router.shardMany.bind(router), keys, expect);
+  if (router.nodes.length === 0) return;
+  const names = expect.map((shard) => router.nodes[shard]);
+  checkEach(keys, (key) => router.node(key), names);
+  assert.deepEqual(router.nodeMany(keys), names);
+}
+
+const CHANGES = {
+  with_nodes: (router, { argument }) => router.withNodes(argument),
+  without_nodes: (router, { argument }) => router.withoutNodes(argument),
+  with_down: (router, { argument }) => router.withDown(argument),
+  with_shards: (router, { argument }) => router.withShards(argument),
+};
+
+function checkChange(router, check) {
+  const changed = pick(CHANGES, check.call)(router, check);
+  assert.equal(changed.fingerprint, check.fingerprint);
+  checkRouter(changed, keysOf(check), check.expect);
+}
+
+const CHECKS = {
+  shard: (router, check) => checkRouter(router, keysOf(check), check.expect),
+  shard_of_hash: (router, { hashes, expect }) =>
+    checkEach(hashes, (hash) => router.shardOfHash(BigInt(hash)), expect),
+  replica_shards(router, check) {
+    checkEach(keysOf(check), (key) => router.replicaShards(key, check.count), check.expect);
+    if (router.nodes.length === 0) return;
+    const names = check.expect.map((shards) => shards.map((shard) => router.nodes[shard]));
+    checkEach(keysOf(check), (key) => router.replicaNodes(key, check.count), names);
+  },
+  assign(router, check) {
+    const shards = router.assign(keysOf(check), { maxLoad: check.max_load });
+    assert.deepEqual(shards, Uint32Array.from(check.expect));
+  },
+  explain(router, check) {
+    const fields = check.expect.map(({ key_hex, hashed_hex, hash, ...rest }) => ({
+      ...rest,
+      keyHex: key_hex,
+      hashedHex: hashed_hex,
+      hash: hash === null ? null : BigInt(hash),
+    }));
+    checkEach(keysOf(check), (key) => ({ ...router.explain(key) }), fields);
+    checkEach(
+      keysOf(check),
+      (key) => JSON.parse(JSON.stringify(router.explain(key))),
+      check.expect,
+    );
+  },
+};
+
+const REFUSED_CALLS = {
+  ...CHANGES,
+  xxh64: (_, { key }) => xxh64(toKey(key)),
+  jump: (_, { hash, shards }) => jump(BigInt(hash), Number(shards)),
+  shard: (router, { key, shards }) =>
+    router ? router.shard(toKey(key)) : shard(toKey(key), Number(shards)),
+  shard_many: (router, { keys, shards }) =>
+    router ? router.shardMany(keys.map(toKey)) : shardMany(keys.map(toKey), Number(shards)),
+  from_json: (_, { topology }) => Router.fromJson(topology),
+  shard_of_hash: (router, { hash }) => router.shardOfHash(BigInt(hash)),
+  node: (router, { key }) => router.node(toKey(key)),
+  replica_shards: (router, { key, count }) => router.replicaShards(toKey(key), Number(count)),
+  assign: (router, { keys, max_load }) =>
+    router.assign(keys.map(toKey), { maxLoad: Number(max_load) }),
+};
+
+/** JavaScript has no float 1.0 apart from the integer 1. */
+function inexpressible({ key, keys = [] }) {
+  return [key, ...keys].some((entry) => entry?.float && Number.isInteger(Number(entry.float)));
+}
+
+const SECTIONS = {
+  xxh64: (entry) => checkEach(keysOf(entry), xxh64, entry.expect.map(BigInt)),
+  shard(entry) {
+    const many = (keys, options) => shardMany(keys, entry.shards, options);
+    checkShards((key) => shard(key, entry.shards), many, keysOf(entry), entry.expect);
+  },
+  jump({ hashes, shards, expect }) {
+    checkEach(hashes.map(BigInt), (hash) => jump(hash, shards), expect);
+    checkEach(narrowed(hashes.map(BigInt)), (hash) => jump(hash, shards), expect);
+  },
+  routers(entry) {
+    const router = Router.fromJson(entry.topology);
+    assert.deepEqual(
+      [router.toJson(), router.fingerprint, router.algorithm, router.shardCount, router.nodes],
+      [entry.canonical, entry.fingerprint, entry.algorithm, entry.shard_count, entry.nodes],
+    );
+    assert.equal(new Router(JSON.parse(entry.canonical)).toJson(), entry.canonical);
+    for (const check of entry.checks) (CHECKS[check.call] ?? checkChange)(router, check);
+  },
+  refusals(entry) {
+    if (inexpressible(entry)) return;
+    const call = pick(REFUSED_CALLS, entry.call);
+    const router = entry.topology && entry.call !== "from_json" && Router.fromJson(entry.topology);
+    refuses(() => call(router, entry), entry.error, { has: entry.message_has, index: entry.index });
+  },
+  checksums({ topology, shards, prefix, count, expect }) {
+    const router = topology && Router.fromJson(topology);
+    const keys = range(count, (index) => prefix + index);
+    const sum = (placed) =>
+      placed.reduce((sum, shard) => (Math.imul(sum, 1000003) + shard) >>> 0, 0);
+    assert.equal(sum(keys.map((key) => (router ? router.shard(key) : shard(key, shards)))), expect);
+    assert.equal(sum(router ? router.shardMany(keys) : shardMany(keys, shards)), expect);
+  },
+};
+
+const { about: _about, key_lists: _keyLists, ...sections } = vectors;
+for (const [section, entries] of Object.entries(sections)) {
+  test(`vectors: ${section}`, () => {
+    assert.ok(entries.length > 0);
+    for (const [index, entry] of entries.entries()) {
+      try {
+        pick(SECTIONS, section)(entry);
+      } catch (cause) {
+        throw new Error(`${section}[${index}] ${entry.note ?? ""}: ${cause.message}`, { cause });
+      }
+    }
+  });
+}
