@@ -6,9 +6,9 @@ use std::thread;
 use crate::{Error, ErrorCode, Keys, Result};
 
 /// Keys hashed before their shards are worked out together.
-pub(crate) const BLOCK_KEYS: usize = 512;
+pub(crate) const BLOCK_KEYS: usize = 256;
 /// Keys that a thread takes at a time; fewer would not pay for starting it.
-const PART_KEYS: usize = 32 * BLOCK_KEYS;
+const PART_KEYS: usize = 64 * BLOCK_KEYS;
 
 /// Fills `out` with `place`'s shards for the keys' hashes.
 pub(crate) fn route_by_hash(

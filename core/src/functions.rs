@@ -1,6 +1,6 @@
 //! The main job, with no router: a key, through XXH64 and Jump, to a numbered shard.
 
-use crate::{Key, Keys, Result, batch, convert, kernel, memory};
+use crate::{Key, Keys, Result, batch, convert, hashing, kernel, memory};
 
 /// The key's XXH64, with seed 0.
 ///
@@ -9,7 +9,7 @@ use crate::{Key, Keys, Result, batch, convert, kernel, memory};
 /// ```
 #[inline]
 pub fn xxh64(key: impl Key) -> u64 {
-    key.with_bytes(|bytes| xxhash_rust::xxh64::xxh64(bytes, 0))
+    key.with_bytes(hashing::hash_key)
 }
 
 /// The shard that Jump gives a hash. Fails unless `shards` is from 1 to 2^31-1.

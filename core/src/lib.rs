@@ -23,6 +23,7 @@ mod batch;
 pub mod convert;
 mod error;
 mod functions;
+mod hashing;
 #[allow(unsafe_code)]
 mod kernel;
 mod key;

@@ -99,15 +99,20 @@ impl<P: Position> Circle<P> {
         size_of_val(&*self.points) + size_of_val(&*self.bucket_starts)
     }
 
-    /// The index of the first point at or after `position`, or of a sentinel.
     #[inline(always)]
-    fn successor(&self, position: P) -> usize {
+    fn bucket(&self, position: P) -> usize {
+        (position.top_32_bits() >> self.bucket_shift) as usize
+    }
+
+    /// The index of the first point at or after `position`, or of a sentinel, given where the
+    /// position's bucket starts.
+    #[inline(always)]
+    fn successor(&self, position: P, start: u32) -> usize {
         let is_before = |point: &Point<P>| { point.position } < position;
-        let bucket = (position.top_32_bits() >> self.bucket_shift) as usize;
-        let start = self.bucket_starts[bucket] as usize;
-        let near = &self.points[start..][..SCANNED_POINTS + 1];
+        let start = start as usize;
+        let near = &self.points[start..start + SCANNED_POINTS + 1];
         if is_before(&near[SCANNED_POINTS]) {
-            let end = self.bucket_starts[bucket + 1] as usize;
+            let end = self.bucket_starts[self.bucket(position) + 1] as usize;
             return start + self.points[start..end].partition_point(is_before);
         }
         start
@@ -117,15 +122,31 @@ impl<P: Position> Circle<P> {
                 .count()
     }
 
+    #[inline(always)]
+    fn bucket_start(&self, position: P) -> u32 {
+        self.bucket_starts[self.bucket(position)]
+    }
+
     /// The shard of the first point at or after `position`, wrapping.
     #[inline(always)]
     pub(crate) fn owner(&self, position: P) -> u32 {
-        self.points[self.successor(position)].shard
+        self.points[self.successor(position, self.bucket_start(position))].shard
+    }
+
+    /// Each position's [`owner`](Self::owner), in two passes so that more cache misses overlap.
+    pub(crate) fn owners(&self, positions: &[P], out: &mut [u32]) {
+        for (start, &position) in out.iter_mut().zip(positions) {
+            *start = self.bucket_start(position);
+        }
+        for (slot, &position) in out.iter_mut().zip(positions) {
+            *slot = self.points[self.successor(position, *slot)].shard;
+        }
     }
 
     /// Shows `visit` each point's shard once around, starting with [`owner`](Self::owner).
     pub(crate) fn walk(&self, position: P, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        let (before, after) = self.points().split_at(self.successor(position));
+        let first = self.successor(position, self.bucket_start(position));
+        let (before, after) = self.points().split_at(first);
         after
             .iter()
             .chain(before)

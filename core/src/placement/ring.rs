@@ -54,20 +54,19 @@ impl Ring {
         };
 
         let mut rest = self.circle.points();
-        for point in added {
-            let (before, after) =
-                rest.split_at(gallop(rest, |old| { old.position } < { point.position }));
+        for new in added {
+            let position = new.position;
+            let earlier = gallop(rest, |old| { old.position } < position);
+            let wins_tie = |old: &&Point<u64>| {
+                ({ old.position }) == position && keep(old).is_none_or(|old| old.shard < new.shard)
+            };
+            let before;
+            (before, rest) =
+                rest.split_at(earlier + rest[earlier..].iter().take_while(wins_tie).count());
             points.extend(before.iter().filter_map(keep));
-            rest = after;
-            points.push(point);
+            points.push(new);
         }
         points.extend(rest.iter().filter_map(keep));
-        // New points went before old ones at the same position, whatever their names.
-        for shared in points.chunk_by_mut(|left, right| { left.position } == { right.position }) {
-            if shared.len() > 1 {
-                shared.sort_unstable_by_key(|point| point.shard);
-            }
-        }
         Self::boxed(points)
     }
 }
@@ -120,7 +119,11 @@ fn sorted_points(
             }
         }
     }
-    points.sort_unstable_by_key(|point| u128::from(point.position) << 32 | u128::from(point.shard));
+    // Shared positions are rare, and one comparison sorts much faster than two.
+    points.sort_unstable_by_key(|point| point.position);
+    for shared in points.chunk_by_mut(|left, right| { left.position } == { right.position }) {
+        shared.sort_unstable_by_key(|point| point.shard);
+    }
     Ok(points)
 }
 
@@ -128,6 +131,10 @@ impl Placement for Ring {
     #[inline]
     fn first(&self, probe: Probe<'_>) -> u32 {
         self.circle.owner(probe.hash)
+    }
+
+    fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
+        self.circle.owners(hashes, out);
     }
 
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
