@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh64::xxh64;
 
-use super::circle::{Circle, Point};
+use super::circle::{Circle, Edit, Point};
 use super::{Placement, Probe, Visit};
 use crate::algorithm::{Members, Spec};
 use crate::live::Live;
@@ -18,7 +18,11 @@ pub(crate) const SPEC: Spec = Spec {
     name: "ring",
     members: Members::Sorted,
     options: &["hash_tags", "down", "zone", "weight", "points", "tokens"],
-    build: |topology| Ring::boxed(sorted_points(topology, |_| true)?),
+    build: |topology| {
+        Ok(Ring::boxed(Circle::new(sorted_points(topology, |_| {
+            true
+        })?)?))
+    },
 };
 
 pub(crate) struct Ring {
@@ -27,57 +31,30 @@ pub(crate) struct Ring {
 }
 
 impl Ring {
-    fn boxed(points: Vec<Point<u64>>) -> Result<Box<dyn Placement>> {
-        Ok(Box::new(Self {
-            circle: Arc::new(Circle::new(points)?),
-        }))
+    fn boxed(circle: Circle<u64>) -> Box<dyn Placement> {
+        Box::new(Self {
+            circle: Arc::new(circle),
+        })
     }
 
-    /// Drops the points of nodes that left, renumbers the rest and merges in the new nodes'.
-    fn merged(&self, current: &Topology, changed: &Topology) -> Result<Box<dyn Placement>> {
-        let nodes = changed.node_list();
-        let mut points =
-            Circle::reserve(nodes.iter().map(|node| point_count(changed, node)).sum())?;
-        let renumbered: Vec<Option<u32>> = current
-            .node_list()
+    /// Only the nodes that came or went are hashed; the others' points are copied across.
+    fn edited(&self, current: &Topology, changed: &Topology) -> Result<Box<dyn Placement>> {
+        let (before, after) = (current.node_list(), changed.node_list());
+        let points = Circle::reserve(after.iter().map(|node| point_count(changed, node)).sum())?;
+        let renumbered: Vec<Option<u32>> =
+            before.iter().map(|node| shard_of(node, after)).collect();
+        let mut is_new = vec![true; after.len()];
+        renumbered
             .iter()
-            .map(|node| shard_of(node, nodes))
-            .collect();
-        let added = sorted_points(changed, |node| {
-            shard_of(node, current.node_list()).is_none()
-        })?;
-        let keep = |point: &Point<u64>| {
-            Some(Point {
-                shard: renumbered[point.shard as usize]?,
-                ..*point
-            })
+            .flatten()
+            .for_each(|&shard| is_new[shard as usize] = false);
+        let edit = Edit {
+            added: sorted_points(changed, |shard| is_new[shard])?,
+            removed: sorted_points(current, |shard| renumbered[shard].is_none())?,
+            renumbered,
         };
-
-        let mut rest = self.circle.points();
-        for new in added {
-            let position = new.position;
-            let earlier = gallop(rest, |old| { old.position } < position);
-            let wins_tie = |old: &&Point<u64>| {
-                ({ old.position }) == position && keep(old).is_none_or(|old| old.shard < new.shard)
-            };
-            let before;
-            (before, rest) =
-                rest.split_at(earlier + rest[earlier..].iter().take_while(wins_tie).count());
-            points.extend(before.iter().filter_map(keep));
-            points.push(new);
-        }
-        points.extend(rest.iter().filter_map(keep));
-        Self::boxed(points)
+        Ok(Self::boxed(self.circle.edited(&edit, points)?))
     }
-}
-
-/// `partition_point`, in time that follows the answer and not the length.
-fn gallop<T>(items: &[T], is_before: impl Fn(&T) -> bool) -> usize {
-    let mut end = 1;
-    while end < items.len() && is_before(&items[end]) {
-        end *= 2;
-    }
-    items[..end.min(items.len())].partition_point(is_before)
 }
 
 /// Where a node with the same points stands among the sorted `nodes`.
@@ -99,14 +76,14 @@ fn point_count(topology: &Topology, node: &Node) -> f64 {
 
 fn sorted_points(
     topology: &Topology,
-    is_wanted: impl Fn(&Node) -> bool,
+    is_wanted: impl Fn(usize) -> bool,
 ) -> Result<Vec<Point<u64>>> {
     let nodes = || {
         topology
             .node_list()
             .iter()
-            .zip(0..)
-            .filter(|(node, _)| is_wanted(node))
+            .zip(0u32..)
+            .filter(|&(_, shard)| is_wanted(shard as usize))
     };
     let mut points = Circle::reserve(nodes().map(|(node, _)| point_count(topology, node)).sum())?;
     for (node, shard) in nodes() {
@@ -151,7 +128,7 @@ impl Placement for Ring {
                 circle: Arc::clone(&self.circle),
             }))
         } else {
-            self.merged(current, changed)
+            self.edited(current, changed)
         })
     }
 }

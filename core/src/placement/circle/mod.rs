@@ -1,6 +1,10 @@
 //! The lookup that every ring shares: sorted points, with an index on their top bits.
 
+mod edit;
+
 use std::ops::ControlFlow;
+
+pub(crate) use edit::Edit;
 
 use super::Visit;
 use crate::limits::MAX_RING_POINTS;
@@ -48,6 +52,13 @@ pub(crate) struct Circle<P> {
     bucket_shift: u32,
 }
 
+fn bucket_count(points: usize) -> usize {
+    (4 * points)
+        .min(CACHED_BUCKETS)
+        .max(points / 16)
+        .next_power_of_two()
+}
+
 impl<P: Position> Circle<P> {
     /// Room for `count` points, refused if that is past the limit. A double holds any count that
     /// weights can ask for.
@@ -62,12 +73,8 @@ impl<P: Position> Circle<P> {
 
     /// Takes one or more points from [`reserve`](Self::reserve), sorted by position. Of equal
     /// ones, the earliest gets the keys.
-    pub(crate) fn new(mut points: Vec<Point<P>>) -> Result<Self> {
-        let count = points.len();
-        let buckets = (4 * count)
-            .min(CACHED_BUCKETS)
-            .max(count / 4)
-            .next_power_of_two();
+    pub(crate) fn new(points: Vec<Point<P>>) -> Result<Self> {
+        let buckets = bucket_count(points.len());
         let bucket_shift = 32 - buckets.ilog2();
         let mut bucket_starts = memory::zeroed::<u32>(buckets + 1)?;
         for (point, end) in points.iter().zip(1..) {
@@ -79,16 +86,21 @@ impl<P: Position> Circle<P> {
             end = end.max(*start);
             *start = end;
         }
+        Ok(Self::indexed(points, bucket_starts))
+    }
+
+    fn indexed(mut points: Vec<Point<P>>, bucket_starts: Vec<u32>) -> Self {
+        let bucket_shift = 32 - bucket_starts.len().ilog2();
         let sentinel = Point {
             position: P::MAX,
             shard: points[0].shard,
         };
         points.extend([sentinel; SCANNED_POINTS + 1]);
-        Ok(Self {
+        Self {
             points,
             bucket_starts,
             bucket_shift,
-        })
+        }
     }
 
     pub(crate) fn points(&self) -> &[Point<P>] {
@@ -127,10 +139,15 @@ impl<P: Position> Circle<P> {
         self.bucket_starts[self.bucket(position)]
     }
 
+    #[inline(always)]
+    fn index_at(&self, position: P) -> usize {
+        self.successor(position, self.bucket_start(position))
+    }
+
     /// The shard of the first point at or after `position`, wrapping.
     #[inline(always)]
     pub(crate) fn owner(&self, position: P) -> u32 {
-        self.points[self.successor(position, self.bucket_start(position))].shard
+        self.points[self.index_at(position)].shard
     }
 
     /// Each position's [`owner`](Self::owner), in two passes so that more cache misses overlap.
@@ -145,7 +162,7 @@ impl<P: Position> Circle<P> {
 
     /// Shows `visit` each point's shard once around, starting with [`owner`](Self::owner).
     pub(crate) fn walk(&self, position: P, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        let first = self.successor(position, self.bucket_start(position));
+        let first = self.index_at(position);
         let (before, after) = self.points().split_at(first);
         after
             .iter()
