@@ -1,0 +1,10 @@
+.PHONY: bench-c bench-build-c
+bench: bench-c
+
+# Its warnings are errors here rather than in `make lint`, which needs none of its packages.
+bench-build-c: c-library
+	mkdir -p $(BUILD)/bench
+	$(CXX) -std=c++17 -O3 $(C_WARNINGS) bench/c/*.cpp $(C_LINK) -lbenchmark -o $(C_BUILD)/bench
+
+bench-c: bench-build-c
+	$(C_BUILD)/bench --benchmark_enable_random_interleaving=true >$(BUILD)/bench/c.json

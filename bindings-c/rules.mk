@@ -1,0 +1,71 @@
+.PHONY: c-library header install-c test-c test-c-valgrind lint-c test-install-c
+test: test-c
+lint: lint-c
+install: install-c
+test-install: test-install-c test-c-valgrind
+
+C_BUILD := $(BUILD)/c
+C_PREFIX := $(C_BUILD)/prefix
+C_WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
+C99 := $(CC) -std=c99 $(C_WARNINGS) -Wstrict-prototypes
+CXX11 := $(CXX) -std=c++11 $(C_WARNINGS)
+C_SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+C_LINK := -I$(C_PREFIX)/include -L$(C_PREFIX)/lib -lshardwise -Wl,-rpath,$(C_PREFIX)/lib -pthread
+C_SUITES := boundary router vectors
+C_BUILD_LIBRARIES := cargo build --locked --release -p shardwise-c
+
+install-c:
+	$(C_BUILD_LIBRARIES)
+	DESTDIR="$(DESTDIR)" bindings-c/install/install.sh $(RELEASE) "$(PREFIX)" $(VERSION)
+
+# The tests and benchmarks of C and Go use an installed copy, as users do.
+c-library:
+	$(C_BUILD_LIBRARIES)
+	DESTDIR= bindings-c/install/install.sh $(RELEASE) $(C_PREFIX) $(VERSION)
+
+header:
+	WRITE_HEADER=1 cargo test --locked -p shardwise-c --test header header_is_current
+
+$(C_BUILD)/vector_data.o: vectors/vectors.json bindings-c/tests/vectors_to_c.py \
+		$(wildcard bindings-c/tests/*.h) include/shardwise.h
+	mkdir -p $(@D)
+	$(PYTHON) bindings-c/tests/vectors_to_c.py $< >$(@:.o=.c)
+	$(C99) -Wno-overlength-strings -Iinclude -Ibindings-c/tests -c $(@:.o=.c) -o $@
+
+$(C_BUILD)/plain/vectors $(C_BUILD)/sanitized/vectors: $(C_BUILD)/vector_data.o
+
+$(C_BUILD)/plain/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
+	mkdir -p $(@D)
+	$(C99) -g -O1 $(filter %.c %.o,$^) $(C_LINK) -o $@
+
+$(C_BUILD)/sanitized/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
+	mkdir -p $(@D)
+	$(C99) -g -O1 $(C_SANITIZERS) $(filter %.c %.o,$^) $(C_LINK) -o $@
+
+test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
+	cargo test --locked -p shardwise-c
+	for suite in $^; do $$suite; done
+	$(CXX11) bindings-c/examples/route.cpp $(C_LINK) -o $(C_BUILD)/route-cpp
+	[[ $$(echo user:123 | $(C_BUILD)/route-cpp) == $$'user:123\t928' ]]
+	sed -n 's|^//     ||p' include/shardwise.h | $(C99) -x c - $(C_LINK) -o $(C_BUILD)/header-example
+	[[ $$($(C_BUILD)/header-example) == 928 ]]
+	$(DOC_EXAMPLES) c --file example.c --run '$(C99) $(C_SANITIZERS) {} $(C_LINK) && ./a.out'
+
+# AddressSanitizer sees the library's allocations; Valgrind sees its reads and writes as well.
+test-c-valgrind: $(C_SUITES:%=$(C_BUILD)/plain/%)
+	for suite in $^; do \
+		valgrind --quiet --error-exitcode=1 --leak-check=full $$suite --no-checksums; \
+	done
+
+lint-c: $(VENV)/.ready
+	$(C99) -fsyntax-only -Iinclude bindings-c/tests/*.c bindings-c/examples/*.c
+	$(CXX11) -fsyntax-only -Iinclude bindings-c/examples/*.cpp
+	$(VENV)/bin/mypy --strict bindings-c/tests/vectors_to_c.py
+
+test-install-c:
+	bindings-c/tests/install.sh $(VERSION)
+
+$(BUILD)/words/c.tsv: c-library FORCE
+	mkdir -p $(@D)
+	$(C99) -O2 bindings-c/examples/route.c $(C_LINK) -o $(C_BUILD)/route
+	$(C_BUILD)/route <$(WORDS) >$@

@@ -1,0 +1,127 @@
+//! Making a router from another.
+
+use std::ffi::c_char;
+
+use shardwise::{Result, Router};
+
+use crate::pointer::{answer, array, strings};
+use crate::router::{Handle, required};
+use crate::status::Status;
+
+/// Makes a router that has these nodes as well. As with every change, the first router stays as it
+/// is, and each of the two is freed on its own.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_with_nodes(
+    router: Option<&Handle>,
+    names: *const *const c_char,
+    count: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        change(router, out, |router| {
+            router.with_nodes(strings(names, count)?)
+        })
+    }
+}
+
+/// shardwise_router_with_nodes() from a JSON array, whose nodes can have weights, zones and tokens.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_with_nodes_json(
+    router: Option<&Handle>,
+    json: *const c_char,
+    json_len: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        change(router, out, |router| {
+            router.with_nodes_json(array(json.cast::<u8>(), json_len, "json")?)
+        })
+    }
+}
+
+/// Makes a router without these nodes. A numbered algorithm can lose only its last ones.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_without_nodes(
+    router: Option<&Handle>,
+    names: *const *const c_char,
+    count: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        change(router, out, |router| {
+            router.without_nodes(strings(names, count)?)
+        })
+    }
+}
+
+/// shardwise_router_without_nodes() from a JSON array of names.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_without_nodes_json(
+    router: Option<&Handle>,
+    json: *const c_char,
+    json_len: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        change(router, out, |router| {
+            router.without_nodes_json(array(json.cast::<u8>(), json_len, "json")?)
+        })
+    }
+}
+
+/// Makes a router in which these nodes, and no others, are down. A `count` of 0 brings all back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_with_down(
+    router: Option<&Handle>,
+    names: *const *const c_char,
+    count: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        change(router, out, |router| {
+            router.with_down(strings(names, count)?)
+        })
+    }
+}
+
+/// shardwise_router_with_down() from a JSON array of names or shard numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_with_down_json(
+    router: Option<&Handle>,
+    json: *const c_char,
+    json_len: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        change(router, out, |router| {
+            router.with_down_json(array(json.cast::<u8>(), json_len, "json")?)
+        })
+    }
+}
+
+/// Makes a router with another shard count, from a topology that has no names.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_with_shards(
+    router: Option<&Handle>,
+    shards: u32,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { change(router, out, |router| router.with_shards(shards)) }
+}
+
+/// `out` must be null or writable.
+unsafe fn change(
+    router: Option<&Handle>,
+    out: *mut *mut Handle,
+    make: impl FnOnce(&Router) -> Result<Router>,
+) -> Status {
+    // SAFETY: the caller vouches for `out`.
+    unsafe { answer(out, || Handle::create(make(&required(router)?.router)?)) }
+}

@@ -1,0 +1,20 @@
+//! The C ABI. Doc comments on exported items become `include/shardwise.h`.
+
+// The rules for pointers are stated once, at the top of the header (see cbindgen.toml).
+#![allow(clippy::missing_safety_doc)]
+
+// Blank lines keep the order, which is the header's.
+mod status;
+
+mod keys;
+
+mod functions;
+
+mod router;
+
+mod lookup;
+
+mod change;
+
+mod pointer;
+mod text;

@@ -1,0 +1,253 @@
+//! Routing keys through a router.
+
+use std::ffi::{CString, c_char};
+
+use shardwise::{Error, ErrorCode, Explanation, Keys, Result, convert};
+
+use crate::keys::KeyBatch;
+use crate::pointer::{answer, array, out_array};
+use crate::router::{Handle, required};
+use crate::status::{Status, guard};
+use crate::text::{Text, c_string};
+
+/// The shard of a key: the first live one in its order of preference.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_shard(
+    router: Option<&Handle>,
+    key: *const u8,
+    key_len: usize,
+    out: *mut u32,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || {
+            Ok(required(router)?.router.shard(array(key, key_len, "key")?))
+        })
+    }
+}
+
+/// shardwise_router_shard() of a signed integer key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_shard_i64(
+    router: Option<&Handle>,
+    key: i64,
+    out: *mut u32,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.router.shard(key))) }
+}
+
+/// shardwise_router_shard() of an unsigned integer key.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_shard_u64(
+    router: Option<&Handle>,
+    key: u64,
+    out: *mut u32,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.router.shard(key))) }
+}
+
+/// The shard of a key that is already hashed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_shard_of_hash(
+    router: Option<&Handle>,
+    hash: u64,
+    out: *mut u32,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || required(router)?.router.shard_of_hash(hash)) }
+}
+
+/// shardwise_router_shard() of each key. `threads` and `out` are as in shardwise_shard_many().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_shard_many(
+    router: Option<&Handle>,
+    keys: KeyBatch,
+    threads: i64,
+    out: *mut u32,
+) -> Status {
+    guard(|| {
+        let router = &required(router)?.router;
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let keys = unsafe { keys.read() }?;
+        // SAFETY: likewise.
+        let out = unsafe { out_array(out, keys.count()) }?;
+        router.shard_many_into(&keys, out, convert::thread_count(threads.into())?)
+    })
+}
+
+/// The name of a key's node. Like every call that gives names, it fails with
+/// SHARDWISE_ERROR_UNSUPPORTED if the topology is a count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_node(
+    router: Option<&Handle>,
+    key: *const u8,
+    key_len: usize,
+    out: *mut Text,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || {
+            let handle = required(router)?;
+            Ok(handle.names()?[handle.router.shard(array(key, key_len, "key")?) as usize])
+        })
+    }
+}
+
+/// shardwise_router_node() of each key. `threads` and `out` are as in shardwise_shard_many().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_node_many(
+    router: Option<&Handle>,
+    keys: KeyBatch,
+    threads: i64,
+    out: *mut Text,
+) -> Status {
+    guard(|| {
+        let handle = required(router)?;
+        let names = handle.names()?;
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let keys = unsafe { keys.read() }?;
+        // SAFETY: likewise.
+        let out = unsafe { out_array(out, keys.count()) }?;
+        let mut shards = convert::zeroed(keys.count())?;
+        handle.router.shard_many_into(
+            &keys,
+            &mut shards,
+            convert::thread_count(threads.into())?,
+        )?;
+        fill(out, &shards, |shard| names[shard as usize])
+    })
+}
+
+/// `count` distinct live shards for a key: its own first, and every zone before any is repeated.
+/// `out` has room for `out_len` elements; too few gives SHARDWISE_ERROR_INVALID_BUFFER.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_replica_shards(
+    router: Option<&Handle>,
+    key: *const u8,
+    key_len: usize,
+    count: i64,
+    out: *mut u32,
+    out_len: usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
+        fill(out, &replicas(required(router)?, key, count)?, |shard| {
+            shard
+        })
+    })
+}
+
+/// shardwise_router_replica_shards(), as names.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_replica_nodes(
+    router: Option<&Handle>,
+    key: *const u8,
+    key_len: usize,
+    count: i64,
+    out: *mut Text,
+    out_len: usize,
+) -> Status {
+    guard(|| {
+        let handle = required(router)?;
+        let names = handle.names()?;
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
+        fill(out, &replicas(handle, key, count)?, |shard| {
+            names[shard as usize]
+        })
+    })
+}
+
+/// Consistent hashing with bounded loads: a shard for each key, with no shard above `max_load`
+/// times its share, rounded up. `max_load` is at least 1; SHARDWISE_DEFAULT_MAX_LOAD suits most uses.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_assign(
+    router: Option<&Handle>,
+    keys: KeyBatch,
+    max_load: f64,
+    out: *mut u32,
+) -> Status {
+    guard(|| {
+        let router = &required(router)?.router;
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let keys = unsafe { keys.read() }?;
+        // SAFETY: likewise.
+        let out = unsafe { out_array(out, keys.count()) }?;
+        fill(out, &router.assign(&keys, max_load)?, |shard| shard)
+    })
+}
+
+/// How a key is routed, as lines for a person: its bytes, its hash, the fingerprint, its shard and
+/// its next preferences. Give the result to shardwise_string_free().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_explain(
+    router: Option<&Handle>,
+    key: *const u8,
+    key_len: usize,
+    out: *mut *mut c_char,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || {
+            explain(router, array(key, key_len, "key")?, Explanation::to_string)
+        })
+    }
+}
+
+/// shardwise_router_explain(), as a JSON object.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_explain_json(
+    router: Option<&Handle>,
+    key: *const u8,
+    key_len: usize,
+    out: *mut *mut c_char,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || {
+            explain(router, array(key, key_len, "key")?, Explanation::to_json)
+        })
+    }
+}
+
+/// Frees an explanation. NULL is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_string_free(string: *mut c_char) {
+    if !string.is_null() {
+        // SAFETY: it came from `explain`, and the caller gives it up unchanged.
+        drop(unsafe { CString::from_raw(string) });
+    }
+}
+
+fn replicas(handle: &Handle, key: &[u8], count: i64) -> Result<Vec<u32>> {
+    handle
+        .router
+        .replica_shards(key, convert::replica_count(count.into())?)
+}
+
+fn explain(
+    router: Option<&Handle>,
+    key: &[u8],
+    render: fn(&Explanation) -> String,
+) -> Result<*mut c_char> {
+    let explanation = required(router)?.router.explain(key);
+    Ok(c_string(&render(&explanation)).into_raw())
+}
+
+fn fill<T>(out: &mut [T], shards: &[u32], convert: impl Fn(u32) -> T) -> Result<()> {
+    if out.len() < shards.len() {
+        let message = format!(
+            "out has room for {} results, not {}",
+            out.len(),
+            shards.len()
+        );
+        return Err(Error::new(ErrorCode::InvalidBuffer, message));
+    }
+    for (slot, &shard) in out.iter_mut().zip(shards) {
+        *slot = convert(shard);
+    }
+    Ok(())
+}

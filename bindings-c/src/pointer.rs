@@ -1,0 +1,81 @@
+//! The only places where a caller's pointers are followed.
+//!
+//! Every function here needs its pointer to keep the header's rules: null, or valid for the
+//! given length throughout the call.
+
+use std::ffi::{CStr, c_char};
+
+use shardwise::{Error, ErrorCode, Result};
+
+use crate::status::{Status, guard};
+
+#[inline(always)]
+fn check_array<T>(data: *const T, len: usize, name: &str) -> Result<()> {
+    if data.is_null() {
+        return Err(Error::null_pointer(name));
+    }
+    if !data.is_aligned() || len > isize::MAX as usize / size_of::<T>() {
+        return Err(impossible_array(name));
+    }
+    Ok(())
+}
+
+#[cold]
+fn impossible_array(name: &str) -> Error {
+    let message = format!("{name} is misaligned, or its length is more than memory can hold");
+    Error::new(ErrorCode::InvalidBuffer, message)
+}
+
+#[inline(always)]
+pub(crate) unsafe fn array<'a, T>(data: *const T, len: usize, name: &str) -> Result<&'a [T]> {
+    if len == 0 {
+        return Ok(&[]);
+    }
+    check_array(data, len, name)?;
+    // SAFETY: checked to be non-null, aligned and of a possible size; the caller vouches for the rest.
+    Ok(unsafe { std::slice::from_raw_parts(data, len) })
+}
+
+pub(crate) unsafe fn out_array<'a, T>(out: *mut T, len: usize) -> Result<&'a mut [T]> {
+    if len == 0 {
+        return Ok(&mut []);
+    }
+    check_array(out, len, "out")?;
+    // SAFETY: as in `array`, and the header forbids an output array to overlap an input.
+    Ok(unsafe { std::slice::from_raw_parts_mut(out, len) })
+}
+
+/// Reads a NUL-terminated part of a topology.
+pub(crate) unsafe fn string<'a>(data: *const c_char, name: &str) -> Result<&'a str> {
+    check_array(data, 1, name)?;
+    // SAFETY: not null, and the header asks for a terminator.
+    let text = unsafe { CStr::from_ptr(data) }.to_str();
+    text.map_err(|_| Error::new(ErrorCode::InvalidTopology, format!("{name} is not UTF-8")))
+}
+
+/// Reads an array of NUL-terminated names.
+pub(crate) unsafe fn strings<'a>(
+    names: *const *const c_char,
+    count: usize,
+) -> Result<Vec<&'a str>> {
+    // SAFETY: the caller vouches for the array.
+    let names = unsafe { array(names, count, "names") }?;
+    let mut strings = shardwise::convert::zeroed(count)?;
+    for (index, &name) in names.iter().enumerate() {
+        // SAFETY: the caller vouches for each element.
+        strings[index] = unsafe { string(name, &format!("names[{index}]")) }?;
+    }
+    Ok(strings)
+}
+
+/// Runs `work` in the guard, and stores its result in `out` if it succeeds.
+#[inline(always)]
+pub(crate) unsafe fn answer<T>(out: *mut T, work: impl FnOnce() -> Result<T>) -> Status {
+    guard(|| {
+        check_array(out, 1, "out")?;
+        let value = work()?;
+        // SAFETY: checked to be non-null and aligned; the caller vouches that it is writable.
+        unsafe { out.write(value) };
+        Ok(())
+    })
+}

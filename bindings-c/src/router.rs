@@ -1,0 +1,199 @@
+//! Making, describing and freeing a router.
+
+use std::ffi::c_char;
+
+use shardwise::{Error, Result, Router, Topology};
+
+use crate::pointer::{answer, array, string, strings};
+use crate::status::Status;
+use crate::text::{Text, TextList};
+
+/// An immutable topology, ready to route. Give each one to shardwise_router_free().
+pub struct Handle {
+    pub(crate) router: Router,
+    names: TextList,
+    facts: TextList,
+}
+
+/// The order of `Handle::facts`.
+enum Fact {
+    Json,
+    Fingerprint,
+    Algorithm,
+    Description,
+}
+
+impl Handle {
+    pub(crate) fn create(router: Router) -> Result<*mut Handle> {
+        let names = TextList::new(router.nodes())?;
+        let facts = TextList::new(&[
+            router.to_json(),
+            router.fingerprint(),
+            router.algorithm().name(),
+            &router.to_string(),
+        ])?;
+        Ok(Box::into_raw(Box::new(Handle {
+            router,
+            names,
+            facts,
+        })))
+    }
+
+    /// The names by shard number, or the core's error if there are none.
+    pub(crate) fn names(&self) -> Result<&[Text]> {
+        self.router.names().map(|_| self.names.texts())
+    }
+
+    fn fact(&self, fact: Fact) -> Text {
+        self.facts.texts()[fact as usize]
+    }
+}
+
+#[inline(always)]
+pub(crate) fn required(router: Option<&Handle>) -> Result<&Handle> {
+    router.ok_or_else(|| Error::null_pointer("router"))
+}
+
+/// `algorithm` must be null or a C string.
+unsafe fn create(mut topology: Topology, algorithm: *const c_char) -> Result<*mut Handle> {
+    if !algorithm.is_null() {
+        // SAFETY: the caller vouches for the string.
+        topology = topology.with_algorithm(unsafe { string(algorithm, "algorithm") }?.parse()?);
+    }
+    Handle::create(Router::new(topology)?)
+}
+
+/// Makes a router from a topology's JSON, which can set every option.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_from_json(
+    json: *const c_char,
+    json_len: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || {
+            Handle::create(Router::from_json(array(
+                json.cast::<u8>(),
+                json_len,
+                "json",
+            )?)?)
+        })
+    }
+}
+
+/// Makes a router over numbered shards. `algorithm` is a name, or NULL for "jump".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_from_shards(
+    shards: u32,
+    algorithm: *const c_char,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || create(Topology::shards(shards), algorithm)) }
+}
+
+/// Makes a router over nodes, named by C strings. `algorithm` is a name, or NULL for "rendezvous".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_from_nodes(
+    names: *const *const c_char,
+    count: usize,
+    algorithm: *const c_char,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || {
+            create(Topology::nodes(strings(names, count)?), algorithm)
+        })
+    }
+}
+
+/// Frees a router and every shardwise_text that came from it. No other thread may be using it.
+/// NULL is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_free(router: *mut Handle) {
+    if !router.is_null() {
+        // SAFETY: it came from `Handle::create`, and the caller gives it up.
+        drop(unsafe { Box::from_raw(router) });
+    }
+}
+
+/// The topology as canonical JSON: the form to store or send.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_to_json(
+    router: Option<&Handle>,
+    out: *mut Text,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Json))) }
+}
+
+/// 16 hexadecimal digits that identify the topology in every language.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_fingerprint(
+    router: Option<&Handle>,
+    out: *mut Text,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Fingerprint))) }
+}
+
+/// The name of the algorithm.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_algorithm(
+    router: Option<&Handle>,
+    out: *mut Text,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Algorithm))) }
+}
+
+/// A short line for logs. Its wording may change.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_describe(
+    router: Option<&Handle>,
+    out: *mut Text,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Description))) }
+}
+
+/// The number of shards, live or not.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_shard_count(
+    router: Option<&Handle>,
+    out: *mut u32,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.router.shard_count())) }
+}
+
+/// The router's own array of names, with an element for each shard; NULL if the topology is a count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_nodes(
+    router: Option<&Handle>,
+    out: *mut *const Text,
+) -> Status {
+    let nodes = || {
+        let names = required(router)?.names();
+        Ok(names.map_or(std::ptr::null(), <[Text]>::as_ptr))
+    };
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, nodes) }
+}
+
+/// Whether two routers have the same canonical JSON.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_equal(
+    router: Option<&Handle>,
+    other: Option<&Handle>,
+    out: *mut bool,
+) -> Status {
+    let equal = || {
+        let other = other.ok_or_else(|| Error::null_pointer("other"))?;
+        Ok(required(router)?.router == other.router)
+    };
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, equal) }
+}

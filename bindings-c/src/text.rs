@@ -1,0 +1,60 @@
+//! Text in the form that C reads.
+
+use std::ffi::{CString, c_char};
+
+use shardwise::{Result, convert};
+
+/// UTF-8 that belongs to a router, and lasts until that is freed.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Text {
+    /// Followed by a NUL, so it is a C string too.
+    pub data: *const c_char,
+    /// In bytes, without that NUL. A node's name may hold NULs of its own.
+    pub len: usize,
+}
+
+impl Default for Text {
+    fn default() -> Self {
+        Text {
+            data: c"".as_ptr(),
+            len: 0,
+        }
+    }
+}
+
+/// Terminated copies of some strings, in one allocation.
+pub(crate) struct TextList {
+    texts: Vec<Text>,
+    _storage: Vec<u8>,
+}
+
+impl TextList {
+    pub(crate) fn new(strings: &[impl AsRef<str>]) -> Result<Self> {
+        let size = strings.iter().map(|string| string.as_ref().len() + 1).sum();
+        let mut storage = convert::zeroed::<u8>(size)?;
+        let mut texts = convert::zeroed::<Text>(strings.len())?;
+        let mut free = &mut storage[..];
+        for (string, text) in strings.iter().zip(&mut texts) {
+            let len = string.as_ref().len();
+            let (copy, rest) = free.split_at_mut(len + 1);
+            copy[..len].copy_from_slice(string.as_ref().as_bytes());
+            let data = copy.as_ptr().cast();
+            *text = Text { data, len };
+            free = rest;
+        }
+        Ok(TextList {
+            texts,
+            _storage: storage,
+        })
+    }
+
+    pub(crate) fn texts(&self) -> &[Text] {
+        &self.texts
+    }
+}
+
+/// Spells out any NUL, which would otherwise cut the text short.
+pub(crate) fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
+}

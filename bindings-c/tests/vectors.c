@@ -1,0 +1,223 @@
+#include "vectors.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BYTES(key) (const uint8_t *)(key).bytes, (key).len
+
+// One list of keys in every form of batch.
+typedef struct {
+    uint8_t *bytes;
+    size_t *offsets;
+    shardwise_key *slices;
+    shardwise_keys forms[2];
+} batches;
+
+static batches batches_new(key_list list) {
+    batches made;
+    made.offsets = allocate(list.count + 1, sizeof *made.offsets);
+    made.slices = allocate(list.count, sizeof *made.slices);
+    for (size_t i = 0; i < list.count; i++) {
+        made.offsets[i + 1] = made.offsets[i] + list.keys[i].len;
+        made.slices[i] = (shardwise_key){BYTES(list.keys[i])};
+    }
+    made.bytes = allocate(made.offsets[list.count], 1);
+    for (size_t i = 0; i < list.count; i++)
+        memcpy(made.bytes + made.offsets[i], list.keys[i].bytes, list.keys[i].len);
+    made.forms[0] =
+        shardwise_keys_packed(made.bytes, made.offsets[list.count], made.offsets, list.count);
+    made.forms[1] = shardwise_keys_slices(made.slices, list.count);
+    return made;
+}
+
+static void batches_free(batches made) {
+    free(made.bytes);
+    free(made.offsets);
+    free(made.slices);
+}
+
+static const shardwise_text *names_of(const shardwise_router *router) {
+    const shardwise_text *names = NULL;
+    if (router) OK(shardwise_router_nodes(router, &names));
+    return names;
+}
+
+static bool same_name(shardwise_text a, shardwise_text b) {
+    return a.len == b.len && memcmp(a.data, b.data, a.len + 1) == 0;
+}
+
+static shardwise_status route_many(const shardwise_router *router, uint32_t shards,
+                                   shardwise_keys keys, int64_t threads, uint32_t *out) {
+    return router ? shardwise_router_shard_many(router, keys, threads, out)
+                  : shardwise_shard_many(keys, shards, threads, out);
+}
+
+static void check_batch(const shardwise_router *router, uint32_t shards, shardwise_keys keys,
+                        size_t count, const uint32_t *expect) {
+    uint32_t *got = allocate(count, sizeof *got);
+    OK(route_many(router, shards, keys, 1, got));
+    for (size_t i = 0; i < count; i++) CHECK(got[i] == expect[i]);
+    free(got);
+
+    const shardwise_text *names = names_of(router);
+    if (!names) return;
+    shardwise_text *nodes = allocate(count, sizeof *nodes);
+    OK(shardwise_router_node_many(router, keys, 1, nodes));
+    for (size_t i = 0; i < count; i++) CHECK(same_name(nodes[i], names[expect[i]]));
+    free(nodes);
+}
+
+static void check_integer(const shardwise_router *router, uint32_t shards, test_key key,
+                          uint32_t expect) {
+    uint32_t got = UINT32_MAX;
+    if (key.is_i64) {
+        OK(router ? shardwise_router_shard_i64(router, key.i64, &got)
+                  : shardwise_shard_i64(key.i64, shards, &got));
+        CHECK(got == expect);
+        check_batch(router, shards, shardwise_keys_i64(&key.i64, 1), 1, &expect);
+    }
+    got = UINT32_MAX;
+    if (key.is_u64) {
+        OK(router ? shardwise_router_shard_u64(router, key.u64, &got)
+                  : shardwise_shard_u64(key.u64, shards, &got));
+        CHECK(got == expect);
+        check_batch(router, shards, shardwise_keys_u64(&key.u64, 1), 1, &expect);
+    }
+}
+
+void check_xxh64(key_list list, const uint64_t *expect) {
+    for (size_t i = 0; i < list.count; i++) {
+        test_key key = list.keys[i];
+        uint64_t got[3] = {0};
+        CHECK(!shardwise_xxh64(BYTES(key), &got[0]) && got[0] == expect[i]);
+        if (key.is_i64) CHECK(!shardwise_xxh64_i64(key.i64, &got[1]) && got[1] == expect[i]);
+        if (key.is_u64) CHECK(!shardwise_xxh64_u64(key.u64, &got[2]) && got[2] == expect[i]);
+    }
+}
+
+void check_shards(const shardwise_router *router, uint32_t shards, key_list list,
+                  const uint32_t *expect) {
+    const shardwise_text *names = names_of(router);
+    for (size_t i = 0; i < list.count; i++) {
+        uint32_t got = UINT32_MAX;
+        shardwise_text node;
+        OK(router ? shardwise_router_shard(router, BYTES(list.keys[i]), &got)
+                  : shardwise_shard(BYTES(list.keys[i]), shards, &got));
+        CHECK(got == expect[i]);
+        if (names)
+            CHECK(!shardwise_router_node(router, BYTES(list.keys[i]), &node) &&
+                  same_name(node, names[expect[i]]));
+        check_integer(router, shards, list.keys[i], expect[i]);
+    }
+    batches keys = batches_new(list);
+    for (size_t form = 0; form < COUNT(keys.forms); form++)
+        check_batch(router, shards, keys.forms[form], list.count, expect);
+    batches_free(keys);
+}
+
+void check_hashes(const shardwise_router *router, uint32_t shards, const uint64_t *hashes,
+                  size_t count, const uint32_t *expect) {
+    for (size_t i = 0; i < count; i++) {
+        uint32_t got = UINT32_MAX;
+        OK(router ? shardwise_router_shard_of_hash(router, hashes[i], &got)
+                  : shardwise_jump(hashes[i], shards, &got));
+        CHECK(got == expect[i]);
+    }
+}
+
+void check_checksum(const shardwise_router *router, uint32_t shards, const char *prefix,
+                    size_t count, uint32_t expect) {
+    size_t room = strlen(prefix) + 21;
+    uint8_t *bytes = allocate(count, room);
+    size_t *offsets = allocate(count + 1, sizeof *offsets);
+    uint32_t *got = allocate(count, sizeof *got);
+    uint32_t single_sum = 0, batch_sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint8_t *key = bytes + offsets[i];
+        size_t len = (size_t)snprintf((char *)key, room, "%s%zu", prefix, i);
+        uint32_t shard = 0;
+        offsets[i + 1] = offsets[i] + len;
+        OK(router ? shardwise_router_shard(router, key, len, &shard)
+                  : shardwise_shard(key, len, shards, &shard));
+        single_sum = single_sum * 1000003u + shard;
+    }
+    shardwise_keys keys = shardwise_keys_packed(bytes, offsets[count], offsets, count);
+    OK(route_many(router, shards, keys, 2, got));
+    for (size_t i = 0; i < count; i++) batch_sum = batch_sum * 1000003u + got[i];
+    CHECK(single_sum == expect);
+    CHECK(batch_sum == expect);
+    free(bytes);
+    free(offsets);
+    free(got);
+}
+
+void check_facts(const shardwise_router *router, const char *canonical, const char *algorithm,
+                 uint32_t shard_count, key_list nodes) {
+    shardwise_text text;
+    uint32_t count;
+    bool equal;
+    CHECK(!shardwise_router_to_json(router, &text) && text_is(text, canonical));
+    CHECK(!shardwise_router_algorithm(router, &text) && text_is(text, algorithm));
+    CHECK(!shardwise_router_shard_count(router, &count) && count == shard_count);
+
+    const shardwise_text *names = names_of(router);
+    CHECK((names != NULL) == (nodes.count > 0));
+    for (size_t i = 0; names && i < nodes.count; i++)
+        CHECK(same_name(names[i], (shardwise_text){nodes.keys[i].bytes, nodes.keys[i].len}));
+
+    shardwise_router *copy = router_of(canonical);
+    CHECK(!shardwise_router_equal(router, copy, &equal) && equal);
+    shardwise_router_free(copy);
+}
+
+void check_fingerprint(const shardwise_router *router, const char *expect) {
+    shardwise_text text;
+    CHECK(!shardwise_router_fingerprint(router, &text) && text_is(text, expect));
+}
+
+void check_replicas(const shardwise_router *router, key_list list, size_t count,
+                    const uint32_t *expect) {
+    const shardwise_text *names = names_of(router);
+    uint32_t *shards = allocate(count, sizeof *shards);
+    shardwise_text *nodes = allocate(count, sizeof *nodes);
+    for (size_t i = 0; i < list.count; i++, expect += count) {
+        test_key key = list.keys[i];
+        OK(shardwise_router_replica_shards(router, BYTES(key), (int64_t)count, shards, count));
+        CHECK(memcmp(shards, expect, count * sizeof *shards) == 0);
+        if (!names) continue;
+        OK(shardwise_router_replica_nodes(router, BYTES(key), (int64_t)count, nodes, count));
+        for (size_t n = 0; n < count; n++) CHECK(same_name(nodes[n], names[expect[n]]));
+    }
+    free(shards);
+    free(nodes);
+}
+
+void check_assign(const shardwise_router *router, key_list list, double max_load,
+                  const uint32_t *expect) {
+    batches keys = batches_new(list);
+    for (size_t form = 0; form < COUNT(keys.forms); form++) {
+        uint32_t *got = allocate(list.count, sizeof *got);
+        OK(shardwise_router_assign(router, keys.forms[form], max_load, got));
+        for (size_t i = 0; i < list.count; i++) CHECK(got[i] == expect[i]);
+        free(got);
+    }
+    batches_free(keys);
+}
+
+void check_explain(const shardwise_router *router, key_list list, const char *const *expect) {
+    for (size_t i = 0; i < list.count; i++) {
+        char *json = NULL;
+        CHECK(!shardwise_router_explain_json(router, BYTES(list.keys[i]), &json) &&
+              strcmp(json, expect[i]) == 0);
+        shardwise_string_free(json);
+    }
+}
+
+int main(int argc, char **argv) {
+    run_placements();
+    run_refusals();
+    // Millions of lookups would take minutes under Valgrind.
+    if (argc < 2 || strcmp(argv[1], "--no-checksums") != 0) run_checksums();
+    return finish();
+}

@@ -1,0 +1,44 @@
+// vectors_to_c.py turns each entry of vectors/vectors.json into calls of these functions.
+#ifndef VECTORS_H
+#define VECTORS_H
+
+#include "check.h"
+
+typedef struct {
+    // An integer's bytes are its decimal text.
+    const char *bytes;
+    size_t len;
+    bool is_i64, is_u64;
+    int64_t i64;
+    uint64_t u64;
+} test_key;
+
+typedef struct {
+    const test_key *keys;
+    size_t count;
+} key_list;
+
+void check_xxh64(key_list keys, const uint64_t *expect);
+// In these three, a null router stands for the functions that take `shards`.
+void check_shards(const shardwise_router *router, uint32_t shards, key_list keys,
+                  const uint32_t *expect);
+void check_hashes(const shardwise_router *router, uint32_t shards, const uint64_t *hashes,
+                  size_t count, const uint32_t *expect);
+void check_checksum(const shardwise_router *router, uint32_t shards, const char *prefix,
+                    size_t count, uint32_t expect);
+
+void check_facts(const shardwise_router *router, const char *canonical, const char *algorithm,
+                 uint32_t shard_count, key_list nodes);
+void check_fingerprint(const shardwise_router *router, const char *expect);
+void check_replicas(const shardwise_router *router, key_list keys, size_t count,
+                    const uint32_t *expect);
+void check_assign(const shardwise_router *router, key_list keys, double max_load,
+                  const uint32_t *expect);
+void check_explain(const shardwise_router *router, key_list keys, const char *const *expect);
+
+// Generated.
+void run_placements(void);
+void run_refusals(void);
+void run_checksums(void);
+
+#endif

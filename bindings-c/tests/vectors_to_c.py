@@ -1,0 +1,232 @@
+"""Print vectors/vectors.json as C: static data, and calls of the functions in vectors.h."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+Entry = dict[str, Any]
+
+I64 = range(-(2**63), 2**63)
+U64 = range(2**64)
+INTEGER_KEYS = range(I64.start, U64.stop)
+JSON_CHANGES = ("with_nodes", "without_nodes", "with_down")
+FORMS_THAT_C_LACKS = {"utf16", "float", "boolean", "null", "object"}
+EXPLAIN_FIELDS = "key key_hex hashed_hex hash algorithm fingerprint shard node preferences".split()
+
+
+def utf8(text: str) -> bytes:
+    return text.encode("utf-8", "surrogatepass")
+
+
+def literal(data: bytes | str) -> str:
+    raw = utf8(data) if isinstance(data, str) else data
+    plain = (chr(b) if 32 <= b < 127 and b not in b'"\\?' else f"\\{b:03o}" for b in raw)
+    return f'"{"".join(plain)}"'
+
+
+def signed(number: int) -> str:
+    return "INT64_MIN" if number == I64.start else f"INT64_C({number})"
+
+
+def unsigned(number: int | str) -> str:
+    return f"UINT64_C({int(number) % 2**64})"
+
+
+def double(number: float | str) -> str:
+    text = float(number).hex()
+    return {"nan": "NAN", "inf": "INFINITY", "-inf": "-INFINITY"}.get(text, text)
+
+
+def compact(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def key_bytes(key: Entry) -> bytes:
+    ((form, value),) = key.items()
+    return {"text": utf8, "integer": utf8, "hex": bytes.fromhex}[form](value)
+
+
+def key_arguments(key: Entry) -> str:
+    return f"KEY({literal(key_bytes(key))})"
+
+
+def key_struct(key: Entry) -> str:
+    fields = [f".bytes = {literal(key_bytes(key))}", f".len = {len(key_bytes(key))}"]
+    if "integer" in key:
+        number = int(key["integer"])
+        fields += [f".is_i64 = true, .i64 = {signed(number)}"] * (number in I64)
+        fields += [f".is_u64 = true, .u64 = {unsigned(number)}"] * (number in U64)
+    return "{" + ", ".join(fields) + "}"
+
+
+def is_whole(value: object, within: range) -> bool:
+    return bool(re.fullmatch(r"-?\d+", str(value))) and int(str(value)) in within
+
+
+def c_can_express(refusal: Entry) -> bool:
+    keys = [refusal["key"]] if "key" in refusal else refusal.get("keys", [])
+    if any(key.keys() & FORMS_THAT_C_LACKS for key in keys):
+        return False
+    numbers = [(key["integer"], INTEGER_KEYS) for key in keys if "integer" in key]
+    widths = {"hash": INTEGER_KEYS, "shards": I64, "count": I64, "threads": I64}
+    if refusal["call"] == "with_shards":
+        widths["argument"] = I64
+    numbers += [(refusal[name], width) for name, width in widths.items() if name in refusal]
+    return all(is_whole(number, width) for number, width in numbers)
+
+
+class Program:
+    def __init__(self, key_lists: dict[str, list[Entry]]) -> None:
+        self.data: list[str] = []
+        self.lists = {name: self.key_list(keys) for name, keys in key_lists.items()}
+
+    def array(self, element: str, items: Iterable[object]) -> str:
+        if not (body := ", ".join(map(str, items))):
+            return "NULL"
+        name = f"data_{len(self.data)}"
+        self.data.append(f"const {element} {name}[] = {{{body}}};")
+        return name
+
+    def key_list(self, keys: list[Entry]) -> str:
+        return f"(key_list){{{self.array('test_key', map(key_struct, keys))}, {len(keys)}}}"
+
+    def keys_and_shards(self, entry: Entry) -> str:
+        return f"{self.lists[entry['keys']]}, {self.array('uint32_t', entry['expect'])}"
+
+    def hashes_and_shards(self, entry: Entry) -> str:
+        hashes = self.array("uint64_t", map(unsigned, entry["hashes"]))
+        return f"{hashes}, {len(entry['hashes'])}, {self.array('uint32_t', entry['expect'])}"
+
+    def xxh64(self, entry: Entry) -> Iterator[str]:
+        hashes = self.array("uint64_t", map(unsigned, entry["expect"]))
+        yield f"check_xxh64({self.lists[entry['keys']]}, {hashes})"
+
+    def shard(self, entry: Entry) -> Iterator[str]:
+        yield f"check_shards(NULL, {entry['shards']}, {self.keys_and_shards(entry)})"
+
+    def jump(self, entry: Entry) -> Iterator[str]:
+        yield f"check_hashes(NULL, {entry['shards']}, {self.hashes_and_shards(entry)})"
+
+    def routers(self, entry: Entry) -> Iterator[str]:
+        nodes = self.key_list([{"text": name} for name in entry["nodes"]])
+        facts = f"{literal(entry['canonical'])}, {literal(entry['algorithm'])}"
+        yield f"shardwise_router *router = router_of({literal(entry['topology'])})"
+        yield f"check_facts(router, {facts}, {entry['shard_count']}, {nodes})"
+        yield f"check_fingerprint(router, {literal(entry['fingerprint'])})"
+        yield from (self.router_check(check) for check in entry["checks"])
+        yield "shardwise_router_free(router)"
+
+    def router_check(self, check: Entry) -> str:
+        call, expect = check["call"], check["expect"]
+        if call == "shard":
+            return f"check_shards(router, 0, {self.keys_and_shards(check)})"
+        if call == "shard_of_hash":
+            return f"check_hashes(router, 0, {self.hashes_and_shards(check)})"
+        keys = self.lists[check["keys"]]
+        if call == "replica_shards":
+            shards = self.array("uint32_t", (shard for row in expect for shard in row))
+            return f"check_replicas(router, {keys}, {check['count']}, {shards})"
+        if call == "assign":
+            shards = self.array("uint32_t", expect)
+            return f"check_assign(router, {keys}, {double(check['max_load'])}, {shards})"
+        if call == "explain":
+            texts = (compact(dict.fromkeys(EXPLAIN_FIELDS) | fields) for fields in expect)
+            return (
+                f"check_explain(router, {keys}, {self.array('char *const', map(literal, texts))})"
+            )
+        return (
+            f"{{ shardwise_router *changed = NULL; OK({change(check)}); "
+            f"check_fingerprint(changed, {literal(check['fingerprint'])}); "
+            f"check_shards(changed, 0, {self.keys_and_shards(check)}); "
+            "shardwise_router_free(changed); }"
+        )
+
+    def refusals(self, entry: Entry) -> Iterator[str]:
+        has_router = "topology" in entry and entry["call"] != "from_json"
+        topology = f"router_of({literal(entry['topology'])})" if has_router else "NULL"
+        yield f"shardwise_router *router = {topology}, *changed = NULL"
+        yield f"uint32_t shards[{len(entry.get('keys', [])) + 8}] = {{UINT32_MAX}}"
+        yield f"shardwise_status status = {self.refused_call(entry)}"
+        yield f"CHECK(strcmp(shardwise_status_name(status), {literal(entry['error'])}) == 0)"
+        yield from (f"CHECK(last_error_has({literal(words)}))" for words in entry["message_has"])
+        yield f"CHECK(shardwise_last_error_index() == {entry.get('index', -1)})"
+        yield "CHECK(shards[0] == UINT32_MAX && changed == NULL)"
+        yield "shardwise_router_free(router)"
+
+    def refused_call(self, entry: Entry) -> str:
+        call = entry["call"]
+        count = entry["argument"] if call == "with_shards" else entry.get("shards")
+        if count is not None and not is_whole(count, range(2**32)):
+            return f"shardwise_check_shard_count({signed(int(count))}, shards)"
+        key = key_arguments(entry["key"]) if "key" in entry else None
+        slices = self.array(
+            "shardwise_key", (f"{{{key_arguments(k)}}}" for k in entry.get("keys", []))
+        )
+        keys = f"shardwise_keys_slices({slices}, {len(entry.get('keys', []))})"
+        match call:
+            case "shard":
+                return f"shardwise_shard({key}, {count}u, shards)"
+            case "shard_many":
+                threads = signed(int(entry.get("threads", 1)))
+                return f"shardwise_shard_many({keys}, {count}u, {threads}, shards)"
+            case "jump":
+                return f"shardwise_jump({unsigned(entry['hash'])}, {count}u, shards)"
+            case "from_json":
+                return f"shardwise_router_from_json(JSON({literal(entry['topology'])}), &changed)"
+            case "shard_of_hash":
+                return f"shardwise_router_shard_of_hash(router, {unsigned(entry['hash'])}, shards)"
+            case "node":
+                return f"shardwise_router_node(router, {key}, &(shardwise_text){{NULL, 0}})"
+            case "replica_shards":
+                replicas = signed(int(entry["count"]))
+                return f"shardwise_router_replica_shards(router, {key}, {replicas}, shards, 8)"
+            case "assign":
+                return (
+                    f"shardwise_router_assign(router, {keys}, {double(entry['max_load'])}, shards)"
+                )
+        return change(entry)
+
+    def checksums(self, entry: Entry) -> Iterator[str]:
+        topology = f"router_of({literal(entry['topology'])})" if entry["topology"] else "NULL"
+        keys = f"{literal(entry['prefix'])}, {entry['count']}"
+        yield f"shardwise_router *router = {topology}"
+        yield f"check_checksum(router, {entry.get('shards') or 0}, {keys}, {entry['expect']}u)"
+        yield "shardwise_router_free(router)"
+
+
+def change(entry: Entry) -> str:
+    call, argument = entry["call"], entry["argument"]
+    if call == "with_shards":
+        return f"shardwise_router_with_shards(router, {argument}u, &changed)"
+    if call in JSON_CHANGES:
+        text = literal(json.dumps(argument))
+        return f"shardwise_router_{call}_json(router, JSON({text}), &changed)"
+    raise ValueError(f"unknown call {call}")
+
+
+def main() -> None:
+    vectors = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
+    del vectors["about"]
+    program = Program(vectors.pop("key_lists"))
+    runs: dict[str, list[str]] = {"placements": [], "refusals": [], "checksums": []}
+    functions = []
+    for section, entries in vectors.items():
+        for index, entry in enumerate(entries):
+            if section == "refusals" and not c_can_express(entry):
+                continue
+            name = literal(f"{section}[{index}] {entry.get('note', '')}")
+            steps = [f"begin({name})", *getattr(program, section)(entry)]
+            body = "".join(f"    {step};\n" for step in steps)
+            functions.append(f"static void {section}_{index}(void) {{\n{body}}}")
+            runs.get(section, runs["placements"]).append(f"    {section}_{index}();\n")
+    print('#include "vectors.h"\n\n#include <math.h>\n#include <string.h>\n')
+    print(*program.data, *functions, sep="\n")
+    for run, calls in runs.items():
+        print(f"void run_{run}(void) {{\n{''.join(calls)}}}")
+
+
+if __name__ == "__main__":
+    main()

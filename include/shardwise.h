@@ -1,0 +1,327 @@
+// Shardwise: consistent hashing that gives a key the same shard in every language.
+//
+//     #include <shardwise.h>
+//     #include <stdio.h>
+//
+//     int main(void) {
+//         uint32_t shard;
+//         if (shardwise_shard((const uint8_t *)"user:123", 8, 1024, &shard) != SHARDWISE_OK) {
+//             fprintf(stderr, "%s\n", shardwise_last_error_message());
+//             return 1;
+//         }
+//         printf("%u\n", (unsigned)shard); // => 928
+//         return 0;
+//     }
+//
+// These rules hold for every function:
+//
+// - A call that can fail returns a shardwise_status. Outputs come last, and are written only on
+//   success. shardwise_last_error_message() tells the cause of a failure.
+// - A pointer is NULL or valid for its stated length, and nothing else writes there during the
+//   call. NULL gives SHARDWISE_ERROR_NULL_POINTER, unless the length is 0 or the function allows it.
+// - An output array overlaps no input. No input is kept after the call.
+// - A key is bytes: text as UTF-8, with no terminator. An integer key is its decimal text.
+// - Any thread may call any function, and threads may share a router until it is freed.
+
+#ifndef SHARDWISE_H
+#define SHARDWISE_H
+
+// Written by cbindgen from bindings-c/. Run `make header` after a change there.
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define SHARDWISE_VERSION "0.1.0"
+#define SHARDWISE_DEFAULT_MAX_LOAD 1.25
+// For a wrapper whose routers can be closed, so that it says what other languages say.
+#define SHARDWISE_CLOSED_MESSAGE "the router is closed"
+
+// Statuses. Numbers are never reused; docs/spec.md gives the cause of each.
+#define SHARDWISE_OK 0
+#define SHARDWISE_ERROR_WRONG_TYPE 1
+#define SHARDWISE_ERROR_INVALID_TEXT 2
+#define SHARDWISE_ERROR_INTEGER_OUT_OF_RANGE 3
+#define SHARDWISE_ERROR_INVALID_HASH 4
+#define SHARDWISE_ERROR_INVALID_SHARD_COUNT 5
+#define SHARDWISE_ERROR_INVALID_TOPOLOGY 6
+#define SHARDWISE_ERROR_LIMIT_EXCEEDED 7
+#define SHARDWISE_ERROR_INVALID_REPLICA_COUNT 8
+#define SHARDWISE_ERROR_INVALID_MAX_LOAD 9
+#define SHARDWISE_ERROR_INVALID_THREAD_COUNT 10
+#define SHARDWISE_ERROR_UNSUPPORTED 11
+#define SHARDWISE_ERROR_INVALID_BUFFER 12
+#define SHARDWISE_ERROR_NULL_POINTER 13
+#define SHARDWISE_ERROR_OUT_OF_MEMORY 14
+#define SHARDWISE_ERROR_CLOSED 15
+#define SHARDWISE_ERROR_INTERNAL 16
+
+// An immutable topology, ready to route. Give each one to shardwise_router_free().
+typedef struct shardwise_router shardwise_router;
+
+// SHARDWISE_OK, or one of the SHARDWISE_ERROR_ numbers.
+typedef uint32_t shardwise_status;
+
+// A batch of keys that stay in the caller's memory. Make one with a shardwise_keys_ function, and
+// leave its fields alone. There is nothing to free.
+typedef struct {
+  uint32_t form;
+  size_t count;
+  const void *items;
+  const uint8_t *bytes;
+  size_t bytes_len;
+} shardwise_keys;
+
+// One key of a batch.
+typedef struct {
+  const uint8_t *data;
+  size_t len;
+} shardwise_key;
+
+// UTF-8 that belongs to a router, and lasts until that is freed.
+typedef struct {
+  // Followed by a NUL, so it is a C string too.
+  const char *data;
+  // In bytes, without that NUL. A node's name may hold NULs of its own.
+  size_t len;
+} shardwise_text;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The name of a status, as every language spells it: "ok", "invalid_shard_count" and so on, or
+// "unknown". The text is static.
+const char *shardwise_status_name(shardwise_status status);
+
+// The message of this thread's latest failure, or "" if it has had none. The text is UTF-8, and
+// lasts until this thread fails again or ends.
+const char *shardwise_last_error_message(void);
+
+// The index in its batch of the key that caused this thread's latest failure, or -1.
+ptrdiff_t shardwise_last_error_index(void);
+
+// Keys that lie end to end. `offsets` has `count` + 1 elements, and key i is the bytes from
+// offsets[i] up to offsets[i + 1]. Offsets that fall, or run past `bytes_len`, make the call that
+// takes the batch give SHARDWISE_ERROR_INVALID_BUFFER.
+shardwise_keys shardwise_keys_packed(const uint8_t *bytes,
+                                     size_t bytes_len,
+                                     const size_t *offsets,
+                                     size_t count);
+
+// Keys that each lie anywhere.
+shardwise_keys shardwise_keys_slices(const shardwise_key *keys, size_t count);
+
+// Signed integer keys.
+shardwise_keys shardwise_keys_i64(const int64_t *keys, size_t count);
+
+// Unsigned integer keys.
+shardwise_keys shardwise_keys_u64(const uint64_t *keys, size_t count);
+
+// The version of the library that is loaded, as static text. SHARDWISE_VERSION is the header's.
+const char *shardwise_version(void);
+
+// The shard of a key, from 0 to `shards` - 1: Jump of its XXH64. `shards` is from 1 to 2^31-1.
+shardwise_status shardwise_shard(const uint8_t *key,
+                                 size_t key_len,
+                                 uint32_t shards,
+                                 uint32_t *out);
+
+// shardwise_shard() of a signed integer key.
+shardwise_status shardwise_shard_i64(int64_t key, uint32_t shards, uint32_t *out);
+
+// shardwise_shard() of an unsigned integer key.
+shardwise_status shardwise_shard_u64(uint64_t key, uint32_t shards, uint32_t *out);
+
+// shardwise_shard() of each key, several times as fast as a loop. `out` has an element for each
+// key. A large batch uses up to `threads` threads; with 1, it stays on the caller's.
+shardwise_status shardwise_shard_many(shardwise_keys keys,
+                                      uint32_t shards,
+                                      int64_t threads,
+                                      uint32_t *out);
+
+// The XXH64 of a key, with seed 0.
+shardwise_status shardwise_xxh64(const uint8_t *key, size_t key_len, uint64_t *out);
+
+// shardwise_xxh64() of a signed integer key.
+shardwise_status shardwise_xxh64_i64(int64_t key, uint64_t *out);
+
+// shardwise_xxh64() of an unsigned integer key.
+shardwise_status shardwise_xxh64_u64(uint64_t key, uint64_t *out);
+
+// Lamping and Veach's Jump: the shard of a hash. Cast a signed hash to uint64_t.
+shardwise_status shardwise_jump(uint64_t hash, uint32_t shards, uint32_t *out);
+
+// Narrows a shard count, or refuses it. A C cast would turn 2^32 + 5 into 5.
+shardwise_status shardwise_check_shard_count(int64_t shards, uint32_t *out);
+
+// Makes a router from a topology's JSON, which can set every option.
+shardwise_status shardwise_router_from_json(const char *json,
+                                            size_t json_len,
+                                            shardwise_router **out);
+
+// Makes a router over numbered shards. `algorithm` is a name, or NULL for "jump".
+shardwise_status shardwise_router_from_shards(uint32_t shards,
+                                              const char *algorithm,
+                                              shardwise_router **out);
+
+// Makes a router over nodes, named by C strings. `algorithm` is a name, or NULL for "rendezvous".
+shardwise_status shardwise_router_from_nodes(const char *const *names,
+                                             size_t count,
+                                             const char *algorithm,
+                                             shardwise_router **out);
+
+// Frees a router and every shardwise_text that came from it. No other thread may be using it.
+// NULL is allowed.
+void shardwise_router_free(shardwise_router *router);
+
+// The topology as canonical JSON: the form to store or send.
+shardwise_status shardwise_router_to_json(const shardwise_router *router, shardwise_text *out);
+
+// 16 hexadecimal digits that identify the topology in every language.
+shardwise_status shardwise_router_fingerprint(const shardwise_router *router, shardwise_text *out);
+
+// The name of the algorithm.
+shardwise_status shardwise_router_algorithm(const shardwise_router *router, shardwise_text *out);
+
+// A short line for logs. Its wording may change.
+shardwise_status shardwise_router_describe(const shardwise_router *router, shardwise_text *out);
+
+// The number of shards, live or not.
+shardwise_status shardwise_router_shard_count(const shardwise_router *router, uint32_t *out);
+
+// The router's own array of names, with an element for each shard; NULL if the topology is a count.
+shardwise_status shardwise_router_nodes(const shardwise_router *router, const shardwise_text **out);
+
+// Whether two routers have the same canonical JSON.
+shardwise_status shardwise_router_equal(const shardwise_router *router,
+                                        const shardwise_router *other,
+                                        bool *out);
+
+// The shard of a key: the first live one in its order of preference.
+shardwise_status shardwise_router_shard(const shardwise_router *router,
+                                        const uint8_t *key,
+                                        size_t key_len,
+                                        uint32_t *out);
+
+// shardwise_router_shard() of a signed integer key.
+shardwise_status shardwise_router_shard_i64(const shardwise_router *router,
+                                            int64_t key,
+                                            uint32_t *out);
+
+// shardwise_router_shard() of an unsigned integer key.
+shardwise_status shardwise_router_shard_u64(const shardwise_router *router,
+                                            uint64_t key,
+                                            uint32_t *out);
+
+// The shard of a key that is already hashed.
+shardwise_status shardwise_router_shard_of_hash(const shardwise_router *router,
+                                                uint64_t hash,
+                                                uint32_t *out);
+
+// shardwise_router_shard() of each key. `threads` and `out` are as in shardwise_shard_many().
+shardwise_status shardwise_router_shard_many(const shardwise_router *router,
+                                             shardwise_keys keys,
+                                             int64_t threads,
+                                             uint32_t *out);
+
+// The name of a key's node. Like every call that gives names, it fails with
+// SHARDWISE_ERROR_UNSUPPORTED if the topology is a count.
+shardwise_status shardwise_router_node(const shardwise_router *router,
+                                       const uint8_t *key,
+                                       size_t key_len,
+                                       shardwise_text *out);
+
+// shardwise_router_node() of each key. `threads` and `out` are as in shardwise_shard_many().
+shardwise_status shardwise_router_node_many(const shardwise_router *router,
+                                            shardwise_keys keys,
+                                            int64_t threads,
+                                            shardwise_text *out);
+
+// `count` distinct live shards for a key: its own first, and every zone before any is repeated.
+// `out` has room for `out_len` elements; too few gives SHARDWISE_ERROR_INVALID_BUFFER.
+shardwise_status shardwise_router_replica_shards(const shardwise_router *router,
+                                                 const uint8_t *key,
+                                                 size_t key_len,
+                                                 int64_t count,
+                                                 uint32_t *out,
+                                                 size_t out_len);
+
+// shardwise_router_replica_shards(), as names.
+shardwise_status shardwise_router_replica_nodes(const shardwise_router *router,
+                                                const uint8_t *key,
+                                                size_t key_len,
+                                                int64_t count,
+                                                shardwise_text *out,
+                                                size_t out_len);
+
+// Consistent hashing with bounded loads: a shard for each key, with no shard above `max_load`
+// times its share, rounded up. `max_load` is at least 1; SHARDWISE_DEFAULT_MAX_LOAD suits most uses.
+shardwise_status shardwise_router_assign(const shardwise_router *router,
+                                         shardwise_keys keys,
+                                         double max_load,
+                                         uint32_t *out);
+
+// How a key is routed, as lines for a person: its bytes, its hash, the fingerprint, its shard and
+// its next preferences. Give the result to shardwise_string_free().
+shardwise_status shardwise_router_explain(const shardwise_router *router,
+                                          const uint8_t *key,
+                                          size_t key_len,
+                                          char **out);
+
+// shardwise_router_explain(), as a JSON object.
+shardwise_status shardwise_router_explain_json(const shardwise_router *router,
+                                               const uint8_t *key,
+                                               size_t key_len,
+                                               char **out);
+
+// Frees an explanation. NULL is allowed.
+void shardwise_string_free(char *string);
+
+// Makes a router that has these nodes as well. As with every change, the first router stays as it
+// is, and each of the two is freed on its own.
+shardwise_status shardwise_router_with_nodes(const shardwise_router *router,
+                                             const char *const *names,
+                                             size_t count,
+                                             shardwise_router **out);
+
+// shardwise_router_with_nodes() from a JSON array, whose nodes can have weights, zones and tokens.
+shardwise_status shardwise_router_with_nodes_json(const shardwise_router *router,
+                                                  const char *json,
+                                                  size_t json_len,
+                                                  shardwise_router **out);
+
+// Makes a router without these nodes. A numbered algorithm can lose only its last ones.
+shardwise_status shardwise_router_without_nodes(const shardwise_router *router,
+                                                const char *const *names,
+                                                size_t count,
+                                                shardwise_router **out);
+
+// shardwise_router_without_nodes() from a JSON array of names.
+shardwise_status shardwise_router_without_nodes_json(const shardwise_router *router,
+                                                     const char *json,
+                                                     size_t json_len,
+                                                     shardwise_router **out);
+
+// Makes a router in which these nodes, and no others, are down. A `count` of 0 brings all back.
+shardwise_status shardwise_router_with_down(const shardwise_router *router,
+                                            const char *const *names,
+                                            size_t count,
+                                            shardwise_router **out);
+
+// shardwise_router_with_down() from a JSON array of names or shard numbers.
+shardwise_status shardwise_router_with_down_json(const shardwise_router *router,
+                                                 const char *json,
+                                                 size_t json_len,
+                                                 shardwise_router **out);
+
+// Makes a router with another shard count, from a topology that has no names.
+shardwise_status shardwise_router_with_shards(const shardwise_router *router,
+                                              uint32_t shards,
+                                              shardwise_router **out);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* SHARDWISE_H */
