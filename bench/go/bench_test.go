@@ -1,0 +1,144 @@
+package bench
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/dgryski/go-jump"
+	"github.com/dgryski/go-rendezvous"
+
+	"shardwise"
+)
+
+const keyCount = 1_000_000
+
+var (
+	allKeys = makeKeys()
+	shards  = make([]int, keyCount)
+	names   = make([]string, keyCount)
+)
+
+// makeKeys returns distinct keys of 16 bytes.
+func makeKeys() []string {
+	keys := make([]string, keyCount)
+	for i := range keys {
+		keys[i] = fmt.Sprintf("user:%011d", i)
+	}
+	return keys
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// perKey makes a key the benchmark's operation, with no key repeated before all are used.
+func perKey[T any](b *testing.B, name string, route func(keys []string) []T) {
+	b.Run(name, func(b *testing.B) {
+		b.ReportAllocs()
+		for left := b.N; left > 0; left -= keyCount {
+			route(allKeys[:min(left, keyCount)])
+		}
+	})
+}
+
+// sides are the ways to do one job. A peer's loop is its batch too.
+type sides[T comparable] struct {
+	peer, single, batch func(keys []string) []T
+	peerPlacesAlike     bool
+}
+
+func (s sides[T]) run(b *testing.B) {
+	sample := allKeys[:10_000]
+	ours := s.batch(sample)
+	if !slices.Equal(s.single(sample), ours) || s.peerPlacesAlike && !slices.Equal(s.peer(sample), ours) {
+		b.Fatal("the sides give different shards")
+	}
+	perKey(b, "peer", s.peer)
+	perKey(b, "single", s.single)
+	perKey(b, "batch", s.batch)
+}
+
+// A variable, so that the compiler cannot fit the peer's loop to it.
+var jumpShards = 1024
+
+func BenchmarkJump(b *testing.B) {
+	sides[int]{
+		peerPlacesAlike: true,
+		peer: func(keys []string) []int {
+			for i, key := range keys {
+				shards[i] = int(jump.Hash(xxhash.Sum64String(key), jumpShards))
+			}
+			return shards[:len(keys)]
+		},
+		single: func(keys []string) []int {
+			for i, key := range keys {
+				shards[i] = must(shardwise.Shard(key, jumpShards))
+			}
+			return shards[:len(keys)]
+		},
+		batch: func(keys []string) []int { return must(shardwise.ShardMany(keys, jumpShards)) },
+	}.run(b)
+	perKey(b, "threads", func(keys []string) []int {
+		return must(shardwise.ShardMany(keys, jumpShards, shardwise.Threads(2)))
+	})
+}
+
+func BenchmarkPermutation(b *testing.B) {
+	for _, count := range []int{10, 100, 1000} {
+		router := must(shardwise.NewRouter(shardwise.Topology{Algorithm: "permutation", Shards: count}))
+		b.Run(fmt.Sprint(count), sides[int]{
+			peerPlacesAlike: true,
+			peer: func(keys []string) []int {
+				for i, key := range keys {
+					shards[i] = permutation(xxhash.Sum64String(key), count)
+				}
+				return shards[:len(keys)]
+			},
+			single: func(keys []string) []int {
+				for i, key := range keys {
+					shards[i] = must(router.Shard(key))
+				}
+				return shards[:len(keys)]
+			},
+			batch: func(keys []string) []int { return must(router.ShardMany(keys)) },
+		}.run)
+	}
+}
+
+// Both sides return names. The peer mixes its scores in another way, so its placements differ.
+func BenchmarkRendezvous(b *testing.B) {
+	for _, count := range []int{50, 1000} {
+		nodes := make([]string, count)
+		for i := range nodes {
+			nodes[i] = fmt.Sprint("node-", i)
+		}
+		peer := rendezvous.New(nodes, xxhash.Sum64String)
+		router := must(shardwise.NewRouter(shardwise.Topology{Nodes: shardwise.Named(nodes...)}))
+		b.Run(fmt.Sprint(count), sides[string]{
+			peer: func(keys []string) []string {
+				for i, key := range keys {
+					names[i] = peer.Lookup(key)
+				}
+				return names[:len(keys)]
+			},
+			single: func(keys []string) []string {
+				for i, key := range keys {
+					names[i] = must(router.Node(key))
+				}
+				return names[:len(keys)]
+			},
+			batch: func(keys []string) []string { return must(router.NodeMany(keys)) },
+		}.run)
+	}
+}
+
+func BenchmarkEmptyCall(b *testing.B) {
+	for range b.N {
+		emptyCall()
+	}
+}

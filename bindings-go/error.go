@@ -1,0 +1,84 @@
+package shardwise
+
+// #include "bridge.h"
+import "C"
+
+// Code is the kind of an [Error], numbered as in every language. Test for one with [errors.Is].
+type Code uint32
+
+// The kinds of error.
+const (
+	ErrWrongType           Code = C.SHARDWISE_ERROR_WRONG_TYPE            // an argument is of a type that is not taken
+	ErrInvalidText         Code = C.SHARDWISE_ERROR_INVALID_TEXT          // a topology has text that is not valid Unicode
+	ErrIntegerOutOfRange   Code = C.SHARDWISE_ERROR_INTEGER_OUT_OF_RANGE  // an integer key is too wide, which no Go integer is
+	ErrInvalidHash         Code = C.SHARDWISE_ERROR_INVALID_HASH          // a hash is wider than the algorithm's own
+	ErrInvalidShardCount   Code = C.SHARDWISE_ERROR_INVALID_SHARD_COUNT   // a shard count is outside the algorithm's range
+	ErrInvalidTopology     Code = C.SHARDWISE_ERROR_INVALID_TOPOLOGY      // any other fault in a topology, or in a change to it
+	ErrLimitExceeded       Code = C.SHARDWISE_ERROR_LIMIT_EXCEEDED        // too many nodes, points or replicas; a name or JSON too long
+	ErrInvalidReplicaCount Code = C.SHARDWISE_ERROR_INVALID_REPLICA_COUNT // replicas below 1, or more than are live
+	ErrInvalidMaxLoad      Code = C.SHARDWISE_ERROR_INVALID_MAX_LOAD      // maxLoad is below 1, or not finite
+	ErrInvalidThreadCount  Code = C.SHARDWISE_ERROR_INVALID_THREAD_COUNT  // a thread count is below 1
+	ErrUnsupported         Code = C.SHARDWISE_ERROR_UNSUPPORTED           // the router has no such operation: names without nodes, for one
+	ErrInvalidBuffer       Code = C.SHARDWISE_ERROR_INVALID_BUFFER        // a packed batch does not fit its offsets
+	ErrNullPointer         Code = C.SHARDWISE_ERROR_NULL_POINTER          // a required pointer is null
+	ErrOutOfMemory         Code = C.SHARDWISE_ERROR_OUT_OF_MEMORY         // the library could not get memory
+	ErrClosed              Code = C.SHARDWISE_ERROR_CLOSED                // the router was closed, or never made
+	ErrInternal            Code = C.SHARDWISE_ERROR_INTERNAL              // a bug in Shardwise: a panic was caught at the boundary
+)
+
+// Error returns the name that every language has for the code, such as "invalid_shard_count".
+func (code Code) Error() string {
+	return C.GoString(C.shardwise_status_name(C.shardwise_status(code)))
+}
+
+// Error is a refusal or a failure.
+type Error struct {
+	Code    Code
+	Message string // the same in every language
+	Index   int    // the key of a batch that is at fault, or -1
+}
+
+func (e *Error) Error() string {
+	return "shardwise: " + e.Message
+}
+
+// Unwrap returns the error's [Code].
+func (e *Error) Unwrap() error {
+	return e.Code
+}
+
+const noShard = -1
+
+func shardOf(outcome C.outcome) (int, error) {
+	if outcome.status != C.SHARDWISE_OK {
+		return noShard, errorOf(outcome)
+	}
+	return int(outcome.shard), nil
+}
+
+func errorOf(outcome C.outcome) error {
+	if outcome.status == C.SHARDWISE_OK {
+		return nil
+	}
+	code := Code(outcome.status)
+	if outcome.message == nil { // there was no memory for it
+		return &Error{code, code.Error(), int(outcome.index)}
+	}
+	return &Error{code, takeMessage(outcome.message), int(outcome.index)}
+}
+
+func closedError() error {
+	return &Error{ErrClosed, C.SHARDWISE_CLOSED_MESSAGE, -1}
+}
+
+// mustSucceed is for calls that can refuse only a null pointer, and were given none.
+func mustSucceed(status C.shardwise_status) {
+	if status != C.SHARDWISE_OK {
+		panic(Code(status))
+	}
+}
+
+// panicInLibrary is for tests, which cannot use cgo themselves.
+func panicInLibrary() error {
+	return errorOf(C.bridge_panic())
+}

@@ -1,0 +1,61 @@
+package shardwise_test
+
+import (
+	"errors"
+	"fmt"
+	"log"
+
+	"shardwise"
+)
+
+func ExampleShard() {
+	fmt.Println(shardwise.Shard("user:123", 1024))
+	// Output: 928 <nil>
+}
+
+func ExampleShardMany() {
+	fmt.Println(shardwise.ShardMany([]string{"user:123", "order:456"}, 1024, shardwise.Threads(2)))
+	// Output: [928 677] <nil>
+}
+
+func ExampleCode() {
+	_, err := shardwise.Shard("user:123", 0)
+	fmt.Println(errors.Is(err, shardwise.ErrInvalidShardCount))
+	// Output: true
+}
+
+func ExampleRouter_WithNodes() {
+	router, err := shardwise.NewRouter(shardwise.Topology{Algorithm: "ring", Nodes: []shardwise.Node{
+		{Name: "A", Tokens: []uint64{15}},
+		{Name: "B", Tokens: []uint64{45}},
+		{Name: "C", Tokens: []uint64{90}},
+	}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	grown, err := router.WithNodes(shardwise.Node{Name: "D", Tokens: []uint64{60}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, hash := range []uint64{55, 70} {
+		before, _ := router.ShardOfHash(hash)
+		after, _ := grown.ShardOfHash(hash)
+		fmt.Println(hash, router.Nodes()[before], grown.Nodes()[after])
+	}
+	// Output:
+	// 55 C D
+	// 70 C C
+}
+
+func ExampleRouter_Explain() {
+	router, err := shardwise.RouterFromJSON(`{"shards": 1024, "hash_tags": true}`)
+	if err != nil {
+		log.Fatal(err)
+	}
+	explanation, err := router.Explain("{user:123}:cart")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(string(explanation.Hashed), *explanation.Hash, explanation.Shard)
+	// Output: user:123 12838382303697200627 928
+}

@@ -1,0 +1,77 @@
+package shardwise
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"cmp"
+	"encoding/hex"
+	"encoding/json"
+)
+
+// Explanation is every step from a key to its shard: what two teams need to find out why they
+// disagree.
+type Explanation struct {
+	Key         []byte
+	Hashed      []byte  // the key, or its hash tag
+	Hash        *uint64 // nil if the algorithm has no single hash of a key
+	Algorithm   string
+	Fingerprint string
+	Shard       int
+	Node        string       // empty if the topology is a count
+	Preferences []Preference // the first five live shards, starting with the key's own
+
+	json, text string
+}
+
+// Preference is a shard in a key's order of preference.
+type Preference struct {
+	Shard int
+	Node  string // empty if the topology is a count
+}
+
+// String lays the explanation out for a terminal.
+func (e Explanation) String() string { return e.text }
+
+// MarshalJSON writes the object that every language gives.
+func (e Explanation) MarshalJSON() ([]byte, error) { return []byte(cmp.Or(e.json, "null")), nil }
+
+// Explain tells how the router places the key.
+func (r *Router) Explain(key string) (Explanation, error) {
+	return using(r, func(native *C.shardwise_router) (Explanation, error) {
+		var json, text *C.char
+		outcome := C.bridge_explain(native, bytesOf(key), C.size_t(len(key)), &json, &text)
+		defer C.shardwise_string_free(json)
+		defer C.shardwise_string_free(text)
+		if err := errorOf(outcome); err != nil {
+			return Explanation{}, err
+		}
+		return parseExplanation([]byte(key), C.GoString(json), C.GoString(text))
+	})
+}
+
+// ExplainBytes is [Router.Explain] for a key of bytes.
+func (r *Router) ExplainBytes(key []byte) (Explanation, error) {
+	return r.Explain(viewAsString(key))
+}
+
+func parseExplanation(key []byte, object, text string) (Explanation, error) {
+	var fields struct {
+		HashedHex                    string  `json:"hashed_hex"`
+		Hash                         *uint64 `json:",string"`
+		Algorithm, Fingerprint, Node string
+		Shard                        int
+		Preferences                  []Preference
+	}
+	jsonErr := json.Unmarshal([]byte(object), &fields)
+	hashed, hexErr := hex.DecodeString(fields.HashedHex)
+	if err := cmp.Or(jsonErr, hexErr); err != nil {
+		return Explanation{}, &Error{ErrInternal, err.Error(), -1}
+	}
+	return Explanation{
+		Key: key, Hashed: hashed, Hash: fields.Hash,
+		Algorithm: fields.Algorithm, Fingerprint: fields.Fingerprint,
+		Shard: fields.Shard, Node: fields.Node, Preferences: fields.Preferences,
+		json: object, text: text,
+	}, nil
+}

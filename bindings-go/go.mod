@@ -1,0 +1,3 @@
+module shardwise
+
+go 1.24

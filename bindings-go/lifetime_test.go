@@ -1,0 +1,121 @@
+package shardwise
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+)
+
+func TestAClosedRouterGivesErrors(t *testing.T) {
+	closed := must(NewRouter(Topology{Nodes: Named("a", "b")}))
+	changed := must(closed.WithDown("a"))
+	for _, router := range []*Router{closed, {}, nil} {
+		same(t, errors.Join(router.Close(), router.Close()), nil)
+		for _, err := range []error{
+			failure(router.Shard("k")), failure(router.ShardInt(1)), failure(router.ShardOfHash(1)),
+			failure(router.ShardMany(nil)), failure(router.Node("k")), failure(router.NodeMany(nil)),
+			failure(router.ReplicaNodes("k", 1)), failure(router.Assign(nil, DefaultMaxLoad)),
+			failure(router.Explain("k")), failure(router.WithDown()), failure(router.WithShards(1)),
+		} {
+			refused(t, err, ErrClosed, "closed")
+		}
+	}
+	same(t, closed.Nodes(), []string{"a", "b"})
+	same(t, must(changed.Node("k")), "b")
+}
+
+// Eight goroutines read while one swaps routers, and lets each old one go with retire.
+func readWhileSwapping(t *testing.T, retire func(*Router)) {
+	keys := numbered("key:", 2*blockKeys)
+	topologies := []Topology{
+		{Algorithm: "ring", Nodes: Named("a", "b", "c")},
+		{Algorithm: "ring", Nodes: Named("w", "x", "y", "z")},
+	}
+	want := map[string][]string{}
+	var current atomic.Pointer[Router]
+	for _, topology := range topologies {
+		router := must(NewRouter(topology))
+		want[router.Fingerprint()] = must(router.NodeMany(keys))
+		current.Store(router)
+	}
+
+	var answers atomic.Int64
+	var running sync.WaitGroup
+	for range 8 {
+		running.Add(1)
+		go func() {
+			defer running.Done()
+			for router := current.Load(); router != nil; router = current.Load() {
+				nodes := want[router.Fingerprint()]
+				if node, err := router.Node(keys[0]); node != nodes[0] && !errors.Is(err, ErrClosed) {
+					t.Errorf("got %q and %v", node, err)
+				}
+				if got, err := router.NodeMany(keys); !slices.Equal(got, nodes) && !errors.Is(err, ErrClosed) {
+					t.Errorf("got a wrong batch and %v", err)
+				}
+				answers.Add(1)
+				runtime.Gosched()
+			}
+		}()
+	}
+	for i := 0; i < 50 || answers.Load() < 1000; i++ {
+		retire(current.Swap(must(NewRouter(topologies[i%2]))))
+		runtime.Gosched()
+	}
+	current.Store(nil)
+	running.Wait()
+}
+
+func TestClosingWhileInUse(t *testing.T) {
+	readWhileSwapping(t, func(router *Router) { router.Close() })
+}
+
+func TestCollectingWhileInUse(t *testing.T) {
+	readWhileSwapping(t, func(*Router) { runtime.GC() })
+}
+
+// residentMegabytes includes the library's memory, which the runtime's statistics leave out.
+func residentMegabytes() int {
+	pid := strconv.Itoa(os.Getpid())
+	if status, err := os.ReadFile("/proc/self/statm"); err == nil {
+		return must(strconv.Atoi(strings.Fields(string(status))[1])) * os.Getpagesize() >> 20
+	}
+	kilobytes := must(exec.Command("ps", "-o", "rss=", "-p", pid).Output())
+	return must(strconv.Atoi(strings.TrimSpace(string(kilobytes)))) >> 10
+}
+
+func memoryStaysFlat(t *testing.T, routers int, topology string, drop func(*Router)) {
+	if testing.Short() {
+		t.Skip("the race detector keeps memory of its own")
+	}
+	churn := func(count int) int {
+		for range count {
+			router := must(RouterFromJSON(topology))
+			refused(t, failure(router.ReplicaShards("k", 99)), ErrInvalidReplicaCount, "99")
+			drop(router)
+		}
+		return residentMegabytes()
+	}
+	debug.FreeOSMemory()
+	before := churn(routers / 10)
+	if after := churn(routers); after-before > 48 {
+		t.Fatalf("grew from %d MB to %d MB", before, after)
+	}
+}
+
+func TestAMillionDroppedRoutersLeaveMemoryFlat(t *testing.T) {
+	memoryStaysFlat(t, 1_000_000, `{"nodes":["a","b","c"]}`, func(*Router) {})
+}
+
+func TestCloseFreesWithoutTheCollector(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	memoryStaysFlat(t, 300, `{"algorithm":"ring","nodes":["a"],"points":50000}`, func(r *Router) { r.Close() })
+}

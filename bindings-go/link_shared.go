@@ -1,0 +1,6 @@
+//go:build !shardwise_static
+
+package shardwise
+
+// #cgo pkg-config: shardwise
+import "C"

@@ -1,0 +1,107 @@
+// Package shardwise is consistent hashing that gives a key the same shard in Go, Rust, C, Python,
+// Node and Java.
+//
+// [Shard] and [ShardMany] spread keys over numbered shards. A [Router] adds named nodes, weights,
+// failures, replicas and other algorithms.
+//
+// A key is bytes. A string key is its bytes as they are, so it equals the same text in the other
+// languages whenever it is UTF-8. An integer key is its decimal text. Every error is an [*Error],
+// and comes with shard -1.
+//
+// The package calls libshardwise through cgo, and finds it with pkg-config. The build tag
+// shardwise_static links the library into the program.
+package shardwise
+
+/*
+#cgo noescape bridge_shard
+#cgo nocallback bridge_shard
+#cgo nocallback bridge_shard_i64
+#cgo nocallback bridge_shard_u64
+#cgo nocallback bridge_jump
+#cgo noescape shardwise_xxh64
+#cgo nocallback shardwise_xxh64
+#cgo noescape shardwise_xxh64_i64
+#cgo nocallback shardwise_xxh64_i64
+#cgo noescape shardwise_xxh64_u64
+#cgo nocallback shardwise_xxh64_u64
+#include "bridge.h"
+*/
+import "C"
+
+// Version returns the version of the library that is loaded.
+func Version() string {
+	return C.GoString(C.shardwise_version())
+}
+
+// Shard returns the key's shard, from 0 to shards-1: [Jump] of its [XXH64].
+// The count of shards is from 1 to 2^31-1.
+func Shard(key string, shards int) (int, error) {
+	return shardOf(C.bridge_shard(bytesOf(key), C.size_t(len(key)), C.int64_t(shards)))
+}
+
+// ShardBytes is [Shard] for a key of bytes.
+func ShardBytes(key []byte, shards int) (int, error) {
+	return Shard(viewAsString(key), shards)
+}
+
+// ShardInt is [Shard] for a signed integer key.
+func ShardInt(key int64, shards int) (int, error) {
+	return shardOf(C.bridge_shard_i64(C.int64_t(key), C.int64_t(shards)))
+}
+
+// ShardUint is [Shard] for an unsigned integer key.
+func ShardUint(key uint64, shards int) (int, error) {
+	return shardOf(C.bridge_shard_u64(C.uint64_t(key), C.int64_t(shards)))
+}
+
+// ShardMany returns each key's [Shard], several times as fast as a loop.
+func ShardMany(keys []string, shards int, options ...BatchOption) ([]int, error) {
+	return routeMany(target{shards: shards}, keys, routePacked, options)
+}
+
+// ShardManyBytes is [ShardMany] for keys of bytes.
+func ShardManyBytes(keys [][]byte, shards int, options ...BatchOption) ([]int, error) {
+	return routeMany(target{shards: shards}, keys, routePacked, options)
+}
+
+// ShardManyInt is [ShardMany] for signed integer keys.
+func ShardManyInt(keys []int64, shards int, options ...BatchOption) ([]int, error) {
+	return routeMany(target{shards: shards}, keys, routeInts, options)
+}
+
+// ShardManyUint is [ShardMany] for unsigned integer keys.
+func ShardManyUint(keys []uint64, shards int, options ...BatchOption) ([]int, error) {
+	return routeMany(target{shards: shards}, keys, routeUints, options)
+}
+
+// Jump returns the shard that Lamping and Veach's Jump gives a hash.
+// Convert a signed hash with uint64(hash).
+func Jump(hash uint64, shards int) (int, error) {
+	return shardOf(C.bridge_jump(C.uint64_t(hash), C.int64_t(shards)))
+}
+
+// XXH64 returns the key's 64-bit xxHash, with seed 0.
+func XXH64(key string) uint64 {
+	var hash C.uint64_t
+	mustSucceed(C.shardwise_xxh64(bytesOf(key), C.size_t(len(key)), &hash))
+	return uint64(hash)
+}
+
+// XXH64Bytes is [XXH64] for a key of bytes.
+func XXH64Bytes(key []byte) uint64 {
+	return XXH64(viewAsString(key))
+}
+
+// XXH64Int is [XXH64] for a signed integer key.
+func XXH64Int(key int64) uint64 {
+	var hash C.uint64_t
+	mustSucceed(C.shardwise_xxh64_i64(C.int64_t(key), &hash))
+	return uint64(hash)
+}
+
+// XXH64Uint is [XXH64] for an unsigned integer key.
+func XXH64Uint(key uint64) uint64 {
+	var hash C.uint64_t
+	mustSucceed(C.shardwise_xxh64_u64(C.uint64_t(key), &hash))
+	return uint64(hash)
+}

@@ -1,0 +1,147 @@
+package shardwise
+
+import (
+	"encoding/json"
+	"errors"
+	"math"
+	"os"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+)
+
+func refused(t *testing.T, err error, code Code, words string) {
+	t.Helper()
+	if !errors.Is(err, code) {
+		t.Fatalf("got %v, want %v", err, code)
+	}
+	mentions(t, err, words)
+}
+
+func TestOnlyTheViewedBytesCount(t *testing.T) {
+	buffer := []byte("..user:123..")
+	same(t, must(ShardBytes(buffer[2:10], 1024)), 928)
+	same(t, must(ShardManyBytes([][]byte{buffer[2:10], nil, buffer[12:]}, 1024)), []int{928, 332, 332})
+	same(t, must(ShardBytes(nil, 1024)), 332)
+	same(t, XXH64("😂"), 0x8b6a1811a1c37d6e)
+}
+
+func TestBatchEqualsSingleAroundBlockBoundaries(t *testing.T) {
+	keys := numbered("key:", 3*goroutineKeys+1)
+	for i, size := range []int{blockBytes - 1, blockBytes, blockBytes + 1, blockBytes / 2, 1 << 20} {
+		long := strings.Repeat("é", size/2) + "x"[:size%2]
+		keys[i], keys[i*blockKeys+7], keys[len(keys)-1-i] = long, long, long
+	}
+	want := each(keys, func(key string) int { return must(Shard(key, 1024)) })
+	for _, threads := range []int{1, 2, 3, math.MaxInt} {
+		same(t, must(ShardMany(keys, 1024, Threads(threads))), want)
+		same(t, must(ShardManyBytes(each(keys, toBytes), 1024, Threads(threads))), want)
+	}
+}
+
+func TestIntegerKeysAreTheirDecimalText(t *testing.T) {
+	want := must(ShardMany(numbered("", 2*goroutineKeys+5), 1024))
+	signed, unsigned := make([]int64, len(want)), make([]uint64, len(want))
+	for i := range want {
+		signed[i], unsigned[i] = int64(i), uint64(i)
+	}
+	same(t, must(ShardManyInt(signed, 1024, Threads(2))), want)
+	same(t, must(ShardManyUint(unsigned, 1024)), want)
+}
+
+func TestAFailureNeverLooksLikeShardZero(t *testing.T) {
+	shard, err := Shard("a", -1)
+	same(t, shard, -1)
+	refused(t, err, ErrInvalidShardCount, "-1")
+	refused(t, failure(ShardMany(nil, 8, Threads(0))), ErrInvalidThreadCount, "0")
+}
+
+func TestGoroutinesGetTheirOwnMessages(t *testing.T) {
+	var running sync.WaitGroup
+	for _, digits := range numbered("-100", 32) {
+		running.Add(1)
+		go func() {
+			defer running.Done()
+			for range 500 {
+				if _, err := Shard("a", must(strconv.Atoi(digits))); !strings.HasSuffix(err.Error(), digits) {
+					t.Errorf("%q is not about %s", err, digits)
+				}
+				runtime.Gosched()
+			}
+		}()
+	}
+	running.Wait()
+}
+
+func TestAPanicStopsAtTheBoundary(t *testing.T) {
+	refused(t, panicInLibrary(), ErrInternal, "a test asked for this panic")
+	same(t, must(Shard("user:123", 1024)), 928)
+}
+
+func TestSingleLookupsDoNotAllocate(t *testing.T) {
+	router := must(NewRouter(Topology{Nodes: Named("a", "b", "c")}))
+	same(t, testing.AllocsPerRun(100, func() {
+		onStack := [4]byte{1, 2, 3, 4}
+		must(ShardBytes(onStack[:], 1024))
+		must(ShardInt(123456, 1024))
+		must(Jump(XXH64Bytes(onStack[:])+XXH64Int(-1)+XXH64Uint(1), 1024))
+		must(router.NodeBytes(onStack[:]))
+		must(router.NodeUint(123456))
+		must(router.ShardOfHash(1))
+	}), 0)
+}
+
+func TestVersionIsTheWorkspaces(t *testing.T) {
+	manifest := string(must(os.ReadFile("../Cargo.toml")))
+	same(t, strings.Contains(manifest, "\nversion = \""+Version()+"\""), true)
+}
+
+func TestTopologyReachesTheLibraryUnchanged(t *testing.T) {
+	names := []string{"\x00", "\"\\\n", "<é>\u2028"}
+	same(t, must(NewRouter(Topology{Nodes: Named(names...)})).Nodes(), names)
+
+	build := func(nodes ...Node) error { return failure(NewRouter(Topology{Nodes: nodes})) }
+	refused(t, build(Node{Name: "a\xff"}), ErrInvalidTopology, "UTF-8")
+	refused(t, build(Node{Name: "\xed\xa0\xbd"}), ErrInvalidTopology, "UTF-8")
+	refused(t, build(Node{Name: "a", Weight: Weight(math.NaN())}), ErrInvalidTopology, "weight")
+	refused(t, build(Node{Name: "a", Weight: Weight(math.Inf(1))}), ErrInvalidTopology, "weight")
+	refused(t, build(Named("east", "west", "east")...), ErrInvalidTopology, "east")
+	refused(t, build(Named()...), ErrInvalidTopology, "nodes")
+	refused(t, failure(NewRouter(Topology{})), ErrInvalidShardCount, "shards")
+	refused(t, failure(NewRouter(Topology{Shards: 1, Nodes: Named("a")})), ErrInvalidTopology, "shards")
+}
+
+func TestRoutersAreValues(t *testing.T) {
+	router := must(NewRouter(Topology{Nodes: Named("a", "b")}))
+	same(t, router.Equal(must(NewRouter(Topology{Nodes: Named("b", "a")}))), true)
+	same(t, router.Equal(must(router.WithDown("a"))), false)
+	same(t, router.Equal(nil), false)
+	same(t, strings.Contains(router.String(), "rendezvous"), true)
+	router.Nodes()[0] = "changed"
+	same(t, router.Nodes(), []string{"a", "b"})
+}
+
+func TestARouterCanBeAFieldOfAConfiguration(t *testing.T) {
+	type configuration struct {
+		Pointer       *Router
+		Value, Absent Router
+	}
+	router := must(NewRouter(Topology{Shards: 1024}))
+	read := decode[configuration](must(json.Marshal(configuration{Pointer: router, Value: *router})))
+	same(t, must(read.Pointer.Shard("user:123")), 928)
+	same(t, read.Value.Equal(router), true)
+	refused(t, failure(read.Absent.Shard("a")), ErrClosed, "closed")
+	refused(t, json.Unmarshal([]byte(`{"Value":{"shard":1}}`), &read), ErrInvalidTopology, "shards")
+}
+
+func TestReplicasPastTheFirstBuffer(t *testing.T) {
+	router := must(NewRouter(Topology{Shards: 2 * blockKeys}))
+	many := must(router.ReplicaShards("a", blockKeys+1))
+	same(t, many[:3], must(router.ReplicaShards("a", 3)))
+	same(t, len(slices.Compact(slices.Sorted(slices.Values(many)))), blockKeys+1)
+	huge := must(router.WithShards(math.MaxInt32))
+	refused(t, failure(huge.ReplicaShards("a", math.MaxInt32)), ErrLimitExceeded, "replica")
+}

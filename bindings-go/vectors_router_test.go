@@ -1,0 +1,160 @@
+package shardwise
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"testing"
+)
+
+func TestVectorsOfRouters(t *testing.T) {
+	forEach(t, vectors.Routers, func(t *testing.T, e entry) {
+		router := must(RouterFromJSON(e.Topology))
+		defer router.Close()
+		same(t, router.ToJSON(), e.Canonical)
+		same(t, router.Fingerprint(), e.Fingerprint)
+		same(t, router.Algorithm(), e.Algorithm)
+		same(t, router.ShardCount(), e.ShardCount)
+		same(t, slices.Equal(router.Nodes(), e.Nodes), true)
+		same(t, must(NewRouter(topologyOf(e.Canonical))).ToJSON(), e.Canonical)
+		forEach(t, e.Checks, func(t *testing.T, check entry) { checkRouter(t, router, check) })
+	})
+}
+
+func checkRouter(t *testing.T, router *Router, e entry) {
+	switch e.Call {
+	case "shard":
+		checkShards(t, router, e)
+		if len(router.Nodes()) > 0 {
+			checkNodes(t, router, e)
+		}
+	case "shard_of_hash":
+		checkHashes(t, router, e)
+	case "replica_shards":
+		checkReplicas(t, router, e)
+	case "assign":
+		want, maxLoad := decode[[]int](e.Expect), decode[float64](e.MaxLoad)
+		same(t, must(router.Assign(e.texts(), maxLoad)), want)
+		same(t, must(router.AssignBytes(each(e.texts(), toBytes), maxLoad)), want)
+	case "explain":
+		for i, want := range decode[[]map[string]any](e.Expect) {
+			checkExplanation(t, router, e.texts()[i], want)
+		}
+	default:
+		changed := must(change(router, e))
+		same(t, changed.Fingerprint(), e.Fingerprint)
+		checkShards(t, changed, e)
+	}
+}
+
+func namesOf(router *Router, shards []int) []string {
+	nodes := router.Nodes()
+	return each(shards, func(shard int) string { return nodes[shard] })
+}
+
+func checkNodes(t *testing.T, router *Router, e entry) {
+	want := namesOf(router, decode[[]int](e.Expect))
+	same(t, must(router.NodeMany(e.texts())), want)
+	same(t, must(router.NodeManyBytes(each(e.texts(), toBytes))), want)
+	for i, key := range e.keys() {
+		same(t, must(router.Node(key.text())), want[i])
+		same(t, must(router.NodeBytes([]byte(key.text()))), want[i])
+		if number, ok := key.asInt(); ok {
+			same(t, must(router.NodeInt(number)), want[i])
+		}
+		if number, ok := key.asUint(); ok {
+			same(t, must(router.NodeUint(number)), want[i])
+		}
+	}
+}
+
+func checkReplicas(t *testing.T, router *Router, e entry) {
+	want, count := decode[[][]int](e.Expect), decode[int](e.Count)
+	for i, key := range e.texts() {
+		same(t, must(router.ReplicaShards(key, count)), want[i])
+		same(t, must(router.ReplicaShardsBytes([]byte(key), count)), want[i])
+		if len(router.Nodes()) > 0 {
+			same(t, must(router.ReplicaNodes(key, count)), namesOf(router, want[i]))
+			same(t, must(router.ReplicaNodesBytes([]byte(key), count)), namesOf(router, want[i]))
+		}
+	}
+}
+
+func checkExplanation(t *testing.T, router *Router, key string, want map[string]any) {
+	got := must(router.Explain(key))
+	same(t, must(router.ExplainBytes([]byte(key))), got)
+	same(t, decode[map[string]any](must(json.Marshal(got))), want)
+
+	var hash any
+	if got.Hash != nil {
+		hash = strconv.FormatUint(*got.Hash, 10)
+	}
+	same(t, hash, want["hash"])
+	same[any](t, hex.EncodeToString(got.Key), want["key_hex"])
+	same[any](t, hex.EncodeToString(got.Hashed), want["hashed_hex"])
+	same[any](t, got.Algorithm, want["algorithm"])
+	same[any](t, got.Fingerprint, want["fingerprint"])
+	same(t, got.Preferences, decode[[]Preference](must(json.Marshal(want["preferences"]))))
+	same(t, Preference{got.Shard, got.Node}, got.Preferences[0])
+}
+
+func change(router *Router, e entry) (*Router, error) {
+	switch e.Call {
+	case "with_nodes":
+		return router.WithNodes(each(decode[[]json.RawMessage](e.Argument), nodeOf)...)
+	case "without_nodes":
+		return router.WithoutNodes(decode[[]string](e.Argument)...)
+	case "with_shards":
+		return router.WithShards(decode[int](e.Argument))
+	case "with_down":
+		names, shards := splitDown(decode[[]json.RawMessage](e.Argument))
+		if names == nil {
+			return router.WithDownShards(shards...)
+		}
+		return router.WithDown(append(names, namesOf(router, shards)...)...)
+	}
+	panic("unknown call " + e.Call)
+}
+
+func splitDown(down []json.RawMessage) (names []string, shards []int) {
+	for _, item := range down {
+		if item[0] == '"' {
+			names = append(names, decode[string](item))
+		} else {
+			shards = append(shards, decode[int](item))
+		}
+	}
+	return names, shards
+}
+
+func nodeOf(text json.RawMessage) Node {
+	if text[0] == '"' {
+		return Node{Name: decode[string](text)}
+	}
+	fields := decode[struct {
+		Node
+		Tokens []any
+	}](text)
+	for _, token := range fields.Tokens {
+		fields.Node.Tokens = append(fields.Node.Tokens, must(strconv.ParseUint(fmt.Sprint(token), 10, 64)))
+	}
+	return fields.Node
+}
+
+func topologyOf(canonical string) Topology {
+	fields := decode[struct {
+		Topology
+		Version     int
+		Nodes, Down []json.RawMessage
+		HashTags    bool `json:"hash_tags"`
+	}]([]byte(canonical))
+	topology := fields.Topology
+	topology.HashTags = fields.HashTags
+	topology.Down, topology.DownShards = splitDown(fields.Down)
+	if fields.Nodes != nil {
+		topology.Nodes = each(fields.Nodes, nodeOf)
+	}
+	return topology
+}
