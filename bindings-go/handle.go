@@ -24,9 +24,21 @@ type handle struct {
 }
 
 func newHandle(native *C.shardwise_router) *handle {
+	var size C.size_t
+	mustSucceed(C.shardwise_router_heap_bytes(native, &size))
+	paceCollector(int(size))
 	h := &handle{native: native}
 	h.cleanup = runtime.AddCleanup(h, freeNative, native)
 	return h
+}
+
+// paceCollector drops a block of Go memory for a large native one. The collector runs as Go's own
+// heap grows, so without this, dropped rings could fill the machine between two collections.
+func paceCollector(nativeBytes int) {
+	const least, most = 16 << 10, 16 << 20
+	if nativeBytes >= least {
+		runtime.KeepAlive(make([]byte, min(nativeBytes, most)))
+	}
 }
 
 func freeNative(native *C.shardwise_router) {

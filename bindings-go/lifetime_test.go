@@ -115,7 +115,17 @@ func TestAMillionDroppedRoutersLeaveMemoryFlat(t *testing.T) {
 	memoryStaysFlat(t, 1_000_000, `{"nodes":["a","b","c"]}`, func(*Router) {})
 }
 
-func TestCloseFreesWithoutTheCollector(t *testing.T) {
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	memoryStaysFlat(t, 300, `{"algorithm":"ring","nodes":["a"],"points":50000}`, func(r *Router) { r.Close() })
+const largeRing = `{"algorithm":"ring","nodes":["a"],"points":50000}`
+
+func TestDroppedRingsLeaveMemoryFlat(t *testing.T) {
+	memoryStaysFlat(t, 400, largeRing, func(*Router) {})
+}
+
+func TestCloseFreesARouterThatIsStillReachable(t *testing.T) {
+	var kept []*Router
+	memoryStaysFlat(t, 400, largeRing, func(router *Router) {
+		kept = append(kept, router)
+		router.Close()
+	})
+	runtime.KeepAlive(kept)
 }

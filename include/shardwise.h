@@ -190,6 +190,9 @@ shardwise_status shardwise_router_describe(const shardwise_router *router, shard
 // The number of shards, live or not.
 shardwise_status shardwise_router_shard_count(const shardwise_router *router, uint32_t *out);
 
+// Roughly the memory that the router holds, for a wrapper to report to its collector.
+shardwise_status shardwise_router_heap_bytes(const shardwise_router *router, size_t *out);
+
 // The router's own array of names, with an element for each shard; NULL if the topology is a count.
 shardwise_status shardwise_router_nodes(const shardwise_router *router, const shardwise_text **out);
 

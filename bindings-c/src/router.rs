@@ -169,6 +169,16 @@ pub unsafe extern "C" fn shardwise_router_shard_count(
     unsafe { answer(out, || Ok(required(router)?.router.shard_count())) }
 }
 
+/// Roughly the memory that the router holds, for a wrapper to report to its collector.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_heap_bytes(
+    router: Option<&Handle>,
+    out: *mut usize,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(router)?.router.heap_bytes())) }
+}
+
 /// The router's own array of names, with an element for each shard; NULL if the topology is a count.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_router_nodes(

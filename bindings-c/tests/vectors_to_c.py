@@ -14,7 +14,6 @@ U64 = range(2**64)
 INTEGER_KEYS = range(I64.start, U64.stop)
 JSON_CHANGES = ("with_nodes", "without_nodes", "with_down")
 FORMS_THAT_C_LACKS = {"utf16", "float", "boolean", "null", "object"}
-EXPLAIN_FIELDS = "key key_hex hashed_hex hash algorithm fingerprint shard node preferences".split()
 
 
 def utf8(text: str) -> bytes:
@@ -133,7 +132,7 @@ class Program:
             shards = self.array("uint32_t", expect)
             return f"check_assign(router, {keys}, {double(check['max_load'])}, {shards})"
         if call == "explain":
-            texts = (compact(dict.fromkeys(EXPLAIN_FIELDS) | fields) for fields in expect)
+            texts = map(compact, expect)
             return (
                 f"check_explain(router, {keys}, {self.array('char *const', map(literal, texts))})"
             )
