@@ -47,12 +47,12 @@ fn innermost<R>(body: impl FnOnce(&mut Batch) -> Result<R>) -> Result<R> {
 }
 
 /// Returns how many keys are waiting.
-pub fn collect(keys: &[Value]) -> Result<u32> {
+pub fn collect(keys: &[Value]) -> Result<usize> {
     innermost(|Batch { waiting, routed }| {
         waiting
             .extend(keys)
             .map_err(|error| error.at_index(*routed + waiting.len()))?;
-        Ok(waiting.len() as u32)
+        Ok(waiting.len())
     })
 }
 

@@ -15,16 +15,22 @@ pub fn create_errors_with(env: &Env, create: CreateError) -> napi::Result<()> {
     env.set_instance_data(create, (), |_| ())
 }
 
-/// Runs `body`. On `Err` an exception is pending, and the caller only has to return.
+/// Runs `body`. After `None` an exception is pending, and the caller only has to return.
 #[inline]
+pub fn throw_on_failure<T>(env: &Env, body: impl FnOnce() -> shardwise::Result<T>) -> Option<T> {
+    let error = match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(result)) => return Some(result),
+        Ok(Err(error)) => error,
+        Err(panic) => Error::from_panic(panic),
+    };
+    // This fails only in a worker that is being stopped, where nothing can be thrown.
+    let _ = throw(env, &error);
+    None
+}
+
+/// [`throw_on_failure`] for a `#[napi]` function.
 pub fn guard<T>(env: &Env, body: impl FnOnce() -> shardwise::Result<T>) -> napi::Result<T> {
-    catch_unwind(AssertUnwindSafe(body))
-        .unwrap_or_else(|panic| Err(Error::from_panic(panic)))
-        .map_err(|error| {
-            // This fails only in a worker that is being stopped, where nothing can be thrown.
-            let _ = throw(env, &error);
-            napi::Error::new(Status::PendingException, error.to_string())
-        })
+    throw_on_failure(env, body).ok_or_else(|| napi::Error::from_status(Status::PendingException))
 }
 
 #[cold]

@@ -53,12 +53,8 @@ pub fn with<R>(id: u32, read: impl FnOnce(&Router) -> Result<R>) -> Result<R> {
 /// Keeps `router` until `owner` is collected, and returns its number.
 pub fn insert(env: &Env, owner: &Object, router: Router) -> napi::Result<u32> {
     let bytes = router.heap_bytes() + OVERHEAD_BYTES;
+    sweep_if_due(env, bytes)?;
     let id = TABLE.with_borrow_mut(|table| {
-        table.bytes_since_sweep += bytes;
-        if table.bytes_since_sweep >= table.entries.capacity() * BYTES_PER_VISIT {
-            table.bytes_since_sweep = 0;
-            table.entries.retain(|_, entry| !entry.release_if_dead());
-        }
         let slot = table.entries.vacant_entry();
         let (id, mut weak) = (slot.key(), null_mut());
         let data = ptr::without_provenance_mut(id);
@@ -84,6 +80,21 @@ pub fn insert(env: &Env, owner: &Object, router: Router) -> napi::Result<u32> {
     // Without this, V8 sees a small object and feels no need to collect a large ring.
     env.adjust_external_memory(bytes as i64)?;
     Ok(id)
+}
+
+fn sweep_if_due(env: &Env, new_bytes: usize) -> napi::Result<()> {
+    TABLE.with_borrow_mut(|table| {
+        table.bytes_since_sweep += new_bytes;
+        if table.bytes_since_sweep < table.entries.capacity() * BYTES_PER_VISIT {
+            return Ok(());
+        }
+        table.bytes_since_sweep = 0;
+        // Looking at an owner keeps it alive until its scope ends, and a collection may be next.
+        env.run_in_scope(|| {
+            table.entries.retain(|_, entry| !entry.release_if_dead());
+            Ok(())
+        })
+    })
 }
 
 /// A sweep may have come first, and the number may since be another router's: so it checks.

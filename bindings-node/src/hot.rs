@@ -12,7 +12,7 @@ use napi::{Callback, Env, check_status, sys};
 use napi_derive::napi;
 use shardwise::Result;
 
-use crate::error::guard;
+use crate::error::throw_on_failure;
 use crate::value::Value;
 use crate::{arguments, batch, handles};
 
@@ -67,10 +67,8 @@ unsafe extern "C" fn shard(env: sys::napi_env, info: sys::napi_callback_info) ->
     unsafe {
         call(env, info, |[key], _, shards| {
             let shards = arguments::shard_count_of(shards)?;
-            shardwise::jump(
-                arguments::with_key(key, |key| shardwise::xxh64(key))?,
-                shards,
-            )
+            let hash = arguments::with_key(key, |key| shardwise::xxh64(key))?;
+            Ok(shardwise::jump(hash, shards)? as usize)
         })
     }
 }
@@ -83,7 +81,7 @@ unsafe extern "C" fn router_shard(
     unsafe {
         call(env, info, |[key], _, id| {
             handles::with(id as u32, |router| {
-                arguments::with_key(key, |key| router.shard(key))
+                arguments::with_key(key, |key| router.shard(key) as usize)
             })
         })
     }
@@ -102,7 +100,8 @@ extern "C" fn empty_call(_: sys::napi_env, _: sys::napi_callback_info) -> sys::n
 }
 
 /// Runs `body` in the guard, on the first `N` arguments padded with `undefined`, the count of
-/// arguments, and the mailbox's number. Its result goes to the mailbox.
+/// arguments, and the mailbox's number. Its result goes to the mailbox; as a whole word it stays in
+/// a register on the way, where a `Result<u32>` is copied through memory and stalls.
 ///
 /// # Safety
 ///
@@ -111,7 +110,7 @@ extern "C" fn empty_call(_: sys::napi_env, _: sys::napi_callback_info) -> sys::n
 unsafe fn call<const N: usize>(
     env: sys::napi_env,
     info: sys::napi_callback_info,
-    body: impl for<'call> FnOnce([Value<'call>; N], usize, f64) -> Result<u32>,
+    body: impl for<'call> FnOnce([Value<'call>; N], usize, f64) -> Result<usize>,
 ) -> sys::napi_value {
     let (mut raw, mut given, mut data) = ([null_mut(); N], N, null_mut());
     // SAFETY: Node fills exactly `N` slots with values that live until the callback returns. `data`
@@ -127,9 +126,10 @@ unsafe fn call<const N: usize>(
         );
         let (values, mailbox) = (raw.map(|raw| Value::new(env, raw)), data.cast::<Mailbox>());
         let argument = (*mailbox).argument;
-        if let Ok(result) = guard(&Env::from_raw(env), || body(values, given, argument)) {
-            (*mailbox).result = result;
-        }
+        throw_on_failure(&Env::from_raw(env), || {
+            (*mailbox).result = body(values, given, argument)? as u32;
+            Ok(())
+        });
     }
     null_mut()
 }

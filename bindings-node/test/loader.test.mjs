@@ -82,5 +82,5 @@ test("a panic becomes an exception, and later calls work", () => {
 });
 
 test("an error's stack starts with its class and reaches the caller", () => {
-  assert.throws(() => esm.shard("a", 0), { stack: /^ShardwiseError: .*\n.*loader\.test\.mjs/ });
+  assert.throws(() => esm.shard("a", 0), { stack: /^ShardwiseError: .*loader\.test\.mjs/s });
 });

@@ -13,5 +13,5 @@ test("a million routers made and dropped leave memory flat", () => {
 });
 
 test("large rings are collected, though their JavaScript objects are small", () => {
-  assertFlat(600, { nodes: ["a", "b"], algorithm: "ring", points: 50_000 });
+  assertFlat(450, { nodes: ["a", "b"], algorithm: "ring", points: 50_000 });
 });
