@@ -6,7 +6,8 @@ const { native } = require("./load.cjs");
 const { CHUNK } = native;
 // One thread routes keys while they are still in its cache; several need enough to be worth starting.
 const GROUP_FOR_ONE_THREAD = 2 ** 12;
-const GROUP_FOR_THREADS = 2 ** 18;
+const GROUP_PER_THREAD = 2 ** 15;
+const LARGEST_GROUP = 2 ** 20;
 
 /**
  * Copies the keys to the native side, and calls `route` after every `group` of them and at the end.
@@ -57,7 +58,10 @@ function allocate(count) {
 function routeMany(keys, options, route) {
   const given = option(options, "threads");
   const threads = given === undefined ? 1 : given;
-  const group = threads === 1 ? GROUP_FOR_ONE_THREAD : GROUP_FOR_THREADS;
+  const group =
+    typeof threads === "number" && threads >= 2
+      ? Math.min(Math.floor(threads) * GROUP_PER_THREAD, LARGEST_GROUP)
+      : GROUP_FOR_ONE_THREAD;
   return inGroups(keys, group, (out) => route(threads, out));
 }
 

@@ -4,19 +4,22 @@ const { native } = require("./load.cjs");
 
 const hot = native.hotFunctions();
 const { shard: nativeShard, routerShard: nativeRouterShard } = hot;
-const argument = new Float64Array(hot.mailbox, 0, 1);
-const result = new Int32Array(hot.mailbox, 8, 1);
+const mailbox = new Int32Array(hot.mailbox);
+const ARGUMENT = 0;
+const RESULT = 1;
 
 /**
  * @param {unknown} key
  * @param {unknown} shards
  */
 function shard(key, shards) {
-  // The mailbox would coerce anything else.
-  if (typeof shards !== "number") return native.jump(native.xxh64(key), shards);
-  argument[0] = shards;
+  // The mailbox would round or wrap anything but a 32-bit integer.
+  if (typeof shards !== "number" || (shards | 0) !== shards) {
+    return native.jump(native.xxh64(key), shards);
+  }
+  mailbox[ARGUMENT] = shards;
   nativeShard(key);
-  return result[0];
+  return mailbox[RESULT];
 }
 
 /**
@@ -24,9 +27,9 @@ function shard(key, shards) {
  * @param {unknown} key
  */
 function routerShard(handle, key) {
-  argument[0] = handle.id;
+  mailbox[ARGUMENT] = handle.id;
   nativeRouterShard(key);
-  return result[0];
+  return mailbox[RESULT];
 }
 
 /**
@@ -35,7 +38,7 @@ function routerShard(handle, key) {
  */
 function collect(keys) {
   hot.collect.apply(undefined, keys);
-  return result[0];
+  return mailbox[RESULT];
 }
 
 module.exports = { collect, routerShard, shard };

@@ -45,11 +45,6 @@ pub fn hash(hash: Value) -> Result<u64> {
     })
 }
 
-#[inline]
-pub fn shard_count_of(number: f64) -> Result<u32> {
-    convert::shard_count(safe_integer(number).ok_or_else(|| Error::shard_count(number))?)
-}
-
 pub fn shard_count(count: Value) -> Result<u32> {
     convert::shard_count(whole(count, "the shard count", Error::shard_count)?)
 }

@@ -10,7 +10,7 @@ use std::ptr::null_mut;
 use napi::bindgen_prelude::Object;
 use napi::{Callback, Env, check_status, sys};
 use napi_derive::napi;
-use shardwise::Result;
+use shardwise::{Result, convert};
 
 use crate::error::throw_on_failure;
 use crate::value::Value;
@@ -20,10 +20,10 @@ use crate::{arguments, batch, handles};
 #[napi]
 pub const CHUNK: u32 = 256;
 
-/// `lib/hot.cjs` views these fields as typed arrays.
+/// `lib/hot.cjs` views this as an `Int32Array`.
 #[repr(C)]
 struct Mailbox {
-    argument: f64,
+    argument: i32,
     result: u32,
 }
 
@@ -66,7 +66,7 @@ unsafe extern "C" fn shard(env: sys::napi_env, info: sys::napi_callback_info) ->
     // SAFETY: Node calls this as one of the `hot_functions`.
     unsafe {
         call(env, info, |[key], _, shards| {
-            let shards = arguments::shard_count_of(shards)?;
+            let shards = convert::shard_count(shards.into())?;
             let hash = arguments::with_key(key, |key| shardwise::xxh64(key))?;
             Ok(shardwise::jump(hash, shards)? as usize)
         })
@@ -110,7 +110,7 @@ extern "C" fn empty_call(_: sys::napi_env, _: sys::napi_callback_info) -> sys::n
 unsafe fn call<const N: usize>(
     env: sys::napi_env,
     info: sys::napi_callback_info,
-    body: impl for<'call> FnOnce([Value<'call>; N], usize, f64) -> Result<usize>,
+    body: impl for<'call> FnOnce([Value<'call>; N], usize, i32) -> Result<usize>,
 ) -> sys::napi_value {
     let (mut raw, mut given, mut data) = ([null_mut(); N], N, null_mut());
     // SAFETY: Node fills exactly `N` slots with values that live until the callback returns. `data`

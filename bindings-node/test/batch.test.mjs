@@ -21,7 +21,7 @@ test("a batch equals single calls around every chunk and group boundary", () => 
   const expected = oneByOne(keys);
   const counts = [0, 1, 7, ...range(12, (i) => 2 ** (i + 7)).flatMap((n) => [n - 1, n, n + 1])];
   for (const count of counts) {
-    for (const threads of [1, 3]) {
+    for (const threads of [1, 2]) {
       assert.deepEqual(
         shardMany(keys.slice(0, count), 1024, { threads }),
         expected.slice(0, count),
