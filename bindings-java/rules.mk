@@ -1,0 +1,58 @@
+.PHONY: native-java jar-java test-java lint-java javadoc-java dist-java test-install-java
+test: test-java
+lint: lint-java
+dist: dist-java
+test-install: test-install-java
+
+MVN := mvn --batch-mode --quiet -Dmaven.repo.local=$(TOOLS)/m2
+MVN_JAVA := $(MVN) --file bindings-java/pom.xml -Drevision=$(VERSION)
+MVN_DEPENDENCY := org.apache.maven.plugins:maven-dependency-plugin:3.8.1
+JAR := $(ROOT)/bindings-java/target/shardwise-$(VERSION).jar
+JAVA_WITH_JAR := java --enable-native-access=ALL-UNNAMED -cp $(JAR)
+JAVAC_STRICT := javac --release 17 -encoding UTF-8 -Xlint:all -Werror
+JAVA_FORMAT_VERSION := 1.28.0
+JAVA_FORMAT := $(TOOLS)/google-java-format-$(JAVA_FORMAT_VERSION)-all-deps.jar
+
+# The jar takes every folder of build/java/native, so a release adds other platforms' there.
+JNI_HOST = $(shell rustc --print host-tuple)
+JNI_FOLDER = $(BUILD)/java/native/$(JNI_HOST)
+JNI_FILE = $(shell rustc --print file-names --crate-type cdylib --crate-name shardwise_jni - </dev/null)
+
+native-java:
+	cargo build --locked --release -p shardwise-jni
+	mkdir -p $(JNI_FOLDER)
+	cp $(RELEASE)/$(JNI_FILE) $(JNI_FOLDER)/
+
+jar-java: native-java
+	$(MVN_JAVA) -Dmaven.test.skip package
+
+test-java: native-java
+	$(MVN_JAVA) package
+	$(DOC_EXAMPLES) java --file Example.java --run '$(JAVA_WITH_JAR) {}'
+
+$(JAVA_FORMAT):
+	$(MVN) $(MVN_DEPENDENCY):copy -DoutputDirectory=$(TOOLS) \
+	    -Dartifact=com.google.googlejavaformat:google-java-format:$(JAVA_FORMAT_VERSION):jar:all-deps
+
+# The pom compiles with -Xlint:all -Werror.
+lint-java: $(JAVA_FORMAT) javadoc-java
+	find bindings-java/src bindings-java/examples bench/java -name '*.java' \
+	    -exec java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed {} +
+	$(MVN_JAVA) test-compile
+	$(JAVAC_STRICT) -cp bindings-java/target/classes -d $(BUILD)/java/examples bindings-java/examples/*.java
+
+# Overloads refer to one full comment, so tags may be missing.
+javadoc-java:
+	javadoc -quiet -encoding UTF-8 -Xdoclint:all,-missing -Werror -d $(BUILD)/java/javadoc \
+	    --source-path bindings-java/src/main/java --module io.shardwise
+
+dist-java: jar-java
+	mkdir -p $(DIST)
+	cp $(JAR) $(DIST)/
+
+test-install-java: dist-java
+	bindings-java/test-install.sh $(DIST)/$(notdir $(JAR)) $(VERSION) $(TOOLS)/m2
+
+$(BUILD)/words/java.tsv: jar-java FORCE
+	mkdir -p $(@D)
+	$(JAVA_WITH_JAR) bindings-java/examples/Words.java <$(WORDS) >$@

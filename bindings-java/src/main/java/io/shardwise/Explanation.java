@@ -1,0 +1,117 @@
+package io.shardwise;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Every step from a key to its shard: what two programs compare when they disagree.
+ *
+ * <pre>{@code
+ * Explanation explanation = new Router(1024).explain("user:123");
+ * System.out.println(explanation.hash().get()); // => 12838382303697200627
+ * System.out.println(explanation.shard()); // => 928
+ * }</pre>
+ */
+public final class Explanation {
+  /**
+   * A place where a key may go.
+   *
+   * @param shard its number
+   * @param node its name, if the topology has names
+   */
+  public record Preference(int shard, Optional<String> node) {}
+
+  private final Description router;
+  private final byte[] key;
+  private final byte[] hashed;
+  private final String hash;
+  private final List<Preference> preferences;
+  private final String json;
+  private final String text;
+
+  Explanation(Description router, byte[][] fields) {
+    this.router = router;
+    key = fields[0];
+    hashed = fields[1];
+    hash = new String(fields[2], UTF_8);
+    preferences = preferences(ByteBuffer.wrap(fields[3]), router.nodes());
+    json = new String(fields[4], UTF_8);
+    text = new String(fields[5], UTF_8);
+  }
+
+  private static List<Preference> preferences(ByteBuffer shards, List<String> nodes) {
+    List<Preference> preferences = new ArrayList<>();
+    while (shards.hasRemaining()) {
+      int shard = shards.getInt();
+      Optional<String> node = nodes.isEmpty() ? Optional.empty() : Optional.of(nodes.get(shard));
+      preferences.add(new Preference(shard, node));
+    }
+    return List.copyOf(preferences);
+  }
+
+  /** {@return a copy of the key's bytes} */
+  public byte[] key() {
+    return key.clone();
+  }
+
+  /** {@return a copy of the bytes that were hashed: the key's hash tag, or all of it} */
+  public byte[] hashed() {
+    return hashed.clone();
+  }
+
+  /** {@return the unsigned hash, unless the algorithm has no single hash of a key} */
+  public Optional<BigInteger> hash() {
+    return hash.isEmpty() ? Optional.empty() : Optional.of(new BigInteger(hash));
+  }
+
+  /** {@return the router's algorithm} */
+  public String algorithm() {
+    return router.algorithm();
+  }
+
+  /** {@return the router's fingerprint} */
+  public String fingerprint() {
+    return router.fingerprint();
+  }
+
+  /** {@return the key's shard} */
+  public int shard() {
+    return preferences.get(0).shard();
+  }
+
+  /** {@return the key's node, if the topology has names} */
+  public Optional<String> node() {
+    return preferences.get(0).node();
+  }
+
+  /** {@return the first five live shards in the key's order of preference, its own first} */
+  public List<Preference> preferences() {
+    return preferences;
+  }
+
+  /** {@return all of this as JSON, the same text in every language} */
+  public String toJson() {
+    return json;
+  }
+
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof Explanation explanation && json.equals(explanation.json);
+  }
+
+  @Override
+  public int hashCode() {
+    return json.hashCode();
+  }
+
+  /** {@return all of this as lines for people to read} */
+  @Override
+  public String toString() {
+    return text;
+  }
+}

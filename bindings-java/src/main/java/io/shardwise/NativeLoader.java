@@ -1,0 +1,90 @@
+package io.shardwise;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Loads the native library: the file that a property names, or else the jar's own. */
+final class NativeLoader {
+  private static final String LIBRARY_PROPERTY = "shardwise.library.path";
+  private static final String FOLDER_PROPERTY = "shardwise.tmpdir";
+
+  private NativeLoader() {}
+
+  static void load() {
+    String library = System.getProperty(LIBRARY_PROPERTY);
+    if (library == null) {
+      loadFromJar(Platform.current());
+      return;
+    }
+    try {
+      loadFile(Path.of(library));
+    } catch (InvalidPathException | UnsatisfiedLinkError failure) {
+      throw new UnsatisfiedLinkError(
+          "Shardwise cannot load -D%s=%s: %s"
+              .formatted(LIBRARY_PROPERTY, library, failure.getMessage()));
+    }
+  }
+
+  private static void loadFromJar(Platform platform) {
+    if (NativeLoader.class.getResource(platform.resource()) == null) {
+      throw new UnsatisfiedLinkError(
+          """
+          Shardwise has no native library for %s: the jar lacks %s.
+          In a clone of Shardwise on this platform, run `make dist-java` for a jar that has it. \
+          Or run `cargo build --release -p shardwise-jni` and pass -D%s=target/release/%s.\
+          """
+              .formatted(
+                  platform.target(), platform.resource(), LIBRARY_PROPERTY, platform.fileName()));
+    }
+    StringBuilder failures = new StringBuilder();
+    for (String folder : folders()) {
+      try {
+        unpackAndLoad(platform, Path.of(folder));
+        return;
+      } catch (IOException | InvalidPathException | UnsatisfiedLinkError failure) {
+        failures.append("\n  ").append(folder).append(": ").append(failure);
+      }
+    }
+    throw new UnsatisfiedLinkError(
+        """
+        Shardwise cannot unpack and load its native library. Pass -D%s=FOLDER, naming a folder \
+        that is writable and not mounted noexec. Tried:%s\
+        """
+            .formatted(FOLDER_PROPERTY, failures));
+  }
+
+  private static List<String> folders() {
+    String chosen = System.getProperty(FOLDER_PROPERTY);
+    return chosen != null
+        ? List.of(chosen)
+        : List.of(System.getProperty("java.io.tmpdir"), System.getProperty("user.home"));
+  }
+
+  /** The name is unique because a JVM gives a library file to one class loader only. */
+  private static void unpackAndLoad(Platform platform, Path folder) throws IOException {
+    Path copy = Files.createTempFile(folder, "shardwise-", "-" + platform.fileName());
+    try {
+      // Writing into the file, not replacing it, keeps it private to this user.
+      try (InputStream from = NativeLoader.class.getResourceAsStream(platform.resource());
+          OutputStream to = Files.newOutputStream(copy)) {
+        from.transferTo(to);
+      }
+      loadFile(copy);
+    } finally {
+      // Windows does not delete a library that is loaded.
+      if (!copy.toFile().delete()) {
+        copy.toFile().deleteOnExit();
+      }
+    }
+  }
+
+  @SuppressWarnings("restricted")
+  private static void loadFile(Path library) {
+    System.load(library.toAbsolutePath().toString());
+  }
+}

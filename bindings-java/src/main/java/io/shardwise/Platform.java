@@ -1,0 +1,51 @@
+package io.shardwise;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+
+/** Names the native library that a JVM needs. The jar has a folder for each Rust target. */
+record Platform(String target, String fileName) {
+  static Platform current() {
+    return of(System.getProperty("os.name"), System.getProperty("os.arch"), mappedFiles());
+  }
+
+  /** The C library is the one that this process has mapped, whatever else is installed. */
+  static Platform of(String osName, String osArch, String mappedFiles) {
+    String cpu =
+        switch (osArch) {
+          case "amd64" -> "x86_64";
+          case "arm64" -> "aarch64";
+          case "x86", "i386" -> "i686";
+          case "ppc64le" -> "powerpc64le";
+          case "riscv64" -> "riscv64gc";
+          default -> osArch;
+        };
+    String os = osName.toLowerCase(Locale.ROOT);
+    if (os.startsWith("windows")) {
+      return new Platform(cpu + "-pc-windows-msvc", "shardwise_jni.dll");
+    }
+    if (os.startsWith("mac")) {
+      return new Platform(cpu + "-apple-darwin", "libshardwise_jni.dylib");
+    }
+    if (os.equals("linux")) {
+      os += mappedFiles.contains("/ld-musl-") ? "-musl" : "-gnu";
+    }
+    return new Platform(cpu + "-unknown-" + os, "libshardwise_jni.so");
+  }
+
+  String resource() {
+    return "/io/shardwise/native/" + target + "/" + fileName;
+  }
+
+  private static String mappedFiles() {
+    try {
+      return Files.readString(Path.of("/proc/self/maps"), ISO_8859_1);
+    } catch (IOException notLinux) {
+      return "";
+    }
+  }
+}

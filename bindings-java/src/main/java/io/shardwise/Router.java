@@ -1,0 +1,471 @@
+package io.shardwise;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.InvalidObjectException;
+import java.io.ObjectInputStream;
+import java.io.Serial;
+import java.io.Serializable;
+import java.lang.ref.Reference;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+
+/**
+ * Routes <a href="package-summary.html#keys">keys</a> over one topology. It is immutable, and
+ * threads share it freely. Two routers are equal when their {@link #toJson} is.
+ *
+ * <pre>{@code
+ * try (Router router = new Router(List.of("a", "b", "c"), "ring");
+ *     Router degraded = router.withDown(List.of("a", "b"))) {
+ *   System.out.println(router.replicaNodes("user:123", 2).size()); // => 2
+ *   System.out.println(degraded.node("user:123")); // => c
+ * }
+ * }</pre>
+ *
+ * <p>The garbage collector frees a router's native memory; {@link #close} does so at once.
+ */
+public final class Router implements AutoCloseable, Serializable {
+  /** The bound that {@link #assign(Object[])} puts on loads. */
+  public static final double DEFAULT_MAX_LOAD = 1.25;
+
+  @Serial private static final long serialVersionUID = 1;
+
+  /** The result of every native call on this goes through {@code fenced}. */
+  private final transient long handle;
+
+  private final transient Description description;
+
+  /** Builds a {@code jump} router over a count of shards, which agrees with {@link Shardwise}. */
+  public Router(int shards) {
+    this(builder().shards(shards));
+  }
+
+  /** Builds a router over a count of shards with the named algorithm. */
+  public Router(int shards, String algorithm) {
+    this(builder().shards(shards).algorithm(algorithm));
+  }
+
+  /** Builds a {@code rendezvous} router over nodes, each a {@code String} or a {@link Node}. */
+  public Router(Collection<?> nodes) {
+    this(builder().nodes(nodes));
+  }
+
+  /**
+   * Builds a router over nodes, each a {@code String} or a {@link Node}, with the named algorithm.
+   */
+  public Router(Collection<?> nodes, String algorithm) {
+    this(builder().nodes(nodes).algorithm(algorithm));
+  }
+
+  private Router(RouterBuilder topology) {
+    this(new Handle(Native.fromJson(topology.json())));
+  }
+
+  private Router(Handle adopted) {
+    handle = adopted.address();
+    Collector.register(this, handle);
+    description = fenced(Description.of(handle));
+  }
+
+  /** {@return a builder that takes every field of a topology} */
+  public static RouterBuilder builder() {
+    return new RouterBuilder();
+  }
+
+  /**
+   * {@return the router of a topology document}
+   *
+   * @param json the topology, which is the same in every language
+   * @throws ShardwiseException if the topology is refused; the message names the field
+   */
+  public static Router fromJson(String json) {
+    return fromJson(Values.utf8(json, Native.NO_INDEX));
+  }
+
+  /** As {@link #fromJson(String)}, for UTF-8 such as a file's bytes. */
+  public static Router fromJson(byte[] json) {
+    return new Router(new Handle(Native.fromJson(requireNonNull(json, "json"))));
+  }
+
+  /** {@return the topology in canonical form} */
+  public String toJson() {
+    return description.json();
+  }
+
+  /** {@return 16 hexadecimal digits that identify the topology in every language} */
+  public String fingerprint() {
+    return description.fingerprint();
+  }
+
+  /** {@return the algorithm's name} */
+  public String algorithm() {
+    return description.algorithm();
+  }
+
+  /** {@return how many shards there are, live or not} */
+  public int shardCount() {
+    return description.shardCount();
+  }
+
+  /** {@return the names by shard number, unmodifiable; none for a topology given as a count} */
+  public List<String> nodes() {
+    return description.nodes();
+  }
+
+  /**
+   * {@return the key's shard}
+   *
+   * @throws ShardwiseException if the key is refused
+   */
+  public int shard(String key) {
+    return fencedShard(Lookup.of(Native.ROUTE, handle, key));
+  }
+
+  /** As {@link #shard(String)}, for bytes. */
+  public int shard(byte[] key) {
+    return fencedShard(Lookup.of(Native.ROUTE, handle, key));
+  }
+
+  /** As {@link #shard(String)}, for a buffer's remaining bytes. */
+  public int shard(ByteBuffer key) {
+    return fencedShard(Lookup.of(Native.ROUTE, handle, key));
+  }
+
+  /** As {@link #shard(String)}, for an integer. */
+  public int shard(long key) {
+    return fencedShard(Native.lookupInteger(Native.ROUTE, handle, key));
+  }
+
+  /** As {@link #shard(String)}, for an integer of up to 64 bits. */
+  public int shard(BigInteger key) {
+    return fencedShard(Lookup.ofAny(Native.ROUTE, handle, key));
+  }
+
+  /** {@return the shard of a key with this hash} -1 is 2<sup>64</sup>-1. */
+  public int shardOfHash(long hash) {
+    return fencedShard(Native.shardOfHash(handle, hash));
+  }
+
+  /** As {@link #shardOfHash(long)}, for a signed or unsigned hash. A wider one is refused. */
+  public int shardOfHash(BigInteger hash) {
+    return shardOfHash(Values.hash(hash));
+  }
+
+  /**
+   * {@return the name of the key's node}
+   *
+   * @throws ShardwiseStateException if the topology has no names
+   */
+  public String node(String key) {
+    return names().get(shard(key));
+  }
+
+  /** As {@link #node(String)}, for bytes. */
+  public String node(byte[] key) {
+    return names().get(shard(key));
+  }
+
+  /** As {@link #node(String)}, for a buffer's remaining bytes. */
+  public String node(ByteBuffer key) {
+    return names().get(shard(key));
+  }
+
+  /** As {@link #node(String)}, for an integer. */
+  public String node(long key) {
+    return names().get(shard(key));
+  }
+
+  /** As {@link #node(String)}, for an integer of up to 64 bits. */
+  public String node(BigInteger key) {
+    return names().get(shard(key));
+  }
+
+  /**
+   * {@return each key's shard, faster than a loop would give them}
+   *
+   * @param keys such as a {@code String[]} or a {@code byte[][]}
+   * @param threads the most threads to use; a small batch uses only the caller's
+   * @throws ShardwiseException if the count or a key is refused; it has the first bad key's index
+   */
+  public int[] shardMany(Object[] keys, int threads) {
+    return fenced(Batch.of(Native.ROUTE, handle, keys, threads));
+  }
+
+  /** As {@link #shardMany(Object[], int)}, for a collection in its order of iteration. */
+  public int[] shardMany(Collection<?> keys, int threads) {
+    return shardMany(keys.toArray(), threads);
+  }
+
+  /** As {@link #shardMany(Object[], int)}, for integers. */
+  public int[] shardMany(long[] keys, int threads) {
+    return fenced(Batch.of(Native.ROUTE, handle, keys, threads));
+  }
+
+  /** As {@link #shardMany(Object[], int)}, on the caller's thread. */
+  public int[] shardMany(Object[] keys) {
+    return shardMany(keys, 1);
+  }
+
+  /** As {@link #shardMany(Collection, int)}, on the caller's thread. */
+  public int[] shardMany(Collection<?> keys) {
+    return shardMany(keys, 1);
+  }
+
+  /** As {@link #shardMany(long[], int)}, on the caller's thread. */
+  public int[] shardMany(long[] keys) {
+    return shardMany(keys, 1);
+  }
+
+  /** As {@link #shardMany(Object[], int)}, giving an unmodifiable list of names. */
+  public List<String> nodeMany(Object[] keys, int threads) {
+    return select(names(), shardMany(keys, threads));
+  }
+
+  /** As {@link #nodeMany(Object[], int)}, for a collection in its order of iteration. */
+  public List<String> nodeMany(Collection<?> keys, int threads) {
+    return select(names(), shardMany(keys, threads));
+  }
+
+  /** As {@link #nodeMany(Object[], int)}, for integers. */
+  public List<String> nodeMany(long[] keys, int threads) {
+    return select(names(), shardMany(keys, threads));
+  }
+
+  /** As {@link #nodeMany(Object[], int)}, on the caller's thread. */
+  public List<String> nodeMany(Object[] keys) {
+    return nodeMany(keys, 1);
+  }
+
+  /** As {@link #nodeMany(Collection, int)}, on the caller's thread. */
+  public List<String> nodeMany(Collection<?> keys) {
+    return nodeMany(keys, 1);
+  }
+
+  /** As {@link #nodeMany(long[], int)}, on the caller's thread. */
+  public List<String> nodeMany(long[] keys) {
+    return nodeMany(keys, 1);
+  }
+
+  /**
+   * {@return {@code count} distinct live shards, the key's own first} They use every zone before
+   * they repeat one.
+   *
+   * @throws ShardwiseException if {@code count} is below 1, or more than are live
+   */
+  public int[] replicaShards(String key, int count) {
+    return replicasOf(key, count);
+  }
+
+  /** As {@link #replicaShards(String, int)}, for bytes. */
+  public int[] replicaShards(byte[] key, int count) {
+    return replicasOf(key, count);
+  }
+
+  /** As {@link #replicaShards(String, int)}, for a buffer's remaining bytes. */
+  public int[] replicaShards(ByteBuffer key, int count) {
+    return replicasOf(key, count);
+  }
+
+  /** As {@link #replicaShards(String, int)}, for an integer. */
+  public int[] replicaShards(long key, int count) {
+    return replicasOf(key, count);
+  }
+
+  /** As {@link #replicaShards(String, int)}, for an integer of up to 64 bits. */
+  public int[] replicaShards(BigInteger key, int count) {
+    return replicasOf(key, count);
+  }
+
+  /** As {@link #replicaShards(String, int)}, giving an unmodifiable list of names. */
+  public List<String> replicaNodes(String key, int count) {
+    return select(names(), replicasOf(key, count));
+  }
+
+  /** As {@link #replicaNodes(String, int)}, for bytes. */
+  public List<String> replicaNodes(byte[] key, int count) {
+    return select(names(), replicasOf(key, count));
+  }
+
+  /** As {@link #replicaNodes(String, int)}, for a buffer's remaining bytes. */
+  public List<String> replicaNodes(ByteBuffer key, int count) {
+    return select(names(), replicasOf(key, count));
+  }
+
+  /** As {@link #replicaNodes(String, int)}, for an integer. */
+  public List<String> replicaNodes(long key, int count) {
+    return select(names(), replicasOf(key, count));
+  }
+
+  /** As {@link #replicaNodes(String, int)}, for an integer of up to 64 bits. */
+  public List<String> replicaNodes(BigInteger key, int count) {
+    return select(names(), replicasOf(key, count));
+  }
+
+  /**
+   * {@return a shard for each key, with no shard above its bound} The order of the keys does not
+   * matter, and a repeated key counts once. Together they may hold up to 2 GiB.
+   *
+   * @param maxLoad the most that a shard takes, as a multiple of its fair share; at least 1
+   * @throws ShardwiseException if {@code maxLoad} or a key is refused
+   */
+  public int[] assign(Object[] keys, double maxLoad) {
+    return fenced(Batch.assign(handle, keys, maxLoad));
+  }
+
+  /** As {@link #assign(Object[], double)}, for a collection in its order of iteration. */
+  public int[] assign(Collection<?> keys, double maxLoad) {
+    return assign(keys.toArray(), maxLoad);
+  }
+
+  /** As {@link #assign(Object[], double)}, for integers. */
+  public int[] assign(long[] keys, double maxLoad) {
+    return assign(Arrays.stream(keys).boxed().toArray(), maxLoad);
+  }
+
+  /** As {@link #assign(Object[], double)}, with {@link #DEFAULT_MAX_LOAD}. */
+  public int[] assign(Object[] keys) {
+    return assign(keys, DEFAULT_MAX_LOAD);
+  }
+
+  /** As {@link #assign(Collection, double)}, with {@link #DEFAULT_MAX_LOAD}. */
+  public int[] assign(Collection<?> keys) {
+    return assign(keys, DEFAULT_MAX_LOAD);
+  }
+
+  /** As {@link #assign(long[], double)}, with {@link #DEFAULT_MAX_LOAD}. */
+  public int[] assign(long[] keys) {
+    return assign(keys, DEFAULT_MAX_LOAD);
+  }
+
+  /** {@return every step from the key to its shard} */
+  public Explanation explain(String key) {
+    return explanationOf(key);
+  }
+
+  /** As {@link #explain(String)}, for bytes. */
+  public Explanation explain(byte[] key) {
+    return explanationOf(key);
+  }
+
+  /** As {@link #explain(String)}, for a buffer's remaining bytes. */
+  public Explanation explain(ByteBuffer key) {
+    return explanationOf(key);
+  }
+
+  /** As {@link #explain(String)}, for an integer. */
+  public Explanation explain(long key) {
+    return explanationOf(key);
+  }
+
+  /** As {@link #explain(String)}, for an integer of up to 64 bits. */
+  public Explanation explain(BigInteger key) {
+    return explanationOf(key);
+  }
+
+  /** {@return a router with these nodes added, each a {@code String} or a {@link Node}} */
+  public Router withNodes(Collection<?> nodes) {
+    return change(Native.WITH_NODES, "nodes", nodes);
+  }
+
+  /** {@return a router without these nodes} A numbered algorithm can lose only its last ones. */
+  public Router withoutNodes(Collection<String> names) {
+    return change(Native.WITHOUT_NODES, "nodes", names);
+  }
+
+  /** {@return a router with another count of shards} The topology must have no names. */
+  public Router withShards(int shards) {
+    return fenced(new Router(new Handle(Native.withShards(handle, shards))));
+  }
+
+  /**
+   * {@return a router in which exactly these names or shard numbers are down} An empty list brings
+   * all back.
+   */
+  public Router withDown(Collection<?> down) {
+    return change(Native.WITH_DOWN, "down", down);
+  }
+
+  /**
+   * Frees the native memory. Calls that other threads are making give their right answer or throw
+   * {@link ShardwiseStateException}, as later lookups and changes do. The router can still be
+   * described, compared and serialized, and those made from it stay open. Closing again is
+   * harmless.
+   */
+  @Override
+  public void close() {
+    Native.close(handle);
+    Reference.reachabilityFence(this);
+  }
+
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof Router router && toJson().equals(router.toJson());
+  }
+
+  @Override
+  public int hashCode() {
+    return fingerprint().hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return description.summary();
+  }
+
+  private int[] replicasOf(Object key, int count) {
+    return fenced(Native.replicaShards(handle, Values.key(key), count));
+  }
+
+  private Explanation explanationOf(Object key) {
+    return new Explanation(description, fenced(Native.explain(handle, Values.key(key))));
+  }
+
+  private Router change(int change, String field, Collection<?> items) {
+    byte[] list = Json.write(field, requireNonNull(items, field));
+    return fenced(new Router(new Handle(Native.change(handle, change, list))));
+  }
+
+  private List<String> names() {
+    if (nodes().isEmpty()) {
+      Native.checkNamed(handle);
+      Reference.reachabilityFence(this);
+    }
+    return nodes();
+  }
+
+  private static List<String> select(List<String> names, int[] shards) {
+    String[] selected = new String[shards.length];
+    Arrays.setAll(selected, i -> names.get(shards[i]));
+    return Collections.unmodifiableList(Arrays.asList(selected));
+  }
+
+  /** Keeps the collector from freeing the handle until the call that gave this result is over. */
+  private <T> T fenced(T result) {
+    Reference.reachabilityFence(this);
+    return result;
+  }
+
+  private int fencedShard(long shard) {
+    Reference.reachabilityFence(this);
+    return (int) shard;
+  }
+
+  /** {@return what is serialized instead: the canonical JSON and nothing else} */
+  @Serial
+  private Object writeReplace() {
+    return new SerializedRouter(toJson());
+  }
+
+  /** Refuses a stream that {@link #writeReplace} did not write. */
+  @Serial
+  private void readObject(ObjectInputStream stream) throws InvalidObjectException {
+    throw new InvalidObjectException("a Router is serialized as its topology");
+  }
+
+  /** Tells the private constructor's address apart from a count of shards. */
+  private record Handle(long address) {}
+}

@@ -1,0 +1,121 @@
+package io.shardwise;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * Sets the fields of a topology one by one. Nothing is checked before {@link #build}.
+ *
+ * <pre>{@code
+ * Router router =
+ *     Router.builder().algorithm("ring").nodes(List.of("a", "b")).down(List.of("b")).build();
+ * System.out.println(router.node("user:123")); // => a
+ * }</pre>
+ */
+public final class RouterBuilder {
+  private final Map<String, Object> fields = new LinkedHashMap<>();
+
+  RouterBuilder() {}
+
+  /**
+   * Sets the algorithm. The default is {@code jump} for a count and {@code rendezvous} for nodes.
+   *
+   * @param name such as {@code "ring"} or {@code "nginx"}
+   * @return this builder
+   */
+  public RouterBuilder algorithm(String name) {
+    return set("algorithm", name);
+  }
+
+  /**
+   * Sets a count of shards that have no names. Give this or {@link #nodes}.
+   *
+   * @param shards at least 1
+   * @return this builder
+   */
+  public RouterBuilder shards(int shards) {
+    return set("shards", shards);
+  }
+
+  /**
+   * Sets the nodes. Give this or {@link #shards}.
+   *
+   * @param nodes each a {@code String} or a {@link Node}
+   * @return this builder
+   */
+  public RouterBuilder nodes(Collection<?> nodes) {
+    return set("nodes", new ArrayList<>(nodes));
+  }
+
+  /**
+   * Sets how many points of a ring a node of weight 1 has.
+   *
+   * @param points at least 1; the default is 512
+   * @return this builder
+   */
+  public RouterBuilder points(int points) {
+    return set("points", points);
+  }
+
+  /**
+   * Sets what takes no keys for now.
+   *
+   * @param down each a node's name or a shard's number
+   * @return this builder
+   */
+  public RouterBuilder down(Collection<?> down) {
+    return set("down", new ArrayList<>(down));
+  }
+
+  /**
+   * Sets whether only the text between a key's first braces is hashed, if there is any.
+   *
+   * @param hashTags the default is false
+   * @return this builder
+   */
+  public RouterBuilder hashTags(boolean hashTags) {
+    return set("hash_tags", hashTags);
+  }
+
+  /**
+   * Sets the {@code hash} option of an algorithm that mirrors another system.
+   *
+   * @param name that system's name for its key hash
+   * @return this builder
+   */
+  public RouterBuilder hash(String name) {
+    return set("hash", name);
+  }
+
+  /**
+   * Sets the {@code weighted} option of an algorithm that mirrors another system.
+   *
+   * @param weighted whether that system runs in its weighted mode
+   * @return this builder
+   */
+  public RouterBuilder weighted(boolean weighted) {
+    return set("weighted", weighted);
+  }
+
+  /**
+   * {@return a router for the topology}
+   *
+   * @throws ShardwiseException if the topology is refused; the message names the field
+   */
+  public Router build() {
+    return Router.fromJson(json());
+  }
+
+  byte[] json() {
+    return Json.write("topology", fields);
+  }
+
+  private RouterBuilder set(String field, Object value) {
+    fields.put(field, requireNonNull(value, field));
+    return this;
+  }
+}

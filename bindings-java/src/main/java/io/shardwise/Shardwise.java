@@ -1,0 +1,140 @@
+package io.shardwise;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.util.Collection;
+
+/**
+ * Routes <a href="package-summary.html#keys">keys</a> to numbered shards with XXH64 and Jump.
+ *
+ * <pre>{@code
+ * System.out.println(Shardwise.shard("user:123", 1024)); // => 928
+ * int[] shards = Shardwise.shardMany(List.of("user:123", "order:456"), 1024);
+ * System.out.println(Arrays.toString(shards)); // => [928, 677]
+ * }</pre>
+ */
+public final class Shardwise {
+  private Shardwise() {}
+
+  /**
+   * {@return the key's shard, from 0 to {@code shards - 1}} It is {@code jump(xxh64(key), shards)}.
+   *
+   * @param key the key
+   * @param shards how many shards there are, at least 1
+   * @throws ShardwiseException if the key or the count is refused
+   */
+  public static int shard(String key, int shards) {
+    return (int) Lookup.of(Native.SHARD, shards, key);
+  }
+
+  /** As {@link #shard(String, int)}, for bytes. */
+  public static int shard(byte[] key, int shards) {
+    return (int) Lookup.of(Native.SHARD, shards, key);
+  }
+
+  /** As {@link #shard(String, int)}, for a buffer's remaining bytes. */
+  public static int shard(ByteBuffer key, int shards) {
+    return (int) Lookup.of(Native.SHARD, shards, key);
+  }
+
+  /** As {@link #shard(String, int)}, for an integer. */
+  public static int shard(long key, int shards) {
+    return (int) Native.lookupInteger(Native.SHARD, shards, key);
+  }
+
+  /** As {@link #shard(String, int)}, for an integer of up to 64 bits. */
+  public static int shard(BigInteger key, int shards) {
+    return (int) Lookup.ofAny(Native.SHARD, shards, key);
+  }
+
+  /**
+   * {@return each key's shard, several times as fast as a loop would give them}
+   *
+   * @param keys such as a {@code String[]} or a {@code byte[][]}
+   * @param shards how many shards there are, at least 1
+   * @param threads the most threads to use; a small batch uses only the caller's
+   * @throws ShardwiseException if a count or a key is refused; it has the first bad key's index
+   */
+  public static int[] shardMany(Object[] keys, int shards, int threads) {
+    return Batch.of(Native.SHARD, shards, keys, threads);
+  }
+
+  /** As {@link #shardMany(Object[], int, int)}, for a collection in its order of iteration. */
+  public static int[] shardMany(Collection<?> keys, int shards, int threads) {
+    return shardMany(keys.toArray(), shards, threads);
+  }
+
+  /** As {@link #shardMany(Object[], int, int)}, for integers. */
+  public static int[] shardMany(long[] keys, int shards, int threads) {
+    return Batch.of(Native.SHARD, shards, keys, threads);
+  }
+
+  /** As {@link #shardMany(Object[], int, int)}, on the caller's thread. */
+  public static int[] shardMany(Object[] keys, int shards) {
+    return shardMany(keys, shards, 1);
+  }
+
+  /** As {@link #shardMany(Collection, int, int)}, on the caller's thread. */
+  public static int[] shardMany(Collection<?> keys, int shards) {
+    return shardMany(keys, shards, 1);
+  }
+
+  /** As {@link #shardMany(long[], int, int)}, on the caller's thread. */
+  public static int[] shardMany(long[] keys, int shards) {
+    return shardMany(keys, shards, 1);
+  }
+
+  /**
+   * {@return the key's XXH64 with seed 0} Print it with {@link Long#toUnsignedString(long)} to see
+   * the digits that other languages show.
+   *
+   * @param key the key
+   * @throws ShardwiseException if the key is refused
+   */
+  public static long xxh64(String key) {
+    return Lookup.of(Native.HASH, 0, key);
+  }
+
+  /** As {@link #xxh64(String)}, for bytes. */
+  public static long xxh64(byte[] key) {
+    return Lookup.of(Native.HASH, 0, key);
+  }
+
+  /** As {@link #xxh64(String)}, for a buffer's remaining bytes. */
+  public static long xxh64(ByteBuffer key) {
+    return Lookup.of(Native.HASH, 0, key);
+  }
+
+  /** As {@link #xxh64(String)}, for an integer. */
+  public static long xxh64(long key) {
+    return Native.lookupInteger(Native.HASH, 0, key);
+  }
+
+  /** As {@link #xxh64(String)}, for an integer of up to 64 bits. */
+  public static long xxh64(BigInteger key) {
+    return Lookup.ofAny(Native.HASH, 0, key);
+  }
+
+  /**
+   * {@return the shard that Lamping and Veach's Jump gives a hash}
+   *
+   * @param hash any 64 bits: -1 is 2<sup>64</sup>-1
+   * @param shards how many shards there are, at least 1
+   * @throws ShardwiseException if the count is refused
+   */
+  public static int jump(long hash, int shards) {
+    return Native.jump(hash, shards);
+  }
+
+  /** As {@link #jump(long, int)}, for a signed or unsigned hash. A wider one is refused. */
+  public static int jump(BigInteger hash, int shards) {
+    return jump(Values.hash(hash), shards);
+  }
+
+  /** {@return the version of Shardwise} */
+  public static String version() {
+    return new String(Native.version(), UTF_8);
+  }
+}

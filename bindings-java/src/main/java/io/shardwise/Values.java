@@ -1,0 +1,68 @@
+package io.shardwise;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+
+/** Converts keys and hashes. Whatever might be refused goes to the core to be judged. */
+final class Values {
+  private Values() {}
+
+  /** Returns the bytes of any key. They may be the caller's own array. */
+  static byte[] key(Object key, int index) {
+    if (key instanceof byte[] bytes) {
+      return bytes;
+    }
+    if (key instanceof String text) {
+      return utf8(text, index);
+    }
+    if (key instanceof ByteBuffer buffer) {
+      ByteBuffer view = buffer.slice();
+      byte[] bytes = new byte[view.remaining()];
+      view.get(bytes);
+      return bytes;
+    }
+    if (isFixedWidthInteger(key)) {
+      return key.toString().getBytes(UTF_8);
+    }
+    if (key instanceof BigInteger integer) {
+      return Native.integerKey(high(integer), integer.longValue(), index);
+    }
+    return Native.refuseKey(typeName(key).getBytes(UTF_8), index);
+  }
+
+  static byte[] key(Object key) {
+    return key(key, Native.NO_INDEX);
+  }
+
+  static byte[] utf8(String text, int index) {
+    for (int i = 0; i < text.length(); i++) {
+      // getBytes would turn a lone one into a question mark.
+      if (Character.isSurrogate(text.charAt(i))) {
+        return Native.utf8(text, text.length(), index);
+      }
+    }
+    return text.getBytes(UTF_8);
+  }
+
+  static long hash(BigInteger hash) {
+    return Native.hash(high(hash), hash.longValue());
+  }
+
+  static boolean isFixedWidthInteger(Object value) {
+    return value instanceof Long
+        || value instanceof Integer
+        || value instanceof Short
+        || value instanceof Byte;
+  }
+
+  static String typeName(Object value) {
+    return value == null ? "null" : value.getClass().getTypeName();
+  }
+
+  /** Returns bits 64 to 127, saturated so that a wider integer stays out of range. */
+  private static long high(BigInteger integer) {
+    return integer.bitLength() < 128 ? integer.shiftRight(64).longValue() : Long.MAX_VALUE;
+  }
+}

@@ -1,0 +1,88 @@
+package io.shardwise;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Each program has a JVM to itself, so that no other test's routers count. */
+class MemoryTest {
+  private static final long MEGABYTE = 1 << 20;
+
+  @Test
+  void aMillionRoutersLeaveMemoryFlat() throws Exception {
+    assertPasses(Jvm.run(MillionRouters.class, "-Xms32m", "-Xmx32m", "-XX:+AlwaysPreTouch"));
+  }
+
+  @Test
+  void droppedRingsAreFreedThoughTheHeapIsNeverFull() throws Exception {
+    assertPasses(Jvm.run(DroppedRings.class, "-Xms128m", "-Xmx128m", "-Xmn100m"));
+  }
+
+  @Test
+  void closeFreesAtOnce() throws Exception {
+    assertPasses(Jvm.run(ClosedRing.class));
+  }
+
+  private static void assertPasses(Jvm jvm) {
+    assertEquals(0, jvm.exitCode(), jvm.output());
+  }
+
+  private static Router largeRing() {
+    return Router.builder().algorithm("ring").nodes(List.of("a")).points(100_000).build();
+  }
+
+  static final class MillionRouters {
+    public static void main(String[] arguments) throws IOException {
+      makeAndDrop(200_000);
+      long before = usedBytes();
+      makeAndDrop(1_000_000);
+      long growth = usedBytes() - before;
+      // The smallest leak there could be, one allocation a router, would take 32 MB.
+      assertTrue(growth < 24 * MEGABYTE, "grew by " + growth + " bytes");
+    }
+
+    private static void makeAndDrop(int count) {
+      for (int i = 0; i < count; i++) {
+        Router router = new Router(List.of("a", "node-" + i));
+        router.node(i);
+        if (i % 2 == 0) {
+          router.close();
+        }
+      }
+    }
+
+    /**
+     * The process's resident size on Linux. Java can see only the library's own count elsewhere.
+     */
+    private static long usedBytes() throws IOException {
+      if (!System.getProperty("os.name").equals("Linux")) {
+        return Native.heldBytes();
+      }
+      String status = Files.readString(Path.of("/proc/self/status"));
+      return 1024 * Long.parseLong(status.split("VmRSS:")[1].strip().split(" ")[0]);
+    }
+  }
+
+  static final class DroppedRings {
+    public static void main(String[] arguments) {
+      for (int i = 0; i < 500; i++) {
+        largeRing();
+        assertTrue(Native.heldBytes() < 256 * MEGABYTE, "after " + i + " rings");
+      }
+    }
+  }
+
+  static final class ClosedRing {
+    public static void main(String[] arguments) {
+      Router ring = largeRing();
+      assertTrue(Native.heldBytes() > MEGABYTE);
+      ring.close();
+      assertEquals(0, Native.heldBytes());
+    }
+  }
+}

@@ -1,0 +1,115 @@
+package io.shardwise;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.lang.reflect.Modifier;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class PublicApiTest {
+  private static final Path SOURCES = Path.of("src/main/java/io/shardwise");
+
+  @Test
+  void theApiIsThatOfTheSnapshot() throws Exception {
+    Set<String> current = new TreeSet<>();
+    for (Path source : sources()) {
+      String name = source.getFileName().toString().replace(".java", "");
+      if (!name.equals("package-info")) {
+        listPublic(Class.forName("io.shardwise." + name), current);
+      }
+    }
+    Files.write(Path.of("target/api.txt"), current);
+    List<String> gone = new ArrayList<>(Files.readAllLines(Path.of("api.txt")));
+    List<String> added = current.stream().filter(line -> !gone.contains(line)).toList();
+    gone.removeAll(current);
+    assertEquals(List.of(), gone, "programs may rely on these");
+    assertEquals(List.of(), added, "to promise these, copy target/api.txt to api.txt");
+  }
+
+  @Test
+  void theVersionIsThatOfThePackage() {
+    assertEquals(System.getProperty("expected.version"), Shardwise.version());
+  }
+
+  @Test
+  void errorCodesAreThoseOfTheSpecification() throws IOException {
+    String specification = Files.readString(Path.of("../docs/spec.md"));
+    List<String> listed =
+        matches("(?m)^\\| (\\d+ \\| `[a-z_]+`) \\|", specification.split("## Errors")[1]);
+    Stream<String> ours =
+        Stream.of(ErrorCode.values())
+            .map(code -> code.number() + " | `" + code.name().toLowerCase(Locale.ROOT) + "`");
+    assertEquals(listed, ours.toList());
+  }
+
+  @Test
+  void javadocExamplesPrintWhatTheySay(@TempDir Path folder) throws Exception {
+    StringBuilder blocks = new StringBuilder();
+    for (Path source : sources()) {
+      for (String example : matches("(?s)<pre>\\{@code(.*?)}</pre>", Files.readString(source))) {
+        blocks.append('{').append(example.replaceAll("(?m)^ *\\*", "")).append("}\n");
+      }
+    }
+    Path program = folder.resolve("Examples.java");
+    Files.writeString(
+        program,
+        "import io.shardwise.*; import java.util.*; public class Examples { static {%s} }"
+            .formatted(blocks));
+    String[] arguments = {"-cp", System.getProperty("java.class.path"), program.toString()};
+    assertEquals(0, ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments));
+
+    ByteArrayOutputStream printed = new ByteArrayOutputStream();
+    PrintStream standard = System.out;
+    System.setOut(new PrintStream(printed));
+    try (URLClassLoader loader = new URLClassLoader(new URL[] {folder.toUri().toURL()})) {
+      Class.forName("Examples", true, loader);
+    } finally {
+      System.setOut(standard);
+    }
+    List<String> expected = matches("// => (.*)", blocks.toString());
+    assertFalse(expected.isEmpty());
+    assertEquals(expected, printed.toString().lines().toList());
+  }
+
+  private static void listPublic(Class<?> type, Set<String> lines) {
+    if (!Modifier.isPublic(type.getModifiers())) {
+      return;
+    }
+    // Newer JDKs put "sealed" into toGenericString, so the type's own line is written here.
+    lines.add(type.getName());
+    Stream.concat(Stream.ofNullable(type.getSuperclass()), Stream.of(type.getInterfaces()))
+        .forEach(parent -> lines.add(type.getName() + " is a " + parent.getName()));
+    Stream.of(type.getConstructors()).forEach(member -> lines.add(member.toGenericString()));
+    Stream.of(type.getFields()).forEach(member -> lines.add(member.toGenericString()));
+    Stream.of(type.getMethods())
+        .filter(member -> member.getDeclaringClass() == type)
+        .forEach(member -> lines.add(member.toGenericString()));
+    Stream.of(type.getDeclaredClasses()).forEach(nested -> listPublic(nested, lines));
+  }
+
+  private static List<Path> sources() throws IOException {
+    try (Stream<Path> files = Files.list(SOURCES)) {
+      return files.toList();
+    }
+  }
+
+  private static List<String> matches(String pattern, String text) {
+    return Pattern.compile(pattern).matcher(text).results().map(match -> match.group(1)).toList();
+  }
+}

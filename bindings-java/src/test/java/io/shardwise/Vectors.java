@@ -1,0 +1,135 @@
+package io.shardwise;
+
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.DynamicTest.dynamicTest;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigInteger;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.function.ThrowingConsumer;
+
+/** Reads vectors.json into Java's values. */
+final class Vectors {
+  static final JsonObject FILE = read(Path.of("../vectors/vectors.json"));
+
+  private Vectors() {}
+
+  static JsonObject read(Path file) {
+    try {
+      return JsonParser.parseString(Files.readString(file)).getAsJsonObject();
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
+    }
+  }
+
+  static List<JsonObject> section(String name) {
+    return list(FILE.get(name), JsonElement::getAsJsonObject);
+  }
+
+  static Stream<DynamicTest> tests(List<JsonObject> entries, ThrowingConsumer<JsonObject> check) {
+    assertFalse(entries.isEmpty());
+    return entries.stream().map(entry -> dynamicTest(title(entry), () -> check.accept(entry)));
+  }
+
+  static String title(JsonObject entry) {
+    String text = entry.toString();
+    return text.substring(0, Math.min(text.length(), 200));
+  }
+
+  static <T> List<T> list(JsonElement array, Function<JsonElement, T> convert) {
+    return array.getAsJsonArray().asList().stream().map(convert).toList();
+  }
+
+  static List<Integer> ints(JsonElement array) {
+    return list(array, JsonElement::getAsInt);
+  }
+
+  static List<Object> keys(JsonObject entry) {
+    JsonElement keys = entry.get("keys");
+    JsonObject named = FILE.getAsJsonObject("key_lists");
+    return list(keys.isJsonArray() ? keys : named.get(keys.getAsString()), Vectors::key);
+  }
+
+  static Object key(JsonElement key) {
+    Map.Entry<String, JsonElement> form = key.getAsJsonObject().entrySet().iterator().next();
+    JsonElement value = form.getValue();
+    return switch (form.getKey()) {
+      case "text" -> value.getAsString();
+      case "hex" -> HexFormat.of().parseHex(value.getAsString());
+      case "integer" -> value.getAsBigInteger();
+      case "utf16" -> String.join("", list(value, unit -> String.valueOf((char) unit.getAsInt())));
+      case "float" -> Double.valueOf(value.getAsString());
+      case "boolean" -> value.getAsBoolean();
+      case "null" -> null;
+      case "object" -> new Object();
+      default -> throw new AssertionError("unknown key form: " + key);
+    };
+  }
+
+  /** Makes the change that the entry's {@code call} names, through the typed API. */
+  static Router change(Router router, JsonObject entry) {
+    JsonElement argument = entry.get("argument");
+    return switch (entry.get("call").getAsString()) {
+      case "with_nodes" -> router.withNodes(list(argument, Vectors::item));
+      case "without_nodes" -> router.withoutNodes(list(argument, JsonElement::getAsString));
+      case "with_down" -> router.withDown(list(argument, Vectors::item));
+      case "with_shards" -> router.withShards(argument.getAsInt());
+      default -> throw new AssertionError("unknown call: " + entry.get("call"));
+    };
+  }
+
+  /** Builds the router of a canonical topology without passing any JSON. */
+  static Router build(String canonical) {
+    RouterBuilder builder = Router.builder();
+    for (var field : JsonParser.parseString(canonical).getAsJsonObject().entrySet()) {
+      JsonElement value = field.getValue();
+      switch (field.getKey()) {
+        case "version" -> {}
+        case "algorithm" -> builder.algorithm(value.getAsString());
+        case "shards" -> builder.shards(value.getAsInt());
+        case "nodes" -> builder.nodes(list(value, Vectors::item));
+        case "points" -> builder.points(value.getAsInt());
+        case "down" -> builder.down(list(value, Vectors::item));
+        case "hash_tags" -> builder.hashTags(value.getAsBoolean());
+        case "hash" -> builder.hash(value.getAsString());
+        case "weighted" -> builder.weighted(value.getAsBoolean());
+        default -> throw new AssertionError("unknown field: " + field.getKey());
+      }
+    }
+    return builder.build();
+  }
+
+  private static Object item(JsonElement item) {
+    if (item.isJsonPrimitive()) {
+      return item.getAsJsonPrimitive().isString() ? item.getAsString() : item.getAsBigInteger();
+    }
+    Node node = Node.of(item.getAsJsonObject().get("name").getAsString());
+    for (var field : item.getAsJsonObject().entrySet()) {
+      JsonElement value = field.getValue();
+      node =
+          switch (field.getKey()) {
+            case "name" -> node;
+            case "weight" -> node.withWeight(value.getAsDouble());
+            case "zone" -> node.withZone(value.getAsString());
+            case "tokens" ->
+                node.withTokens(
+                    list(value, JsonElement::getAsBigInteger).stream()
+                        .mapToLong(BigInteger::longValue)
+                        .toArray());
+            default -> throw new AssertionError("unknown field: " + field.getKey());
+          };
+    }
+    return node;
+  }
+}

@@ -1,0 +1,218 @@
+package io.shardwise;
+
+import static io.shardwise.Overloads.call;
+import static io.shardwise.Vectors.ints;
+import static io.shardwise.Vectors.keys;
+import static io.shardwise.Vectors.list;
+import static io.shardwise.Vectors.section;
+import static io.shardwise.Vectors.tests;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import java.math.BigInteger;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
+
+class VectorsTest {
+  private interface Call {
+    Object with(Object keyOrBatch) throws Throwable;
+  }
+
+  @Test
+  void everySectionIsAsserted() {
+    assertEquals(
+        Set.of("about", "key_lists", "xxh64", "shard", "jump", "routers", "refusals", "checksums"),
+        Vectors.FILE.keySet());
+  }
+
+  @TestFactory
+  Stream<DynamicTest> xxh64() {
+    return tests(
+        section("xxh64"),
+        entry -> {
+          List<Long> expected =
+              list(entry.get("expect"), hash -> hash.getAsBigInteger().longValue());
+          assertEach(expected, keys(entry), key -> call(null, "xxh64", key));
+        });
+  }
+
+  @TestFactory
+  Stream<DynamicTest> shard() {
+    return tests(
+        section("shard"),
+        entry -> {
+          int shards = entry.get("shards").getAsInt();
+          List<Integer> expected = ints(entry.get("expect"));
+          assertEach(expected, keys(entry), key -> call(null, "shard", key, shards));
+          assertBatch(expected, keys(entry), batch -> call(null, "shardMany", batch, shards));
+        });
+  }
+
+  @TestFactory
+  Stream<DynamicTest> jump() {
+    return tests(
+        section("jump"),
+        entry -> {
+          int shards = entry.get("shards").getAsInt();
+          assertHashes(entry, hash -> call(null, "jump", hash, shards));
+        });
+  }
+
+  @TestFactory
+  Stream<DynamicTest> routers() {
+    return tests(
+        section("routers"),
+        entry -> {
+          try (Router router = Router.fromJson(entry.get("topology").getAsString());
+              Router built = Vectors.build(entry.get("canonical").getAsString())) {
+            assertEquals(entry.get("canonical").getAsString(), router.toJson());
+            assertEquals(entry.get("fingerprint").getAsString(), router.fingerprint());
+            assertEquals(entry.get("algorithm").getAsString(), router.algorithm());
+            assertEquals(entry.get("shard_count").getAsInt(), router.shardCount());
+            assertEquals(list(entry.get("nodes"), JsonElement::getAsString), router.nodes());
+            assertEquals(router, built);
+            for (JsonObject check : list(entry.get("checks"), JsonElement::getAsJsonObject)) {
+              assertCheck(router, check);
+            }
+          }
+        });
+  }
+
+  @TestFactory
+  Stream<DynamicTest> checksums() {
+    return tests(
+        section("checksums"),
+        entry -> {
+          String prefix = entry.get("prefix").getAsString();
+          String[] keys = new String[entry.get("count").getAsInt()];
+          Arrays.setAll(keys, i -> prefix + i);
+          List<int[]> results;
+          if (entry.get("topology").isJsonNull()) {
+            int shards = entry.get("shards").getAsInt();
+            int[] singly = Stream.of(keys).mapToInt(key -> Shardwise.shard(key, shards)).toArray();
+            results =
+                List.of(
+                    singly,
+                    Shardwise.shardMany(keys, shards),
+                    Shardwise.shardMany(keys, shards, 3));
+          } else {
+            Router router = Router.fromJson(entry.get("topology").getAsString());
+            int[] singly = Stream.of(keys).mapToInt(router::shard).toArray();
+            results = List.of(singly, router.shardMany(keys), router.shardMany(keys, 3));
+          }
+          for (int[] shards : results) {
+            int sum = Arrays.stream(shards).reduce(0, (total, shard) -> total * 1000003 + shard);
+            assertEquals(entry.get("expect").getAsLong(), Integer.toUnsignedLong(sum));
+          }
+        });
+  }
+
+  private static void assertCheck(Router router, JsonObject check) throws Throwable {
+    switch (check.get("call").getAsString()) {
+      case "shard" -> assertShards(router, check);
+      case "shard_of_hash" -> assertHashes(check, hash -> call(router, "shardOfHash", hash));
+      case "replica_shards" -> assertReplicas(router, check);
+      case "assign" -> {
+        double maxLoad = check.get("max_load").getAsDouble();
+        assertBatch(
+            ints(check.get("expect")),
+            keys(check),
+            batch -> call(router, "assign", batch, maxLoad));
+      }
+      case "explain" ->
+          assertEach(
+              check.getAsJsonArray("expect").asList(),
+              keys(check),
+              key -> checkedJson((Explanation) call(router, "explain", key)));
+      default -> {
+        try (Router changed = Vectors.change(router, check)) {
+          assertEquals(check.get("fingerprint").getAsString(), changed.fingerprint());
+          assertShards(changed, check);
+        }
+      }
+    }
+  }
+
+  private static void assertShards(Router router, JsonObject check) throws Throwable {
+    List<Integer> expected = ints(check.get("expect"));
+    assertEach(expected, keys(check), key -> call(router, "shard", key));
+    assertBatch(expected, keys(check), batch -> call(router, "shardMany", batch));
+    if (!router.nodes().isEmpty()) {
+      assertEach(names(router, expected), keys(check), key -> call(router, "node", key));
+      assertBatch(names(router, expected), keys(check), batch -> call(router, "nodeMany", batch));
+    }
+  }
+
+  private static void assertReplicas(Router router, JsonObject check) throws Throwable {
+    int count = check.get("count").getAsInt();
+    List<List<Integer>> expected = list(check.get("expect"), Vectors::ints);
+    assertEach(expected, keys(check), key -> call(router, "replicaShards", key, count));
+    if (!router.nodes().isEmpty()) {
+      List<?> names = expected.stream().map(shards -> names(router, shards)).toList();
+      assertEach(names, keys(check), key -> call(router, "replicaNodes", key, count));
+    }
+  }
+
+  /** Returns the explanation's JSON, having held each accessor to it. */
+  private static JsonObject checkedJson(Explanation explanation) {
+    JsonObject json = JsonParser.parseString(explanation.toJson()).getAsJsonObject();
+    assertEquals(json.get("key_hex").getAsString(), HexFormat.of().formatHex(explanation.key()));
+    assertEquals(
+        json.get("hashed_hex").getAsString(), HexFormat.of().formatHex(explanation.hashed()));
+    assertEquals(text(json, "hash"), explanation.hash().map(BigInteger::toString));
+    assertEquals(json.get("algorithm").getAsString(), explanation.algorithm());
+    assertEquals(json.get("fingerprint").getAsString(), explanation.fingerprint());
+    assertEquals(
+        preference(json), new Explanation.Preference(explanation.shard(), explanation.node()));
+    assertEquals(list(json.get("preferences"), VectorsTest::preference), explanation.preferences());
+    return json;
+  }
+
+  private static Explanation.Preference preference(JsonElement element) {
+    JsonObject json = element.getAsJsonObject();
+    return new Explanation.Preference(json.get("shard").getAsInt(), text(json, "node"));
+  }
+
+  private static Optional<String> text(JsonObject json, String field) {
+    return Optional.of(json.get(field))
+        .filter(value -> !value.isJsonNull())
+        .map(JsonElement::getAsString);
+  }
+
+  private static List<String> names(Router router, List<Integer> shards) {
+    return shards.stream().map(router.nodes()::get).toList();
+  }
+
+  private static void assertHashes(JsonObject entry, Call call) throws Throwable {
+    List<Object> hashes = list(entry.get("hashes"), JsonElement::getAsBigInteger);
+    assertEach(ints(entry.get("expect")), hashes, call);
+    List<Object> longs = list(entry.get("hashes"), hash -> hash.getAsBigInteger().longValue());
+    assertEach(ints(entry.get("expect")), longs, call);
+  }
+
+  private static void assertEach(List<?> expected, List<Object> keys, Call call) throws Throwable {
+    assertEquals(expected.size(), keys.size());
+    for (int i = 0; i < keys.size(); i++) {
+      int index = i;
+      for (Object form : Overloads.ofKey(keys.get(i))) {
+        assertEquals(
+            expected.get(i), call.with(form), () -> "key " + index + " as " + form.getClass());
+      }
+    }
+  }
+
+  private static void assertBatch(List<?> expected, List<Object> keys, Call call) throws Throwable {
+    for (Object batch : Overloads.ofBatch(keys)) {
+      assertEquals(expected, call.with(batch));
+    }
+  }
+}
