@@ -12,3 +12,7 @@ pub const MAX_RING_POINTS: usize = 1 << 26;
 pub const MAX_JSON_BYTES: usize = 64 << 20;
 /// The most replicas of one key.
 pub const MAX_REPLICAS: usize = MAX_NODES;
+/// Past this many shards, a key has at most [`MAX_REPLICAS_OF_MANY_SHARDS`] replicas.
+pub const MANY_SHARDS: u32 = 1 << 24;
+/// The most replicas of one key past [`MANY_SHARDS`]. More could take a pass over every shard.
+pub const MAX_REPLICAS_OF_MANY_SHARDS: usize = 32;

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 
 use super::Router;
-use crate::limits::MAX_REPLICAS;
+use crate::limits::{MANY_SHARDS, MAX_REPLICAS, MAX_REPLICAS_OF_MANY_SHARDS};
 use crate::live::Live;
 use crate::placement::Probe;
 use crate::{Error, ErrorCode, Key, Node, Result, convert};
@@ -88,6 +88,11 @@ impl Router {
         if count > MAX_REPLICAS {
             return Err(Error::limit(format_args!(
                 "replicas is over the limit of {MAX_REPLICAS}"
+            )));
+        }
+        if count > MAX_REPLICAS_OF_MANY_SHARDS && self.shard_count() > MANY_SHARDS {
+            return Err(Error::limit(format_args!(
+                "replicas is over the limit of {MAX_REPLICAS_OF_MANY_SHARDS} for more than {MANY_SHARDS} shards"
             )));
         }
         Ok(key.with_bytes(|key| self.spread(self.probe(key), count, &self.0.zones)))
