@@ -1,0 +1,122 @@
+"""Print the benchmarks' results, or write them between the markers in the README and docs/."""
+
+import argparse
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import chart
+from results import Results, Row
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = ("README.md", "docs/performance.md", "docs/algorithms.md")
+MAIN_JOB = "jump, 1,024 shards"
+
+
+def table(header: str, rows: Iterable[Iterable[str]]) -> str:
+    columns = header.split(" | ")
+    lines = [columns, ["---"] * len(columns), *rows]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def nanoseconds(value: float) -> str:
+    return f"{value:,.1f}" if value < 100 else f"{value:,.0f}"
+
+
+def size(byte_count: int) -> str:
+    return f"{byte_count / 1e3:,.0f} kB" if byte_count < 1e6 else f"{byte_count / 1e6:,.0f} MB"
+
+
+def comparison(rows: Iterable[Row]) -> str:
+    def cells(row: Row) -> list[str]:
+        target = f"{row.target:g}x{', **missed**' * row.misses_target}" if row.target else ""
+        times = [nanoseconds(row.ours_ns), nanoseconds(row.peer_ns)]
+        return [row.language, row.job, row.mode, row.peer, *times, f"{row.ratio:.2f}x", target]
+
+    header = "language | job | mode | peer | ours, ns | peer, ns | ratio | target"
+    return table(header, map(cells, rows))
+
+
+def headline(results: Results) -> str:
+    rows = [row for row in results.rows if row.job.startswith(MAIN_JOB) and row.target]
+
+    def ratios(language: str, mode: str) -> str:
+        chosen = [row for row in rows if row.language == language and row.mode.startswith(mode)]
+        ends = sorted({round(pick(row.ratio for row in chosen), 1) for pick in (min, max)})
+        return " to ".join(f"{ratio}x" for ratio in ends)
+
+    languages = dict.fromkeys(row.language for row in rows if row.mode.startswith("a key"))
+    cells = ([name, ratios(name, "a key"), ratios(name, "batch")] for name in languages)
+    return table("language | a key at a time | in a batch", cells)
+
+
+def runs(results: Results) -> str:
+    def floor(time: float | None) -> str:
+        return "" if time is None else nanoseconds(time)
+
+    cells = (
+        [run["language"], run["harness"], run["runtime"], floor(run.get("empty_call_ns"))]
+        for run in results.languages
+    )
+    return table("language | harness | runtime | an empty call, ns", cells)
+
+
+def facts(results: Results) -> str:
+    sources = [("Rust", results.scale)]
+    sources += [(run["language"], run["facts"]) for run in results.languages]
+    cells = ([name, fact["what"], fact["value"]] for name, listed in sources for fact in listed)
+    return table("language | what | measured", cells)
+
+
+def algorithms(results: Results) -> str:
+    def cells(row: dict[str, object], costs: list[dict[str, int]]) -> list[str]:
+        return [
+            f"{row['algorithm']}",
+            f"{row['variation']:.2f}",
+            f"{row['movement']:.2f}",
+            " / ".join(f"{cost['single_ns']:,.0f}" for cost in costs),
+            " / ".join(f"{cost['batch_ns']:,.0f}" for cost in costs),
+            " / ".join(size(cost["bytes"]) for cost in costs),
+        ]
+
+    header = "algorithm | variation | movement | a key, ns | in a batch, ns | memory"
+    return table(header, (cells(row, [row["50"], row["1000"]]) for row in results.algorithms))
+
+
+def sections(results: Results) -> dict[str, str]:
+    return {
+        "headline": headline(results),
+        "algorithms": algorithms(results),
+        "runs": runs(results),
+        "facts": facts(results),
+        "comparison": comparison(results.rows),
+        "shortfalls": comparison(row for row in results.rows if row.misses_target or row.ratio < 1),
+    }
+
+
+def write_docs(results: Results) -> None:
+    tables = sections(results)
+    marked = re.compile(r"(<!-- bench: (\w+) -->\n).*?(<!-- end -->)", re.S)
+    for page in (ROOT / name for name in PAGES):
+        text = page.read_text(encoding="utf-8")
+        text = marked.sub(lambda match: f"{match[1]}\n{tables[match[2]]}\n{match[3]}", text)
+        page.write_text(text, encoding="utf-8")
+    drawn = [row for row in results.rows if row.target or row.ratio < 1]
+    (ROOT / "docs/performance.svg").write_text(chart.draw(drawn), encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="where the benchmarks left their JSON")
+    parser.add_argument("--write-docs", action="store_true")
+    arguments = parser.parse_args()
+    results = Results(arguments.folder)
+    if arguments.write_docs:
+        write_docs(results)
+        return
+    for name, text in sections(results).items():
+        print(f"{name}\n\n{text}")
+
+
+if __name__ == "__main__":
+    main()
