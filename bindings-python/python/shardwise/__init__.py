@@ -1,0 +1,31 @@
+"""Consistent hashing that gives a key the same shard in every language.
+
+>>> shard("user:123", 1024)
+928
+>>> router = Router(["a", "b", "c"], algorithm="ring")
+>>> router.node("user:123") in router.nodes
+True
+"""
+
+from ._errors import ShardwiseError
+from ._explanation import Explanation, Preference
+from ._native import Router, __version__, jump, shard, shard_many, xxh64
+from ._topology import Node
+from .analysis import CheckReport, PlanReport, check, plan
+
+__all__ = [
+    "CheckReport",
+    "Explanation",
+    "Node",
+    "PlanReport",
+    "Preference",
+    "Router",
+    "ShardwiseError",
+    "__version__",
+    "check",
+    "jump",
+    "plan",
+    "shard",
+    "shard_many",
+    "xxh64",
+]

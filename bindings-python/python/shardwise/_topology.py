@@ -1,0 +1,46 @@
+"""Python values as the JSON that the core parses and judges."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import NotRequired, TypedDict
+
+from ._errors import exception
+
+
+class Node(TypedDict):
+    """A node with more than a name.
+
+    >>> Router([Node(name="a", weight=2.5, zone="eu-1"), "b"]).nodes
+    ['a', 'b']
+    """
+
+    name: str
+    weight: NotRequired[float]
+    zone: NotRequired[str]
+    tokens: NotRequired[Sequence[int | str]]
+
+
+def to_json(value: object) -> str:
+    # Unescaped, a lone surrogate is refused on its way to the core.
+    return json.dumps(plain(value), ensure_ascii=False, separators=(",", ":"))
+
+
+def plain(value: object) -> object:
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real):
+        # JSON has no NaN or infinity. As text they reach the core, which names the field.
+        return float(value) if math.isfinite(value) else json.dumps(float(value))
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, set | frozenset):
+        # Order numbers the nodes of some algorithms, and a set's differs from process to process.
+        return [plain(item) for item in sorted(value, key=str)]
+    if isinstance(value, Iterable) and not isinstance(value, bytes | bytearray | memoryview):
+        return [plain(item) for item in value]
+    message = f"a topology holds text, numbers, lists and dicts, not {type(value).__name__}"
+    raise exception("wrong_type", message)

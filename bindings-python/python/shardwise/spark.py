@@ -1,0 +1,62 @@
+"""Route the keys of a Spark DataFrame. Needs the `spark` extra, on the driver and every executor.
+
+Keys reach the router as Arrow batches. A key column holds strings, binary or integers; a null
+fails the job.
+"""
+
+from collections.abc import Callable
+
+try:
+    import pyarrow as pa
+    from pyspark.sql import Column, DataFrame
+    from pyspark.sql.functions import col
+    from pyspark.sql.pandas.functions import arrow_udf
+except ImportError as error:
+    error.add_note("shardwise.spark needs the `spark` extra: PySpark 4.1 or later, and pyarrow")
+    raise
+
+from ._native import Router
+
+__all__ = ["moves", "node_column", "shard_column"]
+
+
+def shard_column(router: Router, key: Column | str) -> Column:
+    """Return an integer column, named `shard`, of each key's shard."""
+
+    def shards(keys: pa.Array) -> pa.Array:
+        return _shards(router, keys)
+
+    return _apply(shards, "int", key).alias("shard")
+
+
+def node_column(router: Router, key: Column | str) -> Column:
+    """Return a string column, named `node`, of each key's node."""
+    # A router without names should fail here, not on every executor.
+    router.node_many([])
+
+    def nodes(keys: pa.Array) -> pa.Array:
+        return pa.array(router.nodes, pa.string()).take(_shards(router, keys))
+
+    return _apply(nodes, "string", key).alias("node")
+
+
+def moves(frame: DataFrame, key: Column | str, old: Router, new: Router) -> DataFrame:
+    """Return the rows whose key moves from `old` to `new`, with columns `old_home` and `new_home`.
+
+    A home is a node's name if both routers have names, and else a shard's number.
+    """
+    if taken := {"old_home", "new_home"}.intersection(name.lower() for name in frame.columns):
+        raise ValueError(f"the frame already has a column named {min(taken)}")
+    home = node_column if old.nodes and new.nodes else shard_column
+    homes = frame.withColumns({"old_home": home(old, key), "new_home": home(new, key)})
+    return homes.where(col("old_home") != col("new_home"))
+
+
+def _shards(router: Router, keys: pa.Array) -> pa.Array:
+    shards = router.shard_many(keys)
+    # Spark has no unsigned type, and every shard is below 2^31.
+    return pa.Array.from_buffers(pa.int32(), len(shards), [None, pa.py_buffer(shards)])
+
+
+def _apply(route: Callable[[pa.Array], pa.Array], result_type: str, key: Column | str) -> Column:
+    return arrow_udf(route, result_type)(key)

@@ -1,0 +1,95 @@
+//! Columns whose rows all have one width: integers, and NumPy's padded strings.
+
+use shardwise::{Error, Key, Result, convert};
+
+/// Row `i` is the `width` bytes at `first + i * stride`.
+pub struct Cells<'a> {
+    pub bytes: &'a [u8],
+    pub first: usize,
+    pub stride: isize,
+    pub width: usize,
+    pub count: usize,
+}
+
+impl Cells<'_> {
+    #[inline]
+    pub fn get(&self, row: usize) -> &[u8] {
+        &self.bytes[self.first.wrapping_add_signed(self.stride * row as isize)..][..self.width]
+    }
+}
+
+/// An integer of 1, 2, 4 or 8 bytes in this machine's byte order.
+#[derive(Clone, Copy)]
+pub struct Integer {
+    pub signed: bool,
+}
+
+impl Integer {
+    #[inline]
+    pub fn decode(self, cell: &[u8]) -> i128 {
+        let bits = match *cell {
+            [a] => a.into(),
+            [a, b] => u16::from_ne_bytes([a, b]).into(),
+            [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]).into(),
+            _ => u64::from_ne_bytes(cell.try_into().expect("1, 2, 4 or 8 bytes")),
+        };
+        let unused = 64 - 8 * cell.len();
+        if self.signed {
+            ((bits << unused) as i64 >> unused).into()
+        } else {
+            bits.into()
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Content {
+    Integer(Integer),
+    Bytes,
+    /// NumPy's `S`: trailing NULs are padding.
+    PaddedBytes,
+    /// NumPy's `U`: 32-bit code points, padded likewise.
+    PaddedText,
+}
+
+impl Content {
+    #[inline]
+    pub fn with_key<R>(self, cell: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        match self {
+            Self::Integer(integer) => {
+                Ok(convert::integer_key(integer.decode(cell))?.with_bytes(read))
+            }
+            Self::Bytes => Ok(read(cell)),
+            Self::PaddedBytes => Ok(read(unpadded(cell, 0))),
+            Self::PaddedText => with_utf8(unpadded(cell.as_chunks().0, [0; 4]), read),
+        }
+    }
+}
+
+fn unpadded<T: PartialEq>(units: &[T], padding: T) -> &[T] {
+    &units[..units
+        .iter()
+        .rposition(|unit| *unit != padding)
+        .map_or(0, |last| last + 1)]
+}
+
+fn with_utf8<R>(code_points: &[[u8; 4]], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+    let (mut on_stack, mut on_heap);
+    let room = code_points.len() * 4;
+    let utf8: &mut [u8] = if room <= 256 {
+        on_stack = [0; 256];
+        &mut on_stack
+    } else {
+        on_heap = convert::zeroed(room)?;
+        &mut on_heap
+    };
+    let mut length = 0;
+    for &code_point in code_points {
+        let character = char::from_u32(u32::from_ne_bytes(code_point));
+        length += character
+            .ok_or_else(Error::lone_surrogate)?
+            .encode_utf8(&mut utf8[length..])
+            .len();
+    }
+    Ok(read(&utf8[..length]))
+}

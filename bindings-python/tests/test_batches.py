@@ -1,0 +1,88 @@
+"""Batches of Python objects, and the packed result."""
+
+from collections import deque
+
+import numpy as np
+import pytest
+
+from shardwise import Router, ShardwiseError, shard, shard_many
+
+KEYS = ["user:123", b"order:456", "", "a"]
+SHARDS = [928, 677, 332, 894]
+
+
+def test_the_result_reads_like_a_list():
+    shards = shard_many(KEYS, 1024)
+    assert (len(shards), shards[0], shards[-1]) == (4, 928, 894)
+    assert list(shards) == shards.tolist() == SHARDS
+
+
+def test_numpy_views_the_result_without_a_copy():
+    shards = shard_many(KEYS, 1024)
+    view = np.asarray(shards)
+    assert (view.dtype, view.tolist()) == (np.uint32, SHARDS)
+    shards[0] = 7
+    assert view[0] == 7
+
+
+@pytest.mark.parametrize("kind", [list, tuple, iter, deque, dict.fromkeys])
+def test_any_iterable_is_a_batch(kind):
+    assert shard_many(kind(KEYS), 1024).tolist() == SHARDS
+    assert shard_many(kind([]), 1024).tolist() == []
+    assert Router(["a"]).node_many(kind([])) == []
+
+
+@pytest.mark.parametrize("keys", ["abc", b"abc", bytearray(b"abc"), memoryview(b"abc"), 5, None])
+def test_one_key_is_not_a_batch(keys):
+    router = Router(["a", "b"])
+    for call in [router.shard_many, router.node_many, router.assign]:
+        with pytest.raises(TypeError, match="keys must be an iterable"):
+            call(keys)
+
+
+@pytest.mark.parametrize("count", [511, 512, 2**16 - 1, 2**16, 2**16 + 1, 2**20 + 1])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_batch_equals_single_calls_at_every_block_boundary(count, threads):
+    expected = [shard(key, 1024) for key in range(count)]
+    assert shard_many(range(count), 1024, threads=threads).tolist() == expected
+    assert shard_many(list(range(count)), 1024, threads=threads).tolist() == expected
+
+
+def test_long_keys_fill_several_blocks():
+    keys = [bytes([byte]) * 2**20 for byte in range(10)]
+    assert shard_many(keys, 1024).tolist() == [shard(key, 1024) for key in keys]
+
+
+def test_a_late_bad_key_is_named_by_its_index_in_the_whole_batch():
+    with pytest.raises(ShardwiseError, match="^key 200000: ") as refusal:
+        shard_many([*range(200_000), "\ud800"], 8)
+    assert (refusal.value.code, refusal.value.index) == ("invalid_text", 200_000)
+
+
+def test_an_iterators_own_exception_comes_through():
+    def keys():
+        yield "a"
+        raise ConnectionError("lost")
+
+    with pytest.raises(ConnectionError, match="lost"):
+        shard_many(keys(), 8)
+
+
+def test_a_reused_buffer_is_read_before_it_changes():
+    def keys():
+        buffer = bytearray()
+        for key in [b"user:123", b"order:456"]:
+            buffer[:] = key
+            yield buffer
+
+    assert shard_many(keys(), 1024).tolist() == [928, 677]
+
+
+def test_a_list_that_shrinks_while_it_is_read_ends_early():
+    class Emptier:
+        def __index__(self):
+            keys.clear()
+            return 123
+
+    keys = ["a", Emptier(), "b", "c"]
+    assert shard_many(keys, 1024).tolist() == [894, shard("123", 1024)]

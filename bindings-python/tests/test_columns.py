@@ -1,0 +1,226 @@
+"""NumPy arrays and Arrow columns give what their keys give one at a time."""
+
+import array
+import gc
+import sys
+import uuid
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+from shardwise import Router, ShardwiseError, shard, shard_many
+
+# Views hold up to 12 bytes inline, and NumPy's text has a stack buffer of 64 characters.
+TEXTS = ["user:123", "", "😂", "é\0x", *("k" * length + "é" for length in range(70))]
+BINARY = [b"\xff\0\xfe", *(text.encode() for text in TEXTS)]
+TEXT_TYPES = [pa.string(), pa.large_string(), pa.string_view()]
+BINARY_TYPES = [pa.binary(), pa.large_binary(), pa.binary_view()]
+INTEGER_TYPES = ["int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64"]
+ROUTER = Router(["a", "b", "c"], algorithm="ring", hash_tags=True)
+
+
+class OnlyArrow:
+    """A column that cannot be iterated, so a test cannot pass by that slower way."""
+
+    def __init__(self, column):
+        for name in ["__arrow_c_array__", "__arrow_c_stream__"]:
+            if hasattr(column, name):
+                setattr(self, name, getattr(column, name))
+
+
+class OnlyBuffer(np.ndarray):
+    def __iter__(self):
+        raise AssertionError("the array should be read in place")
+
+
+def assert_routes(column, keys):
+    expected = [shard(key, 1024) for key in keys]
+    assert shard_many(column, 1024).tolist() == expected
+    assert shard_many(column, 1024, threads=2).tolist() == expected
+    assert ROUTER.node_many(column) == [ROUTER.node(key) for key in keys]
+    assert ROUTER.assign(column) == ROUTER.assign(keys)
+
+
+def assert_arrow_routes(column, keys):
+    assert_routes(OnlyArrow(column), keys)
+    assert_routes(OnlyArrow(column[3:-2]), keys[3:-2])
+    assert_routes(OnlyArrow(column[:0]), [])
+    chunked = pa.chunked_array([column[5:], column[:0], column[:5]])
+    assert_routes(OnlyArrow(chunked[1:]), keys[6:] + keys[:5])
+
+
+def assert_numpy_routes(values, keys):
+    for rows in [slice(None), slice(1, None, 3), slice(None, None, -2)]:
+        assert_routes(values.view(OnlyBuffer)[rows], keys[rows])
+    assert_routes(values[:0], [])
+
+
+def integers(dtype):
+    limits = np.iinfo(dtype)
+    return [limits.min, limits.max, limits.min // 2, *range(100)]
+
+
+def assert_refused(column, row, cause):
+    with pytest.raises(TypeError, match=f"^key {row}: .*{cause}") as refusal:
+        shard_many(column, 8, threads=2)
+    assert (refusal.value.code, refusal.value.index) == ("wrong_type", row)
+
+
+@pytest.mark.parametrize("type", TEXT_TYPES + BINARY_TYPES, ids=str)
+def test_arrow_text_and_binary(type):
+    keys = TEXTS if type in TEXT_TYPES else BINARY
+    assert_arrow_routes(pa.array(keys, type), keys)
+    assert_arrow_routes(pa.array([""] * 8, type), [""] * 8)
+
+
+@pytest.mark.parametrize("dtype", INTEGER_TYPES)
+def test_integers(dtype):
+    keys = integers(dtype)
+    assert_arrow_routes(pa.array(keys, dtype), keys)
+    assert_numpy_routes(np.array(keys, dtype), keys)
+    assert_routes(np.array(keys, np.dtype(dtype).newbyteorder()), keys)
+
+
+def test_arrow_fixed_size_binary_keeps_trailing_nuls():
+    keys = [bytes([byte, 0, 0]) for byte in range(20)]
+    assert_arrow_routes(pa.array(keys, pa.binary(3)), keys)
+
+
+@pytest.mark.parametrize("index_type", ["int8", "uint16", "int32", "int64"])
+@pytest.mark.parametrize("entries", [TEXTS, integers("int64")], ids=["text", "integers"])
+def test_arrow_dictionaries(index_type, entries):
+    indices = [7, 0, 2, 2, 40, 1, 0, 9, 3]
+    dictionary = pa.array([None, *entries])[1:]
+    column = pa.DictionaryArray.from_arrays(pa.array(indices, index_type), dictionary)
+    assert_arrow_routes(column, [entries[index] for index in indices])
+
+
+def test_arrow_buffers_need_no_alignment():
+    offsets = pa.py_buffer(b"." + np.array([0, 8, 9], np.int32).tobytes())[1:]
+    column = pa.Array.from_buffers(pa.string(), 2, [None, offsets, pa.py_buffer(b"user:123a")])
+    assert shard_many(column, 1024).tolist() == [928, 894]
+
+
+@pytest.mark.parametrize("chunk_length", [1000, 100_000])
+def test_threads_share_small_and_large_chunks(chunk_length):
+    keys = [f"key:{number}" for number in range(200_000)]
+    chunks = [keys[start : start + chunk_length] for start in range(0, len(keys), chunk_length)]
+    assert shard_many(pa.chunked_array(chunks), 1024, threads=2) == shard_many(keys, 1024)
+    chunks[-1][-1] = None
+    assert_refused(pa.chunked_array(chunks), 199_999, "null")
+
+
+@pytest.mark.parametrize("type", [*TEXT_TYPES, pa.int64(), pa.dictionary("int8", "str")], ids=str)
+def test_a_null_is_named_by_its_row(type):
+    key = 1 if type == pa.int64() else "a"
+    column = pa.array([None, *[key] * 10, None, key], type)
+    assert_refused(column, 0, "null")
+    assert_refused(column[3:], 8, "null")
+    assert_refused(pa.chunked_array([column[1:5], column[1:]]), 14, "null")
+    assert_routes(column[1:11], [key] * 10)
+
+
+def test_other_ways_to_be_null():
+    assert_refused(pa.nulls(3), 0, "null")
+    assert_refused(pa.DictionaryArray.from_arrays([0, 0, 1], ["a", None]), 2, "null")
+    assert_refused(pl.Series(["a", None]), 1, "null")
+    assert_refused(pd.Series(["a", None]), 1, "null")
+    assert_refused(pd.Series([1, 2, None], dtype="Int64"), 2, "null")
+    assert_refused(pd.Series(["a", None], dtype=object), 1, "NoneType")
+    assert_refused(np.ma.array([1, 2, 3], mask=[0, 1, 0]), 1, "Masked")
+
+
+@pytest.mark.parametrize(
+    ("column", "cause"),
+    [
+        (pa.array([1.0]), "float"),
+        (pa.array([True]), "bool"),
+        (pa.array([1], pa.timestamp("s")), "time"),
+        (pa.array([[1]]), "Arrow type"),
+        (pa.array([1.5]).dictionary_encode(), "float"),
+        (pa.array([uuid.UUID(int=1).bytes], pa.uuid()), "arrow.uuid"),
+        (pl.Series([object()], dtype=pl.Object), "object"),
+        (np.array([1.0]), "float64"),
+        (np.array([True]), "bool"),
+        (np.array(["2020"], "datetime64[D]"), "datetime64"),
+        (np.zeros((2, 2), np.int64), "ndarray"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else type(value).__name__,
+)
+def test_a_column_of_another_type_is_refused(column, cause):
+    assert_refused(column, 0, cause)
+
+
+@pytest.mark.parametrize("table", [pa.table, pa.record_batch, pl.DataFrame, pd.DataFrame])
+def test_a_whole_table_is_refused(table):
+    with pytest.raises(TypeError, match="pass its key column"):
+        shard_many(table({"key": ["a"]}), 8)
+
+
+def test_positions_outside_an_arrow_buffer_are_refused():
+    offsets = np.array([0, 1, 2, 3], np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"abc")]
+    bad_offset = pa.Array.from_buffers(pa.string(), 3, buffers)
+    offsets[2] = 1000
+    bad_index = pa.DictionaryArray.from_arrays([0, -1], ["a"], safe=False)
+    views = pa.py_buffer(np.array([0, 0, 0, 0, 20, 0, 0, 1], np.int32))
+    bad_view = pa.Array.from_buffers(pa.binary_view(), 2, [None, views, pa.py_buffer(bytes(20))])
+    for column in [bad_offset, bad_index, bad_view]:
+        with pytest.raises(ShardwiseError) as refusal:
+            shard_many(column, 8)
+        assert (refusal.value.code, refusal.value.index) == ("invalid_buffer", 1)
+
+
+def test_arrow_memory_is_borrowed_and_given_back():
+    gc.collect()
+    before = pa.total_allocated_bytes()
+    column = pa.array(TEXTS)
+    for batch in [column, pa.chunked_array([column])]:
+        assert len(shard_many(batch, 8)) == len(TEXTS)
+    assert_refused(pa.chunked_array([column, [None]]), len(TEXTS), "null")
+    del column, batch
+    gc.collect()
+    assert pa.total_allocated_bytes() == before
+
+
+def test_polars():
+    for dtype in [pl.String, pl.Categorical, pl.Enum(TEXTS)]:
+        assert_routes(OnlyArrow(pl.Series(TEXTS, dtype=dtype)[2:]), TEXTS[2:])
+    halves = pl.concat([pl.Series(BINARY[:9]), pl.Series(BINARY[9:])], rechunk=False)
+    assert_routes(OnlyArrow(halves), BINARY)
+    assert_routes(OnlyArrow(pl.Series(integers("uint64"), dtype=pl.UInt64)), integers("uint64"))
+
+
+def test_pandas():
+    for dtype in ["str", "string[pyarrow]", "string[python]", "category"]:
+        assert_routes(OnlyArrow(pd.Series(TEXTS, dtype=dtype)[2:]), TEXTS[2:])
+    assert_routes(pd.Series(integers("int64"))[::2], integers("int64")[::2])
+    assert_routes(pd.Index(TEXTS), TEXTS)
+    mixed = ["a", b"\xff", 7, 2**64 - 1]
+    assert_routes(pd.Series(mixed, dtype=object), mixed)
+
+
+def test_pandas_without_pyarrow(monkeypatch):
+    column = pd.Series([1, 2, 3])
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    assert_routes(column, [1, 2, 3])
+
+
+def test_numpy_strings():
+    assert_numpy_routes(np.array(TEXTS), TEXTS)
+    assert_numpy_routes(np.array(TEXTS[:20]), TEXTS[:20])
+    assert_numpy_routes(np.array(BINARY), BINARY)
+    for dtype in [object, np.dtypes.StringDType(), ">U80"]:
+        assert_routes(np.array(TEXTS, dtype), TEXTS)
+    with pytest.raises(ShardwiseError, match="^key 1: .*surrogate"):
+        shard_many(np.array(["a", "\ud83d"]), 8)
+
+
+def test_other_buffers():
+    records = np.array([(1, -5), (2, 2**40)], [("pad", "u1"), ("key", "i8")])
+    assert_routes(records["key"], [-5, 2**40])
+    assert_routes(np.broadcast_to(np.int32(7), 4), [7] * 4)
+    assert_routes(array.array("q", [-5, 2**40]), [-5, 2**40])

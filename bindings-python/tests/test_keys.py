@@ -1,0 +1,132 @@
+"""What counts as a key, a count or a hash, and how a refusal looks."""
+
+import array
+import ctypes
+import enum
+import pickle
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+import shardwise
+from shardwise import Router, ShardwiseError, shard, shard_many, xxh64
+
+
+class Text(str):
+    def __str__(self):
+        return "something else"
+
+
+class Colour(enum.IntEnum):
+    RED = 123
+
+
+def test_text_is_its_utf8():
+    assert xxh64("😂") == 0x8B6A1811A1C37D6E
+    for text in ["😂", "é", "\0", "a\0b", "", *("x" * length + "😂" for length in range(300))]:
+        assert xxh64(text) == xxh64(text.encode())
+
+
+@pytest.mark.parametrize(
+    "key",
+    [
+        Text("user:123"),
+        np.str_("user:123"),
+        np.bytes_(b"user:123"),
+        bytearray(b"user:123"),
+        memoryview(b"..user:123..")[2:-2],
+        memoryview(b"u.s.e.r.:.1.2.3")[::2],
+        memoryview(b"321:resu")[::-1],
+        memoryview(b"user:123").cast("I"),
+        np.frombuffer(b"u.s.e.r.:.1.2.3", np.uint8)[::2],
+        array.array("B", b"user:123"),
+        ctypes.create_string_buffer(b"user:123", 8),
+    ],
+    ids=lambda key: type(key).__name__,
+)
+def test_a_key_is_exactly_the_bytes_that_it_shows(key):
+    assert shard(key, 1024) == 928
+    assert shard_many([key], 1024).tolist() == [928]
+
+
+def test_an_integer_is_its_decimal_text():
+    for number in [*range(1, 1001), 0, -1, -(2**63), 2**63 - 1, 2**63, 2**64 - 1]:
+        assert xxh64(number) == xxh64(str(number))
+    assert len({shard(number, 10) for number in range(1, 1001)}) == 10
+    for number in [Colour.RED, np.int8(123), np.uint8(123), np.uint64(123)]:
+        assert xxh64(number) == xxh64("123")
+    assert xxh64(np.uint64(2**64 - 1)) == xxh64(str(2**64 - 1))
+
+
+@pytest.mark.parametrize(
+    "key",
+    [
+        *[1.0, True, None, (1, 2), ["a"], Decimal(1)],
+        *[np.float64(1), np.True_, np.datetime64("2020"), np.timedelta64(1), np.arange(3)],
+    ],
+    ids=repr,
+)
+def test_other_types_are_refused_by_name(key):
+    with pytest.raises(TypeError, match=f"^key 1: .*{type(key).__name__}") as refusal:
+        shard_many(["a", key], 8)
+    assert (refusal.value.code, refusal.value.index) == ("wrong_type", 1)
+    with pytest.raises(TypeError, match="a key must be"):
+        shard(key, 8)
+
+
+def test_a_hash_is_signed_or_unsigned():
+    assert shardwise.jump(-1000, 1024) == shardwise.jump(2**64 - 1000, 1024)
+    assert shardwise.jump(np.int64(-1000), 1024) == shardwise.jump(2**64 - 1000, 1024)
+    with pytest.raises(ShardwiseError, match="hash"):
+        shardwise.jump(2**64, 1024)
+    for hash in [1.0, "1", True]:
+        with pytest.raises(TypeError, match="hash"):
+            shardwise.jump(hash, 1024)
+
+
+@pytest.mark.parametrize("shards", [1024.0, "1024", True, None])
+def test_a_count_of_another_type_is_both_kinds_of_error(shards):
+    with pytest.raises(TypeError, match=f"shards.*{shards!r}") as refusal:
+        shard("a", shards)
+    assert isinstance(refusal.value, ShardwiseError)
+    assert refusal.value.code == "invalid_shard_count"
+
+
+def test_a_count_of_thousands_of_digits_gets_a_short_message():
+    with pytest.raises(ShardwiseError, match="^shards.{,150}$"):
+        shard("a", 10**5000)
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5])
+def test_a_bad_thread_count_is_refused(threads):
+    with pytest.raises(ShardwiseError) as refusal:
+        shard_many([], 8, threads=threads)
+    assert refusal.value.code == "invalid_thread_count"
+
+
+@pytest.mark.parametrize("call", [shard, xxh64, Router(["a"]).shard, Router(["a"]).node])
+def test_the_wrong_number_of_arguments_is_a_type_error(call):
+    for arguments in [(), ("a", 1, 2)]:
+        with pytest.raises(TypeError, match="argument"):
+            call(*arguments)
+
+
+def test_a_method_refuses_a_receiver_of_another_class():
+    with pytest.raises(TypeError, match="Router"):
+        Router.shard(object(), "a")
+
+
+@pytest.mark.parametrize(("key", "shards"), [("\ud800", 8), (None, 8), ("a", 1.5)])
+def test_an_error_survives_pickling(key, shards):
+    with pytest.raises((ShardwiseError, TypeError)) as refusal:
+        shard_many([key], shards)
+    error, copy = refusal.value, pickle.loads(pickle.dumps(refusal.value))
+    assert (type(copy), str(copy), vars(copy)) == (type(error), str(error), vars(error))
+
+
+def test_a_panic_becomes_an_ordinary_exception():
+    with pytest.raises(ShardwiseError, match="deliberate panic") as refusal:
+        shardwise._native._panic()
+    assert refusal.value.code == "internal"
+    assert shard("user:123", 1024) == 928

@@ -1,0 +1,179 @@
+"""Asserts all of vectors/vectors.json. Needs only pytest, so that it runs on every platform."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import shardwise
+from shardwise import Router
+
+VECTORS = json.loads((Path(__file__).parents[2] / "vectors/vectors.json").read_bytes())
+KEY_FORMS = {
+    "text": str,
+    "hex": bytes.fromhex,
+    "integer": int,
+    "utf16": lambda units: "".join(map(chr, units)),
+    "float": float,
+    "boolean": bool,
+    "null": lambda _: None,
+    "object": lambda _: object(),
+}
+CHANGES = ["with_nodes", "without_nodes", "with_down", "with_shards"]
+
+
+def key_from(entry):
+    ((form, value),) = entry.items()
+    return KEY_FORMS[form](value)
+
+
+def number_from(text):
+    return int(text) if text.lstrip("-").isdigit() else float(text)
+
+
+KEY_LISTS = {name: list(map(key_from, keys)) for name, keys in VECTORS["key_lists"].items()}
+
+
+def section(name):
+    return pytest.mark.parametrize("case", VECTORS[name], ids=lambda case: case.get("note", name))
+
+
+def test_every_section_is_asserted():
+    asserted = {"xxh64", "shard", "jump", "routers", "refusals", "checksums"}
+    assert set(VECTORS) == asserted | {"about", "key_lists"}
+
+
+# A positional call takes the hand-written entry point, and a call by keyword takes PyO3's.
+
+
+@section("xxh64")
+def test_xxh64(case):
+    keys, expected = KEY_LISTS[case["keys"]], list(map(int, case["expect"]))
+    assert [shardwise.xxh64(key) for key in keys] == expected
+    assert [shardwise.xxh64(key=key) for key in keys] == expected
+
+
+@section("shard")
+def test_shard(case):
+    keys, shards, expected = KEY_LISTS[case["keys"]], case["shards"], case["expect"]
+    assert [shardwise.shard(key, shards) for key in keys] == expected
+    assert [shardwise.shard(key, shards=shards) for key in keys] == expected
+    assert shardwise.shard_many(keys, shards).tolist() == expected
+    assert shardwise.shard_many(iter(keys), shards, threads=2).tolist() == expected
+
+
+@section("jump")
+def test_jump(case):
+    assert [shardwise.jump(int(hash), case["shards"]) for hash in case["hashes"]] == case["expect"]
+
+
+def assert_placements(router, keys, expected):
+    assert [router.shard(key) for key in keys] == expected
+    assert [router.shard(key=key) for key in keys] == expected
+    assert router.shard_many(keys).tolist() == expected
+    if nodes := router.nodes:
+        names = [nodes[shard] for shard in expected]
+        assert [router.node(key) for key in keys] == names
+        assert [router.node(key=key) for key in keys] == names
+        assert router.node_many(keys) == names
+
+
+def assert_replicas(router, keys, count, expected):
+    assert [router.replica_shards(key, count) for key in keys] == expected
+    if nodes := router.nodes:
+        names = [[nodes[shard] for shard in shards] for shards in expected]
+        assert [router.replica_nodes(key, count) for key in keys] == names
+
+
+def assert_explanation(explanation, expected):
+    assert json.loads(explanation.to_json()) == expected
+    assert explanation.key.hex() == expected["key_hex"]
+    assert explanation.hashed.hex() == expected["hashed_hex"]
+    assert explanation.hash == (expected["hash"] and int(expected["hash"]))
+    assert [place._asdict() for place in explanation.preferences] == expected["preferences"]
+    for field in ["algorithm", "fingerprint", "shard", "node"]:
+        assert getattr(explanation, field) == expected[field]
+
+
+def assert_check(router, check):
+    keys, expected = KEY_LISTS.get(check.get("keys")), check["expect"]
+    match check["call"]:
+        case "shard":
+            assert_placements(router, keys, expected)
+        case "shard_of_hash":
+            assert [router.shard_of_hash(int(hash)) for hash in check["hashes"]] == expected
+        case "replica_shards":
+            assert_replicas(router, keys, check["count"], expected)
+        case "assign":
+            assert router.assign(keys, check["max_load"]).tolist() == expected
+        case "explain":
+            for key, document in zip(keys, expected, strict=True):
+                assert_explanation(router.explain(key), document)
+        case change if change in CHANGES:
+            changed = getattr(router, change)(check["argument"])
+            assert changed.fingerprint == check["fingerprint"]
+            assert_placements(changed, keys, expected)
+        case unknown:
+            pytest.fail(f"unknown call {unknown}")
+
+
+@section("routers")
+def test_router(case):
+    router = Router.from_json(case["topology"])
+    assert router.to_json() == case["canonical"]
+    for field in ["fingerprint", "algorithm", "shard_count", "nodes"]:
+        assert getattr(router, field) == case[field]
+    assert Router.from_json(case["topology"].encode()) == router
+    assert Router(**json.loads(case["canonical"])) == router
+    for check in case["checks"]:
+        assert_check(router, check)
+
+
+def make_call(case):
+    if case["call"] == "from_json":
+        return lambda: Router.from_json(case["topology"])
+    readers = {
+        "key": key_from,
+        "keys": lambda keys: list(map(key_from, keys)),
+        "hash": number_from,
+        "shards": number_from,
+        "count": number_from,
+        "max_load": float,
+        "argument": lambda value: value,
+    }
+    arguments = [read(case[name]) for name, read in readers.items() if name in case]
+    receiver = Router.from_json(case["topology"]) if "topology" in case else shardwise
+    function = getattr(receiver, case["call"])
+    return lambda: function(*arguments)
+
+
+@section("refusals")
+def test_refusal(case):
+    call = make_call(case)
+    kind = TypeError if case["error"] == "wrong_type" else shardwise.ShardwiseError
+    with pytest.raises(kind) as refusal:
+        call()
+    assert (refusal.value.code, refusal.value.index) == (case["error"], case.get("index"))
+    for words in case["message_has"]:
+        assert words in str(refusal.value)
+
+
+def checksum(shards):
+    total = 0
+    for shard in shards:
+        total = (total * 1000003 + shard) % 2**32
+    return total
+
+
+@section("checksums")
+def test_checksum(case):
+    keys = [f"{case['prefix']}{number}" for number in range(case["count"])]
+    if case["topology"] is None:
+        singly = [shardwise.shard(key, case["shards"]) for key in keys]
+        batches = [shardwise.shard_many(keys, case["shards"], threads=n) for n in (1, 2)]
+    else:
+        router = Router.from_json(case["topology"])
+        singly = list(map(router.shard, keys))
+        batches = [router.shard_many(keys, threads=n) for n in (1, 2)]
+    assert checksum(singly) == case["expect"]
+    assert all(batch.tolist() == singly for batch in batches)
