@@ -21,6 +21,8 @@ mod algorithm;
 pub mod analysis;
 mod batch;
 pub mod convert;
+#[cfg(feature = "drop-in")]
+mod dropin;
 mod error;
 mod functions;
 mod hashing;

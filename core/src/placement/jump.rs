@@ -13,6 +13,7 @@ pub(crate) const SPEC: Spec = Spec {
     name: "jump",
     members: Members::Numbered { max: MAX_SHARDS },
     options: COMMON_OPTIONS,
+    settle: |_| Ok(()),
     build: |topology| {
         Ok(Box::new(Jump {
             shards: topology.shard_count(),

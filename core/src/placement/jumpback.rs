@@ -14,6 +14,7 @@ pub(crate) const SPEC: Spec = Spec {
     name: "jumpback",
     members: Members::Numbered { max: MAX_SHARDS },
     options: COMMON_OPTIONS,
+    settle: |_| Ok(()),
     build: |topology| {
         let shards = topology.shard_count();
         Ok(Box::new(JumpBack {

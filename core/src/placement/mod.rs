@@ -27,7 +27,7 @@ pub(crate) type Visit<'a> = dyn FnMut(u32) -> ControlFlow<()> + 'a;
 pub(crate) struct Probe<'a> {
     pub(crate) hash: u64,
     /// Given only to an algorithm whose hash is [`KeyHash::None`].
-    #[allow(dead_code)]
+    #[cfg_attr(not(feature = "drop-in"), allow(dead_code))]
     pub(crate) key: &'a [u8],
 }
 
@@ -40,7 +40,7 @@ impl Probe<'_> {
 
 /// How an algorithm turns a key into one number.
 #[derive(Clone, Copy)]
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "drop-in"), allow(dead_code))]
 pub(crate) enum KeyHash {
     Xxh64,
     /// Another function, whose results have this many bits.
@@ -74,6 +74,16 @@ pub(crate) trait Placement: Any + Send + Sync {
     /// The bytes held that do not follow from the number of nodes.
     fn heap_bytes(&self) -> usize {
         0
+    }
+
+    /// False if a key's order is only its first shard.
+    fn has_order(&self) -> bool {
+        true
+    }
+
+    /// Shards that are in no key's order though they have weight, and so are not live.
+    fn unreachable(&self) -> &[u32] {
+        &[]
     }
 
     /// The placement for `changed`, given that this one was built from `current`, where that is

@@ -21,6 +21,7 @@ pub(crate) const SPEC: Spec = Spec {
     name: "permutation",
     members: Members::Numbered { max: PLACES },
     options: COMMON_OPTIONS,
+    settle: |_| Ok(()),
     build: |topology| {
         Ok(Box::new(Permutation {
             shards: topology.shard_count(),

@@ -18,6 +18,7 @@ pub(crate) const SPEC: Spec = Spec {
     name: "rendezvous",
     members: Members::Sorted,
     options: &["hash_tags", "down", "zone", "weight"],
+    settle: |_| Ok(()),
     build,
 };
 

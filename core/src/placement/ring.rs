@@ -18,6 +18,7 @@ pub(crate) const SPEC: Spec = Spec {
     name: "ring",
     members: Members::Sorted,
     options: &["hash_tags", "down", "zone", "weight", "points", "tokens"],
+    settle: |_| Ok(()),
     build: |topology| {
         Ok(Ring::boxed(Circle::new(sorted_points(topology, |_| {
             true

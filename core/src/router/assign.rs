@@ -28,6 +28,7 @@ impl Router {
         if !(max_load.is_finite() && max_load >= 1.0) {
             return Err(Error::max_load(max_load));
         }
+        self.require_order("assign")?;
         // Keys are read several times, and a host's buffer may change between the readings.
         let mut copy = KeyBuffer::new();
         for index in 0..keys.count() {

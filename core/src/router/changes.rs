@@ -97,10 +97,17 @@ impl Router {
             .iter()
             .find(|name| removed.contains(name.as_str()));
         match (algorithm.spec().members, early) {
-            (Members::Numbered { .. }, Some(name)) => Err(Error::topology(format_args!(
-                "nodes: {algorithm} numbers its nodes, so only the last can be removed; list {} in down",
-                quoted(name)
-            ))),
+            (Members::Numbered { .. }, Some(name)) => {
+                let name = quoted(name);
+                let advice = if algorithm.spec().options.contains(&"down") {
+                    format!("; list {name} in down")
+                } else {
+                    format!(", not {name}")
+                };
+                Err(Error::topology(format_args!(
+                    "nodes: {algorithm} numbers its nodes, so only the last can be removed{advice}"
+                )))
+            }
             _ => Ok(()),
         }
     }

@@ -126,6 +126,17 @@ impl Router {
         found.expect("an order of preference holds every live shard")
     }
 
+    /// Refuses a `call` that needs more of a key's order than the algorithm has.
+    pub(super) fn require_order(&self, call: &str) -> Result<()> {
+        if self.0.placement.has_order() {
+            return Ok(());
+        }
+        Err(Error::unsupported(format_args!(
+            "{call}: the {} algorithm gives a key one shard and no second choice",
+            self.algorithm()
+        )))
+    }
+
     /// Shows `visit` the live shards in the key's order, some perhaps more than once.
     pub(super) fn walk_live(&self, probe: Probe<'_>, visit: &mut Visit<'_>) {
         let live = &self.0.live;

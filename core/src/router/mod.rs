@@ -94,16 +94,21 @@ impl Router {
 
     fn build(mut topology: Topology, previous: Option<&Parts>) -> Result<Self> {
         let down = topology.make_canonical()?;
-        let live = live_shards(&topology, down)?;
+        let mut live = live_shards(&topology, &down, &[])?;
         let json = topology.canonical_json()?;
         let updated = previous.and_then(|parts| parts.placement.update(&parts.topology, &topology));
         let build = topology.chosen_algorithm().spec().build;
         let placement = updated.unwrap_or_else(|| build(&topology))?;
+        if !placement.unreachable().is_empty() {
+            live = live_shards(&topology, &down, placement.unreachable())?;
+        }
         let nodes = topology.node_list();
         Ok(Self(Arc::new(Parts {
             key_hash: placement.key_hash(),
             placement,
-            hash_tags: topology.hash_tags.unwrap_or(false),
+            hash_tags: topology
+                .hash_tags
+                .unwrap_or(topology.chosen_algorithm().always_has_hash_tags()),
             zones: Zones::new(nodes, &live),
             shares: Shares::new(nodes, &live),
             live,
@@ -159,7 +164,7 @@ impl Router {
         }
     }
 
-    /// Whether the shard takes keys: it exists, is not down, and has weight.
+    /// Whether the shard takes keys: it exists, is not down, and has weight enough to get any.
     pub fn is_live(&self, shard: u32) -> bool {
         self.0.live.contains(shard)
     }
@@ -207,7 +212,9 @@ impl Router {
     }
 }
 
-fn live_shards(topology: &Topology, mut dead: Vec<u32>) -> Result<Live> {
+fn live_shards(topology: &Topology, down: &[u32], unreachable: &[u32]) -> Result<Live> {
+    let mut dead = memory::with_capacity(down.len() + unreachable.len())?;
+    dead.extend(down.iter().chain(unreachable));
     let nodes = topology.node_list().iter().zip(0..);
     dead.extend(
         nodes

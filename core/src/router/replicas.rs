@@ -95,6 +95,9 @@ impl Router {
                 "replicas is over the limit of {MAX_REPLICAS_OF_MANY_SHARDS} for more than {MANY_SHARDS} shards"
             )));
         }
+        if count > 1 {
+            self.require_order("replicas")?;
+        }
         Ok(key.with_bytes(|key| self.spread(self.probe(key), count, &self.0.zones)))
     }
 

@@ -38,7 +38,7 @@ impl Topology {
         self.points = self
             .points
             .or(spec.options.contains(&"points").then_some(DEFAULT_POINTS));
-        self.weighted = self.weighted.filter(|&weighted| weighted);
+        (spec.settle)(self)?;
         self.hash_tags = self.hash_tags.filter(|&hash_tags| hash_tags);
         Ok(down)
     }

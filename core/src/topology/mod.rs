@@ -81,6 +81,24 @@ impl Topology {
         }
     }
 
+    /// Sets [`hash`](Self::hash).
+    #[must_use]
+    pub fn with_hash(self, hash: impl Into<String>) -> Self {
+        Self {
+            hash: Some(hash.into()),
+            ..self
+        }
+    }
+
+    /// Sets [`weighted`](Self::weighted).
+    #[must_use]
+    pub fn with_weighted(self, weighted: bool) -> Self {
+        Self {
+            weighted: Some(weighted),
+            ..self
+        }
+    }
+
     /// Sets [`hash_tags`](Self::hash_tags).
     #[must_use]
     pub fn with_hash_tags(self, hash_tags: bool) -> Self {

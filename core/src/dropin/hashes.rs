@@ -1,0 +1,42 @@
+//! The hashes of the memcached clients and proxies.
+
+use md5::{Digest, Md5};
+
+/// A 32-bit hash, widened as the router takes it.
+pub(super) type Hash32 = fn(&[u8]) -> u64;
+
+/// A hash by the name that a topology's `hash` gives it.
+pub(super) type NamedHash = (&'static str, Hash32);
+
+pub(super) const MD5: NamedHash = ("md5", |key| md5_words(key)[0].into());
+pub(super) const FNV1A_64: NamedHash = ("fnv1a_64", |key| fnv1a_64(key).into());
+pub(super) const ONE_AT_A_TIME: NamedHash = ("one_at_a_time", |key| one_at_a_time(key).into());
+
+pub(super) fn md5(bytes: &[u8]) -> [u8; 16] {
+    Md5::digest(bytes).into()
+}
+
+pub(super) fn md5_words(bytes: &[u8]) -> [u32; 4] {
+    let digest = u128::from_le_bytes(md5(bytes));
+    [0, 32, 64, 96].map(|shift| (digest >> shift) as u32)
+}
+
+/// Despite its name, twemproxy's default hash keeps only 32 bits of FNV's constants.
+fn fnv1a_64(bytes: &[u8]) -> u32 {
+    c_chars(bytes).fold(0x8422_2325, |hash, char| (hash ^ char).wrapping_mul(0x1b3))
+}
+
+/// Bob Jenkins's, which is libmemcached's default.
+fn one_at_a_time(bytes: &[u8]) -> u32 {
+    let hash = c_chars(bytes).fold(0, |hash: u32, char| {
+        let hash = hash.wrapping_add(char).wrapping_mul(1 + (1 << 10));
+        hash ^ (hash >> 6)
+    });
+    let hash = hash.wrapping_mul(1 + (1 << 3));
+    (hash ^ (hash >> 11)).wrapping_mul(1 + (1 << 15))
+}
+
+/// The bytes as C reads them through `char` on x86-64: sign-extended.
+fn c_chars(bytes: &[u8]) -> impl Iterator<Item = u32> {
+    bytes.iter().map(|&byte| byte as i8 as u32)
+}

@@ -1,0 +1,82 @@
+//! The ring that the ketama family and nginx share.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::hashes::Hash32;
+use crate::live::Live;
+use crate::placement::circle::{Circle, Point};
+use crate::placement::{KeyHash, Placement, Probe, Visit};
+use crate::{Result, Topology, memory};
+
+/// A ring of 32-bit positions.
+#[derive(Clone)]
+pub(super) struct MirroredRing {
+    circle: Arc<Circle<u32>>,
+    hash: Hash32,
+    /// Added to a hash: 1 where a hash equal to a point goes to the next.
+    offset: u32,
+    pointless: Vec<u32>,
+}
+
+impl MirroredRing {
+    /// Takes the points in the order that keys meet them.
+    pub(super) fn boxed(
+        topology: &Topology,
+        points: Vec<Point<u32>>,
+        hash: Hash32,
+        passes_equal_point: bool,
+    ) -> Result<Box<dyn Placement>> {
+        let mut has_point = memory::zeroed::<bool>(topology.node_list().len())?;
+        for point in &points {
+            has_point[point.shard as usize] = true;
+        }
+        let shards = 0..topology.shard_count();
+        Ok(Box::new(Self {
+            circle: Arc::new(Circle::new(points)?),
+            hash,
+            offset: passes_equal_point.into(),
+            pointless: shards.filter(|&shard| !has_point[shard as usize]).collect(),
+        }))
+    }
+
+    fn position(&self, probe: Probe<'_>) -> u32 {
+        (probe.hash as u32).wrapping_add(self.offset)
+    }
+}
+
+impl Placement for MirroredRing {
+    fn first(&self, probe: Probe<'_>) -> u32 {
+        self.circle.owner(self.position(probe))
+    }
+
+    fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        self.circle.walk(self.position(probe), visit)
+    }
+
+    fn key_hash(&self) -> KeyHash {
+        KeyHash::Other {
+            hash: self.hash,
+            bits: 32,
+        }
+    }
+
+    fn unreachable(&self) -> &[u32] {
+        &self.pointless
+    }
+
+    /// Only a change of `down` keeps the ring: a node's points can depend on all the others.
+    fn update(&self, current: &Topology, changed: &Topology) -> Option<Result<Box<dyn Placement>>> {
+        (current.nodes == changed.nodes).then(|| Ok(Box::new(self.clone()) as _))
+    }
+}
+
+/// Shows `visit` the texts `LABEL-0`, `LABEL-1` and so on, which a node's points are hashed from.
+pub(super) fn for_each_point_text(label: &str, count: u32, mut visit: impl FnMut(&[u8])) {
+    let mut text = format!("{label}-");
+    for number in 0..count {
+        text.truncate(label.len() + 1);
+        text.push_str(itoa::Buffer::new().format(number));
+        visit(text.as_bytes());
+    }
+}
