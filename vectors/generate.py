@@ -6,12 +6,30 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from cases import checksums, documents, functions, refusals, routers, wrong_documents
+from cases import (
+    checksums,
+    documents,
+    dropin,
+    dropin_refusals,
+    functions,
+    refusals,
+    routers,
+    wrong_documents,
+)
 from cases.builder import Vectors, key_form
 
 HERE = Path(__file__).parent
 # `functions` is first because it defines the key lists that the others share.
-CASES = [functions, routers, documents, refusals, wrong_documents, checksums]
+CASES = [
+    functions,
+    routers,
+    documents,
+    refusals,
+    wrong_documents,
+    checksums,
+    dropin,
+    dropin_refusals,
+]
 
 
 def line(value: object) -> str:

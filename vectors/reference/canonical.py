@@ -30,13 +30,15 @@ def canonical(topology: Topology) -> str:
         fields.append(f'"nodes":[{",".join(map(write_node, nodes))}]')
     else:
         fields.append(f'"shards":{topology.shard_count}')
-    own_hash = topology.hash == ALGORITHMS[topology.algorithm].default_hash
-    options = {
-        "points": topology.points,
-        "hash": None if own_hash else topology.hash,
-        "weighted": topology.weighted,
-        "hash_tags": topology.hash_tags,
-        "down": [nodes[shard].name if nodes else shard for shard in sorted(topology.down)],
-    }
-    fields += [f'"{name}":{compact(value)}' for name, value in options.items() if value]
+    algorithm = ALGORITHMS[topology.algorithm]
+    down = [nodes[shard].name if nodes else shard for shard in sorted(topology.down)]
+    for name, value, default in [
+        ("points", topology.points, None),
+        ("hash", topology.hash, algorithm.default_hash(topology.weighted)),
+        ("weighted", topology.weighted, algorithm.default_weighted),
+        ("hash_tags", topology.hash_tags, algorithm.default_hash_tags),
+        ("down", down, []),
+    ]:
+        if value != default:
+            fields.append(f'"{name}":{compact(value)}')
     return "{" + ",".join(fields) + "}"

@@ -46,7 +46,8 @@ class Placement:
     # Which of shards, nodes, points, hash, weighted, hash_tags, down, weight, zone, tokens it has.
     fields: ClassVar[frozenset[str]] = frozenset({"shards", "nodes", "hash_tags", "down", "zone"})
     max_shards: ClassVar[int] = MAX_SHARDS
-    default_hash: ClassVar[str | None] = None
+    default_weighted: ClassVar[bool] = False
+    default_hash_tags: ClassVar[bool] = False
     sorts_nodes: ClassVar[bool] = False
     loses_any_node: ClassVar[bool] = False
 
@@ -57,7 +58,14 @@ class Placement:
 
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
-        self.hash_tags = topology.hash_tags
+
+    @staticmethod
+    def default_hash(weighted: bool) -> str | None:
+        return None
+
+    def unreachable(self) -> set[int]:
+        """The shards that are in no key's order."""
+        return set()
 
     def hash(self, key: bytes) -> int:
         return xxh64(key)

@@ -6,11 +6,15 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NoReturn
 
-from . import native
+from . import dropin_others, dropin_rings, native
 from .model import Node, Placement, Refusal, Topology
 from .values import key_bytes, shard_count, whole
 
-ALGORITHMS = {algorithm.name: algorithm for algorithm in [*native.ALGORITHMS]}
+ALGORITHMS = {
+    algorithm.name: algorithm
+    for module in (native, dropin_rings, dropin_others)
+    for algorithm in module.ALGORITHMS
+}
 
 OPTIONS = {"shards", "nodes", "points", "hash", "weighted", "hash_tags", "down"}
 NODE_OPTIONS = {"weight", "zone", "tokens"}
@@ -142,6 +146,8 @@ def parse(text: str) -> Topology:
 
     name = typed(fields, "algorithm", str, "jump" if "shards" in fields else "rendezvous")
     algorithm = ALGORITHMS.get(name) or refuse("algorithm", name)
+    if fields.get("down") == []:
+        del fields["down"]
     check_options(OPTIONS & set(fields), algorithm)
 
     nodes = read_nodes(typed(fields, "nodes", list, []), algorithm) if "nodes" in fields else ()
@@ -149,13 +155,14 @@ def parse(text: str) -> Topology:
     points = whole(fields.get("points", 512))
     if points is None or points < 1:
         refuse("points")
+    weighted = typed(fields, "weighted", bool, algorithm.default_weighted)
     return Topology(
         algorithm=name,
         shard_count=count,
         nodes=nodes,
         points=points if "points" in algorithm.fields else None,
-        hash=typed(fields, "hash", str, algorithm.default_hash),
-        weighted=typed(fields, "weighted", bool, False),
-        hash_tags=typed(fields, "hash_tags", bool, False),
+        hash=typed(fields, "hash", str, algorithm.default_hash(weighted)),
+        weighted=weighted,
+        hash_tags=typed(fields, "hash_tags", bool, algorithm.default_hash_tags),
         down=read_down(typed(fields, "down", list, []), [node.name for node in nodes], count),
     )

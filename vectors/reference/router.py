@@ -23,16 +23,20 @@ class Router:
         self.topology = topology = parse(text)
         self.names = [node.name for node in topology.nodes]
         weightless = {shard for shard, node in enumerate(topology.nodes) if node.weight == 0}
-        self.dead = topology.down | weightless
-        self.live_count = topology.shard_count - len(self.dead)
-        if self.live_count == 0:
-            refuse("down" if topology.down else "weight")
+        self.mark_dead(topology.down | weightless)
         self.placement = ALGORITHMS[topology.algorithm](topology)
+        self.mark_dead(self.dead | self.placement.unreachable())
         self.canonical = canonical(topology)
         self.fingerprint = xxh64_hexdigest(self.canonical.encode())
 
+    def mark_dead(self, shards: frozenset[int]) -> None:
+        self.dead = shards
+        self.live_count = self.topology.shard_count - len(shards)
+        if self.live_count == 0:
+            refuse("down" if self.topology.down else "weight")
+
     def hashed(self, key: bytes) -> bytes:
-        return tag(key) if self.placement.hash_tags else key
+        return tag(key) if self.topology.hash_tags else key
 
     def live(self, order: Iterable[int]) -> Iterator[int]:
         seen = set()
@@ -140,7 +144,7 @@ class Router:
                 refuse(name)
         kept = [shard for shard, name in enumerate(self.names) if name not in names]
         if kept != list(range(len(kept))) and not self.placement.loses_any_node:
-            refuse("down")
+            refuse("down" if "down" in self.placement.fields else "last")
         return self.changed(
             nodes=[self.field("nodes")[shard] for shard in kept],
             down=[name for name in self.field("down") if name not in names],
@@ -159,10 +163,7 @@ class Router:
         return list(json.loads(self.canonical).get(name, []))
 
     def changed(self, **changes: object) -> "Router":
-        fields = json.loads(self.canonical) | changes
-        if fields.get("down") == []:
-            del fields["down"]
-        return Router(json.dumps(fields))
+        return Router(json.dumps(json.loads(self.canonical) | changes))
 
     def need_names(self) -> None:
         if not self.names:
