@@ -186,7 +186,11 @@ impl Dialect {
         let texts: f64 = nodes.iter().map(text_count).map(f64::from).sum();
         let mut points = Circle::reserve(if is_hashed { texts } else { 4.0 * texts })?;
         for ((node, label), shard) in nodes.iter().zip(&labels).zip(0..) {
-            let point = |position| Point { position, shard };
+            // A point that an equal hash passes acts as one a step earlier.
+            let point = |word: u32| Point {
+                position: word.wrapping_sub(self.passes_equal_point.into()),
+                shard,
+            };
             for_each_point_text(label, text_count(node), |text| {
                 if is_hashed {
                     points.push(point(hash(text) as u32));
@@ -199,7 +203,7 @@ impl Dialect {
             let by_node = || self.shared_point.order(left.shard, right.shard, &labels);
             left.position.cmp(&right.position).then_with(by_node)
         });
-        MirroredRing::boxed(topology, points, hash, self.passes_equal_point)
+        MirroredRing::boxed(topology, points, hash)
     }
 }
 

@@ -35,5 +35,5 @@ fn build(topology: &Topology) -> Result<Box<dyn Placement>> {
     points.sort_unstable_by_key(|point| (point.position, point.shard));
     // A shared point stays the first server's even when that one is down.
     points.dedup_by_key(|point| point.position);
-    MirroredRing::boxed(topology, points, |key| crc32fast::hash(key).into(), false)
+    MirroredRing::boxed(topology, points, |key| crc32fast::hash(key).into())
 }

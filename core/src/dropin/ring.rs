@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::hashes::Hash32;
 use crate::live::Live;
 use crate::placement::circle::{Circle, Point};
-use crate::placement::{KeyHash, Placement, Probe, Visit};
+use crate::placement::{KeyHash, Placement, Probe, RingPoints, Visit};
 use crate::{Result, Topology, memory};
 
 /// A ring of 32-bit positions.
@@ -14,8 +14,6 @@ use crate::{Result, Topology, memory};
 pub(super) struct MirroredRing {
     circle: Arc<Circle<u32>>,
     hash: Hash32,
-    /// Added to a hash: 1 where a hash equal to a point goes to the next.
-    offset: u32,
     pointless: Vec<u32>,
 }
 
@@ -25,7 +23,6 @@ impl MirroredRing {
         topology: &Topology,
         points: Vec<Point<u32>>,
         hash: Hash32,
-        passes_equal_point: bool,
     ) -> Result<Box<dyn Placement>> {
         let mut has_point = memory::zeroed::<bool>(topology.node_list().len())?;
         for point in &points {
@@ -35,23 +32,18 @@ impl MirroredRing {
         Ok(Box::new(Self {
             circle: Arc::new(Circle::new(points)?),
             hash,
-            offset: passes_equal_point.into(),
             pointless: shards.filter(|&shard| !has_point[shard as usize]).collect(),
         }))
-    }
-
-    fn position(&self, probe: Probe<'_>) -> u32 {
-        (probe.hash as u32).wrapping_add(self.offset)
     }
 }
 
 impl Placement for MirroredRing {
     fn first(&self, probe: Probe<'_>) -> u32 {
-        self.circle.owner(self.position(probe))
+        self.circle.owner(probe.hash as u32)
     }
 
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        self.circle.walk(self.position(probe), visit)
+        self.circle.walk(probe.hash as u32, visit)
     }
 
     fn key_hash(&self) -> KeyHash {
@@ -63,6 +55,14 @@ impl Placement for MirroredRing {
 
     fn unreachable(&self) -> &[u32] {
         &self.pointless
+    }
+
+    fn ring(&self) -> Option<&dyn RingPoints> {
+        Some(&*self.circle)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.circle.heap_bytes()
     }
 
     /// Only a change of `down` keeps the ring: a node's points can depend on all the others.

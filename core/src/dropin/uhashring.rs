@@ -70,4 +70,8 @@ impl Placement for WideRing {
     fn key_hash(&self) -> KeyHash {
         KeyHash::None
     }
+
+    fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
 }

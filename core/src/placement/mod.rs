@@ -10,7 +10,6 @@ mod rehashed;
 pub(crate) mod rendezvous;
 pub(crate) mod ring;
 
-use std::any::Any;
 use std::ops::ControlFlow;
 
 use crate::live::Live;
@@ -52,7 +51,25 @@ pub(crate) enum KeyHash {
     None,
 }
 
-pub(crate) trait Placement: Any + Send + Sync {
+/// A ring's positions and shards, clockwise, whatever the width of its hash.
+pub(crate) trait RingPoints: Sync {
+    fn count(&self) -> usize;
+
+    fn point(&self, index: usize) -> (u64, u32);
+}
+
+impl<P: circle::Position + Into<u64> + Sync> RingPoints for circle::Circle<P> {
+    fn count(&self) -> usize {
+        self.points().len()
+    }
+
+    fn point(&self, index: usize) -> (u64, u32) {
+        let point = self.points()[index];
+        (point.position.into(), point.shard)
+    }
+}
+
+pub(crate) trait Placement: Send + Sync {
     /// The first shard in the key's order, live or not.
     fn first(&self, probe: Probe<'_>) -> u32;
 
@@ -69,6 +86,11 @@ pub(crate) trait Placement: Any + Send + Sync {
 
     fn key_hash(&self) -> KeyHash {
         KeyHash::Xxh64
+    }
+
+    /// The points, if a key goes to the first at or after its hash.
+    fn ring(&self) -> Option<&dyn RingPoints> {
+        None
     }
 
     /// The bytes held that do not follow from the number of nodes.

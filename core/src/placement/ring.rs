@@ -7,7 +7,7 @@ use std::sync::Arc;
 use xxhash_rust::xxh64::xxh64;
 
 use super::circle::{Circle, Edit, Point};
-use super::{Placement, Probe, Visit};
+use super::{Placement, Probe, RingPoints, Visit};
 use crate::algorithm::{Members, Spec};
 use crate::live::Live;
 use crate::{Node, Result, Topology};
@@ -117,6 +117,10 @@ impl Placement for Ring {
 
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
         self.circle.walk(probe.hash, visit)
+    }
+
+    fn ring(&self) -> Option<&dyn RingPoints> {
+        Some(&*self.circle)
     }
 
     fn heap_bytes(&self) -> usize {

@@ -7,14 +7,12 @@ mod lookup;
 mod replicas;
 mod traits;
 
-use std::any::Any;
 use std::sync::Arc;
 
 pub use assign::DEFAULT_MAX_LOAD;
 pub use explain::{Explanation, Preference};
 
 use crate::live::Live;
-use crate::placement::ring::Ring;
 use crate::placement::{KeyHash, Placement};
 use crate::{Algorithm, Error, Node, Result, Topology, memory, xxh64};
 use replicas::Zones;
@@ -203,12 +201,12 @@ impl Router {
             + size_of_val(&*topology.down)
     }
 
-    /// Each point's position and shard, clockwise, if the algorithm is `ring`. The points of
-    /// shards that are down are among them.
+    /// Each point's position and shard, clockwise, for `ring` and the drop-in rings of 32-bit
+    /// hashes. A key goes to the first at or after its hash. The points of shards that are down
+    /// are among them.
     pub fn ring_points(&self) -> Option<impl ExactSizeIterator<Item = (u64, u32)> + Clone + '_> {
-        let placement: &dyn Any = self.0.placement.as_ref();
-        let points = placement.downcast_ref::<Ring>()?.circle.points();
-        Some(points.iter().map(|point| (point.position, point.shard)))
+        let ring = self.0.placement.ring()?;
+        Some((0..ring.count()).map(|index| ring.point(index)))
     }
 }
 
