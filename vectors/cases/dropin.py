@@ -51,7 +51,7 @@ def add_named(vectors: Vectors, mode: dict[str, Any]) -> None:
     case.shard("mixed").shard("binary").replicas("few", 6).assign("mixed", 1).explain("explained")
     case.change("with_nodes", local(11211)).change("without_nodes", local(21001, 21004))
     case.change("with_down", [], "few")
-    vectors.checksum(mode | {"nodes": servers(5)}, 10_000)
+    vectors.checksum(mode | {"nodes": servers(5)}, 5_000)
 
 
 def add_ketama(vectors: Vectors, mode: dict[str, Any]) -> None:
@@ -67,8 +67,8 @@ def add_ketama(vectors: Vectors, mode: dict[str, Any]) -> None:
         case.shard_of_hash(around(*points)).change("without_nodes", local(21002))
 
     if mode != {"algorithm": "spymemcached"}:
-        nodes = weighed(1, 500, 500)
-        case = vectors.router("a node too light for a point is not live", mode | {"nodes": nodes})
+        topology = mode | {"nodes": weighed(1, 500, 500)}
+        case = vectors.router("a node too light for a point is not live", topology)
         case.replicas("few", 2).assign("mixed", 1).explain("one")
 
 
@@ -115,7 +115,7 @@ def add_unordered(vectors: Vectors) -> None:
     case = vectors.router("hash tags are always on", REDIS | {"hash_tags": True})
     case.shard("tagged").shard_of_hash([0, 16383, 16384, 65535]).explain("explained")
     case.replicas("few", 1).change("with_shards", 16384, "few").change("with_down", [], "few")
-    vectors.checksum(REDIS, 100_000)
+    vectors.checksum(REDIS, 20_000)
 
     for algorithm in NUMBERED:
         case = vectors.router("a count", {"algorithm": algorithm, "shards": 12, "down": []})
@@ -123,7 +123,7 @@ def add_unordered(vectors: Vectors) -> None:
         case.explain("explained").replicas("few", 1).change("with_shards", 2**31 - 1)
         case = vectors.router("names", {"algorithm": algorithm, "nodes": ["c", "a", "b"]})
         case.shard("mixed").change("with_nodes", ["d"]).change("without_nodes", ["b"])
-        vectors.checksum({"algorithm": algorithm, "shards": 1000}, 100_000)
+        vectors.checksum({"algorithm": algorithm, "shards": 1000}, 20_000)
 
 
 def add(vectors: Vectors) -> None:

@@ -32,13 +32,14 @@ def canonical(topology: Topology) -> str:
         fields.append(f'"shards":{topology.shard_count}')
     algorithm = ALGORITHMS[topology.algorithm]
     down = [nodes[shard].name if nodes else shard for shard in sorted(topology.down)]
-    for name, value, default in [
+    options: list[tuple[str, object, object]] = [
         ("points", topology.points, None),
         ("hash", topology.hash, algorithm.default_hash(topology.weighted)),
         ("weighted", topology.weighted, algorithm.default_weighted),
         ("hash_tags", topology.hash_tags, algorithm.default_hash_tags),
         ("down", down, []),
-    ]:
+    ]
+    for name, value, default in options:
         if value != default:
             fields.append(f'"{name}":{compact(value)}')
     return "{" + ",".join(fields) + "}"
