@@ -1,0 +1,83 @@
+"""What is asked of a peer: a topology, and fresh keys to place on it."""
+
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
+from random import Random
+from typing import Any
+
+KEY_COUNT = 10_000
+# Holds the servers' sockets and files. Cases name it, since a socket's path is hashed.
+FOLDER = Path(tempfile.gettempdir(), f"shardwise-interop-{os.getpid()}")
+
+ALPHABETS = [
+    "abcdefghijklmnopqrstuvwxyz0123456789:_-",
+    "".join(map(chr, range(0x21, 0x7F))),
+    "{}ab01",
+    "aéÿĀšЖ中文😂{}",
+]
+
+
+class Keys(Enum):
+    """What a system takes as a key."""
+
+    WORDS = auto()  # text that fits a memcached command or an HTTP header
+    TEXT = auto()
+    BYTES = auto()
+    PYTHON_BYTES = auto()  # the peer gets `bytes`, and Shardwise their `str()`
+
+
+class Failure(Enum):
+    """The first node fails in the real system. This is how a topology says so."""
+
+    DOWN = auto()
+    REMOVED = auto()
+
+
+@dataclass(frozen=True)
+class Server:
+    name: str
+    address: str
+    weight: float
+
+
+@dataclass(frozen=True)
+class Case:
+    note: str
+    topology: Mapping[str, Any]
+    # The system's own configuration for a node, where that is not the node's name.
+    addresses: Mapping[str, str] = field(default_factory=dict)
+    failure: Failure | None = None
+    keys: Keys | None = None
+
+    @property
+    def servers(self) -> list[Server]:
+        nodes = [{"name": n} if isinstance(n, str) else n for n in self.topology.get("nodes", [])]
+        return [
+            Server(n["name"], self.addresses.get(n["name"], n["name"]), n.get("weight", 1))
+            for n in nodes
+        ]
+
+
+Place = Callable[[Case, list[bytes]], list[int]]
+
+
+def fresh_keys(case: Case, kind: Keys, random: Random) -> list[bytes]:
+    keys = {b"{}a", b"a{}{b}", b"{{a}}", b"}a{", b"{a", b"{a}{b}"}
+    if kind is not Keys.WORDS:
+        keys |= {b"", b" ", b"a\0b", b"a b\r\n"}
+    # On a ketama ring, these hash exactly to points.
+    for server in case.servers:
+        for label in (server.name[:200], server.name[:200].removesuffix(":11211")):
+            keys |= {f"{label}-{number}".encode() for number in (0, 1, 38, 39, 40)}
+    wanted = len(keys) + KEY_COUNT
+    while len(keys) < wanted:
+        length = random.randint(1, 60)
+        if kind in (Keys.BYTES, Keys.PYTHON_BYTES) and random.random() < 0.3:
+            keys.add(random.randbytes(length))
+        else:
+            keys.add("".join(random.choices(random.choice(ALPHABETS), k=length)).encode())
+    return sorted(keys)

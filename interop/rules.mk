@@ -1,0 +1,49 @@
+.PHONY: interop-peers lint-interop lint-without-drop-in
+interop: interop-peers
+lint: lint-interop lint-without-drop-in
+
+INTEROP := $(TOOLS)/interop
+DRIVERS := interop/drivers
+INTEROP_MVN = mvn --quiet --batch-mode -f $(DRIVERS)/java/pom.xml
+INTEROP_COPY := org.apache.maven.plugins:maven-dependency-plugin:3.11.0:copy
+
+$(INTEROP)/python/.ready: interop/requirements.txt $(VENV)/.ready
+	$(VENV)/bin/pip install --quiet --upgrade --target $(@D) -r $<
+	touch $@
+
+$(INTEROP)/jars/.ready: $(DRIVERS)/java/pom.xml
+	rm -rf $(@D)
+	$(INTEROP_MVN) $(INTEROP_COPY)-dependencies -DoutputDirectory=$(@D)
+	touch $@
+
+$(DRIVERS)/node/node_modules/.package-lock.json: $(DRIVERS)/node/package-lock.json
+	npm ci --silent --prefix $(<D)
+
+$(INTEROP)/classes/Peers.class: $(DRIVERS)/java/Peers.java $(INTEROP)/jars/.ready
+	javac -Xlint:all -Werror -cp '$(INTEROP)/jars/*' -d $(@D) $<
+
+$(INTEROP)/libmemcached: $(DRIVERS)/c/libmemcached.c
+	mkdir -p $(@D)
+	$(CC) -std=c99 -O2 -Wall -Wextra -Wpedantic -Wconversion -Werror $< -lmemcached -o $@
+
+$(INTEROP)/go-jump: $(wildcard $(DRIVERS)/go/*)
+	go -C $(DRIVERS)/go build -buildvcs=false -o $@
+
+INTEROP_DRIVERS := $(addprefix $(INTEROP)/,python/.ready classes/Peers.class libmemcached go-jump) \
+    $(DRIVERS)/node/node_modules/.package-lock.json
+
+# PEERS=nginx runs only the cases with that word.
+interop-peers: $(INTEROP_DRIVERS)
+	cargo build --locked --release -p shardwise-cli
+	SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONPATH=$(INTEROP)/python \
+	    $(VENV)/bin/pytest --quiet interop/test_peers.py -k '$(PEERS)'
+
+# The C and Java drivers are built with warnings as errors.
+lint-interop: $(INTEROP_DRIVERS)
+	$(VENV)/bin/mypy --strict --ignore-missing-imports interop/peers
+	cd $(DRIVERS)/node && npx biome ci --indent-style=space --line-width=100 hashring.js
+	go -C $(DRIVERS)/go vet
+	test -z "$$(gofmt -l $(DRIVERS)/go)"
+
+lint-without-drop-in:
+	cargo clippy --locked -p shardwise --no-default-features -- -D warnings
