@@ -107,7 +107,18 @@ func routePacked[K string | []byte](to target, keys []K, block *block) (int, C.o
 		if len(key) > blockBytes-size {
 			break
 		}
-		size += copy(block.bytes[size:], key)
+		// Two moves that may overlap cost less than the call that a copy of any length makes.
+		switch room, from := block.bytes[size:size+len(key)], viewKey(key); {
+		case len(from) < 8 || len(from) > 32:
+			copy(room, from)
+		case len(from) < 16:
+			copy(room[:8], from[:8])
+			copy(room[len(room)-8:][:8], from[len(from)-8:][:8])
+		default:
+			copy(room[:16], from[:16])
+			copy(room[len(room)-16:][:16], from[len(from)-16:][:16])
+		}
+		size += len(key)
 		count++
 		block.offsets[count] = C.size_t(size)
 	}

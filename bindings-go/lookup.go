@@ -3,9 +3,6 @@ package shardwise
 /*
 #cgo noescape bridge_router_shard
 #cgo nocallback bridge_router_shard
-#cgo nocallback bridge_router_shard_i64
-#cgo nocallback bridge_router_shard_u64
-#cgo nocallback bridge_shard_of_hash
 #include "bridge.h"
 */
 import "C"

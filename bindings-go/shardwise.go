@@ -15,9 +15,6 @@ package shardwise
 /*
 #cgo noescape bridge_shard
 #cgo nocallback bridge_shard
-#cgo nocallback bridge_shard_i64
-#cgo nocallback bridge_shard_u64
-#cgo nocallback bridge_jump
 #cgo noescape shardwise_xxh64
 #cgo nocallback shardwise_xxh64
 #cgo noescape shardwise_xxh64_i64

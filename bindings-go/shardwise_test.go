@@ -35,6 +35,9 @@ func TestBatchEqualsSingleAroundBlockBoundaries(t *testing.T) {
 		long := strings.Repeat("é", size/2) + "x"[:size%2]
 		keys[i], keys[i*blockKeys+7], keys[len(keys)-1-i] = long, long, long
 	}
+	for size := range 70 {
+		keys[100+size] = strings.Join(numbered("", size), "")[:size]
+	}
 	want := each(keys, func(key string) int { return must(Shard(key, 1024)) })
 	for _, threads := range []int{1, 2, 3, math.MaxInt} {
 		same(t, must(ShardMany(keys, 1024, Threads(threads))), want)

@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/cespare/xxhash/v2"
@@ -20,13 +21,13 @@ var (
 	names   = make([]string, keyCount)
 )
 
-// makeKeys returns distinct keys of 16 bytes.
+// makeKeys returns distinct keys of 16 bytes, cut from one text like the lines of a file.
 func makeKeys() []string {
-	keys := make([]string, keyCount)
-	for i := range keys {
-		keys[i] = fmt.Sprintf("user:%011d", i)
+	var text strings.Builder
+	for i := range keyCount {
+		fmt.Fprintf(&text, "user:%011d\n", i)
 	}
-	return keys
+	return strings.Fields(text.String())
 }
 
 func must[T any](value T, err error) T {

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use shardwise::{Keys, convert};
 
-use crate::keys::KeyBatch;
+use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, array, out_array};
 use crate::status::{Status, guard};
 
@@ -58,7 +58,12 @@ pub unsafe extern "C" fn shardwise_shard_many(
         let keys = unsafe { keys.read() }?;
         // SAFETY: likewise.
         let out = unsafe { out_array(out, keys.count()) }?;
-        shardwise::shard_many_into(&keys, shards, out, convert::thread_count(threads.into())?)
+        let threads = convert::thread_count(threads.into())?;
+        match &keys {
+            // The commonest form gets a loop of its own, with no choice to make for each key.
+            Batch::Packed(keys) => shardwise::shard_many_into(keys, shards, out, threads),
+            keys => shardwise::shard_many_into(keys, shards, out, threads),
+        }
     })
 }
 
