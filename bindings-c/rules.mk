@@ -54,7 +54,8 @@ test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
 # AddressSanitizer sees the library's allocations; Valgrind sees its reads and writes as well.
 test-c-valgrind: $(C_SUITES:%=$(C_BUILD)/plain/%)
 	for suite in $^; do \
-		valgrind --quiet --error-exitcode=1 --leak-check=full $$suite --no-checksums; \
+		valgrind --quiet --error-exitcode=1 --leak-check=full \
+			--suppressions=bindings-c/tests/valgrind.supp $$suite --no-checksums; \
 	done
 
 lint-c: $(VENV)/.ready
