@@ -4,8 +4,6 @@ lint: lint-interop lint-without-drop-in
 
 INTEROP := $(TOOLS)/interop
 DRIVERS := interop/drivers
-INTEROP_MVN = mvn --quiet --batch-mode -f $(DRIVERS)/java/pom.xml
-INTEROP_COPY := org.apache.maven.plugins:maven-dependency-plugin:3.11.0:copy
 
 $(INTEROP)/python/.ready: interop/requirements.txt $(VENV)/.ready
 	$(VENV)/bin/pip install --quiet --upgrade --target $(@D) -r $<
@@ -13,7 +11,7 @@ $(INTEROP)/python/.ready: interop/requirements.txt $(VENV)/.ready
 
 $(INTEROP)/jars/.ready: $(DRIVERS)/java/pom.xml
 	rm -rf $(@D)
-	$(INTEROP_MVN) $(INTEROP_COPY)-dependencies -DoutputDirectory=$(@D)
+	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
 	touch $@
 
 $(DRIVERS)/node/node_modules/.package-lock.json: $(DRIVERS)/node/package-lock.json
@@ -38,10 +36,12 @@ interop-peers: $(INTEROP_DRIVERS)
 	SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONPATH=$(INTEROP)/python \
 	    $(VENV)/bin/pytest --quiet interop/test_peers.py -k '$(PEERS)'
 
-# The C and Java drivers are built with warnings as errors.
-lint-interop: $(INTEROP_DRIVERS)
+# The C and Java drivers are compiled with warnings as errors. The C one needs a Debian package, so
+# that is left to interop-peers.
+lint-interop: $(VENV)/.ready $(INTEROP)/classes/Peers.class $(JAVA_FORMAT) $(NODE_TOOLS)
 	$(VENV)/bin/mypy --strict --ignore-missing-imports interop/peers
-	cd $(DRIVERS)/node && npx biome ci --indent-style=space --line-width=100 hashring.js
+	cd $(DRIVERS)/node && $(BIOME)
+	java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed $(DRIVERS)/java/Peers.java
 	go -C $(DRIVERS)/go vet
 	test -z "$$(gofmt -l $(DRIVERS)/go)"
 

@@ -55,7 +55,8 @@ class Case:
 
     @property
     def servers(self) -> list[Server]:
-        nodes = [{"name": n} if isinstance(n, str) else n for n in self.topology.get("nodes", [])]
+        listed = self.topology.get("nodes", [])
+        nodes: list[dict[str, Any]] = [{"name": n} if isinstance(n, str) else n for n in listed]
         return [
             Server(n["name"], self.addresses.get(n["name"], n["name"]), n.get("weight", 1))
             for n in nodes

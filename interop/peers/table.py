@@ -1,7 +1,10 @@
 """Every peer, and the topologies on which it must agree with Shardwise."""
 
+import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from . import libraries, servers
@@ -13,7 +16,11 @@ class Peer:
     algorithm: str
     place: Place
     keys: Keys
-    cases: list[Case]
+    listed_cases: list[Case]
+
+    @property
+    def cases(self) -> list[Case]:
+        return documented(self.algorithm) + self.listed_cases
 
 
 def local(*ports: int) -> list[str]:
@@ -48,6 +55,14 @@ def having(cases: Iterable[Case], **options: object) -> list[Case]:
 
 def counts(*shards: int) -> list[Case]:
     return [Case(f"{count} shards", {"shards": count}) for count in shards]
+
+
+def documented(algorithm: str) -> list[Case]:
+    """The topologies that the manual gives for the algorithm."""
+    page = (Path(__file__).parents[2] / "docs/drop-in.md").read_text(encoding="utf-8")
+    topologies = map(json.loads, re.findall(r"^```json\n(.*?)^```$", page, re.M | re.S))
+    addresses = {"localhost/127.0.0.1:11211": "localhost:11211"}
+    return [Case("the manual's", t, addresses) for t in topologies if t["algorithm"] == algorithm]
 
 
 A_SOCKET, B_SOCKET = f"{FOLDER}/a.sock", f"{FOLDER}/b.sock"
@@ -90,7 +105,8 @@ ALIASES = spelt(
     "aliases",
     dict(zip(["a", "é", "c:11211:11211", "d" * 255], equal(4), strict=True)),
 )
-REDIS_POOL = spelt("a Redis pool", {n: f"{FOLDER}/{n}.sock" for n in "abcd"}, keys=Keys.BYTES)
+# With these names, hashing the empty key would give another server than its fixed hash of 0.
+REDIS_POOL = spelt("a Redis pool", {n: f"{FOLDER}/{n}.sock" for n in "abde"}, keys=Keys.BYTES)
 TWEMPROXY = [
     *KETAMA,
     *KETAMA_WEIGHTS,
@@ -158,6 +174,8 @@ PYMEMCACHE = [
     DOWN,
 ]
 
+REDIS_CLUSTER = [Case("text with many hash tags", {"shards": 16384}, keys=Keys.WORDS)]
+
 PEERS = [
     Peer("libmemcached", libraries.libmemcached, Keys.BYTES, LIBMEMCACHED),
     Peer("twemproxy", servers.twemproxy, Keys.WORDS, TWEMPROXY),
@@ -166,7 +184,7 @@ PEERS = [
     Peer("uhashring", libraries.uhashring, Keys.TEXT, UHASHRING),
     Peer("nginx", servers.nginx, Keys.WORDS, NGINX),
     Peer("pymemcache", libraries.pymemcache, Keys.TEXT, PYMEMCACHE),
-    Peer("redis-cluster", servers.redis_cluster, Keys.BYTES, counts(16384)),
+    Peer("redis-cluster", servers.redis_cluster, Keys.BYTES, REDIS_CLUSTER),
     Peer("kafka", libraries.java, Keys.BYTES, SHARD_COUNTS),
     Peer("guava", libraries.java, Keys.BYTES, SHARD_COUNTS),
     Peer("jumpback", libraries.java, Keys.BYTES, SHARD_COUNTS),

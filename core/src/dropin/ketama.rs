@@ -1,5 +1,6 @@
 //! Ketama, the memcached clients' ring, and the dialects in which they disagree about it.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::hashes::{FNV1A_64, Hash32, MD5, NamedHash, ONE_AT_A_TIME, md5_words};
@@ -222,7 +223,7 @@ impl Points {
 }
 
 impl SharedPoint {
-    fn order(self, left: u32, right: u32, labels: &[String]) -> Ordering {
+    fn order(self, left: u32, right: u32, labels: &[Cow<'_, str>]) -> Ordering {
         let sized_label = |shard: u32| (labels[shard as usize].len(), &labels[shard as usize]);
         match self {
             Self::FirstListed => left.cmp(&right),

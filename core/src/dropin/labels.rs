@@ -1,9 +1,10 @@
 //! The text that each system hashes for a server, given its name in a topology.
 
+use std::borrow::Cow;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
 /// A name's label, or what to write instead of a name that the system would not hash as it is.
-pub(super) type Labeller = fn(&str) -> Result<String, &'static str>;
+pub(super) type Labeller = fn(&str) -> Result<Cow<'_, str>, &'static str>;
 
 const DEFAULT_PORT: &str = ":11211";
 /// twemproxy cuts a longer label short, at a length that depends on its version.
@@ -23,9 +24,9 @@ pub(super) const LIBMEMCACHED: Labeller = |name| {
 
 pub(super) const TWEMPROXY: Labeller = |name| {
     let label = match name.strip_suffix(DEFAULT_PORT) {
-        Some(host) => host.into(),
-        None if name.starts_with('/') => format!("{name}:"),
-        None => name.to_owned(),
+        Some(host) => Cow::from(host),
+        None if name.starts_with('/') => format!("{name}:").into(),
+        None => name.into(),
     };
     if label.len() > MAX_TWEMPROXY_LABEL {
         return Err("a server's name can be at most 255 bytes long");
@@ -54,7 +55,7 @@ pub(super) const NGINX: Labeller = |name| {
         Some((scheme, path)) if scheme.eq_ignore_ascii_case("unix:") => (path, ""),
         _ => host_and_port(name),
     };
-    Ok(format!("{host}\0{port}"))
+    Ok(format!("{host}\0{port}").into())
 };
 
 pub(super) const PYMEMCACHE: Labeller = |name| {

@@ -36,6 +36,7 @@ fn build(topology: &Topology) -> Result<Box<dyn Placement>> {
     for name in names {
         let mut prefix = memory::with_capacity(name.len() + 1)?;
         prefix.extend(low_bytes(&name).chain([b'-']));
+        let name = memory::copy_text(&name)?;
         servers.push(Server { name, prefix });
     }
     Ok(Box::new(Pymemcache { servers }))

@@ -1,5 +1,6 @@
 //! Refuses what a topology can say and the mirrored system cannot.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::labels::Labeller;
@@ -58,7 +59,7 @@ pub(super) fn total_weight(topology: &Topology) -> f64 {
 }
 
 /// Each node's label, refusing two names for one server.
-pub(super) fn labels(topology: &Topology, labeller: Labeller) -> Result<Vec<String>> {
+pub(super) fn labels(topology: &Topology, labeller: Labeller) -> Result<Vec<Cow<'_, str>>> {
     let (nodes, algorithm) = (topology.node_list(), topology.chosen_algorithm());
     let mut labels = memory::with_capacity(nodes.len())?;
     for (index, node) in nodes.iter().enumerate() {

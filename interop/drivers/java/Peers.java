@@ -1,4 +1,5 @@
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static net.spy.memcached.DefaultHashAlgorithm.KETAMA_HASH;
 
 import com.dynatrace.hash4j.consistent.ConsistentHashing;
 import com.dynatrace.hash4j.random.PseudoRandomGeneratorProvider;
@@ -14,9 +15,8 @@ import java.util.List;
 import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import net.spy.memcached.AddrUtil;
-import net.spy.memcached.DefaultHashAlgorithm;
-import net.spy.memcached.KetamaNodeKeyFormatter;
-import net.spy.memcached.KetamaNodeLocator;
+import net.spy.memcached.KetamaConnectionFactory;
+import net.spy.memcached.KetamaNodeKeyFormatter.Format;
 import net.spy.memcached.MemcachedNode;
 import org.apache.kafka.clients.producer.internals.BuiltInPartitioner;
 
@@ -60,12 +60,11 @@ public final class Peers {
         weights.put(address, Integer.valueOf(arguments[at + 1]));
       }
     }
-    var locator =
-        new KetamaNodeLocator(
-            nodes,
-            DefaultHashAlgorithm.KETAMA_HASH,
-            KetamaNodeKeyFormatter.Format.SPYMEMCACHED,
-            weights);
+    var factory =
+        weights.isEmpty()
+            ? new KetamaConnectionFactory()
+            : new KetamaConnectionFactory(1, 1, 1, KETAMA_HASH, Format.SPYMEMCACHED, weights);
+    var locator = factory.createLocator(nodes);
     MemcachedNode failed = mode.contains("first-fails") ? nodes.get(0) : null;
     return bytes -> {
       String key = new String(bytes, UTF_8);
