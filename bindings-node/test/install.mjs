@@ -33,12 +33,17 @@ function assertTypesResolve(options) {
   run(tsc, ["--noEmit", "--strict", "--module", "nodenext", ...files], options);
 }
 
-/** A clone has nothing built. Builds share the checkout's target folder, to save compiling. */
+/** A clone has nothing built. To save time its builds are unoptimised, and share one folder. */
 function freshClone(t) {
   const clone = temporaryFolder(t);
   run("git", ["clone", "--quiet", ROOT, clone]);
-  const target = resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target");
-  return { clone, env: { ...process.env, CARGO_TARGET_DIR: target } };
+  const env = {
+    ...process.env,
+    CARGO_TARGET_DIR: join(ROOT, "build/node-install"),
+    CARGO_PROFILE_RELEASE_OPT_LEVEL: "0",
+    CARGO_PROFILE_RELEASE_LTO: "off",
+  };
+  return { clone, env };
 }
 
 test("from the tarball, with no Rust on the PATH", (t) => {
