@@ -16,6 +16,13 @@ WEIGHTS = [
     *["2.0", "25e-1", "1E2", "-0", "-0.0", "1.0", "0.1", "0.30000000000000004", "1e-7", "1e21"],
     *["1e23", "9007199254740993", "18446744073709551616", "2.2250738585072011e-308"],
     *["1.00000000000000011102230246251565404236316680908203126", "0.8455124082255701"],
+    # Each lies halfway between two shortest spellings.
+    *[
+        "2.98023223876953125e-8",
+        "1125899906842624.25",
+        "1125899906842624.75",
+        "5.9604644775390625e-8",
+    ],
 ]
 
 DOCUMENTS: dict[str, Document] = {
@@ -46,7 +53,10 @@ DOCUMENTS: dict[str, Document] = {
     "the longest name and zone": {"nodes": ["a", {"name": "é" * 512, "zone": "z" * 1024}]},
     "tokens are sorted by value": {
         "algorithm": "ring",
-        "nodes": [{"tokens": [10, "9", "18446744073709551615", 0], "zone": "x", "name": "a"}, "b"],
+        "nodes": [
+            {"tokens": [10, "9", "007", "18446744073709551615", 0], "zone": "x", "name": "a"},
+            "b",
+        ],
     },
     "ways to write a weight": '{"nodes":['
     + ",".join(f'{{"name":"{weight}","weight":{weight}}}' for weight in WEIGHTS)

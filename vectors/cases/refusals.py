@@ -62,8 +62,9 @@ def add_lookups(vectors: Vectors) -> None:
         "a node of weight 0 is no replica": {"nodes": ["a", {"name": "b", "weight": 0}]},
     }.items():
         vectors.refuse(note, "replica_shards", topology=topology, key="a", count=2)
-    most = {"shards": 2**31 - 1}
-    vectors.refuse("too many replicas", "replica_shards", topology=most, key="a", count=100_001)
+    for shards, count in ((2**24, 100_001), (2**24 + 1, 33)):
+        large = {"shards": shards}
+        vectors.refuse("too many replicas", "replica_shards", topology=large, key="a", count=count)
     for max_load in (0.9, 0, -1, math.nan, math.inf):
         vectors.refuse("a bad max_load", "assign", topology=PAIR, keys=["a"], max_load=max_load)
 

@@ -175,5 +175,7 @@ def add(vectors: Vectors) -> None:
         case.shard(keys)
     case = vectors.router("hash tags, explained", {"shards": 1024, "hash_tags": True})
     case.explain("tagged")
+    for shards, count in ((2**24, 33), (2**24 + 1, 32)):
+        vectors.router("replicas at their limit", {"shards": shards}).replicas("one", count)
     # 1.1 * 200 * 0.1 is a little over 22 in doubles.
     vectors.router("a capacity that is whole", {"shards": 10}).assign("many", 1.1)

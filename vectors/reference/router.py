@@ -15,8 +15,6 @@ from .model import Refusal
 from .parse import ALGORITHMS, parse, refuse, refuse_repeats
 from .values import batch_bytes, key_bytes, raw_hash, shard_count, tag, whole
 
-MAX_REPLICAS = 100_000
-
 
 class Router:
     def __init__(self, text: str) -> None:
@@ -71,7 +69,7 @@ class Router:
             raise Refusal("invalid_replica_count", "replica")
         if not 1 <= count <= self.live_count:
             raise Refusal("invalid_replica_count", "replica", count)
-        if count > MAX_REPLICAS:
+        if count > (32 if self.topology.shard_count > 2**24 else 100_000):
             raise Refusal("limit_exceeded", "replica")
         if count > 1:
             self.need_order()

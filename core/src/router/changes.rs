@@ -45,7 +45,7 @@ impl Router {
     /// This router with another count of numbered shards.
     pub fn with_shards(&self, count: u32) -> Result<Self> {
         if self.topology().nodes.is_some() {
-            return Err(Error::topology(
+            return Err(Error::unsupported(
                 "shards: this topology has named nodes; use with_nodes or without_nodes",
             ));
         }
@@ -118,5 +118,5 @@ fn named_nodes(topology: &mut Topology) -> Result<&mut Vec<Node>> {
     topology
         .nodes
         .as_mut()
-        .ok_or_else(|| Error::topology(message))
+        .ok_or_else(|| Error::unsupported(message))
 }

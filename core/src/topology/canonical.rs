@@ -57,8 +57,7 @@ fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
     out.write_all(br#"{"name":"#)?;
     write_value(out, &node.name)?;
     if let Some(weight) = node.weight {
-        // Display gives the shortest digits with no exponent, unlike serde_json.
-        write!(out, r#","weight":{weight}"#)?;
+        write!(out, r#","weight":{}"#, decimal(weight))?;
     }
     write_field(out, "zone", &node.zone)?;
     if let Some(tokens) = &node.tokens {
@@ -67,6 +66,21 @@ fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
         })?;
     }
     out.write_all(b"}")
+}
+
+/// The fewest digits that read back as `weight`, with no exponent, unlike serde_json's.
+fn decimal(weight: f64) -> String {
+    let shortest = weight.to_string();
+    let Some((_, fraction)) = shortest.split_once('.') else {
+        return shortest;
+    };
+    // Between two equally close spellings Display rounds up; given a precision, it rounds to even.
+    let closest = format!("{weight:.*}", fraction.len());
+    if closest.parse() == Ok(weight) {
+        closest
+    } else {
+        shortest
+    }
 }
 
 fn write_value(out: &mut Bounded, value: &impl serde::Serialize) -> io::Result<()> {

@@ -182,7 +182,9 @@ fn refuse_ignored(given: &[(&str, bool)], path: impl Display, spec: &Spec) -> Re
 
 pub(super) fn check_name(name: &str, path: impl Display) -> Result<()> {
     match name.len() {
-        0 => Err(Error::topology(format_args!("{path} is empty"))),
+        0 => Err(Error::topology(format_args!(
+            "{path} is empty; a name needs at least one byte"
+        ))),
         1..=MAX_NAME_BYTES => Ok(()),
         length => Err(Error::limit(format_args!(
             "{path} is {length} bytes long; the limit for a name is {MAX_NAME_BYTES}"
