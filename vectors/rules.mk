@@ -12,8 +12,9 @@ $(REFERENCE_VENV)/.ready: vectors/requirements.txt
 vectors: $(REFERENCE_VENV)/.ready
 	$(REFERENCE_VENV)/bin/python vectors/generate.py
 
-test-vectors: $(REFERENCE_VENV)/.ready
+test-vectors: $(VENV)/.ready $(REFERENCE_VENV)/.ready
+	$(VENV)/bin/pytest --quiet vectors/test_schema.py
 	$(REFERENCE_VENV)/bin/python vectors/generate.py --check
 
 lint-vectors: $(VENV)/.ready $(REFERENCE_VENV)/.ready
-	$(VENV)/bin/mypy --strict --python-executable $(REFERENCE_VENV)/bin/python vectors
+	$(VENV)/bin/mypy --strict --exclude test_ --python-executable $(REFERENCE_VENV)/bin/python vectors

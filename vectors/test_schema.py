@@ -1,0 +1,77 @@
+"""Holds docs/topology.schema.json to the topologies of the vector file."""
+
+import json
+from pathlib import Path
+
+from jsonschema import Draft7Validator
+
+HERE = Path(__file__).parent
+SCHEMA = json.loads((HERE.parent / "docs/topology.schema.json").read_bytes())
+VECTORS = json.loads((HERE / "vectors.json").read_bytes())
+
+# The refusals, by note, that the schema leaves to the library.
+BEYOND_A_SCHEMA = {
+    # Lost or let through by the JSON reader.
+    "a bare NaN",
+    "a count that only rounds to a whole number",
+    "a lone surrogate in a name",
+    "a repeated field",
+    "a repeated field, escaped",
+    "a repeated node field",
+    # One entry against another.
+    "a misspelt cache-east",
+    "a repeated name, in two forms",
+    "a repeated token",
+    "down by name and by number",
+    "down past the last shard",
+    "libmemcached: one server twice",
+    "nginx: one server twice",
+    # Sums over all nodes.
+    "a point count past the doubles",
+    "down or of weight 0",
+    "every node down",
+    "every shard down",
+    "nginx: too many points",
+    "node-hashring: weights that overflow",
+    "only weights of 0",
+    "too many points by weight",
+    "too many points in all",
+    "twemproxy: weights that overflow",
+    "uhashring: no weight at all",
+    "uhashring: too many points",
+    # The meaning of a string.
+    "a name too long",
+    "a token past 64 bits, as text",
+    "libmemcached: a socket with no port",
+    "pymemcache: brackets, which it drops",
+    "pymemcache: unix:, which it drops",
+    "spymemcached: not as Java prints it",
+    "twemproxy: a name that it would cut short",
+}
+
+
+def is_valid(text):
+    try:
+        document = json.loads(text.removeprefix("\ufeff"))
+    except json.JSONDecodeError:
+        return False
+    return Draft7Validator(SCHEMA).is_valid(document)
+
+
+def test_the_schema_is_a_schema():
+    Draft7Validator.check_schema(SCHEMA)
+
+
+def test_it_lists_exactly_the_algorithms():
+    listed = SCHEMA["properties"]["algorithm"]["enum"]
+    assert set(listed) == {case["algorithm"] for case in VECTORS["routers"]}
+
+
+def test_it_accepts_what_the_library_accepts():
+    texts = [case[form] for case in VECTORS["routers"] for form in ("topology", "canonical")]
+    assert [text for text in texts if not is_valid(text)] == []
+
+
+def test_it_refuses_what_the_library_refuses():
+    refused = [case for case in VECTORS["refusals"] if case["call"] == "from_json"]
+    assert {case["note"] for case in refused if is_valid(case["topology"])} == BEYOND_A_SCHEMA
