@@ -49,7 +49,7 @@ impl Handle {
         unsafe { &*(self.0 as *const Slot) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn with<T>(&self, read: impl FnOnce(&Router) -> Result<T>) -> Result<T> {
         match &*self.slot().load() {
             Some(held) => read(&held.router),

@@ -1,5 +1,7 @@
 //! One key at a time.
 
+use std::hint::black_box;
+
 use jni::objects::{JByteArray, JClass, JString};
 use jni::sys::{jint, jlong};
 use jni::{EnvUnowned, jni_mangle};
@@ -19,8 +21,24 @@ fn look_up(job: Job, operand: Operand, key: impl Key) -> Result<jlong> {
 }
 
 #[jni_mangle("io.shardwise.Native")]
+pub fn lookup_two_words<'local>(
+    env: EnvUnowned<'local>,
+    class: JClass<'local>,
+    w0: jlong,
+    w1: jlong,
+    length: jint,
+    operand: Operand,
+    job: Job,
+) -> jlong {
+    guard_unowned(env, class, |_| {
+        let words = [w0, w1].map(jlong::to_le_bytes);
+        look_up(job, operand, &words.as_flattened()[..length as usize])
+    })
+}
+
+#[jni_mangle("io.shardwise.Native")]
 #[allow(clippy::too_many_arguments, reason = "the key travels in arguments")]
-pub fn lookup_words<'local>(
+pub fn lookup_eight_words<'local>(
     env: EnvUnowned<'local>,
     class: JClass<'local>,
     w0: jlong,
@@ -36,7 +54,8 @@ pub fn lookup_words<'local>(
     w7: jlong,
 ) -> jlong {
     guard_unowned(env, class, |_| {
-        let words = [w0, w1, w2, w3, w4, w5, w6, w7].map(jlong::to_le_bytes);
+        // The JVM has just stored these one by one. Reading two at a time would stall.
+        let words = [w0, w1, w2, w3, w4, w5, w6, w7].map(|word| black_box(word).to_le_bytes());
         look_up(job, operand, &words.as_flattened()[..length as usize])
     })
 }

@@ -12,7 +12,8 @@ import java.nio.ByteOrder;
  * {@code long} arguments.
  */
 final class Lookup {
-  private static final int SHORT_KEY = 8 * Long.BYTES;
+  private static final int TWO_WORDS = 2 * Long.BYTES;
+  private static final int EIGHT_WORDS = 8 * Long.BYTES;
 
   /** No word of ASCII has its top bit set. */
   private static final long NOT_ASCII = -1;
@@ -34,9 +35,12 @@ final class Lookup {
       return ofAny(job, operand, null);
     }
     int length = key.length();
-    if (length <= SHORT_KEY) {
+    if (length <= EIGHT_WORDS) {
       long w0 = word(key, 0);
       long w1 = length > 8 ? word(key, 8) : 0;
+      if (length <= TWO_WORDS && (w0 | w1) >= 0) {
+        return Native.lookupTwoWords(w0, w1, length, operand, job);
+      }
       long w2 = length > 16 ? word(key, 16) : 0;
       long w3 = length > 24 ? word(key, 24) : 0;
       long w4 = length > 32 ? word(key, 32) : 0;
@@ -44,7 +48,7 @@ final class Lookup {
       long w6 = length > 48 ? word(key, 48) : 0;
       long w7 = length > 56 ? word(key, 56) : 0;
       if ((w0 | w1 | w2 | w3 | w4 | w5 | w6 | w7) >= 0) {
-        return Native.lookupWords(w0, w1, length, operand, job, w2, w3, w4, w5, w6, w7);
+        return Native.lookupEightWords(w0, w1, length, operand, job, w2, w3, w4, w5, w6, w7);
       }
     }
     return Native.lookupText(job, operand, key, length);
@@ -60,18 +64,21 @@ final class Lookup {
     if (key.hasArray()) {
       return ofRange(job, operand, key.array(), key.arrayOffset() + start, length);
     }
-    if (length > SHORT_KEY) {
+    if (length > EIGHT_WORDS) {
       return ofAny(job, operand, key);
     }
     long w0 = word(key, start, length);
     long w1 = length > 8 ? word(key, start + 8, length - 8) : 0;
-    long w2 = length > 16 ? word(key, start + 16, length - 16) : 0;
+    if (length <= TWO_WORDS) {
+      return Native.lookupTwoWords(w0, w1, length, operand, job);
+    }
+    long w2 = word(key, start + 16, length - 16);
     long w3 = length > 24 ? word(key, start + 24, length - 24) : 0;
     long w4 = length > 32 ? word(key, start + 32, length - 32) : 0;
     long w5 = length > 40 ? word(key, start + 40, length - 40) : 0;
     long w6 = length > 48 ? word(key, start + 48, length - 48) : 0;
     long w7 = length > 56 ? word(key, start + 56, length - 56) : 0;
-    return Native.lookupWords(w0, w1, length, operand, job, w2, w3, w4, w5, w6, w7);
+    return Native.lookupEightWords(w0, w1, length, operand, job, w2, w3, w4, w5, w6, w7);
   }
 
   static long ofAny(int job, long operand, Object key) {
@@ -79,18 +86,21 @@ final class Lookup {
   }
 
   private static long ofRange(int job, long operand, byte[] key, int start, int length) {
-    if (length > SHORT_KEY) {
+    if (length > EIGHT_WORDS) {
       return Native.lookupBytes(job, operand, key, start, length);
     }
     long w0 = word(key, start, length);
     long w1 = length > 8 ? word(key, start + 8, length - 8) : 0;
-    long w2 = length > 16 ? word(key, start + 16, length - 16) : 0;
+    if (length <= TWO_WORDS) {
+      return Native.lookupTwoWords(w0, w1, length, operand, job);
+    }
+    long w2 = word(key, start + 16, length - 16);
     long w3 = length > 24 ? word(key, start + 24, length - 24) : 0;
     long w4 = length > 32 ? word(key, start + 32, length - 32) : 0;
     long w5 = length > 40 ? word(key, start + 40, length - 40) : 0;
     long w6 = length > 48 ? word(key, start + 48, length - 48) : 0;
     long w7 = length > 56 ? word(key, start + 56, length - 56) : 0;
-    return Native.lookupWords(w0, w1, length, operand, job, w2, w3, w4, w5, w6, w7);
+    return Native.lookupEightWords(w0, w1, length, operand, job, w2, w3, w4, w5, w6, w7);
   }
 
   private static long word(byte[] key, int start, int left) {

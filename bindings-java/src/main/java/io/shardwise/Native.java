@@ -31,7 +31,9 @@ final class Native {
   private Native() {}
 
   /** Takes a key in little-endian words. The busiest arguments come first, in registers. */
-  static native long lookupWords(
+  static native long lookupTwoWords(long w0, long w1, int length, long operand, int job);
+
+  static native long lookupEightWords(
       long w0,
       long w1,
       int length,
