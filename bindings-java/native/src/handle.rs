@@ -1,35 +1,9 @@
 //! Routers that Java owns, by address.
-//!
-//! A slot outlives its router. `close` empties the slot, and the router is dropped as soon as the
-//! calls that are using it return; the slot itself goes only when the Java object is unreachable.
-//! So a call that races with `close` finds a whole router or none, and readers share no counter.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use arc_swap::ArcSwapOption;
 use jni::sys::jlong;
-use shardwise::{Error, Result, Router};
+use shardwise::{Result, Router};
 
-static HELD_BYTES: AtomicUsize = AtomicUsize::new(0);
-
-/// The memory of all routers that are neither closed nor collected.
-pub fn held_bytes() -> usize {
-    HELD_BYTES.load(Ordering::Relaxed)
-}
-
-struct Held {
-    router: Router,
-    bytes: usize,
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        HELD_BYTES.fetch_sub(self.bytes, Ordering::Relaxed);
-    }
-}
-
-type Slot = ArcSwapOption<Held>;
+use crate::slot::Slot;
 
 /// A Java `long` that [`create`] returned. `Router.java` keeps its owner reachable during each
 /// call, and frees it once, when the owner is unreachable.
@@ -37,10 +11,7 @@ type Slot = ArcSwapOption<Held>;
 pub struct Handle(jlong);
 
 pub fn create(router: Router) -> jlong {
-    let bytes = router.heap_bytes();
-    HELD_BYTES.fetch_add(bytes, Ordering::Relaxed);
-    let slot = Slot::new(Some(Arc::new(Held { router, bytes })));
-    Box::into_raw(Box::new(slot)) as jlong
+    Box::into_raw(Box::new(Slot::new(router))) as jlong
 }
 
 impl Handle {
@@ -51,14 +22,11 @@ impl Handle {
 
     #[inline(always)]
     pub fn with<T>(&self, read: impl FnOnce(&Router) -> Result<T>) -> Result<T> {
-        match &*self.slot().load() {
-            Some(held) => read(&held.router),
-            None => Err(Error::closed()),
-        }
+        self.slot().with(read)
     }
 
     pub fn close(&self) {
-        self.slot().store(None);
+        self.slot().close();
     }
 
     pub fn free(self) {

@@ -8,4 +8,5 @@ mod guard;
 mod handle;
 mod lookup;
 mod router;
+mod slot;
 mod values;

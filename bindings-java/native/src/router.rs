@@ -8,6 +8,7 @@ use shardwise::{Router, convert};
 use crate::arrays::{Fields, new_fields, new_shards, read_bytes};
 use crate::guard::guard;
 use crate::handle::{self, Handle};
+use crate::slot;
 
 #[jni_mangle("io.shardwise.Native")]
 pub fn from_json<'local>(
@@ -145,5 +146,5 @@ pub fn free<'local>(env: EnvUnowned<'local>, class: JClass<'local>, handle: Hand
 
 #[jni_mangle("io.shardwise.Native")]
 pub fn held_bytes<'local>(env: EnvUnowned<'local>, class: JClass<'local>) -> jlong {
-    guard(env, class, |_| Ok(handle::held_bytes() as jlong))
+    guard(env, class, |_| Ok(slot::held_bytes() as jlong))
 }

@@ -96,7 +96,7 @@ final class Native {
   /** Releases the handle too. Nothing may use it again. */
   static native void free(long handle);
 
-  /** Returns the memory of all routers that are neither closed nor freed. */
+  /** Returns the memory of all routers that have not been released. */
   static native long heldBytes();
 
   static native byte[] utf8(String text, int length, int index);

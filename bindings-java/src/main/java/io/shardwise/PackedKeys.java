@@ -22,29 +22,40 @@ final class PackedKeys {
    * are {@code enoughBytes}. Returns how many it took.
    */
   int pack(Object[] keys, int start, int count, int enoughBytes) {
-    int end = 0;
-    for (int i = 0; i < count; i++) {
-      Object key = keys[start + i];
-      end = append(key instanceof byte[] raw ? raw : Values.key(key, start + i), end);
-      offsets[i + 1] = end;
-      if (end >= enoughBytes) {
-        return i + 1;
-      }
+    int taken = packShort(keys, start, count);
+    for (; taken < count && offsets[taken] < enoughBytes; taken++) {
+      byte[] key = Values.key(keys[start + taken], start + taken);
+      int at = offsets[taken];
+      System.arraycopy(key, 0, reserve(at, key.length), at, key.length);
+      offsets[taken + 1] = at + key.length;
     }
-    return count;
+    return taken;
   }
 
-  private int append(byte[] key, int at) {
-    byte[] to = reserve(at, key.length);
-    int last = key.length - Long.BYTES;
-    if (last >= 0 && last <= Long.BYTES) {
-      // Two words, which may overlap, cost less than a call.
-      WORDS.set(to, at, (long) WORDS.get(key, 0));
-      WORDS.set(to, at + last, (long) WORDS.get(key, last));
-    } else {
-      System.arraycopy(key, 0, to, at, key.length);
+  /**
+   * Takes the leading arrays of 8 to 16 bytes, each as two words that may overlap, with no call.
+   */
+  private int packShort(Object[] keys, int start, int count) {
+    if (count == 0 || !(keys[start] instanceof byte[])) {
+      return 0;
     }
-    return at + key.length;
+    int most = Math.min(count, LARGEST_ARRAY / (2 * Long.BYTES));
+    byte[] to = reserve(0, most * 2 * Long.BYTES);
+    int[] ends = offsets;
+    int end = 0;
+    for (int i = 0; i < most; i++) {
+      if (!(keys[start + i] instanceof byte[] key)
+          || key.length < Long.BYTES
+          || key.length > 2 * Long.BYTES) {
+        return i;
+      }
+      int last = key.length - Long.BYTES;
+      WORDS.set(to, end, (long) WORDS.get(key, 0));
+      WORDS.set(to, end + last, (long) WORDS.get(key, last));
+      end += key.length;
+      ends[i + 1] = end;
+    }
+    return most;
   }
 
   private byte[] reserve(int at, int length) {

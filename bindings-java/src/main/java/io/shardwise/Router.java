@@ -26,7 +26,7 @@ import java.util.List;
  * }
  * }</pre>
  *
- * <p>The garbage collector frees a router's native memory; {@link #close} does so at once.
+ * <p>The garbage collector frees a router's native memory; {@link #close} does so sooner.
  */
 public final class Router implements AutoCloseable, Serializable {
   /** The bound that {@link #assign(Object[])} puts on loads. */
@@ -390,7 +390,8 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   /**
-   * Frees the native memory. Calls that other threads are making give their right answer or throw
+   * Frees the native memory, except that a router of up to 1 MiB that has served over 10,000 calls
+   * is left to the collector. Calls that other threads are making give their right answer or throw
    * {@link ShardwiseStateException}, as later lookups and changes do. The router can still be
    * described, compared and serialized, and those made from it stay open. Closing again is
    * harmless.

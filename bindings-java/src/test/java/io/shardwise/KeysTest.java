@@ -102,6 +102,16 @@ class KeysTest {
   }
 
   @Test
+  void shortArraysAreCopiedWhole() {
+    byte[][] keys = new byte[3000][];
+    Arrays.setAll(
+        keys,
+        i -> (i + "-0123456789abcdefgh").substring(0, i == 2500 ? 17 : 8 + i % 9).getBytes(UTF_8));
+    int[] expected = Arrays.stream(keys).mapToInt(key -> Shardwise.shard(key, 1 << 30)).toArray();
+    assertArrayEquals(expected, Shardwise.shardMany(keys, 1 << 30));
+  }
+
+  @Test
   void threadsReportTheFirstBadKey() {
     Object[] keys = Collections.nCopies(200_000, "a").toArray();
     for (int bad : new int[] {199_999, 100_001, 99_999}) {

@@ -4,9 +4,11 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 /** Each program has a JVM to itself, so that no other test's routers count. */
@@ -24,7 +26,7 @@ class MemoryTest {
   }
 
   @Test
-  void closeFreesAtOnce() throws Exception {
+  void closeFreesALargeRouterAndTheCollectorABusySmallOne() throws Exception {
     assertPasses(Jvm.run(ClosedRing.class));
   }
 
@@ -78,11 +80,24 @@ class MemoryTest {
   }
 
   static final class ClosedRing {
-    public static void main(String[] arguments) {
-      Router ring = largeRing();
-      assertTrue(Native.heldBytes() > MEGABYTE);
-      ring.close();
+    public static void main(String[] arguments) throws InterruptedException {
+      assertEquals(0, heldAfterClose(largeRing(), 20_000));
+      assertEquals(0, heldAfterClose(new Router(8), 100));
+      assertTrue(heldAfterClose(new Router(8), 20_000) > 0);
+      for (int tries = 0; tries < 600 && Native.heldBytes() > 0; tries++) {
+        System.gc();
+        Thread.sleep(100);
+      }
       assertEquals(0, Native.heldBytes());
+    }
+
+    private static long heldAfterClose(Router router, int calls) {
+      assertTrue(Native.heldBytes() > 0);
+      LongStream.range(0, calls).forEach(router::shard);
+      router.close();
+      long held = Native.heldBytes();
+      Reference.reachabilityFence(router);
+      return held;
     }
   }
 }

@@ -19,9 +19,19 @@ import java.util.function.IntConsumer;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SafetyTest {
   private static final long[] KEYS = LongStream.range(0, 200).toArray();
+
+  /** Enough calls for a small router to be pinned, which is another path through close. */
+  private static final int BUSY = 10_100;
+
+  private static Router after(int calls, Router router) {
+    LongStream.range(0, calls).forEach(router::shardOfHash);
+    return router;
+  }
 
   private static Router ring(String... names) {
     return new Router(List.of(names), "ring");
@@ -33,13 +43,14 @@ class SafetyTest {
     assertEquals(928, Shardwise.shard("user:123", 1024));
   }
 
-  @Test
-  void aClosedRouterRefusesWorkAndKeepsItsIdentity() {
-    Router router = ring("a", "b");
+  @ParameterizedTest
+  @ValueSource(ints = {0, BUSY})
+  void aClosedRouterRefusesWorkAndKeepsItsIdentity(int calls) {
+    Router router = after(calls, ring("a", "b"));
     Router derived = router.withDown(List.of("a"));
     router.close();
     router.close();
-    List<Executable> calls =
+    List<Executable> refused =
         List.of(
             () -> router.shard("k"),
             () -> router.node(new byte[100]),
@@ -51,7 +62,7 @@ class SafetyTest {
             () -> router.explain("k"),
             () -> router.withShards(3),
             () -> router.withNodes(List.of("c")));
-    calls.forEach(call -> assertFails(ErrorCode.CLOSED, call, "closed"));
+    refused.forEach(call -> assertFails(ErrorCode.CLOSED, call, "closed"));
     assertEquals(ring("a", "b"), router);
     assertEquals("b", derived.node("k"));
   }
@@ -85,7 +96,7 @@ class SafetyTest {
             assertEquals(ErrorCode.CLOSED, failure.code());
           }
         },
-        round -> current.getAndSet(ring("a", "b", "c")).close());
+        round -> current.getAndSet(after(round % 20 == 0 ? BUSY : 0, ring("a", "b", "c"))).close());
   }
 
   @Test
