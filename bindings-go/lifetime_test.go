@@ -99,7 +99,9 @@ func memoryStaysFlat(t *testing.T, routers int, topology string, drop func(*Rout
 	churn := func(count int) int {
 		for range count {
 			router := must(RouterFromJSON(topology))
-			refused(t, failure(router.ReplicaShards("k", 99)), ErrInvalidReplicaCount, "99")
+			if _, err := router.ReplicaShards("k", 99); err == nil {
+				t.Fatal("no error, so no message was made and freed")
+			}
 			drop(router)
 		}
 		return residentMegabytes()

@@ -60,7 +60,6 @@ pub unsafe extern "C" fn shardwise_shard_many(
         let out = unsafe { out_array(out, keys.count()) }?;
         let threads = convert::thread_count(threads.into())?;
         match &keys {
-            // The commonest form gets a loop of its own, with no choice to make for each key.
             Batch::Packed(keys) => shardwise::shard_many_into(keys, shards, out, threads),
             keys => shardwise::shard_many_into(keys, shards, out, threads),
         }

@@ -113,7 +113,8 @@ fn checked<K: Keys>(keys: K) -> Result<K> {
     Ok(keys)
 }
 
-/// A `KeyBatch` as the core reads it. Only `KeyBatch::read` makes one.
+/// A `KeyBatch` as the core reads it. Only `KeyBatch::read` makes one. Where speed counts, hand
+/// the core the `PackedKeys` itself: it then makes no choice of form for each key.
 pub(crate) enum Batch<'a> {
     Packed(PackedKeys<'a, usize>),
     Slices(&'a [KeySlice]),
@@ -135,8 +136,8 @@ impl Keys for Batch<'_> {
     fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         match self {
             Batch::Packed(keys) => keys.with_key(index, read),
-            // SAFETY: the caller of `KeyBatch::read` vouched for every key.
             Batch::Slices(keys) => {
+                // SAFETY: the caller of `KeyBatch::read` vouched for every key.
                 unsafe { array(keys[index].data, keys[index].len, "data") }.map(read)
             }
             Batch::Signed(keys) => Ok(keys[index].with_bytes(read)),

@@ -2,9 +2,9 @@
 
 use std::ffi::{CString, c_char};
 
-use shardwise::{Error, ErrorCode, Explanation, Keys, Result, convert};
+use shardwise::{Error, ErrorCode, Explanation, Keys, Result, Router, convert};
 
-use crate::keys::KeyBatch;
+use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, array, out_array};
 use crate::router::{Handle, required};
 use crate::status::{Status, guard};
@@ -73,7 +73,7 @@ pub unsafe extern "C" fn shardwise_router_shard_many(
         let keys = unsafe { keys.read() }?;
         // SAFETY: likewise.
         let out = unsafe { out_array(out, keys.count()) }?;
-        router.shard_many_into(&keys, out, convert::thread_count(threads.into())?)
+        route_many(router, &keys, threads, out)
     })
 }
 
@@ -111,11 +111,7 @@ pub unsafe extern "C" fn shardwise_router_node_many(
         // SAFETY: likewise.
         let out = unsafe { out_array(out, keys.count()) }?;
         let mut shards = convert::zeroed(keys.count())?;
-        handle.router.shard_many_into(
-            &keys,
-            &mut shards,
-            convert::thread_count(threads.into())?,
-        )?;
+        route_many(&handle.router, &keys, threads, &mut shards)?;
         fill(out, &shards, |shard| names[shard as usize])
     })
 }
@@ -219,6 +215,14 @@ pub unsafe extern "C" fn shardwise_string_free(string: *mut c_char) {
     if !string.is_null() {
         // SAFETY: it came from `explain`, and the caller gives it up unchanged.
         drop(unsafe { CString::from_raw(string) });
+    }
+}
+
+fn route_many(router: &Router, keys: &Batch<'_>, threads: i64, out: &mut [u32]) -> Result<()> {
+    let threads = convert::thread_count(threads.into())?;
+    match keys {
+        Batch::Packed(keys) => router.shard_many_into(keys, out, threads),
+        keys => router.shard_many_into(keys, out, threads),
     }
 }
 
