@@ -3,12 +3,27 @@
 use std::sync::Mutex;
 use std::thread;
 
+use crate::hashing::{hash_key, hash_run};
 use crate::{Error, ErrorCode, Keys, Result};
 
 /// Keys hashed before their shards are worked out together.
 pub(crate) const BLOCK_KEYS: usize = 256;
 /// Keys that a thread takes at a time; fewer would not pay for starting it.
 const PART_KEYS: usize = 64 * BLOCK_KEYS;
+
+/// Fills `out` with `place`'s shards for the keys' XXH64.
+pub(crate) fn route_by_xxh64(
+    keys: &(impl Keys + ?Sized),
+    out: &mut [u32],
+    threads: usize,
+    place: impl Fn(&[u64], &mut [u32]) + Sync,
+) -> Result<()> {
+    let hash_block = |start, hashes: &mut [u64]| match hash_run(keys, start, hashes) {
+        true => Ok(()),
+        false => map_keys(keys, start, hashes, &hash_key),
+    };
+    in_blocks(keys.count(), out, threads, hash_block, place)
+}
 
 /// Fills `out` with `place`'s shards for the keys' hashes.
 pub(crate) fn route_by_hash(
@@ -18,11 +33,22 @@ pub(crate) fn route_by_hash(
     hash: impl Fn(&[u8]) -> u64 + Sync,
     place: impl Fn(&[u64], &mut [u32]) + Sync,
 ) -> Result<()> {
-    in_parts(keys.count(), out, threads, &|start, part| {
+    let hash_block = |start, hashes: &mut [u64]| map_keys(keys, start, hashes, &hash);
+    in_blocks(keys.count(), out, threads, hash_block, place)
+}
+
+fn in_blocks(
+    key_count: usize,
+    out: &mut [u32],
+    threads: usize,
+    hash_block: impl Fn(usize, &mut [u64]) -> Result<()> + Sync,
+    place: impl Fn(&[u64], &mut [u32]) + Sync,
+) -> Result<()> {
+    in_parts(key_count, out, threads, &|start, part| {
         let mut hashes = [0; BLOCK_KEYS];
         for (number, block) in part.chunks_mut(BLOCK_KEYS).enumerate() {
             let hashes = &mut hashes[..block.len()];
-            map_keys(keys, start + number * BLOCK_KEYS, hashes, &hash)?;
+            hash_block(start + number * BLOCK_KEYS, hashes)?;
             place(hashes, block);
         }
         Ok(())

@@ -53,5 +53,5 @@ pub fn shard_many_into(
 ) -> Result<()> {
     let shards = convert::shard_count(shards.into())?;
     let place = |hashes: &[u64], out: &mut [u32]| kernel::jump_many(hashes, shards, out);
-    batch::route_by_hash(keys, out, threads, |key| xxh64(key), place)
+    batch::route_by_xxh64(keys, out, threads, place)
 }

@@ -1,6 +1,8 @@
 //! Batches of keys, in the shapes that callers hold them.
 
-use crate::{Error, ErrorCode, Key, Result, memory};
+use std::ops::Range;
+
+use crate::{Error, ErrorCode, Key, Result, kernel, memory};
 
 /// A batch of keys that threads can read in any order.
 ///
@@ -13,6 +15,12 @@ pub trait Keys: Sync {
     /// Calls `read` with the bytes of the key at `index`, which is below [`count`](Self::count).
     /// The caller adds the index to an error.
     fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R>;
+
+    /// The bytes of a range of keys, if all are equally long and lie end to end. Such keys may be
+    /// hashed several at a time; `None` is always right.
+    fn equal_length_run(&self, _indices: Range<usize>) -> Option<&[u8]> {
+        None
+    }
 }
 
 macro_rules! sliced_batches {
@@ -63,6 +71,24 @@ impl<O: Copy + Sync + TryInto<usize>> Keys for PackedKeys<'_, O> {
             Some(key) => Ok(read(key)),
             None => Err(bad_offsets(self.bytes.len())),
         }
+    }
+
+    #[inline(always)]
+    fn equal_length_run(&self, indices: Range<usize>) -> Option<&[u8]> {
+        let offsets = self.offsets.get(indices.start..=indices.end)?;
+        let offset = |&offset: &O| offset.try_into().unwrap_or(usize::MAX);
+        let bytes = self
+            .bytes
+            .get(offset(offsets.first()?)..offset(offsets.last()?))?;
+        let length = bytes.len().checked_div(indices.len())?;
+        let equal =
+            |equal, (start, end)| equal & (offset(end).wrapping_sub(offset(start)) == length);
+        let is_run = length * indices.len() == bytes.len()
+            && kernel::vectorised(
+                #[inline(always)]
+                || offsets.iter().zip(&offsets[1..]).fold(true, equal),
+            );
+        is_run.then_some(bytes)
     }
 }
 

@@ -14,7 +14,24 @@ const RING_POINTS: u32 = 160;
 pub fn compare(harness: &mut Harness) -> Value {
     let text = key_text(KEY_COUNT);
     let keys = split_keys(&text);
-    let mut rows = jump_rows(harness, &keys);
+    let mut rows = jump_rows(harness, &keys, "", [Some(2.0), Some(5.0)]).to_vec();
+    rows.extend(jump_rows(
+        harness,
+        &mixed_lengths(&text),
+        ", keys of 8 to 40 bytes",
+        [None; 2],
+    ));
+    let (best, others) = Kernel::supported().split_last().unwrap();
+    for kernel in others.iter().rev() {
+        kernel.select().unwrap();
+        rows.extend(jump_rows(
+            harness,
+            &keys,
+            &format!(", {kernel:?} kernel forced"),
+            [None; 2],
+        ));
+    }
+    best.select().unwrap();
     for nodes in [50, 1000] {
         rows.extend(ring_rows(harness, &keys, nodes));
     }
@@ -42,45 +59,37 @@ fn paper_jump(mut state: u64, shards: u32) -> u32 {
     shard as u32
 }
 
-fn jump_rows(harness: &mut Harness, keys: &[&str]) -> Vec<Value> {
+fn jump_rows(
+    harness: &mut Harness,
+    keys: &[&str],
+    variant: &str,
+    targets: [Option<f64>; 2],
+) -> [Value; 2] {
     let shards = black_box(1024);
+    let job = format!("jump, 1,024 shards{variant}");
     let (mut expected, mut out) = (vec![0; keys.len()], vec![0; keys.len()]);
-    let best = Kernel::active();
-    let mut rows = Vec::new();
-    for &kernel in Kernel::supported().iter().rev() {
-        kernel.select().unwrap();
-        let paper = |key: &str| paper_jump(xxh64(key.as_bytes(), 0), shards);
-        let peer_ns = harness.time_each(
-            &format!("paper beside {kernel:?}"),
-            keys,
-            &mut expected,
-            paper,
-        );
-        let ours = |key: &str| shardwise::shard(key, shards).unwrap();
-        let single = harness.time_each(&format!("jump {kernel:?}"), keys, &mut out, ours);
-        assert!(out == expected);
-        out.fill(0);
-        let batch = || shardwise::shard_many_into(keys, shards, &mut out, 1).unwrap();
-        let batch = harness.time(&format!("jump batch {kernel:?}"), batch) / keys.len() as f64;
-        assert!(out == expected);
+    let paper = |key: &str| paper_jump(xxh64(key.as_bytes(), 0), shards);
+    let peer_ns = harness.time_each(&format!("{job} paper"), keys, &mut expected, paper);
+    let ours = |key: &str| shardwise::shard(key, shards).unwrap();
+    let single = harness.time_each(&job, keys, &mut out, ours);
+    assert!(out == expected);
+    out.fill(0);
+    let batch = || shardwise::shard_many_into(keys, shards, &mut out, 1).unwrap();
+    let batch = harness.time(&format!("{job} batch"), batch) / keys.len() as f64;
+    assert!(out == expected);
+    row_pair(
+        &job,
+        "xxhash-rust 0.8 + the paper's loop",
+        peer_ns,
+        [single, batch],
+        targets,
+    )
+}
 
-        let forced = if kernel == best {
-            String::new()
-        } else {
-            format!(", {kernel:?} kernel forced")
-        };
-        let targets = [2.0, 5.0].map(|target| (kernel == best).then_some(target));
-        let job = format!("jump, 1,024 shards{forced}");
-        rows.extend(row_pair(
-            &job,
-            "xxhash-rust 0.8 + the paper's loop",
-            peer_ns,
-            [single, batch],
-            targets,
-        ));
-    }
-    best.select().unwrap();
-    rows
+/// Keys whose lengths no predictor can learn, so that no path for one length helps.
+fn mixed_lengths(text: &str) -> Vec<&str> {
+    let key = |start: usize| &text[start..start + 8 + (shardwise::xxh64(start) % 33) as usize];
+    (0..text.len() - 40).step_by(16).map(key).collect()
 }
 
 fn ring_rows(harness: &mut Harness, keys: &[&str], nodes: u32) -> [Value; 2] {

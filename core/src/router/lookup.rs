@@ -53,9 +53,7 @@ impl Router {
     ) -> Result<()> {
         let place = |hashes: &[u64], out: &mut [u32]| self.route_many(hashes, out);
         match self.0.key_hash {
-            KeyHash::Xxh64 if !self.0.hash_tags => {
-                batch::route_by_hash(keys, out, threads, |key| xxh64(key), place)
-            }
+            KeyHash::Xxh64 if !self.0.hash_tags => batch::route_by_xxh64(keys, out, threads, place),
             KeyHash::None => batch::route_by_key(keys, out, threads, |key| self.shard(key)),
             _ => batch::route_by_hash(keys, out, threads, |key| self.probe(key).hash, place),
         }
