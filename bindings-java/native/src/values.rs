@@ -72,7 +72,7 @@ pub fn refuse_key<'local>(
 ) -> JByteArray<'local> {
     guard(env, class, |env| {
         let type_name = read_bytes(env, &type_name)?;
-        Err(locate(Error::key_type(&String::from_utf8_lossy(&type_name)), index).into())
+        Err(locate(Error::key_type(String::from_utf8_lossy(&type_name)), index).into())
     })
 }
 
