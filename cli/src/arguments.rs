@@ -165,7 +165,7 @@ pub struct KeyArguments {
     /// The file's encoding, such as windows-1252; raw or hex for binary keys [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
-    /// How many threads route keys [default: one a core]
+    /// Route on at most this many threads [default: one a core]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = thread_count)]
     pub threads: Option<usize>,
 }

@@ -93,12 +93,16 @@ impl Source {
         name: &str,
         chunks: impl Iterator<Item = Chunk> + Send + 'static,
     ) -> Self {
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
+        let cores = thread::available_parallelism().map_or(1, usize::from);
         let most_chunks = chunks.size_hint().1.unwrap_or(usize::MAX);
         Self {
             name: name.into(),
             chunks: Box::new(chunks),
-            threads: arguments.threads.unwrap_or_else(cores).min(most_chunks),
+            threads: arguments
+                .threads
+                .unwrap_or(cores)
+                .min(cores)
+                .min(most_chunks),
             progress: Progress::new(),
             is_generated: false,
         }
@@ -117,7 +121,7 @@ impl Source {
             mut progress,
             ..
         } = self;
-        let mut told = Notes::default();
+        let (mut told, mut has_keys) = (Notes::default(), false);
         let parse_and_work = move |chunk: Chunk| {
             let Batch { keys, notes, error } = chunk.parse();
             (work(&keys), keys.len(), notes, error)
@@ -133,9 +137,14 @@ impl Source {
                 }
                 take(result?)?;
                 progress.advance(keys);
+                has_keys |= keys > 0;
                 error.map_or(Ok(()), |error| Err(error.context(name.clone())))
             },
-        )
+        )?;
+        if !has_keys {
+            tell("note", &format!("{name} holds no keys"));
+        }
+        Ok(())
     }
 }
 

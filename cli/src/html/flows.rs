@@ -79,11 +79,19 @@ pub fn write(page: &mut impl Write, report: &PlanReport, palette: &Palette) -> R
     for (source, target, keys) in bands(report, &sources, &targets) {
         let (from, to) = (&mut sources[source], &mut targets[target]);
         let (thickness, middle) = (keys as f64 * scale, (LEFT + RIGHT) / 2.0);
+        let colours = if by_source {
+            [colour(from), colour(to)]
+        } else {
+            [colour(to), colour(from)]
+        };
         let [a, b, c, d] = [from.y, to.y, to.y + thickness, from.y + thickness];
         writeln!(
             page,
-            r#"<path class="band" fill="{}" d="M{LEFT} {a:.1}C{middle} {a:.1} {middle} {b:.1} {RIGHT} {b:.1}V{c:.1}C{middle} {c:.1} {middle} {d:.1} {LEFT} {d:.1}Z"><title>{} → {}: {}</title></path>"#,
-            colour(if by_source { from } else { to }),
+            r#"<path class="band" color="{}" d="M{LEFT} {a:.1}C{middle} {a:.1} {middle} {b:.1} {RIGHT} {b:.1}V{c:.1}C{middle} {c:.1} {middle} {d:.1} {LEFT} {d:.1}Z"><title>{} → {}: {}</title></path>"#,
+            colours
+                .into_iter()
+                .find(|&it| it != Palette::OTHERS)
+                .unwrap_or(Palette::OTHERS),
             escape(&from.name),
             escape(&to.name),
             count(keys)
@@ -144,8 +152,14 @@ fn bands(report: &PlanReport, sources: &[End], targets: &[End]) -> Vec<(usize, u
     for flow in &report.flows {
         keys[index(sources, &flow.from)][index(targets, &flow.to)] += flow.keys;
     }
-    // Flows that the report does not list run between the two groups of others.
-    keys[sources.len() - 1][targets.len() - 1] += report.unlisted;
+    // Each end's total is complete; what its listed flows lack is drawn to or from the others.
+    let (last_source, last_target) = (sources.len() - 1, targets.len() - 1);
+    for (target, end) in targets[..last_target].iter().enumerate() {
+        keys[last_source][target] += end.keys - keys.iter().map(|row| row[target]).sum::<u64>();
+    }
+    for (row, end) in keys.iter_mut().zip(sources) {
+        row[last_target] += end.keys.saturating_sub(row.iter().sum());
+    }
     let pairs = (0..sources.len()).flat_map(|s| (0..targets.len()).map(move |t| (s, t)));
     pairs
         .map(|(s, t)| (s, t, keys[s][t]))

@@ -86,7 +86,10 @@ pub fn write_plan(
             ),
             (count(report.moved), "keys move"),
             (percent(report.moved_share), "of all keys"),
-            (percent(report.least_share), "is the least possible"),
+            (
+                percent(report.least_share),
+                "is the least possible with balance",
+            ),
         ],
     )?;
     notes(page, &report.notes)?;

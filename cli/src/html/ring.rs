@@ -32,10 +32,17 @@ pub fn write(
     if tracks.is_empty() {
         return Ok(());
     }
+    let spoke_room = if ranges.is_some() {
+        LONGEST_SPOKE as usize
+    } else {
+        0
+    };
+    let reach = INNER_RADIUS + tracks.len() * TRACK_SPACING + spoke_room;
+    let side = 2 * reach;
     writeln!(page, "<h2>The ring</h2>\n<div class=ring>")?;
     writeln!(
         page,
-        r#"<svg viewBox="-240 -240 480 480" role="img" aria-label="The ring">"#
+        r#"<svg viewBox="-{reach} -{reach} {side} {side}" role="img" aria-label="The ring">"#
     )?;
     for (track, (_, colours)) in tracks.iter().enumerate() {
         let mut start = 0;

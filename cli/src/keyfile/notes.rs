@@ -17,6 +17,7 @@ pub enum Note {
     RepeatedHeader,
     ShortRow,
     EmptyCell,
+    Total,
 }
 
 impl Note {
@@ -36,6 +37,7 @@ impl Note {
             }
             Self::Title => format!("the header is on line {line}; the text above it is skipped"),
             Self::RepeatedHeader => format!("line {line} repeats the header and is skipped"),
+            Self::Total => format!("line {line} looks like a row of totals, but is read as a key"),
             Self::ShortRow => {
                 format!("line {line} has fewer cells than the header; its key is still read")
             }

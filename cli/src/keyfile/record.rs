@@ -13,6 +13,9 @@ pub const NO_DELIMITER: u8 = 0xff;
 /// The row being read, which may take several lines.
 pub struct Record {
     parser: csv_core::Reader,
+    key_column: Option<usize>,
+    /// How much of the input the current cell has taken.
+    source_len: usize,
     bytes: Vec<u8>,
     len: usize,
     ends: Vec<u32>,
@@ -22,12 +25,14 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn new(delimiter: u8) -> Self {
+    pub fn new(delimiter: u8, key_column: Option<usize>) -> Self {
         let mut parser = ReaderBuilder::new().delimiter(delimiter).build();
         // The parser drops a byte-order mark from its first input; ours is gone already.
         parser.read_field(b"\n", &mut [0]);
         Self {
             parser,
+            key_column,
+            source_len: 0,
             bytes: Vec::new(),
             len: 0,
             ends: Vec::new(),
@@ -57,27 +62,29 @@ impl Record {
         self.bytes
             .resize(self.bytes.len().max(self.len + line.whole.len() + 1), 0);
         let mut rest = line.whole;
-        let mut badly_quoted = false;
+        let mut changes_keys = false;
         while !rest.is_empty() {
             let (result, read, written) = self.parser.read_field(rest, &mut self.bytes[self.len..]);
-            let cell = &rest[..read];
+            let source = &rest[..read];
             (rest, self.len) = (&rest[read..], self.len + written);
+            self.source_len += read;
             let ReadFieldResult::Field { record_end } = result else {
                 break;
             };
-            // The parser would drop the quotes of `"a"b` in silence, and so change the key.
-            let is_quoted = self.open || cell.starts_with(b"\"");
-            badly_quoted |= is_quoted && !matches!(cell, [.., b'"', _]);
-            self.open = false;
+            // Loose quotes are harmless in another column, unless they swallow lines.
+            let is_key = self.key_column == Some(self.width());
             self.ends.push(self.len as u32);
-            if record_end && badly_quoted {
+            changes_keys |= (self.open || is_key && source[0] == b'"') && !self.was_quoted(source);
+            (self.open, self.source_len) = (false, 0);
+            if record_end && changes_keys {
                 break;
             } else if record_end {
                 return Ok(true);
             }
         }
-        if badly_quoted {
+        if changes_keys {
             self.parser.reset();
+            self.source_len = 0;
             bail!(
                 "line {}: text follows a closing quote; put the whole cell in quotes, and double \
                  each quote inside it",
@@ -86,6 +93,14 @@ impl Record {
         }
         self.open = true;
         Ok(false)
+    }
+
+    /// Whether the last cell, whose text and delimiter end with `source`, was quoted by the rules.
+    /// The parser itself reads `"a"b` as `ab`, in silence.
+    fn was_quoted(&self, source: &[u8]) -> bool {
+        let cell = self.cell(self.width() - 1).unwrap_or_default();
+        let doubled = cell.iter().filter(|&&byte| byte == b'"').count();
+        matches!(source, [.., b'"', _]) && self.source_len == cell.len() + doubled + b"\"\",".len()
     }
 
     pub fn width(&self) -> usize {

@@ -13,6 +13,8 @@ const HEADER_SEARCH_LINES: usize = 50;
 /// More cells than any header has; it bounds what a file of nothing but commas costs.
 const MAX_COLUMNS: usize = 100_000;
 
+const TOTALS: [&[u8]; 4] = [b"total", b"totals", b"grand total", b"sum"];
+
 pub enum Table {
     Searching(Search),
     Reading(Box<Rows>),
@@ -20,7 +22,9 @@ pub enum Table {
 
 impl Table {
     pub fn new(column: String) -> Self {
-        let readings = DELIMITERS.map(Record::new).into();
+        let readings = DELIMITERS
+            .map(|delimiter| Record::new(delimiter, None))
+            .into();
         Self::Searching(Search {
             column,
             readings,
@@ -104,7 +108,7 @@ impl Search {
             NO_DELIMITER
         };
         Ok(Some(Rows {
-            record: Record::new(delimiter),
+            record: Record::new(delimiter, Some(column)),
             header,
             column,
         }))
@@ -167,6 +171,12 @@ impl Rows {
         };
         if row.width() < width {
             batch.notes.add(Note::ShortRow, number);
+        }
+        if row
+            .cell(0)
+            .is_some_and(|cell| TOTALS.iter().any(|it| cell.eq_ignore_ascii_case(it)))
+        {
+            batch.notes.add(Note::Total, number);
         }
         if key.is_empty() {
             batch.notes.add(Note::EmptyCell, number);

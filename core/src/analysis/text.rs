@@ -271,7 +271,7 @@ impl Display for PlanReport {
         self.write_ranges(f)?;
         write!(
             f,
-            "\nMoved: {} of {} ({}); the least possible is {}",
+            "\nMoved: {} of {} ({}); the least possible with balance is {}",
             count(self.moved),
             counted(
                 self.keys,

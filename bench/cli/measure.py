@@ -1,0 +1,118 @@
+"""Time `shardwise route` beside a Python loop, and weigh `route` and `plan` on 100 million keys."""
+
+import argparse
+import filecmp
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+TIMED_KEYS = 5_000_000
+STREAMED_KEYS = 100_000_000
+ROUNDS = 3
+FIRST_KEY = 10**15  # Sixteen digits.
+
+
+def keys_command(count: int) -> list[str]:
+    return ["seq", str(FIRST_KEY), str(FIRST_KEY + count - 1)]
+
+
+def ns_per_key(command: list[str], keys: Path, output: Path) -> float:
+    """Wall time from a file to a file, with the process's start."""
+    with keys.open("rb") as source, output.open("wb") as sink:
+        start = time.perf_counter_ns()
+        subprocess.run(command, stdin=source, stdout=sink, check=True)
+        return (time.perf_counter_ns() - start) / TIMED_KEYS
+
+
+def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
+    keys = folder / "keys"
+    with keys.open("wb") as sink:
+        subprocess.run(keys_command(TIMED_KEYS), stdout=sink, check=True)
+    route = [shardwise, "route", "--shards", "1024"]
+    all_cores, one_thread = f"file to file, {os.cpu_count()} cores", "file to file, --threads 1"
+    commands = {
+        "peer": [sys.executable, str(Path(__file__).with_name("peer.py"))],
+        all_cores: route,
+        one_thread: [*route, "--threads", "1"],
+    }
+    best = dict.fromkeys(commands, float("inf"))
+    for _ in range(ROUNDS):
+        for name, command in commands.items():
+            best[name] = min(best[name], ns_per_key(command, keys, folder / name))
+    for mode in (all_cores, one_thread):
+        if not filecmp.cmp(folder / mode, folder / "peer", shallow=False):
+            sys.exit(f"{mode}: the command and the Python loop disagree")
+
+    peer = " + ".join(f"{name} {version(name)}" for name in ("xxhash", "jump-consistent-hash"))
+    return [
+        {
+            "job": "route, jump, 1,024 shards",
+            "mode": mode,
+            "peer": f"a Python loop over {peer}",
+            "ours_ns": round(best[mode], 1),
+            "peer_ns": round(best["peer"], 1),
+            "target": target,
+        }
+        for mode, target in ((all_cores, 10.0), (one_thread, None))
+    ]
+
+
+def memory_fact(job: str, command: list[str], folder: Path) -> dict[str, str]:
+    """Peak resident memory by GNU time: a child of this process would count Python's too."""
+    usage = folder / "usage"
+    with subprocess.Popen(keys_command(STREAMED_KEYS), stdout=subprocess.PIPE) as keys:
+        timed = ["time", "--format=%M %e", f"--output={usage}", *command]
+        subprocess.run(timed, stdin=keys.stdout, stdout=subprocess.DEVNULL, cwd=folder, check=True)
+    if keys.returncode != 0:
+        sys.exit(f"{job}: not every key was read")
+    kibibytes, seconds = usage.read_text().split()
+    return {
+        "what": f"peak memory of {job}, on 100 million keys from a pipe",
+        "value": f"{int(kibibytes) * 1024 / 1e6:.1f} MB, in {seconds} s",
+    }
+
+
+def memory_facts(shardwise: str, folder: Path) -> list[dict[str, str]]:
+    topologies = {
+        "old": {"shards": 1024},
+        "grown": {"shards": 1280},
+        "migrated": {"algorithm": "jumpback", "shards": 1024},
+    }
+    for name, topology in topologies.items():
+        (folder / name).write_text(json.dumps(topology))
+    jobs = {
+        "route": ["route", "--topology", "old"],
+        "plan, 1,024 to 1,280 shards": ["plan", "old", "grown", "--moves", os.devnull],
+        "plan, jump to jumpback": ["plan", "old", "migrated", "--moves", os.devnull],
+    }
+    return [memory_fact(job, [shardwise, *words], folder) for job, words in jobs.items()]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shardwise", help="the absolute path of the command")
+    parser.add_argument("results", type=Path)
+    arguments = parser.parse_args()
+
+    with tempfile.TemporaryDirectory() as folder:
+        results = {
+            "language": "Command",
+            "harness": f"wall time on {TIMED_KEYS:,} keys, best of {ROUNDS}",
+            "runtime": f"peer on CPython {platform.python_version()}",
+            "empty_call_ns": None,
+            "rows": speed_rows(arguments.shardwise, Path(folder)),
+            "facts": memory_facts(arguments.shardwise, Path(folder)),
+        }
+    text = json.dumps(results, indent=1)
+    arguments.results.write_text(text + "\n")
+    print(text)
+
+
+if __name__ == "__main__":
+    main()
