@@ -6,10 +6,10 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use serde::Serialize;
-use shardwise::KeyBuffer;
 use shardwise::analysis::{Check, Plan, Verdict};
+use shardwise_cli::keyfile::KeyList;
 
-use crate::key_lines::{Homes, Lines};
+use crate::key_lines::{self, Homes};
 use crate::output::{Files, Output, is_closed_pipe};
 use crate::source::Source;
 use crate::{FAILED_CHECK, arguments, html, topology};
@@ -24,15 +24,12 @@ pub fn route(arguments: arguments::Route, json: bool) -> Result<()> {
     let file = Files::reading(inputs).create(arguments.output.as_deref())?;
     let (homes, encoding) = (Homes::of(&router)?, arguments.keys.encoding);
     print_each(source, file, move |keys| {
-        let mut lines = Lines::new(encoding);
-        for (key, shard) in each(keys).zip(router.shard_many(keys)?) {
-            if json {
-                lines.push_json(key, &router, shard)?;
-            } else {
-                lines.push(key, [(&homes, shard)])?;
-            }
+        let shards = router.shard_many(keys)?;
+        if json {
+            return key_lines::json(keys, encoding, &router, &shards);
         }
-        Ok(lines.bytes)
+        let rows = shards.iter().map(|&shard| [shard]).enumerate();
+        key_lines::tab_separated(keys, encoding, [&homes], rows)
     })
 }
 
@@ -44,7 +41,7 @@ pub fn explain(arguments: arguments::Explain, json: bool) -> Result<()> {
         "\n\n"
     };
     print_each(Source::open(&arguments.keys)?, None, move |keys| {
-        let explanations = each(keys).map(|key| router.explain(key));
+        let explanations = keys.iter().map(|key| router.explain(key));
         let texts = explanations.map(|it| {
             if json {
                 it.to_json() + "\n"
@@ -110,17 +107,16 @@ pub fn plan(arguments: arguments::Plan, json: bool) -> Result<()> {
     } else {
         None
     };
-    let place = move |keys: &KeyBuffer| {
-        let (batch, mut lines) = (placer.place(keys)?, Lines::new(encoding));
-        if let Some((old_homes, new_homes)) = &homes {
-            for (index, from, to) in placer.moves(&batch) {
-                lines.push(
-                    keys.get(index).unwrap_or_default(),
-                    [(old_homes, from), (new_homes, to)],
-                )?;
-            }
-        }
-        Ok((batch, lines.bytes))
+    let place = move |keys: &KeyList| {
+        let batch = placer.place(keys)?;
+        let Some((old_homes, new_homes)) = &homes else {
+            return Ok((batch, Vec::new()));
+        };
+        let rows = placer
+            .moves(&batch)
+            .map(|(index, from, to)| (index, [from, to]));
+        let lines = key_lines::tab_separated(keys, encoding, [old_homes, new_homes], rows)?;
+        Ok((batch, lines))
     };
     source.run(place, |(batch, lines)| {
         moves
@@ -139,15 +135,11 @@ pub fn plan(arguments: arguments::Plan, json: bool) -> Result<()> {
     print_report(&report, json)
 }
 
-fn each(keys: &KeyBuffer) -> impl Iterator<Item = &[u8]> {
-    (0..).map_while(|index| keys.get(index))
-}
-
 /// Writes each batch's text as soon as it is ready, to `file` or else to standard output.
 fn print_each(
     mut source: Source,
     file: Option<Output>,
-    text: impl Fn(&KeyBuffer) -> Result<Vec<u8>> + Send + Sync + 'static,
+    text: impl Fn(&KeyList) -> Result<Vec<u8>> + Send + Sync + 'static,
 ) -> Result<()> {
     if file.is_none() && io::stdout().is_terminal() {
         source.progress.hide();

@@ -2,109 +2,141 @@
 
 use anyhow::Result;
 use shardwise::analysis::format::is_control;
-use shardwise::{Error, KeyBuffer, Router};
-use shardwise_cli::keyfile::Encoding;
+use shardwise::limits::{MAX_NAME_BYTES, MAX_NODES};
+use shardwise::{Error, Key, Router, convert};
+use shardwise_cli::keyfile::{Encoding, KeyList};
 
-/// Lines being written, in memory that is asked for and not assumed.
-pub struct Lines {
-    pub bytes: Vec<u8>,
-    hex_keys: bool,
+/// A line for each row: the key with that index, then each of its shards, with tabs between.
+pub fn tab_separated<const N: usize>(
+    keys: &KeyList,
+    encoding: Option<Encoding>,
+    homes: [&Homes; N],
+    rows: impl Iterator<Item = (usize, [u32; N])>,
+) -> Result<Vec<u8>> {
+    let respelled = match encoding {
+        Some(Encoding::Hex) => Some(respell(keys.iter(), |key, out| {
+            out.extend(hex::encode(key).bytes())
+        })?),
+        _ if keys.all_bytes(is_plain) => None,
+        _ => Some(respell(keys.iter(), escape)?),
+    };
+    let keys = respelled.as_ref().unwrap_or(keys);
+    let per_line = homes.iter().map(|homes| 1 + homes.longest).sum::<usize>() + 1;
+    let mut out = convert::zeroed(keys.total_bytes() + keys.len() * per_line)?;
+    let mut len = 0;
+    for (index, shards) in rows {
+        len += keys.copy_to(index, &mut out[len..]);
+        for (homes, shard) in homes.iter().zip(shards) {
+            out[len] = b'\t';
+            len += 1 + homes.copy_to(shard, &mut out[len + 1..]);
+        }
+        out[len] = b'\n';
+        len += 1;
+    }
+    out.truncate(len);
+    Ok(out)
 }
 
-impl Lines {
-    pub fn new(encoding: Option<Encoding>) -> Self {
-        Self {
-            bytes: Vec::new(),
-            hex_keys: encoding == Some(Encoding::Hex),
-        }
+/// An object for each key, with the fields that `explain` gives the key and its home.
+pub fn json(
+    keys: &KeyList,
+    encoding: Option<Encoding>,
+    router: &Router,
+    shards: &[u32],
+) -> Result<Vec<u8>> {
+    #[derive(serde::Serialize)]
+    struct Routed<'a> {
+        key: Option<&'a str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        key_hex: Option<String>,
+        shard: u32,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        node: Option<&'a String>,
     }
 
-    /// Adds the key and each of its homes, with tabs between.
-    #[inline]
-    pub fn push<const N: usize>(&mut self, key: &[u8], homes: [(&Homes, u32); N]) -> Result<()> {
-        self.reserve(key)?;
-        if self.hex_keys {
-            self.bytes.extend_from_slice(hex::encode(key).as_bytes());
-        } else {
-            escape(key, &mut self.bytes);
-        }
-        for (homes, shard) in homes {
-            self.bytes.push(b'\t');
-            homes.write(shard, &mut self.bytes);
-        }
-        self.bytes.push(b'\n');
-        Ok(())
-    }
-
-    /// Adds an object with the fields that `explain` gives the key and its home.
-    pub fn push_json(&mut self, key: &[u8], router: &Router, shard: u32) -> Result<()> {
-        #[derive(serde::Serialize)]
-        struct Routed<'a> {
-            key: Option<&'a str>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            key_hex: Option<String>,
-            shard: u32,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            node: Option<&'a String>,
-        }
-
-        self.reserve(key)?;
-        let text = str::from_utf8(key).ok();
-        let key_hex = (self.hex_keys || text.is_none()).then(|| hex::encode(key));
+    let mut out = Vec::new();
+    for (bytes, &shard) in keys.iter().zip(shards) {
+        // A byte takes at most six in the text and two in hexadecimal.
+        out.try_reserve(8 * (bytes.len() + MAX_NAME_BYTES))
+            .map_err(Error::from)?;
+        let key = str::from_utf8(bytes).ok();
+        let key_hex =
+            (encoding == Some(Encoding::Hex) || key.is_none()).then(|| hex::encode(bytes));
         let node = router.nodes().get(shard as usize);
         serde_json::to_writer(
-            &mut self.bytes,
+            &mut out,
             &Routed {
-                key: text,
+                key,
                 key_hex,
                 shard,
                 node,
             },
         )?;
-        self.bytes.push(b'\n');
-        Ok(())
+        out.push(b'\n');
     }
-
-    /// Room for the key fully escaped, and two names.
-    #[inline]
-    fn reserve(&mut self, key: &[u8]) -> Result<(), Error> {
-        Ok(self
-            .bytes
-            .try_reserve(8 * (key.len() + shardwise::limits::MAX_NAME_BYTES + 8))?)
-    }
+    Ok(out)
 }
 
-/// How a router's shards are written: by number, or by names that are escaped once.
-pub struct Homes(KeyBuffer);
+/// A router's shards as they are written, prepared once.
+pub struct Homes {
+    /// Every name, or the lowest numbers.
+    texts: KeyList,
+    longest: usize,
+}
 
 impl Homes {
     pub fn of(router: &Router) -> Result<Self> {
-        let mut names = KeyBuffer::new();
-        for name in router.nodes() {
-            let mut escaped = Vec::new();
-            escape(name.as_bytes(), &mut escaped);
-            names.push(escaped)?;
+        let count = router.shard_count();
+        if router.nodes().is_empty() {
+            let mut texts = KeyList::default();
+            (0..count.min(MAX_NODES as u32)).try_for_each(|shard| texts.push(shard))?;
+            return Ok(Self {
+                texts,
+                longest: count.to_string().len(),
+            });
         }
-        Ok(Self(names))
+        let texts = respell(router.nodes().iter().map(String::as_bytes), escape)?;
+        Ok(Self {
+            longest: texts.iter().map(<[u8]>::len).max().unwrap_or(0),
+            texts,
+        })
     }
 
-    #[inline]
-    fn write(&self, shard: u32, out: &mut Vec<u8>) {
-        match self.0.get(shard as usize) {
-            Some(name) => out.extend_from_slice(name),
-            None => out.extend_from_slice(itoa::Buffer::new().format(shard).as_bytes()),
+    #[inline(always)]
+    fn copy_to(&self, shard: u32, out: &mut [u8]) -> usize {
+        if (shard as usize) < self.texts.len() {
+            return self.texts.copy_to(shard as usize, out);
         }
+        shard.with_bytes(|digits| {
+            out[..digits.len()].copy_from_slice(digits);
+            digits.len()
+        })
     }
+}
+
+fn respell<'a>(
+    texts: impl Iterator<Item = &'a [u8]>,
+    spell: impl Fn(&[u8], &mut Vec<u8>),
+) -> shardwise::Result<KeyList> {
+    let (mut list, mut spelled) = (KeyList::default(), Vec::new());
+    for text in texts {
+        spelled.clear();
+        spelled.try_reserve(4 * text.len())?;
+        spell(text, &mut spelled);
+        list.push(&spelled)?;
+    }
+    Ok(list)
+}
+
+#[inline(always)]
+fn is_plain(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~') & (byte != b'\\')
 }
 
 /// Writes `\t`, `\n`, `\r` and `\\`, and `\xNN` for each byte of another control character or of
 /// invalid UTF-8.
-#[inline]
 fn escape(bytes: &[u8], out: &mut Vec<u8>) {
-    // No early exit, so that this vectorises.
-    if bytes.iter().fold(true, |plain, &byte| {
-        plain & matches!(byte, b' '..=b'~') & (byte != b'\\')
-    }) {
+    if bytes.iter().copied().all(is_plain) {
         return out.extend_from_slice(bytes);
     }
     for chunk in bytes.utf8_chunks() {

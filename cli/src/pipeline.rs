@@ -1,11 +1,15 @@
 //! Maps a stream on several threads, in order and in bounded memory.
 
+use std::hint::black_box;
 use std::panic;
 use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 use std::thread::Builder;
 
 use anyhow::{Context, Result};
+
+/// Items that may wait before each worker, and after it.
+const QUEUED: usize = 2;
 
 /// Runs `work` on each item, and hands the results to `take` in the items' order.
 ///
@@ -18,11 +22,14 @@ pub fn map_in_order<T: Send + 'static, U: Send + 'static>(
     mut take: impl FnMut(U) -> Result<()>,
 ) -> Result<()> {
     const NO_THREAD: &str = "cannot start a thread; try fewer --threads";
+    // Once glibc has freed one large block, it keeps the memory of each finished item for the
+    // next. Otherwise it gives that back, and page faults take a quarter of the run.
+    drop(black_box(Vec::<u8>::with_capacity(4 << 20)));
     let work = Arc::new(work);
     let (mut inboxes, mut outboxes, mut handles) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..threads {
-        let (inbox, received) = sync_channel(1);
-        let (done, outbox) = sync_channel(1);
+        let (inbox, received) = sync_channel(QUEUED);
+        let (done, outbox) = sync_channel(QUEUED);
         let work = Arc::clone(&work);
         let worker = move || {
             received

@@ -9,9 +9,9 @@ use std::time::Duration;
 use std::{iter, thread};
 
 use anyhow::{Context, Result, bail};
+use shardwise::Keys;
 use shardwise::analysis::GeneratedKeys;
-use shardwise::{KeyBuffer, Keys};
-use shardwise_cli::keyfile::{Batch, Chunk, Encoding, Notes, Options, Reader, decode_hex};
+use shardwise_cli::keyfile::{Batch, Chunk, Encoding, KeyList, Notes, Options, Reader, decode_hex};
 
 use crate::arguments::KeyArguments;
 use crate::pipeline::map_in_order;
@@ -111,7 +111,7 @@ impl Source {
     /// Runs `work` on each batch of keys, on any thread, and hands the results to `take` in order.
     pub fn run<T: Send + 'static>(
         self,
-        work: impl Fn(&KeyBuffer) -> Result<T> + Send + Sync + 'static,
+        work: impl Fn(&KeyList) -> Result<T> + Send + Sync + 'static,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         let Self {

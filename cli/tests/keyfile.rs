@@ -259,6 +259,16 @@ fn a_file_that_could_be_misread_is_refused() {
 }
 
 #[test]
+fn line_ends_are_found_at_every_offset_among_other_control_characters() {
+    let expected: Vec<_> = (1..200)
+        .map(|len| "\t\x0b\x0cx".chars().cycle().take(len).collect::<String>())
+        .collect();
+    for end in ["\n", "\r\n", "\r", "\n\r"] {
+        assert_eq!(keys(expected.join(end), "", ""), expected);
+    }
+}
+
+#[test]
 fn line_numbers_stay_right_across_reads() {
     for end in ["\n", "\r\n", "\r"] {
         let file = [format!("é0123{end}").repeat(100_000).as_bytes(), b"\xff"].concat();

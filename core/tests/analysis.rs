@@ -138,7 +138,7 @@ fn a_ring_fails_until_it_has_the_advised_points() {
 
 #[test]
 fn a_narrow_miss_that_is_no_chance_fails() {
-    // Rings with these points vary by about 1.3 times a perfect hash.
+    // Rings with these points vary by about 1.4 times a perfect hash.
     let ring = |points| json!({"algorithm": "ring", "points": points, "nodes": names(50)});
     let mut balances = (2500..3500)
         .step_by(250)

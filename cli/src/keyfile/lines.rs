@@ -5,7 +5,7 @@ use std::mem;
 
 use anyhow::{Error, Result, anyhow, bail};
 use encoding_rs::UTF_8;
-use memchr::{memchr_iter, memchr2, memchr2_iter, memrchr2};
+use memchr::{memchr_iter, memchr2, memrchr2};
 
 use super::decode::Decoder;
 use super::{Batch, Encoding};
@@ -16,6 +16,8 @@ pub const MAX_LINE_BYTES: usize = 16 << 20;
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
     pub number: u64,
+    /// Where it starts in its block.
+    pub start: usize,
     pub text: &'a [u8],
     /// `text` and its line end.
     pub whole: &'a [u8],
@@ -31,32 +33,31 @@ impl Line<'_> {
 pub struct Block {
     pub bytes: Vec<u8>,
     pub first_line: u64,
+    pub line_count: usize,
     pub encoding: Encoding,
 }
 
 impl Block {
+    #[inline]
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
-        let bytes = &self.bytes[..];
-        let mut start = 0;
-        let mut number = self.first_line;
-        memchr2_iter(b'\n', b'\r', bytes).filter_map(move |end| {
-            if end < start {
-                return None; // The LF of a CRLF.
-            }
-            let next = end + 1 + usize::from(bytes[end..].starts_with(b"\r\n"));
-            let line = Line {
-                number,
-                text: &bytes[start..end],
-                whole: &bytes[start..next],
-            };
-            (start, number) = (next, number + 1);
-            Some(line)
-        })
+        Lines {
+            bytes: &self.bytes,
+            start: 0,
+            number: self.first_line,
+            scanned: 0,
+            candidates: 0,
+        }
+    }
+
+    pub fn is_text(&self) -> bool {
+        self.encoding == Encoding::Raw
+            || self.bytes.is_ascii()
+            || str::from_utf8(&self.bytes).is_ok()
     }
 
     /// Hands each line to `read`, up to the first that it refuses or that is not valid text.
     pub fn parse(&self, mut read: impl FnMut(Line, &mut Batch) -> Result<()>) -> Batch {
-        let all_valid = self.encoding == Encoding::Raw || str::from_utf8(&self.bytes).is_ok();
+        let all_valid = self.is_text();
         let mut batch = Batch::default();
         let result = self.lines().try_for_each(|line| {
             if !all_valid && let Err(error) = str::from_utf8(line.text) {
@@ -79,6 +80,70 @@ impl Block {
             line.place()
         )
     }
+}
+
+/// Finds line ends 64 bytes at a time: on short keys, a call of memchr a line costs as much as
+/// routing them.
+struct Lines<'a> {
+    bytes: &'a [u8],
+    start: usize,
+    number: u64,
+    scanned: usize,
+    /// A bit for each of the last 64 bytes scanned that may end a line, and is not yet passed.
+    candidates: u64,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Line<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Line<'a>> {
+        loop {
+            while self.candidates == 0 {
+                self.candidates = low_bytes(self.bytes.get(self.scanned..)?);
+                self.scanned += 64;
+            }
+            let end = self.scanned - 64 + self.candidates.trailing_zeros() as usize;
+            self.candidates &= self.candidates - 1;
+            let next = match self.bytes[end..] {
+                [b'\n', ..] if end >= self.start => end + 1,
+                [b'\r', b'\n', ..] => end + 2,
+                [b'\r', ..] => end + 1,
+                _ => continue,
+            };
+            let (start, number) = (self.start, self.number);
+            (self.start, self.number) = (next, number + 1);
+            let whole = &self.bytes[start..next];
+            return Some(Line {
+                number,
+                start,
+                text: &whole[..end - start],
+                whole,
+            });
+        }
+    }
+}
+
+/// Bit i is set if byte i, of the first 64, is no greater than CR.
+#[inline]
+fn low_bytes(bytes: &[u8]) -> u64 {
+    let mut padded = [u8::MAX; 64];
+    match bytes.first_chunk() {
+        Some(window) => padded = *window,
+        None => padded[..bytes.len()].copy_from_slice(bytes),
+    }
+    padded
+        .iter_mut()
+        .for_each(|byte| *byte = u8::from(*byte <= b'\r'));
+    // The product gathers a word's eight flags in its top byte.
+    let gather =
+        |flags: [u8; 8]| u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    padded
+        .as_chunks()
+        .0
+        .iter()
+        .rev()
+        .fold(0, |bits, &flags| bits << 8 | gather(flags))
 }
 
 pub struct Blocks<R> {
@@ -129,10 +194,12 @@ impl<R: Read> Blocks<R> {
         let bytes = mem::replace(&mut self.partial, rest);
         let lone_returns = memchr_iter(b'\r', &bytes).filter(|&i| bytes.get(i + 1) != Some(&b'\n'));
         let first_line = self.next_line;
-        self.next_line += (memchr_iter(b'\n', &bytes).count() + lone_returns.count()) as u64;
+        let line_count = memchr_iter(b'\n', &bytes).count() + lone_returns.count();
+        self.next_line += line_count as u64;
         Block {
             bytes,
             first_line,
+            line_count,
             encoding: self.decoder.encoding(),
         }
     }

@@ -15,18 +15,20 @@
 mod decode;
 mod json_lines;
 mod lines;
+mod list;
 mod names;
 mod notes;
+mod plain;
 mod record;
 mod table;
 
 use std::io::Read;
 
 use anyhow::{Context, Error, Result, anyhow, bail};
-use shardwise::KeyBuffer;
 
 pub use decode::Encoding;
 pub use lines::MAX_LINE_BYTES;
+pub use list::KeyList;
 pub use notes::{Note, Notes};
 
 use decode::Decoder;
@@ -45,7 +47,7 @@ pub struct Options {
 /// The keys of one stretch of the input.
 #[derive(Default)]
 pub struct Batch {
-    pub keys: KeyBuffer,
+    pub keys: KeyList,
     pub notes: Notes,
     /// What stopped the reading, just after the last of `keys`.
     pub error: Option<Error>,
@@ -96,31 +98,13 @@ enum Work {
 impl Chunk {
     pub fn parse(self) -> Batch {
         match self.0 {
-            Work::Lines(block) => parse_lines(&block),
+            Work::Lines(block) => plain::parse(block),
             Work::JsonLines(block, field) => block.parse(|line, batch| {
                 json_lines::read(line, &field, block.encoding, batch).with_context(|| line.place())
             }),
             Work::Parsed(batch) => batch,
         }
     }
-}
-
-fn parse_lines(block: &Block) -> Batch {
-    let mut batch = block.parse(|line, batch| {
-        if line.text.is_empty() {
-            batch.notes.add(Note::BlankLine, line.number);
-            return Ok(());
-        }
-        batch
-            .push(line.text, line.number, block.encoding)
-            .with_context(|| line.place())
-    });
-    if block.first_line == 1
-        && let Some(note) = notes::other_format(block)
-    {
-        batch.notes.add(note, 1);
-    }
-    batch
 }
 
 impl From<Batch> for Chunk {
@@ -205,8 +189,7 @@ impl<R: Read> Iterator for Reader<R> {
 pub fn read_all(input: impl Read, options: Options) -> Batch {
     let mut all = Batch::default();
     for batch in Reader::new(input, options).map(Chunk::parse) {
-        let mut keys = (0..).map_while(|index| batch.keys.get(index));
-        let copied = keys.try_for_each(|key| all.keys.push(key));
+        let copied = batch.keys.iter().try_for_each(|key| all.keys.push(key));
         for (note, line) in batch.notes.iter() {
             all.notes.add(note, line);
         }

@@ -67,14 +67,13 @@ impl Notes {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn has_outer_space(key: &[u8]) -> bool {
-    let (Some(first), Some(last)) = (key.first(), key.last()) else {
-        return false;
-    };
-    if first.is_ascii_graphic() && last.is_ascii_graphic() {
-        return false;
-    }
+    let is_plain = |end: Option<&u8>| end.is_none_or(u8::is_ascii_graphic);
+    !(is_plain(key.first()) && is_plain(key.last())) && has_unseen_end(key)
+}
+
+fn has_unseen_end(key: &[u8]) -> bool {
     let unseen = |c: char| c.is_whitespace() || matches!(c, '\u{1a}' | '\u{200b}' | '\u{feff}');
     str::from_utf8(key).is_ok_and(|text| text.starts_with(unseen) || text.ends_with(unseen))
 }

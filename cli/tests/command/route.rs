@@ -118,6 +118,30 @@ fn a_million_keys_come_out_in_order_on_one_thread_and_on_all() {
 }
 
 #[test]
+fn keys_and_names_of_every_length_are_printed_whole() {
+    let keys: Vec<_> = (1..80).map(|len| "k".repeat(len)).collect();
+    for odd_key in ["k", "é"] {
+        let lines = |ending: &str| {
+            keys.iter()
+                .map(|key| format!("{key}{ending}"))
+                .collect::<String>()
+                + odd_key
+                + ending
+        };
+        let folder = Folder::new().with("keys", lines("\r\n"));
+        for name in [1, 31, 32, 1024].map(|len| "n".repeat(len)) {
+            let routed = folder.run(&format!("route --nodes {name} <keys")).exits(0);
+            assert_eq!(routed, lines(&format!("\t{name}\n")));
+        }
+    }
+    let explained = Folder::new()
+        .run("explain a --shards 2147483647 --json")
+        .json(0);
+    let routed = Folder::new().run("route a --shards 2147483647").exits(0);
+    assert_eq!(routed, format!("a\t{}\n", explained["shard"]));
+}
+
+#[test]
 fn flags_and_a_topology_file_in_utf16_agree() {
     let json = "\u{feff}{\"algorithm\": \"ring\",\r\n\"nodes\": [\"é\", \"b\", \"a\"]}";
     let utf16: Vec<_> = json.encode_utf16().flat_map(u16::to_le_bytes).collect();
