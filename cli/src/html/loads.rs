@@ -14,85 +14,71 @@ const TELLING_ROWS: usize = 10;
 const COLOURS: [&str; 2] = ["var(--before)", "var(--after)"];
 
 pub fn write_check(page: &mut impl Write, report: &CheckReport) -> Result<()> {
-    let pair = |load: &Load| [load.expected, load.keys as f64];
-    let pairs: Vec<_> = report.nodes.iter().map(pair).collect();
-    let most = greatest(&pairs);
-    let row = |load: &Load| {
-        [
-            label(&load.node),
-            count(load.keys),
-            load.excess(),
-            bars(pair(load), most),
-        ]
+    let chart = Chart {
+        series: ["expected by weight", "actual"],
+        pair: |load: &Load| [load.expected, load.keys as f64],
+        headings: ["Node", "#Keys", "#Off its share", ""],
+        row: |load, bars| [label(&load.node), count(load.keys), load.excess(), bars],
     };
-    let headings = ["Node", "#Keys", "#Off its share", ""];
-    legend(
+    let telling = report.extremes(TELLING_ROWS / 2);
+    chart.write(
         page,
-        COLOURS
-            .into_iter()
-            .zip(["expected by weight", "actual"].map(String::from)),
-    )?;
-    if pairs.len() <= BARS_UP_TO {
-        return table(page, headings, report.nodes.iter().map(row));
-    }
-    profile(page, &pairs, most)?;
-    writeln!(page, "<h3>The fullest and the emptiest</h3>")?;
-    table(
-        page,
-        headings,
-        report.extremes(TELLING_ROWS / 2).into_iter().map(row),
-    )?;
-    folded_table(
-        page,
-        (pairs.len(), "nodes"),
-        headings,
-        report.nodes.iter().map(row),
+        &report.nodes,
+        ("The fullest and the emptiest", telling),
     )
 }
 
 pub fn write_plan(page: &mut impl Write, report: &PlanReport) -> Result<()> {
-    let pair = |change: &NodeChange| [change.before as f64, change.after as f64];
-    let pairs: Vec<_> = report.nodes.iter().map(pair).collect();
-    let most = greatest(&pairs);
-    let row = |change: &NodeChange| {
-        let [before, after, lost, gained] =
-            [change.before, change.after, change.lost, change.gained].map(count);
-        [
-            label(&change.node),
-            before,
-            after,
-            lost,
-            gained,
-            bars(pair(change), most),
-        ]
+    let chart = Chart {
+        series: ["before", "after"],
+        pair: |change: &NodeChange| [change.before as f64, change.after as f64],
+        headings: ["Node", "#Before", "#After", "#Lost", "#Gained", ""],
+        row: |change, bars| {
+            let [before, after, lost, gained] =
+                [change.before, change.after, change.lost, change.gained].map(count);
+            [label(&change.node), before, after, lost, gained, bars]
+        },
     };
-    let headings = ["Node", "#Before", "#After", "#Lost", "#Gained", ""];
-    legend(
+    chart.write(
         page,
-        COLOURS
-            .into_iter()
-            .zip(["before", "after"].map(String::from)),
-    )?;
-    if pairs.len() <= BARS_UP_TO {
-        return table(page, headings, report.nodes.iter().map(row));
-    }
-    profile(page, &pairs, most)?;
-    writeln!(page, "<h3>The most affected</h3>")?;
-    table(
-        page,
-        headings,
-        report.busiest(TELLING_ROWS).into_iter().map(row),
-    )?;
-    folded_table(
-        page,
-        (pairs.len(), "nodes"),
-        headings,
-        report.nodes.iter().map(row),
+        &report.nodes,
+        ("The most affected", report.busiest(TELLING_ROWS)),
     )
 }
 
-fn greatest(pairs: &[[f64; 2]]) -> f64 {
-    pairs.as_flattened().iter().copied().fold(1.0, f64::max)
+/// Two loads for each node, and a table whose rows end in their bars.
+struct Chart<T, const N: usize> {
+    series: [&'static str; 2],
+    pair: fn(&T) -> [f64; 2],
+    headings: [&'static str; N],
+    row: fn(&T, String) -> [String; N],
+}
+
+impl<T, const N: usize> Chart<T, N> {
+    /// Of many nodes, only the `telling` ones are listed without a click.
+    fn write(
+        &self,
+        page: &mut impl Write,
+        nodes: &[T],
+        (title, telling): (&str, Vec<&T>),
+    ) -> Result<()> {
+        let pairs: Vec<_> = nodes.iter().map(self.pair).collect();
+        let most = pairs.as_flattened().iter().copied().fold(1.0, f64::max);
+        let row = |node: &T| (self.row)(node, bars((self.pair)(node), most));
+        legend(page, COLOURS.into_iter().zip(self.series.map(String::from)))?;
+        if nodes.len() <= BARS_UP_TO {
+            return table(page, self.headings, nodes.iter().map(row));
+        }
+        profile(page, &pairs, most)?;
+        writeln!(page, "<h3>{title}</h3>")?;
+        table(page, self.headings, telling.into_iter().map(row))?;
+        folded_table(
+            page,
+            (nodes.len(), "nodes"),
+            self.headings,
+            nodes.iter().map(row),
+        )
+    }
 }
 
 fn bars(pair: [f64; 2], most: f64) -> String {

@@ -1,6 +1,8 @@
 //! `check` and `plan`, and the files that they write.
 
-use serde_json::json;
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
 
 use crate::{Folder, numbered_keys};
 
@@ -192,4 +194,33 @@ fn an_output_never_replaces_an_input_or_another_output() {
     }
     assert_eq!(folder.read("keys"), numbered_keys(50_000));
     assert_eq!(folder.names(), ["keys", "new", "old"]);
+}
+
+#[test]
+fn json_reports_have_exactly_the_fields_of_the_manual() {
+    fn fields(value: &Value) -> Vec<String> {
+        match value {
+            Value::Array(items) => items.iter().flat_map(fields).collect(),
+            Value::Object(map) => map
+                .keys()
+                .cloned()
+                .chain(map.values().flat_map(fields))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+    let folder = resize().with("grown", ring(["a", "z"].map(String::from)));
+    let reports = ["check --topology old", "plan new grown"]
+        .map(|line| folder.run(&format!("{line} --json")).json(0));
+    let printed: BTreeSet<_> = reports.iter().flat_map(fields).collect();
+
+    let (_, manual) = include_str!("../../../docs/check-and-plan.md")
+        .split_once("## JSON")
+        .unwrap();
+    let in_backticks = manual.split('`').skip(1).step_by(2);
+    let is_field = |word: &&str| !["check", "plan"].contains(word) && !word.starts_with('"');
+    assert_eq!(
+        printed,
+        in_backticks.filter(is_field).map(String::from).collect()
+    );
 }

@@ -24,6 +24,7 @@ mod counter;
 #[doc(hidden)]
 pub mod format;
 mod generated;
+mod layout;
 mod movement;
 mod places;
 mod plan;

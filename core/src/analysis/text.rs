@@ -4,13 +4,12 @@ use std::cmp::Reverse;
 use std::fmt::{self, Display, Formatter};
 
 use super::format::{amount, count, counted, excess, percent, shortened};
+use super::layout::{bar, cells, paragraphs, table};
 use super::{CheckReport, Load, Movement, NodeChange, Place, PlanReport, Summary, Verdict};
 
 /// A list up to this long is shown whole; a longer one, by its most telling rows.
 const WHOLE_LIST: usize = 60;
 const TELLING_ROWS: usize = 10;
-const PAGE_WIDTH: usize = 80;
-const BAR_WIDTH: u64 = 24;
 
 impl Display for Verdict {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -289,56 +288,4 @@ impl Display for PlanReport {
 
 fn name(place: &Place) -> String {
     shortened(&place.to_string(), 40)
-}
-
-fn cells(value: u64, most: u64) -> usize {
-    (value as f64 / most.max(1) as f64 * BAR_WIDTH as f64).round() as usize
-}
-
-/// A bar drawn to an eighth of a character.
-fn bar(value: u64, most: u64) -> String {
-    let eighths = cells(value * 8, most);
-    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
-}
-
-/// Writes rows in columns, each aligned left (`<`) or right (`>`).
-fn table<const N: usize>(
-    f: &mut Formatter,
-    alignments: [u8; N],
-    rows: impl Iterator<Item = [String; N]>,
-) -> fmt::Result {
-    let rows: Vec<_> = rows.collect();
-    let widths: [_; N] = std::array::from_fn(|i| {
-        rows.iter()
-            .map(|row| row[i].chars().count())
-            .max()
-            .unwrap_or(0)
-    });
-    for row in &rows {
-        let mut line = String::new();
-        for ((cell, width), alignment) in row.iter().zip(widths).zip(alignments) {
-            line += &match alignment {
-                b'<' => format!("  {cell:<width$}"),
-                _ => format!("  {cell:>width$}"),
-            };
-        }
-        writeln!(f, "{}", line.trim_end())?;
-    }
-    Ok(())
-}
-
-/// Writes indented text, wrapped to the page.
-fn paragraphs<'a>(f: &mut Formatter, texts: impl IntoIterator<Item = &'a String>) -> fmt::Result {
-    for text in texts {
-        let mut line = " ".to_owned();
-        for word in text.split(' ') {
-            if line.len() > 1 && line.len() + 1 + word.len() > PAGE_WIDTH {
-                writeln!(f, "{line}")?;
-                line.truncate(1);
-            }
-            line.extend([" ", word]);
-        }
-        writeln!(f, "{line}")?;
-    }
-    Ok(())
 }

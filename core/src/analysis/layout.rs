@@ -1,0 +1,62 @@
+//! Bars, tables and paragraphs in plain text.
+
+use std::fmt::{self, Formatter};
+
+const PAGE_WIDTH: usize = 80;
+const BAR_WIDTH: u64 = 24;
+
+/// The characters that `value` fills in a bar whose full width stands for `most`.
+pub(super) fn cells(value: u64, most: u64) -> usize {
+    (value as f64 / most.max(1) as f64 * BAR_WIDTH as f64).round() as usize
+}
+
+/// A bar drawn to an eighth of a character.
+pub(super) fn bar(value: u64, most: u64) -> String {
+    let eighths = cells(value * 8, most);
+    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
+}
+
+/// Writes rows in columns, each aligned left (`<`) or right (`>`).
+pub(super) fn table<const N: usize>(
+    f: &mut Formatter,
+    alignments: [u8; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> fmt::Result {
+    let rows: Vec<_> = rows.collect();
+    let widths: [_; N] = std::array::from_fn(|i| {
+        rows.iter()
+            .map(|row| row[i].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
+    for row in &rows {
+        let mut line = String::new();
+        for ((cell, width), alignment) in row.iter().zip(widths).zip(alignments) {
+            line += &match alignment {
+                b'<' => format!("  {cell:<width$}"),
+                _ => format!("  {cell:>width$}"),
+            };
+        }
+        writeln!(f, "{}", line.trim_end())?;
+    }
+    Ok(())
+}
+
+/// Writes indented text, wrapped to the page.
+pub(super) fn paragraphs<'a>(
+    f: &mut Formatter,
+    texts: impl IntoIterator<Item = &'a String>,
+) -> fmt::Result {
+    for text in texts {
+        let mut line = " ".to_owned();
+        for word in text.split(' ') {
+            if line.len() > 1 && line.len() + 1 + word.len() > PAGE_WIDTH {
+                writeln!(f, "{line}")?;
+                line.truncate(1);
+            }
+            line.extend([" ", word]);
+        }
+        writeln!(f, "{line}")?;
+    }
+    Ok(())
+}
