@@ -1,0 +1,131 @@
+//! Every kernel gives the plain reference's exact answer.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use xxhash_rust::xxh64::xxh64;
+
+use crate::support::reference::{self, Cluster, Member, assert_agrees, key_with_hash};
+use crate::support::strategies::{batch, cluster, count, plain, position, seeded};
+use crate::support::{numbered, on_each_kernel};
+
+/// A hash whose Jump draws an extreme or round number at one step, where rounding and overflow bite.
+fn rare_hash() -> impl Strategy<Value = u64> {
+    let draw = prop_oneof![count(31), Just(1 << 31)];
+    (draw, 0..1u64 << 33, 1..24).prop_map(|(draw, low_bits, step)| {
+        let state = u64::from(draw - 1) << 33 | low_bits;
+        (0..step).fold(state, |s, _| {
+            reference::divide(s.wrapping_sub(1), reference::JUMP_MULTIPLIER)
+        })
+    })
+}
+
+fn assert_jumps(keys: &[Vec<u8>], shards: u32) {
+    let hashes = || keys.iter().map(|key| xxh64(key, 0));
+    let expected: Vec<u32> = hashes().map(|h| reference::jump(h, shards)).collect();
+    on_each_kernel(|kernel| {
+        for ((key, h), &shard) in keys.iter().zip(hashes()).zip(&expected) {
+            assert_eq!(shardwise::xxh64(key), h);
+            assert_eq!(shardwise::shard(key, shards).unwrap(), shard, "{kernel:?}");
+            assert_eq!(shardwise::jump(h, shards).unwrap(), shard, "{kernel:?}");
+        }
+        assert_eq!(
+            shardwise::shard_many(keys, shards).unwrap(),
+            expected,
+            "{kernel:?}"
+        );
+    });
+}
+
+fn keys_with(hashes: &[u64]) -> Vec<Vec<u8>> {
+    hashes.iter().map(|&h| key_with_hash(h).to_vec()).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(256))]
+
+    #[test]
+    fn a_key_can_be_made_for_any_hash(h: u64) {
+        assert_eq!(xxh64(&key_with_hash(h), 0), h);
+    }
+
+    #[test]
+    fn jump_equals_the_papers_loop(keys in batch(9), shards in count(31)) {
+        assert_jumps(&keys, shards);
+    }
+
+    #[test]
+    fn jump_equals_the_papers_loop_on_rare_hashes(
+        hashes in vec(rare_hash(), 0..200),
+        shards in count(31),
+    ) {
+        assert_jumps(&keys_with(&hashes), shards);
+    }
+
+    #[test]
+    fn routers_equal_the_reference(
+        cluster in cluster(),
+        mut keys in batch(5),
+        hashes in vec(position(), 20),
+    ) {
+        keys.extend(keys_with(&hashes));
+        on_each_kernel(|_| assert_agrees(&cluster, &keys, &hashes));
+    }
+}
+
+fn byte_keys(count: usize) -> Vec<Vec<u8>> {
+    numbered("key:", count)
+        .into_iter()
+        .map(String::into_bytes)
+        .collect()
+}
+
+#[test]
+fn permutation_is_exact_where_it_starts_to_divide() {
+    let keys = byte_keys(35);
+    for shards in [32_767, 32_770, 65_535] {
+        let whole = plain("permutation", shards);
+        let hashes: Vec<u64> = keys.iter().map(|key| whole.hash(key)).collect();
+        let orders = whole.preferences(&hashes, 36);
+        let mut down: Vec<u32> = orders.iter().map(|order| order[0]).collect();
+        down.sort_unstable();
+        down.dedup();
+        for cluster in [
+            Cluster {
+                down,
+                ..whole.clone()
+            },
+            whole,
+        ] {
+            let first_live =
+                |order: &Vec<u32>| *order.iter().find(|&&s| cluster.is_live(s)).unwrap();
+            let expected: Vec<u32> = orders.iter().map(first_live).collect();
+            let router = cluster.router();
+            on_each_kernel(|kernel| {
+                let singles: Vec<u32> = keys.iter().map(|key| router.shard(key)).collect();
+                assert_eq!(singles, expected, "{kernel:?}");
+                assert_eq!(router.shard_many(&keys).unwrap(), expected, "{kernel:?}");
+            });
+        }
+    }
+}
+
+#[test]
+fn large_clusters_equal_the_reference() {
+    let keys = byte_keys(130);
+    for (algorithm, weights) in [("ring", 3), ("rendezvous", 1), ("rendezvous", 7)] {
+        let member = |i: u32| Member {
+            name: format!("node-{i:04}"),
+            weight: f64::from(1 + i % weights),
+            zone: None,
+            tokens: vec![],
+        };
+        let members = (0..1001).map(member).collect();
+        let cluster = Cluster {
+            members,
+            points: 40,
+            down: vec![0, 1000],
+            ..plain(algorithm, 1001)
+        };
+        on_each_kernel(|_| assert_agrees(&cluster, &keys, &[0, u64::MAX]));
+    }
+}

@@ -1,0 +1,13 @@
+//! The core's tests, as one program so that they are linked once.
+
+mod batches;
+mod changes;
+mod fast_paths;
+mod limits;
+mod memory;
+mod replicas_and_loads;
+mod samples;
+mod support;
+mod three_properties;
+mod traps;
+mod vectors;
