@@ -1,4 +1,4 @@
-.PHONY: build-python test-python lint-python dist-python interop-spark test-install-python
+.PHONY: build-python test-python lint-python sdist-python dist-python interop-spark test-install-python
 test: test-python
 lint: lint-python
 dist: dist-python
@@ -36,11 +36,12 @@ lint-python: $(PY_VENV)/.spark
 	$(PY_BIN)/mypy --strict --config-file $(PY_DIR)/pyproject.toml \
 		$(PY_DIR)/python $(PY_DIR)/examples
 
-dist-python: build-python
-	mkdir -p $(DIST)
+sdist-python: $(VENV)/.ready
+	$(MATURIN) sdist --out $(DIST)
+
+dist-python: build-python sdist-python
 	rm -f $(DIST)/shardwise-*.whl
 	cp $(PY_WHEELS)/*.whl $(DIST)
-	$(MATURIN) sdist --out $(DIST)
 
 interop-spark: build-python $(PY_VENV)/.spark
 	$(PY_BIN)/pytest --quiet $(PY_DIR)/interop

@@ -3,13 +3,13 @@
 use pyo3::intern;
 use pyo3::marker::Ungil;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
-use shardwise::{Error, ErrorCode, KeyBuffer, Keys};
+use pyo3::types::{PyByteArray, PyBytes, PyList, PyMemoryView, PyString};
+use shardwise::{Algorithm, Error, ErrorCode, KeyBuffer, Keys};
 
 use crate::column::{Chunk, Column, Export, Values};
 use crate::error::{Outcome, type_name};
 use crate::objects::{Objects, Room};
-use crate::shard_array;
+use crate::{list, shard_array};
 
 /// Below this, getting the GIL back could take far longer than the work.
 const FEWEST_KEYS_TO_DETACH: usize = 512;
@@ -21,7 +21,16 @@ pub enum Placement<'a> {
 }
 
 impl Placement<'_> {
-    fn fill(self, keys: &impl Keys, out: &mut [u32], threads: usize) -> shardwise::Result<()> {
+    /// Whether placing a key costs about as little as copying it.
+    fn is_quick(self) -> bool {
+        use Algorithm::{Jump, JumpBack, Ring};
+        match self {
+            Self::Jump(_) => true,
+            Self::Router(router) => matches!(router.algorithm(), Jump | JumpBack | Ring),
+        }
+    }
+
+    pub fn fill(self, keys: &impl Keys, out: &mut [u32], threads: usize) -> shardwise::Result<()> {
         match self {
             Self::Jump(shards) => shardwise::shard_many_into(keys, shards, out, threads),
             Self::Router(router) => router.shard_many_into(keys, out, threads),
@@ -31,8 +40,8 @@ impl Placement<'_> {
     /// The commonest layouts get a loop of their own, with no test of the layout for each key.
     fn fill_chunk(self, chunk: &Chunk, out: &mut [u32], threads: usize) -> shardwise::Result<()> {
         match (&chunk.values, &chunk.validity) {
-            (Values::Offsets32(keys), None) => self.fill(keys, out, threads),
-            (Values::Offsets64(keys), None) => self.fill(keys, out, threads),
+            (Values::Offsets32(offsets), None) => self.fill(&offsets.keys(), out, threads),
+            (Values::Offsets64(offsets), None) => self.fill(&offsets.keys(), out, threads),
             (Values::Views(keys), None) => self.fill(keys, out, threads),
             _ => self.fill(chunk, out, threads),
         }
@@ -70,6 +79,22 @@ pub fn route<'py>(
         });
     }
 
+    if let Ok(keys) = keys.cast_exact::<PyList>()
+        && threads == 1
+        && placement.is_quick()
+        && let Some(shards) = list::route(keys, placement)?
+    {
+        return Ok(shards);
+    }
+    route_copies(keys, placement, threads)
+}
+
+fn route_copies<'py>(
+    keys: &Bound<'py, PyAny>,
+    placement: Placement,
+    threads: usize,
+) -> Outcome<Bound<'py, PyAny>> {
+    let py = keys.py();
     let room = if threads > 1 {
         Room::SHARED_BLOCK
     } else {

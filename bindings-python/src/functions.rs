@@ -22,8 +22,8 @@ pub fn shard(key: &Bound<'_, PyAny>, shards: &Bound<'_, PyAny>) -> PyResult<u32>
 
 /// Return each key's shard, packed in an `array.array` that NumPy views without a copy.
 ///
-/// `keys` is any iterable of keys, a NumPy array or an Arrow column. The GIL is released while
-/// a large batch is routed, on up to `threads` threads.
+/// `keys` is any iterable of keys, a NumPy array or an Arrow column. A large batch is shared among
+/// up to `threads` threads, and other Python threads keep running.
 ///
 /// >>> shard_many(["user:123", b"order:456"], 1024)
 /// array('I', [928, 677])

@@ -63,33 +63,37 @@ fn viewed_bytes<'py>(key: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBy
     ))
 }
 
-/// Calls `read` with the bytes of a valid, exact `str`, `bytes` or 64-bit `int`, and gives `None`
-/// for every other object. It runs no Python code and leaves no exception set.
+/// The quick way to read the commonest keys. `None` leaves the key to `with_bytes`.
 #[inline(always)]
-pub fn with_plain_bytes<R>(
-    key: Borrowed<'_, '_, PyAny>,
-    read: impl FnOnce(&[u8]) -> R,
-) -> Option<R> {
+pub fn with_plain_key<R>(key: Borrowed<'_, '_, PyAny>, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+    match plain_bytes(key) {
+        Some(bytes) => Some(read(bytes)),
+        None => plain_integer(key).map(|integer| integer.with_bytes(read)),
+    }
+}
+
+/// The bytes of an exact `bytes`, or of an exact `str` that has a UTF-8 form. It leaves no
+/// exception set, and runs no Python code unless it gives `None`.
+#[inline(always)]
+pub fn plain_bytes<'a>(key: Borrowed<'a, '_, PyAny>) -> Option<&'a [u8]> {
     let mut length = 0;
     let mut start = ptr::null_mut();
     if key.is_exact_instance_of::<PyString>() {
         // SAFETY: `key` is a live `str` and the thread is attached.
         start = unsafe { ffi::PyUnicode_AsUTF8AndSize(key.as_ptr(), &mut length) }.cast_mut();
+        if start.is_null() {
+            // SAFETY: the thread is attached. `with_bytes` meets the error again and reports it.
+            unsafe { ffi::PyErr_Clear() };
+            return None;
+        }
     } else if key.is_exact_instance_of::<PyBytes>() {
-        // SAFETY: `key` is a live `bytes`.
+        // SAFETY: `key` is a live `bytes`, for which this call cannot fail.
         unsafe { ffi::PyBytes_AsStringAndSize(key.as_ptr(), &mut start, &mut length) };
     } else {
-        return plain_integer(key).map(|integer| integer.with_bytes(read));
-    }
-    if start.is_null() {
-        // SAFETY: the thread is attached. `with_bytes` meets the error again and reports it.
-        unsafe { ffi::PyErr_Clear() };
         return None;
     }
     // SAFETY: both types are immutable, and own these bytes for as long as `key` lives.
-    Some(read(unsafe {
-        slice::from_raw_parts(start.cast(), length as usize)
-    }))
+    Some(unsafe { slice::from_raw_parts(start.cast(), length as usize) })
 }
 
 /// The value of an exact `int` that fits in 64 signed bits.

@@ -6,6 +6,7 @@ mod column;
 mod error;
 mod functions;
 mod key;
+mod list;
 mod number;
 mod objects;
 mod router;

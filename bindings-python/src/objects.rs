@@ -1,13 +1,12 @@
 //! The keys of a Python iterable, copied a block at a time so that they can be read without the GIL.
 
 use pyo3::exceptions::PyTypeError;
-use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::{PyIterator, PyList};
+use pyo3::types::PyIterator;
 use shardwise::KeyBuffer;
 
 use crate::batch::not_a_batch;
-use crate::error::{Failure, Outcome, type_name};
+use crate::error::{Outcome, type_name};
 use crate::key;
 
 /// How much one block may hold.
@@ -25,7 +24,7 @@ impl Room {
     };
     /// Enough work to be worth starting threads for.
     pub const SHARED_BLOCK: Self = Self {
-        keys: 1 << 20,
+        keys: 1 << 18,
         bytes: 1 << 26,
     };
     pub const UNLIMITED: Self = Self {
@@ -34,83 +33,45 @@ impl Room {
     };
 }
 
-enum Source<'py> {
-    List(Bound<'py, PyList>),
-    Iterator(Bound<'py, PyIterator>),
-}
-
 pub struct Objects<'py> {
-    py: Python<'py>,
-    source: Source<'py>,
+    items: Bound<'py, PyIterator>,
     taken: usize,
 }
 
 impl<'py> Objects<'py> {
     pub fn new(keys: &Bound<'py, PyAny>) -> Outcome<Self> {
-        let source = match keys.cast_exact::<PyList>() {
-            Ok(list) => Source::List(list.clone()),
-            Err(_) => Source::Iterator(keys.try_iter().map_err(|error| {
-                if error.is_instance_of::<PyTypeError>(keys.py()) {
-                    Failure::from(not_a_batch(&type_name(keys)))
-                } else {
-                    error.into()
-                }
-            })?),
-        };
-        Ok(Self {
-            py: keys.py(),
-            source,
-            taken: 0,
-        })
+        match keys.try_iter() {
+            Ok(items) => Ok(Self { items, taken: 0 }),
+            Err(error) if error.is_instance_of::<PyTypeError>(keys.py()) => {
+                Err(not_a_batch(&type_name(keys)).into())
+            }
+            Err(error) => Err(error.into()),
+        }
     }
 
     /// Replaces `block` with the next keys, and says whether more may follow.
     pub fn refill(&mut self, block: &mut KeyBuffer, room: Room) -> Outcome<bool> {
-        // A signal's handler waits until someone asks, and a list never does.
-        self.py.check_signals()?;
+        // A signal's handler waits until someone asks, and a built-in iterator never does.
+        self.items.py().check_signals()?;
         block.clear();
         let mut bytes = 0;
         while block.len() < room.keys && bytes < room.bytes {
-            match self.copy_next(block) {
-                Ok(Some(length)) => bytes += length,
-                Ok(None) => return Ok(false),
-                Err(failure) => return Err(failure.at_index(self.taken)),
-            }
+            let Some(item) = self.items.next() else {
+                return Ok(false);
+            };
+            bytes += copy(&item?, block).map_err(|failure| failure.at_index(self.taken))?;
             self.taken += 1;
         }
         Ok(true)
     }
-
-    /// Gives the length of the key that it copied, or `None` at the end.
-    #[inline(always)]
-    fn copy_next(&mut self, block: &mut KeyBuffer) -> Outcome<Option<usize>> {
-        match &mut self.source {
-            Source::List(list) => {
-                // SAFETY: `list` is a live list. The call checks the index, so a list that has
-                // shrunk meanwhile just ends early. The GIL keeps the borrowed item alive until
-                // Python code runs, and `copy` takes its own reference before any does.
-                let item = unsafe {
-                    let item = ffi::PyList_GetItem(list.as_ptr(), self.taken as ffi::Py_ssize_t);
-                    if item.is_null() {
-                        ffi::PyErr_Clear();
-                    }
-                    Borrowed::from_ptr_or_opt(list.py(), item)
-                };
-                item.map(|item| copy(item, block)).transpose()
-            }
-            Source::Iterator(items) => items
-                .next()
-                .map(|item| copy(item?.as_borrowed(), block))
-                .transpose(),
-        }
-    }
 }
 
+/// Gives the key's length.
 #[inline(always)]
-fn copy(item: Borrowed<'_, '_, PyAny>, block: &mut KeyBuffer) -> Outcome<usize> {
+fn copy(item: &Bound<'_, PyAny>, block: &mut KeyBuffer) -> Outcome<usize> {
     let mut push = |key: &[u8]| block.push(key).map(|()| key.len());
-    match key::with_plain_bytes(item, &mut push) {
+    match key::with_plain_key(item.as_borrowed(), &mut push) {
         Some(pushed) => Ok(pushed?),
-        None => Ok(key::with_bytes(&item.to_owned(), push)??),
+        None => Ok(key::with_bytes(item, push)??),
     }
 }

@@ -70,7 +70,7 @@ impl Router {
         guard(|| key::with_bytes(&json, |json| Self::build(py, || make(json)))?)
     }
 
-    fn named<'py>(&self, py: Python<'py>, shards: Vec<u32>) -> Outcome<Bound<'py, PyList>> {
+    fn named<'py>(&self, py: Python<'py>, shards: &[u32]) -> Outcome<Bound<'py, PyList>> {
         let names = shards.iter().map(|&shard| &self.names[shard as usize]);
         Ok(PyList::new(py, names)?)
     }
@@ -201,7 +201,7 @@ impl Router {
         guard(|| {
             self.core.names()?;
             let shards = self.shard_many(keys, threads)?;
-            self.named(py, shard_array::to_vec(&shards)?)
+            shard_array::read(shards, |shards| self.named(py, shards))?
         })
     }
 
@@ -226,7 +226,7 @@ impl Router {
     ) -> PyResult<Bound<'py, PyList>> {
         guard(|| {
             self.core.names()?;
-            self.named(key.py(), self.replica_shards(key, n)?)
+            self.named(key.py(), &self.replica_shards(key, n)?)
         })
     }
 
@@ -251,7 +251,7 @@ impl Router {
             })?;
             shard_array::filled(keys.py(), shards.len(), |out| {
                 out.copy_from_slice(&shards);
-                Ok(())
+                Outcome::Ok(())
             })
         })
     }

@@ -4,14 +4,17 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
-use crate::error::Outcome;
+use crate::error::{Failure, Outcome};
 
 /// Makes an array of `count` shards and lets `fill` write them.
-pub fn filled<'py>(
+pub fn filled<'py, E>(
     py: Python<'py>,
     count: usize,
-    fill: impl FnOnce(&mut [u32]) -> shardwise::Result<()>,
-) -> Outcome<Bound<'py, PyAny>> {
+    fill: impl FnOnce(&mut [u32]) -> Result<(), E>,
+) -> Outcome<Bound<'py, PyAny>>
+where
+    Failure: From<E>,
+{
     static ONE_ZERO: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let one_zero = ONE_ZERO.get_or_try_init(py, || {
         PyResult::Ok(
@@ -34,10 +37,13 @@ pub fn filled<'py>(
     Ok(array)
 }
 
-pub fn to_vec(array: &Bound<'_, PyAny>) -> Outcome<Vec<u32>> {
-    let mut shards = shardwise::convert::zeroed(array.len()?)?;
-    if !shards.is_empty() {
-        PyBuffer::get(array)?.copy_to_slice(array.py(), &mut shards)?;
+/// Calls `read` with the shards of an array that `filled` made and that nobody else has.
+pub fn read<R>(array: Bound<'_, PyAny>, read: impl FnOnce(&[u32]) -> R) -> Outcome<R> {
+    if array.is_empty()? {
+        return Ok(read(&[]));
     }
-    Ok(shards)
+    let buffer = PyBuffer::<u32>::get(&array)?;
+    let shards = buffer.as_slice_ptr().expect("an array is contiguous");
+    // SAFETY: `buffer` keeps the array from being resized, and nothing else can write to it.
+    Ok(read(unsafe { shards.as_ref() }))
 }

@@ -12,11 +12,12 @@ use std::{mem, slice};
 use pyo3::exceptions::PyImportError;
 use pyo3::ffi::{self, Py_ssize_t, PyCFunctionFastWithKeywords, PyObject};
 use pyo3::prelude::*;
-use pyo3::types::PyCFunction;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyCFunction, PyInt};
 use shardwise::Topology;
 
 use crate::error::guard;
-use crate::key::{plain_integer, with_plain_bytes};
+use crate::key::{plain_integer, with_plain_key};
 use crate::router::Router;
 
 const SHARD: usize = 0;
@@ -28,9 +29,17 @@ const CONVENTION: i32 = ffi::METH_FASTCALL | ffi::METH_KEYWORDS;
 /// PyO3's function for each of the calls above.
 static GENERAL: [OnceLock<PyCFunctionFastWithKeywords>; 4] = [const { OnceLock::new() }; 4];
 
+/// Ready-made results. CPython shares only the numbers to 256, and its test for those goes either
+/// way at random for shards, which stalls the processor until the whole lookup has finished.
+static SHARD_NUMBERS: PyOnceLock<Vec<Py<PyInt>>> = PyOnceLock::new();
+const READY_SHARDS: u32 = 4096;
+
 /// Puts the entry points in the place of the module's functions and the class's methods.
 pub fn install(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = module.py();
+    let numbers = (0..READY_SHARDS).map(|shard| PyInt::new(py, shard).unbind());
+    SHARD_NUMBERS.get_or_init(py, || numbers.collect());
+
     let module_name = module.name()?;
     for (name, definition) in [
         ("shard", define::<SHARD>(module.getattr("shard")?)?),
@@ -138,23 +147,34 @@ unsafe fn answer<const CALL: usize>(
         match (CALL, arguments) {
             (SHARD, &[key, shards]) => {
                 let shards = plain_integer(object(shards))?.try_into().ok()?;
-                let shard =
-                    with_plain_bytes(object(key), |key| shardwise::shard(key, shards).ok())??;
-                Some(ffi::PyLong_FromLong(shard as _))
+                let shard = with_plain_key(object(key), |key| shardwise::shard(key, shards).ok())??;
+                Some(shard_number(py, shard))
             }
             (XXH64, &[key]) => {
-                let hash = with_plain_bytes(object(key), |key| shardwise::xxh64(key))?;
+                let hash = with_plain_key(object(key), |key| shardwise::xxh64(key))?;
                 Some(ffi::PyLong_FromUnsignedLongLong(hash))
             }
             (ROUTER_SHARD, &[key]) => {
-                let shard = with_plain_bytes(object(key), |key| router().core.shard(key))?;
-                Some(ffi::PyLong_FromLong(shard as _))
+                let shard = with_plain_key(object(key), |key| router().core.shard(key))?;
+                Some(shard_number(py, shard))
             }
             (ROUTER_NODE, &[key]) => {
-                let shard = with_plain_bytes(object(key), |key| router().core.shard(key))?;
+                let shard = with_plain_key(object(key), |key| router().core.shard(key))?;
                 Some(router().names.get(shard as usize)?.clone_ref(py).into_ptr())
             }
             _ => None,
         }
+    }
+}
+
+#[inline(always)]
+fn shard_number(py: Python<'_>, shard: u32) -> *mut PyObject {
+    let ready = SHARD_NUMBERS
+        .get(py)
+        .and_then(|numbers| numbers.get(shard as usize));
+    match ready {
+        Some(number) => number.clone_ref(py).into_ptr(),
+        // SAFETY: the thread is attached. A null result passes on the exception that is set.
+        None => unsafe { ffi::PyLong_FromUnsignedLong(shard.into()) },
     }
 }

@@ -40,12 +40,12 @@ def test_one_key_is_not_a_batch(keys):
             call(keys)
 
 
-@pytest.mark.parametrize("count", [511, 512, 2**16 - 1, 2**16, 2**16 + 1, 2**20 + 1])
+@pytest.mark.parametrize("count", [255, 256, 511, 512, 2**16, 2**16 + 1, 2**18 + 1])
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_batch_equals_single_calls_at_every_block_boundary(count, threads):
     expected = [shard(key, 1024) for key in range(count)]
     assert shard_many(range(count), 1024, threads=threads).tolist() == expected
-    assert shard_many(list(range(count)), 1024, threads=threads).tolist() == expected
+    assert shard_many(list(map(str, range(count))), 1024, threads=threads).tolist() == expected
 
 
 def test_long_keys_fill_several_blocks():
@@ -55,8 +55,12 @@ def test_long_keys_fill_several_blocks():
 
 def test_a_late_bad_key_is_named_by_its_index_in_the_whole_batch():
     with pytest.raises(ShardwiseError, match="^key 200000: ") as refusal:
-        shard_many([*range(200_000), "\ud800"], 8)
+        shard_many([*map(str, range(200_000)), "\ud800"], 8)
     assert (refusal.value.code, refusal.value.index) == ("invalid_text", 200_000)
+
+
+def test_a_list_of_text_may_end_in_another_kind_of_key():
+    assert shard_many(["a"] * 1000 + [bytearray()], 1024).tolist() == [894] * 1000 + [332]
 
 
 def test_an_iterators_own_exception_comes_through():

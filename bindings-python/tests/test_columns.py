@@ -84,6 +84,12 @@ def test_integers(dtype):
     assert_routes(np.array(keys, np.dtype(dtype).newbyteorder()), keys)
 
 
+@pytest.mark.parametrize("length", [8, 15, 16, 24])
+def test_arrow_keys_of_one_length(length):
+    keys = [str(number).zfill(length) for number in range(1000)]
+    assert_arrow_routes(pa.array(keys), keys)
+
+
 def test_arrow_fixed_size_binary_keeps_trailing_nuls():
     keys = [bytes([byte, 0, 0]) for byte in range(20)]
     assert_arrow_routes(pa.array(keys, pa.binary(3)), keys)

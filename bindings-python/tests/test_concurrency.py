@@ -49,17 +49,16 @@ def test_eight_threads_each_see_one_whole_topology_while_it_is_swapped():
         assert all(pool.map(read, range(8)))
 
 
-@pytest.mark.parametrize("batch", [list, np.array, pa.array])
+@pytest.mark.parametrize("batch", [tuple, np.array, pa.array])
 def test_a_large_batch_releases_the_gil(batch):
-    keys, turns, interval = batch(KEYS), [], sys.getswitchinterval()
-    slow_router = Router(shards=1000, algorithm="permutation")
+    keys, turns, interval = batch(KEYS * 5), [], sys.getswitchinterval()
     # Now the other thread runs only when this one gives the GIL away.
     sys.setswitchinterval(1000)
     try:
         with meanwhile(lambda: turns.append(1)):
             before = len(turns)
-            for _ in range(200):
-                slow_router.shard_many(keys)
+            for _ in range(2000):
+                shard_many(keys, 1024)
                 if len(turns) > before + 5:
                     break
             assert len(turns) > before + 5
@@ -67,17 +66,30 @@ def test_a_large_batch_releases_the_gil(batch):
         sys.setswitchinterval(interval)
 
 
-def test_a_list_and_its_bytearrays_may_be_resized_during_a_batch():
-    key = bytearray(b"user:123")
-    keys = [key] * 100_000
+def test_other_threads_get_turns_while_a_list_is_read_in_place():
+    keys, turns = [bytes(2**17)] * 30_000, []
+    with meanwhile(lambda: turns.append(1)):
+        before = len(turns)
+        shard_many(keys, 1024)
+        assert len(turns) > before + 2
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_list_may_be_emptied_and_its_keys_freed_during_a_batch(threads):
+    size = 2**17
+    keys = [bytes(size)] * 30_000
+    with meanwhile(keys.clear):
+        assert set(shard_many(keys, 1024, threads=threads)) <= {shard(bytes(size), 1024)}
+
+
+def test_a_bytearray_may_be_resized_during_a_batch():
+    key = bytearray(b"a")
 
     def resize():
         key[:] = b"a" if len(key) > 1 else b"user:123"
-        keys[50_000:] = [] if len(keys) > 50_000 else [key] * 50_000
 
     with meanwhile(resize):
-        for _ in range(5):
-            assert set(shard_many(keys, 1024)) <= {928, 894}
+        assert set(shard_many([key] * 300_000, 1024)) <= {928, 894}
 
 
 def test_a_numpy_array_may_be_resized_during_a_batch():

@@ -1,5 +1,6 @@
 //! Arrow columns from any library that has the PyCapsule interface.
 
+use bytemuck::Pod;
 use pyo3::exceptions::{PyImportError, PyUnicodeEncodeError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -88,8 +89,8 @@ fn chunk<'a>(schema: &Schema, array: &'a Array) -> Result<Chunk<'a>> {
         return Err(refusal(&String::from_utf8_lossy(extension)));
     }
     let values = match schema.format() {
-        b"u" | b"z" => rows.offsets().map(Values::Offsets32),
-        b"U" | b"Z" => rows.offsets().map(Values::Offsets64),
+        b"u" | b"z" => rows.offsets().transpose()?.map(Values::Offsets32),
+        b"U" | b"Z" => rows.offsets().transpose()?.map(Values::Offsets64),
         b"vu" | b"vz" => rows.views().map(Values::Views),
         [b'w', b':', width @ ..] => {
             let width = String::from_utf8_lossy(width).parse().ok();
@@ -199,11 +200,12 @@ impl<'a> Rows<'a> {
         })
     }
 
-    fn offsets<const WIDTH: usize>(&self) -> Option<Offsets<'a, WIDTH>> {
-        let offsets = self.entries(self.count + 1, WIDTH)?.as_chunks().0;
+    fn offsets<O: Pod + Default>(&self) -> Option<Result<Offsets<'a, O>>> {
+        let offsets = self.entries(self.count + 1, size_of::<O>())?;
+        let last = position(&offsets[self.count * size_of::<O>()..]);
         // SAFETY: buffer 2 reaches to the last offset.
-        let bytes = unsafe { self.array.buffer(2, position(offsets.last()?)) }?;
-        Some(Offsets { offsets, bytes })
+        let bytes = unsafe { self.array.buffer(2, last) }?;
+        Some(Offsets::new(offsets, bytes))
     }
 
     fn views(&self) -> Option<Views<'a>> {

@@ -89,8 +89,8 @@ pub struct Chunk<'a> {
 }
 
 pub enum Values<'a> {
-    Offsets32(variable::Offsets<'a, 4>),
-    Offsets64(variable::Offsets<'a, 8>),
+    Offsets32(variable::Offsets<'a, i32>),
+    Offsets64(variable::Offsets<'a, i64>),
     Views(variable::Views<'a>),
     Fixed(fixed::Cells<'a>, fixed::Content),
     Dictionary(fixed::Cells<'a>, fixed::Integer, Box<Chunk<'a>>),
@@ -125,8 +125,8 @@ impl Chunk<'_> {
 impl Keys for Chunk<'_> {
     fn count(&self) -> usize {
         match &self.values {
-            Values::Offsets32(keys) => keys.count(),
-            Values::Offsets64(keys) => keys.count(),
+            Values::Offsets32(offsets) => offsets.keys().count(),
+            Values::Offsets64(offsets) => offsets.keys().count(),
             Values::Views(keys) => keys.count(),
             Values::Fixed(cells, _) | Values::Dictionary(cells, ..) => cells.count,
             Values::Nulls(count) => *count,
@@ -138,8 +138,8 @@ impl Keys for Chunk<'_> {
         match &self.values {
             Values::Nulls(_) => Err(Error::key_type("null")),
             _ if self.is_null(row) => Err(Error::key_type("null")),
-            Values::Offsets32(keys) => keys.with_key(row, read),
-            Values::Offsets64(keys) => keys.with_key(row, read),
+            Values::Offsets32(offsets) => offsets.keys().with_key(row, read),
+            Values::Offsets64(offsets) => offsets.keys().with_key(row, read),
             Values::Views(keys) => keys.with_key(row, read),
             Values::Fixed(cells, content) => content.with_key(cells.get(row), read),
             Values::Dictionary(cells, integer, entries) => {

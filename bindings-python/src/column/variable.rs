@@ -1,14 +1,36 @@
-//! Arrow's layouts for text and bytes of any length. Its buffers need not be aligned, so numbers
-//! are read from byte arrays.
+//! Arrow's layouts for text and bytes of any length. Its buffers need not be aligned.
 
-use shardwise::{Keys, Result};
+use std::borrow::Cow;
+
+use bytemuck::Pod;
+use shardwise::{Keys, PackedKeys, Result, convert};
 
 use super::malformed;
 
-/// Key `i` runs from offset `i` to offset `i + 1`; each offset is `WIDTH` bytes.
-pub struct Offsets<'a, const WIDTH: usize> {
-    pub offsets: &'a [[u8; WIDTH]],
-    pub bytes: &'a [u8],
+/// Key `i` runs from offset `i` to offset `i + 1`.
+pub struct Offsets<'a, O: Pod> {
+    offsets: Cow<'a, [O]>,
+    bytes: &'a [u8],
+}
+
+impl<'a, O: Pod + Default> Offsets<'a, O> {
+    /// Copies the offsets only if they are not aligned.
+    pub fn new(offsets: &'a [u8], bytes: &'a [u8]) -> Result<Self> {
+        let offsets = match bytemuck::try_cast_slice(offsets) {
+            Ok(aligned) => Cow::Borrowed(aligned),
+            Err(_) => {
+                let mut copy = convert::zeroed(offsets.len() / size_of::<O>())?;
+                bytemuck::cast_slice_mut(&mut copy).copy_from_slice(offsets);
+                Cow::Owned(copy)
+            }
+        };
+        Ok(Self { offsets, bytes })
+    }
+
+    #[inline]
+    pub fn keys(&self) -> PackedKeys<'_, O> {
+        PackedKeys::new(self.bytes, &self.offsets)
+    }
 }
 
 /// A negative offset comes out too large for any buffer.
@@ -19,21 +41,6 @@ pub fn position(offset: &[u8]) -> usize {
         Err(_) => i32::from_ne_bytes(offset.try_into().expect("4 or 8 bytes")).into(),
     };
     signed as usize
-}
-
-impl<const WIDTH: usize> Keys for Offsets<'_, WIDTH> {
-    fn count(&self) -> usize {
-        self.offsets.len() - 1
-    }
-
-    #[inline(always)]
-    fn with_key<R>(&self, row: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        let range = position(&self.offsets[row])..position(&self.offsets[row + 1]);
-        self.bytes
-            .get(range)
-            .map(read)
-            .ok_or_else(|| malformed("an offset"))
-    }
 }
 
 /// Each view is a length, then either the key itself or its prefix, buffer and offset.
