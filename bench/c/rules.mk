@@ -1,7 +1,7 @@
 .PHONY: bench-c bench-build-c
 bench: bench-c
 
-# Its warnings are errors here rather than in `make lint`, which needs none of its packages.
+# CI builds this for its warnings; `make lint` cannot, as it needs no Debian package.
 bench-build-c: c-library
 	mkdir -p $(BUILD)/bench
 	$(CXX) -std=c++17 -O3 $(C_WARNINGS) bench/c/*.cpp $(C_LINK) -lbenchmark -o $(C_BUILD)/bench

@@ -21,6 +21,15 @@ pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
     Ok(())
 }
 
+/// What `copy` makes of each item.
+pub(crate) fn copy_each<T, U>(items: &[T], copy: impl Fn(&T) -> Result<U>) -> Result<Vec<U>> {
+    let mut copies = with_capacity(items.len())?;
+    for item in items {
+        copies.push(copy(item)?);
+    }
+    Ok(copies)
+}
+
 pub(crate) fn copy_text(text: &str) -> Result<String> {
     let mut copy = String::new();
     copy.try_reserve_exact(text.len())?;

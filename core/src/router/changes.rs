@@ -11,7 +11,7 @@ use crate::{Error, Node, Result, ShardRef, Topology};
 impl Router {
     /// This router with more nodes.
     pub fn with_nodes(&self, nodes: impl IntoIterator<Item: Into<Node>>) -> Result<Self> {
-        let mut topology = self.topology().clone();
+        let mut topology = self.topology().try_clone()?;
         named_nodes(&mut topology)?.extend(nodes.into_iter().map(Into::into));
         self.changed(topology)
     }
@@ -19,7 +19,7 @@ impl Router {
     /// This router without the named nodes. A numbered algorithm can lose only its last ones;
     /// [`with_down`](Self::with_down) takes out any.
     pub fn without_nodes(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
-        let mut topology = self.topology().clone();
+        let mut topology = self.topology().try_clone()?;
         let nodes = named_nodes(&mut topology)?;
         let shards = self.topology().shards_by_name()?;
         let mut removed = HashSet::new();
@@ -51,7 +51,7 @@ impl Router {
         }
         let mut topology = Topology {
             shards: Some(count),
-            ..self.topology().clone()
+            ..self.topology().try_clone()?
         };
         topology
             .down
@@ -67,7 +67,7 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn with_down(&self, down: impl IntoIterator<Item: Into<ShardRef>>) -> Result<Self> {
-        self.changed(self.topology().clone().with_down(down))
+        self.changed(self.topology().try_clone()?.with_down(down))
     }
 
     /// [`with_nodes`](Self::with_nodes) from a JSON list like a topology's `nodes`.

@@ -110,10 +110,7 @@ impl Router {
             zones: Zones::new(nodes, &live),
             shares: Shares::new(nodes, &live),
             live,
-            names: nodes
-                .iter()
-                .map(|node| memory::copy_text(&node.name))
-                .collect::<Result<_>>()?,
+            names: memory::copy_each(nodes, |node| memory::copy_text(&node.name))?,
             fingerprint: format!("{:016x}", xxh64(&json)),
             json,
             topology,

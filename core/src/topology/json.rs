@@ -8,7 +8,7 @@ use std::fmt::{self, Display};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::limits::MAX_JSON_BYTES;
+use crate::limits::{MAX_JSON_BYTES, MAX_NAME_BYTES};
 use crate::wording::{excerpt, quoted, suggestion};
 use crate::{Error, ErrorCode, Result};
 
@@ -74,6 +74,13 @@ impl<'a> Value<'a> {
     pub(super) fn text(self) -> Result<String> {
         if !self.is_text() {
             return Err(self.must_be("text"));
+        }
+        // No text in a topology is longer than a name, and an escape spells a byte in six.
+        if self.raw.len() > 6 * MAX_NAME_BYTES + 2 {
+            return Err(Error::limit(format_args!(
+                "{} has text over the limit of {MAX_NAME_BYTES} bytes for a name",
+                self.path
+            )));
         }
         // The syntax is checked already; only an escape for half a character can fail.
         serde_json::from_str(self.raw).map_err(|_| {

@@ -2,6 +2,7 @@
 
 mod canonical;
 mod check;
+mod copy;
 mod json;
 pub(crate) mod parse;
 
