@@ -58,7 +58,8 @@ def allocations(run: Callable[[], object]) -> int:
         with memray.Tracker(trace, trace_python_allocators=True):
             run()
         with memray.FileReader(trace) as reader:
-            return sum(record.allocator not in frees for record in reader.get_allocation_records())
+            kinds = [record.allocator for record in reader.get_allocation_records()]
+    return sum(kind not in frees for kind in kinds)
 
 
 def facts(ns: Times) -> list[dict[str, str]]:

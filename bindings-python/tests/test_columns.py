@@ -206,7 +206,9 @@ def test_pandas():
     assert_routes(pd.Series(integers("int64"))[::2], integers("int64")[::2])
     assert_routes(pd.Index(TEXTS), TEXTS)
     mixed = ["a", b"\xff", 7, 2**64 - 1]
-    assert_routes(pd.Series(mixed, dtype=object), mixed)
+    for dtype in [object, "category"]:
+        assert_routes(pd.Series(mixed, dtype=dtype), mixed)
+    assert_routes(pd.Series([0, 0, 7], dtype="Sparse[int]"), [0, 0, 7])
 
 
 def test_pandas_without_pyarrow(monkeypatch):

@@ -59,4 +59,6 @@ def _shards(router: Router, keys: pa.Array) -> pa.Array:
 
 
 def _apply(route: Callable[[pa.Array], pa.Array], result_type: str, key: Column | str) -> Column:
-    return arrow_udf(route, result_type)(key)
+    # Spark wants the kind of function told by its annotations, a form that its stubs lack.
+    column: Column = arrow_udf(route, result_type)(key)  # type: ignore[call-overload]
+    return column

@@ -1,7 +1,7 @@
 //! Arrow columns from any library that has the PyCapsule interface.
 
 use bytemuck::Pod;
-use pyo3::exceptions::{PyImportError, PyUnicodeEncodeError};
+use pyo3::exceptions::{PyImportError, PyTypeError, PyUnicodeEncodeError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use shardwise::{Error, Result};
@@ -25,9 +25,11 @@ impl Export {
             return Ok(None);
         }
         match Self::import(keys) {
-            // pandas converts with pyarrow, which may be absent or may stop at a lone surrogate.
+            // pandas converts with pyarrow, which may be absent, or refuse a sparse column, mixed
+            // categories or a lone surrogate.
             Err(Failure::Python(error))
                 if error.is_instance_of::<PyImportError>(py)
+                    || error.is_instance_of::<PyTypeError>(py)
                     || error.is_instance_of::<PyUnicodeEncodeError>(py) =>
             {
                 Ok(None)
