@@ -24,6 +24,7 @@ def keys_command(count: int) -> list[str]:
 
 def ns_per_key(command: list[str], keys: Path, output: Path) -> float:
     """Wall time from a file to a file, with the process's start."""
+    output.unlink(missing_ok=True)  # Overwriting a file makes ext4 flush it.
     with keys.open("rb") as source, output.open("wb") as sink:
         start = time.perf_counter_ns()
         subprocess.run(command, stdin=source, stdout=sink, check=True)
@@ -36,8 +37,11 @@ def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
         subprocess.run(keys_command(TIMED_KEYS), stdout=sink, check=True)
     route = [shardwise, "route", "--shards", "1024"]
     all_cores, one_thread = f"file to file, {os.cpu_count()} cores", "file to file, --threads 1"
+    # -E: PYTHONUNBUFFERED would cost the plain loop a system call a key.
+    python = [sys.executable, "-E", str(Path(__file__).with_name("peer.py"))]
     commands = {
-        "peer": [sys.executable, str(Path(__file__).with_name("peer.py"))],
+        "plain": [*python, "plain"],
+        "tuned": [*python, "tuned"],
         all_cores: route,
         one_thread: [*route, "--threads", "1"],
     }
@@ -45,21 +49,25 @@ def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
     for _ in range(ROUNDS):
         for name, command in commands.items():
             best[name] = min(best[name], ns_per_key(command, keys, folder / name))
-    for mode in (all_cores, one_thread):
-        if not filecmp.cmp(folder / mode, folder / "peer", shallow=False):
-            sys.exit(f"{mode}: the command and the Python loop disagree")
+    for name in commands:
+        if not filecmp.cmp(folder / name, folder / "plain", shallow=False):
+            sys.exit(f"{name}: the output differs from the plain Python loop's")
 
     peer = " + ".join(f"{name} {version(name)}" for name in ("xxhash", "jump-consistent-hash"))
     return [
         {
             "job": "route, jump, 1,024 shards",
             "mode": mode,
-            "peer": f"a Python loop over {peer}",
+            "peer": f"a {loop} Python loop over {peer}",
             "ours_ns": round(best[mode], 1),
-            "peer_ns": round(best["peer"], 1),
+            "peer_ns": round(best[loop], 1),
             "target": target,
         }
-        for mode, target in ((all_cores, 10.0), (one_thread, None))
+        for mode, loop, target in (
+            (all_cores, "plain", 10.0),
+            (all_cores, "tuned", 10.0),
+            (one_thread, "tuned", None),
+        )
     ]
 
 

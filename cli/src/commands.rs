@@ -63,11 +63,12 @@ pub fn check(arguments: arguments::Check, json: bool) -> Result<ExitCode> {
     let source = Source::open_or_generate(&arguments.keys, arguments.report.generate)?;
     let generated = source.is_generated;
 
-    let mut check = Check::new(&router)?;
+    let check = Check::new(&router)?;
     let placer = check.placer();
-    source.run(
+    let check = source.fold(
+        check,
         move |keys| Ok(placer.place(keys)?),
-        |batch| Ok(check.record(&batch)?),
+        |check, batch| Ok(check.record(&batch)?),
     )?;
     let mut report = check.report()?;
     report.generated = generated;
@@ -95,12 +96,12 @@ pub fn plan(arguments: arguments::Plan, json: bool) -> Result<()> {
         arguments.keys.keys.as_deref(),
     ];
     let mut files = Files::reading(inputs);
-    let mut moves = files.create(arguments.moves.as_deref())?;
+    let moves = files.create(arguments.moves.as_deref())?;
     let page = files.create(arguments.report.html.as_deref())?;
     let source = Source::open_or_generate(&arguments.keys, arguments.report.generate)?;
     let generated = source.is_generated;
 
-    let mut plan = Plan::new(&old, &new)?;
+    let plan = Plan::new(&old, &new)?;
     let (placer, encoding) = (plan.placer(), arguments.keys.encoding);
     let homes = if moves.is_some() {
         Some((Homes::of(&old)?, Homes::of(&new)?))
@@ -118,7 +119,7 @@ pub fn plan(arguments: arguments::Plan, json: bool) -> Result<()> {
         let lines = key_lines::tab_separated(keys, encoding, [old_homes, new_homes], rows)?;
         Ok((batch, lines))
     };
-    source.run(place, |(batch, lines)| {
+    let (plan, moves) = source.fold((plan, moves), place, |(plan, moves), (batch, lines)| {
         moves
             .iter_mut()
             .try_for_each(|file| file.write_all(&lines))?;
@@ -144,11 +145,13 @@ fn print_each(
     if file.is_none() && io::stdout().is_terminal() {
         source.progress.hide();
     }
-    let mut output = file.unwrap_or_else(Output::stdout);
-    source.run(text, |text| {
-        Ok(output.write_all(&text).and_then(|()| output.flush())?)
-    })?;
-    output.finish()
+    let write = |output: &mut Output, text: Vec<u8>| {
+        output.write_all(&text)?;
+        Ok(output.flush()?)
+    };
+    source
+        .fold(file.unwrap_or_else(Output::stdout), text, write)?
+        .finish()
 }
 
 fn print_report(report: &(impl Serialize + Display), json: bool) -> Result<()> {

@@ -13,16 +13,16 @@ pub struct Output {
 }
 
 enum Sink {
-    Stream(BufWriter<Box<dyn Write>>),
+    Stream(BufWriter<Box<dyn Write + Send>>),
     Atomic(BufWriter<AtomicWriteFile>),
 }
 
 impl Output {
     pub fn stdout() -> Self {
-        Self::stream("standard output".into(), io::stdout().lock())
+        Self::stream("standard output".into(), io::stdout())
     }
 
-    fn stream(name: String, stream: impl Write + 'static) -> Self {
+    fn stream(name: String, stream: impl Write + Send + 'static) -> Self {
         Self {
             name,
             sink: Sink::Stream(BufWriter::new(Box::new(stream))),

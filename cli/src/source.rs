@@ -14,7 +14,7 @@ use shardwise::analysis::GeneratedKeys;
 use shardwise_cli::keyfile::{Batch, Chunk, Encoding, KeyList, Notes, Options, Reader, decode_hex};
 
 use crate::arguments::KeyArguments;
-use crate::pipeline::map_in_order;
+use crate::pipeline::fold_in_order;
 use crate::progress::Progress;
 use crate::tell;
 
@@ -108,43 +108,63 @@ impl Source {
         }
     }
 
-    /// Runs `work` on each batch of keys, on any thread, and hands the results to `take` in order.
-    pub fn run<T: Send + 'static>(
+    /// Runs `work` on each batch of keys, on any thread; `take` adds the results to `state` in order.
+    pub fn fold<T, S: Send + 'static>(
         self,
+        state: S,
         work: impl Fn(&KeyList) -> Result<T> + Send + Sync + 'static,
-        mut take: impl FnMut(T) -> Result<()>,
-    ) -> Result<()> {
-        let Self {
-            name,
-            chunks,
-            threads,
-            mut progress,
-            ..
-        } = self;
-        let (mut told, mut has_keys) = (Notes::default(), false);
-        let parse_and_work = move |chunk: Chunk| {
-            let Batch { keys, notes, error } = chunk.parse();
-            (work(&keys), keys.len(), notes, error)
+        take: impl Fn(&mut S, T) -> Result<()> + Send + Sync + 'static,
+    ) -> Result<S> {
+        let narrator = Narrator {
+            name: self.name,
+            progress: self.progress,
+            told: Notes::default(),
+            has_keys: false,
         };
-        map_in_order(
-            chunks,
-            threads,
+        let parse_and_work = move |chunk: Chunk| {
+            let batch = chunk.parse();
+            (work(&batch.keys), batch)
+        };
+        let (state, narrator) = fold_in_order(
+            self.chunks,
+            self.threads,
+            (state, narrator),
             parse_and_work,
-            |(result, keys, notes, error)| {
-                for (note, line) in notes.iter().filter(|&(note, line)| told.add(note, line)) {
-                    progress.clear();
-                    tell("note", &format!("{name}: {}", note.message(line)));
-                }
-                take(result?)?;
-                progress.advance(keys);
-                has_keys |= keys > 0;
-                error.map_or(Ok(()), |error| Err(error.context(name.clone())))
+            move |(state, narrator), (result, batch)| {
+                narrator.tell_of(&batch);
+                take(state, result?)?;
+                batch
+                    .error
+                    .map_or(Ok(()), |error| Err(error.context(narrator.name.clone())))
             },
         )?;
-        if !has_keys {
-            tell("note", &format!("{name} holds no keys"));
+        if !narrator.has_keys {
+            tell("note", &format!("{} holds no keys", narrator.name));
         }
-        Ok(())
+        Ok(state)
+    }
+}
+
+/// Keeps the user informed on standard error.
+struct Narrator {
+    name: String,
+    progress: Progress,
+    told: Notes,
+    has_keys: bool,
+}
+
+impl Narrator {
+    fn tell_of(&mut self, batch: &Batch) {
+        for (note, line) in batch
+            .notes
+            .iter()
+            .filter(|&(note, line)| self.told.add(note, line))
+        {
+            self.progress.clear();
+            tell("note", &format!("{}: {}", self.name, note.message(line)));
+        }
+        self.progress.advance(batch.keys.len());
+        self.has_keys |= !batch.keys.is_empty();
     }
 }
 
