@@ -2,6 +2,8 @@
 
 mod batches;
 mod changes;
+#[cfg(feature = "drop-in")]
+mod drop_in;
 mod fast_paths;
 mod limits;
 mod memory;
