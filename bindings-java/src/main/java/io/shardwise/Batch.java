@@ -11,7 +11,7 @@ import java.util.concurrent.CompletionException;
  * <p>Packing is a large part of the work, so the threads are Java's: each packs its own range.
  */
 final class Batch {
-  private static final int CHUNK_KEYS = 1024;
+  private static final int CHUNK_KEYS = 2048;
   private static final int CHUNK_BYTES = 1 << 16;
 
   /** Fewer keys take less time than starting a thread does. */

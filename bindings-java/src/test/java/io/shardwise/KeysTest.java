@@ -87,7 +87,7 @@ class KeysTest {
 
   @Test
   void aBatchOfAnySizeEqualsSingleLookups() {
-    for (int count : new int[] {0, 1, 1023, 1024, 1025, 2048, 70_001}) {
+    for (int count : new int[] {0, 1, 2047, 2048, 2049, 4096, 70_001}) {
       String[] keys = new String[count];
       Arrays.setAll(keys, i -> "k".repeat(i % 5000 == 7 ? 200_000 : i % 90) + i);
       int[] expected = Arrays.stream(keys).mapToInt(key -> Shardwise.shard(key, 1000)).toArray();
