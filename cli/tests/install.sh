@@ -33,7 +33,9 @@ git -C repository --work-tree="$root" add --all
 git -C repository -c user.name=test -c user.email=test@localhost commit --quiet --message snapshot
 url=file://$scratch/repository
 
-cargo install --locked --git "$url" shardwise-cli --root by-git
+# In the checkout's target folder, Cargo would reuse what it built from the path.
+export CARGO_TARGET_DIR=$scratch/target CARGO_PROFILE_DEV_OPT_LEVEL=0
+cargo install --debug --locked --git "$url" shardwise-cli --root by-git
 routes by-git
 
 cargo new --quiet --vcs none dependent
