@@ -300,3 +300,9 @@ fn a_line_of_16_mib_is_read_and_an_endless_one_is_refused() {
         &["line 2", "16 MiB"],
     );
 }
+
+#[test]
+fn a_line_of_tabs_is_never_taken_for_the_header() {
+    assert_refused(read("\t\t\t\nid\n", "key", ""), &["seems to be \"id\""]);
+    assert_eq!(keys("\t\t\n_\n007\n", "_", ""), ["007"]);
+}

@@ -74,6 +74,10 @@ impl Search {
         let mut best: Option<(usize, usize)> = None;
         for reading in 0..self.readings.len() {
             let record = &mut self.readings[reading];
+            // A blank line is no header, and at the top of a pipe it never even comes here.
+            if !record.is_open() && line.text.trim_ascii().is_empty() {
+                continue;
+            }
             // A wrong delimiter, or a title, can break the rules on quotes.
             if !record.read(line).unwrap_or(false) || record.width() > MAX_COLUMNS {
                 continue;
