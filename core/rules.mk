@@ -1,5 +1,5 @@
-.PHONY: test-rust lint-rust
-test: test-rust
+.PHONY: test-rust test-rust-api lint-rust
+test: test-rust test-rust-api
 lint: lint-rust
 
 test-rust:
@@ -8,11 +8,17 @@ test-rust:
 	$(DOC_EXAMPLES) rust --file example.rs --run 'rustc --edition 2024 -D warnings {} \
 		--extern shardwise=$(TARGET)/debug/libshardwise.rlib -L $(TARGET)/debug/deps && ./example'
 
+# API_FLAGS=--add puts new names in core/api.txt.
+test-rust-api:
+	cargo doc --locked --no-deps -p shardwise
+	$(PYTHON) core/tests/api.py $(TARGET)/doc/shardwise $(API_FLAGS)
+
 # The first two cover every crate of the workspace.
-lint-rust:
+lint-rust: $(VENV)/.ready
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p shardwise
+	$(VENV)/bin/mypy --strict core/tests/api.py
 
 $(BUILD)/words/rust.tsv: FORCE
 	mkdir -p $(@D)
