@@ -20,20 +20,7 @@ fn rare_hash() -> impl Strategy<Value = u64> {
 }
 
 fn assert_jumps(keys: &[Vec<u8>], shards: u32) {
-    let hashes = || keys.iter().map(|key| xxh64(key, 0));
-    let expected: Vec<u32> = hashes().map(|h| reference::jump(h, shards)).collect();
-    on_each_kernel(|kernel| {
-        for ((key, h), &shard) in keys.iter().zip(hashes()).zip(&expected) {
-            assert_eq!(shardwise::xxh64(key), h);
-            assert_eq!(shardwise::shard(key, shards).unwrap(), shard, "{kernel:?}");
-            assert_eq!(shardwise::jump(h, shards).unwrap(), shard, "{kernel:?}");
-        }
-        assert_eq!(
-            shardwise::shard_many(keys, shards).unwrap(),
-            expected,
-            "{kernel:?}"
-        );
-    });
+    on_each_kernel(|_| reference::assert_jumps(keys, shards));
 }
 
 fn keys_with(hashes: &[u64]) -> Vec<Vec<u8>> {
@@ -69,6 +56,20 @@ proptest! {
     ) {
         keys.extend(keys_with(&hashes));
         on_each_kernel(|_| assert_agrees(&cluster, &keys, &hashes));
+    }
+}
+
+#[test]
+fn keys_of_one_length_equal_the_reference() {
+    for length in 0..=100 {
+        let byte = |key, at| reference::splitmix(key, at) as u8;
+        let key = |key| (0..length).map(|at| byte(key, at)).collect();
+        let mut keys: Vec<Vec<u8>> = (0..256 + length).map(key).collect();
+        assert_jumps(&keys, i32::MAX as u32);
+        // The total stays the same, but the lengths no longer do.
+        let moved = keys[100].pop();
+        keys[101].extend(moved);
+        assert_jumps(&keys, i32::MAX as u32);
     }
 }
 

@@ -15,6 +15,7 @@ pub fn on_each_kernel(mut test: impl FnMut(Kernel)) {
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     for &kernel in Kernel::supported() {
         kernel.select().unwrap();
+        println!("on {kernel:?}");
         test(kernel);
     }
 }

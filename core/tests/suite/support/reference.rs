@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use serde_json::{Value, json};
-use shardwise::Router;
+use shardwise::{PackedKeys, Router};
 use xxhash_rust::xxh64::xxh64;
 
 #[derive(Clone, Debug)]
@@ -262,6 +262,23 @@ pub fn assert_agrees(cluster: &Cluster, keys: &[Vec<u8>], hashes: &[u64]) {
     }
     let firsts: Vec<u32> = orders.iter().map(|order| order[0]).collect();
     assert_eq!(router.shard_many(keys).unwrap(), firsts);
+}
+
+/// Asserts `shard` and its batch. Packed keys of one length are hashed several at a time.
+pub fn assert_jumps(keys: &[Vec<u8>], shards: u32) {
+    let (mut expected, mut offsets) = (Vec::new(), vec![0]);
+    for key in keys {
+        let h = xxh64(key, 0);
+        let shard = jump(h, shards);
+        assert_eq!(shardwise::xxh64(key), h, "key {key:?}");
+        assert_eq!(shardwise::shard(key, shards).unwrap(), shard, "key {key:?}");
+        assert_eq!(shardwise::jump(h, shards).unwrap(), shard, "hash {h}");
+        expected.push(shard);
+        offsets.push(offsets[offsets.len() - 1] + key.len());
+    }
+    assert_eq!(shardwise::shard_many(keys, shards).unwrap(), expected);
+    let packed = shardwise::shard_many(&PackedKeys::new(&keys.concat(), &offsets), shards);
+    assert_eq!(packed.unwrap(), expected);
 }
 
 /// An 8-byte key whose XXH64 is `h`, so that a batch can be given chosen hashes.
