@@ -1,0 +1,39 @@
+"""Starts the corpora with valid inputs, which a fuzzer would take long to come upon."""
+
+import json
+from hashlib import sha1
+from pathlib import Path
+
+HERE = Path(__file__).parent
+KEY_FILES = [
+    b"user:1\r\n\r\n 007 \nlast",
+    b'Report\n\nid;" Key "\n1;"a""b\nc"\n2;\xc3\xa9\n',
+    b"\xef\xbb\xbfsep=,\nkey,id\ra,1\r",
+    b"id\tkey\n1\t0x00ff\n",
+    b'{"key":"\\u00e9"}\n{"id":[{}],"KEY":18446744073709551615}\n',
+    "key\n\U0001f602\n".encode("utf-16"),
+]
+
+
+def save(target: str, data: bytes) -> None:
+    folder = HERE / "corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / sha1(data).hexdigest()).write_bytes(data)
+
+
+def main() -> None:
+    vectors = json.loads((HERE.parent / "vectors/vectors.json").read_bytes())
+    for case in vectors["routers"] + vectors["refusals"]:
+        if "topology" in case:
+            save("topology", case["topology"].encode())
+        for change in case.get("checks", [case]):
+            if "argument" in change:
+                save("topology", f"{case['topology']}\0{json.dumps(change['argument'])}".encode())
+    for file in KEY_FILES:
+        for encoding in range(8):
+            # The target takes its first seven bytes as options.
+            save("key_file", bytes([encoding, 1, 2, encoding, 0, 0, 0]) + file)
+
+
+if __name__ == "__main__":
+    main()
