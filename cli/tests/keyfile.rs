@@ -306,3 +306,11 @@ fn a_line_of_tabs_is_never_taken_for_the_header() {
     assert_refused(read("\t\t\t\nid\n", "key", ""), &["seems to be \"id\""]);
     assert_eq!(keys("\t\t\n_\n007\n", "_", ""), ["007"]);
 }
+
+#[test]
+fn a_guess_of_utf16_is_never_silent_and_can_be_overruled() {
+    let padded = "abcd\0\nefgh\0\n";
+    let notes = read_all(padded.as_bytes(), Options::default()).notes;
+    assert_eq!(Vec::from_iter(notes.iter()), [(Note::GuessedUtf16, 1)]);
+    assert_eq!(keys(padded, "", "utf-8"), ["abcd\0", "efgh\0"]);
+}

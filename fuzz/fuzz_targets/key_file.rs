@@ -5,7 +5,7 @@
 use std::io::{self, Read};
 
 use arbitrary::Arbitrary;
-use shardwise_cli::keyfile::{Encoding, Options, read_all};
+use shardwise_cli::keyfile::{Encoding, Note, Options, read_all};
 
 #[derive(Arbitrary, Debug)]
 struct Input<'a> {
@@ -117,15 +117,19 @@ fn save(keys: &[&str], style: &Style) -> Vec<u8> {
 fn read_saved_keys(input: &Input) {
     let texts = input.file.utf8_chunks().map(|chunk| chunk.valid());
     let keys: Vec<&str> = texts.filter(|key| !key.is_empty()).collect();
-    let options = Options {
+    let file = save(&keys, &input.style);
+    let mut options = Options {
         column: Some("key".into()),
         ..Options::default()
     };
+    // NULs can make UTF-8 pass for UTF-16. The reader must then say so, and its advice must work.
+    let notes = read_all(&file[..], options.clone()).notes;
+    if notes.iter().any(|(note, _)| note == Note::GuessedUtf16) {
+        assert!(keys.iter().any(|key| key.contains('\0')));
+        options.encoding = "utf-8".parse().unwrap();
+    }
     let expected = keys.iter().map(|&key| key.into()).collect();
-    assert_eq!(
-        read(&save(&keys, &input.style), usize::MAX, &options),
-        (expected, None)
-    );
+    assert_eq!(read(&file, usize::MAX, &options), (expected, None));
 }
 
 libfuzzer_sys::fuzz_target!(|input: Input| {

@@ -6,6 +6,8 @@ use std::str::FromStr;
 use anyhow::{Result, bail};
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::{Note, Notes};
+
 const READ_BYTES: usize = 128 << 10;
 
 /// Stands in for bytes that do not decode. No UTF-8 holds it, so the line is refused later, by
@@ -54,6 +56,7 @@ pub struct Decoder<R> {
     input: R,
     encoding: Encoding,
     started: bool,
+    pub notes: Notes,
     /// `None` where the bytes pass through as they are.
     transcoder: Option<encoding_rs::Decoder>,
     buffer: Vec<u8>,
@@ -65,6 +68,7 @@ impl<R: Read> Decoder<R> {
             input,
             encoding,
             started: false,
+            notes: Notes::default(),
             transcoder: None,
             buffer: vec![0; READ_BYTES],
         }
@@ -124,7 +128,14 @@ impl<R: Read> Decoder<R> {
         let (text, mark_len) = match (encoding_rs::Encoding::for_bom(start), self.encoding) {
             (Some(marked), _) => marked,
             (None, Encoding::Text(named)) => (named, 0),
-            (None, _) => (unmarked_utf16(start).unwrap_or(UTF_8), 0),
+            (None, _) => {
+                let guess = unmarked_utf16(start);
+                // UTF-8 with NULs in the right places looks the same, so the user is told.
+                if guess.is_some() {
+                    self.notes.add(Note::GuessedUtf16, 1);
+                }
+                (guess.unwrap_or(UTF_8), 0)
+            }
         };
         if text != UTF_8 {
             self.transcoder = Some(text.new_decoder_without_bom_handling());

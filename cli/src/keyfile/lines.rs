@@ -8,7 +8,7 @@ use encoding_rs::UTF_8;
 use memchr::{memchr_iter, memchr2, memrchr2};
 
 use super::decode::Decoder;
-use super::{Batch, Encoding};
+use super::{Batch, Encoding, Notes};
 
 /// The longest line, or CSV row, that is read.
 pub const MAX_LINE_BYTES: usize = 16 << 20;
@@ -35,6 +35,8 @@ pub struct Block {
     pub first_line: u64,
     pub line_count: usize,
     pub encoding: Encoding,
+    /// Those about the whole file.
+    pub notes: Notes,
 }
 
 impl Block {
@@ -58,7 +60,10 @@ impl Block {
     /// Hands each line to `read`, up to the first that it refuses or that is not valid text.
     pub fn parse(&self, mut read: impl FnMut(Line, &mut Batch) -> Result<()>) -> Batch {
         let all_valid = self.is_text();
-        let mut batch = Batch::default();
+        let mut batch = Batch {
+            notes: self.notes.clone(),
+            ..Batch::default()
+        };
         let result = self.lines().try_for_each(|line| {
             if !all_valid && let Err(error) = str::from_utf8(line.text) {
                 return Err(self.not_text(line, line.text[error.valid_up_to()]));
@@ -201,6 +206,7 @@ impl<R: Read> Blocks<R> {
             first_line,
             line_count,
             encoding: self.decoder.encoding(),
+            notes: self.decoder.notes.clone(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use anyhow::Context;
 
 use super::lines::Block;
-use super::{Batch, Encoding, KeyList, Note, Notes, notes};
+use super::{Batch, Encoding, KeyList, Note, notes};
 
 pub fn parse(block: Block) -> Batch {
     let format_note = (block.first_line == 1)
@@ -30,7 +30,7 @@ pub fn parse(block: Block) -> Batch {
 
 /// The usual case, in which no line can be refused and each key stays where it is.
 fn in_place(block: Block) -> shardwise::Result<Batch> {
-    let (mut spans, mut notes) = (Vec::new(), Notes::default());
+    let (mut spans, mut notes) = (Vec::new(), block.notes.clone());
     spans.try_reserve_exact(block.line_count)?;
     for line in block.lines() {
         if line.text.is_empty() {
