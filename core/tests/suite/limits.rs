@@ -83,12 +83,12 @@ fn a_huge_value_is_not_repeated_in_the_message() {
         ),
         (
             format!(r#"{{"shards":2,"{huge}":1}}"#),
-            ErrorCode::InvalidTopology,
-            "999",
+            ErrorCode::LimitExceeded,
+            "name",
         ),
         (
             format!(r#"{{"shards":2,"algorithm":"{huge}"}}"#),
-            ErrorCode::InvalidTopology,
+            ErrorCode::LimitExceeded,
             "algorithm",
         ),
         (
