@@ -15,7 +15,7 @@ $(CARGO_FUZZ):
 $(FUZZ_TARGETS): fuzz-%: $(CARGO_FUZZ)
 	$(PYTHON) fuzz/seed.py
 	$(CARGO_FUZZ) run --sanitizer $(FUZZ_SANITIZER) --codegen-units 16 $* -- \
-		-max_total_time=$(FUZZ_SECONDS) -max_len=1024 -timeout=60 -print_final_stats=1
+		-max_total_time=$(FUZZ_SECONDS) -max_len=1024 -len_control=0 -timeout=60 -print_final_stats=1
 
 # Not --locked: this lock file follows the dependencies of the core and the command.
 lint-fuzz: $(VENV)/.ready
