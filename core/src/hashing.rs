@@ -2,7 +2,11 @@
 
 use xxhash_rust::xxh64::xxh64;
 
+use crate::batch::BLOCK_KEYS;
 use crate::{Keys, kernel};
+
+/// Fewer keys would not pay for gathering them.
+const SHORTEST_RUN: usize = 32;
 
 type Hash = fn(&[u8]) -> u64;
 
@@ -28,26 +32,48 @@ pub(crate) fn hash_key(key: &[u8]) -> u64 {
     }
 }
 
-/// Hashes the keys from `start` on in vector lanes, if they are a run of 8, 16 or 24 bytes each
+/// Hashes a block of keys from `start` on in vector lanes, if they have 8, 16 or 24 bytes each
 /// (binary ids, UUIDs); the compiler vectorises no other length. Returns whether it did.
 pub(crate) fn hash_run(keys: &(impl Keys + ?Sized), start: usize, hashes: &mut [u64]) -> bool {
-    let length = keys.with_key(start, <[u8]>::len).unwrap_or(0);
-    let hash_all = match length {
-        8 => all_of_length::<8>,
-        16 => all_of_length::<16>,
-        24 => all_of_length::<24>,
-        _ => return false,
-    };
-    let run = keys.equal_length_run(start..start + hashes.len());
-    let run = run.filter(|bytes| bytes.len() == length * hashes.len());
-    run.map(|bytes| hash_all(bytes, hashes)).is_some()
+    if hashes.len() < SHORTEST_RUN {
+        return false;
+    }
+    match keys.with_key(start, <[u8]>::len) {
+        Ok(8) => hash_run_of::<8>(keys, start, hashes),
+        Ok(16) => hash_run_of::<16>(keys, start, hashes),
+        Ok(24) => hash_run_of::<24>(keys, start, hashes),
+        _ => false,
+    }
 }
 
-fn all_of_length<const LENGTH: usize>(bytes: &[u8], hashes: &mut [u64]) {
+fn hash_run_of<const LENGTH: usize>(
+    keys: &(impl Keys + ?Sized),
+    start: usize,
+    hashes: &mut [u64],
+) -> bool {
+    let indices = start..start + hashes.len();
+    if let Some(bytes) = keys.equal_length_run(indices.clone())
+        && bytes.len() == LENGTH * hashes.len()
+    {
+        hash_all::<LENGTH>(bytes.as_chunks().0, hashes);
+        return true;
+    }
+    let mut gathered = [[0; LENGTH]; BLOCK_KEYS];
+    for (slot, index) in gathered.iter_mut().zip(indices) {
+        match keys.with_key(index, |key| key.try_into()) {
+            Ok(Ok(key)) => *slot = key,
+            _ => return false,
+        }
+    }
+    hash_all(&gathered, hashes);
+    true
+}
+
+fn hash_all<const LENGTH: usize>(keys: &[[u8; LENGTH]], hashes: &mut [u64]) {
     kernel::vectorised(
         #[inline(always)]
         || {
-            for (hash, key) in hashes.iter_mut().zip(bytes.as_chunks::<LENGTH>().0) {
+            for (hash, key) in hashes.iter_mut().zip(keys) {
                 *hash = xxh64(key, 0);
             }
         },
