@@ -56,7 +56,7 @@ def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
     peer = " + ".join(f"{name} {version(name)}" for name in ("xxhash", "jump-consistent-hash"))
     return [
         {
-            "job": "route, jump, 1,024 shards",
+            "job": f"route, against the {loop} loop",
             "mode": mode,
             "peer": f"a {loop} Python loop over {peer}",
             "ours_ns": round(best[mode], 1),
