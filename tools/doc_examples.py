@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+PAGES = ("README.md", "bindings-*/README.md", "docs/**/*.md")
 
 
 def blocks(page: Path, language: str) -> Iterator[tuple[str, str]]:
@@ -61,7 +62,7 @@ def main() -> int:
     arguments = parser.parse_args()
 
     passed = failed = 0
-    for page in [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]:
+    for page in (page for pattern in PAGES for page in sorted(ROOT.glob(pattern))):
         with tempfile.TemporaryDirectory() as folder:
             for place, block in blocks(page, arguments.language):
                 if arguments.language == "console":
