@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use crc::{CRC_16_XMODEM, Crc};
 
 use crate::algorithm::{Members, Spec};
+use crate::kernel::advance;
 use crate::limits::MAX_SHARDS;
 use crate::live::Live;
 use crate::placement::{KeyHash, Placement, Probe, Visit};
@@ -72,9 +73,7 @@ pub(crate) const GUAVA: Spec = Spec {
 fn guava_jump(mut state: u64, shards: u32) -> u32 {
     let mut shard = 0;
     loop {
-        state = state
-            .wrapping_mul(2_862_933_555_777_941_757)
-            .wrapping_add(1);
+        state = advance(state);
         let draw = ((state >> 33) as i32).wrapping_add(1);
         let fraction = f64::from(draw) / f64::from(1u32 << 31);
         let landing = f64::from(shard + 1) / fraction;

@@ -8,6 +8,8 @@ mod x86;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 pub(crate) use lanes::in_lanes;
+#[cfg(feature = "drop-in")]
+pub(crate) use portable::advance;
 
 /// An instruction set for the inner loops. Every one gives the same shards; the best that the CPU
 /// has is used unless another is [selected](Self::select).

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Router;
 use crate::algorithm::Members;
-use crate::topology::parse;
+use crate::topology::{parse, repeated_name};
 use crate::wording::quoted;
 use crate::{Error, Node, Result, ShardRef, Topology};
 
@@ -28,10 +28,7 @@ impl Router {
             let known = shards.get_key_value(name);
             let (&name, _) = known.ok_or_else(|| self.topology().unknown_node("nodes", name))?;
             if !removed.insert(name) {
-                let name = quoted(name);
-                return Err(Error::topology(format_args!(
-                    "nodes: the name {name} is repeated"
-                )));
+                return Err(repeated_name(name));
             }
         }
         self.check_removable(&removed)?;

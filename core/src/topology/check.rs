@@ -49,10 +49,7 @@ impl Topology {
         shards.try_reserve(self.node_list().len())?;
         for (node, shard) in self.node_list().iter().zip(0..) {
             if shards.insert(node.name.as_str(), shard).is_some() {
-                let name = quoted(&node.name);
-                return Err(Error::topology(format_args!(
-                    "nodes: the name {name} is repeated"
-                )));
+                return Err(repeated_name(&node.name));
             }
         }
         Ok(shards)
@@ -196,7 +193,11 @@ pub(super) fn too_many_nodes() -> Error {
     Error::limit(format_args!("nodes is over the limit of {MAX_NODES}"))
 }
 
-fn must_be(path: impl Display, rule: impl Display, got: impl Display) -> Error {
+pub(crate) fn repeated_name(name: &str) -> Error {
+    Error::topology(format_args!("nodes: the name {} is repeated", quoted(name)))
+}
+
+pub(super) fn must_be(path: impl Display, rule: impl Display, got: impl Display) -> Error {
     Error::refusal(
         ErrorCode::InvalidTopology,
         format_args!("{path} must be {rule}"),

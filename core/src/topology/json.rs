@@ -8,6 +8,7 @@ use std::fmt::{self, Display};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::check::must_be;
 use crate::limits::{MAX_JSON_BYTES, MAX_NAME_BYTES};
 use crate::wording::{excerpt, quoted, suggestion};
 use crate::{Error, ErrorCode, Result};
@@ -59,8 +60,7 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn must_be(self, expected: impl Display) -> Error {
-        let rule = format_args!("{} must be {expected}", self.path);
-        Error::refusal(ErrorCode::InvalidTopology, rule, excerpt(self.raw))
+        must_be(self.path, expected, excerpt(self.raw))
     }
 
     pub(super) fn is_text(self) -> bool {

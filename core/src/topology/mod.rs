@@ -6,6 +6,8 @@ mod copy;
 mod json;
 pub(crate) mod parse;
 
+pub(crate) use check::repeated_name;
+
 use crate::{Algorithm, Result};
 
 const FORMAT_VERSION: u32 = 1;
