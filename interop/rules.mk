@@ -14,9 +14,6 @@ $(INTEROP)/jars/.ready: $(DRIVERS)/java/pom.xml
 	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
 	touch $@
 
-$(DRIVERS)/node/node_modules/.package-lock.json: $(DRIVERS)/node/package-lock.json
-	npm ci --silent --prefix $(<D)
-
 $(INTEROP)/classes/Peers.class: $(DRIVERS)/java/Peers.java $(INTEROP)/jars/.ready
 	javac -Xlint:all -Werror -cp '$(INTEROP)/jars/*' -d $(@D) $<
 
@@ -31,8 +28,7 @@ INTEROP_DRIVERS := $(addprefix $(INTEROP)/,python/.ready classes/Peers.class lib
     $(DRIVERS)/node/node_modules/.package-lock.json
 
 # PEERS=nginx runs only the cases with that word.
-interop-peers: $(INTEROP_DRIVERS)
-	cargo build --locked --release -p shardwise-cli
+interop-peers: build-cli $(INTEROP_DRIVERS)
 	SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONPATH=$(INTEROP)/python \
 	    $(VENV)/bin/pytest --quiet interop/test_peers.py -k '$(PEERS)'
 
