@@ -91,9 +91,12 @@ pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 #[inline]
 pub(crate) fn jump(hash: u64, shards: u32) -> u32 {
     match Kernel::active() {
-        // SAFETY: both kernels are active only if the CPU has AVX2's features.
+        // SAFETY: a kernel is active only if the CPU has its features.
         #[cfg(target_arch = "x86_64")]
-        Kernel::Avx2 | Kernel::Avx512 => unsafe { x86::jump(hash, shards) },
+        Kernel::Avx512 => unsafe { x86::jump_avx512(hash, shards) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx2 => unsafe { x86::jump_avx2(hash, shards) },
         _ => portable::jump(hash, shards),
     }
 }
@@ -113,6 +116,27 @@ pub(crate) fn jump_many(hashes: &[u64], shards: u32, out: &mut [u32]) {
             || portable::jump_many::<true, 32>(hashes, shards, out),
         ),
     }
+}
+
+/// The permutation's first shard of up to 32,768, given each pair's word. `None` if the active
+/// kernel has nothing quicker than plain Rust.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn lowest_digit(shards: u32, next_word: impl FnMut() -> u32) -> Option<u32> {
+    match Kernel::active() {
+        // SAFETY: both kernels are active only if the CPU has AVX2's features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx2 | Kernel::Avx512 => Some(unsafe { x86::lowest_digit(shards, next_word) }),
+        _ => None,
+    }
+}
+
+/// Asks for the memory at the start of `value`, which is read soon.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn prefetch<T: ?Sized>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(std::ptr::from_ref(value).cast());
 }
 
 /// The index of the first seed with the highest `finish_mix(key ^ seed)`.

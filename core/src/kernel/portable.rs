@@ -14,11 +14,11 @@ pub(super) const ALWAYS_FUSED: bool = cfg!(target_arch = "aarch64");
 
 pub(super) const TWO_TO_31: f64 = (1u64 << 31) as f64;
 /// From here up, a double has no fraction, and its low bits count in ones.
-const TWO_TO_52: f64 = (1u64 << 52) as f64;
+pub(super) const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// One step of Jump's random number generator.
 #[inline(always)]
-pub(crate) fn advance(state: u64) -> u64 {
+pub(crate) const fn advance(state: u64) -> u64 {
     state
         .wrapping_mul(2_862_933_555_777_941_757)
         .wrapping_add(1)

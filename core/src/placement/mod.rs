@@ -73,10 +73,15 @@ pub(crate) trait Placement: Send + Sync {
     /// The first shard in the key's order, live or not.
     fn first(&self, probe: Probe<'_>) -> u32;
 
+    /// [`first`](Self::first) with its argument in a register.
+    fn first_of_hash(&self, hash: u64) -> u32 {
+        self.first(Probe::of_hash(hash))
+    }
+
     /// [`first`](Self::first) for each hash.
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
         for (shard, &hash) in out.iter_mut().zip(hashes) {
-            *shard = self.first(Probe::of_hash(hash));
+            *shard = self.first_of_hash(hash);
         }
     }
 

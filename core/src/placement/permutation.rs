@@ -2,6 +2,7 @@
 //!
 //! Each shard in turn claims a place in a permutation; its digit says which of the free ones.
 
+use std::hint::black_box;
 use std::ops::ControlFlow;
 
 use super::{COMMON_OPTIONS, Placement, Probe, Visit};
@@ -10,6 +11,7 @@ use crate::kernel;
 use crate::live::Live;
 
 const PLACES: u32 = 65_535;
+const WORD_BYTES: u32 = 4;
 /// Up to here 16 bits are below twice the modulus, so one subtraction reduces them.
 const SHARDS_WITHOUT_DIVISION: u32 = 32_768;
 /// Preferences found by a pass each, before sorting all shards becomes the cheaper way.
@@ -38,9 +40,14 @@ fn first_word(hash: u64) -> u32 {
     hash as u32 ^ (hash >> 32) as u32
 }
 
-/// MurmurHash3 x86_32 of the word, seed 12345. It is spelled out so that it vectorises.
 #[inline(always)]
 fn next_word(word: u32) -> u32 {
+    murmur3(word, WORD_BYTES)
+}
+
+/// MurmurHash3 x86_32 of the word, seed 12345. It is spelled out so that it vectorises.
+#[inline(always)]
+fn murmur3(word: u32, length: u32) -> u32 {
     let block = word
         .wrapping_mul(0xCC9E_2D51)
         .rotate_left(15)
@@ -48,9 +55,9 @@ fn next_word(word: u32) -> u32 {
     let hash = (12_345 ^ block)
         .rotate_left(13)
         .wrapping_mul(5)
-        .wrapping_add(0xE654_6B64)
-        ^ 4;
-    let hash = (hash ^ (hash >> 16)).wrapping_mul(0x85EB_CA6B);
+        .wrapping_add(0xE654_6B64);
+    // The length is below 2^16, so the shift need not wait for it.
+    let hash = ((hash ^ length) ^ (hash >> 16)).wrapping_mul(0x85EB_CA6B);
     let hash = (hash ^ (hash >> 13)).wrapping_mul(0xC2B2_AE35);
     hash ^ (hash >> 16)
 }
@@ -147,6 +154,17 @@ fn sort_by_place(claims: &mut [(u32, u32)], scratch: &mut Vec<(u32, u32)>) {
 
 impl Placement for Permutation {
     fn first(&self, probe: Probe<'_>) -> u32 {
+        // Given a constant, the compiler would XOR it last, and lengthen the chain by a step.
+        let (mut word, length) = (first_word(probe.hash), black_box(WORD_BYTES));
+        let next_word = move || {
+            word = murmur3(word, length);
+            word
+        };
+        if self.shards <= SHARDS_WITHOUT_DIVISION
+            && let Some(shard) = kernel::lowest_digit(self.shards, next_word)
+        {
+            return shard;
+        }
         self.first_of_each(&[probe.hash])[0]
     }
 
@@ -159,7 +177,7 @@ impl Placement for Permutation {
                     out,
                     #[inline(always)]
                     |hashes| self.first_of_each(hashes),
-                    |hash| self.first(Probe::of_hash(hash)),
+                    |hash| self.first_of_hash(hash),
                 );
             },
         );

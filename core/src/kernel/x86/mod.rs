@@ -1,0 +1,46 @@
+//! The kernels that need x86-64 intrinsics, and the feature sets that plain Rust is compiled for.
+
+mod jump;
+mod permutation;
+mod rendezvous;
+
+use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+
+pub(super) use jump::{jump_avx2, jump_avx512};
+pub(super) use permutation::lowest_digit;
+pub(super) use rendezvous::highest_score;
+
+pub(super) fn has_avx2() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("fma")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
+}
+
+pub(super) fn has_avx512() -> bool {
+    is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512cd")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512vl")
+}
+
+#[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
+pub(super) fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+#[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
+#[target_feature(enable = "avx512f,avx512cd,avx512dq,avx512bw,avx512vl")]
+pub(super) fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// Into the second cache: the first has room for fewer requests, and the rest would wait.
+#[inline(always)]
+pub(super) fn prefetch(address: *const u8) {
+    // SAFETY: every x86-64 CPU has the instruction, and it faults on no address.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+}
