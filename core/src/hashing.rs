@@ -60,9 +60,10 @@ fn hash_run_of<const LENGTH: usize>(
     }
     let mut gathered = [[0; LENGTH]; BLOCK_KEYS];
     for (slot, index) in gathered.iter_mut().zip(indices) {
-        match keys.with_key(index, |key| key.try_into()) {
-            Ok(Ok(key)) => *slot = key,
-            _ => return false,
+        // Copied in place: returned through the `Result`, it would be moved in odd pieces.
+        let copy = |key: &[u8]| key.try_into().map(|key: &[u8; LENGTH]| *slot = *key);
+        if !matches!(keys.with_key(index, copy), Ok(Ok(()))) {
+            return false;
         }
     }
     hash_all(&gathered, hashes);

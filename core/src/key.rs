@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::kernel;
+
 /// A value that can be routed: bytes, text as its UTF-8, or an integer as its decimal text.
 ///
 /// ```
@@ -13,6 +15,11 @@ use std::sync::Arc;
 pub trait Key {
     /// Calls `read` with the key's bytes.
     fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R;
+
+    /// Asks for the memory that the key points to. Not part of the API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch_bytes(&self) {}
 }
 
 macro_rules! byte_keys {
@@ -21,6 +28,11 @@ macro_rules! byte_keys {
             #[inline(always)]
             fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
                 read(self.as_ref())
+            }
+
+            #[inline(always)]
+            fn prefetch_bytes(&self) {
+                self.with_bytes(kernel::prefetch);
             }
         }
     )*};
@@ -53,6 +65,11 @@ macro_rules! pointer_keys {
             #[inline(always)]
             fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
                 K::with_bytes(self, read)
+            }
+
+            #[inline(always)]
+            fn prefetch_bytes(&self) {
+                K::prefetch_bytes(self);
             }
         }
     )*};

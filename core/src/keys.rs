@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::batch::BLOCK_KEYS;
 use crate::{Error, ErrorCode, Key, Result, kernel, memory};
 
 /// A batch of keys that threads can read in any order.
@@ -32,12 +33,23 @@ macro_rules! sliced_batches {
 
             #[inline(always)]
             fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+                prefetch_after(self, index);
                 Ok(self[index].with_bytes(read))
             }
         }
     )*};
 }
 sliced_batches!([K], Vec<K>, [K; N]: N);
+
+/// Batches are read in order, a block at a time. Memory can deliver the next block's bytes, and the
+/// pointers of the one after, while this one is placed.
+#[inline(always)]
+fn prefetch_after(keys: &[impl Key], index: usize) {
+    if let Some(farther) = keys.get(index + 2 * BLOCK_KEYS) {
+        kernel::prefetch(farther);
+        keys[index + BLOCK_KEYS].prefetch_bytes();
+    }
+}
 
 /// Keys that lie end to end in one buffer: key `i` is `bytes[offsets[i]..offsets[i + 1]]`.
 ///

@@ -11,7 +11,15 @@ impl Router {
     /// The key's shard number.
     #[inline]
     pub fn shard(&self, key: impl Key) -> u32 {
-        key.with_bytes(|key| self.route(self.probe(key)))
+        key.with_bytes(|key| match self.0.is_plain {
+            true => self.0.placement.first_of_hash(xxh64(key)),
+            false => self.shard_with_options(key),
+        })
+    }
+
+    #[inline(never)]
+    fn shard_with_options(&self, key: &[u8]) -> u32 {
+        self.route(self.probe(key))
     }
 
     /// The name of the key's node. Fails if the topology is only a count.

@@ -39,6 +39,8 @@ struct Parts {
     placement: Box<dyn Placement>,
     key_hash: KeyHash,
     hash_tags: bool,
+    /// Whether a key's shard is the first choice of its whole XXH64, with nothing else to test.
+    is_plain: bool,
     live: Live,
     zones: Zones,
     shares: Shares,
@@ -101,12 +103,15 @@ impl Router {
             live = live_shards(&topology, &down, placement.unreachable())?;
         }
         let nodes = topology.node_list();
+        let key_hash = placement.key_hash();
+        let hash_tags = topology
+            .hash_tags
+            .unwrap_or(topology.chosen_algorithm().always_has_hash_tags());
         Ok(Self(Arc::new(Parts {
-            key_hash: placement.key_hash(),
             placement,
-            hash_tags: topology
-                .hash_tags
-                .unwrap_or(topology.chosen_algorithm().always_has_hash_tags()),
+            key_hash,
+            hash_tags,
+            is_plain: matches!(key_hash, KeyHash::Xxh64) && !hash_tags && live.is_all(),
             zones: Zones::new(nodes, &live),
             shares: Shares::new(nodes, &live),
             live,

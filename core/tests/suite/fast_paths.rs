@@ -11,11 +11,14 @@ use crate::support::{numbered, on_each_kernel};
 /// A hash whose Jump draws an extreme or round number at one step, where rounding and overflow bite.
 fn rare_hash() -> impl Strategy<Value = u64> {
     let draw = prop_oneof![count(31), Just(1 << 31)];
-    (draw, 0..1u64 << 33, 1..24).prop_map(|(draw, low_bits, step)| {
-        let state = u64::from(draw - 1) << 33 | low_bits;
-        (0..step).fold(state, |s, _| {
-            reference::divide(s.wrapping_sub(1), reference::JUMP_MULTIPLIER)
-        })
+    (draw, 0..1u64 << 33, 1..24u64).prop_map(|(draw, low_bits, step)| drawing(draw, low_bits, step))
+}
+
+/// A hash whose Jump draws `draw`, from 1 to 2^31, at that step.
+fn drawing(draw: u32, low_bits: u64, step: u64) -> u64 {
+    let state = u64::from(draw - 1) << 33 | low_bits;
+    (0..step).fold(state, |s, _| {
+        reference::divide(s.wrapping_sub(1), reference::JUMP_MULTIPLIER)
     })
 }
 
@@ -70,6 +73,74 @@ fn keys_of_one_length_equal_the_reference() {
         let moved = keys[100].pop();
         keys[101].extend(moved);
         assert_jumps(&keys, i32::MAX as u32);
+    }
+}
+
+/// Where a step's product is a whole number, its ceiling is not its floor plus one.
+#[test]
+fn jump_is_exact_on_each_side_of_a_whole_product() {
+    // Found by search: a product of each rounds to a whole number, though its quotient is none.
+    let mut hashes = vec![
+        15849721612298097137,
+        2753876872305116012,
+        4964098831876163459,
+    ];
+    for odd in [1u32, 3, 7, 49] {
+        let draws = (0..=odd.leading_zeros()).map(|twos| odd << twos);
+        for draw in draws.filter(|&draw| draw <= 1 << 31) {
+            let hash = |seed| drawing(draw, reference::splitmix(1, seed) >> 31, 1 + seed % 16);
+            hashes.extend((0..160).map(hash));
+        }
+    }
+    on_each_kernel(|_| {
+        for &hash in &hashes {
+            let mut landing = i32::MAX as u32;
+            while landing > 0 {
+                landing = reference::jump(hash, landing);
+                for shards in [landing.max(1), landing + 1] {
+                    let expected = reference::jump(hash, shards);
+                    assert_eq!(shardwise::jump(hash, shards), Ok(expected), "{hash}");
+                }
+            }
+        }
+    });
+}
+
+fn ring_member(number: u32, weight: f64) -> Member {
+    Member {
+        name: format!("node-{number:06}"),
+        weight,
+        zone: None,
+        tokens: vec![],
+    }
+}
+
+/// A small ring's table keeps only some bits of a position, and 16 of a shard.
+#[test]
+fn a_ring_is_exact_beside_its_points() {
+    let even = |nodes| (0..nodes).map(|i| ring_member(i, 1.0)).collect::<Vec<_>>();
+    let sparse = (0..65_540).map(|i| ring_member(i, f64::from(!(5..65_530).contains(&i))));
+    for (members, points) in [
+        (even(1), 1),
+        (even(50), 160),
+        (even(64), 512),
+        (even(65), 512),
+        (even(129), 512),
+        (sparse.collect(), 3),
+    ] {
+        let cluster = Cluster {
+            points,
+            members: members.clone(),
+            ..plain("ring", members.len() as u32)
+        };
+        let positions = members
+            .iter()
+            .filter(|member| member.weight > 0.0)
+            .flat_map(|member| (0..3).map(|seed| xxh64(member.name.as_bytes(), seed)));
+        let around =
+            |at: u64| [0, 1, -1, 1 << 33, -1 << 33, 1 << 46].map(|by| at.wrapping_add_signed(by));
+        let hashes: Vec<u64> = positions.chain([0]).flat_map(around).collect();
+        assert_agrees(&cluster, &keys_with(&hashes), &hashes);
     }
 }
 

@@ -34,7 +34,7 @@ impl<P: Position> Circle<P> {
         if bucket_count(points.len()) != bucket_count(old.len()) {
             return Self::new(points);
         }
-        Ok(Self::indexed(points, self.shifted_starts(edit)?))
+        Self::indexed(points, self.shifted_starts(edit)?)
     }
 
     /// Each bucket starts later by the points added before it, and earlier by those removed.

@@ -1,10 +1,12 @@
 //! The lookup that every ring shares: sorted points, with an index on their top bits.
 
 mod edit;
+mod table;
 
 use std::ops::ControlFlow;
 
 pub(crate) use edit::Edit;
+use table::Table;
 
 use super::Visit;
 use crate::limits::MAX_RING_POINTS;
@@ -50,13 +52,16 @@ pub(crate) struct Circle<P> {
     /// For each value of the top bits, the first point that has them or higher ones.
     bucket_starts: Vec<u32>,
     bucket_shift: u32,
+    table: Table,
 }
 
 fn bucket_count(points: usize) -> usize {
-    (4 * points)
-        .min(CACHED_BUCKETS)
-        .max(points / 16)
-        .next_power_of_two()
+    match points {
+        // The table takes most lookups, so the index can be coarse.
+        ..=table::MAX_POINTS => points.max(2),
+        _ => CACHED_BUCKETS.max(points / 16),
+    }
+    .next_power_of_two()
 }
 
 impl<P: Position> Circle<P> {
@@ -86,21 +91,23 @@ impl<P: Position> Circle<P> {
             end = end.max(*start);
             *start = end;
         }
-        Ok(Self::indexed(points, bucket_starts))
+        Self::indexed(points, bucket_starts)
     }
 
-    fn indexed(mut points: Vec<Point<P>>, bucket_starts: Vec<u32>) -> Self {
+    fn indexed(mut points: Vec<Point<P>>, bucket_starts: Vec<u32>) -> Result<Self> {
+        let count = points.len();
         let bucket_shift = 32 - bucket_starts.len().ilog2();
         let sentinel = Point {
             position: P::MAX,
             shard: points[0].shard,
         };
         points.extend([sentinel; SCANNED_POINTS + 1]);
-        Self {
+        Ok(Self {
+            table: Table::new(&points, count)?,
             points,
             bucket_starts,
             bucket_shift,
-        }
+        })
     }
 
     pub(crate) fn points(&self) -> &[Point<P>] {
@@ -108,7 +115,7 @@ impl<P: Position> Circle<P> {
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.points) + size_of_val(&*self.bucket_starts)
+        size_of_val(&*self.points) + size_of_val(&*self.bucket_starts) + self.table.heap_bytes()
     }
 
     #[inline(always)]
@@ -147,11 +154,19 @@ impl<P: Position> Circle<P> {
     /// The shard of the first point at or after `position`, wrapping.
     #[inline(always)]
     pub(crate) fn owner(&self, position: P) -> u32 {
-        self.points[self.index_at(position)].shard
+        let searched = || self.points[self.index_at(position)].shard;
+        self.table.owner(position).unwrap_or_else(searched)
     }
 
-    /// Each position's [`owner`](Self::owner), in two passes so that more cache misses overlap.
+    /// Each position's [`owner`](Self::owner).
     pub(crate) fn owners(&self, positions: &[P], out: &mut [u32]) {
+        if !self.table.is_empty() {
+            for (shard, &position) in out.iter_mut().zip(positions) {
+                *shard = self.owner(position);
+            }
+            return;
+        }
+        // In two passes, more cache misses overlap.
         for (start, &position) in out.iter_mut().zip(positions) {
             *start = self.bucket_start(position);
         }
