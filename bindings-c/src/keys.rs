@@ -91,7 +91,11 @@ impl KeyBatch {
                 PACKED => {
                     let bytes = array(self.bytes, self.bytes_len, "bytes")?;
                     let offsets = array(items.cast(), count.saturating_add(1), "offsets")?;
-                    checked(PackedKeys::new(bytes, offsets)).map(Batch::Packed)
+                    let keys = PackedKeys::new(bytes, offsets);
+                    match ascend_to(offsets, bytes.len()) {
+                        true => Ok(Batch::Packed(keys)),
+                        false => checked(keys).map(Batch::Packed),
+                    }
                 }
                 SLICES => checked(Batch::Slices(array(items.cast(), count, "keys")?)),
                 SIGNED => array(items.cast(), count, "keys").map(Batch::Signed),
@@ -103,6 +107,16 @@ impl KeyBatch {
             }
         }
     }
+}
+
+/// Whether the offsets never fall, and end by `limit`. No length sets a word's top bit, so that bit
+/// shows a fall: unlike a comparison, this is vectorised for every CPU.
+fn ascend_to(offsets: &[usize], limit: usize) -> bool {
+    let steps = offsets.iter().zip(&offsets[1..]);
+    let bits = steps.fold(0, |bits, (start, end)| {
+        bits | start | end.wrapping_sub(*start)
+    });
+    bits.cast_signed() >= 0 && offsets[offsets.len() - 1] <= limit
 }
 
 fn checked<K: Keys>(keys: K) -> Result<K> {

@@ -146,9 +146,10 @@ unsafe fn answer<const CALL: usize>(
         let router = || object(receiver).cast_unchecked::<Router>().get();
         match (CALL, arguments) {
             (SHARD, &[key, shards]) => {
+                // The hash comes first, so that the count is read while it is worked out.
+                let hash = with_plain_key(object(key), |key| shardwise::xxh64(key))?;
                 let shards = plain_integer(object(shards))?.try_into().ok()?;
-                let shard = with_plain_key(object(key), |key| shardwise::shard(key, shards).ok())??;
-                Some(shard_number(py, shard))
+                Some(shard_number(py, shardwise::jump(hash, shards).ok()?))
             }
             (XXH64, &[key]) => {
                 let hash = with_plain_key(object(key), |key| shardwise::xxh64(key))?;
