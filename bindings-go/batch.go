@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"runtime"
 	"sync"
+	"sync/atomic"
 )
 
 // BatchOption changes how a batch is worked through, and never its result.
@@ -14,6 +15,7 @@ type BatchOption func(*batchSettings)
 
 type batchSettings struct {
 	threads int
+	buffer  []int
 }
 
 // Threads lets a large batch use up to n threads. The default is 1.
@@ -21,21 +23,14 @@ func Threads(n int) BatchOption {
 	return func(settings *batchSettings) { settings.threads = n }
 }
 
-// cgo cannot pass a slice of strings, so keys are copied and cross in blocks that stay in cache.
-const (
-	blockKeys  = 1024
-	blockBytes = 32 << 10
-	// Fewer keys than this do not pay for a goroutine.
-	goroutineKeys = 16 * blockKeys
-)
-
-type block struct {
-	bytes   [blockBytes]byte
-	offsets [blockKeys + 1]C.size_t
-	shards  [blockKeys]C.uint32_t
+// Into has a batch write its shards over buffer, if that has the capacity, and not to a new slice.
+// Passing each result to the next batch leaves the collector nothing to do.
+func Into(buffer []int) BatchOption {
+	return func(settings *batchSettings) { settings.buffer = buffer }
 }
 
-var blocks = sync.Pool{New: func() any { return new(block) }}
+// A goroutine takes this many keys at a time; fewer would not pay for starting it.
+const goroutineKeys = 16 * blockKeys
 
 // target is a router, or failing that a count of shards.
 type target struct {
@@ -56,7 +51,11 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 		return nil, err
 	}
 
-	shards := make([]int, len(keys))
+	shards := settings.buffer
+	if shards == nil || cap(shards) < len(keys) {
+		shards = make([]int, len(keys))
+	}
+	shards = shards[:len(keys)]
 	err := inParts(len(keys), settings.threads, func(start, end int) error {
 		return routePart(to, keys[start:end], route, shards[start:end])
 	})
@@ -67,22 +66,33 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 }
 
 // inParts uses goroutines rather than the library's threads, so that the copying is shared too.
+// Each takes the next part when it is free, so a core that is late or busy holds up no other.
 func inParts(count, threads int, work func(start, end int) error) error {
-	parts := min(threads, count/goroutineKeys)
-	if parts <= 1 {
+	workers := min(threads, count/goroutineKeys)
+	if workers <= 1 {
 		return work(0, count)
 	}
-	parts = min(parts, runtime.GOMAXPROCS(0))
-	size := (count + parts - 1) / parts
-	errs := make([]error, parts)
+	var taken atomic.Int64
+	errs := make([]error, min(workers, runtime.GOMAXPROCS(0)))
+	takeParts := func() (err error) {
+		for err == nil {
+			start := int(taken.Add(1)-1) * goroutineKeys
+			if start >= count {
+				break
+			}
+			err = work(start, min(start+goroutineKeys, count))
+		}
+		return err
+	}
 	var running sync.WaitGroup
-	for part := range parts {
+	for worker := 1; worker < len(errs); worker++ {
 		running.Add(1)
 		go func() {
 			defer running.Done()
-			errs[part] = work(part*size, min((part+1)*size, count))
+			errs[worker] = takeParts()
 		}()
 	}
+	errs[0] = takeParts()
 	running.Wait()
 	return cmp.Or(errs...)
 }
@@ -102,27 +112,8 @@ func routePart[K any](to target, keys []K, route blockRouter[K], shards []int) e
 }
 
 func routePacked[K string | []byte](to target, keys []K, block *block) (int, C.outcome) {
-	count, size := 0, 0
-	for _, key := range keys {
-		if len(key) > blockBytes-size {
-			break
-		}
-		// Two moves that may overlap cost less than the call that a copy of any length makes.
-		switch room, from := block.bytes[size:size+len(key)], viewKey(key); {
-		case len(from) < 8 || len(from) > 32:
-			copy(room, from)
-		case len(from) < 16:
-			copy(room[:8], from[:8])
-			copy(room[len(room)-8:][:8], from[len(from)-8:][:8])
-		default:
-			copy(room[:16], from[:16])
-			copy(room[len(room)-16:][:16], from[len(from)-16:][:16])
-		}
-		size += len(key)
-		count++
-		block.offsets[count] = C.size_t(size)
-	}
-	bytes := viewAsString(block.bytes[:size])
+	count := pack(keys, block)
+	bytes := viewAsString(block.bytes[:block.offsets[count]])
 	if count == 0 { // a key larger than a block crosses alone, where it lies
 		count, bytes = 1, viewKey(keys[0])
 		block.offsets[1] = C.size_t(len(bytes))

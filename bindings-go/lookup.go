@@ -1,6 +1,8 @@
 package shardwise
 
 /*
+#cgo noescape quick_router_shard
+#cgo nocallback quick_router_shard
 #cgo noescape bridge_router_shard
 #cgo nocallback bridge_router_shard
 #include "bridge.h"
@@ -14,6 +16,13 @@ const DefaultMaxLoad = C.SHARDWISE_DEFAULT_MAX_LOAD
 
 // Shard returns the key's shard: the first live one in its order of preference.
 func (r *Router) Shard(key string) (int, error) {
+	if native, lock := r.acquire(); native != nil {
+		shard := C.quick_router_shard(addressOf(native), bytesOf(key), C.size_t(len(key)))
+		lock.RUnlock()
+		if shard >= 0 {
+			return int(shard), nil
+		}
+	}
 	return r.lookUp(func(native *C.shardwise_router) C.outcome {
 		return C.bridge_router_shard(native, bytesOf(key), C.size_t(len(key)))
 	})

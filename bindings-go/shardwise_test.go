@@ -45,6 +45,31 @@ func TestBatchEqualsSingleAroundBlockBoundaries(t *testing.T) {
 	}
 }
 
+func TestShortKeysFillABlockToItsLastByte(t *testing.T) {
+	for _, size := range []int{8, 15, 16, 17, 31, 32} {
+		for _, first := range []int{0, size, blockBytes - 3*size, blockBytes - 3*size + 1} {
+			keys := each(numbered(strings.Repeat("k", size), 2*blockKeys), func(key string) string {
+				return key[len(key)-size:]
+			})
+			keys[0] = strings.Repeat("x", first)
+			want := each(keys, func(key string) int { return must(Shard(key, 1<<30)) })
+			same(t, must(ShardMany(keys, 1<<30)), want)
+		}
+	}
+}
+
+func TestIntoUsesABufferOnlyIfItHasRoom(t *testing.T) {
+	keys, want := []string{"user:123", "a"}, []int{928, 894}
+	buffer := []int{-1, -1, -1}
+	same(t, must(ShardMany(keys, 1024, Into(buffer[:0]))), want)
+	same(t, buffer, []int{928, 894, -1})
+
+	small := []int{-1}
+	same(t, must(must(NewRouter(Topology{Shards: 1024})).ShardMany(keys, Into(small))), want)
+	same(t, small, []int{-1})
+	same(t, must(ShardMany(nil, 1024, Into(nil))), []int{})
+}
+
 func TestIntegerKeysAreTheirDecimalText(t *testing.T) {
 	want := must(ShardMany(numbered("", 2*goroutineKeys+5), 1024))
 	signed, unsigned := make([]int64, len(want)), make([]uint64, len(want))

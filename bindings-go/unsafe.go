@@ -15,6 +15,11 @@ func charsOf(text string) *C.char {
 	return (*C.char)(unsafe.Pointer(unsafe.StringData(text)))
 }
 
+// addressOf is sound because the router lies in C's memory, which Go neither moves nor frees.
+func addressOf(router *C.shardwise_router) C.uintptr_t {
+	return C.uintptr_t(uintptr(unsafe.Pointer(router)))
+}
+
 // viewAsString does not copy, so its result must not outlive the call that it is passed to.
 func viewAsString(key []byte) string {
 	return unsafe.String(unsafe.SliceData(key), len(key))
@@ -57,4 +62,14 @@ func stackAddress() uintptr {
 // viewKey is viewAsString for either type of key: a slice's header starts like a string's.
 func viewKey[K string | []byte](key K) string {
 	return *(*string)(unsafe.Pointer(&key))
+}
+
+// copyEnds copies a key of one to two Ws as its first W and its last, which may overlap.
+// There must be room for the key at to.
+func copyEnds[W [8]byte | [16]byte](to *byte, key string) {
+	from := unsafe.Pointer(unsafe.StringData(key))
+	head := *(*W)(from)
+	last := len(key) - len(head)
+	*(*W)(unsafe.Pointer(to)) = head
+	*(*W)(unsafe.Add(unsafe.Pointer(to), last)) = *(*W)(unsafe.Add(from, last))
 }
