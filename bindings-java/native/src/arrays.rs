@@ -79,9 +79,21 @@ pub fn read_bytes(env: &Env, array: &JByteArray) -> Result<Vec<u8>> {
     read_first_bytes(env, array, array.len(env)?)
 }
 
+/// Most of a batch is these bytes, so they are not cleared first as the crate's wrapper would need.
 pub fn read_first_bytes(env: &Env, array: &JByteArray, length: usize) -> Result<Vec<u8>> {
-    let mut bytes = zeroed(length)?;
-    array.get_region(env, 0, bytemuck::cast_slice_mut(&mut bytes))?;
+    let mut bytes = Vec::<u8>::new();
+    bytes
+        .try_reserve_exact(length)
+        .map_err(shardwise::Error::from)?;
+    let count = jint::try_from(length).expect("the length is that of part of a Java array");
+    let (raw, to) = (env.get_raw(), bytes.as_mut_ptr().cast());
+    // SAFETY: `env` is this call's own, Java passes no null array, and `to` has room for `count`.
+    unsafe { ((**raw).v1_2.GetByteArrayRegion)(raw, array.as_raw(), 0, count, to) };
+    if env.exception_check() {
+        return Err(jni::errors::Error::JavaException.into());
+    }
+    // SAFETY: the JVM did not throw, so it wrote them all.
+    unsafe { bytes.set_len(length) };
     Ok(bytes)
 }
 

@@ -1,5 +1,7 @@
 //! Many keys in one call.
 
+use std::ops::Range;
+
 use jni::objects::{JByteArray, JCharArray, JClass, JIntArray, JLongArray};
 use jni::sys::{jdouble, jint};
 use jni::{Env, EnvUnowned, jni_mangle};
@@ -8,6 +10,27 @@ use shardwise::{Keys, PackedKeys, convert};
 use crate::arrays::{new_shards, read, read_first_bytes, write_shards};
 use crate::guard::{Result, guard};
 use crate::handle::{Handle, Job, Operand, Target};
+
+/// Keys of one length, above 0, that lie end to end.
+struct Run {
+    bytes: Vec<u8>,
+    length: usize,
+}
+
+impl Keys for Run {
+    fn count(&self) -> usize {
+        self.bytes.len() / self.length
+    }
+
+    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> shardwise::Result<R> {
+        Ok(read(&self.bytes[index * self.length..][..self.length]))
+    }
+
+    fn equal_length_run(&self, indices: Range<usize>) -> Option<&[u8]> {
+        self.bytes
+            .get(indices.start * self.length..indices.end * self.length)
+    }
+}
 
 /// Texts that lie end to end as UTF-16.
 struct Texts {
@@ -71,6 +94,27 @@ pub fn place_packed<'local>(
         let shards = with_packed(env, &bytes, &offsets, count as usize, |keys| {
             place(job.target(operand)?, keys)
         })?;
+        write_shards(env, &out, start, &shards)
+    })
+}
+
+#[jni_mangle("io.shardwise.Native")]
+#[allow(clippy::too_many_arguments, reason = "JNI passes no slices")]
+pub fn place_run<'local>(
+    env: EnvUnowned<'local>,
+    class: JClass<'local>,
+    job: Job,
+    operand: Operand,
+    bytes: JByteArray<'local>,
+    length: jint,
+    out: JIntArray<'local>,
+    start: jint,
+    count: jint,
+) {
+    guard(env, class, |env| {
+        let length = length as usize;
+        let bytes = read_first_bytes(env, &bytes, count as usize * length)?;
+        let shards = place(job.target(operand)?, &Run { bytes, length })?;
         write_shards(env, &out, start, &shards)
     })
 }

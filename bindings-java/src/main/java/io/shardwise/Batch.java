@@ -3,19 +3,19 @@ package io.shardwise;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Carries many keys to the core, in chunks that stay in the processor's cache.
  *
- * <p>Packing is a large part of the work, so the threads are Java's: each packs its own range.
+ * <p>Packing is a large part of the work, so the threads are Java's: each packs its own parts.
  */
 final class Batch {
   private static final int CHUNK_KEYS = 2048;
   private static final int CHUNK_BYTES = 1 << 16;
 
-  /** Fewer keys take less time than starting a thread does. */
-  private static final int KEYS_WORTH_A_THREAD = 1 << 15;
+  /** Keys that a thread takes at a time; fewer would not pay for starting it. */
+  private static final int PART_KEYS = 1 << 15;
 
   private interface Range {
     /** Makes at least one native call, so that an empty batch still has its arguments checked. */
@@ -40,7 +40,11 @@ final class Batch {
         Native.placeTexts(job, operand, texts.units, texts.offsets, out, start, count);
       } else {
         count = others.pack(keys, start, most, CHUNK_BYTES);
-        Native.placePacked(job, operand, others.bytes, others.offsets, out, start, count);
+        if (others.commonLength > 0) {
+          Native.placeRun(job, operand, others.bytes, others.commonLength, out, start, count);
+        } else {
+          Native.placePacked(job, operand, others.bytes, others.offsets, out, start, count);
+        }
       }
       start += count;
     } while (start < end);
@@ -67,41 +71,53 @@ final class Batch {
 
   private static int[] run(Range range, int count, int threads) {
     int[] out = new int[count];
-    int parts = 1;
+    int workers = 1;
     if (threads != 1) {
       Native.checkThreads(threads);
       int processors = Runtime.getRuntime().availableProcessors();
-      parts = Math.min(Math.min(threads, processors), count / KEYS_WORTH_A_THREAD);
+      workers = Math.min(Math.min(threads, processors), count / PART_KEYS);
     }
-    if (parts <= 1) {
+    if (workers <= 1) {
       range.place(out, 0, count);
     } else {
-      runOnThreads(range, out, parts);
+      runOnThreads(range, out, workers);
     }
     return out;
   }
 
-  private static void runOnThreads(Range range, int[] out, int parts) {
-    List<CompletableFuture<Void>> others = new ArrayList<>(parts);
+  /** Each takes the next part when it is free, so a core that is late or busy holds up no other. */
+  private static void runOnThreads(Range range, int[] out, int workers) {
+    Throwable[] failures = new Throwable[(out.length - 1) / PART_KEYS + 1];
+    AtomicInteger next = new AtomicInteger();
+    Runnable takeParts =
+        () -> {
+          for (int part; (part = next.getAndIncrement()) < failures.length; ) {
+            int start = part * PART_KEYS;
+            try {
+              range.place(out, start, start + Math.min(out.length - start, PART_KEYS));
+            } catch (RuntimeException | Error failure) {
+              failures[part] = failure;
+              next.set(failures.length);
+            }
+          }
+        };
+    List<CompletableFuture<Void>> others = new ArrayList<>(workers);
     try {
-      for (int part = 1; part < parts; part++) {
-        int start = (int) ((long) out.length * part / parts);
-        int end = (int) ((long) out.length * (part + 1) / parts);
-        others.add(CompletableFuture.runAsync(() -> range.place(out, start, end), Batch::start));
+      while (others.size() < workers - 1) {
+        others.add(CompletableFuture.runAsync(takeParts, Batch::start));
       }
-      range.place(out, 0, out.length / parts);
+      takeParts.run();
     } finally {
       // No thread may outlive the call: only the caller keeps the router reachable.
-      others.forEach(other -> other.exceptionally(failure -> null).join());
-    }
-    try {
-      // In order, so that the first bad key is the one reported.
       others.forEach(CompletableFuture::join);
-    } catch (CompletionException failure) {
-      if (failure.getCause() instanceof Error error) {
+    }
+    // Parts are taken in order, so this finds the batch's first bad key.
+    for (Throwable failure : failures) {
+      if (failure instanceof Error error) {
         throw error;
+      } else if (failure instanceof RuntimeException exception) {
+        throw exception;
       }
-      throw (RuntimeException) failure.getCause();
     }
   }
 

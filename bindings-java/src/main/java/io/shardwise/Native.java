@@ -60,6 +60,10 @@ final class Native {
   static native void placePacked(
       int job, long operand, byte[] bytes, int[] offsets, int[] out, int start, int count);
 
+  /** As {@link #placePacked}, for keys of one length, which need no offsets. */
+  static native void placeRun(
+      int job, long operand, byte[] bytes, int length, int[] out, int start, int count);
+
   /** As {@link #placePacked}, for UTF-16. */
   static native void placeTexts(
       int job, long operand, char[] units, int[] offsets, int[] out, int start, int count);

@@ -13,6 +13,9 @@ final class PackedKeys {
 
   byte[] bytes = {};
 
+  /** The length of every key, if they are short and all have the same; otherwise 0. */
+  int commonLength;
+
   PackedKeys(int capacity) {
     offsets = new int[capacity + 1];
   }
@@ -22,6 +25,7 @@ final class PackedKeys {
    * are {@code enoughBytes}. Returns how many it took.
    */
   int pack(Object[] keys, int start, int count, int enoughBytes) {
+    commonLength = 0;
     int taken = packShort(keys, start, count);
     for (; taken < count && offsets[taken] < enoughBytes; taken++) {
       byte[] key = Values.key(keys[start + taken], start + taken);
@@ -36,13 +40,14 @@ final class PackedKeys {
    * Takes the leading arrays of 8 to 16 bytes, each as two words that may overlap, with no call.
    */
   private int packShort(Object[] keys, int start, int count) {
-    if (count == 0 || !(keys[start] instanceof byte[])) {
+    if (count == 0 || !(keys[start] instanceof byte[] first)) {
       return 0;
     }
     int most = Math.min(count, LARGEST_ARRAY / (2 * Long.BYTES));
     byte[] to = reserve(0, most * 2 * Long.BYTES);
     int[] ends = offsets;
     int end = 0;
+    int differences = 0;
     for (int i = 0; i < most; i++) {
       if (!(keys[start + i] instanceof byte[] key)
           || key.length < Long.BYTES
@@ -54,6 +59,10 @@ final class PackedKeys {
       WORDS.set(to, end + last, (long) WORDS.get(key, last));
       end += key.length;
       ends[i + 1] = end;
+      differences |= key.length ^ first.length;
+    }
+    if (differences == 0 && most == count) {
+      commonLength = first.length;
     }
     return most;
   }

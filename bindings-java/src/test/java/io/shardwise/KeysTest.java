@@ -112,6 +112,20 @@ class KeysTest {
   }
 
   @Test
+  void arraysOfOneLengthEqualSingleLookups() {
+    for (int length = 7; length <= 17; length++) {
+      byte[][] keys = new byte[3 * 2048 + 5][];
+      for (int i = 0; i < keys.length; i++) {
+        // The second chunk has the total length of a run, and the third ends with a long key.
+        int change = i == 3000 ? 1 : i == 3001 ? -1 : i == 3 * 2048 - 1 ? 20 : 0;
+        keys[i] = Arrays.copyOf((i + "-0123456789abcdefgh").getBytes(UTF_8), length + change);
+      }
+      int[] expected = Arrays.stream(keys).mapToInt(key -> Shardwise.shard(key, 1 << 30)).toArray();
+      assertArrayEquals(expected, Shardwise.shardMany(keys, 1 << 30));
+    }
+  }
+
+  @Test
   void threadsReportTheFirstBadKey() {
     Object[] keys = Collections.nCopies(200_000, "a").toArray();
     for (int bad : new int[] {199_999, 100_001, 99_999}) {
