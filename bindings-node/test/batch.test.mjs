@@ -38,6 +38,15 @@ test("keys of every kind mix in one batch", () => {
   assert.deepEqual(shardMany(keys, 1024), oneByOne(keys));
 });
 
+test("strings of any script and length are routed whole", () => {
+  for (const letter of ["a", "é", "語", "😂"]) {
+    const long = range(5, (i) => letter.repeat(2 ** 16 / letter.length + i - 2));
+    const keys = [...range(3000, (i) => letter.repeat(i % 200) + i), "", ...long, ...long, ""];
+    assert.deepEqual(shardMany(keys, 1024), oneByOne(keys));
+  }
+  assert.deepEqual([...shardMany(["", ""], 1024)], [332, 332]);
+});
+
 test("any iterable is a batch, but a single key is not", () => {
   const keys = [1, 2, 3];
   for (const batch of [
