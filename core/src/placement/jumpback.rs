@@ -1,11 +1,12 @@
 //! JumpBackHash: Ertl, "JumpBackHash: Say Goodbye to the Modulo Operation to Distribute Keys
 //! Uniformly to Buckets" (arXiv 2403.18682). Constant expected time, and no memory.
 
+use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
 use super::{COMMON_OPTIONS, Placement, Probe, Visit, rehashed};
 use crate::algorithm::{Members, Spec};
-use crate::kernel;
+use crate::kernel::{self, Kernel};
 use crate::limits::MAX_SHARDS;
 use crate::live::Live;
 use crate::mix::splitmix;
@@ -48,23 +49,36 @@ impl JumpBack {
         }
     }
 
-    /// Only the top octave can reach past the last shard, so the one below needs no redraw.
     fn redraw(self, hash: u64, random: u64, octaves: u32) -> u32 {
-        let lower_mask = self.octave_mask >> 1;
         let mut draw = 1;
-        let shard = loop {
+        loop {
             draw += 1;
-            let word = splitmix(hash, draw);
-            let halves = [word, word >> 32].map(|half| half as u32 & self.octave_mask);
-            if let Some(shard) = halves.into_iter().find(|&shard| shard < self.shards) {
-                break shard;
+            let shard = self.redrawn(splitmix(hash, draw), random, octaves);
+            if shard < self.shards {
+                return shard;
             }
-        };
-        if shard > lower_mask {
-            shard
-        } else {
-            candidate(octaves & lower_mask, random)
         }
+    }
+
+    /// The shard that a further random word gives, or one past the last if both its halves are.
+    /// Only the top octave can reach past the last shard, so the one below needs no redraw.
+    #[inline(always)]
+    fn redrawn(self, word: u64, random: u64, octaves: u32) -> u32 {
+        let lower_mask = self.octave_mask >> 1;
+        let [low, high] = [word, word >> 32].map(|half| half as u32 & self.octave_mask);
+        let shard = select_unpredictable(low < self.shards, low, high);
+        let below = candidate(octaves & lower_mask, random);
+        select_unpredictable(shard > lower_mask, shard, below)
+    }
+
+    /// [`shard`](Self::shard) with no branch, or one past the last if it needs a second redraw.
+    #[inline(always)]
+    fn usual_shard(self, hash: u64) -> u32 {
+        let random = splitmix(hash, 1);
+        let octaves = self.octaves(random);
+        let shard = candidate(octaves, random);
+        let redrawn = self.redrawn(splitmix(hash, 2), random, octaves);
+        select_unpredictable(shard < self.shards, shard, redrawn)
     }
 }
 
@@ -90,12 +104,21 @@ impl Placement for JumpBack {
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
         let this = *self;
+        // If many keys need a redraw, one for every key in vector lanes costs less than the branches.
+        let redraws_all = this.shards < this.octave_mask - this.octave_mask / 16
+            && Kernel::active() != Kernel::Portable;
         kernel::vectorised(
             #[inline(always)]
             move || {
-                for (shard, &hash) in out.iter_mut().zip(hashes) {
-                    let random = splitmix(hash, 1);
-                    *shard = candidate(this.octaves(random), random);
+                if redraws_all {
+                    for (shard, &hash) in out.iter_mut().zip(hashes) {
+                        *shard = this.usual_shard(hash);
+                    }
+                } else {
+                    for (shard, &hash) in out.iter_mut().zip(hashes) {
+                        let random = splitmix(hash, 1);
+                        *shard = candidate(this.octaves(random), random);
+                    }
                 }
                 for (shard, &hash) in out.iter_mut().zip(hashes) {
                     if *shard >= this.shards {
