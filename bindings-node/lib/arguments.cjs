@@ -40,23 +40,26 @@ function toArray(name, list) {
 }
 
 /**
- * Reads a call's only option. A misspelt one is refused, as it would be ignored in silence.
+ * Reads a call's options. A misspelt one is refused, as it would be ignored in silence.
  * @param {unknown} options
- * @param {string} name
- * @returns {unknown}
+ * @param {string[]} names
+ * @returns {Record<string, unknown>}
  */
-function option(options, name) {
-  if (options === undefined) return undefined;
-  if (!isObject(options)) throw wrongType("options", `an object such as { ${name}: 2 }`, options);
+function readOptions(options, names) {
+  if (options === undefined) return {};
+  if (!isObject(options)) {
+    throw wrongType("options", `an object such as { ${names[0]}: 2 }`, options);
+  }
   for (const given of Object.keys(options)) {
-    if (given !== name) {
+    if (!names.includes(given)) {
+      const expected = names.map((name) => `"${name}"`).join(" or ");
       throw createError(
         "wrong_type",
-        `unknown option ${JSON.stringify(given)}; expected "${name}"`,
+        `unknown option ${JSON.stringify(given)}; expected ${expected}`,
       );
     }
   }
-  return options[name];
+  return options;
 }
 
-module.exports = { isList, isObject, option, toArray, wrongType };
+module.exports = { isList, isObject, readOptions, toArray, wrongType };

@@ -23,6 +23,11 @@ export type List<T> = Iterable<T> & object;
 export interface BatchOptions {
   /** How many threads route the keys; 1 by default. The call still blocks until it is done. */
   threads?: number | undefined;
+  /**
+   * An array to write the shards over, if it is long enough; the result is then its start. Each
+   * large new result brings V8's next full collection nearer.
+   */
+  into?: Uint32Array | undefined;
 }
 
 export interface AssignOptions {

@@ -1,7 +1,7 @@
 /** @import * as api from "./index.cjs" */
 /** @import { Handle } from "./native.cjs" */
 
-const { isObject, option } = require("./arguments.cjs");
+const { isObject, readOptions } = require("./arguments.cjs");
 const { inGroups, routeMany } = require("./batch.cjs");
 const { Explanation } = require("./explanation.cjs");
 const { routerShard } = require("./hot.cjs");
@@ -108,7 +108,7 @@ class Router {
    * @param {unknown} [options]
    */
   assign(keys, options) {
-    const maxLoad = option(options, "maxLoad");
+    const { maxLoad } = readOptions(options, ["maxLoad"]);
     return inGroups(keys, Infinity, (out) => native.assignBatch(this.#handle.id, maxLoad, out));
   }
 

@@ -3,17 +3,19 @@
 //! A getter among the keys can run a batch of its own between two chunks, so open batches form a
 //! stack, and every call here means the innermost.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use napi::Env;
 use napi::bindgen_prelude::Uint32ArraySlice;
 use napi_derive::napi;
-use shardwise::{Error, PackedKeys, Result};
+use shardwise::{Error, ErrorCode, PackedKeys, Result};
 
 use crate::error::guard;
 use crate::packer::Packer;
 use crate::value::Value;
 use crate::{arguments, handles};
+
+const MOST_SPARE_BYTES: usize = 1 << 18;
 
 struct Batch {
     waiting: Packer,
@@ -23,6 +25,8 @@ struct Batch {
 
 thread_local! {
     static OPEN: RefCell<Vec<Batch>> = const { RefCell::new(Vec::new()) };
+    /// The last batch's memory, which a small batch would take longer to allocate than to route.
+    static SPARE: Cell<Option<Packer>> = const { Cell::new(None) };
 }
 
 /// Returns what `close_batch` takes.
@@ -30,7 +34,7 @@ thread_local! {
 pub fn open_batch() -> u32 {
     OPEN.with_borrow_mut(|open| {
         open.push(Batch {
-            waiting: Packer::new(),
+            waiting: SPARE.take().unwrap_or_else(Packer::new),
             routed: 0,
         });
         open.len() as u32 - 1
@@ -39,7 +43,12 @@ pub fn open_batch() -> u32 {
 
 #[napi]
 pub fn close_batch(depth: u32) {
-    OPEN.with_borrow_mut(|open| open.truncate(depth as usize));
+    OPEN.with_borrow_mut(|open| {
+        for Batch { mut waiting, .. } in open.drain(open.len().min(depth as usize)..) {
+            waiting.clear();
+            SPARE.set((waiting.heap_bytes() <= MOST_SPARE_BYTES).then_some(waiting));
+        }
+    });
 }
 
 fn innermost<R>(body: impl FnOnce(&mut Batch) -> Result<R>) -> Result<R> {
@@ -71,14 +80,23 @@ fn pack(extend: impl FnOnce(&mut Packer) -> Result<()>) -> Result<usize> {
     })
 }
 
+/// Routes the waiting keys into their part of the whole batch's `out`.
 fn drain(
     mut out: Uint32ArraySlice,
     route: impl FnOnce(&PackedKeys<usize>, &mut [u32]) -> Result<()>,
 ) -> Result<()> {
-    // SAFETY: `lib/batch.cjs` made this array and has shown it to nobody; no JavaScript runs here.
+    // SAFETY: `lib/batch.cjs` passes no array that other threads share, and no JavaScript runs here.
     let out = unsafe { out.as_mut() };
     innermost(|Batch { waiting, routed }| {
-        route(&waiting.keys(), out)?;
+        let part = out
+            .get_mut(*routed..*routed + waiting.len())
+            .ok_or_else(|| {
+                Error::new(
+                    ErrorCode::InvalidBuffer,
+                    "into became shorter during the call",
+                )
+            })?;
+        route(&waiting.keys(), part)?;
         *routed += waiting.len();
         waiting.clear();
         Ok(())

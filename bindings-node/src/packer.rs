@@ -33,6 +33,12 @@ impl Packer {
         PackedKeys::new(&self.bytes, &self.offsets)
     }
 
+    pub fn heap_bytes(&self) -> usize {
+        self.bytes.capacity()
+            + self.offsets.capacity() * size_of::<usize>()
+            + size_of_val(&*self.scratch)
+    }
+
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.offsets.truncate(1);

@@ -92,6 +92,41 @@ test("options are checked, even for no keys", () => {
   refuses(() => new Router(["a"]).assign([], { max_load: 2 }), "wrong_type", { has: ["maxLoad"] });
 });
 
+test("shards are written into an array that has room, and only over its start", () => {
+  for (const count of [0, 2, 16, 17, 10_000]) {
+    const keys = textKeys(count);
+    const expected = oneByOne(keys);
+    const whole = new Uint32Array(count + 2).fill(7777);
+    const shards = new Router({ shards: 1024 }).shardMany(keys, { into: whole.subarray(1) });
+    assert.deepEqual(shards, expected);
+    assert.equal(shards.buffer, whole.buffer);
+    assert.deepEqual([...whole], [7777, ...expected, 7777]);
+  }
+  const short = Uint32Array.of(7777);
+  assert.deepEqual([...shardMany(["user:123", "a"], 1024, { into: short })], [928, 894]);
+  assert.deepEqual([...short], [7777]);
+});
+
+test("an array to write into must be an unshared Uint32Array that stays whole", () => {
+  for (const into of [null, [0], new Int32Array(1), new Uint32Array(new SharedArrayBuffer(4))]) {
+    refuses(() => shardMany(["a"], 8, { into }), "wrong_type", { has: ["into"] });
+  }
+  for (const spoil of [
+    (buffer) => buffer.resize(4),
+    (buffer) => structuredClone(buffer, { transfer: [buffer] }),
+  ]) {
+    const into = new Uint32Array(new ArrayBuffer(24_000, { maxByteLength: 24_000 }));
+    const keys = onRead(textKeys(6000), 5000, () => spoil(into.buffer));
+    refuses(() => shardMany(keys, 8, { into }), "invalid_buffer", { has: ["into"] });
+  }
+});
+
+test("a small result is the caller's own, and a refused batch leaves no keys behind", () => {
+  const first = shardMany(["user:123"], 1024);
+  refuses(() => shardMany(["b", null], 8), "wrong_type", { index: 1 });
+  assert.deepEqual([...shardMany(["a"], 1024), ...first], [894, 928]);
+});
+
 test("a buffer detached during a batch was either copied already or is refused", () => {
   const detachAt = (index) => {
     const key = Uint8Array.from(Buffer.from("user:123"));
