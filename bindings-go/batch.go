@@ -29,6 +29,18 @@ func Into(buffer []int) BatchOption {
 	return func(settings *batchSettings) { settings.buffer = buffer }
 }
 
+func settingsOf(options []BatchOption) batchSettings {
+	defaults := batchSettings{threads: 1}
+	if len(options) == 0 {
+		return defaults // the copy below is allocated, since the options see its address
+	}
+	settings := defaults
+	for _, option := range options {
+		option(&settings)
+	}
+	return settings
+}
+
 // A goroutine takes this many keys at a time; fewer would not pay for starting it.
 const goroutineKeys = 16 * blockKeys
 
@@ -42,13 +54,13 @@ type target struct {
 type blockRouter[K any] func(to target, keys []K, block *block) (int, C.outcome)
 
 func routeMany[K any](to target, keys []K, route blockRouter[K], options []BatchOption) ([]int, error) {
-	settings := batchSettings{threads: 1}
-	for _, option := range options {
-		option(&settings)
-	}
-	outcome := C.bridge_check_counts(to.router, C.int64_t(to.shards), C.int64_t(settings.threads))
-	if err := errorOf(outcome); err != nil {
-		return nil, err
+	settings := settingsOf(options)
+	// Otherwise the first block's call checks the count of shards.
+	if len(keys) == 0 || settings.threads != 1 {
+		outcome := C.bridge_check_counts(to.router, C.int64_t(to.shards), C.int64_t(settings.threads))
+		if err := errorOf(outcome); err != nil {
+			return nil, err
+		}
 	}
 
 	shards := settings.buffer
@@ -56,9 +68,12 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 		shards = make([]int, len(keys))
 	}
 	shards = shards[:len(keys)]
-	err := inParts(len(keys), settings.threads, func(start, end int) error {
-		return routePart(to, keys[start:end], route, shards[start:end])
-	})
+	var err error
+	if workers := min(settings.threads, len(keys)/goroutineKeys); workers <= 1 {
+		err = routePart(to, keys, route, shards)
+	} else {
+		err = inParts(to, keys, route, shards, workers)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -67,20 +82,17 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 
 // inParts uses goroutines rather than the library's threads, so that the copying is shared too.
 // Each takes the next part when it is free, so a core that is late or busy holds up no other.
-func inParts(count, threads int, work func(start, end int) error) error {
-	workers := min(threads, count/goroutineKeys)
-	if workers <= 1 {
-		return work(0, count)
-	}
+func inParts[K any](to target, keys []K, route blockRouter[K], shards []int, workers int) error {
 	var taken atomic.Int64
 	errs := make([]error, min(workers, runtime.GOMAXPROCS(0)))
 	takeParts := func() (err error) {
 		for err == nil {
 			start := int(taken.Add(1)-1) * goroutineKeys
-			if start >= count {
+			if start >= len(keys) {
 				break
 			}
-			err = work(start, min(start+goroutineKeys, count))
+			end := min(start+goroutineKeys, len(keys))
+			err = routePart(to, keys[start:end], route, shards[start:end])
 		}
 		return err
 	}
