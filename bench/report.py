@@ -4,13 +4,15 @@ import argparse
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from statistics import median
 
 import chart
-from results import Results, Row
+from results import Results, Rounds, Row
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = ("README.md", "docs/performance.md", "docs/algorithms.md")
 MAIN_JOB = "jump, 1,024 shards"
+TWO_THREAD_TARGET = 1.7
 
 
 def table(header: str, rows: Iterable[Iterable[str]]) -> str:
@@ -27,13 +29,18 @@ def size(byte_count: int) -> str:
     return f"{byte_count / 1e3:,.0f} kB" if byte_count < 1e6 else f"{byte_count / 1e6:,.0f} MB"
 
 
+def verdict(rounds: Rounds, target: float | None) -> list[str]:
+    lowest, highest = rounds.ratio_range
+    aim = f"{target:g}x{', **missed**' * (rounds.ratio < target)}" if target else ""
+    return [f"{rounds.ratio:.2f}x", f"{lowest:.2f} to {highest:.2f}", aim]
+
+
 def comparison(rows: Iterable[Row]) -> str:
     def cells(row: Row) -> list[str]:
-        target = f"{row.target:g}x{', **missed**' * row.misses_target}" if row.target else ""
-        times = [nanoseconds(row.ours_ns), nanoseconds(row.peer_ns)]
-        return [row.language, row.job, row.mode, row.peer, *times, f"{row.ratio:.2f}x", target]
+        times = [nanoseconds(median(side)) for side in (row.ours_ns, row.peer_ns)]
+        return [row.language, row.job, row.mode, row.peer, *times, *verdict(row, row.target)]
 
-    header = "language | job | mode | peer | ours, ns | peer, ns | ratio | target"
+    header = "language | job | mode | peer | ours, ns | peer, ns | ratio | rounds | target"
     return table(header, map(cells, rows))
 
 
@@ -61,8 +68,35 @@ def runs(results: Results) -> str:
     return table("language | harness | runtime | an empty call, ns", cells)
 
 
+def threads(results: Results) -> str:
+    def cells(language: str, job: str, one_ns: list[float], two_ns: list[float]) -> list[str]:
+        rounds = Rounds(ours_ns=two_ns, peer_ns=one_ns)
+        times = [nanoseconds(median(side)) for side in (one_ns, two_ns)]
+        return [language, job, *times, *verdict(rounds, TWO_THREAD_TARGET)]
+
+    rows = (cells(name, **job) for name, run in results.scales.items() for job in run["threads"])
+    header = "language | batch | one thread, ns | two, ns | speed-up | rounds | target"
+    return table(header, rows)
+
+
+def scale(results: Results) -> str:
+    batches = (
+        [language, *map(nanoseconds, run["batch_ns"])] for language, run in results.scales.items()
+    )
+    lengths = (
+        [language, *(f"{time:.2f}" for time in run["byte_ns"])]
+        for language, run in results.scales.items()
+    )
+    return "\n".join(
+        [
+            table("ns a key in a batch of | 1 | 10 | 1,000 | 100,000 | 10 million", batches),
+            table("ns a byte in a key of | 16 bytes | 1 KiB | 64 KiB | 1 MiB", lengths),
+        ]
+    )
+
+
 def facts(results: Results) -> str:
-    sources = [("Rust", results.scale)]
+    sources = [("Rust", results.rings)]
     sources += [(run["language"], run["facts"]) for run in results.languages]
     cells = ([name, fact["what"], fact["value"]] for name, listed in sources for fact in listed)
     return table("language | what | measured", cells)
@@ -88,6 +122,8 @@ def sections(results: Results) -> dict[str, str]:
         "headline": headline(results),
         "algorithms": algorithms(results),
         "runs": runs(results),
+        "threads": threads(results),
+        "scale": scale(results),
         "facts": facts(results),
         "comparison": comparison(results.rows),
         "shortfalls": comparison(row for row in results.rows if row.misses_target or row.ratio < 1),

@@ -1,5 +1,8 @@
 include $(sort $(wildcard bench/*/rules.mk))
 
+# A job's sides take turns, so that a busy moment cannot fall on one alone.
+export BENCH_ROUNDS ?= 5
+
 .PHONY: bench-docs lint-bench
 lint: lint-bench
 

@@ -5,12 +5,14 @@
 #include <shardwise.h>
 #include <xxhash.h>
 
+#include <algorithm>
 #include <cstdio>
-#include <iostream>
-#include <map>
+#include <cstdlib>
 #include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "rounds.h"
 
 extern "C" size_t allocations_so_far();
 
@@ -22,16 +24,16 @@ extern "C" size_t allocations_so_far();
 
 namespace {
 
-constexpr size_t KEYS = 1'000'000, KEY_BYTES = 16;
+constexpr size_t KEYS = 1'000'000, MOST_KEYS = 10 * KEYS, KEY_BYTES = 16, LONG_KEY_BYTES = 1 << 24;
 
 struct Job {
-    std::vector<uint8_t> bytes = std::vector<uint8_t>(KEYS * KEY_BYTES + 1);
+    std::vector<uint8_t> bytes = std::vector<uint8_t>(MOST_KEYS * KEY_BYTES + 1);
     std::vector<size_t> offsets = {0};
-    std::vector<uint32_t> out = std::vector<uint32_t>(KEYS);
+    std::vector<uint32_t> out = std::vector<uint32_t>(MOST_KEYS);
     uint32_t shards = 1024;
 
     Job() {
-        for (size_t i = 0; i < KEYS; i++) {
+        for (size_t i = 0; i < MOST_KEYS; i++) {
             std::snprintf(reinterpret_cast<char *>(&bytes[offsets[i]]), KEY_BYTES + 1, "user:%011zu", i);
             offsets.push_back(offsets[i] + KEY_BYTES);
         }
@@ -62,9 +64,17 @@ void single(Job &job) {
     for (size_t i = 0; i < KEYS; i++) check(shardwise_shard(job.key(i), job.len(i), job.shards, &job.out[i]));
 }
 
-template <int threads> void batch(Job &job) {
-    auto keys = shardwise_keys_packed(job.bytes.data(), job.bytes.size(), job.offsets.data(), KEYS);
-    check(shardwise_shard_many(keys, job.shards, threads, job.out.data()));
+template <size_t total, size_t size, int threads = 1> void batches(Job &job) {
+    for (size_t i = 0; i < total; i += size) {
+        auto keys = shardwise_keys_packed(job.bytes.data(), job.bytes.size(), &job.offsets[i], size);
+        check(shardwise_shard_many(keys, job.shards, threads, &job.out[i]));
+    }
+}
+
+template <size_t length> void long_keys(Job &job) {
+    for (size_t start = 0; start < LONG_KEY_BYTES; start += length) {
+        check(shardwise_shard(&job.bytes[start], length, job.shards, &job.out[0]));
+    }
 }
 
 void empty_calls(Job &) {
@@ -74,8 +84,8 @@ void empty_calls(Job &) {
 void check_same_shards(Job &job) {
     peer(job);
     const auto expected = job.out;
-    for (auto ours : {single, batch<1>, batch<2>}) {
-        job.out.assign(KEYS, UINT32_MAX);
+    for (auto ours : {single, batches<KEYS, KEYS>, batches<KEYS, KEYS, 2>}) {
+        std::fill_n(job.out.begin(), KEYS, UINT32_MAX);
         ours(job);
         if (job.out != expected) throw std::runtime_error("the sides give different shards");
     }
@@ -93,54 +103,69 @@ size_t allocations_of_single_calls(Job &job) {
     return after - before;
 }
 
-struct Medians : benchmark::ConsoleReporter {
-    std::map<std::string, double> ns_per_key;
-
-    Medians() : ConsoleReporter(OO_None) { SetOutputStream(&std::cerr); }
-    void ReportRuns(const std::vector<Run> &runs) override {
-        for (const Run &run : runs) {
-            if (run.aggregate_name != "median") continue;
-            ns_per_key[run.run_name.function_name] = run.GetAdjustedRealTime() / KEYS;
-            ConsoleReporter::ReportRuns({run});
-        }
-    }
+struct Side {
+    const char *name;
+    void (*pass)(Job &);
+    size_t units; // the keys, or the bytes, of one pass
 };
 
-void print_json(const std::map<std::string, double> &ns, size_t allocations) {
+const Side SIDES[] = {
+    {"peer", peer, KEYS},
+    {"single", single, KEYS},
+    {"batch", batches<KEYS, KEYS>, KEYS},
+    {"empty", empty_calls, KEYS},
+    {"1", batches<KEYS, 1>, KEYS},
+    {"10", batches<KEYS, 10>, KEYS},
+    {"1k", batches<KEYS, 1000>, KEYS},
+    {"100k", batches<KEYS, 100'000>, KEYS},
+    {"10M", batches<MOST_KEYS, MOST_KEYS>, MOST_KEYS},
+    {"threads", batches<MOST_KEYS, MOST_KEYS, 2>, MOST_KEYS},
+    {"16B", long_keys<16>, LONG_KEY_BYTES},
+    {"1KiB", long_keys<1 << 10>, LONG_KEY_BYTES},
+    {"64KiB", long_keys<1 << 16>, LONG_KEY_BYTES},
+    {"1MiB", long_keys<1 << 20>, LONG_KEY_BYTES},
+};
+
+void print_json(const Rounds &ns, size_t allocations) {
     auto row = [&](const char *mode, const char *side, int target) {
         std::printf(R"({"job":"jump, 1,024 shards","mode":"%s",)"
                     R"("peer":"xxHash %d.%d.%d + the paper's loop, both inlined",)"
-                    R"("ours_ns":%.2f,"peer_ns":%.2f,"target":%d})",
-                    mode, XXH_VERSION_MAJOR, XXH_VERSION_MINOR, XXH_VERSION_RELEASE, ns.at(side),
-                    ns.at("peer"), target);
+                    R"("ours_ns":%s,"peer_ns":%s,"target":%d})",
+                    mode, XXH_VERSION_MAJOR, XXH_VERSION_MINOR, XXH_VERSION_RELEASE,
+                    ns.each(side).c_str(), ns.each("peer").c_str(), target);
     };
     std::printf(R"({"language":"C","harness":"Google Benchmark","runtime":"%s, -O3",)"
                 R"("empty_call_ns":%.2f,"rows":[)",
-                COMPILER, ns.at("empty"));
+                COMPILER, ns.median("empty"));
     row("a key at a time", "single", 2);
     std::printf(",");
     row("batch", "batch", 5);
-    std::printf(R"(],"facts":[{"what":"heap allocations in a single-key lookup","value":"%g"},)"
-                R"({"what":"speed-up of a jump batch on two threads","value":"%.2fx"}]})"
+    std::printf(R"(],"scale":{"threads":[{"job":"jump, packed keys","one_ns":%s,"two_ns":%s}],)"
+                R"("batch_ns":%s,"byte_ns":%s},)",
+                ns.each("10M").c_str(), ns.each("threads").c_str(),
+                ns.medians({"1", "10", "1k", "100k", "10M"}).c_str(),
+                ns.medians({"16B", "1KiB", "64KiB", "1MiB"}).c_str());
+    std::printf(R"("facts":[{"what":"heap allocations in a single-key lookup","value":"%g"}]})"
                 "\n",
-                double(allocations) / KEYS, ns.at("batch") / ns.at("threads"));
+                double(allocations) / KEYS);
 }
 
 }  // namespace
 
 int main(int argc, char **argv) {
+    const char *round_count = std::getenv("BENCH_ROUNDS");
+    if (!round_count) throw std::runtime_error("make sets BENCH_ROUNDS");
     Job job;
     check_same_shards(job);
-    const std::map<std::string, void (*)(Job &)> sides = {
-        {"peer", peer}, {"single", single}, {"batch", batch<1>}, {"threads", batch<2>}, {"empty", empty_calls}};
-    for (const auto &side : sides) {
-        auto run = [&job, pass = side.second](benchmark::State &state) {
-            for ([[maybe_unused]] auto iteration : state) pass(job);
+    for (const Side &side : SIDES) {
+        auto run = [&job, &side](benchmark::State &state) {
+            for ([[maybe_unused]] auto iteration : state) side.pass(job);
+            state.counters["units"] = double(side.units);
         };
-        benchmark::RegisterBenchmark(side.first.c_str(), run)->UseRealTime()->MinTime(0.1)->Repetitions(9);
+        benchmark::RegisterBenchmark(side.name, run)->UseRealTime()->MinTime(0.2);
     }
-    Medians medians;
+    Rounds rounds;
     benchmark::Initialize(&argc, argv);
-    benchmark::RunSpecifiedBenchmarks(&medians);
-    print_json(medians.ns_per_key, allocations_of_single_calls(job));
+    for (int left = std::stoi(round_count); left > 0; left--) benchmark::RunSpecifiedBenchmarks(&rounds);
+    print_json(rounds, allocations_of_single_calls(job));
 }

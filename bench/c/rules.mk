@@ -7,4 +7,4 @@ bench-build-c: c-library
 	$(CXX) -std=c++17 -O3 $(C_WARNINGS) bench/c/*.cpp $(C_LINK) -lbenchmark -o $(C_BUILD)/bench
 
 bench-c: bench-build-c
-	$(C_BUILD)/bench --benchmark_enable_random_interleaving=true >$(BUILD)/bench/c.json
+	$(C_BUILD)/bench >$(BUILD)/bench/c.json

@@ -14,7 +14,7 @@ from pathlib import Path
 
 TIMED_KEYS = 5_000_000
 STREAMED_KEYS = 100_000_000
-ROUNDS = 3
+ROUNDS = int(os.environ["BENCH_ROUNDS"])
 FIRST_KEY = 10**15  # Sixteen digits.
 
 
@@ -45,10 +45,10 @@ def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
         all_cores: route,
         one_thread: [*route, "--threads", "1"],
     }
-    best = dict.fromkeys(commands, float("inf"))
+    times: dict[str, list[float]] = {name: [] for name in commands}
     for _ in range(ROUNDS):
         for name, command in commands.items():
-            best[name] = min(best[name], ns_per_key(command, keys, folder / name))
+            times[name].append(ns_per_key(command, keys, folder / name))
     for name in commands:
         if not filecmp.cmp(folder / name, folder / "plain", shallow=False):
             sys.exit(f"{name}: the output differs from the plain Python loop's")
@@ -59,8 +59,8 @@ def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
             "job": f"route, against the {loop} loop",
             "mode": mode,
             "peer": f"a {loop} Python loop over {peer}",
-            "ours_ns": round(best[mode], 1),
-            "peer_ns": round(best[loop], 1),
+            "ours_ns": times[mode],
+            "peer_ns": times[loop],
             "target": target,
         }
         for mode, loop, target in (
@@ -111,7 +111,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         results = {
             "language": "Command",
-            "harness": f"wall time on {TIMED_KEYS:,} keys, best of {ROUNDS}",
+            "harness": f"wall time on {TIMED_KEYS:,} keys",
             "runtime": f"peer on CPython {platform.python_version()}",
             "empty_call_ns": None,
             "rows": speed_rows(arguments.shardwise, Path(folder)),

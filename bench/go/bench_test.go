@@ -16,15 +16,15 @@ import (
 const keyCount = 1_000_000
 
 var (
-	allKeys = makeKeys()
+	allKeys = makeKeys(keyCount)
 	shards  = make([]int, keyCount)
 	names   = make([]string, keyCount)
 )
 
 // makeKeys returns distinct keys of 16 bytes, cut from one text like the lines of a file.
-func makeKeys() []string {
+func makeKeys(count int) []string {
 	var text strings.Builder
-	for i := range keyCount {
+	for i := range count {
 		fmt.Fprintf(&text, "user:%011d\n", i)
 	}
 	return strings.Fields(text.String())
@@ -50,18 +50,24 @@ func perKey[T any](b *testing.B, name string, route func(keys []string) []T) {
 // sides are the ways to do one job. A peer's loop is its batch too.
 type sides[T comparable] struct {
 	peer, single, batch func(keys []string) []T
-	peerPlacesAlike     bool
+	// reusing is a batch that writes into the same slice each time, as the peer's loop does.
+	reusing         func(keys []string) []T
+	peerPlacesAlike bool
 }
 
 func (s sides[T]) run(b *testing.B) {
 	sample := allKeys[:10_000]
 	ours := s.batch(sample)
-	if !slices.Equal(s.single(sample), ours) || s.peerPlacesAlike && !slices.Equal(s.peer(sample), ours) {
+	differs := func(side func([]string) []T) bool { return side != nil && !slices.Equal(side(sample), ours) }
+	if differs(s.reusing) || differs(s.single) || s.peerPlacesAlike && differs(s.peer) {
 		b.Fatal("the sides give different shards")
 	}
 	perKey(b, "peer", s.peer)
 	perKey(b, "single", s.single)
 	perKey(b, "batch", s.batch)
+	if s.reusing != nil {
+		perKey(b, "reusing", s.reusing)
+	}
 }
 
 // A variable, so that the compiler cannot fit the peer's loop to it.
@@ -83,10 +89,10 @@ func BenchmarkJump(b *testing.B) {
 			return shards[:len(keys)]
 		},
 		batch: func(keys []string) []int { return must(shardwise.ShardMany(keys, jumpShards)) },
+		reusing: func(keys []string) []int {
+			return must(shardwise.ShardMany(keys, jumpShards, shardwise.Into(shards)))
+		},
 	}.run(b)
-	perKey(b, "threads", func(keys []string) []int {
-		return must(shardwise.ShardMany(keys, jumpShards, shardwise.Threads(2)))
-	})
 }
 
 func BenchmarkPermutation(b *testing.B) {
@@ -106,7 +112,8 @@ func BenchmarkPermutation(b *testing.B) {
 				}
 				return shards[:len(keys)]
 			},
-			batch: func(keys []string) []int { return must(router.ShardMany(keys)) },
+			batch:   func(keys []string) []int { return must(router.ShardMany(keys)) },
+			reusing: func(keys []string) []int { return must(router.ShardMany(keys, shardwise.Into(shards))) },
 		}.run)
 	}
 }
@@ -136,6 +143,19 @@ func BenchmarkRendezvous(b *testing.B) {
 			batch: func(keys []string) []string { return must(router.NodeMany(keys)) },
 		}.run)
 	}
+}
+
+// The least that a batch costs under cgo's rules: a copy of each key, and a stored result.
+func BenchmarkCopyOnly(b *testing.B) {
+	var block [1024][16]byte
+	perKey(b, "keys", func(keys []string) []int {
+		for i, key := range keys {
+			slot := &block[uint(i)%uint(len(block))]
+			copy(slot[:], key[:16])
+			shards[i] = int(slot[0])
+		}
+		return shards[:len(keys)]
+	})
 }
 
 func BenchmarkEmptyCall(b *testing.B) {

@@ -8,10 +8,11 @@ bench-build-go: c-library
 	$(GO) -C bench/go test -c -o $(GO_BENCH)/bench .
 	$(GO) -C bench/go build -o $(GO_BENCH)/report ./report
 
-# Whole rounds rather than -count, so that a busy moment cannot fall on one side alone.
+# The keys of BenchmarkScale would burden the collector for the others, so it runs apart.
 bench-go: bench-build-go
-	for round in 1 2 3 4 5; do \
-		$(GO_BENCH)/bench -test.bench . -test.benchtime 250ms; \
+	for round in $$(seq $(BENCH_ROUNDS)); do \
+		$(GO_BENCH)/bench -test.bench . -test.skip Scale -test.benchtime 250ms; \
+		$(GO_BENCH)/bench -test.bench Scale -test.benchtime 250ms; \
 	done >$(GO_BENCH)/results.txt
 	$(GO_BENCH)/report <$(GO_BENCH)/results.txt >$(BUILD)/bench/go.json
 

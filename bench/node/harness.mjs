@@ -3,14 +3,21 @@ import { do_not_optimize, measure } from "mitata";
 
 /** @typedef {() => ArrayLike<unknown>} Pass routes every key once */
 
-const KEY_COUNT = Number(process.env.BENCH_KEYS ?? 1_000_000);
-const ROUNDS = 3;
+export const KEY_COUNT = 1_000_000;
+const ROUNDS = Number(process.env.BENCH_ROUNDS);
 
-/** Distinct, 16 bytes each, and flat strings, as they come from a socket or a parser. */
-export const keys = Array.from({ length: KEY_COUNT }, (_, index) => {
-  const scrambled = Math.imul(index, 0x9e3779b1) >>> 0;
-  return Buffer.from(`user:${String(scrambled).padStart(11, "0")}`).toString();
-});
+/**
+ * Distinct, 16 bytes each, and flat strings, as they come from a socket or a parser.
+ * @param {number} count
+ */
+export function makeKeys(count) {
+  return Array.from({ length: count }, (_, index) => {
+    const scrambled = Math.imul(index, 0x9e3779b1) >>> 0;
+    return Buffer.from(`user:${String(scrambled).padStart(11, "0")}`).toString();
+  });
+}
+
+export const keys = makeKeys(KEY_COUNT);
 
 let loops = 0;
 
@@ -30,21 +37,25 @@ export function keyByKey(route) {
 }
 
 /**
- * Nanoseconds a key for each pass: its best median of several rounds. The passes take turns, so
- * that a slow spell of the machine does not fall on one alone.
- * @param {Pass[]} passes
- * @returns {Promise<Map<Pass, number>>}
+ * Each pass's nanoseconds a unit, in each round.
+ * @param {(() => unknown)[]} passes
+ * @param {number} units the keys, or the bytes, of one pass
  */
-export async function time(passes) {
-  const times = new Map();
+export async function time(passes, units = KEY_COUNT) {
+  const times = passes.map(() => /** @type {number[]} */ ([]));
   for (let round = 0; round < ROUNDS; round++) {
-    for (const pass of passes) {
-      const options = { min_samples: 1, min_cpu_time: 0.3e3 * KEY_COUNT, gc: false };
+    for (const [side, pass] of passes.entries()) {
+      const options = { min_samples: 1, min_cpu_time: 0.3e9, gc: false };
       const { p50 } = await measure(() => do_not_optimize(pass()), options);
-      times.set(pass, Math.min(p50 / KEY_COUNT, times.get(pass) ?? Infinity));
+      times[side].push(p50 / units);
     }
   }
   return times;
+}
+
+/** @param {number[]} values */
+export function median(values) {
+  return values.toSorted((left, right) => left - right)[values.length >> 1];
 }
 
 /**

@@ -1,5 +1,7 @@
-// The peer's Jump, in the two ways that V8 runs without allocating. The Jump packages on npm
-// allocate a BigInt or a Long at every step. Both read a word's halves as little-endian.
+// The peer's Jump: in the two ways that V8 runs without allocating, which read a word's halves as
+// little-endian, and from the fastest package on npm, which allocates at every step.
+
+import published from "@subspace/jump-consistent-hash";
 
 const state = new BigUint64Array(1);
 const halves = new Int32Array(state.buffer);
@@ -36,4 +38,15 @@ export function jumpInTypedArray(hash, shards) {
     next = Math.floor((shard + 1) * (2 ** 31 / ((halves[1] >>> 1) + 1)));
   }
   return shard;
+}
+
+const bytes = Buffer.alloc(8);
+
+/**
+ * @param {bigint} hash
+ * @param {number} shards
+ */
+export function jumpFromNpm(hash, shards) {
+  bytes.writeBigUInt64BE(hash);
+  return published.jumpConsistentHash(bytes, shards);
 }

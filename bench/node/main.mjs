@@ -6,9 +6,10 @@ import HashRing from "hashring";
 import xxhashWasm from "xxhash-wasm";
 import { Router, shard, shardMany } from "../../bindings-node/lib/index.cjs";
 import { native } from "../../bindings-node/lib/load.cjs";
-import { heapBytes, keyByKey, keys, time } from "./harness.mjs";
-import { jumpByBigInt, jumpInTypedArray } from "./jumps.mjs";
+import { heapBytes, keyByKey, keys, median, time } from "./harness.mjs";
+import { jumpByBigInt, jumpFromNpm, jumpInTypedArray } from "./jumps.mjs";
 import manifest from "./package.json" with { type: "json" };
+import { measureScale } from "./scale.mjs";
 
 /** @import { Pass } from "./harness.mjs" */
 
@@ -39,10 +40,11 @@ async function compare(entries, peers) {
   for (const placed of others) assert.deepEqual(placed, expected);
 
   const times = await time([...entries.map(({ pass }) => pass), ...peerPasses]);
-  const ns = (/** @type {Pass} */ pass) => Number(times.get(pass)?.toFixed(1));
-  const [peer, peerPass] = peers.reduce((best, next) => (ns(next[1]) < ns(best[1]) ? next : best));
-  return entries.map(({ job, mode, pass, target }) => {
-    return { job, mode, peer, ours_ns: ns(pass), peer_ns: ns(peerPass), target };
+  const [fastest] = peers
+    .map(([peer], index) => ({ peer, peer_ns: times[entries.length + index] }))
+    .sort((left, right) => median(left.peer_ns) - median(right.peer_ns));
+  return entries.map(({ job, mode, target }, index) => {
+    return { job, mode, ...fastest, ours_ns: times[index], target };
   });
 }
 
@@ -50,24 +52,41 @@ async function compare(entries, peers) {
 async function jumpRows(oneByOne) {
   const { h64 } = await xxhashWasm();
   const job = "jump, 1,024 shards";
+  const into = new Uint32Array(keys.length);
   const [wasm, rs] = [versioned("xxhash-wasm"), versioned("@node-rs/xxhash")];
-  return compare(
+  const tuned = await compare(
     [
       { job, mode: ONE, pass: oneByOne, target: 3 },
       { job, mode: "batch", pass: () => shardMany(keys, SHARDS), target: 8 },
       {
         job,
-        mode: "batch, 2 threads",
-        pass: () => shardMany(keys, SHARDS, { threads: 2 }),
-        target: null,
+        mode: "batch, into a reused array",
+        pass: () => shardMany(keys, SHARDS, { into }),
+        target: 8,
       },
     ],
     [
-      [`${wasm} + a BigInt Jump`, keyByKey((key) => jumpByBigInt(h64(key), SHARDS))],
       [`${wasm} + a typed-array Jump`, keyByKey((key) => jumpInTypedArray(h64(key), SHARDS))],
+      [`${wasm} + a BigInt Jump`, keyByKey((key) => jumpByBigInt(h64(key), SHARDS))],
       [`${rs} + a BigInt Jump`, keyByKey((key) => jumpByBigInt(xxh64(key), SHARDS))],
     ],
   );
+  const name = `${wasm} + ${versioned("@subspace/jump-consistent-hash")}`;
+  const published = await compare(
+    [{ job: `${job}, against npm's Jump`, mode: ONE, pass: oneByOne, target: null }],
+    [[name, keyByKey((key) => jumpFromNpm(h64(key), SHARDS))]],
+  );
+  return [...tuned, ...published];
+}
+
+/** The quickest way found to get the keys out of their strings, with nothing done to them. */
+function joinOnly() {
+  const bytes = Buffer.alloc(2 ** 16);
+  for (let start = 0; start < keys.length; start += 1000) {
+    let text = "";
+    for (let index = start; index < start + 1000; index++) text += keys[index];
+    bytes.write(text, "latin1");
+  }
 }
 
 function ringRows() {
@@ -96,18 +115,22 @@ function ringRows() {
 
 const oneByOne = keyByKey((key) => shard(key, SHARDS));
 const rows = [...(await jumpRows(oneByOne)), ...(await ringRows())];
-const [emptyCall] = (await time([keyByKey(native.hotFunctions().emptyCall)])).values();
+const floors = await time([keyByKey(native.hotFunctions().emptyCall), joinOnly]);
+const [emptyCall, joining] = floors.map(median);
 const report = {
   language: "Node",
   harness: versioned("mitata"),
   runtime: `Node.js ${process.versions.node}`,
-  empty_call_ns: Number(emptyCall.toFixed(1)),
+  empty_call_ns: emptyCall,
   rows,
   facts: [
     {
       what: "JavaScript heap bytes allocated by a single-key lookup",
       value: (await heapBytes(oneByOne)).toFixed(1),
     },
+    { what: "ns a key only to join the strings and copy them out", value: joining.toFixed(1) },
   ],
+  // Last, as its keys burden the collector.
+  scale: await measureScale(),
 };
 console.log(JSON.stringify(report, null, 2));

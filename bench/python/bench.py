@@ -1,28 +1,31 @@
-"""Time jobs.py with pyperf, and write the report that docs/performance.md is drawn from."""
+"""Time the jobs with pyperf, and write the report that docs/performance.md is drawn from."""
 
 import json
+import os
 import platform
-import statistics
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 
 import jobs
 import pyperf
+import scale
 import shardwise
 
-Times = dict[str, float]
+Times = dict[str, list[float]]
+JOBS = jobs.JOBS | scale.THREADS | scale.BATCHES | scale.LENGTHS
 
 
 def seconds(loops: int, name: str) -> float:
-    make_keys, run = jobs.JOBS[name]
-    keys = make_keys()
+    job = JOBS[name]
+    keys = job.make_keys()
     start = time.perf_counter()
     for _ in range(loops):
-        run(keys)
+        job.run(keys)
     return time.perf_counter() - start
 
 
@@ -32,8 +35,8 @@ def rows(ns: Times) -> list[dict[str, object]]:
     jump = ("jump, 1,024 shards", jump_peer)
     ring = ("ring, 50 nodes x 160 points", ring_peer)
     same_ring = ("uhashring's own placement, 50 nodes", ring_peer)
-    peer_batch = min(ns["peer jump comprehension"], ns["peer jump map"])
-    peer_lookup = min(ns["peer ring"], ns["peer ring list"])
+    peer_batch = min(ns["peer jump comprehension"], ns["peer jump map"], key=median)
+    peer_lookup = min(ns["peer ring"], ns["peer ring list"], key=median)
     table = [
         (*jump, "a key at a time, bytes", ns["jump bytes"], ns["peer jump bytes"], 2),
         (*jump, "a key at a time, str", ns["jump text"], ns["peer jump text"], 2),
@@ -62,7 +65,7 @@ def allocations(run: Callable[[], object]) -> int:
     return sum(kind not in frees for kind in kinds)
 
 
-def facts(ns: Times) -> list[dict[str, str]]:
+def facts() -> list[dict[str, str]]:
     keys = jobs.text_keys()[:10_000]
     counted = {
         "shard()": partial(jobs.ours_each, keys),
@@ -73,36 +76,43 @@ def facts(ns: Times) -> list[dict[str, str]]:
         f"heap allocations in a call of {call} (memray)": f"{allocations(run) / len(keys):.2f}"
         for call, run in counted.items()
     }
-    speedup = ns["jump arrow"] / ns["jump arrow, two threads"]
-    values["a batch from Arrow on two threads, against one"] = f"{speedup:.2f}x"
     return [{"what": what, "value": value} for what, value in values.items()]
 
 
+def scale_report(ns: Times) -> dict[str, object]:
+    one, two = (ns[name] for name in scale.THREADS)
+    return {
+        "threads": [{"job": "jump, from Arrow", "one_ns": one, "two_ns": two}],
+        "batch_ns": [median(ns[name]) for name in scale.BATCHES],
+        "byte_ns": [median(ns[name]) for name in scale.LENGTHS],
+    }
+
+
 def main() -> None:
-    # One pass is a million calls, so a few passes are enough.
+    # One pass is a million calls. Each round of each job gets a fresh process.
     runner = pyperf.Runner(processes=1, values=2, warmups=1, loops=1)
     runner.argparser.add_argument("--report", type=Path)
     arguments = runner.parse_args()
+    arguments.inherit_environ = ["BENCH_ROUNDS"]
     if not arguments.worker:
         jobs.check_answers()
-    # A second round of the quick jobs evens out a machine whose speed drifts.
-    rounds = [(name, 1) for name in jobs.JOBS] + [(name, 2) for name in jobs.JOBS if "jump" in name]
-    values: dict[str, list[float]] = {name: [] for name in jobs.JOBS}
-    for name, number in rounds:
+    names = [*jobs.JOBS, *scale.THREADS] * int(os.environ["BENCH_ROUNDS"])
+    ns: Times = {name: [] for name in JOBS}
+    for number, name in enumerate([*names, *scale.BATCHES, *scale.LENGTHS]):
         title = f"{name} #{number}"
-        result = runner.bench_time_func(title, seconds, name, inner_loops=jobs.KEY_COUNT)
+        result = runner.bench_time_func(title, seconds, name, inner_loops=JOBS[name].units)
         if not arguments.worker:
-            values[name] += result.get_values()
+            ns[name].append(result.median() * 1e9)
     if arguments.worker or arguments.report is None:
         return
-    ns = {name: round(statistics.median(values[name]) * 1e9, 2) for name in values}
     report = {
         "language": "Python",
         "harness": f"pyperf {version('pyperf')}",
         "runtime": f"{platform.python_implementation()} {platform.python_version()}",
-        "empty_call_ns": ns["empty call"],
+        "empty_call_ns": median(ns["empty call"]),
         "rows": rows(ns),
-        "facts": facts(ns),
+        "scale": scale_report(ns),
+        "facts": facts(),
     }
     arguments.report.write_text(json.dumps(report, indent=2) + "\n")
 

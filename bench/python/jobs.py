@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import jump
 import shardwise
@@ -20,6 +20,13 @@ shard, peer_jump, peer_hash = shardwise.shard, jump.hash, xxhash.xxh64_intdigest
 ring = shardwise.Router(NODES, algorithm="ring", points=160)
 same_ring = shardwise.Router(NODES, algorithm="uhashring")
 peer_ring = uhashring.HashRing(NODES)
+
+
+class Job(NamedTuple):
+    make_keys: Callable[[], Any]
+    run: Callable[[Any], object]
+    # The keys, or the bytes, of one run.
+    units: int = KEY_COUNT
 
 
 @cache
@@ -75,24 +82,22 @@ def peer_ring_batch(keys: list[str]) -> list[str]:
 
 ours_batch = partial(shardwise.shard_many, shards=SHARDS)
 
-# A name, its keys, and one pass over them.
-JOBS: dict[str, tuple[Callable[[], Any], Callable[[Any], object]]] = {
-    "empty call": (text_keys, partial(each, callable)),
-    "jump bytes": (byte_keys, ours_each),
-    "peer jump bytes": (byte_keys, peer_each_bytes),
-    "jump text": (text_keys, ours_each),
-    "peer jump text": (text_keys, peer_each_text),
-    "jump list": (byte_keys, ours_batch),
-    "jump arrow": (arrow_keys, ours_batch),
-    "jump arrow, two threads": (arrow_keys, partial(ours_batch, threads=2)),
-    "peer jump comprehension": (byte_keys, peer_comprehension),
-    "peer jump map": (byte_keys, peer_map),
-    "ring": (text_keys, partial(each, ring.node)),
-    "same ring": (text_keys, partial(each, same_ring.node)),
-    "peer ring": (text_keys, partial(each, peer_ring.get_node)),
-    "ring list": (text_keys, ring.node_many),
-    "same ring list": (text_keys, same_ring.node_many),
-    "peer ring list": (text_keys, peer_ring_batch),
+JOBS = {
+    "empty call": Job(text_keys, partial(each, callable)),
+    "jump bytes": Job(byte_keys, ours_each),
+    "peer jump bytes": Job(byte_keys, peer_each_bytes),
+    "jump text": Job(text_keys, ours_each),
+    "peer jump text": Job(text_keys, peer_each_text),
+    "jump list": Job(byte_keys, ours_batch),
+    "jump arrow": Job(arrow_keys, ours_batch),
+    "peer jump comprehension": Job(byte_keys, peer_comprehension),
+    "peer jump map": Job(byte_keys, peer_map),
+    "ring": Job(text_keys, partial(each, ring.node)),
+    "same ring": Job(text_keys, partial(each, same_ring.node)),
+    "peer ring": Job(text_keys, partial(each, peer_ring.get_node)),
+    "ring list": Job(text_keys, ring.node_many),
+    "same ring list": Job(text_keys, same_ring.node_many),
+    "peer ring list": Job(text_keys, peer_ring_batch),
 }
 
 

@@ -49,6 +49,13 @@ func (s samples) median(benchmark string) float64 {
 	return values[len(values)/2]
 }
 
+func (s samples) medians(prefix string, sizes ...int) (medians []float64) {
+	for _, size := range sizes {
+		medians = append(medians, s.median(fmt.Sprint(prefix, size)))
+	}
+	return medians
+}
+
 type object = map[string]any
 
 func main() {
@@ -63,15 +70,19 @@ func main() {
 	var rows []object
 	mostAllocations := 0.0
 	for _, job := range jobs {
-		row := func(side, mode string, target any) object {
-			ours, peer := times.median(job.benchmark+"/"+side), times.median(job.benchmark+"/peer")
-			fmt.Fprintf(os.Stderr, "%-26s %-16s %7.1f ns, peer %7.1f ns: %5.2fx\n", job.job, mode, ours, peer, peer/ours)
-			return object{"job": job.job, "mode": mode, "peer": job.peer, "ours_ns": ours, "peer_ns": peer, "target": target}
+		addRow := func(side, mode string, target any) {
+			if ours := times[job.benchmark+"/"+side]; ours != nil {
+				rows = append(rows, object{
+					"job": job.job, "mode": mode, "peer": job.peer,
+					"ours_ns": ours, "peer_ns": times[job.benchmark+"/peer"], "target": target,
+				})
+			}
 		}
-		rows = append(rows, row("single", "a key at a time", job.singleTarget), row("batch", "batch", job.batchTarget))
+		addRow("single", "a key at a time", job.singleTarget)
+		addRow("batch", "batch", job.batchTarget)
+		addRow("reusing", "batch, into a reused slice", job.batchTarget)
 		mostAllocations = max(mostAllocations, allocations.median(job.benchmark+"/single"))
 	}
-	speedUp := times.median("Jump/batch") / times.median("Jump/threads")
 
 	out := json.NewEncoder(os.Stdout)
 	out.SetIndent("", " ")
@@ -81,9 +92,16 @@ func main() {
 		"runtime":       runtime.Version(),
 		"empty_call_ns": times.median("EmptyCall"),
 		"rows":          rows,
+		"scale": object{
+			"threads": []object{
+				{"job": "jump, strings, into a reused slice", "one_ns": times["Scale/batch/10000000"], "two_ns": times["Scale/threads"]},
+			},
+			"batch_ns": times.medians("Scale/batch/", 1, 10, 1000, 100_000, 10_000_000),
+			"byte_ns":  times.medians("Scale/key/", 16, 1<<10, 1<<16, 1<<20),
+		},
 		"facts": []object{
 			{"what": "heap allocations in a single-key lookup", "value": fmt.Sprint(mostAllocations)},
-			{"what": "speed-up of a jump batch on two threads", "value": fmt.Sprintf("%.2fx", speedUp)},
+			{"what": "ns a key only to copy it and store a result", "value": fmt.Sprintf("%.1f", times.median("CopyOnly/keys"))},
 		},
 	})
 	if err != nil {

@@ -1,9 +1,9 @@
 //! Times work with criterion and reads the result back, and makes the inputs that parts share.
 
-use std::fs;
 use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::Duration;
+use std::{array, env, fs};
 
 use criterion::{Criterion, SamplingMode};
 use serde_json::Value;
@@ -15,6 +15,8 @@ const KEY_BYTES: usize = 16;
 pub struct Harness {
     criterion: Criterion,
     folder: PathBuf,
+    /// Criterion needs a new name for each round.
+    runs: usize,
 }
 
 impl Harness {
@@ -26,11 +28,17 @@ impl Harness {
             .nresamples(2000)
             .warm_up_time(Duration::from_millis(30))
             .measurement_time(Duration::from_millis(200));
-        Self { criterion, folder }
+        Self {
+            criterion,
+            folder,
+            runs: 0,
+        }
     }
 
     /// The median time of `work`, in nanoseconds.
     pub fn time<R>(&mut self, name: &str, mut work: impl FnMut() -> R) -> f64 {
+        self.runs += 1;
+        let name = format!("{} {name}", self.runs);
         let name = name.replace(|character: char| !character.is_ascii_alphanumeric(), "-");
         let mut group = self.criterion.benchmark_group("core");
         group.sampling_mode(SamplingMode::Flat);
@@ -71,6 +79,13 @@ impl Harness {
     ) -> f64 {
         self.time(name, || router.shard_many_into(keys, out, 1).unwrap()) / keys.len() as f64
     }
+}
+
+/// Each side's time in each round, given a `round` that times every side once.
+pub fn in_rounds<const SIDES: usize>(mut round: impl FnMut() -> [f64; SIDES]) -> [Vec<f64>; SIDES] {
+    let count = env::var("BENCH_ROUNDS").expect("make sets BENCH_ROUNDS");
+    let rounds: Vec<_> = (0..count.parse().unwrap()).map(|_: u32| round()).collect();
+    array::from_fn(|side| rounds.iter().map(|round| round[side]).collect())
 }
 
 /// Distinct 16-byte keys, end to end.

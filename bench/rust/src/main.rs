@@ -3,6 +3,7 @@
 mod algorithms;
 mod harness;
 mod peers;
+mod rings;
 mod scale;
 
 use std::path::PathBuf;
@@ -15,7 +16,7 @@ type Part = fn(&mut Harness) -> Value;
 
 const PARTS: [(&str, Part); 3] = [
     ("rust", peers::compare),
-    ("scale", scale::measure),
+    ("rings", rings::measure),
     ("algorithms", algorithms::measure),
 ];
 

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use shardwise::{Algorithm, Kernel, Router};
 use xxhash_rust::xxh64::xxh64;
 
-use crate::harness::{Harness, KEY_COUNT, key_text, named_topology, split_keys};
+use crate::harness::{Harness, KEY_COUNT, in_rounds, key_text, named_topology, split_keys};
+use crate::scale;
 
 const RING_POINTS: u32 = 160;
 
@@ -40,6 +41,7 @@ pub fn compare(harness: &mut Harness) -> Value {
         "harness": "criterion 0.8",
         "runtime": format!("{:?} kernel", Kernel::active()),
         "rows": rows,
+        "scale": scale::measure(harness),
         "facts": [{"what": "heap allocations in a single-key lookup", "value": allocations(&keys)}],
     })
 }
@@ -69,21 +71,18 @@ fn jump_rows(
     let job = format!("jump, 1,024 shards{variant}");
     let (mut expected, mut out) = (vec![0; keys.len()], vec![0; keys.len()]);
     let paper = |key: &str| paper_jump(xxh64(key.as_bytes(), 0), shards);
-    let peer_ns = harness.time_each(&format!("{job} paper"), keys, &mut expected, paper);
     let ours = |key: &str| shardwise::shard(key, shards).unwrap();
-    let single = harness.time_each(&job, keys, &mut out, ours);
-    assert!(out == expected);
-    out.fill(0);
-    let batch = || shardwise::shard_many_into(keys, shards, &mut out, 1).unwrap();
-    let batch = harness.time(&format!("{job} batch"), batch) / keys.len() as f64;
-    assert!(out == expected);
-    row_pair(
-        &job,
-        "xxhash-rust 0.8 + the paper's loop",
-        peer_ns,
-        [single, batch],
-        targets,
-    )
+    let times = in_rounds(|| {
+        let peer = harness.time_each("paper", keys, &mut expected, paper);
+        let single = harness.time_each("jump", keys, &mut out, ours);
+        assert!(out == expected);
+        out.fill(0);
+        let batch = || shardwise::shard_many_into(keys, shards, &mut out, 1).unwrap();
+        let batch = harness.time("jump batch", batch) / keys.len() as f64;
+        assert!(out == expected);
+        [peer, single, batch]
+    });
+    row_pair(&job, "xxhash-rust 0.8 + the paper's loop", times, targets)
 }
 
 /// Keys whose lengths no predictor can learn, so that no path for one length helps.
@@ -104,27 +103,22 @@ fn ring_rows(harness: &mut Harness, keys: &[&str], nodes: u32) -> [Value; 2] {
 
     let mut out = vec![0; keys.len()];
     let lookup = |key: &str| peer.get(&key).unwrap().0;
-    let peer_ns = harness.time_each(&format!("hashring {nodes}"), keys, &mut out, lookup);
-    let single = harness.time_each(&format!("ring {nodes}"), keys, &mut out, |key| {
-        router.shard(key)
+    let times = in_rounds(|| {
+        [
+            harness.time_each("hashring", keys, &mut out, lookup),
+            harness.time_each("ring", keys, &mut out, |key| router.shard(key)),
+            harness.time_batch("ring batch", keys, &mut out, &router),
+        ]
     });
-    let batch = harness.time_batch(&format!("ring batch {nodes}"), keys, &mut out, &router);
     let job = format!("ring, {nodes} nodes x {RING_POINTS} points").replace("1000", "1,000");
-    row_pair(
-        &job,
-        "hashring 0.3.6",
-        peer_ns,
-        [single, batch],
-        [Some(5.0), Some(8.0)],
-    )
+    row_pair(&job, "hashring 0.3.6", times, [Some(5.0), Some(8.0)])
 }
 
 /// The peers have no batch call, so their loop stands beside both of ours.
 fn row_pair(
     job: &str,
     peer: &str,
-    peer_ns: f64,
-    ours: [f64; 2],
+    [peer_ns, ours @ ..]: [Vec<f64>; 3],
     targets: [Option<f64>; 2],
 ) -> [Value; 2] {
     [(0, "a key at a time"), (1, "batch")].map(|(index, mode)| {

@@ -1,91 +1,66 @@
 package io.shardwise;
 
 import static java.util.Comparator.comparingDouble;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static org.openjdk.jmh.runner.options.TimeValue.milliseconds;
 
 import com.google.gson.GsonBuilder;
-import com.google.gson.JsonArray;
-import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.openjdk.jmh.annotations.Mode;
-import org.openjdk.jmh.profile.GCProfiler;
-import org.openjdk.jmh.results.RunResult;
-import org.openjdk.jmh.runner.Runner;
+import java.util.stream.Stream;
 import org.openjdk.jmh.runner.RunnerException;
-import org.openjdk.jmh.runner.options.Options;
-import org.openjdk.jmh.runner.options.OptionsBuilder;
 
-/** Runs {@link Routing} and writes each result beside its fastest peer's to the file named. */
+/** Runs the benchmarks and writes each result, beside its fastest peer's, to the file named. */
 final class Report {
+  private static final String ALL_KEYS = "10000000";
   private static final Map<String, String> JUMP_PEERS =
       Map.of(
           "Hash4j", "hash4j 0.31.0 + Guava 33.8.0",
           "OpenHft", "zero-allocation-hashing 2026.0 + Guava 33.8.0");
 
-  private final Map<String, RunResult> results = new HashMap<>();
-  private final JsonArray rows = new JsonArray();
-  private final JsonArray facts = new JsonArray();
-
-  private Report(Iterable<RunResult> runs) {
-    for (RunResult run : runs) {
-      results.put(run.getPrimaryResult().getLabel(), run);
-    }
-  }
+  private final Rounds rounds = new Rounds();
+  private final List<Map<String, Object>> rows = new ArrayList<>();
 
   public static void main(String[] arguments) throws RunnerException, IOException {
     new Routing().checkAgreement();
-    Options options =
-        new OptionsBuilder()
-            .include(Routing.class.getName())
-            .mode(Mode.AverageTime)
-            .timeUnit(NANOSECONDS)
-            .forks(1)
-            .jvmArgsAppend("-Xms512m", "-Xmx512m", "--enable-native-access=ALL-UNNAMED")
-            .warmupIterations(3)
-            .warmupTime(milliseconds(300))
-            .measurementIterations(5)
-            .measurementTime(milliseconds(250))
-            .addProfiler(GCProfiler.class)
-            .shouldFailOnError(true)
-            .build();
-    JsonObject report = new Report(new Runner(options).run()).toJson();
-    String text = new GsonBuilder().setPrettyPrinting().serializeNulls().create().toJson(report);
+    Report report = new Report();
+    report.measure(Integer.parseInt(System.getenv("BENCH_ROUNDS")));
+    String text = new GsonBuilder().serializeNulls().create().toJson(report.fields());
     Files.writeString(Path.of(arguments[0]), text + "\n");
   }
 
-  private JsonObject toJson() {
+  private void measure(int roundCount) throws RunnerException {
+    for (int round = 0; round < roundCount; round++) {
+      rounds.run(Rounds.options("Routing", "512m"));
+      rounds.run(
+          Rounds.options("Scale.batches", "2g").param("size", ALL_KEYS).param("threads", "1", "2"));
+    }
+    rounds.run(Rounds.options("Scale", "2g").param("size", "1", "10", "1000", "100000"));
+  }
+
+  private Map<String, Object> fields() {
     compare("jump, 1,024 shards, byte[]", "bytes", JUMP_PEERS, 1.5, 3);
     compare("jump, 1,024 shards, String", "text", JUMP_PEERS, 1.5, 3);
     compare("jumpback, 1,000 shards", "jumpBack", Map.of("Hash4j", "hash4j 0.31.0"), null, 1.2);
-    double allocated =
-        List.of("bytesSingly", "textSingly", "jumpBackSingly").stream()
-            .mapToDouble(
-                name ->
-                    results.get(name).getSecondaryResults().get("gc.alloc.rate.norm").getScore())
-            .max()
-            .orElseThrow();
-    addFact("heap bytes allocated in a single-key lookup", "%.2f", allocated);
-    addFact(
-        "a batch on two threads, against one",
-        "%.2fx",
-        nanoseconds("bytesBatch") / nanoseconds("bytesBatchOnTwoThreads"));
-
-    JsonObject report = new JsonObject();
-    report.addProperty("language", "Java");
-    report.addProperty("harness", "JMH " + results.get("emptyCall").getParams().getJmhVersion());
-    report.addProperty(
-        "runtime", System.getProperty("java.vm.name") + " " + System.getProperty("java.version"));
-    report.addProperty("empty_call_ns", nanoseconds("emptyCall"));
-    report.add("rows", rows);
-    report.add("facts", facts);
-    return report;
+    return Map.of(
+        "language",
+        "Java",
+        "harness",
+        "JMH " + rounds.first("emptyCall").getParams().getJmhVersion(),
+        "runtime",
+        System.getProperty("java.vm.name") + " " + System.getProperty("java.version"),
+        "empty_call_ns",
+        rounds.median("emptyCall"),
+        "rows",
+        rows,
+        "scale",
+        scale(),
+        "facts",
+        List.of(allocations()));
   }
 
   private void compare(
@@ -96,29 +71,44 @@ final class Report {
       double batchTarget) {
     String peer =
         peers.keySet().stream()
-            .min(comparingDouble(name -> nanoseconds(prefix + name)))
+            .min(comparingDouble(name -> rounds.median(prefix + name)))
             .orElseThrow();
     for (boolean batch : new boolean[] {false, true}) {
-      JsonObject row = new JsonObject();
-      row.addProperty("job", job);
-      row.addProperty("mode", batch ? "batch" : "a key at a time");
-      row.addProperty("peer", peers.get(peer));
-      row.addProperty("ours_ns", nanoseconds(prefix + (batch ? "Batch" : "Singly")));
-      row.addProperty("peer_ns", nanoseconds(prefix + peer));
-      row.addProperty("target", batch ? Double.valueOf(batchTarget) : singlyTarget);
+      Map<String, Object> row = new HashMap<>();
+      row.put("job", job);
+      row.put("mode", batch ? "batch" : "a key at a time");
+      row.put("peer", peers.get(peer));
+      row.put("ours_ns", rounds.nanoseconds(prefix + (batch ? "Batch" : "Singly")));
+      row.put("peer_ns", rounds.nanoseconds(prefix + peer));
+      row.put("target", batch ? Double.valueOf(batchTarget) : singlyTarget);
       rows.add(row);
     }
   }
 
-  private void addFact(String what, String format, double value) {
-    JsonObject fact = new JsonObject();
-    fact.addProperty("what", what);
-    fact.addProperty("value", String.format(Locale.ROOT, format, value));
-    facts.add(fact);
+  private Map<String, Object> scale() {
+    Map<String, Object> threads =
+        Map.of(
+            "job", "jump, byte[][]",
+            "one_ns", rounds.nanoseconds("batches " + ALL_KEYS + " 1"),
+            "two_ns", rounds.nanoseconds("batches " + ALL_KEYS + " 2"));
+    return Map.of(
+        "threads", List.of(threads),
+        "batch_ns", medians("batches %s 1", "1", "10", "1000", "100000", ALL_KEYS),
+        "byte_ns", medians("keys %s", "16", "1024", "65536", "1048576"));
   }
 
-  /** The median iteration, a key. */
-  private double nanoseconds(String benchmark) {
-    return results.get(benchmark).getPrimaryResult().getStatistics().getPercentile(50);
+  private List<Double> medians(String name, String... sizes) {
+    return Stream.of(sizes).map(size -> rounds.median(name.formatted(size))).toList();
+  }
+
+  private Map<String, String> allocations() {
+    double most =
+        Stream.of("bytesSingly", "textSingly", "jumpBackSingly")
+            .map(name -> rounds.first(name).getSecondaryResults().get("gc.alloc.rate.norm"))
+            .mapToDouble(result -> result.getScore())
+            .max()
+            .orElseThrow();
+    String value = String.format(Locale.ROOT, "%.2f", most);
+    return Map.of("what", "heap bytes allocated in a single-key lookup", "value", value);
   }
 }

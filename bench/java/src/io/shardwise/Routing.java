@@ -39,8 +39,12 @@ public class Routing {
   private final int[] out = new int[KEYS];
 
   public Routing() {
-    Arrays.setAll(texts, i -> "user:" + (10_000_000_000L + i * 7919L));
+    Arrays.setAll(texts, Routing::key);
     Arrays.setAll(bytes, i -> texts[i].getBytes(UTF_8));
+  }
+
+  static String key(int number) {
+    return "user:" + (10_000_000_000L + number * 7919L);
   }
 
   /** Throws unless both sides of every comparison give the same shards. */
@@ -49,7 +53,7 @@ public class Routing {
     for (Supplier<int[]> other :
         List.<Supplier<int[]>>of(
             this::bytesSingly,
-            this::bytesBatchOnTwoThreads,
+            () -> Shardwise.shardMany(bytes, jumpShards, 2),
             this::bytesHash4j,
             this::bytesOpenHft,
             this::textSingly,
@@ -86,11 +90,6 @@ public class Routing {
   @Benchmark
   public int[] bytesBatch() {
     return Shardwise.shardMany(bytes, jumpShards);
-  }
-
-  @Benchmark
-  public int[] bytesBatchOnTwoThreads() {
-    return Shardwise.shardMany(bytes, jumpShards, 2);
   }
 
   @Benchmark

@@ -1,0 +1,50 @@
+"""The jobs that show how cost follows threads, batch size and key length."""
+
+import random
+from functools import cache, partial
+from typing import Any
+
+import shardwise
+from jobs import KEY_COUNT, SHARDS, Job, ours_batch, ours_each
+
+MOST_KEYS = 10 * KEY_COUNT
+LONG_KEY_BYTES = 1 << 24
+FIRST_KEY = 10**15  # Sixteen digits.
+
+
+@cache
+def column() -> Any:
+    import pyarrow
+
+    return pyarrow.arange(FIRST_KEY, FIRST_KEY + MOST_KEYS).cast(pyarrow.string())
+
+
+@cache
+def batches_of(size: int) -> list[list[str]]:
+    keys = column()[: max(size, KEY_COUNT)].to_pylist()
+    return [keys[start : start + size] for start in range(0, len(keys), size)]
+
+
+def route_batches(batches: list[list[str]]) -> None:
+    shard_many = shardwise.shard_many
+    for batch in batches:
+        shard_many(batch, SHARDS)
+
+
+@cache
+def keys_of(length: int) -> list[bytes]:
+    return [random.randbytes(length) for _ in range(LONG_KEY_BYTES // length)]
+
+
+THREADS = {
+    f"{threads} threads": Job(column, partial(ours_batch, threads=threads), MOST_KEYS)
+    for threads in (1, 2)
+}
+BATCHES = {
+    f"batches of {size}": Job(partial(batches_of, size), route_batches, max(size, KEY_COUNT))
+    for size in (1, 10, 1000, 100_000, MOST_KEYS)
+}
+LENGTHS = {
+    f"keys of {length}": Job(partial(keys_of, length), ours_each, LONG_KEY_BYTES)
+    for length in (16, 1 << 10, 1 << 16, 1 << 20)
+}
