@@ -28,17 +28,15 @@ static inline shardwise_status narrow(int64_t shards) {
     shardwise_status status = (call); \
     return outcome_of(status, shard)
 
-// These two give a shard or -1, which is quicker to bring back than an outcome. To learn why one
-// failed, repeat it through its bridge_ twin.
-static inline int64_t quick_shard(const uint8_t *key, size_t len, int64_t shards) {
-    uint32_t shard;
-    return (narrow(shards) ?: shardwise_shard(key, len, shards, &shard)) ? -1 : (int64_t)shard;
+// These two return nothing, which is cgo's quickest call. A failure leaves `out` as it was; to learn
+// why, repeat the call through its bridge_ twin.
+static inline void quick_shard(const uint8_t *key, size_t len, int64_t shards, int32_t *out) {
+    if (shards == (uint32_t)shards) shardwise_shard(key, len, shards, (uint32_t *)out);
 }
 
 // cgo would check a pointer to the router on each call.
-static inline int64_t quick_router_shard(uintptr_t router, const uint8_t *key, size_t len) {
-    uint32_t shard;
-    return shardwise_router_shard((shardwise_router *)router, key, len, &shard) ? -1 : (int64_t)shard;
+static inline void quick_router_shard(uintptr_t router, const uint8_t *key, size_t len, int32_t *out) {
+    shardwise_router_shard((shardwise_router *)router, key, len, (uint32_t *)out);
 }
 
 static inline outcome bridge_shard(const uint8_t *key, size_t len, int64_t shards) {

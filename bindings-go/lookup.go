@@ -17,9 +17,10 @@ const DefaultMaxLoad = C.SHARDWISE_DEFAULT_MAX_LOAD
 // Shard returns the key's shard: the first live one in its order of preference.
 func (r *Router) Shard(key string) (int, error) {
 	if native, lock := r.acquire(); native != nil {
-		shard := C.quick_router_shard(addressOf(native), bytesOf(key), C.size_t(len(key)))
+		shard := C.int32_t(noShard)
+		C.quick_router_shard(addressOf(native), bytesOf(key), C.size_t(len(key)), &shard)
 		lock.RUnlock()
-		if shard >= 0 {
+		if shard != noShard {
 			return int(shard), nil
 		}
 	}

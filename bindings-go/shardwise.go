@@ -35,7 +35,9 @@ func Version() string {
 // Shard returns the key's shard, from 0 to shards-1: [Jump] of its [XXH64].
 // The count of shards is from 1 to 2^31-1.
 func Shard(key string, shards int) (int, error) {
-	if shard := C.quick_shard(bytesOf(key), C.size_t(len(key)), C.int64_t(shards)); shard >= 0 {
+	shard := C.int32_t(noShard)
+	C.quick_shard(bytesOf(key), C.size_t(len(key)), C.int64_t(shards), &shard)
+	if shard != noShard {
 		return int(shard), nil
 	}
 	return shardOf(C.bridge_shard(bytesOf(key), C.size_t(len(key)), C.int64_t(shards)))
