@@ -30,12 +30,18 @@ pub(super) fn usual_steps(shards: u32) -> u32 {
     (27 * (shards | 1).ilog2() + 85) / 32
 }
 
-/// `floor((landing + 1) * (2^31 / r))`, where `state` gives r.
+/// `2^31 / r`, where `state` gives r.
 #[inline(always)]
-fn next_landing<const FUSED: bool>(landing: f64, state: u64) -> f64 {
+fn stretch(state: u64) -> f64 {
     // Exactly (state >> 33) + 1, by steps that every vector unit has.
     let random = f64::from_bits((state >> 33) | TWO_TO_52.to_bits()) - (TWO_TO_52 - 1.0);
-    let stretch = TWO_TO_31 / random;
+    TWO_TO_31 / random
+}
+
+/// `floor((landing + 1) * stretch)`.
+#[inline(always)]
+fn next_landing<const FUSED: bool>(landing: f64, state: u64) -> f64 {
+    let stretch = stretch(state);
     if FUSED {
         // landing + 1 is exact, so this is the same product with the same single rounding.
         return landing.mul_add(stretch, stretch).floor();
@@ -69,7 +75,36 @@ fn jump_lanes<const FUSED: bool, const N: usize>(hashes: &[u64; N], shards: u32)
 }
 
 pub(super) fn jump(hash: u64, shards: u32) -> u32 {
+    if !ALWAYS_FUSED && let Some(shard) = jump_by_rounding(hash, shards) {
+        return shard;
+    }
     jump_lanes::<ALWAYS_FUSED, 1>(&[hash], shards)[0]
+}
+
+/// With no floor instruction, the shortest chain rounds `product - 0.5` to the nearest whole
+/// number. That is the floor unless a whole product ties and goes down, which gives `None`.
+#[inline(always)]
+fn jump_by_rounding(mut state: u64, shards: u32) -> Option<u32> {
+    // Positive doubles are ordered as their bits are.
+    let end = TWO_TO_52.to_bits() + u64::from(shards);
+    let (mut kept, mut landing_plus_one) = (TWO_TO_52.to_bits(), 1.0);
+    let mut steps_left = usual_steps(shards);
+    loop {
+        state = advance(state);
+        let product = landing_plus_one * stretch(state);
+        let biased = product + (TWO_TO_52 - 0.5);
+        landing_plus_one = biased - (TWO_TO_52 - 1.0);
+        let is_inside = biased.to_bits() < end;
+        if select_unpredictable(is_inside, landing_plus_one.to_bits(), 0) == product.to_bits() {
+            return None;
+        }
+        kept = select_unpredictable(is_inside, biased.to_bits(), kept);
+        if steps_left > 1 {
+            steps_left -= 1;
+        } else if !is_inside {
+            return Some(kept as u32);
+        }
+    }
 }
 
 #[inline(always)]
