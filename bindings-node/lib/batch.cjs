@@ -1,9 +1,10 @@
 const { isSharedArrayBuffer, isUint32Array } = require("node:util").types;
 const { readOptions, toArray, wrongType } = require("./arguments.cjs");
-const { collectRange } = require("./collect.cjs");
 const { createError } = require("./errors.cjs");
+const { collect } = require("./hot.cjs");
 const { native } = require("./load.cjs");
 
+const { CHUNK } = native;
 // One thread routes keys while they are still in its cache; several need enough to be worth starting.
 const GROUP_FOR_ONE_THREAD = 2 ** 12;
 const GROUP_PER_THREAD = 2 ** 17;
@@ -29,11 +30,16 @@ function inGroups(keys, group, route, into) {
     let next = 0;
     do {
       const [first, last] = [next, Math.min(next + group, count)];
-      if (collectRange(list, first, last) !== last - first) {
+      let waiting = 0;
+      while (next < last) {
+        const end = Math.min(next + CHUNK, last);
+        waiting = collect(list.slice(next, end));
+        next = end;
+      }
+      if (waiting !== last - first) {
         throw createError("invalid_buffer", "the array of keys changed length during the call");
       }
       route(out);
-      next = last;
     } while (next < count);
   } finally {
     native.closeBatch(batch);

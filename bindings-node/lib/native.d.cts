@@ -26,7 +26,6 @@ export interface Addon {
 
   openBatch(): number;
   closeBatch(depth: number): void;
-  collectJoined(text: string, ends: Uint32Array, count: number): void;
   shardBatch(shards: unknown, threads: unknown, out: Uint32Array): void;
   routeBatch(id: number, threads: unknown, out: Uint32Array): void;
   assignBatch(id: number, maxLoad: unknown, out: Uint32Array): void;

@@ -1,4 +1,4 @@
-//! Batches. JavaScript opens one, copies keys into it, and has them routed.
+//! Batches. JavaScript opens one, copies keys into it with `collect`, and has them routed.
 //!
 //! A getter among the keys can run a batch of its own between two chunks, so open batches form a
 //! stack, and every call here means the innermost.
@@ -57,25 +57,10 @@ fn innermost<R>(body: impl FnOnce(&mut Batch) -> Result<R>) -> Result<R> {
 
 /// Returns how many keys are waiting.
 pub fn collect(keys: &[Value]) -> Result<usize> {
-    pack(|waiting| waiting.extend(keys))
-}
-
-/// Adds `count` strings, joined into `text`. Each of `ends` is where one stops, in UTF-16 units.
-#[napi]
-pub fn collect_joined(
-    env: &Env,
-    text: Value,
-    ends: Uint32ArraySlice,
-    count: u32,
-) -> napi::Result<()> {
-    guard(env, || {
-        pack(|waiting| waiting.extend_joined(text, &ends[..count as usize])).map(drop)
-    })
-}
-
-fn pack(extend: impl FnOnce(&mut Packer) -> Result<()>) -> Result<usize> {
     innermost(|Batch { waiting, routed }| {
-        extend(waiting).map_err(|error| error.at_index(*routed + waiting.len()))?;
+        waiting
+            .extend(keys)
+            .map_err(|error| error.at_index(*routed + waiting.len()))?;
         Ok(waiting.len())
     })
 }
