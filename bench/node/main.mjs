@@ -6,6 +6,7 @@ import HashRing from "hashring";
 import xxhashWasm from "xxhash-wasm";
 import { Router, shard, shardMany } from "../../bindings-node/lib/index.cjs";
 import { native } from "../../bindings-node/lib/load.cjs";
+import { joinOnly, spreadOnly } from "./crossing.mjs";
 import { heapBytes, keyByKey, keys, median, time } from "./harness.mjs";
 import { jumpByBigInt, jumpFromNpm, jumpInTypedArray } from "./jumps.mjs";
 import manifest from "./package.json" with { type: "json" };
@@ -79,16 +80,6 @@ async function jumpRows(oneByOne) {
   return [...tuned, ...published];
 }
 
-/** The quickest way found to get the keys out of their strings, with nothing done to them. */
-function joinOnly() {
-  const bytes = Buffer.alloc(2 ** 16);
-  for (let start = 0; start < keys.length; start += 1000) {
-    let text = "";
-    for (let index = start; index < start + 1000; index++) text += keys[index];
-    bytes.write(text, "latin1");
-  }
-}
-
 function ringRows() {
   const nodes = Array.from({ length: 50 }, (_, index) => `10.0.0.${index + 1}:11211`);
   const ring = new Router(nodes, { algorithm: "ring", points: 160 });
@@ -115,8 +106,8 @@ function ringRows() {
 
 const oneByOne = keyByKey((key) => shard(key, SHARDS));
 const rows = [...(await jumpRows(oneByOne)), ...(await ringRows())];
-const floors = await time([keyByKey(native.hotFunctions().emptyCall), joinOnly]);
-const [emptyCall, joining] = floors.map(median);
+const floors = await time([keyByKey(native.hotFunctions().emptyCall), spreadOnly, joinOnly]);
+const [emptyCall, spreading, joining] = floors.map(median);
 const report = {
   language: "Node",
   harness: versioned("mitata"),
@@ -128,6 +119,7 @@ const report = {
       what: "JavaScript heap bytes allocated by a single-key lookup",
       value: (await heapBytes(oneByOne)).toFixed(1),
     },
+    { what: "ns a key only to copy the strings out, as batches do", value: spreading.toFixed(1) },
     { what: "ns a key only to join the strings and copy them out", value: joining.toFixed(1) },
   ],
   // Last, as its keys burden the collector.
