@@ -80,9 +80,16 @@ def facts() -> list[dict[str, str]]:
 
 
 def scale_report(ns: Times) -> dict[str, object]:
-    one, two = (ns[name] for name in scale.THREADS)
+    one, two, one_into, two_into = (ns[name] for name in scale.THREADS)
     return {
-        "threads": [{"job": "jump, from Arrow", "one_ns": one, "two_ns": two}],
+        "threads": [
+            {"job": "jump, from Arrow", "one_ns": one, "two_ns": two},
+            {
+                "job": "jump, from Arrow, into a reused array",
+                "one_ns": one_into,
+                "two_ns": two_into,
+            },
+        ],
         "batch_ns": [median(ns[name]) for name in scale.BATCHES],
         "byte_ns": [median(ns[name]) for name in scale.LENGTHS],
     }

@@ -36,9 +36,21 @@ def keys_of(length: int) -> list[bytes]:
     return [random.randbytes(length) for _ in range(LONG_KEY_BYTES // length)]
 
 
+@cache
+def column_and_result() -> tuple[Any, Any]:
+    return column(), ours_batch(column())
+
+
+def route_into(column_and_result: tuple[Any, Any], threads: int) -> None:
+    keys, into = column_and_result
+    ours_batch(keys, threads=threads, into=into)
+
+
 THREADS = {
-    f"{threads} threads": Job(column, partial(ours_batch, threads=threads), MOST_KEYS)
-    for threads in (1, 2)
+    "1 thread": Job(column, ours_batch, MOST_KEYS),
+    "2 threads": Job(column, partial(ours_batch, threads=2), MOST_KEYS),
+    "1 thread, into": Job(column_and_result, partial(route_into, threads=1), MOST_KEYS),
+    "2 threads, into": Job(column_and_result, partial(route_into, threads=2), MOST_KEYS),
 }
 BATCHES = {
     f"batches of {size}": Job(partial(batches_of, size), route_batches, max(size, KEY_COUNT))

@@ -9,6 +9,7 @@ use shardwise::{Algorithm, Error, ErrorCode, KeyBuffer, Keys};
 use crate::column::{Chunk, Column, Export, Values};
 use crate::error::{Outcome, type_name};
 use crate::objects::{Objects, Room};
+use crate::shard_array::Reused;
 use crate::{list, shard_array};
 
 /// Below this, getting the GIL back could take far longer than the work.
@@ -63,22 +64,41 @@ impl Placement<'_> {
     }
 }
 
-/// Returns each key's shard in an `array.array`.
+/// Returns each key's shard in an `array.array`, which is `into` if that is given.
 pub fn route<'py>(
     keys: &Bound<'py, PyAny>,
     placement: Placement,
     threads: usize,
+    into: Option<&Bound<'py, PyAny>>,
 ) -> Outcome<Bound<'py, PyAny>> {
     let py = keys.py();
-    if let Some(export) = export(keys)? {
+    let is_own_keys = into.is_some_and(|into| into.is(keys));
+    let reused = into.map(Reused::new).transpose()?;
+    let shards = if let Some(export) = export(keys)? {
         let column = export.column()?;
-        return shard_array::filled(py, column.count(), |out| {
+        let fill = |out: &mut [u32]| {
             detached(py, out.len(), || {
                 placement.fill_column(&column, out, threads)
             })
-        });
+        };
+        if !is_own_keys && let Some(reused) = reused {
+            return reused.filled(column.count(), fill);
+        }
+        shard_array::filled(py, column.count(), fill)?
+    } else {
+        route_objects(keys, placement, threads)?
+    };
+    match reused {
+        Some(reused) => reused.replaced(shards),
+        None => Ok(shards),
     }
+}
 
+fn route_objects<'py>(
+    keys: &Bound<'py, PyAny>,
+    placement: Placement,
+    threads: usize,
+) -> Outcome<Bound<'py, PyAny>> {
     if let Ok(keys) = keys.cast_exact::<PyList>()
         && threads == 1
         && placement.is_quick()

@@ -23,20 +23,22 @@ pub fn shard(key: &Bound<'_, PyAny>, shards: &Bound<'_, PyAny>) -> PyResult<u32>
 /// Return each key's shard, packed in an `array.array` that NumPy views without a copy.
 ///
 /// `keys` is any iterable of keys, a NumPy array or an Arrow column. A large batch is shared among
-/// up to `threads` threads, and other Python threads keep running.
+/// up to `threads` threads, and other Python threads keep running. Given `into`, an earlier result, it
+/// writes over that and returns it; nothing else may use that array's memory during the call.
 ///
 /// >>> shard_many(["user:123", b"order:456"], 1024)
 /// array('I', [928, 677])
 #[pyfunction]
-#[pyo3(signature = (keys, shards, *, threads=None), text_signature = "(keys, shards, *, threads=1)")]
+#[pyo3(signature = (keys, shards, *, threads=None, into=None), text_signature = "(keys, shards, *, threads=1, into=None)")]
 pub fn shard_many<'py>(
     keys: &Bound<'py, PyAny>,
     shards: &Bound<'py, PyAny>,
     threads: Option<&Bound<'py, PyAny>>,
+    into: Option<&Bound<'py, PyAny>>,
 ) -> PyResult<Bound<'py, PyAny>> {
     guard(|| {
         let placement = Placement::Jump(number::shard_count(shards)?);
-        batch::route(keys, placement, number::thread_count(threads)?)
+        batch::route(keys, placement, number::thread_count(threads)?, into)
     })
 }
 

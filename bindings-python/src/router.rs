@@ -174,18 +174,20 @@ impl Router {
         guard(|| Ok(self.core.shard_of_hash(number::hash(hash)?)?))
     }
 
-    /// Return each key's shard in an `array.array`. Takes keys as `shardwise.shard_many` does.
-    #[pyo3(signature = (keys, *, threads=None), text_signature = "($self, keys, *, threads=1)")]
+    /// Return each key's shard in an `array.array`. Takes the rest as `shardwise.shard_many` does.
+    #[pyo3(signature = (keys, *, threads=None, into=None), text_signature = "($self, keys, *, threads=1, into=None)")]
     fn shard_many<'py>(
         &self,
         keys: &Object<'py>,
         threads: Option<&Object<'py>>,
+        into: Option<&Object<'py>>,
     ) -> PyResult<Object<'py>> {
         guard(|| {
             batch::route(
                 keys,
                 Placement::Router(&self.core),
                 number::thread_count(threads)?,
+                into,
             )
         })
     }
@@ -200,7 +202,7 @@ impl Router {
         let py = keys.py();
         guard(|| {
             self.core.names()?;
-            let shards = self.shard_many(keys, threads)?;
+            let shards = self.shard_many(keys, threads, None)?;
             shard_array::read(shards, |shards| self.named(py, shards))?
         })
     }

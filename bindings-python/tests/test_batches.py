@@ -1,5 +1,6 @@
 """Batches of Python objects, and the packed result."""
 
+from array import array
 from collections import deque
 
 import numpy as np
@@ -15,6 +16,39 @@ def test_the_result_reads_like_a_list():
     shards = shard_many(KEYS, 1024)
     assert (len(shards), shards[0], shards[-1]) == (4, 928, 894)
     assert list(shards) == shards.tolist() == SHARDS
+
+
+@pytest.mark.parametrize("form", [list, iter, np.array])
+@pytest.mark.parametrize("length", [0, 1, 3, 9])
+def test_into_ends_up_holding_exactly_the_shards(form, length):
+    keys = ["user:123", "order:456", "a"]
+    into = array("I", [7777] * length)
+    assert shard_many(form(keys), 1024, into=into) is into
+    assert into.tolist() == [928, 677, 894]
+    assert Router(shards=1024).shard_many(form([]), into=into) is into
+    assert not into
+
+
+def test_a_view_of_into_sees_each_batch():
+    into = array("I", [0]) * 100_000
+    view = np.asarray(into)
+    for first in [0, 5]:
+        keys = np.arange(first, first + len(into))
+        shard_many(keys, 1024, threads=2, into=into)
+        assert view.tolist() == [shard(key, 1024) for key in keys.tolist()]
+    with pytest.raises(BufferError):
+        shard_many(KEYS, 1024, into=into)
+
+
+def test_into_may_be_the_keys_themselves():
+    keys = array("I", range(1000))
+    assert shard_many(keys, 1024, into=keys).tolist() == [shard(key, 1024) for key in range(1000)]
+
+
+@pytest.mark.parametrize("into", [[0], array("i", [0]), np.zeros(1, np.uint32), b"0000"])
+def test_into_must_be_an_array_of_shards(into):
+    with pytest.raises(TypeError, match=r"into must be an array\.array of type 'I', not"):
+        shard_many(["a"], 8, into=into)
 
 
 def test_numpy_views_the_result_without_a_copy():

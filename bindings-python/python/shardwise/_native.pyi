@@ -22,7 +22,9 @@ __version__: str
 def shard(key: Key, shards: SupportsIndex) -> int:
     """Return the key's shard, from 0 to `shards` - 1."""
 
-def shard_many(keys: Keys, shards: SupportsIndex, *, threads: SupportsIndex = 1) -> array[int]:
+def shard_many(
+    keys: Keys, shards: SupportsIndex, *, threads: SupportsIndex = 1, into: array[int] | None = None
+) -> array[int]:
     """Return the shard of each key of an iterable, a NumPy array or an Arrow column."""
 
 def xxh64(key: Key) -> int:
@@ -84,7 +86,9 @@ class Router:
     def shard_of_hash(self, hash: SupportsIndex) -> int:
         """Return the shard for a key's hash, signed or unsigned."""
 
-    def shard_many(self, keys: Keys, *, threads: SupportsIndex = 1) -> array[int]:
+    def shard_many(
+        self, keys: Keys, *, threads: SupportsIndex = 1, into: array[int] | None = None
+    ) -> array[int]:
         """Return each key's shard."""
 
     def node_many(self, keys: Keys, *, threads: SupportsIndex = 1) -> list[str]:
