@@ -26,7 +26,7 @@ def nanoseconds(value: float) -> str:
 
 
 def size(byte_count: int) -> str:
-    return f"{byte_count / 1e3:,.0f} kB" if byte_count < 1e6 else f"{byte_count / 1e6:,.0f} MB"
+    return f"{byte_count / 1e3:,.0f} kB" if byte_count < 1e6 else f"{byte_count / 1e6:,.1f} MB"
 
 
 def verdict(rounds: Rounds, target: float | None) -> list[str]:
