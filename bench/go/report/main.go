@@ -41,11 +41,15 @@ func (s samples) add(benchmark, number string) {
 	}
 }
 
-func (s samples) median(benchmark string) float64 {
-	values := slices.Sorted(slices.Values(s[benchmark]))
-	if len(values) == 0 {
+func (s samples) rounds(benchmark string) []float64 {
+	if len(s[benchmark]) == 0 {
 		log.Fatalf("no result for %s", benchmark)
 	}
+	return s[benchmark]
+}
+
+func (s samples) median(benchmark string) float64 {
+	values := slices.Sorted(slices.Values(s.rounds(benchmark)))
 	return values[len(values)/2]
 }
 
@@ -71,16 +75,16 @@ func main() {
 	mostAllocations := 0.0
 	for _, job := range jobs {
 		addRow := func(side, mode string, target any) {
-			if ours := times[job.benchmark+"/"+side]; ours != nil {
-				rows = append(rows, object{
-					"job": job.job, "mode": mode, "peer": job.peer,
-					"ours_ns": ours, "peer_ns": times[job.benchmark+"/peer"], "target": target,
-				})
-			}
+			rows = append(rows, object{
+				"job": job.job, "mode": mode, "peer": job.peer, "target": target,
+				"ours_ns": times.rounds(job.benchmark + "/" + side), "peer_ns": times.rounds(job.benchmark + "/peer"),
+			})
 		}
 		addRow("single", "a key at a time", job.singleTarget)
 		addRow("batch", "batch", job.batchTarget)
-		addRow("reusing", "batch, into a reused slice", job.batchTarget)
+		if times[job.benchmark+"/reusing"] != nil { // a batch of names has no such side
+			addRow("reusing", "batch, into a reused slice", job.batchTarget)
+		}
 		mostAllocations = max(mostAllocations, allocations.median(job.benchmark+"/single"))
 	}
 
@@ -94,7 +98,7 @@ func main() {
 		"rows":          rows,
 		"scale": object{
 			"threads": []object{
-				{"job": "jump, strings, into a reused slice", "one_ns": times["Scale/batch/10000000"], "two_ns": times["Scale/threads"]},
+				{"job": "jump, strings, into a reused slice", "one_ns": times.rounds("Scale/batch/10000000"), "two_ns": times.rounds("Scale/threads")},
 			},
 			"batch_ns": times.medians("Scale/batch/", 1, 10, 1000, 100_000, 10_000_000),
 			"byte_ns":  times.medians("Scale/key/", 16, 1<<10, 1<<16, 1<<20),
