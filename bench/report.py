@@ -29,16 +29,16 @@ def size(byte_count: int) -> str:
     return f"{byte_count / 1e3:,.0f} kB" if byte_count < 1e6 else f"{byte_count / 1e6:,.1f} MB"
 
 
-def verdict(rounds: Rounds, target: float | None) -> list[str]:
+def verdict(rounds: Rounds) -> list[str]:
     lowest, highest = rounds.ratio_range
-    aim = f"{target:g}x{', **missed**' * (rounds.ratio < target)}" if target else ""
+    aim = f"{rounds.target:g}x{', **missed**' * rounds.misses_target}" if rounds.target else ""
     return [f"{rounds.ratio:.2f}x", f"{lowest:.2f} to {highest:.2f}", aim]
 
 
 def comparison(rows: Iterable[Row]) -> str:
     def cells(row: Row) -> list[str]:
         times = [nanoseconds(median(side)) for side in (row.ours_ns, row.peer_ns)]
-        return [row.language, row.job, row.mode, row.peer, *times, *verdict(row, row.target)]
+        return [row.language, row.job, row.mode, row.peer, *times, *verdict(row)]
 
     header = "language | job | mode | peer | ours, ns | peer, ns | ratio | rounds | target"
     return table(header, map(cells, rows))
@@ -70,9 +70,9 @@ def runs(results: Results) -> str:
 
 def threads(results: Results) -> str:
     def cells(language: str, job: str, one_ns: list[float], two_ns: list[float]) -> list[str]:
-        rounds = Rounds(ours_ns=two_ns, peer_ns=one_ns)
+        rounds = Rounds(ours_ns=two_ns, peer_ns=one_ns, target=TWO_THREAD_TARGET)
         times = [nanoseconds(median(side)) for side in (one_ns, two_ns)]
-        return [language, job, *times, *verdict(rounds, TWO_THREAD_TARGET)]
+        return [language, job, *times, *verdict(rounds)]
 
     rows = (cells(name, **job) for name, run in results.scales.items() for job in run["threads"])
     header = "language | batch | one thread, ns | two, ns | speed-up | rounds | target"

@@ -15,6 +15,7 @@ class Rounds:
 
     ours_ns: list[float]
     peer_ns: list[float]
+    target: float | None
 
     @property
     def ratio(self) -> float:
@@ -25,6 +26,10 @@ class Rounds:
         ratios = [peer / ours for ours, peer in zip(self.ours_ns, self.peer_ns, strict=True)]
         return min(ratios), max(ratios)
 
+    @property
+    def misses_target(self) -> bool:
+        return self.target is not None and self.ratio < self.target
+
 
 @dataclass(frozen=True)
 class Row(Rounds):
@@ -32,11 +37,6 @@ class Row(Rounds):
     job: str
     mode: str
     peer: str
-    target: float | None
-
-    @property
-    def misses_target(self) -> bool:
-        return self.target is not None and self.ratio < self.target
 
 
 class Results:

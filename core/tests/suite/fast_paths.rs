@@ -106,7 +106,7 @@ fn jump_is_exact_on_each_side_of_a_whole_product() {
     });
 }
 
-fn ring_member(number: u32, weight: f64) -> Member {
+fn member(number: u32, weight: f64) -> Member {
     Member {
         name: format!("node-{number:06}"),
         weight,
@@ -118,8 +118,8 @@ fn ring_member(number: u32, weight: f64) -> Member {
 /// A small ring's table keeps only some bits of a position, and 16 of a shard.
 #[test]
 fn a_ring_is_exact_beside_its_points() {
-    let even = |nodes| (0..nodes).map(|i| ring_member(i, 1.0)).collect::<Vec<_>>();
-    let sparse = (0..65_540).map(|i| ring_member(i, f64::from(!(5..65_530).contains(&i))));
+    let even = |nodes| (0..nodes).map(|i| member(i, 1.0)).collect::<Vec<_>>();
+    let sparse = (0..65_540).map(|i| member(i, f64::from(!(5..65_530).contains(&i))));
     for (members, points) in [
         (even(1), 1),
         (even(50), 160),
@@ -185,13 +185,8 @@ fn permutation_is_exact_where_it_starts_to_divide() {
 fn large_clusters_equal_the_reference() {
     let keys = byte_keys(130);
     for (algorithm, weights) in [("ring", 3), ("rendezvous", 1), ("rendezvous", 7)] {
-        let member = |i: u32| Member {
-            name: format!("node-{i:04}"),
-            weight: f64::from(1 + i % weights),
-            zone: None,
-            tokens: vec![],
-        };
-        let members = (0..1001).map(member).collect();
+        let weighted = |i| member(i, f64::from(1 + i % weights));
+        let members = (0..1001).map(weighted).collect();
         let cluster = Cluster {
             members,
             points: 40,
