@@ -14,9 +14,11 @@ from cases import (
     functions,
     refusals,
     routers,
+    systems,
     wrong_documents,
 )
 from cases.builder import Vectors, key_form
+from reference.algorithms import modules_in
 
 HERE = Path(__file__).parent
 # `functions` is first because it defines the key lists that the others share.
@@ -29,6 +31,7 @@ CASES = [
     checksums,
     dropin,
     dropin_refusals,
+    *modules_in(systems),
 ]
 
 

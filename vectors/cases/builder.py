@@ -7,8 +7,8 @@ from typing import Any
 
 from xxhash import xxh64_intdigest as xxh64
 
-from reference.model import Refusal
 from reference.native import jump
+from reference.refusal import Refusal
 from reference.router import Router
 from reference.values import batch_bytes, key_bytes, raw_hash, shard_count
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from reference.dropin_rings import md5_words
+from reference.hashes import md5_words
 
 from .builder import Vectors
 from .routers import nodes_with

@@ -3,8 +3,8 @@
 import json
 from decimal import Decimal
 
+from .algorithms import ALGORITHMS
 from .model import Node, Topology
-from .parse import ALGORITHMS
 
 
 def compact(value: object) -> str:
@@ -32,14 +32,15 @@ def canonical(topology: Topology) -> str:
         fields.append(f'"shards":{topology.shard_count}')
     algorithm = ALGORITHMS[topology.algorithm]
     down = [nodes[shard].name if nodes else shard for shard in sorted(topology.down)]
-    options: list[tuple[str, object, object]] = [
-        ("points", topology.points, None),
-        ("hash", topology.hash, algorithm.default_hash(topology.weighted)),
-        ("weighted", topology.weighted, algorithm.default_weighted),
+    for name, option in sorted(algorithm.options.items()):
+        value = topology.options[name]
+        if option.always_written or value != option.default_beside(topology.options):
+            fields.append(f'"{name}":{compact(value)}')
+    common: list[tuple[str, object, object]] = [
         ("hash_tags", topology.hash_tags, algorithm.default_hash_tags),
         ("down", down, []),
     ]
-    for name, value, default in options:
+    for name, value, default in common:
         if value != default:
             fields.append(f'"{name}":{compact(value)}')
     return "{" + ",".join(fields) + "}"

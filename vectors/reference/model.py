@@ -1,22 +1,13 @@
-"""What the other modules share: refusals, topologies and the interface of an algorithm."""
+"""What the other modules share: topologies and the interface of an algorithm."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
 from xxhash import xxh64_intdigest as xxh64
 
-MAX_SHARDS = 2**31 - 1
-
-
-class Refusal(Exception):
-    """Bad input: the error's name, and words that its message must hold."""
-
-    def __init__(self, error: str, *words: object) -> None:
-        super().__init__(error, *words)
-        self.error = error
-        self.words = [str(word) for word in words]
-        self.index: int | None = None
+from .options import Option, Options
+from .values import MAX_SHARDS, tag
 
 
 @dataclass(frozen=True)
@@ -32,9 +23,7 @@ class Topology:
     algorithm: str
     shard_count: int
     nodes: tuple[Node, ...]  # in shard order; empty if only a count was given
-    points: int | None
-    hash: str | None
-    weighted: bool
+    options: Options  # each that the algorithm has, given or not
     hash_tags: bool
     down: frozenset[int]
 
@@ -43,10 +32,11 @@ class Placement:
     """An algorithm, built for one topology. Its constructor may raise a Refusal."""
 
     name: ClassVar[str]
-    # Which of shards, nodes, points, hash, weighted, hash_tags, down, weight, zone, tokens it has.
+    # Which of shards, nodes, hash_tags, down, weight, zone and tokens it has.
     fields: ClassVar[frozenset[str]] = frozenset({"shards", "nodes", "hash_tags", "down", "zone"})
+    # Its own options. A default may depend on those declared before it.
+    options: ClassVar[Mapping[str, Option]] = {}
     max_shards: ClassVar[int] = MAX_SHARDS
-    default_weighted: ClassVar[bool] = False
     default_hash_tags: ClassVar[bool] = False
     sorts_nodes: ClassVar[bool] = False
     loses_any_node: ClassVar[bool] = False
@@ -59,9 +49,9 @@ class Placement:
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
 
-    @staticmethod
-    def default_hash(weighted: bool) -> str | None:
-        return None
+    def hashed(self, key: bytes) -> bytes:
+        """The bytes to hash for a key."""
+        return tag(key) if self.topology.hash_tags else key
 
     def unreachable(self) -> set[int]:
         """The shards that are in no key's order."""

@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator
 import mmh3
 from xxhash import xxh64_intdigest as xxh64
 
-from .model import Node, Placement, Refusal, Topology
+from .model import Node, Placement, Topology
+from .options import Count
+from .refusal import Refusal
 
 MASK = 2**64 - 1
 MAX_POINTS = 2**26
@@ -104,13 +106,13 @@ def point_count(node: Node, points: int) -> int:
 
 class Ring(Placement):
     name = "ring"
-    fields = Placement.fields - {"shards"} | {"points", "weight", "tokens"}
+    fields = Placement.fields - {"shards"} | {"weight", "tokens"}
+    options = {"points": Count(512, always_written=True)}
     sorts_nodes = loses_any_node = True
 
     def __init__(self, topology: Topology) -> None:
         super().__init__(topology)
-        assert topology.points is not None
-        counts = [point_count(node, topology.points) for node in topology.nodes]
+        counts = [point_count(node, topology.options["points"]) for node in topology.nodes]
         if sum(counts) > MAX_POINTS:
             raise Refusal("limit_exceeded", "points")
         self.points = sorted(
@@ -158,6 +160,3 @@ class Rendezvous(Placement):
             return unlimited_quotient(node.weight, minus_log(score)), score, -shard
 
         return sorted(range(self.topology.shard_count), key=rank, reverse=True)
-
-
-ALGORITHMS: list[type[Placement]] = [Jump, JumpBack, Permutation, Ring, Rendezvous]

@@ -4,26 +4,20 @@ import json
 import math
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, NoReturn
+from typing import Any
 
-from . import dropin_others, dropin_rings, native
-from .model import Node, Placement, Refusal, Topology
+from .algorithms import ALGORITHMS
+from .model import Node, Placement, Topology
+from .options import Options
+from .refusal import Refusal, refuse
 from .values import key_bytes, shard_count, whole
 
-ALGORITHMS = {
-    algorithm.name: algorithm
-    for module in (native, dropin_rings, dropin_others)
-    for algorithm in module.ALGORITHMS
+OPTIONS = {"shards", "nodes", "hash_tags", "down"} | {
+    name for algorithm in ALGORITHMS.values() for name in algorithm.options
 }
-
-OPTIONS = {"shards", "nodes", "points", "hash", "weighted", "hash_tags", "down"}
 NODE_OPTIONS = {"weight", "zone", "tokens"}
 MAX_NODES = 100_000
 MAX_NAME_BYTES = 1024
-
-
-def refuse(*words: object) -> NoReturn:
-    raise Refusal("invalid_topology", *words)
 
 
 def refuse_repeats(values: Iterable[object], *words: object) -> None:
@@ -57,7 +51,7 @@ def check_fields(fields: dict[str, Any], known: set[str]) -> None:
 
 
 def check_options(given: set[str], algorithm: type[Placement]) -> None:
-    for name in sorted(given - algorithm.fields):
+    for name in sorted(given - algorithm.fields - set(algorithm.options)):
         refuse(name, algorithm.name)
 
 
@@ -134,6 +128,16 @@ def read_down(entries: list[object], names: list[str], count: int) -> frozenset[
     return frozenset(down)
 
 
+def read_options(fields: dict[str, Any], algorithm: type[Placement]) -> Options:
+    options: dict[str, object] = {}
+    for name, option in algorithm.options.items():
+        is_given = name in fields
+        options[name] = (
+            option.read(name, fields[name]) if is_given else option.default_beside(options)
+        )
+    return options
+
+
 def parse(text: str) -> Topology:
     fields = load(text)
     if not isinstance(fields, dict):
@@ -152,17 +156,11 @@ def parse(text: str) -> Topology:
 
     nodes = read_nodes(typed(fields, "nodes", list, []), algorithm) if "nodes" in fields else ()
     count = shard_count(fields.get("shards", len(nodes)), algorithm.max_shards)
-    points = whole(fields.get("points", 512))
-    if points is None or points < 1:
-        refuse("points")
-    weighted = typed(fields, "weighted", bool, algorithm.default_weighted)
     return Topology(
         algorithm=name,
         shard_count=count,
         nodes=nodes,
-        points=points if "points" in algorithm.fields else None,
-        hash=typed(fields, "hash", str, algorithm.default_hash(weighted)),
-        weighted=weighted,
+        options=read_options(fields, algorithm),
         hash_tags=typed(fields, "hash_tags", bool, algorithm.default_hash_tags),
         down=read_down(typed(fields, "down", list, []), [node.name for node in nodes], count),
     )

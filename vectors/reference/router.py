@@ -10,10 +10,11 @@ from typing import Any
 from xxhash import xxh64_hexdigest
 from xxhash import xxh64_intdigest as xxh64
 
+from .algorithms import ALGORITHMS
 from .canonical import canonical
-from .model import Refusal
-from .parse import ALGORITHMS, parse, refuse, refuse_repeats
-from .values import batch_bytes, key_bytes, raw_hash, shard_count, tag, whole
+from .parse import parse, refuse_repeats
+from .refusal import Refusal, refuse
+from .values import batch_bytes, key_bytes, raw_hash, shard_count, whole
 
 
 class Router:
@@ -34,7 +35,7 @@ class Router:
             refuse("down" if self.topology.down else "weight")
 
     def hashed(self, key: bytes) -> bytes:
-        return tag(key) if self.topology.hash_tags else key
+        return self.placement.hashed(key)
 
     def live(self, order: Iterable[int]) -> Iterator[int]:
         seen = set()

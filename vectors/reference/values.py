@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 
-from .model import MAX_SHARDS, Refusal
+from .refusal import Refusal
+
+MAX_SHARDS = 2**31 - 1
 
 
 def key_bytes(key: object) -> bytes:

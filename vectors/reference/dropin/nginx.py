@@ -1,0 +1,33 @@
+"""nginx's `hash` directive."""
+
+import re
+import zlib
+from collections.abc import Iterator
+
+from ..ketama import MirroredRing
+from ..model import Node, Topology
+
+
+class Nginx(MirroredRing):
+    name = "nginx"
+    takes_down = True
+
+    def __init__(self, topology: Topology) -> None:
+        super().__init__(topology)
+        first_at = {point[0]: point for point in reversed(self.points)}
+        self.points = sorted(first_at.values())
+
+    def label(self, name: str) -> str:
+        if name[:5].lower() == "unix:":
+            return name[5:] + "\0"
+        address = re.fullmatch(r"(.*):([0-9]*)", name, re.S)
+        return f"{address[1]}\0{address[2]}" if address else name + "\0"
+
+    def positions(self, node: Node) -> Iterator[int]:
+        point = 0
+        for _ in range(self.points_by_weight(node)):
+            point = zlib.crc32(self.label(node.name).encode() + point.to_bytes(4, "little"))
+            yield point
+
+    def hash(self, key: bytes) -> int:
+        return zlib.crc32(key)
