@@ -4,6 +4,7 @@ lint: lint-interop lint-without-drop-in
 
 INTEROP := $(TOOLS)/interop
 DRIVERS := interop/drivers
+JAVA_DRIVERS := $(wildcard $(DRIVERS)/java/*.java)
 
 $(INTEROP)/python/.ready: interop/requirements.txt $(VENV)/.ready
 	$(VENV)/bin/pip install --quiet --upgrade --target $(@D) -r $<
@@ -14,30 +15,30 @@ $(INTEROP)/jars/.ready: $(DRIVERS)/java/pom.xml
 	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
 	touch $@
 
-$(INTEROP)/classes/Peers.class: $(DRIVERS)/java/Peers.java $(INTEROP)/jars/.ready
-	javac -Xlint:all -Werror -cp '$(INTEROP)/jars/*' -d $(@D) $<
+$(INTEROP)/classes/Request.class: $(JAVA_DRIVERS) $(INTEROP)/jars/.ready
+	javac -Xlint:all -Werror -cp '$(INTEROP)/jars/*' -d $(@D) $(JAVA_DRIVERS)
 
 $(INTEROP)/libmemcached: $(DRIVERS)/c/libmemcached.c
 	mkdir -p $(@D)
 	$(CC) -std=c99 -O2 -Wall -Wextra -Wpedantic -Wconversion -Werror $< -lmemcached -o $@
 
-$(INTEROP)/go-jump: $(wildcard $(DRIVERS)/go/*)
+$(INTEROP)/go-peers: $(wildcard $(DRIVERS)/go/*)
 	go -C $(DRIVERS)/go build -buildvcs=false -o $@
 
-INTEROP_DRIVERS := $(addprefix $(INTEROP)/,python/.ready classes/Peers.class libmemcached go-jump) \
+INTEROP_DRIVERS := $(addprefix $(INTEROP)/,python/.ready classes/Request.class libmemcached go-peers) \
     $(DRIVERS)/node/node_modules/.package-lock.json
 
 # PEERS=nginx runs only the cases with that word.
 interop-peers: build-cli $(INTEROP_DRIVERS)
 	SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONPATH=$(INTEROP)/python \
-	    $(VENV)/bin/pytest --quiet interop/test_peers.py -k '$(PEERS)'
+	    $(VENV)/bin/pytest --quiet interop -k '$(PEERS)'
 
 # The C and Java drivers are compiled with warnings as errors. The C one needs a Debian package, so
 # that is left to interop-peers.
-lint-interop: $(VENV)/.ready $(INTEROP)/classes/Peers.class $(JAVA_FORMAT) $(NODE_TOOLS)
+lint-interop: $(VENV)/.ready $(INTEROP)/classes/Request.class $(JAVA_FORMAT) $(NODE_TOOLS)
 	$(VENV)/bin/mypy --strict --ignore-missing-imports interop/peers
 	cd $(DRIVERS)/node && $(BIOME)
-	java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed $(DRIVERS)/java/Peers.java
+	java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed $(JAVA_DRIVERS)
 	go -C $(DRIVERS)/go vet
 	test -z "$$(gofmt -l $(DRIVERS)/go)"
 

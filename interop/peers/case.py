@@ -51,7 +51,9 @@ class Case:
     # The system's own configuration for a node, where that is not the node's name.
     addresses: Mapping[str, str] = field(default_factory=dict)
     failure: Failure | None = None
-    keys: Keys | None = None
+    keys: "Keys | MakeKeys | None" = None
+    # How the system is set up, in its driver's words, where the topology does not say.
+    setup: tuple[str, ...] = ()
 
     @property
     def servers(self) -> list[Server]:
@@ -63,10 +65,24 @@ class Case:
         ]
 
 
+# Makes KEY_COUNT or more different keys of a kind that `Keys` lacks.
+MakeKeys = Callable[[Random], list[bytes]]
+# Asks the real system for each key's shard: a partition, or a place in `Case.servers`.
 Place = Callable[[Case, list[bytes]], list[int]]
 
 
-def fresh_keys(case: Case, kind: Keys, random: Random) -> list[bytes]:
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    algorithm: str
+    place: Place
+    keys: Keys | MakeKeys
+    cases: list[Case]
+
+
+def fresh_keys(case: Case, kind: Keys | MakeKeys, random: Random) -> list[bytes]:
+    if not isinstance(kind, Keys):
+        return kind(random)
     keys = {b"{}a", b"a{}{b}", b"{{a}}", b"}a{", b"{a", b"{a}{b}"}
     if kind is not Keys.WORDS:
         keys |= {b"", b" ", b"a\0b", b"a b\r\n"}

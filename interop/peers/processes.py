@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from io import BufferedReader
+from pathlib import Path
 from typing import TypeVar
 
 from .case import FOLDER
@@ -74,6 +75,9 @@ def running(command: Sequence[str], addresses: Sequence[str]) -> Iterator[None]:
         finally:
             process.kill()
             process.wait()
+            for path in (a.removeprefix("unix:") for a in addresses):
+                if path.startswith("/"):
+                    Path(path).unlink(missing_ok=True)
 
 
 def exchange(

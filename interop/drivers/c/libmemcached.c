@@ -1,4 +1,6 @@
-/* Places keys with libmemcached. peers/libraries.py describes the arguments and streams. */
+/* Places keys with libmemcached. peers/drivers.py describes the requests. */
+
+#define _DEFAULT_SOURCE /* getline and strsep */
 
 #include <libmemcached/memcached.h>
 #include <stdio.h>
@@ -52,31 +54,50 @@ static void eject(memcached_st *client, uint32_t server) {
   require(client, MEMCACHED_FAILURE);
 }
 
-int main(int count, char **arguments) {
-  const char *mode = arguments[1];
+static memcached_st *configured(const char *settings, char *members) {
   memcached_st *client = memcached_create(NULL);
   /* Plain ketama turns weighted, and keeps its hash, when a server's weight is over 1. */
-  int is_plain = !strstr(mode, "weighted") || strstr(mode, "one_at_a_time");
+  int is_plain = strstr(settings, "weighted=false") || strstr(settings, "one_at_a_time");
   set(client, is_plain ? MEMCACHED_BEHAVIOR_KETAMA : MEMCACHED_BEHAVIOR_KETAMA_WEIGHTED, 1);
-  if (strstr(mode, "md5")) {
+  if (strstr(settings, "md5")) {
     set(client, MEMCACHED_BEHAVIOR_HASH, MEMCACHED_HASH_MD5);
   }
-  for (int at = 2; at + 1 < count; at += 2) {
-    add_server(client, arguments[at], (uint32_t)atol(arguments[at + 1]));
+  while (members) {
+    char *address = strsep(&members, "\t");
+    add_server(client, address, (uint32_t)atol(strsep(&members, "\t")));
   }
-  if (strstr(mode, "first-fails")) {
+  if (strstr(settings, "first-fails")) {
     eject(client, 0);
   }
+  return client;
+}
 
-  char line[2 * MAX_KEY + 2];
-  while (fgets(line, sizeof line, stdin)) {
+static void print_shards(memcached_st *client, char *keys) {
+  while (keys) {
+    const char *hex = strsep(&keys, "\t");
     unsigned char key[MAX_KEY];
-    size_t length = strlen(line) / 2;
+    size_t length = strlen(hex) / 2;
     for (size_t at = 0; at < length; at++) {
-      sscanf(line + 2 * at, "%2hhx", &key[at]);
+      sscanf(hex + 2 * at, "%2hhx", &key[at]);
     }
-    printf("%u\n", memcached_generate_hash(client, (const char *)key, length));
+    printf("%u%c", memcached_generate_hash(client, (const char *)key, length), keys ? '\t' : '\n');
   }
-  memcached_free(client);
-  return 0;
+  fflush(stdout);
+}
+
+int main(void) {
+  char *lines[3] = {NULL};
+  size_t sizes[3] = {0};
+  for (;;) {
+    for (int at = 0; at < 3; at++) {
+      ssize_t length = getline(&lines[at], &sizes[at], stdin);
+      if (length < 1) {
+        return 0;
+      }
+      lines[at][length - 1] = '\0';
+    }
+    memcached_st *client = configured(lines[0], lines[1]);
+    print_shards(client, lines[2]);
+    memcached_free(client);
+  }
 }

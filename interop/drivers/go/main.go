@@ -1,4 +1,4 @@
-// Places keys with xxhash and go-jump. peers/libraries.py describes the arguments and streams.
+// Places keys with Go libraries. peers/drivers.py describes the requests.
 package main
 
 import (
@@ -8,23 +8,46 @@ import (
 	"log"
 	"os"
 	"strconv"
-
-	"github.com/cespare/xxhash/v2"
-	jump "github.com/dgryski/go-jump"
+	"strings"
 )
 
-func main() {
-	shards, err := strconv.Atoi(os.Args[2])
+type request struct {
+	settings []string
+	members  []string
+}
+
+// A placement gives a key's shard.
+type placement func(key []byte) int
+
+// Each family's file adds its own, by algorithm.
+var peers = map[string]func(request) placement{}
+
+func must[T any](value T, err error) T {
 	if err != nil {
 		log.Fatal(err)
 	}
-	out := bufio.NewWriter(os.Stdout)
-	defer out.Flush()
-	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
-		key, err := hex.DecodeString(lines.Text())
-		if err != nil {
-			log.Fatal(err)
+	return value
+}
+
+func (r request) shards() int {
+	return must(strconv.Atoi(r.members[0]))
+}
+
+func main() {
+	input := bufio.NewReader(os.Stdin)
+	items := func() []string {
+		return strings.Split(strings.TrimSuffix(must(input.ReadString('\n')), "\n"), "\t")
+	}
+	for {
+		if _, err := input.Peek(1); err != nil {
+			return
 		}
-		fmt.Fprintln(out, jump.Hash(xxhash.Sum64(key), shards))
+		asked := request{settings: items(), members: items()}
+		place := peers[asked.settings[0]](asked)
+		shards := items()
+		for at, key := range shards {
+			shards[at] = strconv.Itoa(place(must(hex.DecodeString(key))))
+		}
+		fmt.Println(strings.Join(shards, "\t"))
 	}
 }

@@ -1,11 +1,26 @@
-"""The peers that are servers. Each is asked by sending it the keys as a client would."""
+"""twemproxy and nginx. Each is asked by sending it the keys as a client would."""
 
-import getpass
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import ExitStack
 from io import BufferedReader
 
-from .case import FOLDER, Case, Keys, Server
-from .processes import exchange, read_line, refusing, running
+from ..case import FOLDER, Case, Failure, Keys, Peer, Server
+from ..processes import exchange, read_line, refusing, running
+from ..sets import (
+    A_SOCKET,
+    B_SOCKET,
+    DEFAULT_PORT,
+    EJECTED,
+    KETAMA,
+    KETAMA_WEIGHTS,
+    WEIGHTS,
+    documented,
+    equal,
+    having,
+    local,
+    nodes,
+    spelt,
+)
+from ..stores import Memcached, Redis
 
 FRONT = str(FOLDER / "front.sock")
 
@@ -42,52 +57,6 @@ def nginx(case: Case, keys: list[bytes]) -> list[int]:
     with running(command, [FRONT, *(server.address for server in case.servers)]):
         requests = [b"GET / HTTP/1.1\r\nHost: pool\r\nKey: %b\r\n\r\n" % key for key in keys]
         return exchange(FRONT, requests, read_shard)
-
-
-def redis_command(*words: bytes) -> bytes:
-    return b"*%d\r\n" % len(words) + b"".join(b"$%d\r\n%b\r\n" % (len(w), w) for w in words)
-
-
-def redis_integers(address: str, command: list[bytes], keys: list[bytes]) -> list[int]:
-    replies = exchange(address, [redis_command(*command, key) for key in keys], read_line)
-    return [int(reply.removeprefix(b":")) for reply in replies]
-
-
-def redis_cluster(case: Case, keys: list[bytes]) -> list[int]:
-    address, bus = "127.0.0.1:21001", "127.0.0.1:21002"
-    options = "--bind 127.0.0.1 --port 21001 --cluster-enabled yes --cluster-port 21002"
-    with running(["redis-server", *options.split(), "--save", ""], [address, bus]):
-        return redis_integers(address, [b"CLUSTER", b"KEYSLOT"], keys)
-
-
-class Memcached:
-    """A kind of server that twemproxy stands in front of."""
-
-    def run(self, address: str) -> AbstractContextManager[None]:
-        host, _, port = address.rpartition(":")
-        listen = ["-l", host, "-p", port] if host else ["-s", address]
-        return running(["memcached", "-u", getpass.getuser(), "-t", "1", *listen], [address])
-
-    def store(self, key: bytes) -> bytes:
-        return b"set %b 0 0 1\r\nx\r\n" % key
-
-    def has(self, address: str, keys: list[bytes]) -> list[bool]:
-        replies = exchange(address, [b"touch %b 0\r\n" % key for key in keys], read_line)
-        return [reply == b"TOUCHED" for reply in replies]
-
-
-class Redis(Memcached):
-    """Takes the keys that memcached's protocol cannot carry. Listens on a Unix socket."""
-
-    def run(self, address: str) -> AbstractContextManager[None]:
-        command = ["redis-server", "--port", "0", "--unixsocket", address, "--save", ""]
-        return running(command, [address])
-
-    def store(self, key: bytes) -> bytes:
-        return redis_command(b"SET", key, b"x")
-
-    def has(self, address: str, keys: list[bytes]) -> list[bool]:
-        return list(map(bool, redis_integers(address, [b"EXISTS"], keys)))
 
 
 def twemproxy_server(server: Server) -> str:
@@ -127,3 +96,37 @@ def twemproxy(case: Case, keys: list[bytes]) -> list[int]:
             found = zip(sought, backend.has(address, sought), strict=True)
             homes |= {key: shard for key, is_there in found if is_there}
     return [homes[key] for key in keys]
+
+
+ALIASES = spelt(
+    "aliases",
+    dict(zip(["a", "é", "c:11211:11211", "d" * 255], equal(4), strict=True)),
+)
+# With these names, hashing the empty key would give another server than its fixed hash of 0.
+REDIS_POOL = spelt("a Redis pool", {n: f"{FOLDER}/{n}.sock" for n in "abde"}, keys=Keys.BYTES)
+TWEMPROXY = [
+    *KETAMA,
+    *KETAMA_WEIGHTS,
+    ALIASES,
+    REDIS_POOL,
+    EJECTED,
+    nodes("host names, IPv6 and sockets", ["localhost:21001", "::1:21002", A_SOCKET, B_SOCKET]),
+    *having([DEFAULT_PORT, REDIS_POOL], hash="md5"),
+    *having([WEIGHTS, REDIS_POOL], hash_tags=True),
+]
+
+NGINX = [
+    WEIGHTS,
+    nodes("25 nodes", equal(25)),
+    nodes("a shared point", local(25385, 25456, 21001)),
+    nodes("a shared point, in the other order", local(25456, 25385, 21001)),
+    nodes(
+        "the owner of a shared point is down", local(25385, 25456) + equal(4), failure=Failure.DOWN
+    ),
+    nodes("host names, IPv6 and sockets", ["localhost:21001", "[::1]:21002", f"unix:{A_SOCKET}"]),
+]
+
+PEERS = [
+    Peer("twemproxy", "twemproxy", twemproxy, Keys.WORDS, documented("twemproxy") + TWEMPROXY),
+    Peer("nginx", "nginx", nginx, Keys.WORDS, documented("nginx") + NGINX),
+]

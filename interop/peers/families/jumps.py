@@ -1,0 +1,11 @@
+"""Jump and its relatives."""
+
+from ..case import Keys, Peer
+from ..drivers import go, java
+from ..sets import SHARD_COUNTS, documented
+
+PEERS = [
+    Peer("guava", "guava", java("Jumps"), Keys.BYTES, documented("guava") + SHARD_COUNTS),
+    Peer("hash4j", "jumpback", java("Jumps"), Keys.BYTES, SHARD_COUNTS),
+    Peer("go-jump", "jump", go, Keys.BYTES, SHARD_COUNTS),
+]

@@ -1,0 +1,74 @@
+"""Ways to write cases, and the sets of nodes that several families share."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .case import FOLDER, Case, Failure
+
+
+def local(*ports: int) -> list[str]:
+    return [f"127.0.0.1:{port}" for port in ports]
+
+
+def equal(count: int) -> list[str]:
+    return local(*range(21001, 21001 + count))
+
+
+def weighed(*weights: float) -> list[dict[str, Any]]:
+    pairs = zip(equal(len(weights)), weights, strict=True)
+    return [{"name": name, "weight": weight} for name, weight in pairs]
+
+
+def nodes(note: str, listed: Iterable[object], **how: Any) -> Case:
+    return Case(note, {"nodes": list(listed)}, **how)
+
+
+def spelt(note: str, addresses: Mapping[str, str], **how: Any) -> Case:
+    """Each node by its name in a topology, and its address in the system's configuration."""
+    return nodes(note, addresses, addresses=addresses, **how)
+
+
+def having(cases: Iterable[Case], **options: object) -> list[Case]:
+    words = ", ".join(f"{name}={value}" for name, value in options.items())
+    return [
+        replace(case, note=f"{case.note}, {words}", topology={**case.topology, **options})
+        for case in cases
+    ]
+
+
+def counts(*shards: int) -> list[Case]:
+    return [Case(f"{count} shards", {"shards": count}) for count in shards]
+
+
+def documented(algorithm: str, **how: Any) -> list[Case]:
+    """The topologies that the manual gives for the algorithm."""
+    pages = sorted((Path(__file__).parents[2] / "docs").glob("drop-in/*.md"))
+    pages.append(Path(__file__).parents[2] / "docs/drop-in.md")
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    topologies = map(json.loads, re.findall(r"^```json\n(.*?)^```$", text, re.M | re.S))
+    return [Case("the manual's", t, **how) for t in topologies if t["algorithm"] == algorithm]
+
+
+A_SOCKET, B_SOCKET = f"{FOLDER}/a.sock", f"{FOLDER}/b.sock"
+
+DEFAULT_PORT = nodes("the default port", local(11211, 21001, 21002))
+KETAMA = [
+    DEFAULT_PORT,
+    nodes("7 nodes, which doubles round down", equal(7)),
+    nodes("25 nodes, which singles round down", equal(25)),
+    nodes("a shared point", local(9621, 23218, 21001)),
+    nodes("a shared point, in the other order", local(23218, 9621, 21001)),
+]
+WEIGHTS = nodes("weights", weighed(1, 2, 3, 5, 8))
+ROUNDED_WEIGHTS = nodes("weights that each arithmetic rounds apart", weighed(1, 5, 235, 253, 506))
+KETAMA_WEIGHTS = [WEIGHTS, ROUNDED_WEIGHTS]
+ZERO_WEIGHT = nodes("a weight of 0", weighed(2, 0, 1))
+MANY = nodes("100 nodes, the most that libmemcached takes", equal(100))
+ANY_NAMES = nodes("names that are no addresses", ["cache", "é", "ノード", "[::1]:11211", "/a.sock"])
+EJECTED = nodes("a server is ejected", weighed(3, 1, 2, 5, 1), failure=Failure.REMOVED)
+DOWN = nodes("a server is down", local(9621, 23218, 21001, 21002, 21003), failure=Failure.DOWN)
+SHARD_COUNTS = counts(1, 12, 1000, 65_537, 2**31 - 1)
