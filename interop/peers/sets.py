@@ -46,8 +46,7 @@ def counts(*shards: int) -> list[Case]:
 
 def documented(algorithm: str, **how: Any) -> list[Case]:
     """The topologies that the manual gives for the algorithm."""
-    pages = sorted((Path(__file__).parents[2] / "docs").glob("drop-in/*.md"))
-    pages.append(Path(__file__).parents[2] / "docs/drop-in.md")
+    pages = sorted((Path(__file__).parents[2] / "docs").glob("drop-in*.md"))
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
     topologies = map(json.loads, re.findall(r"^```json\n(.*?)^```$", text, re.M | re.S))
     return [Case("the manual's", t, **how) for t in topologies if t["algorithm"] == algorithm]
