@@ -14,6 +14,8 @@ def compact(value: object) -> str:
 
 def write_node(node: Node) -> str:
     rest = ""
+    if node.address:
+        rest += f',"address":{compact(node.address)}'
     if node.weight != 1:
         rest += f',"weight":{Decimal(repr(node.weight)).normalize():f}'
     if node.zone:
@@ -38,6 +40,8 @@ def canonical(topology: Topology) -> str:
             fields.append(f'"{name}":{compact(value)}')
     common: list[tuple[str, object, object]] = [
         ("hash_tags", topology.hash_tags, algorithm.default_hash_tags),
+        ("strip_prefix", topology.strip_prefix, ""),
+        ("add_prefix", topology.add_prefix, ""),
         ("down", down, []),
     ]
     for name, value, default in common:

@@ -13,6 +13,7 @@ from .values import MAX_SHARDS, tag
 @dataclass(frozen=True)
 class Node:
     name: str
+    address: str | None = None
     weight: float = 1.0
     zone: str | None = None
     tokens: tuple[int, ...] = ()
@@ -25,6 +26,8 @@ class Topology:
     nodes: tuple[Node, ...]  # in shard order; empty if only a count was given
     options: Options  # each that the algorithm has, given or not
     hash_tags: bool
+    strip_prefix: str
+    add_prefix: str
     down: frozenset[int]
 
 
@@ -50,7 +53,7 @@ class Placement:
         self.topology = topology
 
     def hashed(self, key: bytes) -> bytes:
-        """The bytes to hash for a key."""
+        """The bytes to hash for a key whose prefixes have been dealt with."""
         return tag(key) if self.topology.hash_tags else key
 
     def unreachable(self) -> set[int]:

@@ -69,6 +69,11 @@ def label(value: object, field: str) -> str:
     return value
 
 
+def read_prefix(fields: dict[str, Any], name: str) -> str:
+    prefix = fields.get(name, "")
+    return "" if prefix == "" else label(prefix, name)
+
+
 def read_weight(value: Any) -> float:
     weight = float(Decimal(value)) if type(value) in (int, Decimal) else math.nan
     if not 0 <= weight < math.inf:
@@ -88,7 +93,7 @@ def read_node(entry: object, algorithm: type[Placement]) -> Node:
     fields = {"name": entry} if isinstance(entry, str) else entry
     if not isinstance(fields, dict):
         refuse("nodes")
-    check_fields(fields, NODE_OPTIONS | {"name"})
+    check_fields(fields, NODE_OPTIONS | {"name", "address"})
     check_options(NODE_OPTIONS & set(fields), algorithm)
     tokens = sorted(read_token(token) for token in typed(fields, "tokens", list, []))
     refuse_repeats(tokens, "tokens")
@@ -96,6 +101,7 @@ def read_node(entry: object, algorithm: type[Placement]) -> Node:
         refuse("tokens")
     return Node(
         name=label(fields.get("name"), "name"),
+        address=label(fields["address"], "address") if "address" in fields else None,
         weight=read_weight(fields.get("weight", 1)),
         zone=label(fields["zone"], "zone") if "zone" in fields else None,
         tokens=tuple(tokens),
@@ -142,7 +148,10 @@ def parse(text: str) -> Topology:
     fields = load(text)
     if not isinstance(fields, dict):
         refuse()
-    check_fields(fields, OPTIONS | {"version", "algorithm"})
+    check_fields(
+        fields, OPTIONS | {"$schema", "version", "algorithm", "strip_prefix", "add_prefix"}
+    )
+    typed(fields, "$schema", str, "")
     if whole(fields.get("version", 1)) != 1:
         refuse("version")
     if ("shards" in fields) == ("nodes" in fields):
@@ -162,5 +171,7 @@ def parse(text: str) -> Topology:
         nodes=nodes,
         options=read_options(fields, algorithm),
         hash_tags=typed(fields, "hash_tags", bool, algorithm.default_hash_tags),
+        strip_prefix=read_prefix(fields, "strip_prefix"),
+        add_prefix=read_prefix(fields, "add_prefix"),
         down=read_down(typed(fields, "down", list, []), [node.name for node in nodes], count),
     )

@@ -35,7 +35,8 @@ class Router:
             refuse("down" if self.topology.down else "weight")
 
     def hashed(self, key: bytes) -> bytes:
-        return self.placement.hashed(key)
+        rest = key.removeprefix(self.topology.strip_prefix.encode())
+        return self.placement.hashed(self.topology.add_prefix.encode() + rest)
 
     def live(self, order: Iterable[int]) -> Iterator[int]:
         seen = set()
