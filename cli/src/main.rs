@@ -2,7 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-mod arguments;
 mod commands;
 mod html;
 mod key_lines;
@@ -15,18 +14,39 @@ mod topology;
 use std::io::Write;
 use std::process::ExitCode;
 
-use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 use shardwise::analysis::format::visible;
 
-use arguments::{Arguments, Command};
-use output::Output;
+use commands::Command;
 
-const FAILED_CHECK: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
+/// Route keys to shards, check a cluster's balance, and plan a resize
+#[derive(Parser)]
+#[command(
+    name = "shardwise",
+    version,
+    after_help = "\
+Examples:
+  shardwise route user:123 --shards 1024
+  shardwise explain user:123 --nodes a,b,c --algorithm ring
+  shardwise check --topology cluster.json --keys keys.txt
+  shardwise plan old.json new.json --keys users.csv --column id --html plan.html
+
+Exit status: 0 for success, 1 for a failed check, 2 for bad input."
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print JSON: one object for a report, or one a line for each key
+    #[arg(long, global = true)]
+    json: bool,
+}
+
 fn main() -> ExitCode {
-    match run(Arguments::parse()) {
+    let CommandLine { command, json } = CommandLine::parse();
+    match command.run(json) {
         Ok(status) => status,
         Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
@@ -34,24 +54,6 @@ fn main() -> ExitCode {
             ExitCode::from(BAD_INPUT)
         }
     }
-}
-
-fn run(Arguments { command, json }: Arguments) -> Result<ExitCode> {
-    match command {
-        Command::Route(route) => commands::route(route, json)?,
-        Command::Explain(explain) => commands::explain(explain, json)?,
-        Command::Plan(plan) => commands::plan(plan, json)?,
-        Command::Check(check) => return commands::check(check, json),
-        Command::Completions { shell } => {
-            // The generator panics on a failed write, so it writes to memory.
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "shardwise", &mut script);
-            let mut output = Output::stdout();
-            output.write_all(&script)?;
-            output.finish()?;
-        }
-    }
-    Ok(ExitCode::SUCCESS)
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed one.

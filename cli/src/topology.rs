@@ -2,15 +2,35 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::{Encoding, UTF_8};
 use shardwise::limits::MAX_JSON_BYTES;
-use shardwise::{Router, Topology};
+use shardwise::{Algorithm, Error, Router, Topology, convert};
 
-use crate::arguments::TopologyArguments;
 use crate::tell;
+
+#[derive(Args)]
+#[command(next_help_heading = "Topology")]
+#[command(group = clap::ArgGroup::new("members").required(true))]
+pub struct TopologyArguments {
+    /// A count of numbered shards
+    #[arg(long, value_name = "N", group = "members", allow_hyphen_values = true)]
+    #[arg(value_parser = shard_count)]
+    pub shards: Option<u32>,
+    /// Node names, separated by commas
+    #[arg(long, value_name = "A,B,C", group = "members", value_delimiter = ',')]
+    pub nodes: Option<Vec<String>>,
+    /// A topology in JSON
+    #[arg(long, value_name = "FILE", group = "members")]
+    pub topology: Option<PathBuf>,
+    /// How to place keys [default: jump with --shards, rendezvous with --nodes]
+    #[arg(long, value_name = "NAME", conflicts_with = "topology", value_parser = algorithm())]
+    pub algorithm: Option<Algorithm>,
+}
 
 impl TopologyArguments {
     pub fn router(&self) -> Result<Router> {
@@ -54,4 +74,17 @@ fn read_utf8(path: &Path) -> Result<Vec<u8>> {
         }
         _ => Ok(bytes),
     }
+}
+
+fn shard_count(text: &str) -> Result<u32, Error> {
+    convert::shard_count(
+        text.parse()
+            .map_err(|_| Error::shard_count(text.escape_debug()))?,
+    )
+}
+
+/// Lists the names, for help and completions.
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()))
+        .try_map(|name| name.parse::<Algorithm>())
 }

@@ -14,6 +14,7 @@ fn options(column: &str, encoding: &str) -> Options {
         } else {
             encoding.parse().unwrap()
         },
+        ..Options::default()
     }
 }
 

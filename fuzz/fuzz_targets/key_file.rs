@@ -70,6 +70,7 @@ fn read_any_bytes(input: &Input) {
     let options = Options {
         column: input.has_column.then(|| "key".into()),
         encoding,
+        ..Options::default()
     };
     let whole = read(input.file, usize::MAX, &options);
     let trickled = read(input.file, 1 + usize::from(input.read_size), &options);

@@ -11,9 +11,9 @@ use shardwise::{Error, convert};
 
 use super::lines::Line;
 use super::names::{find_name, quoted_list};
-use super::{Batch, Encoding, Note};
+use super::{Batch, Columns, Encoding, Note};
 
-pub fn read(line: Line, field: &str, encoding: Encoding, batch: &mut Batch) -> Result<()> {
+pub fn read(line: Line, fields: &Columns, encoding: Encoding, batch: &mut Batch) -> Result<()> {
     if line.text.trim_ascii().is_empty() {
         batch.notes.add(Note::BlankLine, line.number);
         return Ok(());
@@ -22,13 +22,21 @@ pub fn read(line: Line, field: &str, encoding: Encoding, batch: &mut Batch) -> R
         let cause = error.to_string().replace("line 1 ", "");
         anyhow!("JSON Lines needs one whole object a line: {cause}")
     })?;
-    let Some(index) = find_name(&object.names, field)? else {
-        bail!(
-            "no field is named {field:?}; this line has [{}]",
-            quoted_list(&object.names)
-        );
+    let key = object.field(&fields.key)?;
+    let beside = fields
+        .beside
+        .as_ref()
+        .map(|name| object.field(name))
+        .transpose()?;
+    push_key(key, line, encoding, batch)?;
+    let Some(json) = beside else {
+        return Ok(());
     };
-    let json = object.values[index].get();
+    let text = serde_json::from_str(json).map_or(Cow::Borrowed(json), |Text(text)| text);
+    batch.push_beside(text.as_bytes(), line.number)
+}
+
+fn push_key(json: &str, line: Line, encoding: Encoding, batch: &mut Batch) -> Result<()> {
     let type_name = match json.as_bytes()[0] {
         b'"' => {
             // The syntax is checked already; only a lone surrogate can still fail.
@@ -56,6 +64,18 @@ struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 struct Object<'a> {
     names: Vec<Cow<'a, str>>,
     values: Vec<&'a RawValue>,
+}
+
+impl<'a> Object<'a> {
+    fn field(&self, name: &str) -> Result<&'a str> {
+        let Some(index) = find_name(&self.names, name)? else {
+            bail!(
+                "no field is named {name:?}; this line has [{}]",
+                quoted_list(&self.names)
+            );
+        };
+        Ok(self.values[index].get())
+    }
 }
 
 impl<'a> Deserialize<'a> for Object<'a> {

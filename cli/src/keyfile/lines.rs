@@ -1,7 +1,7 @@
 //! Cuts decoded input into blocks of whole lines. LF, CRLF and CR each end a line.
 
 use std::io::Read;
-use std::mem;
+use std::{fmt, mem};
 
 use anyhow::{Error, Result, anyhow, bail};
 use encoding_rs::UTF_8;
@@ -24,8 +24,18 @@ pub struct Line<'a> {
 }
 
 impl Line<'_> {
-    pub fn place(&self) -> String {
-        format!("line {}", self.number)
+    pub fn place(&self) -> OnLine {
+        OnLine(self.number)
+    }
+}
+
+/// The context of an error that one line of the input caused.
+#[derive(Debug)]
+pub struct OnLine(pub u64);
+
+impl fmt::Display for OnLine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "line {}", self.0)
     }
 }
 

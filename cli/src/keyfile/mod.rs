@@ -20,6 +20,7 @@ mod names;
 mod notes;
 mod plain;
 mod record;
+mod routed;
 mod table;
 
 use std::io::Read;
@@ -27,7 +28,7 @@ use std::io::Read;
 use anyhow::{Context, Error, Result, anyhow, bail};
 
 pub use decode::Encoding;
-pub use lines::MAX_LINE_BYTES;
+pub use lines::{MAX_LINE_BYTES, OnLine};
 pub use list::KeyList;
 pub use notes::{Note, Notes};
 
@@ -41,19 +42,54 @@ use table::Table;
 pub struct Options {
     /// The CSV or TSV column, or JSON Lines field, that holds the key. `None` reads a key a line.
     pub column: Option<String>,
+    /// A second value to read with each key.
+    pub beside: Option<Beside>,
     pub encoding: Encoding,
+}
+
+/// Where a key's weight, or its home, stands.
+#[derive(Clone, Debug)]
+pub enum Beside {
+    /// In another column or field. The key needs a column too.
+    Column(String),
+    /// After a tab, in lines as `route` prints them.
+    AfterTab,
+}
+
+/// The key's column, and perhaps a second.
+#[derive(Clone)]
+struct Columns {
+    key: String,
+    beside: Option<String>,
 }
 
 /// The keys of one stretch of the input.
 #[derive(Default)]
 pub struct Batch {
     pub keys: KeyList,
+    /// With [`Options::beside`], each key's second value.
+    beside: KeyList,
+    /// The line of each of those.
+    lines: Vec<u64>,
     pub notes: Notes,
     /// What stopped the reading, just after the last of `keys`.
     pub error: Option<Error>,
 }
 
 impl Batch {
+    /// What `read` makes of the value beside each key. An error names the line.
+    pub fn read_beside<T>(&self, mut read: impl FnMut(&[u8]) -> Result<T>) -> Result<Vec<T>> {
+        let values = self.beside.iter().zip(&self.lines);
+        values
+            .map(|(value, &line)| read(value).context(OnLine(line)))
+            .collect()
+    }
+
+    fn push_beside(&mut self, value: &[u8], line: u64) -> Result<()> {
+        self.lines.push(line);
+        Ok(self.beside.push(value)?)
+    }
+
     fn failed(error: Error) -> Self {
         Self {
             error: Some(error),
@@ -91,7 +127,8 @@ pub struct Chunk(Work);
 
 enum Work {
     Lines(Block),
-    JsonLines(Block, String),
+    Routed(Block),
+    JsonLines(Block, Columns),
     Parsed(Batch),
 }
 
@@ -99,6 +136,9 @@ impl Chunk {
     pub fn parse(self) -> Batch {
         match self.0 {
             Work::Lines(block) => plain::parse(block),
+            Work::Routed(block) => block.parse(|line, batch| {
+                routed::read(line, block.encoding, batch).with_context(|| line.place())
+            }),
             Work::JsonLines(block, field) => block.parse(|line, batch| {
                 json_lines::read(line, &field, block.encoding, batch).with_context(|| line.place())
             }),
@@ -116,8 +156,9 @@ impl From<Batch> for Chunk {
 enum Format {
     Lines,
     /// A column is wanted, and only blank lines have come so far.
-    Undecided(String),
-    JsonLines(String),
+    Undecided(Columns),
+    Routed,
+    JsonLines(Columns),
     Table(Box<Table>),
 }
 
@@ -132,7 +173,15 @@ impl<R: Read> Reader<R> {
     pub fn new(input: R, options: Options) -> Self {
         Self {
             blocks: Blocks::new(Decoder::new(input, options.encoding)),
-            format: options.column.map_or(Format::Lines, Format::Undecided),
+            format: match (options.column, options.beside) {
+                (None, None) => Format::Lines,
+                (None, Some(_)) => Format::Routed,
+                (Some(key), Some(Beside::Column(name))) => Format::Undecided(Columns {
+                    key,
+                    beside: Some(name),
+                }),
+                (Some(key), _) => Format::Undecided(Columns { key, beside: None }),
+            },
             finished: false,
         }
     }
@@ -156,6 +205,7 @@ impl<R: Read> Reader<R> {
         }
         Ok(Some(Chunk(match &mut self.format {
             Format::Lines => Work::Lines(block),
+            Format::Routed => Work::Routed(block),
             Format::Undecided(field) | Format::JsonLines(field) => {
                 Work::JsonLines(block, field.clone())
             }
@@ -190,10 +240,14 @@ pub fn read_all(input: impl Read, options: Options) -> Batch {
     let mut all = Batch::default();
     for batch in Reader::new(input, options).map(Chunk::parse) {
         let copied = batch.keys.iter().try_for_each(|key| all.keys.push(key));
+        let mut beside = batch.beside.iter().zip(&batch.lines);
+        let copied = copied
+            .map_err(Error::from)
+            .and_then(|()| beside.try_for_each(|(value, &line)| all.push_beside(value, line)));
         for (note, line) in batch.notes.iter() {
             all.notes.add(note, line);
         }
-        all.error = copied.err().map(Error::from).or(batch.error);
+        all.error = copied.err().or(batch.error);
         if all.error.is_some() {
             break;
         }

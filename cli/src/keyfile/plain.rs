@@ -45,6 +45,6 @@ fn in_place(block: Block) -> shardwise::Result<Batch> {
     Ok(Batch {
         keys: KeyList::within(block.bytes, spans),
         notes,
-        error: None,
+        ..Batch::default()
     })
 }

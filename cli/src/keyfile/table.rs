@@ -2,10 +2,10 @@
 
 use anyhow::{Context, Error, Result, anyhow, bail};
 
-use super::lines::Line;
+use super::lines::{Line, OnLine};
 use super::names::{find_name, quoted_list};
 use super::record::{DELIMITERS, NO_DELIMITER, Record};
-use super::{Batch, Encoding, Note};
+use super::{Batch, Columns, Encoding, Note};
 
 /// How many lines of text are searched for the header.
 const HEADER_SEARCH_LINES: usize = 50;
@@ -21,12 +21,18 @@ pub enum Table {
 }
 
 impl Table {
-    pub fn new(column: String) -> Self {
+    pub fn new(
+        Columns {
+            key: column,
+            beside,
+        }: Columns,
+    ) -> Self {
         let readings = DELIMITERS
             .map(|delimiter| Record::new(delimiter, None))
             .into();
         Self::Searching(Search {
             column,
+            beside,
             readings,
             lines_seen: 0,
             likeliest: Vec::new(),
@@ -63,6 +69,7 @@ impl Table {
 /// Reads the top of the file with every delimiter at once, until a row names the column.
 pub struct Search {
     column: String,
+    beside: Option<String>,
     readings: Vec<Record>,
     lines_seen: usize,
     /// The widest row so far, to show if the column is not found.
@@ -106,6 +113,16 @@ impl Search {
             batch.notes.add(Note::Title, record.first_line);
         }
         let header: Vec<_> = record.cells().map(<[u8]>::to_vec).collect();
+        let names: Vec<_> = record.cells().map(String::from_utf8_lossy).collect();
+        let find = |name: &String| {
+            find_name(&names, name)?.with_context(|| {
+                format!(
+                    "no column is named {name:?}; the header is {}",
+                    quoted_list(&names)
+                )
+            })
+        };
+        let beside = self.beside.as_ref().map(find).transpose()?;
         let delimiter = if header.len() > 1 {
             DELIMITERS[reading]
         } else {
@@ -115,6 +132,7 @@ impl Search {
             record: Record::new(delimiter, Some(column)),
             header,
             column,
+            beside,
         }))
     }
 
@@ -137,6 +155,7 @@ pub struct Rows {
     record: Record,
     header: Vec<Vec<u8>>,
     column: usize,
+    beside: Option<usize>,
 }
 
 impl Rows {
@@ -185,8 +204,10 @@ impl Rows {
         if key.is_empty() {
             batch.notes.add(Note::EmptyCell, number);
         }
-        batch
-            .push(key, number, encoding)
-            .with_context(|| format!("line {number}"))
+        batch.push(key, number, encoding).context(OnLine(number))?;
+        match self.beside {
+            Some(column) => batch.push_beside(row.cell(column).unwrap_or_default(), number),
+            None => Ok(()),
+        }
     }
 }

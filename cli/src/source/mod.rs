@@ -1,5 +1,7 @@
 //! Where a run's keys come from, and the loop that takes them through every core.
 
+mod arguments;
+
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufRead, IsTerminal, Read};
@@ -8,12 +10,15 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{iter, thread};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Error, Result, bail};
 use shardwise::Keys;
 use shardwise::analysis::GeneratedKeys;
-use shardwise_cli::keyfile::{Batch, Chunk, Encoding, KeyList, Notes, Options, Reader, decode_hex};
+use shardwise_cli::keyfile::{
+    Batch, Beside, Chunk, Encoding, KeyList, Notes, OnLine, Options, Reader, decode_hex,
+};
 
-use crate::arguments::KeyArguments;
+pub use arguments::{KeyArguments, ReadArguments};
+
 use crate::pipeline::fold_in_order;
 use crate::progress::Progress;
 use crate::tell;
@@ -32,13 +37,22 @@ pub struct Source {
 impl Source {
     /// The keys of the arguments, of `--keys`, or of standard input.
     pub fn open(arguments: &KeyArguments) -> Result<Self> {
-        let encoding = arguments.encoding.unwrap_or_default();
-        if !arguments.listed.is_empty() {
-            let batch = listed(&arguments.listed, encoding)?;
-            return Ok(Self::new(arguments, "arguments", iter::once(batch.into())));
+        let reading = &arguments.reading;
+        if arguments.listed.is_empty() {
+            return Self::file(arguments.keys.as_deref(), reading, None);
         }
+        let batch = listed(&arguments.listed, reading.encoding.unwrap_or_default())?;
+        Ok(Self::new(reading, "arguments", iter::once(batch.into())))
+    }
+
+    /// The keys of a file, or of standard input for `None` or `-`.
+    pub fn file(
+        path: Option<&Path>,
+        arguments: &ReadArguments,
+        beside: Option<Beside>,
+    ) -> Result<Self> {
         let mut progress = Progress::new();
-        let (name, input, size): (_, Box<dyn Read + Send>, _) = match arguments.keys.as_deref() {
+        let (name, input, size): (_, Box<dyn Read + Send>, _) = match path {
             Some(path) if path != Path::new("-") => {
                 let name = path.display().to_string();
                 let file = File::open(path).context(name.clone())?;
@@ -58,7 +72,8 @@ impl Source {
         };
         let options = Options {
             column: arguments.column.clone(),
-            encoding,
+            beside,
+            encoding: arguments.encoding.unwrap_or_default(),
         };
         let reader = Reader::new(progress.watch(input, size), options);
         Ok(Self {
@@ -69,8 +84,9 @@ impl Source {
 
     /// As [`open`](Self::open), but with generated keys if the user gives none.
     pub fn open_or_generate(arguments: &KeyArguments, generate: Option<u64>) -> Result<Self> {
-        let names_keys =
-            !arguments.listed.is_empty() || arguments.keys.is_some() || arguments.column.is_some();
+        let names_keys = !arguments.listed.is_empty()
+            || arguments.keys.is_some()
+            || arguments.reading.column.is_some();
         if generate.is_none() && (names_keys || has_piped_input()?) {
             return Self::open(arguments);
         }
@@ -84,12 +100,12 @@ impl Source {
             });
         Ok(Self {
             is_generated: true,
-            ..Self::new(arguments, "generated keys", batches)
+            ..Self::new(&arguments.reading, "generated keys", batches)
         })
     }
 
     fn new(
-        arguments: &KeyArguments,
+        arguments: &ReadArguments,
         name: &str,
         chunks: impl Iterator<Item = Chunk> + Send + 'static,
     ) -> Self {
@@ -115,6 +131,16 @@ impl Source {
         work: impl Fn(&KeyList) -> Result<T> + Send + Sync + 'static,
         take: impl Fn(&mut S, T) -> Result<()> + Send + Sync + 'static,
     ) -> Result<S> {
+        self.fold_batches(state, move |batch| work(&batch.keys), take)
+    }
+
+    /// As [`fold`](Self::fold), for work that needs what stands beside the keys.
+    pub fn fold_batches<T, S: Send + 'static>(
+        self,
+        state: S,
+        work: impl Fn(&Batch) -> Result<T> + Send + Sync + 'static,
+        take: impl Fn(&mut S, T) -> Result<()> + Send + Sync + 'static,
+    ) -> Result<S> {
         let narrator = Narrator {
             name: self.name,
             progress: self.progress,
@@ -123,7 +149,7 @@ impl Source {
         };
         let parse_and_work = move |chunk: Chunk| {
             let batch = chunk.parse();
-            (work(&batch.keys), batch)
+            (work(&batch), batch)
         };
         let (state, narrator) = fold_in_order(
             self.chunks,
@@ -132,7 +158,11 @@ impl Source {
             parse_and_work,
             move |(state, narrator), (result, batch)| {
                 narrator.tell_of(&batch);
-                take(state, result?)?;
+                let name_file = |error: Error| match error.is::<OnLine>() {
+                    true => error.context(narrator.name.clone()),
+                    false => error,
+                };
+                take(state, result.map_err(name_file)?)?;
                 batch
                     .error
                     .map_or(Ok(()), |error| Err(error.context(narrator.name.clone())))

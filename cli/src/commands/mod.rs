@@ -1,0 +1,98 @@
+//! The list of commands, a file each, and what several of them share.
+
+mod check;
+mod completions;
+mod explain;
+mod plan;
+mod route;
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Args, Subcommand, value_parser};
+use serde::Serialize;
+use shardwise_cli::keyfile::KeyList;
+
+use crate::output::{Output, is_closed_pipe};
+use crate::source::Source;
+
+const FAILED_CHECK: u8 = 1;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Route(route::Arguments),
+    Explain(explain::Arguments),
+    Check(check::Arguments),
+    Plan(plan::Arguments),
+    Completions(completions::Arguments),
+}
+
+impl Command {
+    pub fn run(self, json: bool) -> Result<ExitCode> {
+        match self {
+            Self::Route(arguments) => route::run(arguments, json)?,
+            Self::Explain(arguments) => explain::run(arguments, json)?,
+            Self::Check(arguments) => return check::run(arguments, json),
+            Self::Plan(arguments) => plan::run(arguments, json)?,
+            Self::Completions(arguments) => completions::run(arguments)?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+#[derive(Args)]
+struct ReportArguments {
+    /// Also write the report as one self-contained page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Use this many generated keys, and leave standard input alone
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(conflicts_with_all = ["listed", "keys", "column", "encoding"], help_heading = "Keys")]
+    generate: Option<u64>,
+}
+
+/// Writes each batch's text as soon as it is ready, to `file` or else to standard output.
+fn print_each(
+    mut source: Source,
+    file: Option<Output>,
+    text: impl Fn(&KeyList) -> Result<Vec<u8>> + Send + Sync + 'static,
+) -> Result<()> {
+    if file.is_none() && io::stdout().is_terminal() {
+        source.progress.hide();
+    }
+    let write = |output: &mut Output, text: Vec<u8>| {
+        output.write_all(&text)?;
+        Ok(output.flush()?)
+    };
+    source
+        .fold(file.unwrap_or_else(Output::stdout), text, write)?
+        .finish()
+}
+
+fn print_report(report: &(impl Serialize + Display), json: bool) -> Result<()> {
+    let mut output = Output::stdout();
+    if json {
+        serde_json::to_writer(&mut output, report).map_err(io::Error::from)?;
+        writeln!(output)?;
+    } else {
+        writeln!(output, "{report}")?;
+    }
+    output.finish()
+}
+
+/// Prints a report whose verdict is the exit status.
+fn print_verdict(
+    report: &(impl Serialize + Display),
+    json: bool,
+    passed: bool,
+) -> Result<ExitCode> {
+    match print_report(report, json) {
+        // The verdict stands, whether or not anyone reads the report.
+        Err(error) if !is_closed_pipe(&error) => Err(error),
+        _ if passed => Ok(ExitCode::SUCCESS),
+        _ => Ok(FAILED_CHECK.into()),
+    }
+}

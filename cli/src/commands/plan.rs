@@ -1,0 +1,86 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use shardwise::analysis::Plan;
+use shardwise_cli::keyfile::KeyList;
+
+use super::{ReportArguments, print_report};
+use crate::key_lines::{self, Homes};
+use crate::output::{Files, Output};
+use crate::source::{KeyArguments, Source};
+use crate::{html, topology};
+
+/// Show what moves from one topology to another
+#[derive(Args)]
+#[command(after_help = "\
+Without keys, 100,000 are generated.
+
+Examples:
+  shardwise plan old.json new.json
+  shardwise plan old.json new.json --keys keys.txt --moves moves.tsv --html plan.html")]
+pub struct Arguments {
+    /// The topology file in use
+    old: PathBuf,
+    /// The topology file to change to
+    new: PathBuf,
+    /// List each moving key in this file, as KEY<TAB>OLD<TAB>NEW
+    #[arg(long, value_name = "FILE")]
+    moves: Option<PathBuf>,
+    #[command(flatten)]
+    report: ReportArguments,
+    #[command(flatten)]
+    keys: KeyArguments,
+}
+
+pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+    let (old, new) = (
+        topology::read(&arguments.old)?,
+        topology::read(&arguments.new)?,
+    );
+    let inputs = [
+        Some(&*arguments.old),
+        Some(&*arguments.new),
+        arguments.keys.keys.as_deref(),
+    ];
+    let mut files = Files::reading(inputs);
+    let moves = files.create(arguments.moves.as_deref())?;
+    let page = files.create(arguments.report.html.as_deref())?;
+    let source = Source::open_or_generate(&arguments.keys, arguments.report.generate)?;
+    let generated = source.is_generated;
+
+    let plan = Plan::new(&old, &new)?;
+    let (placer, encoding) = (plan.placer(), arguments.keys.reading.encoding);
+    let homes = if moves.is_some() {
+        Some((Homes::of(&old)?, Homes::of(&new)?))
+    } else {
+        None
+    };
+    let place = move |keys: &KeyList| {
+        let batch = placer.place(keys)?;
+        let Some((old_homes, new_homes)) = &homes else {
+            return Ok((batch, Vec::new()));
+        };
+        let rows = placer
+            .moves(&batch)
+            .map(|(index, from, to)| (index, [from, to]));
+        let lines = key_lines::tab_separated(keys, encoding, [old_homes, new_homes], rows)?;
+        Ok((batch, lines))
+    };
+    let (plan, moves) = source.fold((plan, moves), place, |(plan, moves), (batch, lines)| {
+        moves
+            .iter_mut()
+            .try_for_each(|file| file.write_all(&lines))?;
+        Ok(plan.record(&batch)?)
+    })?;
+    let mut report = plan.report();
+    report.generated = generated;
+
+    moves.map(Output::finish).transpose()?;
+    if let Some(mut page) = page {
+        html::write_plan(&mut page, &report, &old, &new)?;
+        page.finish()?;
+    }
+    print_report(&report, json)
+}
