@@ -45,6 +45,8 @@ $(C_BUILD)/sanitized/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
 test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
 	cargo test --locked -p shardwise-c
 	for suite in $^; do $$suite; done
+	$(C99) -g -O1 -Iinclude bindings-c/tests/hosts.c -pthread -ldl -o $(C_BUILD)/plain/hosts
+	$(C_BUILD)/plain/hosts $(C_PREFIX)/lib/libshardwise.so
 	$(CXX11) bindings-c/examples/route.cpp $(C_LINK) -o $(C_BUILD)/route-cpp
 	[[ $$(echo user:123 | $(C_BUILD)/route-cpp) == $$'user:123\t928' ]]
 	sed -n 's|^//     ||p' include/shardwise.h | $(C99) -x c - $(C_LINK) -o $(C_BUILD)/header-example

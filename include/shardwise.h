@@ -22,6 +22,7 @@
 // - An output array overlaps no input. No input is kept after the call.
 // - A key is bytes: text as UTF-8, with no terminator. An integer key is its decimal text.
 // - Any thread may call any function, and threads may share a router until it is freed.
+// - The floating-point rounding mode is the default one. Another changes placements.
 
 #ifndef SHARDWISE_H
 #define SHARDWISE_H

@@ -2,10 +2,8 @@
 
 use std::ffi::c_char;
 
-use shardwise::{Result, Router};
-
-use crate::pointer::{answer, array, strings};
-use crate::router::{Handle, required};
+use crate::pointer::{json_text, strings};
+use crate::router::{Handle, create, required};
 use crate::status::Status;
 
 /// Makes a router that has these nodes as well. As with every change, the first router stays as it
@@ -18,11 +16,7 @@ pub unsafe extern "C" fn shardwise_router_with_nodes(
     out: *mut *mut Handle,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe {
-        change(router, out, |router| {
-            router.with_nodes(strings(names, count)?)
-        })
-    }
+    unsafe { create(out, || required(router)?.with_nodes(strings(names, count)?)) }
 }
 
 /// shardwise_router_with_nodes() from a JSON array, whose nodes can have weights, zones and tokens.
@@ -35,8 +29,8 @@ pub unsafe extern "C" fn shardwise_router_with_nodes_json(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
-        change(router, out, |router| {
-            router.with_nodes_json(array(json.cast::<u8>(), json_len, "json")?)
+        create(out, || {
+            required(router)?.with_nodes_json(json_text(json, json_len)?)
         })
     }
 }
@@ -51,8 +45,8 @@ pub unsafe extern "C" fn shardwise_router_without_nodes(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
-        change(router, out, |router| {
-            router.without_nodes(strings(names, count)?)
+        create(out, || {
+            required(router)?.without_nodes(strings(names, count)?)
         })
     }
 }
@@ -67,8 +61,8 @@ pub unsafe extern "C" fn shardwise_router_without_nodes_json(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
-        change(router, out, |router| {
-            router.without_nodes_json(array(json.cast::<u8>(), json_len, "json")?)
+        create(out, || {
+            required(router)?.without_nodes_json(json_text(json, json_len)?)
         })
     }
 }
@@ -82,11 +76,7 @@ pub unsafe extern "C" fn shardwise_router_with_down(
     out: *mut *mut Handle,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe {
-        change(router, out, |router| {
-            router.with_down(strings(names, count)?)
-        })
-    }
+    unsafe { create(out, || required(router)?.with_down(strings(names, count)?)) }
 }
 
 /// shardwise_router_with_down() from a JSON array of names or shard numbers.
@@ -99,8 +89,8 @@ pub unsafe extern "C" fn shardwise_router_with_down_json(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
-        change(router, out, |router| {
-            router.with_down_json(array(json.cast::<u8>(), json_len, "json")?)
+        create(out, || {
+            required(router)?.with_down_json(json_text(json, json_len)?)
         })
     }
 }
@@ -113,15 +103,5 @@ pub unsafe extern "C" fn shardwise_router_with_shards(
     out: *mut *mut Handle,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { change(router, out, |router| router.with_shards(shards)) }
-}
-
-/// `out` must be null or writable.
-unsafe fn change(
-    router: Option<&Handle>,
-    out: *mut *mut Handle,
-    make: impl FnOnce(&Router) -> Result<Router>,
-) -> Status {
-    // SAFETY: the caller vouches for `out`.
-    unsafe { answer(out, || Handle::create(make(&required(router)?.router)?)) }
+    unsafe { create(out, || required(router)?.with_shards(shards)) }
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use shardwise::{Keys, convert};
+use shardwise::{convert, shard};
 
 use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, array, out_array};
@@ -23,25 +23,21 @@ pub unsafe extern "C" fn shardwise_shard(
     out: *mut u32,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe {
-        answer(out, || {
-            shardwise::shard(array(key, key_len, "key")?, shards)
-        })
-    }
+    unsafe { answer(out, || shard(array(key, key_len, "key")?, shards)) }
 }
 
 /// shardwise_shard() of a signed integer key.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_shard_i64(key: i64, shards: u32, out: *mut u32) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || shardwise::shard(key, shards)) }
+    unsafe { answer(out, || shard(key, shards)) }
 }
 
 /// shardwise_shard() of an unsigned integer key.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_shard_u64(key: u64, shards: u32, out: *mut u32) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || shardwise::shard(key, shards)) }
+    unsafe { answer(out, || shard(key, shards)) }
 }
 
 /// shardwise_shard() of each key, several times as fast as a loop. `out` has an element for each
@@ -55,9 +51,7 @@ pub unsafe extern "C" fn shardwise_shard_many(
 ) -> Status {
     guard(|| {
         // SAFETY: the caller keeps the header's rules for pointers.
-        let keys = unsafe { keys.read() }?;
-        // SAFETY: likewise.
-        let out = unsafe { out_array(out, keys.count()) }?;
+        let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
         let threads = convert::thread_count(threads.into())?;
         match &keys {
             Batch::Packed(keys) => shardwise::shard_many_into(keys, shards, out, threads),

@@ -22,7 +22,7 @@ unsafe impl Sync for KeySlice {}
 #[repr(C)]
 pub struct KeyBatch {
     form: u32,
-    count: usize,
+    pub(crate) count: usize,
     items: *const c_void,
     bytes: *const u8,
     bytes_len: usize,
@@ -113,9 +113,7 @@ impl KeyBatch {
 /// shows a fall: unlike a comparison, this is vectorised for every CPU.
 fn ascend_to(offsets: &[usize], limit: usize) -> bool {
     let steps = offsets.iter().zip(&offsets[1..]);
-    let bits = steps.fold(0, |bits, (start, end)| {
-        bits | start | end.wrapping_sub(*start)
-    });
+    let bits = steps.fold(0, |bits, (&from, to)| bits | from | to.wrapping_sub(from));
     bits.cast_signed() >= 0 && offsets[offsets.len() - 1] <= limit
 }
 

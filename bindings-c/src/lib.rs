@@ -16,5 +16,7 @@ mod lookup;
 
 mod change;
 
+/// cbindgen:ignore
+mod cancellation;
 mod pointer;
 mod text;

@@ -1,14 +1,16 @@
 //! Routing keys through a router.
 
+use std::convert::identity;
 use std::ffi::{CString, c_char};
 
 use shardwise::{Error, ErrorCode, Explanation, Keys, Result, Router, convert};
 
+use crate::cancellation;
 use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, array, out_array};
 use crate::router::{Handle, required};
 use crate::status::{Status, guard};
-use crate::text::{Text, c_string};
+use crate::text::Text;
 
 /// The shard of a key: the first live one in its order of preference.
 #[unsafe(no_mangle)]
@@ -21,7 +23,7 @@ pub unsafe extern "C" fn shardwise_router_shard(
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
         answer(out, || {
-            Ok(required(router)?.router.shard(array(key, key_len, "key")?))
+            Ok(required(router)?.shard(array(key, key_len, "key")?))
         })
     }
 }
@@ -34,7 +36,7 @@ pub unsafe extern "C" fn shardwise_router_shard_i64(
     out: *mut u32,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.router.shard(key))) }
+    unsafe { answer(out, || Ok(required(router)?.shard(key))) }
 }
 
 /// shardwise_router_shard() of an unsigned integer key.
@@ -45,7 +47,7 @@ pub unsafe extern "C" fn shardwise_router_shard_u64(
     out: *mut u32,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.router.shard(key))) }
+    unsafe { answer(out, || Ok(required(router)?.shard(key))) }
 }
 
 /// The shard of a key that is already hashed.
@@ -56,7 +58,7 @@ pub unsafe extern "C" fn shardwise_router_shard_of_hash(
     out: *mut u32,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || required(router)?.router.shard_of_hash(hash)) }
+    unsafe { answer(out, || required(router)?.shard_of_hash(hash)) }
 }
 
 /// shardwise_router_shard() of each key. `threads` and `out` are as in shardwise_shard_many().
@@ -68,11 +70,9 @@ pub unsafe extern "C" fn shardwise_router_shard_many(
     out: *mut u32,
 ) -> Status {
     guard(|| {
-        let router = &required(router)?.router;
+        let router = required(router)?;
         // SAFETY: the caller keeps the header's rules for pointers.
-        let keys = unsafe { keys.read() }?;
-        // SAFETY: likewise.
-        let out = unsafe { out_array(out, keys.count()) }?;
+        let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
         route_many(router, &keys, threads, out)
     })
 }
@@ -90,7 +90,7 @@ pub unsafe extern "C" fn shardwise_router_node(
     unsafe {
         answer(out, || {
             let handle = required(router)?;
-            Ok(handle.names()?[handle.router.shard(array(key, key_len, "key")?) as usize])
+            Ok(handle.names()?[handle.shard(array(key, key_len, "key")?) as usize])
         })
     }
 }
@@ -107,11 +107,9 @@ pub unsafe extern "C" fn shardwise_router_node_many(
         let handle = required(router)?;
         let names = handle.names()?;
         // SAFETY: the caller keeps the header's rules for pointers.
-        let keys = unsafe { keys.read() }?;
-        // SAFETY: likewise.
-        let out = unsafe { out_array(out, keys.count()) }?;
+        let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
         let mut shards = convert::zeroed(keys.count())?;
-        route_many(&handle.router, &keys, threads, &mut shards)?;
+        route_many(handle, &keys, threads, &mut shards)?;
         fill(out, &shards, |shard| names[shard as usize])
     })
 }
@@ -130,9 +128,7 @@ pub unsafe extern "C" fn shardwise_router_replica_shards(
     guard(|| {
         // SAFETY: the caller keeps the header's rules for pointers.
         let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
-        fill(out, &replicas(required(router)?, key, count)?, |shard| {
-            shard
-        })
+        fill(out, &replicas(required(router)?, key, count)?, identity)
     })
 }
 
@@ -167,12 +163,10 @@ pub unsafe extern "C" fn shardwise_router_assign(
     out: *mut u32,
 ) -> Status {
     guard(|| {
-        let router = &required(router)?.router;
+        let router = required(router)?;
         // SAFETY: the caller keeps the header's rules for pointers.
-        let keys = unsafe { keys.read() }?;
-        // SAFETY: likewise.
-        let out = unsafe { out_array(out, keys.count()) }?;
-        fill(out, &router.assign(&keys, max_load)?, |shard| shard)
+        let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
+        fill(out, &router.assign(&keys, max_load)?, identity)
     })
 }
 
@@ -186,11 +180,7 @@ pub unsafe extern "C" fn shardwise_router_explain(
     out: *mut *mut c_char,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe {
-        answer(out, || {
-            explain(router, array(key, key_len, "key")?, Explanation::to_string)
-        })
-    }
+    unsafe { explain(router, key, key_len, Explanation::to_string, out) }
 }
 
 /// shardwise_router_explain(), as a JSON object.
@@ -202,11 +192,7 @@ pub unsafe extern "C" fn shardwise_router_explain_json(
     out: *mut *mut c_char,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe {
-        answer(out, || {
-            explain(router, array(key, key_len, "key")?, Explanation::to_json)
-        })
-    }
+    unsafe { explain(router, key, key_len, Explanation::to_json, out) }
 }
 
 /// Frees an explanation. NULL is allowed.
@@ -226,28 +212,33 @@ fn route_many(router: &Router, keys: &Batch<'_>, threads: i64, out: &mut [u32]) 
     }
 }
 
-fn replicas(handle: &Handle, key: &[u8], count: i64) -> Result<Vec<u32>> {
-    handle
-        .router
-        .replica_shards(key, convert::replica_count(count.into())?)
+fn replicas(router: &Router, key: &[u8], count: i64) -> Result<Vec<u32>> {
+    router.replica_shards(key, convert::replica_count(count.into())?)
 }
 
-fn explain(
+/// The pointers must keep the header's rules.
+unsafe fn explain(
     router: Option<&Handle>,
-    key: &[u8],
+    key: *const u8,
+    key_len: usize,
     render: fn(&Explanation) -> String,
-) -> Result<*mut c_char> {
-    let explanation = required(router)?.router.explain(key);
-    Ok(c_string(&render(&explanation)).into_raw())
+    out: *mut *mut c_char,
+) -> Status {
+    // SAFETY: the caller vouches for them.
+    cancellation::postponed(|| unsafe {
+        answer(out, || {
+            let text = render(&required(router)?.explain(array(key, key_len, "key")?));
+            // A NUL would cut the text short.
+            let text = CString::new(text.replace('\0', "\\0"));
+            Ok(text.unwrap_or_default().into_raw())
+        })
+    })
 }
 
 fn fill<T>(out: &mut [T], shards: &[u32], convert: impl Fn(u32) -> T) -> Result<()> {
-    if out.len() < shards.len() {
-        let message = format!(
-            "out has room for {} results, not {}",
-            out.len(),
-            shards.len()
-        );
+    let (room, count) = (out.len(), shards.len());
+    if room < count {
+        let message = format!("out has room for {room} results, not {count}");
         return Err(Error::new(ErrorCode::InvalidBuffer, message));
     }
     for (slot, &shard) in out.iter_mut().zip(shards) {

@@ -7,7 +7,7 @@ use std::ffi::{CStr, c_char};
 
 use shardwise::{Error, ErrorCode, Result};
 
-use crate::status::{Status, guard};
+use crate::status::{Status, status_of};
 
 #[inline(always)]
 fn check_array<T>(data: *const T, len: usize, name: &str) -> Result<()> {
@@ -45,6 +45,11 @@ pub(crate) unsafe fn out_array<'a, T>(out: *mut T, len: usize) -> Result<&'a mut
     Ok(unsafe { std::slice::from_raw_parts_mut(out, len) })
 }
 
+pub(crate) unsafe fn json_text<'a>(json: *const c_char, len: usize) -> Result<&'a [u8]> {
+    // SAFETY: the caller vouches for the text.
+    unsafe { array(json.cast(), len, "json") }
+}
+
 /// Reads a NUL-terminated part of a topology.
 pub(crate) unsafe fn string<'a>(data: *const c_char, name: &str) -> Result<&'a str> {
     check_array(data, 1, name)?;
@@ -68,10 +73,11 @@ pub(crate) unsafe fn strings<'a>(
     Ok(strings)
 }
 
-/// Runs `work` in the guard, and stores its result in `out` if it succeeds.
+/// Stores the result of `work` in `out`, if it succeeds. Work that does more than read a router or
+/// route one key goes inside `cancellation::postponed`.
 #[inline(always)]
 pub(crate) unsafe fn answer<T>(out: *mut T, work: impl FnOnce() -> Result<T>) -> Status {
-    guard(|| {
+    status_of(|| {
         check_array(out, 1, "out")?;
         let value = work()?;
         // SAFETY: checked to be non-null and aligned; the caller vouches that it is writable.

@@ -1,30 +1,38 @@
 //! Making, describing and freeing a router.
 
 use std::ffi::c_char;
+use std::ops::Deref;
 
 use shardwise::{Error, Result, Router, Topology};
 
-use crate::pointer::{answer, array, string, strings};
+use crate::cancellation;
+use crate::pointer::{answer, json_text, string, strings};
 use crate::status::Status;
 use crate::text::{Text, TextList};
 
 /// An immutable topology, ready to route. Give each one to shardwise_router_free().
 pub struct Handle {
-    pub(crate) router: Router,
+    router: Router,
     names: TextList,
     facts: TextList,
 }
 
-/// The order of `Handle::facts`.
-enum Fact {
-    Json,
-    Fingerprint,
-    Algorithm,
-    Description,
+// The order of `Handle::facts`.
+const JSON: usize = 0;
+const FINGERPRINT: usize = 1;
+const ALGORITHM: usize = 2;
+const DESCRIPTION: usize = 3;
+
+impl Deref for Handle {
+    type Target = Router;
+
+    fn deref(&self) -> &Router {
+        &self.router
+    }
 }
 
 impl Handle {
-    pub(crate) fn create(router: Router) -> Result<*mut Handle> {
+    fn create(router: Router) -> Result<*mut Handle> {
         let names = TextList::new(router.nodes())?;
         let facts = TextList::new(&[
             router.to_json(),
@@ -41,11 +49,7 @@ impl Handle {
 
     /// The names by shard number, or the core's error if there are none.
     pub(crate) fn names(&self) -> Result<&[Text]> {
-        self.router.names().map(|_| self.names.texts())
-    }
-
-    fn fact(&self, fact: Fact) -> Text {
-        self.facts.texts()[fact as usize]
+        self.router.names().map(|_| &*self.names.texts)
     }
 }
 
@@ -54,13 +58,22 @@ pub(crate) fn required(router: Option<&Handle>) -> Result<&Handle> {
     router.ok_or_else(|| Error::null_pointer("router"))
 }
 
+/// Stores in `out`, which must be null or writable, the router that `make` gives.
+pub(crate) unsafe fn create(
+    out: *mut *mut Handle,
+    make: impl FnOnce() -> Result<Router>,
+) -> Status {
+    // SAFETY: the caller vouches for `out`.
+    cancellation::postponed(|| unsafe { answer(out, || Handle::create(make()?)) })
+}
+
 /// `algorithm` must be null or a C string.
-unsafe fn create(mut topology: Topology, algorithm: *const c_char) -> Result<*mut Handle> {
+unsafe fn build(mut topology: Topology, algorithm: *const c_char) -> Result<Router> {
     if !algorithm.is_null() {
         // SAFETY: the caller vouches for the string.
         topology = topology.with_algorithm(unsafe { string(algorithm, "algorithm") }?.parse()?);
     }
-    Handle::create(Router::new(topology)?)
+    Router::new(topology)
 }
 
 /// Makes a router from a topology's JSON, which can set every option.
@@ -71,15 +84,7 @@ pub unsafe extern "C" fn shardwise_router_from_json(
     out: *mut *mut Handle,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe {
-        answer(out, || {
-            Handle::create(Router::from_json(array(
-                json.cast::<u8>(),
-                json_len,
-                "json",
-            )?)?)
-        })
-    }
+    unsafe { create(out, || Router::from_json(json_text(json, json_len)?)) }
 }
 
 /// Makes a router over numbered shards. `algorithm` is a name, or NULL for "jump".
@@ -90,7 +95,7 @@ pub unsafe extern "C" fn shardwise_router_from_shards(
     out: *mut *mut Handle,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || create(Topology::shards(shards), algorithm)) }
+    unsafe { create(out, || build(Topology::shards(shards), algorithm)) }
 }
 
 /// Makes a router over nodes, named by C strings. `algorithm` is a name, or NULL for "rendezvous".
@@ -103,8 +108,8 @@ pub unsafe extern "C" fn shardwise_router_from_nodes(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
-        answer(out, || {
-            create(Topology::nodes(strings(names, count)?), algorithm)
+        create(out, || {
+            build(Topology::nodes(strings(names, count)?), algorithm)
         })
     }
 }
@@ -126,7 +131,7 @@ pub unsafe extern "C" fn shardwise_router_to_json(
     out: *mut Text,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Json))) }
+    unsafe { answer(out, || Ok(required(router)?.facts.texts[JSON])) }
 }
 
 /// 16 hexadecimal digits that identify the topology in every language.
@@ -136,7 +141,7 @@ pub unsafe extern "C" fn shardwise_router_fingerprint(
     out: *mut Text,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Fingerprint))) }
+    unsafe { answer(out, || Ok(required(router)?.facts.texts[FINGERPRINT])) }
 }
 
 /// The name of the algorithm.
@@ -146,7 +151,7 @@ pub unsafe extern "C" fn shardwise_router_algorithm(
     out: *mut Text,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Algorithm))) }
+    unsafe { answer(out, || Ok(required(router)?.facts.texts[ALGORITHM])) }
 }
 
 /// A short line for logs. Its wording may change.
@@ -156,7 +161,7 @@ pub unsafe extern "C" fn shardwise_router_describe(
     out: *mut Text,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.fact(Fact::Description))) }
+    unsafe { answer(out, || Ok(required(router)?.facts.texts[DESCRIPTION])) }
 }
 
 /// The number of shards, live or not.
@@ -166,7 +171,7 @@ pub unsafe extern "C" fn shardwise_router_shard_count(
     out: *mut u32,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.router.shard_count())) }
+    unsafe { answer(out, || Ok(required(router)?.shard_count())) }
 }
 
 /// Roughly the memory that the router holds, for a wrapper to report to its collector.
@@ -176,7 +181,7 @@ pub unsafe extern "C" fn shardwise_router_heap_bytes(
     out: *mut usize,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.router.heap_bytes())) }
+    unsafe { answer(out, || Ok(required(router)?.heap_bytes())) }
 }
 
 /// The router's own array of names, with an element for each shard; NULL if the topology is a count.

@@ -1,32 +1,37 @@
 //! Statuses, each thread's last error, and the guard that every fallible call runs in.
 
-use std::cell::RefCell;
-use std::ffi::{CString, c_char};
+use std::cell::{Cell, RefCell};
+use std::ffi::c_char;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::LazyLock;
 
 use shardwise::{Error, ErrorCode, Result};
 
-use crate::text::c_string;
+use crate::cancellation;
 
 /// SHARDWISE_OK, or one of the SHARDWISE_ERROR_ numbers.
 pub type Status = u32;
 
 const OK: Status = 0;
 
-#[derive(Default)]
-struct LastError {
-    message: CString,
-    index: Option<usize>,
-}
+/// The core cuts users' text short, which keeps its messages below this.
+const MESSAGE_BYTES: usize = 2048;
 
+// With no destructor, these outlast a thread's other storage, so exit handlers get their messages.
+// Nor do they keep the library from being unloaded.
 thread_local! {
-    static LAST_ERROR: RefCell<LastError> = RefCell::default();
+    static MESSAGE: RefCell<[u8; MESSAGE_BYTES]> = const { RefCell::new([0; MESSAGE_BYTES]) };
+    static INDEX: Cell<isize> = const { Cell::new(-1) };
 }
 
-/// Runs `work`, turning its error or its panic into a status.
+/// Runs `work` to its end, turning its error or its panic into a status.
 #[inline(always)]
 pub(crate) fn guard(work: impl FnOnce() -> Result<()>) -> Status {
+    cancellation::postponed(|| status_of(work))
+}
+
+/// `guard` for work that makes no system call, and so cannot be cancelled.
+#[inline(always)]
+pub(crate) fn status_of(work: impl FnOnce() -> Result<()>) -> Status {
     match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(())) => OK,
         Ok(Err(error)) => record(error),
@@ -36,13 +41,13 @@ pub(crate) fn guard(work: impl FnOnce() -> Result<()>) -> Status {
 
 #[cold]
 fn record(error: Error) -> Status {
-    // A thread that is exiting may have lost its storage. The status still tells the cause.
-    let _ = LAST_ERROR.try_with(|last| {
-        last.replace(LastError {
-            message: c_string(&error.to_string()),
-            index: error.index(),
-        })
-    });
+    let mut text = error.to_string();
+    while text.len() >= MESSAGE_BYTES {
+        text.pop();
+    }
+    text.push('\0');
+    MESSAGE.with_borrow_mut(|message| message[..text.len()].copy_from_slice(text.as_bytes()));
+    INDEX.set(error.index().map_or(-1, usize::cast_signed));
     error.code() as Status
 }
 
@@ -50,30 +55,38 @@ fn record(error: Error) -> Status {
 /// "unknown". The text is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn shardwise_status_name(status: Status) -> *const c_char {
-    static NAMES: LazyLock<Vec<(Status, CString)>> = LazyLock::new(|| {
-        let errors = ErrorCode::ALL.iter();
-        let named = errors.map(|&code| (code as Status, c_string(code.name())));
-        named.chain([(OK, c"ok".into())]).collect()
-    });
-    let found = NAMES.iter().find(|(number, _)| *number == status);
-    found.map_or(c"unknown".as_ptr(), |(_, name)| name.as_ptr())
+    // Built by the compiler: a fork could leave a lazy table locked for ever.
+    static NAMES: [[u8; 32]; ErrorCode::ALL.len()] = {
+        let (mut names, mut index) = ([[0; 32]; ErrorCode::ALL.len()], 0);
+        while index < names.len() {
+            let name = ErrorCode::ALL[index].name().as_bytes();
+            let (start, _) = names[index].split_at_mut(name.len());
+            start.copy_from_slice(name);
+            index += 1;
+        }
+        names
+    };
+    match ErrorCode::ALL
+        .iter()
+        .position(|&code| code as Status == status)
+    {
+        Some(index) => NAMES[index].as_ptr().cast(),
+        None if status == OK => c"ok".as_ptr(),
+        None => c"unknown".as_ptr(),
+    }
 }
 
 /// The message of this thread's latest failure, or "" if it has had none. The text is UTF-8, and
 /// lasts until this thread fails again or ends.
 #[unsafe(no_mangle)]
 pub extern "C" fn shardwise_last_error_message() -> *const c_char {
-    let message = LAST_ERROR.try_with(|last| last.borrow().message.as_ptr());
-    message.unwrap_or(c"".as_ptr())
+    MESSAGE.with(|message| message.as_ptr().cast_const().cast())
 }
 
 /// The index in its batch of the key that caused this thread's latest failure, or -1.
 #[unsafe(no_mangle)]
 pub extern "C" fn shardwise_last_error_index() -> isize {
-    match LAST_ERROR.try_with(|last| last.borrow().index) {
-        Ok(Some(index)) => index.cast_signed(),
-        _ => -1,
-    }
+    INDEX.get()
 }
 
 /// Lets tests show that a panic stops at the guard.

@@ -1,12 +1,12 @@
 //! Text in the form that C reads.
 
-use std::ffi::{CString, c_char};
+use std::ffi::c_char;
 
 use shardwise::{Result, convert};
 
 /// UTF-8 that belongs to a router, and lasts until that is freed.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Text {
     /// Followed by a NUL, so it is a C string too.
     pub data: *const c_char,
@@ -14,18 +14,9 @@ pub struct Text {
     pub len: usize,
 }
 
-impl Default for Text {
-    fn default() -> Self {
-        Text {
-            data: c"".as_ptr(),
-            len: 0,
-        }
-    }
-}
-
 /// Terminated copies of some strings, in one allocation.
 pub(crate) struct TextList {
-    texts: Vec<Text>,
+    pub(crate) texts: Vec<Text>,
     _storage: Vec<u8>,
 }
 
@@ -48,13 +39,4 @@ impl TextList {
             _storage: storage,
         })
     }
-
-    pub(crate) fn texts(&self) -> &[Text] {
-        &self.texts
-    }
-}
-
-/// Spells out any NUL, which would otherwise cut the text short.
-pub(crate) fn c_string(text: &str) -> CString {
-    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
 }
