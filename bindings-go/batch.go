@@ -1,14 +1,27 @@
 package shardwise
 
-// #include "bridge.h"
-import "C"
+/*
+#include <shardwise.h>
 
-import (
-	"cmp"
-	"runtime"
-	"sync"
-	"sync/atomic"
-)
+// A shardwise_keys is made here, since cgo would search all that its pointers lead to.
+static shardwise_status route(shardwise_router *router, uint32_t shards, shardwise_keys keys, int64_t threads,
+                              uint32_t *out) {
+    if (router) return shardwise_router_shard_many(router, keys, threads, out);
+    return shardwise_shard_many(keys, shards, threads, out);
+}
+
+static shardwise_status route_packed(shardwise_router *router, uint32_t shards, const uint8_t *bytes,
+                                     const size_t *offsets, size_t count, uint32_t *out) {
+    return route(router, shards, shardwise_keys_packed(bytes, offsets[count], offsets, count), 1, out);
+}
+
+static shardwise_status route_integers(shardwise_router *router, uint32_t shards, const uint64_t *keys,
+                                       bool is_signed, size_t count, int64_t threads, uint32_t *out) {
+    return route(router, shards, is_signed ? shardwise_keys_i64((const int64_t *)keys, count)
+                                           : shardwise_keys_u64(keys, count), threads, out);
+}
+*/
+import "C"
 
 // BatchOption changes how a batch is worked through, and never its result.
 type BatchOption func(*batchSettings)
@@ -36,13 +49,12 @@ func settingsOf(options []BatchOption) batchSettings {
 	}
 	settings := defaults
 	for _, option := range options {
-		option(&settings)
+		if option != nil {
+			option(&settings)
+		}
 	}
 	return settings
 }
-
-// A goroutine takes this many keys at a time; fewer would not pay for starting it.
-const goroutineKeys = 16 * blockKeys
 
 // target is a router, or failing that a count of shards.
 type target struct {
@@ -50,15 +62,17 @@ type target struct {
 	shards int
 }
 
-// blockRouter routes one or more of the first keys into block.shards, and returns how many.
-type blockRouter[K any] func(to target, keys []K, block *block) (int, C.outcome)
+// blockRouter routes one or more of the first keys into block.results, and returns how many.
+type blockRouter[K any] func(to target, keys []K, block *block) (int, error)
 
 func routeMany[K any](to target, keys []K, route blockRouter[K], options []BatchOption) ([]int, error) {
 	settings := settingsOf(options)
 	// Otherwise the first block's call checks the count of shards.
 	if len(keys) == 0 || settings.threads != 1 {
-		outcome := C.bridge_check_counts(to.router, C.int64_t(to.shards), C.int64_t(settings.threads))
-		if err := errorOf(outcome); err != nil {
+		err := callWithCount(to.shards, func(shards C.uint32_t) status {
+			return C.route_integers(to.router, shards, nil, false, 0, C.int64_t(settings.threads), nil)
+		})
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -69,10 +83,12 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 	}
 	shards = shards[:len(keys)]
 	var err error
-	if workers := min(settings.threads, len(keys)/goroutineKeys); workers <= 1 {
+	if settings.threads == 1 || len(keys) < 2*goroutineKeys {
 		err = routePart(to, keys, route, shards)
 	} else {
-		err = inParts(to, keys, route, shards, workers)
+		err = inParts(len(keys), settings.threads, func(start, end int) error {
+			return routePart(to, keys[start:end], route, shards[start:end])
+		})
 	}
 	if err != nil {
 		return nil, err
@@ -80,68 +96,37 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 	return shards, nil
 }
 
-// inParts uses goroutines rather than the library's threads, so that the copying is shared too.
-// Each takes the next part when it is free, so a core that is late or busy holds up no other.
-func inParts[K any](to target, keys []K, route blockRouter[K], shards []int, workers int) error {
-	var taken atomic.Int64
-	errs := make([]error, min(workers, runtime.GOMAXPROCS(0)))
-	takeParts := func() (err error) {
-		for err == nil {
-			start := int(taken.Add(1)-1) * goroutineKeys
-			if start >= len(keys) {
-				break
-			}
-			end := min(start+goroutineKeys, len(keys))
-			err = routePart(to, keys[start:end], route, shards[start:end])
-		}
-		return err
-	}
-	var running sync.WaitGroup
-	for worker := 1; worker < len(errs); worker++ {
-		running.Add(1)
-		go func() {
-			defer running.Done()
-			errs[worker] = takeParts()
-		}()
-	}
-	errs[0] = takeParts()
-	running.Wait()
-	return cmp.Or(errs...)
-}
-
 func routePart[K any](to target, keys []K, route blockRouter[K], shards []int) error {
 	block := blocks.Get().(*block)
 	defer blocks.Put(block)
 	for len(keys) > 0 {
-		count, outcome := route(to, keys[:min(len(keys), blockKeys)], block)
-		if err := errorOf(outcome); err != nil {
+		count, err := route(to, keys[:min(len(keys), blockKeys)], block)
+		if err != nil {
 			return err
 		}
-		widen(shards, block.shards[:count])
+		widen(shards, block.results[:count])
 		keys, shards = keys[count:], shards[count:]
 	}
 	return nil
 }
 
-func routePacked[K string | []byte](to target, keys []K, block *block) (int, C.outcome) {
+func routePacked[K string | []byte](to target, keys []K, block *block) (int, error) {
 	count := pack(keys, block)
-	bytes := viewAsString(block.bytes[:block.offsets[count]])
+	bytes := viewAsString(block.bytes[:])
 	if count == 0 { // a key larger than a block crosses alone, where it lies
 		count, bytes = 1, viewKey(keys[0])
 		block.offsets[1] = C.size_t(len(bytes))
 	}
-	return count, C.bridge_route_packed(to.router, C.int64_t(to.shards),
-		bytesOf(bytes), C.size_t(len(bytes)), &block.offsets[0], C.size_t(count), &block.shards[0])
+	return count, callWithCount(to.shards, func(shards C.uint32_t) status {
+		return C.route_packed(to.router, shards, bytesOf(bytes), &block.offsets[0], C.size_t(count), &block.results[0])
+	})
 }
 
-func routeInts(to target, keys []int64, block *block) (int, C.outcome) {
-	return len(keys), C.bridge_route_i64(to.router, C.int64_t(to.shards),
-		(*C.int64_t)(&keys[0]), C.size_t(len(keys)), &block.shards[0])
-}
-
-func routeUints(to target, keys []uint64, block *block) (int, C.outcome) {
-	return len(keys), C.bridge_route_u64(to.router, C.int64_t(to.shards),
-		(*C.uint64_t)(&keys[0]), C.size_t(len(keys)), &block.shards[0])
+func routeIntegers[K int64 | uint64](to target, keys []K, block *block) (int, error) {
+	signed := ^K(0) < 0
+	return len(keys), callWithCount(to.shards, func(shards C.uint32_t) status {
+		return C.route_integers(to.router, shards, wordsOf(keys), C.bool(signed), C.size_t(len(keys)), 1, &block.results[0])
+	})
 }
 
 func widen(wide []int, narrow []C.uint32_t) {

@@ -1,6 +1,6 @@
 package shardwise
 
-// #include "bridge.h"
+// #include <shardwise.h>
 import "C"
 
 // Code is the kind of an [Error], numbered as in every language. Test for one with [errors.Is].
@@ -49,36 +49,6 @@ func (e *Error) Unwrap() error {
 
 const noShard = -1
 
-func shardOf(outcome C.outcome) (int, error) {
-	if outcome.status != C.SHARDWISE_OK {
-		return noShard, errorOf(outcome)
-	}
-	return int(outcome.shard), nil
-}
-
-func errorOf(outcome C.outcome) error {
-	if outcome.status == C.SHARDWISE_OK {
-		return nil
-	}
-	code := Code(outcome.status)
-	if outcome.message == nil { // there was no memory for it
-		return &Error{code, code.Error(), int(outcome.index)}
-	}
-	return &Error{code, takeMessage(outcome.message), int(outcome.index)}
-}
-
 func closedError() error {
 	return &Error{ErrClosed, C.SHARDWISE_CLOSED_MESSAGE, -1}
-}
-
-// mustSucceed is for calls that can refuse only a null pointer, and were given none.
-func mustSucceed(status C.shardwise_status) {
-	if status != C.SHARDWISE_OK {
-		panic(Code(status))
-	}
-}
-
-// panicInLibrary is for tests, which cannot use cgo themselves.
-func panicInLibrary() error {
-	return errorOf(C.bridge_panic())
 }

@@ -1,6 +1,6 @@
 package shardwise
 
-// #include "bridge.h"
+// #include <shardwise.h>
 import "C"
 
 import (
@@ -38,16 +38,19 @@ func (e Explanation) MarshalJSON() ([]byte, error) { return []byte(cmp.Or(e.json
 
 // Explain tells how the router places the key.
 func (r *Router) Explain(key string) (Explanation, error) {
-	return using(r, func(native *C.shardwise_router) (Explanation, error) {
-		var json, text *C.char
-		outcome := C.bridge_explain(native, bytesOf(key), C.size_t(len(key)), &json, &text)
-		defer C.shardwise_string_free(json)
-		defer C.shardwise_string_free(text)
-		if err := errorOf(outcome); err != nil {
-			return Explanation{}, err
+	var json, text *C.char
+	err := r.call(func(native *C.shardwise_router) status {
+		if result := C.shardwise_router_explain_json(native, bytesOf(key), C.size_t(len(key)), &json); result != C.SHARDWISE_OK {
+			return result
 		}
-		return parseExplanation([]byte(key), C.GoString(json), C.GoString(text))
+		return C.shardwise_router_explain(native, bytesOf(key), C.size_t(len(key)), &text)
 	})
+	defer C.shardwise_string_free(json)
+	defer C.shardwise_string_free(text)
+	if err != nil {
+		return Explanation{}, err
+	}
+	return parseExplanation([]byte(key), C.GoString(json), C.GoString(text))
 }
 
 // ExplainBytes is [Router.Explain] for a key of bytes.

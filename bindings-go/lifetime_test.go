@@ -32,6 +32,58 @@ func TestAClosedRouterGivesErrors(t *testing.T) {
 	same(t, must(changed.Node("k")), "b")
 }
 
+func TestCloseDuringABatchTurnsOthersAwayAtOnce(t *testing.T) {
+	router := must(NewRouter(Topology{Shards: 1024}))
+	started, resume, closed := make(chan bool), make(chan bool), make(chan error)
+	batch := make(chan []int)
+	go func() {
+		batch <- must(router.ShardMany([]string{"user:123"}, func(*batchSettings) { close(started); <-resume }))
+	}()
+	<-started
+	go func() { closed <- router.Close() }()
+
+	// The batch goes on only after these calls have returned, so one that waited would never end.
+	for failure(router.Shard("k")) == nil {
+		runtime.Gosched()
+	}
+	onGoroutines(100, func() {
+		if err := failure(router.Shard("k")); !errors.Is(err, ErrClosed) {
+			t.Errorf("got %v", err)
+		}
+	})
+	select {
+	case <-closed:
+		t.Fatal("Close did not wait for the batch")
+	case resume <- true:
+	}
+	same(t, <-batch, []int{928})
+	same(t, <-closed, nil)
+}
+
+func onGoroutines(count int, work func()) {
+	var running sync.WaitGroup
+	for range count {
+		running.Add(1)
+		go func() {
+			defer running.Done()
+			work()
+		}()
+	}
+	running.Wait()
+}
+
+func TestCopiesOfARouterCloseTogetherAndOnce(t *testing.T) {
+	router := must(NewRouter(Topology{Shards: 1024}))
+	copied := *router
+	router = &Router{}
+	runtime.GC()
+	same(t, must(copied.Shard("user:123")), 928)
+	*router = copied
+	onGoroutines(8, func() { router.Close() })
+	refused(t, failure(copied.Shard("k")), ErrClosed, "closed")
+	same(t, copied.Close(), nil)
+}
+
 // Eight goroutines read while one swaps routers, and lets each old one go with retire.
 func readWhileSwapping(t *testing.T, retire func(*Router)) {
 	keys := numbered("key:", 2*blockKeys)

@@ -1,11 +1,13 @@
 package shardwise
 
 /*
-#cgo noescape quick_router_shard
-#cgo nocallback quick_router_shard
-#cgo noescape bridge_router_shard
-#cgo nocallback bridge_router_shard
-#include "bridge.h"
+#include <shardwise.h>
+
+static shardwise_status assign_packed(shardwise_router *router, const uint8_t *bytes, const size_t *offsets,
+                                      size_t count, double max_load, uint32_t *out) {
+    shardwise_keys keys = shardwise_keys_packed(bytes, offsets[count], offsets, count);
+    return shardwise_router_assign(router, keys, max_load, out);
+}
 */
 import "C"
 
@@ -16,17 +18,7 @@ const DefaultMaxLoad = C.SHARDWISE_DEFAULT_MAX_LOAD
 
 // Shard returns the key's shard: the first live one in its order of preference.
 func (r *Router) Shard(key string) (int, error) {
-	if native, lock := r.acquire(); native != nil {
-		shard := C.int32_t(noShard)
-		C.quick_router_shard(addressOf(native), bytesOf(key), C.size_t(len(key)), &shard)
-		lock.RUnlock()
-		if shard != noShard {
-			return int(shard), nil
-		}
-	}
-	return r.lookUp(func(native *C.shardwise_router) C.outcome {
-		return C.bridge_router_shard(native, bytesOf(key), C.size_t(len(key)))
-	})
+	return r.lookUp(bytesKey, bytesOf(key), uint64(len(key)))
 }
 
 // ShardBytes is [Router.Shard] for a key of bytes.
@@ -36,33 +28,17 @@ func (r *Router) ShardBytes(key []byte) (int, error) {
 
 // ShardInt is [Router.Shard] for a signed integer key.
 func (r *Router) ShardInt(key int64) (int, error) {
-	return r.lookUp(func(native *C.shardwise_router) C.outcome {
-		return C.bridge_router_shard_i64(native, C.int64_t(key))
-	})
+	return r.lookUp(signedKey, nil, uint64(key))
 }
 
 // ShardUint is [Router.Shard] for an unsigned integer key.
 func (r *Router) ShardUint(key uint64) (int, error) {
-	return r.lookUp(func(native *C.shardwise_router) C.outcome {
-		return C.bridge_router_shard_u64(native, C.uint64_t(key))
-	})
+	return r.lookUp(unsignedKey, nil, key)
 }
 
 // ShardOfHash returns the shard of a key that is already hashed.
 func (r *Router) ShardOfHash(hash uint64) (int, error) {
-	return r.lookUp(func(native *C.shardwise_router) C.outcome {
-		return C.bridge_shard_of_hash(native, C.uint64_t(hash))
-	})
-}
-
-func (r *Router) lookUp(call func(*C.shardwise_router) C.outcome) (int, error) {
-	native, lock := r.acquire()
-	if native == nil {
-		return noShard, closedError()
-	}
-	outcome := call(native)
-	lock.RUnlock()
-	return shardOf(outcome)
+	return r.lookUp(hashedKey, nil, hash)
 }
 
 // ShardMany returns each key's [Router.Shard], several times as fast as a loop.
@@ -77,31 +53,31 @@ func (r *Router) ShardManyBytes(keys [][]byte, options ...BatchOption) ([]int, e
 
 // ShardManyInt is [Router.ShardMany] for signed integer keys.
 func (r *Router) ShardManyInt(keys []int64, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, keys, routeInts, options)
+	return lookUpMany(r, keys, routeIntegers, options)
 }
 
 // ShardManyUint is [Router.ShardMany] for unsigned integer keys.
 func (r *Router) ShardManyUint(keys []uint64, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, keys, routeUints, options)
+	return lookUpMany(r, keys, routeIntegers, options)
 }
 
-func lookUpMany[K any](r *Router, keys []K, route blockRouter[K], options []BatchOption) ([]int, error) {
-	return using(r, func(native *C.shardwise_router) ([]int, error) {
-		return routeMany(target{router: native}, keys, route, options)
+func lookUpMany[K any](r *Router, keys []K, route blockRouter[K], options []BatchOption) (shards []int, err error) {
+	err = r.use(func(native *C.shardwise_router) error {
+		shards, err = routeMany(target{router: native}, keys, route, options)
+		return err
 	})
+	return shards, err
 }
 
 // ReplicaShards returns count distinct live shards for the key: its own first, and every zone
 // before any is repeated.
 func (r *Router) ReplicaShards(key string, count int) ([]int, error) {
-	return using(r, func(native *C.shardwise_router) ([]int, error) {
-		shards, err := replicas(native, key, count, min(max(count, 0), blockKeys))
-		// Room for a huge count is taken only once the library has accepted it.
-		if errors.Is(err, ErrInvalidBuffer) {
-			return replicas(native, key, count, count)
-		}
-		return shards, err
-	})
+	shards, err := r.replicas(key, count, min(max(count, 0), blockKeys))
+	// Room for a huge count is taken only once the library has accepted it.
+	if errors.Is(err, ErrInvalidBuffer) {
+		return r.replicas(key, count, count)
+	}
+	return shards, err
 }
 
 // ReplicaShardsBytes is [Router.ReplicaShards] for a key of bytes.
@@ -109,11 +85,11 @@ func (r *Router) ReplicaShardsBytes(key []byte, count int) ([]int, error) {
 	return r.ReplicaShards(viewAsString(key), count)
 }
 
-func replicas(native *C.shardwise_router, key string, count, room int) ([]int, error) {
-	shards := make([]C.uint32_t, room)
-	outcome := C.bridge_replicas(native, bytesOf(key), C.size_t(len(key)),
-		C.int64_t(count), first(shards), C.size_t(room))
-	return widened(shards, outcome)
+func (r *Router) replicas(key string, count, room int) ([]int, error) {
+	return r.numbers(room, func(native *C.shardwise_router, out *C.uint32_t) status {
+		return C.shardwise_router_replica_shards(native, bytesOf(key), C.size_t(len(key)),
+			C.int64_t(count), out, C.size_t(room))
+	})
 }
 
 // Assign is consistent hashing with bounded loads. It returns a shard for each key, with no shard
@@ -137,19 +113,17 @@ func assign[K string | []byte](r *Router, keys []K, maxLoad float64) ([]int, err
 	for i, key := range keys {
 		copy(bytes[offsets[i]:], key)
 	}
-	shards := make([]C.uint32_t, len(keys))
-	return using(r, func(native *C.shardwise_router) ([]int, error) {
-		outcome := C.bridge_assign(native, (*C.uint8_t)(first(bytes)), C.size_t(len(bytes)),
-			first(offsets), C.size_t(len(keys)), C.double(maxLoad), first(shards))
-		return widened(shards, outcome)
+	return r.numbers(len(keys), func(native *C.shardwise_router, out *C.uint32_t) status {
+		return C.assign_packed(native, (*C.uint8_t)(first(bytes)), first(offsets),
+			C.size_t(len(keys)), C.double(maxLoad), out)
 	})
 }
 
-func widened(shards []C.uint32_t, outcome C.outcome) ([]int, error) {
-	if err := errorOf(outcome); err != nil {
+// numbers returns the array of count numbers that a C function fills.
+func (r *Router) numbers(count int, fill func(*C.shardwise_router, *C.uint32_t) status) ([]int, error) {
+	narrow := make([]C.uint32_t, count)
+	if err := r.call(func(native *C.shardwise_router) status { return fill(native, first(narrow)) }); err != nil {
 		return nil, err
 	}
-	wide := make([]int, len(shards))
-	widen(wide, shards)
-	return wide, nil
+	return each(narrow, func(number C.uint32_t) int { return int(number) }), nil
 }

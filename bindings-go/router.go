@@ -1,6 +1,6 @@
 package shardwise
 
-// #include "bridge.h"
+// #include <shardwise.h>
 import "C"
 
 import "slices"
@@ -27,15 +27,17 @@ func NewRouter(topology Topology) (*Router, error) {
 // RouterFromJSON makes a router from the JSON that every language and the command read.
 func RouterFromJSON(json string) (*Router, error) {
 	var made *C.shardwise_router
-	outcome := C.bridge_from_json(charsOf(json), C.size_t(len(json)), &made)
-	return adopt(made, outcome)
+	return adopt(&made, call(func() status {
+		return C.shardwise_router_from_json(charsOf(json), C.size_t(len(json)), &made)
+	}))
 }
 
-// adopt takes over the router that a call made, if it made one.
-func adopt(native *C.shardwise_router, outcome C.outcome) (*Router, error) {
-	if err := errorOf(outcome); err != nil {
+// adopt takes over the router that a call stored, unless that call failed.
+func adopt(made **C.shardwise_router, err error) (*Router, error) {
+	if err != nil {
 		return nil, err
 	}
+	native := *made
 	var json, fingerprint, algorithm, description C.shardwise_text
 	var nodes *C.shardwise_text
 	var shardCount C.uint32_t
@@ -55,33 +57,6 @@ func adopt(native *C.shardwise_router, outcome C.outcome) (*Router, error) {
 	}
 	router.handle = newHandle(native)
 	return router, nil
-}
-
-// Close waits for the calls in progress, and frees the router's native memory. After that, any
-// method that can fail gives [ErrClosed]. Closing twice is harmless, and the error is always nil.
-func (r *Router) Close() error {
-	if r != nil {
-		r.handle.close()
-	}
-	return nil
-}
-
-func (r *Router) acquire() (*C.shardwise_router, *readerLock) {
-	if r == nil {
-		return nil, nil
-	}
-	return r.handle.acquire()
-}
-
-// using lends the native router to work, unless it is closed.
-func using[T any](r *Router, work func(*C.shardwise_router) (T, error)) (T, error) {
-	native, lock := r.acquire()
-	if native == nil {
-		var none T
-		return none, closedError()
-	}
-	defer lock.RUnlock()
-	return work(native)
 }
 
 // ToJSON returns the topology as canonical JSON: the form to store or send.
@@ -125,42 +100,4 @@ func (r *Router) UnmarshalJSON(json []byte) error {
 		*r = *made
 	}
 	return err
-}
-
-// WithNodes returns a router that has these nodes as well.
-func (r *Router) WithNodes(nodes ...Node) (*Router, error) {
-	return r.change(C.json_change(C.shardwise_router_with_nodes_json), jsonArray(nodes, Node.json))
-}
-
-// WithoutNodes returns a router without these nodes. A numbered algorithm can lose only its last.
-func (r *Router) WithoutNodes(names ...string) (*Router, error) {
-	return r.change(C.json_change(C.shardwise_router_without_nodes_json), jsonArray(names, jsonString))
-}
-
-// WithDown returns a router in which these nodes, and no others, are down.
-// With no names, it brings all back.
-func (r *Router) WithDown(names ...string) (*Router, error) {
-	return r.change(C.json_change(C.shardwise_router_with_down_json), jsonArray(names, jsonString))
-}
-
-// WithDownShards is [Router.WithDown] by shard number.
-func (r *Router) WithDownShards(shards ...int) (*Router, error) {
-	return r.change(C.json_change(C.shardwise_router_with_down_json), jsonArray(shards, jsonInteger))
-}
-
-// WithShards returns a router with another shard count, from a topology that has no names.
-func (r *Router) WithShards(shards int) (*Router, error) {
-	return using(r, func(native *C.shardwise_router) (*Router, error) {
-		var made *C.shardwise_router
-		outcome := C.bridge_with_shards(native, C.int64_t(shards), &made)
-		return adopt(made, outcome)
-	})
-}
-
-func (r *Router) change(change C.json_change, json string) (*Router, error) {
-	return using(r, func(native *C.shardwise_router) (*Router, error) {
-		var made *C.shardwise_router
-		outcome := C.bridge_change(change, native, charsOf(json), C.size_t(len(json)), &made)
-		return adopt(made, outcome)
-	})
 }

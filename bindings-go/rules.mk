@@ -15,7 +15,6 @@ test-go: c-library
 lint-go: c-library
 	diff <(gofmt -d bindings-go bench/go) /dev/null
 	$(GO) -C bindings-go vet ./...
-	$(CC) -std=gnu99 -Wall -Wextra -Werror -fsyntax-only -Iinclude -x c bindings-go/bridge.h
 
 test-install-go:
 	bindings-go/install_test.sh

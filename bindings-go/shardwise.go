@@ -12,18 +12,16 @@
 // shardwise_static links the library into the program.
 package shardwise
 
+// These marks let a key and its hash stay on the stack.
+
 /*
-#cgo noescape quick_shard
-#cgo nocallback quick_shard
-#cgo noescape bridge_shard
-#cgo nocallback bridge_shard
 #cgo noescape shardwise_xxh64
 #cgo nocallback shardwise_xxh64
 #cgo noescape shardwise_xxh64_i64
 #cgo nocallback shardwise_xxh64_i64
 #cgo noescape shardwise_xxh64_u64
 #cgo nocallback shardwise_xxh64_u64
-#include "bridge.h"
+#include <shardwise.h>
 */
 import "C"
 
@@ -35,12 +33,7 @@ func Version() string {
 // Shard returns the key's shard, from 0 to shards-1: [Jump] of its [XXH64].
 // The count of shards is from 1 to 2^31-1.
 func Shard(key string, shards int) (int, error) {
-	shard := C.int32_t(noShard)
-	C.quick_shard(bytesOf(key), C.size_t(len(key)), C.int64_t(shards), &shard)
-	if shard != noShard {
-		return int(shard), nil
-	}
-	return shardOf(C.bridge_shard(bytesOf(key), C.size_t(len(key)), C.int64_t(shards)))
+	return lookUp(shards, bytesKey, bytesOf(key), uint64(len(key)))
 }
 
 // ShardBytes is [Shard] for a key of bytes.
@@ -50,12 +43,12 @@ func ShardBytes(key []byte, shards int) (int, error) {
 
 // ShardInt is [Shard] for a signed integer key.
 func ShardInt(key int64, shards int) (int, error) {
-	return shardOf(C.bridge_shard_i64(C.int64_t(key), C.int64_t(shards)))
+	return lookUp(shards, signedKey, nil, uint64(key))
 }
 
 // ShardUint is [Shard] for an unsigned integer key.
 func ShardUint(key uint64, shards int) (int, error) {
-	return shardOf(C.bridge_shard_u64(C.uint64_t(key), C.int64_t(shards)))
+	return lookUp(shards, unsignedKey, nil, key)
 }
 
 // ShardMany returns each key's [Shard], several times as fast as a loop.
@@ -70,18 +63,18 @@ func ShardManyBytes(keys [][]byte, shards int, options ...BatchOption) ([]int, e
 
 // ShardManyInt is [ShardMany] for signed integer keys.
 func ShardManyInt(keys []int64, shards int, options ...BatchOption) ([]int, error) {
-	return routeMany(target{shards: shards}, keys, routeInts, options)
+	return routeMany(target{shards: shards}, keys, routeIntegers, options)
 }
 
 // ShardManyUint is [ShardMany] for unsigned integer keys.
 func ShardManyUint(keys []uint64, shards int, options ...BatchOption) ([]int, error) {
-	return routeMany(target{shards: shards}, keys, routeUints, options)
+	return routeMany(target{shards: shards}, keys, routeIntegers, options)
 }
 
 // Jump returns the shard that Lamping and Veach's Jump gives a hash.
 // Convert a signed hash with uint64(hash).
 func Jump(hash uint64, shards int) (int, error) {
-	return shardOf(C.bridge_jump(C.uint64_t(hash), C.int64_t(shards)))
+	return lookUp(shards, hashedKey, nil, hash)
 }
 
 // XXH64 returns the key's 64-bit xxHash, with seed 0.

@@ -80,7 +80,23 @@ func TestIntegerKeysAreTheirDecimalText(t *testing.T) {
 	same(t, must(ShardManyUint(unsigned, 1024)), want)
 }
 
+func TestKeysMayLieBesidePointers(t *testing.T) {
+	record := &struct {
+		next  *int
+		ints  [1]int64
+		bytes [blockBytes + 1]byte
+	}{next: new(int)}
+	router := must(NewRouter(Topology{Shards: 1024}))
+	same(t, must(router.ShardManyInt(record.ints[:]))[0], must(Shard("0", 1024)))
+	same(t, must(router.ShardManyBytes([][]byte{record.bytes[:]}))[0], must(router.ShardBytes(record.bytes[:])))
+}
+
+func TestANilOptionIsNone(t *testing.T) {
+	same(t, must(ShardMany([]string{"user:123"}, 1024, nil)), []int{928})
+}
+
 func TestAFailureNeverLooksLikeShardZero(t *testing.T) {
+	same(t, must(Shard("user:123", 1024)), 928)
 	shard, err := Shard("a", -1)
 	same(t, shard, -1)
 	refused(t, err, ErrInvalidShardCount, "-1")

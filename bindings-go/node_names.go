@@ -1,6 +1,6 @@
 package shardwise
 
-// #include "bridge.h"
+// #include <shardwise.h>
 import "C"
 
 // Node returns the name of the key's node. Like every method that returns names, it gives
@@ -62,16 +62,11 @@ func (r *Router) names(route func() ([]int, error)) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	names := make([]string, len(shards))
-	for i, shard := range shards {
-		names[i] = r.nodes[shard]
-	}
-	return names, nil
+	return each(shards, func(shard int) string { return r.nodes[shard] }), nil
 }
 
 func (r *Router) namelessError() error {
-	_, err := r.lookUp(func(native *C.shardwise_router) C.outcome {
-		return C.bridge_require_names(native)
+	return r.call(func(native *C.shardwise_router) status {
+		return C.shardwise_router_node(native, nil, 0, new(C.shardwise_text))
 	})
-	return err
 }

@@ -1,0 +1,40 @@
+// cgo cannot pass a slice of strings, so keys are copied. They cross in blocks that stay in cache:
+// a Jump batch that is copied whole takes 1.2 times as long, and memory for all its keys.
+
+package shardwise
+
+// #include <shardwise.h>
+import "C"
+
+import "sync"
+
+const (
+	blockKeys  = 1024
+	blockBytes = 32 << 10
+)
+
+type block struct {
+	bytes   [blockBytes]byte
+	offsets [blockKeys + 1]C.size_t
+	results [blockKeys]C.uint32_t
+}
+
+var blocks = sync.Pool{New: func() any { return new(block) }}
+
+// pack copies the leading keys that fit, of at most blockKeys, and returns how many.
+func pack[K string | []byte](keys []K, block *block) int {
+	count := 0
+	for count < len(keys) {
+		key, size := keys[count], int(block.offsets[count])
+		if len(key) > blockBytes-size {
+			break
+		}
+		if isShort(len(key)) {
+			count += packShort(keys[count:], block, count)
+			continue
+		}
+		count++
+		block.offsets[count] = C.size_t(size + copy(block.bytes[size:], key))
+	}
+	return count
+}
