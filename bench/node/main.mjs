@@ -106,7 +106,7 @@ function ringRows() {
 
 const oneByOne = keyByKey((key) => shard(key, SHARDS));
 const rows = [...(await jumpRows(oneByOne)), ...(await ringRows())];
-const floors = await time([keyByKey(native.hotFunctions().emptyCall), spreadOnly, joinOnly]);
+const floors = await time([keyByKey(native.emptyCall), spreadOnly, joinOnly]);
 const [emptyCall, spreading, joining] = floors.map(median);
 const report = {
   language: "Node",

@@ -1,5 +1,7 @@
-const { isUint8Array } = require("node:util").types;
+const { isStringObject, isUint8Array } = require("node:util").types;
 const { createError } = require("./errors.cjs");
+
+const NO_OPTIONS = Object.create(null);
 
 /**
  * A string and bytes are iterable too, but are one value: never a list of characters or numbers.
@@ -7,32 +9,23 @@ const { createError } = require("./errors.cjs");
  * @returns {value is Iterable<unknown>}
  */
 function isList(value) {
-  return isObject(value) && Symbol.iterator in value && !isUint8Array(value);
+  return (
+    isObject(value) && Symbol.iterator in value && !isUint8Array(value) && !isStringObject(value)
+  );
 }
 
-/**
- * @param {unknown} value
- * @returns {value is Record<string, unknown>}
- */
+/** @type {(value: unknown) => value is Record<string, unknown>} */
 function isObject(value) {
   return typeof value === "object" && value !== null;
 }
 
-/**
- * @param {string} name
- * @param {string} expected
- * @param {unknown} value
- */
+/** @type {(name: string, expected: string, value: unknown) => Error} */
 function wrongType(name, expected, value) {
   const type = value === null ? "null" : isUint8Array(value) ? "bytes" : typeof value;
   return createError("wrong_type", `${name} must be ${expected}, not ${type}`);
 }
 
-/**
- * @param {string} name
- * @param {unknown} list
- * @returns {unknown[]}
- */
+/** @type {(name: string, list: unknown) => unknown[]} */
 function toArray(name, list) {
   if (Array.isArray(list)) return list;
   if (isList(list)) return Array.from(list);
@@ -46,20 +39,18 @@ function toArray(name, list) {
  * @returns {Record<string, unknown>}
  */
 function readOptions(options, names) {
-  if (options === undefined) return {};
+  if (options === undefined) return NO_OPTIONS;
   if (!isObject(options)) {
     throw wrongType("options", `an object such as { ${names[0]}: 2 }`, options);
   }
-  for (const given of Object.keys(options)) {
-    if (!names.includes(given)) {
-      const expected = names.map((name) => `"${name}"`).join(" or ");
-      throw createError(
-        "wrong_type",
-        `unknown option ${JSON.stringify(given)}; expected ${expected}`,
-      );
-    }
+  const unknown = Object.keys(options).find((given) => !names.includes(given));
+  if (unknown !== undefined) {
+    const message = `unknown option ${JSON.stringify(unknown)}; expected "${names.join('" or "')}"`;
+    throw createError("wrong_type", message);
   }
-  return options;
+  // What is only inherited from a polluted Object.prototype was not given.
+  const isPolluted = names.some((name) => name in Object.prototype);
+  return isPolluted ? { __proto__: null, ...options } : options;
 }
 
 module.exports = { isList, isObject, readOptions, toArray, wrongType };

@@ -1,67 +1,70 @@
-const { isSharedArrayBuffer, isUint32Array } = require("node:util").types;
+const { isUint32Array } = require("node:util").types;
 const { readOptions, toArray, wrongType } = require("./arguments.cjs");
 const { createError } = require("./errors.cjs");
-const { collect } = require("./hot.cjs");
-const { native } = require("./load.cjs");
+const { fail, native } = require("./load.cjs");
 
-const { CHUNK } = native;
+const KEYS_PER_CALL = 256;
+// It has no holes, so storing in a copy runs no prototype's setter.
+const BLANK_ARGUMENTS = Array.from({ length: 2 + KEYS_PER_CALL });
 // One thread routes keys while they are still in its cache; several need enough to be worth starting.
 const GROUP_FOR_ONE_THREAD = 2 ** 12;
 const GROUP_PER_THREAD = 2 ** 17;
 const LARGEST_GROUP = 2 ** 20;
 
-// V8 keeps an array this small in its own heap, and moving it out for Node-API costs more than the
-// whole batch. So such a batch is written here and copied, with no caller's code run in between.
+// V8 keeps an array this small in its own heap, and moving it out for Node-API would add a fifth to
+// the batch's time. So it is written here and copied, with no caller's code run in between.
 const fewShards = new Uint32Array(16);
 
 /**
  * Copies the keys to the native side, and calls `route` after every `group` of them and at the end.
  * @param {unknown} keys
  * @param {number} group
- * @param {(out: Uint32Array) => void} route writes the group's part of `out`
+ * @param {(batch: number, out: Uint32Array) => number | undefined} route a native call
  * @param {unknown} [into]
  */
 function inGroups(keys, group, route, into) {
   const list = toArray("keys", keys);
   const count = list.length;
+  // A proxy can give any length.
+  if (typeof count !== "number" || count !== count >>> 0) {
+    throw createError("wrong_type", "the length of keys is not one that an array can have");
+  }
   const out = roomFor(count, into);
+  const args = BLANK_ARGUMENTS.slice(0, 2 + count);
   const batch = native.openBatch();
   try {
-    let next = 0;
+    let routed = 0;
     do {
-      const [first, last] = [next, Math.min(next + group, count)];
-      let waiting = 0;
-      while (next < last) {
-        const end = Math.min(next + CHUNK, last);
-        waiting = collect(list.slice(next, end));
-        next = end;
+      const end = Math.min(routed + group, count);
+      for (let next = routed; next < end; next += KEYS_PER_CALL) {
+        const size = Math.min(end - next, KEYS_PER_CALL);
+        args[0] = batch;
+        args[1] = size;
+        for (let i = 0; i < size; i++) args[2 + i] = list[next + i];
+        Reflect.apply(native.addKeys, undefined, args) ?? fail();
       }
-      if (waiting !== last - first) {
-        throw createError("invalid_buffer", "the array of keys changed length during the call");
-      }
-      route(out);
-    } while (next < count);
+      routed = route(batch, out) ?? fail();
+    } while (routed < count);
   } finally {
     native.closeBatch(batch);
   }
   if (out === fewShards) return out.slice(0, count);
-  return out.length === count ? out : out.subarray(0, count);
+  // Not `subarray`, which would call a subclass's constructor.
+  return out.length === count ? out : new Uint32Array(out.buffer, out.byteOffset, count);
 }
 
-/**
- * @param {number} count
- * @param {unknown} into
- */
+/** @type {(count: number, into: unknown) => Uint32Array} */
 function roomFor(count, into) {
   if (into !== undefined) {
-    if (!isUint32Array(into) || isSharedArrayBuffer(into.buffer)) {
-      throw wrongType("into", "a Uint32Array that is not shared between threads", into);
-    }
+    if (!isUint32Array(into)) throw wrongType("into", "a Uint32Array", into);
     if (into.length >= count) return into;
   }
+  if (count <= fewShards.length) return fewShards;
   try {
-    return count <= fewShards.length ? fewShards : new Uint32Array(count);
-  } catch {
+    return new Uint32Array(count);
+  } catch (error) {
+    // The end of the stack gives a RangeError too.
+    if (!String(error).includes("allocation failed")) throw error;
     throw createError("out_of_memory", `no memory for the shards of ${count} keys`);
   }
 }
@@ -69,7 +72,7 @@ function roomFor(count, into) {
 /**
  * @param {unknown} keys
  * @param {unknown} options
- * @param {(threads: unknown, out: Uint32Array) => void} route
+ * @param {(batch: number, out: Uint32Array, threads: unknown) => number | undefined} route
  */
 function routeMany(keys, options, route) {
   const { threads = 1, into } = readOptions(options, ["threads", "into"]);
@@ -77,7 +80,7 @@ function routeMany(keys, options, route) {
     typeof threads === "number" && threads >= 2
       ? Math.min(Math.floor(threads) * GROUP_PER_THREAD, LARGEST_GROUP)
       : GROUP_FOR_ONE_THREAD;
-  return inGroups(keys, group, (out) => route(threads, out), into);
+  return inGroups(keys, group, (batch, out) => route(batch, out, threads), into);
 }
 
 module.exports = { inGroups, routeMany };

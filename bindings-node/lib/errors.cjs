@@ -1,6 +1,8 @@
 /** @import { ErrorCode } from "./index.cjs" */
 
 class ShardwiseError extends Error {
+  code;
+
   /**
    * @param {ErrorCode} code
    * @param {string} message
@@ -11,25 +13,25 @@ class ShardwiseError extends Error {
   }
 }
 
-Object.defineProperty(ShardwiseError.prototype, "name", {
-  value: "ShardwiseError",
-  writable: true,
-  configurable: true,
-});
-
 /**
- * @param {ErrorCode} code
- * @param {string} message
- * @param {number | null} [index]
- * @returns {Error}
+ * Unlike assignment, this is not stopped by a prototype's accessor or frozen property.
+ * @type {<T>(object: T, name: string, value: unknown, enumerable?: boolean) => T}
  */
+function define(object, name, value, enumerable = true) {
+  const descriptor = { __proto__: null, value, enumerable, writable: true, configurable: true };
+  return Object.defineProperty(object, name, descriptor);
+}
+
+define(ShardwiseError.prototype, "name", "ShardwiseError", false);
+
+/** @type {(code: ErrorCode, message: string, index?: number | null) => Error} */
 function createError(code, message, index = null) {
   const error =
     code === "wrong_type"
-      ? Object.assign(new TypeError(message), { code })
+      ? define(new TypeError(message), "code", code)
       : new ShardwiseError(code, message);
   Error.captureStackTrace(error, createError);
-  return index === null ? error : Object.assign(error, { index });
+  return index === null ? error : define(error, "index", index);
 }
 
 module.exports = { ShardwiseError, createError };

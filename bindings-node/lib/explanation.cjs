@@ -4,14 +4,22 @@
 class Explanation {
   #json;
   #text;
+  // Declared, so that no prototype's setter takes them.
+  key;
+  keyHex;
+  hashedHex;
+  hash;
+  algorithm;
+  fingerprint;
+  shard;
+  node;
+  preferences;
 
-  /**
-   * @param {string} json
-   * @param {string} text
-   */
-  constructor(json, text) {
-    this.#json = json;
-    this.#text = text;
+  /** @param {string} lines one of JSON, and then the text for people */
+  constructor(lines) {
+    const end = lines.indexOf("\n");
+    this.#json = lines.slice(0, end);
+    this.#text = lines.slice(end + 1);
     const fields = this.toJSON();
     this.key = fields.key;
     this.keyHex = fields.key_hex;

@@ -1,21 +1,37 @@
 // The documentation of everything exported here is in index.d.cts.
+/** @import * as api from "./index.cjs" */
 
 const { routeMany } = require("./batch.cjs");
 const { ShardwiseError } = require("./errors.cjs");
-const { shard } = require("./hot.cjs");
-const { native } = require("./load.cjs");
+const { fail, native } = require("./load.cjs");
+const { throughMailbox } = require("./mailbox.cjs");
 const { Router } = require("./router.cjs");
 
-const { jump, xxh64 } = native;
 const version = native.version();
+const nativeShard = throughMailbox(native.shard);
 
-/**
- * @param {unknown} keys
- * @param {unknown} shards
- * @param {unknown} [options]
- */
+/** @type {typeof api.xxh64} */
+function xxh64(key) {
+  return native.xxh64(key) ?? fail();
+}
+
+/** @type {typeof api.jump} */
+function jump(hash, shards) {
+  return native.jump(hash, shards) ?? fail();
+}
+
+/** @type {typeof api.shard} */
+function shard(key, shards) {
+  // The mailbox would round or wrap anything but a 32-bit integer.
+  const fits = typeof shards === "number" && (shards | 0) === shards;
+  return fits ? nativeShard(key, shards) : jump(xxh64(key), shards);
+}
+
+/** @type {typeof api.shardMany} */
 function shardMany(keys, shards, options) {
-  return routeMany(keys, options, (threads, out) => native.shardBatch(shards, threads, out));
+  return routeMany(keys, options, (batch, out, threads) =>
+    native.shardBatch(batch, out, shards, threads),
+  );
 }
 
 // Node finds these names for `import` as well, so ESM and CommonJS share one copy of each class.

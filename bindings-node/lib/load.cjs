@@ -3,13 +3,13 @@ const { resolve, toNamespacedPath } = require("node:path");
 const { createError } = require("./errors.cjs");
 const { libraryPath, platformName } = require("./platform.cjs");
 
-/** @returns {import("./native.cjs").Addon} */
+/** @returns {import("./native.cjs").Native} */
 function load() {
   const platform = platformName();
   const path = resolve(process.env.SHARDWISE_NODE_LIBRARY || libraryPath(platform));
-  const addon = { exports: /** @type {import("./native.cjs").Addon} */ ({}) };
+  const addon = { exports: Object.create(null) };
   try {
-    // Unlike require, this gives each copy of the package its own instance and error classes.
+    // Unlike require, this takes a file of any name.
     process.dlopen(addon, toNamespacedPath(path));
   } catch (cause) {
     const reason = existsSync(path) ? `which did not load: ${cause}` : "which does not exist";
@@ -25,6 +25,14 @@ function load() {
 }
 
 const native = load();
-native.createErrorsWith(createError);
 
-module.exports = { native };
+/**
+ * Throws the reason why the last native call returned `undefined`.
+ * @returns {never}
+ */
+function fail() {
+  const [code, message, index] = JSON.parse(native.takeError());
+  throw createError(code, message, index);
+}
+
+module.exports = { fail, native };

@@ -1,45 +1,46 @@
-// What the Rust in src/ exports. It checks every argument typed `unknown` here.
+// All that the Rust in src/ exports. It checks every argument typed `unknown`, never runs
+// JavaScript, and never throws: a call that fails returns `undefined`, so each is followed by
+// `?? fail()`.
 
-/** Its router is freed with it, so keep the object, never the `id` alone. */
-export interface Handle {
-  readonly id: number;
-  readonly algorithm: string;
-  readonly shardCount: number;
-  readonly fingerprint: string;
-}
+type Json = string;
+/** A router's number. It is valid for as long as the `owner` that it was made for lives. */
+type Id = number;
+type Batch = number;
+export type Change = "withNodes" | "withoutNodes" | "withDown" | "withShards";
+/** Its other argument and its result are in the mailbox. */
+export type Lookup = (key: unknown) => void;
 
-export interface HotFunctions {
-  readonly mailbox: ArrayBuffer;
-  shard(key: unknown): void;
-  routerShard(key: unknown): void;
-  collect(...keys: unknown[]): void;
-  emptyCall(): void;
-}
-
-export interface Addon {
-  readonly CHUNK: number;
-  createErrorsWith(create: typeof import("./errors.cjs").createError): void;
-  hotFunctions(): HotFunctions;
+export interface Native {
+  /** `[code, message, index]` of the last call that failed. */
+  takeError(): Json;
   version(): string;
-  xxh64(key: unknown): bigint;
-  jump(hash: unknown, shards: unknown): number;
+  xxh64(key: unknown): bigint | undefined;
+  jump(hash: unknown, shards: unknown): number | undefined;
+  emptyCall(): void;
 
-  openBatch(): number;
-  closeBatch(depth: number): void;
-  shardBatch(shards: unknown, threads: unknown, out: Uint32Array): void;
-  routeBatch(id: number, threads: unknown, out: Uint32Array): void;
-  assignBatch(id: number, maxLoad: unknown, out: Uint32Array): void;
+  readonly mailbox: ArrayBuffer;
+  readonly shard: Lookup;
+  readonly routerShard: Lookup;
 
-  fromJson(json: unknown): Handle;
-  withNodes(id: number, json: string): Handle;
-  withoutNodes(id: number, json: string): Handle;
-  withDown(id: number, json: string): Handle;
-  withShards(id: number, shards: unknown): Handle;
-  toJson(id: number): string;
-  describe(id: number): string;
-  nodes(id: number): string[];
-  requireNames(id: number): void;
-  shardOfHash(id: number, hash: unknown): number;
-  replicaShards(id: number, key: unknown, count: unknown): number[];
-  explain(id: number, key: unknown): [json: string, text: string];
+  openBatch(): Batch;
+  // These return how many of the batch's keys have been routed.
+  addKeys(batch: Batch, count: number, ...keys: unknown[]): number | undefined;
+  shardBatch(batch: Batch, out: Uint32Array, shards: unknown, threads: unknown): number | undefined;
+  routerShardBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
+  assignBatch(batch: Batch, out: Uint32Array, id: Id, maxLoad: unknown): number | undefined;
+  closeBatch(batch: Batch): void;
+
+  fromJson(owner: object, json: unknown): Id | undefined;
+  change(owner: object, id: Id, method: Change, argument: unknown): Id | undefined;
+  /** `[algorithm, shardCount, fingerprint]` */
+  summary(id: Id): Json | undefined;
+  toJson(id: Id): Json | undefined;
+  describe(id: Id): string | undefined;
+  nodes(id: Id): Json | undefined;
+  /** `nodes`, but it fails if there are none. */
+  requireNames(id: Id): Json | undefined;
+  shardOfHash(id: Id, hash: unknown): number | undefined;
+  replicaShards(id: Id, key: unknown, count: unknown): Json | undefined;
+  /** A line of JSON, and then the text for people. */
+  explain(id: Id, key: unknown): string | undefined;
 }

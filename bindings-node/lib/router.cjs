@@ -1,184 +1,181 @@
 /** @import * as api from "./index.cjs" */
-/** @import { Handle } from "./native.cjs" */
 
 const { isObject, readOptions } = require("./arguments.cjs");
 const { inGroups, routeMany } = require("./batch.cjs");
 const { Explanation } = require("./explanation.cjs");
-const { routerShard } = require("./hot.cjs");
-const { native } = require("./load.cjs");
-const { listJson, topologyJson } = require("./topology.cjs");
+const { fail, native } = require("./load.cjs");
+const { throughMailbox } = require("./mailbox.cjs");
+const { listJson, topologyJson } = require("./topology-json.cjs");
 
-/** As the constructor's first argument, this says that the second is a ready handle. */
-const ADOPT = Symbol("adopt");
+/** As the constructor's first argument, this says that the second makes the native router. */
+const MAKE = Symbol("make");
 
-/** @implements {api.Router} */
+const routerShard = throughMailbox(native.routerShard);
+
+/**
+ * The native router is freed with this object, so no caller's code may run between reading `#id`
+ * and the native call. No method goes through another, which a subclass may have replaced.
+ * @implements {api.Router}
+ */
 class Router {
-  #handle;
+  #id;
   /** @type {readonly string[] | undefined} */
   #nodes;
   /** @type {string[] | undefined} */
   #names;
+  // Own properties, so that a structural comparison tells routers apart.
+  algorithm;
+  shardCount;
+  fingerprint;
 
   /**
    * @param {unknown} topology
    * @param {unknown} [options]
    */
   constructor(topology, options) {
-    this.#handle =
-      topology === ADOPT
-        ? /** @type {Handle} */ (options)
-        : native.fromJson(topologyJson(topology, options));
-    // Own properties, so that a structural comparison tells routers apart.
-    this.algorithm = this.#handle.algorithm;
-    this.shardCount = this.#handle.shardCount;
-    this.fingerprint = this.#handle.fingerprint;
+    this.#id =
+      (topology === MAKE
+        ? /** @type {(owner: Router) => number | undefined} */ (options)(this)
+        : native.fromJson(this, topologyJson(topology, options))) ?? fail();
+    [this.algorithm, this.shardCount, this.fingerprint] = parse(native.summary(this.#id));
     Object.freeze(this);
   }
 
   /** @param {unknown} json */
   static fromJson(json) {
-    return new Router(ADOPT, native.fromJson(json));
+    return new Router(MAKE, (/** @type {Router} */ owner) => native.fromJson(owner, json));
   }
 
   get nodes() {
-    this.#nodes ??= Object.freeze(native.nodes(this.#handle.id));
+    this.#nodes ??= Object.freeze(parse(native.nodes(this.#id)));
     return this.#nodes;
   }
 
   /** `nodes` for lookups: an error if there are none, and not frozen, which V8 indexes faster. */
   #requireNames() {
-    if (this.#names === undefined) {
-      native.requireNames(this.#handle.id);
-      this.#names = [...this.nodes];
-    }
+    this.#names ??= parse(native.requireNames(this.#id));
     return this.#names;
   }
 
   /** @param {unknown} key */
   shard(key) {
-    return routerShard(this.#handle, key);
+    return routerShard(key, this.#id);
   }
 
   /** @param {unknown} key */
   node(key) {
-    return this.#requireNames()[this.shard(key)];
+    return this.#requireNames()[routerShard(key, this.#id)];
   }
 
   /** @param {unknown} hash */
   shardOfHash(hash) {
-    return native.shardOfHash(this.#handle.id, hash);
+    return native.shardOfHash(this.#id, hash) ?? fail();
   }
 
-  /**
-   * @param {unknown} keys
-   * @param {unknown} [options]
-   */
+  /** @type {api.Router["shardMany"]} */
   shardMany(keys, options) {
-    return routeMany(keys, options, (threads, out) =>
-      native.routeBatch(this.#handle.id, threads, out),
+    return routeMany(keys, options, (batch, out, threads) =>
+      native.routerShardBatch(batch, out, this.#id, threads),
     );
   }
 
-  /**
-   * @param {unknown} keys
-   * @param {unknown} [options]
-   */
+  /** @type {api.Router["nodeMany"]} */
   nodeMany(keys, options) {
-    return named(this.#requireNames(), this.shardMany(keys, options));
+    const names = this.#requireNames();
+    const positions = routeMany(keys, options, (batch, out, threads) =>
+      native.routerShardBatch(batch, out, this.#id, threads),
+    );
+    return named(names, positions);
   }
 
-  /**
-   * @param {unknown} key
-   * @param {unknown} count
-   */
+  /** @type {api.Router["replicaShards"]} */
   replicaShards(key, count) {
-    return native.replicaShards(this.#handle.id, key, count);
+    return parse(native.replicaShards(this.#id, key, count));
   }
 
-  /**
-   * @param {unknown} key
-   * @param {unknown} count
-   */
+  /** @type {api.Router["replicaNodes"]} */
   replicaNodes(key, count) {
-    return named(this.#requireNames(), this.replicaShards(key, count));
+    const names = this.#requireNames();
+    return parse(native.replicaShards(this.#id, key, count)).map((index) => names[index]);
   }
 
-  /**
-   * @param {unknown} keys
-   * @param {unknown} [options]
-   */
+  /** @type {api.Router["assign"]} */
   assign(keys, options) {
     const { maxLoad } = readOptions(options, ["maxLoad"]);
-    return inGroups(keys, Infinity, (out) => native.assignBatch(this.#handle.id, maxLoad, out));
+    return inGroups(keys, Infinity, (batch, out) =>
+      native.assignBatch(batch, out, this.#id, maxLoad),
+    );
   }
 
   /** @param {unknown} key */
   explain(key) {
-    return new Explanation(...native.explain(this.#handle.id, key));
+    return new Explanation(native.explain(this.#id, key) ?? fail());
   }
 
   /** @param {unknown} nodes */
   withNodes(nodes) {
-    return this.#changed(native.withNodes, listJson("nodes", nodes));
+    return this.#changed("withNodes", listJson("nodes", nodes));
   }
 
   /** @param {unknown} names */
   withoutNodes(names) {
-    return this.#changed(native.withoutNodes, listJson("names", names));
+    return this.#changed("withoutNodes", listJson("names", names));
   }
 
   /** @param {unknown} down */
   withDown(down) {
-    return this.#changed(native.withDown, listJson("down", down));
+    return this.#changed("withDown", listJson("down", down));
   }
 
   /** @param {unknown} shards */
   withShards(shards) {
-    return this.#changed(native.withShards, shards);
+    return this.#changed("withShards", shards);
   }
 
-  /**
-   * @template T
-   * @param {(id: number, argument: T) => Handle} change
-   * @param {T} argument
-   * @returns {Router}
-   */
-  #changed(change, argument) {
-    return new Router(ADOPT, change(this.#handle.id, argument));
+  /** @type {(method: import("./native.cjs").Change, argument: unknown) => Router} */
+  #changed(method, argument) {
+    const make = (/** @type {Router} */ owner) => native.change(owner, this.#id, method, argument);
+    return new Router(MAKE, make);
   }
 
   /** @param {unknown} other */
   equals(other) {
     return (
       isObject(other) &&
-      #handle in other &&
+      #id in other &&
       this.fingerprint === other.fingerprint &&
-      this.toJson() === other.toJson()
+      this.#json() === other.#json()
     );
   }
 
+  #json() {
+    return native.toJson(this.#id) ?? fail();
+  }
+
   toJson() {
-    return native.toJson(this.#handle.id);
+    return this.#json();
   }
 
   toJSON() {
-    return JSON.parse(this.toJson());
+    return JSON.parse(this.#json());
   }
 
   toString() {
-    return native.describe(this.#handle.id);
+    return native.describe(this.#id) ?? fail();
   }
 }
 
-/**
- * @param {string[]} names
- * @param {ArrayLike<number>} shards
- * @returns {string[]}
- */
-function named(names, shards) {
-  const result = new Array(shards.length);
-  for (let i = 0; i < shards.length; i++) result[i] = names[shards[i]];
-  return result;
+/** @type {(json: string | undefined) => any[]} */
+function parse(json) {
+  return JSON.parse(json ?? fail());
+}
+
+/** @type {(names: string[], positions: Uint32Array) => string[]} */
+function named(names, positions) {
+  // With no prototype, filling it runs no setter.
+  const result = Object.setPrototypeOf(new Array(positions.length), null);
+  for (let i = 0; i < result.length; i++) result[i] = names[positions[i]];
+  return Object.setPrototypeOf(result, Array.prototype);
 }
 
 module.exports = { Router };

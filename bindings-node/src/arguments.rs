@@ -1,8 +1,8 @@
 //! JavaScript values as the core's keys, hashes and counts.
 
-use napi::ValueType;
 use shardwise::{Error, ErrorCode, Key, Result, convert};
 
+use crate::buffer::with_bytes;
 use crate::text::with_text;
 use crate::value::Value;
 
@@ -22,15 +22,13 @@ fn with_other_key<R>(key: Value, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
     };
     match integer {
         Some(integer) => Ok(convert::integer_key(integer)?.with_bytes(read)),
-        None => key
-            .with_bytes(read)
-            .unwrap_or_else(|| Err(Error::key_type(type_name(key)))),
+        None => with_bytes(key, read).unwrap_or_else(|| Err(Error::key_type(key.type_name()))),
     }
 }
 
 pub fn with_json<R>(json: Value, mut read: impl FnMut(&[u8]) -> Result<R>) -> Result<R> {
     with_text(json, &mut read)
-        .or_else(|| json.with_bytes(read))
+        .or_else(|| with_bytes(json, read))
         .ok_or_else(|| wrong_type("JSON", "a string or bytes", json))??
 }
 
@@ -58,8 +56,8 @@ pub fn thread_count(count: Value) -> Result<usize> {
 }
 
 pub fn max_load(load: Value) -> Result<f64> {
-    match load.kind() {
-        ValueType::Undefined => Ok(shardwise::DEFAULT_MAX_LOAD),
+    match load.type_name() {
+        "undefined" => Ok(shardwise::DEFAULT_MAX_LOAD),
         _ => load
             .number()
             .ok_or_else(|| wrong_type("maxLoad", "a number", load)),
@@ -83,20 +81,6 @@ fn safe_integer(number: f64) -> Option<i128> {
 
 #[cold]
 fn wrong_type(name: &str, expected: &str, value: Value) -> Error {
-    let message = format!("{name} must be {expected}, not {}", type_name(value));
+    let message = format!("{name} must be {expected}, not {}", value.type_name());
     Error::new(ErrorCode::WrongType, message)
-}
-
-fn type_name(value: Value) -> &'static str {
-    match value.kind() {
-        ValueType::Undefined => "undefined",
-        ValueType::Null => "null",
-        ValueType::Boolean => "boolean",
-        ValueType::Number => "number",
-        ValueType::BigInt => "bigint",
-        ValueType::String => "string",
-        ValueType::Symbol => "symbol",
-        ValueType::Function => "function",
-        _ => "object",
-    }
 }

@@ -1,21 +1,20 @@
-//! Batches. JavaScript opens one, copies keys into it with `collect`, and has them routed.
+//! Batches. JavaScript opens one, copies keys into it, has them routed, and closes it.
 //!
-//! A getter among the keys can run a batch of its own between two chunks, so open batches form a
-//! stack, and every call here means the innermost.
+//! A getter among the keys can run a batch of its own, so open batches form a stack. Each call names
+//! its batch: at the end of JavaScript's stack, an inner one may fail to close.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
-use napi::Env;
-use napi::bindgen_prelude::Uint32ArraySlice;
-use napi_derive::napi;
-use shardwise::{Error, ErrorCode, PackedKeys, Result};
+use shardwise::{Error, PackedKeys, Result};
 
-use crate::error::guard;
-use crate::packer::Packer;
+use crate::ascii_packer::Packer;
+use crate::call::Reply;
 use crate::value::Value;
-use crate::{arguments, handles};
+use crate::{arguments, buffer, router_table};
 
-const MOST_SPARE_BYTES: usize = 1 << 18;
+/// Keys come as arguments: reading an array from here could run a getter, and takes twice as long.
+/// `lib/batch.cjs` has the same number.
+const KEYS_PER_CALL: usize = 256;
 
 struct Batch {
     waiting: Packer,
@@ -25,107 +24,74 @@ struct Batch {
 
 thread_local! {
     static OPEN: RefCell<Vec<Batch>> = const { RefCell::new(Vec::new()) };
-    /// The last batch's memory, which a small batch would take longer to allocate than to route.
-    static SPARE: Cell<Option<Packer>> = const { Cell::new(None) };
 }
 
-/// Returns what `close_batch` takes.
-#[napi]
-pub fn open_batch() -> u32 {
+pub fn open([]: [Value; 0]) -> Result<Reply> {
     OPEN.with_borrow_mut(|open| {
-        open.push(Batch {
-            waiting: SPARE.take().unwrap_or_else(Packer::new),
-            routed: 0,
-        });
-        open.len() as u32 - 1
+        let waiting = Packer::new();
+        open.push(Batch { waiting, routed: 0 });
+        Ok(Reply::Number(open.len() as u32 - 1))
     })
 }
 
-#[napi]
-pub fn close_batch(depth: u32) {
+/// Also closes any batch that was left open inside this one.
+pub fn close([batch]: [Value; 1]) -> Result<Reply> {
+    OPEN.with_borrow_mut(|open| open.truncate(batch.index()));
+    Ok(Reply::Number(0))
+}
+
+/// Runs `step`, and returns how many of the batch's keys have been routed.
+fn advance(batch: Value, step: impl FnOnce(&mut Batch) -> Result<()>) -> Result<Reply> {
     OPEN.with_borrow_mut(|open| {
-        for Batch { mut waiting, .. } in open.drain(open.len().min(depth as usize)..) {
-            waiting.clear();
-            SPARE.set((waiting.heap_bytes() <= MOST_SPARE_BYTES).then_some(waiting));
-        }
-    });
+        let batch = open.get_mut(batch.index()).ok_or_else(Error::closed)?;
+        step(batch).map(|()| Reply::Number(batch.routed as u32))
+    })
 }
 
-fn innermost<R>(body: impl FnOnce(&mut Batch) -> Result<R>) -> Result<R> {
-    OPEN.with_borrow_mut(|open| body(open.last_mut().ok_or_else(Error::closed)?))
-}
-
-/// Returns how many keys are waiting.
-pub fn collect(keys: &[Value]) -> Result<usize> {
-    innermost(|Batch { waiting, routed }| {
+pub fn add_keys([batch, count, keys @ ..]: [Value; 2 + KEYS_PER_CALL]) -> Result<Reply> {
+    advance(batch, |Batch { waiting, routed }| {
         waiting
-            .extend(keys)
-            .map_err(|error| error.at_index(*routed + waiting.len()))?;
-        Ok(waiting.len())
+            .extend(&keys[..count.index()])
+            .map_err(|error| error.at_index(*routed + waiting.len()))
     })
 }
 
 /// Routes the waiting keys into their part of the whole batch's `out`.
-fn drain(
-    mut out: Uint32ArraySlice,
-    route: impl FnOnce(&PackedKeys<usize>, &mut [u32]) -> Result<()>,
-) -> Result<()> {
-    // SAFETY: `lib/batch.cjs` passes no array that other threads share, and no JavaScript runs here.
-    let out = unsafe { out.as_mut() };
-    innermost(|Batch { waiting, routed }| {
-        let part = out
-            .get_mut(*routed..*routed + waiting.len())
-            .ok_or_else(|| {
-                Error::new(
-                    ErrorCode::InvalidBuffer,
-                    "into became shorter during the call",
-                )
-            })?;
-        route(&waiting.keys(), part)?;
+fn route(
+    batch: Value,
+    out: Value,
+    place: impl FnOnce(&PackedKeys<usize>, &mut [u32]) -> Result<()>,
+) -> Result<Reply> {
+    advance(batch, |Batch { waiting, routed }| {
+        let write = |out: &mut [u32]| place(&waiting.keys(), out);
+        buffer::with_output(out, *routed, waiting.len(), write)?;
         *routed += waiting.len();
         waiting.clear();
         Ok(())
     })
 }
 
-#[napi]
-pub fn shard_batch(
-    env: &Env,
-    shards: Value,
-    threads: Value,
-    out: Uint32ArraySlice,
-) -> napi::Result<()> {
-    guard(env, || {
-        let shards = arguments::shard_count(shards)?;
-        let threads = arguments::thread_count(threads)?;
-        drain(out, |keys, out| {
-            shardwise::shard_many_into(keys, shards, out, threads)
+pub fn shard([batch, out, shards, threads]: [Value; 4]) -> Result<Reply> {
+    let shards = arguments::shard_count(shards)?;
+    let threads = arguments::thread_count(threads)?;
+    route(batch, out, |keys, out| {
+        shardwise::shard_many_into(keys, shards, out, threads)
+    })
+}
+
+pub fn router_shard([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
+    let threads = arguments::thread_count(threads)?;
+    route(batch, out, |keys, out| {
+        router_table::with(id.index(), |router| {
+            router.shard_many_into(keys, out, threads)
         })
     })
 }
 
-#[napi]
-pub fn route_batch(env: &Env, id: u32, threads: Value, out: Uint32ArraySlice) -> napi::Result<()> {
-    guard(env, || {
-        let threads = arguments::thread_count(threads)?;
-        handles::with(id, |router| {
-            drain(out, |keys, out| router.shard_many_into(keys, out, threads))
-        })
-    })
-}
-
-#[napi]
-pub fn assign_batch(
-    env: &Env,
-    id: u32,
-    max_load: Value,
-    out: Uint32ArraySlice,
-) -> napi::Result<()> {
-    guard(env, || {
-        let max_load = arguments::max_load(max_load)?;
-        drain(out, |keys, out| {
-            out.copy_from_slice(&handles::with(id, |router| router.assign(keys, max_load))?);
-            Ok(())
-        })
+pub fn assign([batch, out, id, max_load]: [Value; 4]) -> Result<Reply> {
+    let max_load = arguments::max_load(max_load)?;
+    route(batch, out, |keys, out| {
+        let shards = router_table::with(id.index(), |router| router.assign(keys, max_load));
+        shards.map(|shards| out.copy_from_slice(&shards))
     })
 }

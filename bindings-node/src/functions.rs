@@ -1,27 +1,30 @@
-//! The functions that need no router. `shard` is in `hot`.
+//! The functions that need no router.
 
-use napi::Env;
-use napi_derive::napi;
+use shardwise::{Result, convert};
 
-use crate::arguments;
-use crate::error::guard;
+use crate::arguments::{self, with_key};
+use crate::call::Reply;
 use crate::value::Value;
 
-#[napi]
-pub fn version() -> &'static str {
-    shardwise::VERSION
+pub fn version([]: [Value; 0]) -> Result<Reply> {
+    Ok(Reply::Text(shardwise::VERSION.into()))
 }
 
-#[napi(js_name = "xxh64")]
-pub fn xxh64(env: &Env, key: Value) -> napi::Result<u64> {
-    guard(env, || {
-        arguments::with_key(key, |key| shardwise::xxh64(key))
-    })
+pub fn xxh64([key]: [Value; 1]) -> Result<Reply> {
+    with_key(key, |key| Reply::BigInt(shardwise::xxh64(key)))
 }
 
-#[napi]
-pub fn jump(env: &Env, hash: Value, shards: Value) -> napi::Result<u32> {
-    guard(env, || {
-        shardwise::jump(arguments::hash(hash)?, arguments::shard_count(shards)?)
-    })
+pub fn jump([hash, shards]: [Value; 2]) -> Result<Reply> {
+    shardwise::jump(arguments::hash(hash)?, arguments::shard_count(shards)?).map(Reply::Number)
+}
+
+#[inline]
+pub fn shard(key: Value, shards: i32) -> Result<usize> {
+    let shards = convert::shard_count(shards.into())?;
+    let hash = with_key(key, |key| shardwise::xxh64(key))?;
+    Ok(shardwise::jump(hash, shards)? as usize)
+}
+
+pub fn panic_for_tests([]: [Value; 0]) -> Result<Reply> {
+    panic!("asked for by a test")
 }

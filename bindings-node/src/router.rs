@@ -1,118 +1,86 @@
-//! What `lib/router.cjs` asks of a router, named by its number in `handles`.
+//! What `lib/router.cjs` asks of a router, named by its number in `router_table`.
 
-use napi::Env;
-use napi::bindgen_prelude::Object;
-use napi_derive::napi;
+use serde_json::json;
 use shardwise::{Result, Router};
 
 use crate::arguments::{self, with_json, with_key};
-use crate::error::guard;
-use crate::handles;
+use crate::call::Reply;
+use crate::router_table::{insert, with};
 use crate::value::Value;
 
-fn ask<R>(env: &Env, id: u32, question: impl FnOnce(&Router) -> Result<R>) -> napi::Result<R> {
-    guard(env, || handles::with(id, question))
+pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
+    insert(owner, with_json(json, |json| Router::from_json(json))?).map(Reply::Number)
 }
 
-/// The router lives as long as the returned object.
-fn handle(env: &Env, router: Router) -> napi::Result<Object<'_>> {
-    let mut handle = Object::new(env)?;
-    handle.set("algorithm", router.algorithm().name())?;
-    handle.set("shardCount", router.shard_count())?;
-    handle.set("fingerprint", router.fingerprint())?;
-    let id = handles::insert(env, &handle, router)?;
-    handle.set("id", id)?;
-    Ok(handle)
+/// Makes another router, by the method that `lib/native.d.cts` calls a `Change`.
+pub fn change([owner, id, method, argument]: [Value; 4]) -> Result<Reply> {
+    let method = with_json(method, |name| Ok(name.to_vec()))?;
+    let changed = with(id.index(), |router| match &method[..] {
+        b"withNodes" => with_json(argument, |json| router.with_nodes_json(json)),
+        b"withoutNodes" => with_json(argument, |json| router.without_nodes_json(json)),
+        b"withDown" => with_json(argument, |json| router.with_down_json(json)),
+        b"withShards" => router.with_shards(arguments::shard_count(argument)?),
+        _ => unreachable!("no such change"),
+    });
+    insert(owner, changed?).map(Reply::Number)
 }
 
-#[napi]
-pub fn from_json<'env>(env: &'env Env, json: Value) -> napi::Result<Object<'env>> {
-    handle(
-        env,
-        guard(env, || with_json(json, |json| Router::from_json(json)))?,
-    )
+fn text<T: ToString>(id: Value, read: impl FnOnce(&Router) -> Result<T>) -> Result<Reply> {
+    with(id.index(), read).map(|answer| Reply::Text(answer.to_string()))
 }
 
-#[napi]
-pub fn with_nodes<'env>(env: &'env Env, id: u32, json: Value) -> napi::Result<Object<'env>> {
-    handle(
-        env,
-        ask(env, id, |router| {
-            with_json(json, |json| router.with_nodes_json(json))
-        })?,
-    )
-}
-
-#[napi]
-pub fn without_nodes<'env>(env: &'env Env, id: u32, json: Value) -> napi::Result<Object<'env>> {
-    handle(
-        env,
-        ask(env, id, |router| {
-            with_json(json, |json| router.without_nodes_json(json))
-        })?,
-    )
-}
-
-#[napi]
-pub fn with_down<'env>(env: &'env Env, id: u32, json: Value) -> napi::Result<Object<'env>> {
-    handle(
-        env,
-        ask(env, id, |router| {
-            with_json(json, |json| router.with_down_json(json))
-        })?,
-    )
-}
-
-#[napi]
-pub fn with_shards<'env>(env: &'env Env, id: u32, shards: Value) -> napi::Result<Object<'env>> {
-    handle(
-        env,
-        ask(env, id, |router| {
-            router.with_shards(arguments::shard_count(shards)?)
-        })?,
-    )
-}
-
-#[napi]
-pub fn to_json(env: &Env, id: u32) -> napi::Result<String> {
-    ask(env, id, |router| Ok(router.to_json().to_owned()))
-}
-
-#[napi]
-pub fn describe(env: &Env, id: u32) -> napi::Result<String> {
-    ask(env, id, |router| Ok(router.to_string()))
-}
-
-#[napi]
-pub fn nodes(env: &Env, id: u32) -> napi::Result<Vec<String>> {
-    ask(env, id, |router| Ok(router.nodes().to_vec()))
-}
-
-#[napi]
-pub fn require_names(env: &Env, id: u32) -> napi::Result<()> {
-    ask(env, id, |router| router.names().map(drop))
-}
-
-#[napi]
-pub fn shard_of_hash(env: &Env, id: u32, hash: Value) -> napi::Result<u32> {
-    ask(env, id, |router| {
-        router.shard_of_hash(arguments::hash(hash)?)
+pub fn summary([id]: [Value; 1]) -> Result<Reply> {
+    text(id, |router| {
+        let algorithm = router.algorithm().name();
+        Ok(json!([
+            algorithm,
+            router.shard_count(),
+            router.fingerprint()
+        ]))
     })
 }
 
-#[napi]
-pub fn replica_shards(env: &Env, id: u32, key: Value, count: Value) -> napi::Result<Vec<u32>> {
-    ask(env, id, |router| {
-        let count = arguments::replica_count(count)?;
-        with_key(key, |key| router.replica_shards(key, count))?
+pub fn to_json([id]: [Value; 1]) -> Result<Reply> {
+    with(id.index(), |router| {
+        Ok(Reply::Text(router.to_json().into()))
     })
 }
 
-/// The explanation as JSON, and as text for people.
-#[napi]
-pub fn explain(env: &Env, id: u32, key: Value) -> napi::Result<(String, String)> {
-    ask(env, id, |router| {
-        let explanation = with_key(key, |key| router.explain(key))?;
-        Ok((explanation.to_json(), explanation.to_string()))
+pub fn describe([id]: [Value; 1]) -> Result<Reply> {
+    text(id, |router| Ok(router.clone()))
+}
+
+pub fn nodes([id]: [Value; 1]) -> Result<Reply> {
+    text(id, |router| Ok(json!(router.nodes())))
+}
+
+pub fn require_names([id]: [Value; 1]) -> Result<Reply> {
+    text(id, |router| Ok(json!(router.names()?)))
+}
+
+#[inline]
+pub fn shard(key: Value, id: i32) -> Result<usize> {
+    with(id as usize, |router| {
+        with_key(key, |key| router.shard(key) as usize)
     })
+}
+
+pub fn shard_of_hash([id, hash]: [Value; 2]) -> Result<Reply> {
+    let hash = arguments::hash(hash)?;
+    with(id.index(), |router| router.shard_of_hash(hash)).map(Reply::Number)
+}
+
+pub fn replica_shards([id, key, count]: [Value; 3]) -> Result<Reply> {
+    let count = arguments::replica_count(count)?;
+    text(id, |router| {
+        with_key(key, |key| Ok(json!(router.replica_shards(key, count)?)))?
+    })
+}
+
+/// The explanation as JSON, which is one line, and after it as text for people.
+pub fn explain([id, key]: [Value; 2]) -> Result<Reply> {
+    let explained = with(id.index(), |router| {
+        with_key(key, |key| router.explain(key))
+    })?;
+    Ok(Reply::Text(format!("{}\n{explained}", explained.to_json())))
 }

@@ -57,7 +57,15 @@ test("any iterable is a batch, but a single key is not", () => {
   ]) {
     assert.deepEqual(shardMany(batch, 1024), oneByOne(keys));
   }
-  for (const batch of ["abc", Buffer.from("abc"), 5, null, undefined, { length: 1 }]) {
+  for (const batch of [
+    "abc",
+    Object("abc"),
+    Buffer.from("abc"),
+    5,
+    null,
+    undefined,
+    { length: 1 },
+  ]) {
     refuses(() => shardMany(batch, 1024), "wrong_type", { has: ["keys"] });
   }
 });
@@ -153,7 +161,7 @@ test("an array that shrinks during a batch is refused", () => {
   onRead(keys, 10, () => {
     keys.length = 4096;
   });
-  assert.throws(() => shardMany(keys, 8), { code: /^(invalid_buffer|wrong_type)$/ });
+  refuses(() => shardMany(keys, 8), "wrong_type", { index: 4096 });
 });
 
 test("a batch inside a batch disturbs neither", () => {

@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import test from "node:test";
 import * as esm from "shardwise";
-import { native } from "../lib/load.cjs";
+import { fail, native } from "../lib/load.cjs";
 import { libraryPath, platformName } from "../lib/platform.cjs";
 import { attempt, PACKAGE, refuses, runModule, temporaryFolder } from "./support.mjs";
 
@@ -77,7 +77,7 @@ test("a second copy of the package, as test runners load, has errors of its own 
 });
 
 test("a panic becomes an exception, and later calls work", () => {
-  refuses(() => native.panicForTests(), "internal", { has: ["asked for by a test"] });
+  refuses(() => native.panicForTests() ?? fail(), "internal", { has: ["asked for by a test"] });
   assert.equal(esm.shard("user:123", 1024), 928);
 });
 

@@ -15,3 +15,8 @@ test("a million routers made and dropped leave memory flat", () => {
 test("large rings are collected, though their JavaScript objects are small", () => {
   assertFlat(450, { nodes: ["a", "b"], algorithm: "ring", points: 50_000 });
 });
+
+test("a copy of the package that is dropped is collected", () => {
+  // V8 may hold on to the last one that it ran.
+  assert.ok(Number(run(process.execPath, ["--expose-gc", "test/programs/reload.mjs"])) <= 1);
+});

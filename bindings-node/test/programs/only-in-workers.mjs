@@ -21,13 +21,10 @@ if (isMainThread) {
   console.log(correct);
 } else {
   const { Router } = await import("shardwise");
+  const { CALLS, outcome } = await import("./every-call.mjs");
   globalThis.kept = Array.from({ length: 100 }, () => new Router({ shards: 1024 }));
   parentPort.postMessage(globalThis.kept[0].shard("user:123"));
   if (workerData === "exit") process.exit(0);
   // Be stopped anywhere: building a router, inside a batch, or throwing.
-  while (workerData === "terminate") {
-    try {
-      new Router(["a", "b"]).nodeMany(["a", "b", Math.random() < 0.5 ? "c" : null]);
-    } catch {}
-  }
+  while (workerData === "terminate") CALLS.forEach(outcome);
 }

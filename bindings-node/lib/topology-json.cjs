@@ -12,12 +12,18 @@ function exactToken(token) {
   return typeof token === "bigint" ? String(token) : token;
 }
 
+const BUILT_IN_PROTOTYPES = [Object.prototype, Array.prototype, BigInt.prototype];
+
 /**
+ * @this {Record<string, unknown>}
  * @param {string} field
- * @param {unknown} value
+ * @param {unknown} converted by its `toJSON`, which is undone if a library put it on a built-in type
  * @returns {unknown}
  */
-function replace(field, value) {
+function replace(field, converted) {
+  const isPatched = (/** @type {object} */ prototype) =>
+    "toJSON" in prototype && prototype.toJSON === Object(this[field]).toJSON;
+  const value = BUILT_IN_PROTOTYPES.some(isPatched) ? this[field] : converted;
   if (isList(value)) {
     return field === "tokens" ? Array.from(value, exactToken) : toArray(field, value);
   }
@@ -35,10 +41,7 @@ function replace(field, value) {
   }
 }
 
-/**
- * @param {string} name
- * @param {unknown} list
- */
+/** @type {(name: string, list: unknown) => string} */
 function listJson(name, list) {
   return JSON.stringify(toArray(name, list), replace);
 }
