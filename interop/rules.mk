@@ -20,7 +20,7 @@ $(INTEROP)/classes/Request.class: $(JAVA_DRIVERS) $(INTEROP)/jars/.ready
 
 $(INTEROP)/libmemcached: $(DRIVERS)/c/libmemcached.c
 	mkdir -p $(@D)
-	$(CC) -std=c99 -O2 -Wall -Wextra -Wpedantic -Wconversion -Werror $< -lmemcached -o $@
+	$(CC) -std=c99 -O2 -Wall -Wextra -Wpedantic -Wconversion -Werror $< -lmemcached -lmemcachedutil -o $@
 
 $(INTEROP)/go-peers: $(wildcard $(DRIVERS)/go/*)
 	go -C $(DRIVERS)/go build -buildvcs=false -o $@

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from peers.case import Failure
 from peers.families import all_peers
+from peers.families.proxies import TWO_ADDRESSES, nginx_replies
 from peers.observation import SEED, differences, observe
-from peers.sets import DOWN
+from peers.sets import DOWN, nodes
 
 
 def test_no_key_moves(observed):
@@ -17,3 +18,10 @@ def test_spymemcached_does_not_fail_over_to_the_next_point():
     """This is why it refuses `down`. It also shows that the comparison can fail."""
     peer = next(peer for peer in all_peers() if peer.name == "spymemcached")
     assert len(differences(observe(peer, replace(DOWN, failure=Failure.REMOVED)))) > 1000
+
+
+def test_nginx_takes_turns_among_the_addresses_of_one_name():
+    """This is why such a name is one node, and Shardwise cannot tell the address."""
+    [(name, addresses)] = TWO_ADDRESSES.items()
+    replies = nginx_replies(nodes("one name", [name]), [b"one key"] * 4)
+    assert sorted(headers[b"Address"].decode() for headers in replies) == sorted(addresses * 2)

@@ -24,6 +24,7 @@ ALPHABETS = [
 class Keys(Enum):
     """What a system takes as a key."""
 
+    ASCII = auto()  # words with no other characters, which PHP insists on
     WORDS = auto()  # text that fits a memcached command or an HTTP header
     TEXT = auto()
     BYTES = auto()
@@ -54,15 +55,25 @@ class Case:
     keys: "Keys | MakeKeys | None" = None
     # How the system is set up, in its driver's words, where the topology does not say.
     setup: tuple[str, ...] = ()
+    # Weights that the system is given and ignores, so that the topology has none.
+    ignored_weights: tuple[int, ...] = ()
 
     @property
     def servers(self) -> list[Server]:
         listed = self.topology.get("nodes", [])
         nodes: list[dict[str, Any]] = [{"name": n} if isinstance(n, str) else n for n in listed]
+        weights = self.ignored_weights or [node.get("weight", 1) for node in nodes]
         return [
-            Server(n["name"], self.addresses.get(n["name"], n["name"]), n.get("weight", 1))
-            for n in nodes
+            Server(n["name"], n.get("address") or self.addresses.get(n["name"], n["name"]), weight)
+            for n, weight in zip(nodes, weights, strict=True)
         ]
+
+    def option(self, name: str, default: str = "") -> str:
+        """The value of a NAME=VALUE in `setup`."""
+        values = (
+            word.removeprefix(f"{name}=") for word in self.setup if word.startswith(f"{name}=")
+        )
+        return next(values, default)
 
 
 # Makes KEY_COUNT or more different keys of a kind that `Keys` lacks.
@@ -84,17 +95,18 @@ def fresh_keys(case: Case, kind: Keys | MakeKeys, random: Random) -> list[bytes]
     if not isinstance(kind, Keys):
         return kind(random)
     keys = {b"{}a", b"a{}{b}", b"{{a}}", b"}a{", b"{a", b"{a}{b}"}
-    if kind is not Keys.WORDS:
+    if kind not in (Keys.ASCII, Keys.WORDS):
         keys |= {b"", b" ", b"a\0b", b"a b\r\n"}
     # On a ketama ring, these hash exactly to points.
     for server in case.servers:
         for label in (server.name[:200], server.name[:200].removesuffix(":11211")):
             keys |= {f"{label}-{number}".encode() for number in (0, 1, 38, 39, 40)}
+    alphabets = [letters for letters in ALPHABETS if kind is not Keys.ASCII or letters.isascii()]
     wanted = len(keys) + KEY_COUNT
     while len(keys) < wanted:
         length = random.randint(1, 60)
         if kind in (Keys.BYTES, Keys.PYTHON_BYTES) and random.random() < 0.3:
             keys.add(random.randbytes(length))
         else:
-            keys.add("".join(random.choices(random.choice(ALPHABETS), k=length)).encode())
+            keys.add("".join(random.choices(random.choice(alphabets), k=length)).encode())
     return sorted(keys)

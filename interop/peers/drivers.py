@@ -8,7 +8,7 @@ each a list with tabs between its items:
 2. the shard count, or each server's address and weight;
 3. the keys, in hexadecimal.
 
-The answer is one such line, of each key's shard.
+The answer is one such line, of each key's shard. A driver that stores the keys answers 0.
 """
 
 import atexit
@@ -65,11 +65,13 @@ def failing_addresses(case: Case) -> list[str]:
     return [server.address for server in case.servers] if case.failure else []
 
 
-def driver(*command: str) -> Place:
+def driver(*command: str, has_servers: bool = False) -> Place:
+    """`has_servers` says that the caller runs them, and holds the address of a failed one."""
+
     def place(case: Case, keys: list[bytes]) -> list[int]:
         members = [part for server in case.servers for part in (server.address, server.weight)]
         listed = list(map(str, members or [case.topology["shards"]]))
-        with refusing(failing_addresses(case)):
+        with refusing([] if has_servers else failing_addresses(case)):
             return ask(command, settings(case), listed, [key.hex() for key in keys])
 
     return place

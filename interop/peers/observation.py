@@ -41,6 +41,8 @@ def observe(peer: Peer, case: Case) -> Observation:
         topology["down"] = [0]
     if case.keys is Keys.PYTHON_BYTES:
         keys = [str(key).encode() for key in keys]
+    # As they would be dumped from a server.
+    keys = [topology.get("strip_prefix", "").encode() + key for key in keys]
     return Observation(peer, case, topology, keys, shards, homes)
 
 

@@ -17,18 +17,28 @@ from .case import FOLDER
 TIMEOUT = 120
 # Few enough requests in flight that neither side's buffers fill.
 PIPELINED = 100
-LOOPBACK = {"127.0.0.1": socket.AF_INET, "localhost": socket.AF_INET, "::1": socket.AF_INET6}
+LOOPBACK = {"127.0.0.1": "127.0.0.1", "localhost": "127.0.0.1", "::1": "::1"}
 
 Reply = TypeVar("Reply")
+Location = str | tuple[str, int]
+# The servers that outlive a case, each with its command.
+kept: dict[Location, tuple[Sequence[str], ExitStack]] = {}
 
 
-def endpoint(address: str) -> tuple[socket.socket, str | tuple[str, int]]:
-    """A new socket for `/path`, `unix:/path` or a loopback `host:port`, and where it leads."""
+def location(address: str) -> Location:
+    """Where `/path`, `unix:/path` or a loopback `host:port` leads. Any other host is an error."""
     if address.startswith(("/", "unix:")):
-        return socket.socket(socket.AF_UNIX), address.removeprefix("unix:")
+        return address.removeprefix("unix:")
     host, _, port = address.rpartition(":")
-    host = host.strip("[]")
-    return socket.socket(LOOPBACK[host]), (host, int(port))
+    return LOOPBACK[host.strip("[]")], int(port)
+
+
+def endpoint(address: str) -> tuple[socket.socket, Location]:
+    """A new socket for the address, and where it leads."""
+    where = location(address)
+    if isinstance(where, str):
+        return socket.socket(socket.AF_UNIX), where
+    return socket.socket(socket.AF_INET6 if ":" in where[0] else socket.AF_INET), where
 
 
 @contextmanager
@@ -36,6 +46,7 @@ def refusing(addresses: Iterable[str]) -> Iterator[None]:
     """Holds the addresses without listening, as failed servers. Fails if one is another's."""
     with ExitStack() as stack:
         for address in addresses:
+            stop_kept([location(address)])
             holder, where = endpoint(address)
             stack.enter_context(holder).setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             try:
@@ -54,7 +65,7 @@ def is_listening(address: str) -> bool:
 
 
 @contextmanager
-def running(command: Sequence[str], addresses: Sequence[str]) -> Iterator[None]:
+def running(command: Sequence[str], addresses: Sequence[str], **environment: str) -> Iterator[None]:
     """Runs a server, which must listen on just these addresses, until the block ends."""
     program = shutil.which(command[0], path=f"{os.environ['PATH']}:/usr/sbin")
     if program is None:
@@ -63,7 +74,13 @@ def running(command: Sequence[str], addresses: Sequence[str]) -> Iterator[None]:
     with refusing(addresses):
         pass
     with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen([program, *command[1:]], cwd=FOLDER, stdout=log, stderr=log)
+        process = subprocess.Popen(
+            [program, *command[1:]],
+            cwd=FOLDER,
+            env=os.environ | environment,
+            stdout=log,
+            stderr=log,
+        )
         try:
             deadline = time.monotonic() + TIMEOUT
             while not all(map(is_listening, addresses)):
@@ -78,6 +95,20 @@ def running(command: Sequence[str], addresses: Sequence[str]) -> Iterator[None]:
             for path in (a.removeprefix("unix:") for a in addresses):
                 if path.startswith("/"):
                     Path(path).unlink(missing_ok=True)
+
+
+def keep_running(command: Sequence[str], address: str) -> None:
+    """Starts a server unless it runs. It stays until its address is needed, or the tests end."""
+    where = location(address)
+    if where not in kept or kept[where][0] != command:
+        stack = ExitStack()
+        stack.enter_context(running(command, [address]))
+        kept[where] = command, stack
+
+
+def stop_kept(locations: Iterable[Location]) -> None:
+    for where in kept.keys() & locations:
+        kept.pop(where)[1].close()
 
 
 def exchange(

@@ -33,10 +33,22 @@ def spelt(note: str, addresses: Mapping[str, str], **how: Any) -> Case:
 
 
 def having(cases: Iterable[Case], **options: object) -> list[Case]:
-    words = ", ".join(f"{name}={value}" for name, value in options.items())
+    words = "".join(f", {name}={value}" for name, value in options.items())
     return [
-        replace(case, note=f"{case.note}, {words}", topology={**case.topology, **options})
+        replace(case, note=f"{case.note}{words}", topology={**case.topology, **options})
         for case in cases
+    ]
+
+
+def each_hash(names: Iterable[str], cases: list[Case], **options: object) -> list[Case]:
+    return [case for name in names for case in having(cases, **options, hash=name)]
+
+
+def set_up(words: str, cases: Iterable[Case], **options: object) -> list[Case]:
+    """The cases with the system set up by these words, which must equal these options."""
+    return [
+        replace(case, note=f"{words or 'no options'}: {case.note}", setup=tuple(words.split()))
+        for case in having(cases, **options)
     ]
 
 
@@ -55,6 +67,8 @@ def documented(algorithm: str, **how: Any) -> list[Case]:
 A_SOCKET, B_SOCKET = f"{FOLDER}/a.sock", f"{FOLDER}/b.sock"
 
 DEFAULT_PORT = nodes("the default port", local(11211, 21001, 21002))
+SEVEN = nodes("7 nodes", equal(7))
+PORTS = [DEFAULT_PORT, SEVEN]
 KETAMA = [
     DEFAULT_PORT,
     nodes("7 nodes, which doubles round down", equal(7)),
@@ -66,8 +80,10 @@ WEIGHTS = nodes("weights", weighed(1, 2, 3, 5, 8))
 ROUNDED_WEIGHTS = nodes("weights that each arithmetic rounds apart", weighed(1, 5, 235, 253, 506))
 KETAMA_WEIGHTS = [WEIGHTS, ROUNDED_WEIGHTS]
 ZERO_WEIGHT = nodes("a weight of 0", weighed(2, 0, 1))
+IGNORED_WEIGHTS = nodes("weights that are ignored", equal(3), ignored_weights=(1, 2, 3))
 MANY = nodes("100 nodes, the most that libmemcached takes", equal(100))
 ANY_NAMES = nodes("names that are no addresses", ["cache", "é", "ノード", "[::1]:11211", "/a.sock"])
 EJECTED = nodes("a server is ejected", weighed(3, 1, 2, 5, 1), failure=Failure.REMOVED)
 DOWN = nodes("a server is down", local(9621, 23218, 21001, 21002, 21003), failure=Failure.DOWN)
+HEAVY_DOWN = nodes("a heavy server is down", weighed(3, 1, 2, 5, 4), failure=Failure.DOWN)
 SHARD_COUNTS = counts(1, 12, 1000, 65_537, 2**31 - 1)

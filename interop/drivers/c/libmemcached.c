@@ -3,6 +3,7 @@
 #define _DEFAULT_SOURCE /* getline and strsep */
 
 #include <libmemcached/memcached.h>
+#include <libmemcached/util.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,22 +55,16 @@ static void eject(memcached_st *client, uint32_t server) {
   require(client, MEMCACHED_FAILURE);
 }
 
-static memcached_st *configured(const char *settings, char *members) {
-  memcached_st *client = memcached_create(NULL);
-  /* Plain ketama turns weighted, and keeps its hash, when a server's weight is over 1. */
-  int is_plain = strstr(settings, "weighted=false") || strstr(settings, "one_at_a_time");
-  set(client, is_plain ? MEMCACHED_BEHAVIOR_KETAMA : MEMCACHED_BEHAVIOR_KETAMA_WEIGHTED, 1);
-  if (strstr(settings, "md5")) {
-    set(client, MEMCACHED_BEHAVIOR_HASH, MEMCACHED_HASH_MD5);
+static memcached_hash_t hash_named(const char *name) {
+  /* In the order of memcached_hash_t. */
+  static const char *const names[] = {"one_at_a_time", "md5",      "crc",      "fnv1_64",
+                                      "fnv1a_64",      "fnv1_32",  "fnv1a_32", "hsieh",
+                                      "murmur",        "jenkins",  "murmur3"};
+  unsigned hash = 0;
+  while (hash < sizeof names / sizeof *names && strcmp(names[hash], name) != 0) {
+    hash++;
   }
-  while (members) {
-    char *address = strsep(&members, "\t");
-    add_server(client, address, (uint32_t)atol(strsep(&members, "\t")));
-  }
-  if (strstr(settings, "first-fails")) {
-    eject(client, 0);
-  }
-  return client;
+  return (memcached_hash_t)hash;
 }
 
 static void print_shards(memcached_st *client, char *keys) {
@@ -85,6 +80,38 @@ static void print_shards(memcached_st *client, char *keys) {
   fflush(stdout);
 }
 
+/* Takes the steps in their order, which matters to the library. */
+static void answer(char *settings, char *members, char *keys) {
+  memcached_st *const original = memcached_create(NULL), *client = original;
+  memcached_pool_st *pool = NULL;
+  while (settings) {
+    const char *step = strsep(&settings, "\t");
+    if (strcmp(step, "KETAMA") == 0) {
+      set(client, MEMCACHED_BEHAVIOR_KETAMA, 1);
+    } else if (strcmp(step, "KETAMA_WEIGHTED") == 0) {
+      set(client, MEMCACHED_BEHAVIOR_KETAMA_WEIGHTED, 1);
+    } else if (strncmp(step, "HASH=", 5) == 0) {
+      set(client, MEMCACHED_BEHAVIOR_HASH, hash_named(step + 5));
+    } else if (strcmp(step, "servers") == 0) {
+      while (members) {
+        char *address = strsep(&members, "\t");
+        add_server(client, address, (uint32_t)atol(strsep(&members, "\t")));
+      }
+    } else if (strcmp(step, "pool") == 0) {
+      pool = memcached_pool_create(original, 1, 1);
+      client = memcached_pool_fetch(pool, NULL, NULL);
+    } else if (strcmp(step, "first-fails") == 0) {
+      eject(client, 0);
+    }
+  }
+  print_shards(client, keys);
+  if (pool) {
+    require(original, memcached_pool_release(pool, client));
+    memcached_pool_destroy(pool);
+  }
+  memcached_free(original);
+}
+
 int main(void) {
   char *lines[3] = {NULL};
   size_t sizes[3] = {0};
@@ -96,8 +123,6 @@ int main(void) {
       }
       lines[at][length - 1] = '\0';
     }
-    memcached_st *client = configured(lines[0], lines[1]);
-    print_shards(client, lines[2]);
-    memcached_free(client);
+    answer(lines[0], lines[1], lines[2]);
   }
 }

@@ -1,5 +1,4 @@
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static net.spy.memcached.DefaultHashAlgorithm.KETAMA_HASH;
 
 import java.io.IOException;
 import java.lang.reflect.Proxy;
@@ -7,8 +6,13 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.function.ToIntFunction;
 import net.spy.memcached.AddrUtil;
+import net.spy.memcached.ConnectionFactory;
+import net.spy.memcached.ConnectionFactoryBuilder;
+import net.spy.memcached.DefaultHashAlgorithm;
 import net.spy.memcached.KetamaConnectionFactory;
 import net.spy.memcached.KetamaNodeKeyFormatter.Format;
 import net.spy.memcached.MemcachedNode;
@@ -32,11 +36,7 @@ public final class Spymemcached {
         weights.put(address, Integer.valueOf(members.get(at + 1)));
       }
     }
-    var factory =
-        weights.isEmpty()
-            ? new KetamaConnectionFactory()
-            : new KetamaConnectionFactory(1, 1, 1, KETAMA_HASH, Format.SPYMEMCACHED, weights);
-    var locator = factory.createLocator(nodes);
+    var locator = factory(request, weights).createLocator(nodes);
     MemcachedNode failed = request.settings().contains("first-fails") ? nodes.get(0) : null;
     return bytes -> {
       String key = new String(bytes, UTF_8);
@@ -47,6 +47,28 @@ public final class Spymemcached {
       }
       return nodes.indexOf(node);
     };
+  }
+
+  private static ConnectionFactory factory(
+      Request request, Map<InetSocketAddress, Integer> weights) {
+    boolean isModula = request.option("distribution", "").equals("modula");
+    String name = request.option("hash", isModula ? "native" : "ketama");
+    var hash = DefaultHashAlgorithm.valueOf(name.toUpperCase(Locale.ROOT) + "_HASH");
+    if (!weights.isEmpty()) {
+      return new KetamaConnectionFactory(1, 1, 1, hash, Format.SPYMEMCACHED, weights);
+    }
+    if (!isModula && hash == DefaultHashAlgorithm.KETAMA_HASH) {
+      return new KetamaConnectionFactory();
+    }
+    // What is not set here is the builder's own default.
+    var builder = new ConnectionFactoryBuilder();
+    if (!isModula) {
+      builder.setLocatorType(ConnectionFactoryBuilder.Locator.CONSISTENT);
+    }
+    if (hash != DefaultHashAlgorithm.NATIVE_HASH) {
+      builder.setHashAlg(hash);
+    }
+    return builder.build();
   }
 
   /** The locator reads nothing of a node but its address. */

@@ -1,38 +1,51 @@
 """twemproxy and nginx. Each is asked by sending it the keys as a client would."""
 
-from contextlib import ExitStack
 from io import BufferedReader
 
 from ..case import FOLDER, Case, Failure, Keys, Peer, Server
-from ..processes import exchange, read_line, refusing, running
+from ..processes import exchange, read_line, running
 from ..sets import (
     A_SOCKET,
     B_SOCKET,
     DEFAULT_PORT,
     EJECTED,
+    HEAVY_DOWN,
     KETAMA,
     KETAMA_WEIGHTS,
     WEIGHTS,
     documented,
+    each_hash,
     equal,
     having,
     local,
     nodes,
+    set_up,
     spelt,
 )
 from ..stores import Memcached, Redis
 
 FRONT = str(FOLDER / "front.sock")
+TWO_ADDRESSES = {"two.localhost:21009": ["127.0.0.1:21009", "[::1]:21009"]}
 
 
-def nginx(case: Case, keys: list[bytes]) -> list[int]:
+def nginx_replies(case: Case, keys: list[bytes]) -> list[dict[bytes, bytes]]:
+    """The headers of the reply to each key. The same nginx plays the upstream servers."""
     upstreams = [f"server {server.address} weight={server.weight}" for server in case.servers]
     if case.failure:
         upstreams[0] += " down"
-    # The same nginx plays the upstream servers, each answering with its number.
-    backends = [
-        f"server {{ listen {server.address}; add_header Shard {shard}; return 204; }}"
+    if "backup" in case.setup:
+        upstreams.append(f"server unix:{B_SOCKET} backup")
+    # nginx refuses a backup that comes after this line.
+    upstreams.append("hash $http_key" + " consistent" * ("distribution" not in case.topology))
+    listeners = [
+        (shard, address)
         for shard, server in enumerate(case.servers)
+        for address in TWO_ADDRESSES.get(server.address, [server.address])
+    ]
+    backends = [
+        f"server {{ listen {address}; add_header Shard {shard}; add_header Address {address};"
+        " return 204; }"
+        for shard, address in listeners
     ]
     buffers = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
     (FOLDER / "nginx.conf").write_text(f"""
@@ -40,7 +53,7 @@ def nginx(case: Case, keys: list[bytes]) -> list[int]:
         http {{
             access_log off; keepalive_requests 1000000;
             {" ".join(f"{kind}_temp_path {kind};" for kind in buffers)}
-            upstream pool {{ hash $http_key consistent; {"; ".join(upstreams)}; keepalive 64; }}
+            upstream pool {{ {"; ".join(upstreams)}; keepalive 64; }}
             server {{
                 listen unix:{FRONT};
                 proxy_http_version 1.1; proxy_set_header Connection ""; proxy_next_upstream off;
@@ -48,15 +61,24 @@ def nginx(case: Case, keys: list[bytes]) -> list[int]:
             }}
             {" ".join(backends)}
         }}""")
+    # nss_wrapper answers nginx's look-ups from this file.
+    (FOLDER / "hosts").write_text(
+        "127.0.0.1 localhost\n127.0.0.1 two.localhost\n::1 two.localhost\n"
+    )
+    hosts = {"LD_PRELOAD": "libnss_wrapper.so", "NSS_WRAPPER_HOSTS": str(FOLDER / "hosts")}
 
-    def read_shard(stream: BufferedReader) -> int:
+    def read_headers(stream: BufferedReader) -> dict[bytes, bytes]:
         head = list(iter(lambda: read_line(stream), b""))
-        return int(dict(line.split(b": ", 1) for line in head[1:])[b"Shard"])
+        return dict(line.split(b": ", 1) for line in head[1:])
 
     command = ["nginx", "-p", str(FOLDER), "-c", "nginx.conf", "-e", "stderr"]
-    with running(command, [FRONT, *(server.address for server in case.servers)]):
+    with running(command, [FRONT, *(address for _, address in listeners)], **hosts):
         requests = [b"GET / HTTP/1.1\r\nHost: pool\r\nKey: %b\r\n\r\n" % key for key in keys]
-        return exchange(FRONT, requests, read_shard)
+        return exchange(FRONT, requests, read_headers)
+
+
+def nginx(case: Case, keys: list[bytes]) -> list[int]:
+    return [int(headers[b"Shard"]) for headers in nginx_replies(case, keys)]
 
 
 def twemproxy_server(server: Server) -> str:
@@ -66,9 +88,9 @@ def twemproxy_server(server: Server) -> str:
 
 def twemproxy(case: Case, keys: list[bytes]) -> list[int]:
     backend = Redis() if case.keys is Keys.BYTES else Memcached()
-    settings = [f"listen: {FRONT}", "distribution: ketama"]
-    if "hash" in case.topology:
-        settings.append(f"hash: {case.topology['hash']}")
+    settings = [f"listen: {FRONT}"]
+    for name in case.topology.keys() & {"distribution", "hash", "hash_tag"}:
+        settings.append(f'{name}: "{case.topology[name]}"')
     if case.topology.get("hash_tags"):
         settings.append('hash_tag: "{}"')
     if isinstance(backend, Redis):
@@ -78,32 +100,29 @@ def twemproxy(case: Case, keys: list[bytes]) -> list[int]:
     settings += ["servers:", *(f'- "{twemproxy_server(server)}"' for server in case.servers)]
     (FOLDER / "pool.yml").write_text("pool:\n" + "".join(f"  {line}\n" for line in settings))
 
-    addresses = dict(enumerate(server.address for server in case.servers))
-    with ExitStack() as stack:
-        if case.failure:
-            stack.enter_context(refusing([addresses.pop(0)]))
-        for address in addresses.values():
-            stack.enter_context(backend.run(address))
-        command = ["nutcracker", "-c", "pool.yml", "-a", "127.0.0.1", "-s", "21000"]
-        stack.enter_context(running(command, [FRONT, "127.0.0.1:21000"]))
+    command = ["nutcracker", "-c", "pool.yml", "-a", "127.0.0.1", "-s", "21000"]
+    with backend.serving(case), running(command, [FRONT, "127.0.0.1:21000"]):
         if case.failure:
             for number in range(200):
                 exchange(FRONT, [backend.store(b"until-ejected-%d" % number)], read_line)
         exchange(FRONT, list(map(backend.store, keys)), read_line)
-        homes: dict[bytes, int] = {}
-        for shard, address in addresses.items():
-            sought = [key for key in keys if key not in homes]
-            found = zip(sought, backend.has(address, sought), strict=True)
-            homes |= {key: shard for key, is_there in found if is_there}
-    return [homes[key] for key in keys]
+        return backend.find(case, keys)
 
 
+HASHES = "md5 one_at_a_time crc16 crc32 crc32a fnv1_32 fnv1a_32 fnv1_64 hsieh jenkins murmur"
 ALIASES = spelt(
     "aliases",
     dict(zip(["a", "é", "c:11211:11211", "d" * 255], equal(4), strict=True)),
 )
 # With these names, hashing the empty key would give another server than its fixed hash of 0.
 REDIS_POOL = spelt("a Redis pool", {n: f"{FOLDER}/{n}.sock" for n in "abde"}, keys=Keys.BYTES)
+UNEVEN_POOL = nodes(
+    "a Redis pool with weights",
+    [{"name": name, "weight": weight} for name, weight in zip("ebad", (7, 5, 3, 2), strict=True)],
+    addresses=REDIS_POOL.addresses,
+    keys=Keys.BYTES,
+)
+UNSORTED = nodes("servers that it sorts", local(21002, 9621, 11211, 21001))
 TWEMPROXY = [
     *KETAMA,
     *KETAMA_WEIGHTS,
@@ -113,6 +132,12 @@ TWEMPROXY = [
     nodes("host names, IPv6 and sockets", ["localhost:21001", "::1:21002", A_SOCKET, B_SOCKET]),
     *having([DEFAULT_PORT, REDIS_POOL], hash="md5"),
     *having([WEIGHTS, REDIS_POOL], hash_tags=True),
+    *having([REDIS_POOL], hash_tag="{}"),
+    *having([REDIS_POOL], hash_tag="ab"),
+    *having([WEIGHTS], hash_tag="::", distribution="modula"),
+    *having([DEFAULT_PORT, WEIGHTS, ALIASES, UNSORTED, REDIS_POOL, EJECTED], distribution="modula"),
+    *each_hash(HASHES.split(), [UNEVEN_POOL], distribution="modula"),
+    *each_hash(HASHES.split()[1:], [REDIS_POOL]),
 ]
 
 NGINX = [
@@ -124,6 +149,10 @@ NGINX = [
         "the owner of a shared point is down", local(25385, 25456) + equal(4), failure=Failure.DOWN
     ),
     nodes("host names, IPv6 and sockets", ["localhost:21001", "[::1]:21002", f"unix:{A_SOCKET}"]),
+    nodes("a name with two addresses", [*TWO_ADDRESSES, *equal(2)]),
+    *set_up("backup", [WEIGHTS]),
+    *having([*KETAMA_WEIGHTS, UNSORTED, HEAVY_DOWN], distribution="modula"),
+    *set_up("backup", [WEIGHTS], distribution="modula"),
 ]
 
 PEERS = [
