@@ -1,4 +1,4 @@
-.PHONY: test-rust test-rust-api lint-rust
+.PHONY: test-rust test-rust-api lint-rust schema
 test: test-rust test-rust-api
 lint: lint-rust
 
@@ -7,6 +7,9 @@ test-rust:
 	cargo build --locked -p shardwise
 	$(DOC_EXAMPLES) rust --file example.rs --run 'rustc --edition 2024 -D warnings {} \
 		--extern shardwise=$(TARGET)/debug/libshardwise.rlib -L $(TARGET)/debug/deps && ./example'
+
+schema:
+	WRITE_SCHEMA=1 cargo test --locked -p shardwise --test suite the_schema_is_current
 
 # API_FLAGS=--add puts new names in core/api.txt.
 test-rust-api:

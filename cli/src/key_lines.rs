@@ -1,7 +1,7 @@
 //! Lines of output about one key each: tab-separated, or JSON.
 
 use anyhow::Result;
-use shardwise::analysis::format::is_control;
+use shardwise::internal::escape_line;
 use shardwise::limits::{MAX_NAME_BYTES, MAX_NODES};
 use shardwise::{Error, Key, Router, convert};
 use shardwise_cli::keyfile::{Encoding, KeyList};
@@ -139,16 +139,5 @@ fn escape(bytes: &[u8], out: &mut Vec<u8>) {
     if bytes.iter().copied().all(is_plain) {
         return out.extend_from_slice(bytes);
     }
-    for chunk in bytes.utf8_chunks() {
-        for c in chunk.valid().chars() {
-            let mut buffer = [0; 4];
-            let encoded = c.encode_utf8(&mut buffer).as_bytes();
-            if c == '\\' || is_control(c) {
-                out.extend(encoded.escape_ascii());
-            } else {
-                out.extend_from_slice(encoded);
-            }
-        }
-        out.extend(chunk.invalid().escape_ascii());
-    }
+    escape_line(bytes, out);
 }

@@ -15,7 +15,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
-use shardwise::analysis::format::visible;
+use shardwise::internal::escaped;
 
 use commands::Command;
 
@@ -58,5 +58,5 @@ fn main() -> ExitCode {
 
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed one.
 fn tell(kind: &str, message: &str) {
-    let _ = writeln!(std::io::stderr(), "{kind}: {}", visible(message));
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", escaped(message));
 }

@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::{Encoding, UTF_8};
+use shardwise::internal::{excerpt, option_from_text, options_help, quoted, warnings};
 use shardwise::limits::MAX_JSON_BYTES;
-use shardwise::{Algorithm, Error, Router, Topology, convert};
+use shardwise::{Algorithm, Error, OptionValue, Router, Topology, convert};
 
 use crate::tell;
 
@@ -30,6 +31,14 @@ pub struct TopologyArguments {
     /// How to place keys [default: jump with --shards, rendezvous with --nodes]
     #[arg(long, value_name = "NAME", conflicts_with = "topology", value_parser = algorithm())]
     pub algorithm: Option<Algorithm>,
+    /// An option of the algorithm, such as hash_tags=true; may be repeated
+    #[arg(
+        long = "option",
+        value_name = "NAME=VALUE",
+        conflicts_with = "topology"
+    )]
+    #[arg(value_parser = option, long_help = option_help())]
+    pub options: Vec<(String, OptionValue)>,
 }
 
 impl TopologyArguments {
@@ -41,20 +50,39 @@ impl TopologyArguments {
         if let Some(name) = names.clone().find(|name| name.trim() != *name) {
             tell(
                 "note",
-                &format!("node names are never trimmed, and {name:?} has outer spaces"),
+                &format!(
+                    "node names are never trimmed, and {} has outer spaces",
+                    quoted(name)
+                ),
             );
         }
         let mut topology = self
             .shards
             .map_or_else(|| Topology::nodes(names), Topology::shards);
         topology.algorithm = self.algorithm;
-        Ok(Router::new(topology)?)
+        for (name, value) in &self.options {
+            ensure!(
+                topology.option(name).is_none(),
+                "--option {name} is repeated"
+            );
+            topology = topology.with_option(name, value.clone());
+        }
+        Ok(with_warnings(Router::new(topology)?))
     }
 }
 
 pub fn read(path: &Path) -> Result<Router> {
     let build = || Ok::<_, anyhow::Error>(Router::from_json(read_utf8(path)?)?);
-    build().with_context(|| path.display().to_string())
+    build()
+        .map(with_warnings)
+        .with_context(|| path.display().to_string())
+}
+
+fn with_warnings(router: Router) -> Router {
+    for warning in warnings(&router) {
+        tell("warning", &warning);
+    }
+    router
 }
 
 fn read_utf8(path: &Path) -> Result<Vec<u8>> {
@@ -79,7 +107,19 @@ fn read_utf8(path: &Path) -> Result<Vec<u8>> {
 fn shard_count(text: &str) -> Result<u32, Error> {
     convert::shard_count(
         text.parse()
-            .map_err(|_| Error::shard_count(text.escape_debug()))?,
+            .map_err(|_| Error::shard_count(excerpt(text)))?,
+    )
+}
+
+fn option(text: &str) -> Result<(String, OptionValue)> {
+    let (name, value) = text.split_once('=').context("write NAME=VALUE")?;
+    Ok((name.into(), option_from_text(name, value)?))
+}
+
+fn option_help() -> String {
+    format!(
+        "An option of the algorithm; may be repeated\n\n{}",
+        options_help()
     )
 }
 

@@ -16,37 +16,39 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+// Some shared parts serve only the drop-in algorithms.
+#![cfg_attr(not(feature = "drop-in"), allow(dead_code, unused_imports))]
 
-mod algorithm;
+// Each of these imports only those after it.
+#[doc(hidden)]
+pub mod internal;
+
 pub mod analysis;
-mod batch;
-pub mod convert;
-#[cfg(feature = "drop-in")]
-mod dropin;
-mod error;
-mod functions;
-mod hashing;
+
+mod router;
+
+mod algorithms;
+
+mod placement;
+
+mod topology;
+
+mod key;
+
 #[allow(unsafe_code)]
 mod kernel;
-mod key;
-mod keys;
-pub mod limits;
-mod live;
-mod memory;
-mod mix;
-mod placement;
-mod router;
-mod topology;
-mod wording;
 
-pub use algorithm::Algorithm;
-pub use error::{Error, ErrorCode, Result};
-pub use functions::{jump, shard, shard_many, shard_many_into, xxh64};
+mod error;
+
+pub use algorithms::Algorithm;
+pub use error::{Error, ErrorCode, Result, limits};
 pub use kernel::Kernel;
-pub use key::Key;
-pub use keys::{KeyBuffer, Keys, PackedKeys};
-pub use router::{DEFAULT_MAX_LOAD, Explanation, Preference, Router};
-pub use topology::{Node, ShardRef, Topology};
+pub use key::{Key, KeyBuffer, Keys, PackedKeys, convert, xxh64};
+pub use router::{
+    DEFAULT_MAX_LOAD, Explanation, Preference, Router, Topology, jump, shard, shard_many,
+    shard_many_into,
+};
+pub use topology::{Node, OptionValue, ShardRef};
 
 /// The version of this library, which every binding shares.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

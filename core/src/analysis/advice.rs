@@ -39,7 +39,7 @@ pub(super) fn for_balance(router: &Router, keys: u64, has_braces: bool) -> Strin
 }
 
 fn for_ring(router: &Router, keys: u64) -> String {
-    let nodes = router.topology().node_list();
+    let nodes = router.document().nodes();
     if nodes.iter().any(|node| node.tokens.is_some()) {
         return "The tokens give nodes unequal parts of the ring. Space them evenly, or remove \
                 them and let \"points\" place each node."

@@ -49,24 +49,6 @@ fn two_digits(value: f64, least_decimals: usize) -> String {
     format!("{value:.*}", needed.clamp(least_decimals, 12))
 }
 
-/// Whether a character could move a terminal's cursor or reorder the text around it.
-pub fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// A name with its control characters escaped.
-pub fn visible(name: &str) -> String {
-    let mut text = String::new();
-    for c in name.chars() {
-        if is_control(c) {
-            text.extend(c.escape_default());
-        } else {
-            text.push(c);
-        }
-    }
-    text
-}
-
 /// At most `most` characters of a name. Names differ at either end, so the middle goes.
 pub fn shortened(name: &str, most: usize) -> String {
     let len = name.chars().count();

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use super::format;
+use crate::error::quoting::escaped;
 use crate::limits::MAX_NODES;
 use crate::{Router, ShardRef};
 
@@ -36,7 +37,7 @@ impl Place {
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Node(name) => f.write_str(&format::visible(name)),
+            Self::Node(name) => f.write_str(&escaped(name)),
             Self::Shard(shard) => write!(f, "{shard}"),
             Self::Shards(first, last) => write!(f, "{first}-{last}"),
         }

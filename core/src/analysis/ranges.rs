@@ -7,15 +7,11 @@ use serde::{Serialize, Serializer};
 
 use super::Place;
 use super::places::Side;
-use crate::{Algorithm, Router};
+use crate::Router;
 
 /// The width of a ring's hashes.
 pub fn ring_bits(router: &Router) -> u32 {
-    if router.algorithm() == Algorithm::Ring {
-        64
-    } else {
-        32
-    }
+    router.ring().map_or(u64::BITS, |ring| ring.bits())
 }
 
 /// Each stretch of a ring, from hash 0 up, as its last hash and the live shard that owns it.
@@ -61,7 +57,7 @@ pub struct MovedRanges {
     pub count: u64,
     /// The fraction of all hashes that they cover.
     pub share: f64,
-    /// The width of the rings' hashes: 64, or 32 for a drop-in ring.
+    /// The width of the rings' hashes: 64 for `ring`, and 32 for most drop-in rings.
     pub bits: u32,
     old: Side,
     new: Side,

@@ -1,6 +1,7 @@
 //! The inner loops, and the one place that picks an instruction set for them at run time.
 
 mod lanes;
+pub(crate) mod mix;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -8,7 +9,6 @@ mod x86;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 pub(crate) use lanes::in_lanes;
-#[cfg(feature = "drop-in")]
 pub(crate) use portable::advance;
 
 /// An instruction set for the inner loops. Every one gives the same shards; the best that the CPU

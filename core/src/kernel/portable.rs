@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable;
 
 use super::in_lanes;
-use crate::mix::finish_mix;
+use crate::kernel::mix::finish_mix;
 
 /// Whether every CPU of this architecture has a fused multiply-add and a floor instruction.
 pub(super) const ALWAYS_FUSED: bool = cfg!(target_arch = "aarch64");

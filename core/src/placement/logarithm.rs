@@ -9,7 +9,7 @@ const MANTISSA_BITS: u32 = 52;
 /// Every operation is monotonic in its positive operands. The series is cut off short of its
 /// sum, by far more than a rounding error, so the order holds across powers of two as well.
 #[inline(always)]
-pub(super) fn negative_log(score: u64) -> f64 {
+pub(crate) fn negative_log(score: u64) -> f64 {
     let bits = (((score >> 11) | 1) as i64 as f64).to_bits();
     let halvings = f64::from(1023 + 52 - (bits >> MANTISSA_BITS) as i32);
     let mantissa = f64::from_bits(bits & ((1 << MANTISSA_BITS) - 1) | 0.5f64.to_bits());
@@ -24,15 +24,15 @@ pub(super) fn negative_log(score: u64) -> f64 {
 
 /// A positive weight, split so that dividing it can neither overflow nor underflow.
 #[derive(Clone, Copy)]
-pub(super) struct SplitWeight {
+pub(crate) struct SplitWeight {
     /// From 1 up to 2.
-    pub(super) mantissa: f64,
+    pub(crate) mantissa: f64,
     /// The power of two, biased to be positive and shifted to where a double keeps its own.
-    pub(super) exponent: u64,
+    pub(crate) exponent: u64,
 }
 
 impl SplitWeight {
-    pub(super) fn new(weight: f64) -> Self {
+    pub(crate) fn new(weight: f64) -> Self {
         const SUBNORMAL_SHIFT: u64 = 64;
         let (bits, bias) = if weight.is_normal() {
             (weight.to_bits(), SUBNORMAL_SHIFT)
@@ -47,7 +47,7 @@ impl SplitWeight {
 
     /// A number that is ordered as weight / -ln(score) is.
     #[inline(always)]
-    pub(super) fn rank(self, score: u64) -> u64 {
+    pub(crate) fn rank(self, score: u64) -> u64 {
         (self.mantissa / negative_log(score)).to_bits() + self.exponent
     }
 }
@@ -58,7 +58,7 @@ mod tests {
 
     #[test]
     fn matches_the_platform_logarithm_to_seven_digits() {
-        for score in (1..10_000).map(crate::mix::mix) {
+        for score in (1..10_000).map(crate::kernel::mix::mix) {
             let exact = -(score as f64 / 2f64.powi(64)).ln();
             assert!((negative_log(score) / exact - 1.0).abs() < 1e-7, "{score}");
         }

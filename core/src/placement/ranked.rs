@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
-use super::Visit;
+use super::{Visit, steps};
 
 /// How many more shards each pass over the candidates sorts than the last.
 const GROWTH: usize = 64;
@@ -16,7 +16,10 @@ pub(crate) fn walk_by_rank<R: Copy + Ord>(
     rank: impl Fn(u32) -> R,
     visit: &mut Visit<'_>,
 ) -> ControlFlow<()> {
-    let entries = shards.map(|shard| (Reverse(rank(shard)), shard));
+    let entries = shards.map(|shard| {
+        steps::count_one();
+        (Reverse(rank(shard)), shard)
+    });
     let Some(mut last_shown) = entries.clone().min() else {
         return ControlFlow::Continue(());
     };

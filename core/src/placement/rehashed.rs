@@ -2,18 +2,18 @@
 
 use std::ops::ControlFlow;
 
-use super::Visit;
 use super::ranked::walk_by_rank;
-use crate::live::Live;
-use crate::mix::{mix, splitmix};
+use super::{Live, Visit, steps};
+use crate::kernel::mix::{mix, splitmix};
 use crate::xxh64;
 
 const REHASHES: u64 = 63;
 
 /// `place`'s shard for the hash, then for its rehashes, then every shard by a score.
 ///
-/// No part changes its order when a shard is added, so growth moves keys only to the new one.
-pub(super) fn walk(
+/// No part changes its order when a shard is added, but the new shard can take the place of
+/// an old one in the first two.
+pub(crate) fn walk(
     hash: u64,
     place: impl Fn(u64) -> u32,
     live: &Live,
@@ -23,6 +23,7 @@ pub(super) fn walk(
     // Hashed again, so that the rehashes share no bits with what `place` draws from the hash.
     let seed = xxh64(hash.to_le_bytes());
     for rehash in 1..=REHASHES {
+        steps::count_one();
         visit(place(mix(seed.wrapping_add(rehash))))?;
     }
     walk_by_rank(

@@ -1,10 +1,13 @@
 //! Bounded loads: Mirrokni, Thorup and Zadimoghaddam, "Consistent Hashing with Bounded Loads"
 //! (arXiv 1608.01350).
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::ops::ControlFlow;
 
 use super::Router;
-use crate::{Error, KeyBuffer, Keys, Result, memory, xxh64};
+use crate::error::memory;
+use crate::placement::{Live, Probe};
+use crate::{Error, KeyBuffer, Keys, Result, xxh64};
 
 /// The `max_load` that every language's `assign` takes by default.
 pub const DEFAULT_MAX_LOAD: f64 = 1.25;
@@ -48,27 +51,113 @@ impl Router {
         };
         order.sort_unstable_by(compare);
         let distinct = || order.chunk_by(|left, right| compare(left, right).is_eq());
-        let key_count = distinct().count();
-        let capacity =
-            |shard| (max_load * key_count as f64 * self.share(shard) * ROUNDING_MARGIN).ceil();
 
         let mut shards = self.shard_many(keys)?;
-        let mut loads = HashMap::<u32, usize>::new();
-        loads.try_reserve(key_count.min(self.live_count() as usize))?;
+        let mut loads = Loads::new(self, distinct().count(), max_load)?;
+        let mut overflows = HashMap::<(u64, Vec<u8>), Overflow>::new();
         for copies in distinct() {
-            let has_room = |shard| {
-                loads
-                    .get(&shard)
-                    .is_none_or(|&load| (load as f64) < capacity(shard))
-            };
             let index = copies[0].1;
-            let shard = match shards[index] {
-                own if has_room(own) => own,
-                _ => self.first_accepted(self.probe(keys.key(index)), has_room),
-            };
-            *loads.entry(shard).or_default() += 1;
+            let mut shard = shards[index];
+            if !loads.has_room(shard) {
+                overflows.try_reserve(1)?;
+                shard = self.with_probe(keys.key(index), |probe| {
+                    let overflow = overflows.entry((probe.hash, probe.key.to_vec()));
+                    overflow.or_default().next_shard(probe, &loads)
+                })?;
+            }
+            loads.add_key(shard)?;
             copies.iter().for_each(|&(_, index)| shards[index] = shard);
         }
         Ok(shards)
+    }
+}
+
+/// How many keys each shard has been given.
+struct Loads<'a> {
+    router: &'a Router,
+    /// The capacity of a shard whose share is 1.
+    whole_capacity: f64,
+    counts: HashMap<u32, usize>,
+    /// Every shard with room, and a few without, so that a search need not rank the full ones.
+    candidates: Live,
+    full_candidates: u32,
+}
+
+impl<'a> Loads<'a> {
+    fn new(router: &'a Router, key_count: usize, max_load: f64) -> Result<Self> {
+        let mut counts = HashMap::new();
+        counts.try_reserve(key_count.min(router.live_count() as usize))?;
+        Ok(Self {
+            router,
+            whole_capacity: max_load * key_count as f64,
+            counts,
+            candidates: router.0.live.try_clone()?,
+            full_candidates: 0,
+        })
+    }
+
+    fn capacity(&self, shard: u32) -> f64 {
+        (self.whole_capacity * self.router.share(shard) * ROUNDING_MARGIN).ceil()
+    }
+
+    /// Of a live shard. An empty one always has.
+    fn has_room(&self, shard: u32) -> bool {
+        let count = self.counts.get(&shard);
+        count.is_none_or(|&count| (count as f64) < self.capacity(shard))
+    }
+
+    fn add_key(&mut self, shard: u32) -> Result<()> {
+        let capacity = self.capacity(shard);
+        let count = self.counts.entry(shard).or_default();
+        *count += 1;
+        self.full_candidates += u32::from(*count as f64 >= capacity);
+        // Each pass drops a fixed part of the candidates, so all of them together take linear time.
+        if self.full_candidates > self.candidates.count() / 8 {
+            self.candidates = self.candidates.filtered(|shard| self.has_room(shard))?;
+            self.full_candidates = 0;
+        }
+        Ok(())
+    }
+}
+
+/// The keys that found their shard full and have one order, as those with one hash tag do. They
+/// read that order ahead, so that each need not walk it from its start.
+#[derive(Default)]
+struct Overflow {
+    key_count: usize,
+    /// The next shards of the order that had room when it was read, the last first.
+    ahead: Vec<u32>,
+}
+
+impl Overflow {
+    fn next_shard(&mut self, probe: Probe<'_>, loads: &Loads<'_>) -> Result<u32> {
+        self.key_count += 1;
+        while self.ahead.pop_if(|shard| !loads.has_room(*shard)).is_some() {}
+        if self.ahead.is_empty() {
+            self.read_ahead(probe, loads)?;
+        }
+        Ok(*self.ahead.last().expect("the capacities hold every key"))
+    }
+
+    /// Reads a shard for each key so far, so that a large group reads only a few times.
+    fn read_ahead(&mut self, probe: Probe<'_>, loads: &Loads<'_>) -> Result<()> {
+        let wanted = self.key_count;
+        let mut seen = HashSet::new();
+        seen.try_reserve(wanted)?;
+        self.ahead.try_reserve(wanted)?;
+        let router = loads.router;
+        let mut visit = |shard| {
+            let is_open = router.is_live(shard) && loads.has_room(shard);
+            if is_open && seen.insert(shard) {
+                self.ahead.push(shard);
+            }
+            match self.ahead.len() == wanted {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        };
+        let _ = (router.0.placement).walk(probe, &loads.candidates, &mut visit);
+        self.ahead.reverse();
+        Ok(())
     }
 }

@@ -3,57 +3,56 @@
 use std::collections::HashSet;
 
 use super::Router;
-use crate::algorithm::Members;
-use crate::topology::{parse, repeated_name};
-use crate::wording::quoted;
-use crate::{Error, Node, Result, ShardRef, Topology};
+use crate::error::quoting::quoted;
+use crate::topology::{Down, Fields, Members, parse, repeated_name};
+use crate::{Error, Node, Result, ShardRef};
 
 impl Router {
     /// This router with more nodes.
     pub fn with_nodes(&self, nodes: impl IntoIterator<Item: Into<Node>>) -> Result<Self> {
-        let mut topology = self.topology().try_clone()?;
-        named_nodes(&mut topology)?.extend(nodes.into_iter().map(Into::into));
-        self.changed(topology)
+        let mut fields = self.fields().try_clone()?;
+        named_nodes(&mut fields)?.extend(nodes.into_iter().map(Into::into));
+        self.changed(fields)
     }
 
     /// This router without the named nodes. A numbered algorithm can lose only its last ones;
     /// [`with_down`](Self::with_down) takes out any.
     pub fn without_nodes(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
-        let mut topology = self.topology().try_clone()?;
-        let nodes = named_nodes(&mut topology)?;
-        let shards = self.topology().shards_by_name()?;
+        let mut fields = self.fields().try_clone()?;
+        let nodes = named_nodes(&mut fields)?;
+        let shards = self.fields().shards_by_name()?;
         let mut removed = HashSet::new();
         for name in names {
             let name = name.as_ref();
             let known = shards.get_key_value(name);
-            let (&name, _) = known.ok_or_else(|| self.topology().unknown_node("nodes", name))?;
+            let (&name, _) = known.ok_or_else(|| self.fields().unknown_node("nodes", name))?;
             if !removed.insert(name) {
                 return Err(repeated_name(name));
             }
         }
         self.check_removable(&removed)?;
         nodes.retain(|node| !removed.contains(node.name.as_str()));
-        topology.down.retain(
+        fields.down.retain(
             |shard| !matches!(shard, ShardRef::Name(name) if removed.contains(name.as_str())),
         );
-        self.changed(topology)
+        self.changed(fields)
     }
 
     /// This router with another count of numbered shards.
     pub fn with_shards(&self, count: u32) -> Result<Self> {
-        if self.topology().nodes.is_some() {
+        if self.fields().nodes.is_some() {
             return Err(Error::unsupported(
                 "shards: this topology has named nodes; use with_nodes or without_nodes",
             ));
         }
-        let mut topology = Topology {
+        let mut fields = Fields {
             shards: Some(count),
-            ..self.topology().try_clone()?
+            ..self.fields().try_clone()?
         };
-        topology
+        fields
             .down
             .retain(|shard| matches!(shard, &ShardRef::Number(number) if number < count));
-        self.changed(topology)
+        self.changed(fields)
     }
 
     /// This router with exactly these shards down. An empty list brings all back.
@@ -64,7 +63,9 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn with_down(&self, down: impl IntoIterator<Item: Into<ShardRef>>) -> Result<Self> {
-        self.changed(self.topology().try_clone()?.with_down(down))
+        let mut fields = self.fields().try_clone()?;
+        fields.down = down.into_iter().map(Into::into).collect();
+        self.changed(fields)
     }
 
     /// [`with_nodes`](Self::with_nodes) from a JSON list like a topology's `nodes`.
@@ -82,8 +83,12 @@ impl Router {
         self.with_down(parse::down_list(json.as_ref())?)
     }
 
-    fn changed(&self, topology: Topology) -> Result<Self> {
-        Self::build(topology, Some(&self.0))
+    fn changed(&self, fields: Fields) -> Result<Self> {
+        Self::build(self.algorithm(), fields, Some(&self.0))
+    }
+
+    fn fields(&self) -> &Fields {
+        self.document().fields()
     }
 
     /// Removing a numbered node renumbers those after it, which moves their keys too.
@@ -93,10 +98,10 @@ impl Router {
         let early = remaining
             .iter()
             .find(|name| removed.contains(name.as_str()));
-        match (algorithm.spec().members, early) {
+        match (algorithm.spec().declaration.members, early) {
             (Members::Numbered { .. }, Some(name)) => {
                 let name = quoted(name);
-                let advice = if algorithm.spec().options.contains(&"down") {
+                let advice = if self.document().mode().down == Down::Taken {
                     format!("; list {name} in down")
                 } else {
                     format!(", not {name}")
@@ -110,9 +115,9 @@ impl Router {
     }
 }
 
-fn named_nodes(topology: &mut Topology) -> Result<&mut Vec<Node>> {
+fn named_nodes(fields: &mut Fields) -> Result<&mut Vec<Node>> {
     let message = "nodes: this topology has shard numbers, not names; use with_shards or with_down";
-    topology
+    fields
         .nodes
         .as_mut()
         .ok_or_else(|| Error::unsupported(message))

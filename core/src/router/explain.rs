@@ -5,7 +5,8 @@ use std::fmt::{self, Write};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::Router;
-use super::replicas::Zones;
+use super::zones::Zones;
+use crate::error::quoting::quoted_whole;
 use crate::placement::KeyHash;
 use crate::{Algorithm, Key};
 
@@ -17,7 +18,7 @@ const SHOWN_PREFERENCES: u32 = 5;
 pub struct Explanation {
     /// The key's bytes.
     pub key: Vec<u8>,
-    /// The bytes that were hashed: the key, or its hash tag.
+    /// The bytes that were hashed: the key, after any prefixes, hash tag and key type.
     pub hashed: Vec<u8>,
     /// Their hash, unless the algorithm has none of 64 bits or fewer.
     pub hash: Option<u64>,
@@ -53,13 +54,13 @@ impl Router {
     /// ```
     pub fn explain(&self, key: impl Key) -> Explanation {
         let key = key.with_bytes(<[u8]>::to_vec);
-        let probe = self.probe(&key);
+        let hashed = self.with_hashed(&key, <[u8]>::to_vec);
+        let probe = self.probe(&hashed);
         let node = |shard: u32| self.nodes().get(shard as usize).cloned();
         let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
         let order = self.spread(probe, count, &Zones::none(&self.0.live));
         let shard = self.route(probe);
         Explanation {
-            hashed: self.hashed_part(&key).to_vec(),
             hash: (!matches!(self.0.key_hash, KeyHash::None)).then_some(probe.hash),
             algorithm: self.algorithm(),
             fingerprint: self.fingerprint().into(),
@@ -73,6 +74,7 @@ impl Router {
                 })
                 .collect(),
             key,
+            hashed,
         }
     }
 }
@@ -102,12 +104,14 @@ impl Serialize for Explanation {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text =
-            str::from_utf8(&self.key).map_or("(not UTF-8)".into(), |text| format!("{text:?}"));
+        let text = str::from_utf8(&self.key).map_or("(not UTF-8)".into(), quoted_whole);
         writeln!(formatter, "key          {text}")?;
         writeln!(formatter, "bytes        {}", hex(&self.key))?;
         if self.hashed != self.key {
-            writeln!(formatter, "hash tag     {}", hex(&self.hashed))?;
+            let tag = [b"{", &self.hashed[..], b"}"].concat();
+            let is_tag = self.key.windows(tag.len()).any(|part| part == tag);
+            let label = if is_tag { "hash tag" } else { "hashed" };
+            writeln!(formatter, "{label:13}{}", hex(&self.hashed))?;
         }
         if let Some(hash) = self.hash {
             writeln!(formatter, "hash         {hash}")?;
@@ -135,7 +139,7 @@ impl fmt::Display for Preference {
         write!(formatter, "{}", self.shard)?;
         self.node
             .iter()
-            .try_for_each(|node| write!(formatter, " {node:?}"))
+            .try_for_each(|node| write!(formatter, " {}", quoted_whole(node)))
     }
 }
 

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::Router;
-use crate::key::hash_tag;
+use crate::error::memory;
+use crate::key::blocks;
 use crate::placement::{KeyHash, Probe, Visit};
-use crate::{Error, ErrorCode, Key, Keys, Result, batch, memory, xxh64};
+use crate::{Error, ErrorCode, Key, Keys, Result, xxh64};
 
 impl Router {
     /// The key's shard number.
@@ -19,7 +20,7 @@ impl Router {
 
     #[inline(never)]
     fn shard_with_options(&self, key: &[u8]) -> u32 {
-        self.route(self.probe(key))
+        self.with_probe(key, |probe| self.route(probe))
     }
 
     /// The name of the key's node. Fails if the topology is only a count.
@@ -61,9 +62,14 @@ impl Router {
     ) -> Result<()> {
         let place = |hashes: &[u64], out: &mut [u32]| self.route_many(hashes, out);
         match self.0.key_hash {
-            KeyHash::Xxh64 if !self.0.hash_tags => batch::route_by_xxh64(keys, out, threads, place),
-            KeyHash::None => batch::route_by_key(keys, out, threads, |key| self.shard(key)),
-            _ => batch::route_by_hash(keys, out, threads, |key| self.probe(key).hash, place),
+            KeyHash::Xxh64 if self.0.key_form.is_none() => {
+                blocks::route_by_xxh64(keys, out, threads, place)
+            }
+            KeyHash::None => blocks::route_by_key(keys, out, threads, |key| self.shard(key)),
+            _ => {
+                let hash = |key: &[u8]| self.with_probe(key, |probe| probe.hash);
+                blocks::route_by_hash(keys, out, threads, hash, place)
+            }
         }
     }
 
@@ -80,14 +86,23 @@ impl Router {
         Ok(named)
     }
 
+    /// Calls `read` with the bytes that are hashed for the key.
     #[inline(always)]
-    pub(super) fn hashed_part<'k>(&self, key: &'k [u8]) -> &'k [u8] {
-        if self.0.hash_tags { hash_tag(key) } else { key }
+    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
+        match &self.0.key_form {
+            None => read(key),
+            Some(form) => form.with_hashed(key, read),
+        }
     }
 
     #[inline(always)]
+    pub(super) fn with_probe<R>(&self, key: &[u8], read: impl FnOnce(Probe<'_>) -> R) -> R {
+        self.with_hashed(key, |hashed| read(self.probe(hashed)))
+    }
+
+    /// Takes the bytes that are hashed for a key.
+    #[inline(always)]
     pub(super) fn probe<'k>(&self, key: &'k [u8]) -> Probe<'k> {
-        let key = self.hashed_part(key);
         match self.0.key_hash {
             KeyHash::Xxh64 => Probe::of_hash(xxh64(key)),
             KeyHash::Other { hash, .. } => Probe::of_hash(hash(key)),
@@ -116,18 +131,12 @@ impl Router {
 
     fn first_live(&self, first: u32, probe: Probe<'_>) -> u32 {
         if self.is_live(first) {
-            first
-        } else {
-            self.first_accepted(probe, |_| true)
+            return first;
         }
-    }
-
-    /// The first live shard in the key's order that `accept`s, of which there must be one.
-    pub(super) fn first_accepted(&self, probe: Probe<'_>, accept: impl Fn(u32) -> bool) -> u32 {
         let mut found = None;
         self.walk_live(probe, &mut |shard| {
-            found = Some(shard).filter(|&shard| accept(shard));
-            found.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+            found = Some(shard);
+            ControlFlow::Break(())
         });
         found.expect("an order of preference holds every live shard")
     }

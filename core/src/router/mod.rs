@@ -3,19 +3,28 @@
 mod assign;
 mod changes;
 mod explain;
+mod functions;
+#[cfg(test)]
+mod growth_tests;
 mod lookup;
 mod replicas;
 mod traits;
+mod typed_topology;
+mod zones;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use assign::DEFAULT_MAX_LOAD;
 pub use explain::{Explanation, Preference};
+pub use functions::{jump, shard, shard_many, shard_many_into};
+pub use typed_topology::Topology;
 
-use crate::live::Live;
-use crate::placement::{KeyHash, Placement};
-use crate::{Algorithm, Error, Node, Result, Topology, memory, xxh64};
-use replicas::Zones;
+use crate::error::memory;
+use crate::key::KeyForm;
+use crate::placement::{KeyHash, Live, Placement, RingPoints};
+use crate::topology::{Document, Fields};
+use crate::{Algorithm, Error, Node, Result, xxh64};
+use zones::Zones;
 
 /// Routes keys to the shards of one [`Topology`].
 ///
@@ -36,16 +45,23 @@ use replicas::Zones;
 pub struct Router(Arc<Parts>);
 
 struct Parts {
-    placement: Box<dyn Placement>,
+    placement: Arc<dyn Placement>,
+    /// Whether the placement was built for the router that this one was made from.
+    shares_placement: bool,
     key_hash: KeyHash,
-    hash_tags: bool,
+    /// `None` if every key is hashed as it is.
+    key_form: Option<KeyForm>,
     /// Whether a key's shard is the first choice of its whole XXH64, with nothing else to test.
     is_plain: bool,
     live: Live,
     zones: Zones,
     shares: Shares,
     names: Vec<String>,
-    topology: Topology,
+    addresses: Vec<Option<String>>,
+    algorithm: Algorithm,
+    document: Document,
+    /// The document as callers see it, made when one asks.
+    topology: OnceLock<Topology>,
     json: String,
     fingerprint: String,
 }
@@ -78,7 +94,8 @@ impl Shares {
 impl Router {
     /// Builds a router, or names the field that is wrong.
     pub fn new(topology: Topology) -> Result<Self> {
-        Self::build(topology, None)
+        let (algorithm, fields) = topology.into_fields();
+        Self::build(algorithm, fields, None)
     }
 
     /// Builds a router from the topology JSON that every language reads.
@@ -92,33 +109,46 @@ impl Router {
         Self::new(Topology::from_json(json)?)
     }
 
-    fn build(mut topology: Topology, previous: Option<&Parts>) -> Result<Self> {
-        let down = topology.make_canonical()?;
-        let mut live = live_shards(&topology, &down, &[])?;
-        let json = topology.canonical_json()?;
-        let updated = previous.and_then(|parts| parts.placement.update(&parts.topology, &topology));
-        let build = topology.chosen_algorithm().spec().build;
-        let placement = updated.unwrap_or_else(|| build(&topology))?;
+    /// `previous` is a router of the same algorithm and options, whose work may be reused.
+    fn build(algorithm: Algorithm, fields: Fields, previous: Option<&Parts>) -> Result<Self> {
+        let spec = algorithm.spec();
+        let document = spec.document(fields)?;
+        let mut live = live_shards(&document, &[])?;
+        let json = document.canonical_json()?;
+        let nodes = document.nodes();
+        let same_members = previous.filter(|parts| {
+            parts.document.shard_count() == document.shard_count()
+                && parts.document.nodes() == nodes
+        });
+        let placement = match same_members {
+            Some(parts) => Arc::clone(&parts.placement),
+            None => previous
+                .and_then(|parts| parts.placement.update(&parts.document, &document))
+                .unwrap_or_else(|| (spec.build)(&document))?
+                .into(),
+        };
         if !placement.unreachable().is_empty() {
-            live = live_shards(&topology, &down, placement.unreachable())?;
+            live = live_shards(&document, placement.unreachable())?;
         }
-        let nodes = topology.node_list();
         let key_hash = placement.key_hash();
-        let hash_tags = topology
-            .hash_tags
-            .unwrap_or(topology.chosen_algorithm().always_has_hash_tags());
+        let key_form = Some(spec.key_form_of(&document)).filter(|form| !form.is_plain());
+        let copy_address = |node: &Node| node.address.as_deref().map(memory::copy_text).transpose();
         Ok(Self(Arc::new(Parts {
             placement,
+            shares_placement: same_members.is_some(),
             key_hash,
-            hash_tags,
-            is_plain: matches!(key_hash, KeyHash::Xxh64) && !hash_tags && live.is_all(),
+            is_plain: matches!(key_hash, KeyHash::Xxh64) && key_form.is_none() && live.is_all(),
+            key_form,
             zones: Zones::new(nodes, &live),
             shares: Shares::new(nodes, &live),
             live,
             names: memory::copy_each(nodes, |node| memory::copy_text(&node.name))?,
+            addresses: memory::copy_each(nodes, copy_address)?,
             fingerprint: format!("{:016x}", xxh64(&json)),
             json,
-            topology,
+            algorithm,
+            document,
+            topology: OnceLock::new(),
         })))
     }
 
@@ -135,22 +165,32 @@ impl Router {
 
     /// The topology in canonical form, with its nodes in shard order.
     pub fn topology(&self) -> &Topology {
-        &self.0.topology
+        let fields = || self.document().fields().clone();
+        (self.0.topology).get_or_init(|| Topology::from_fields(Some(self.algorithm()), fields()))
+    }
+
+    pub(crate) fn document(&self) -> &Document {
+        &self.0.document
     }
 
     /// The algorithm that places keys.
     pub fn algorithm(&self) -> Algorithm {
-        self.0.topology.chosen_algorithm()
+        self.0.algorithm
     }
 
     /// How many shards there are, live or not.
     pub fn shard_count(&self) -> u32 {
-        self.0.topology.shard_count()
+        self.0.document.shard_count()
     }
 
     /// The nodes' names by shard number; empty for a topology that is only a count.
     pub fn nodes(&self) -> &[String] {
         &self.0.names
+    }
+
+    /// The address of each of the [`nodes`](Self::nodes), if it has one.
+    pub fn addresses(&self) -> &[Option<String>] {
+        &self.0.addresses
     }
 
     /// [`nodes`](Self::nodes), or an error for a topology that is only a count.
@@ -179,7 +219,7 @@ impl Router {
         if !self.is_live(shard) {
             return 0.0;
         }
-        let node = self.0.topology.node_list().get(shard as usize);
+        let node = self.0.document.nodes().get(shard as usize);
         let Shares {
             greatest_weight,
             scaled_total,
@@ -187,42 +227,47 @@ impl Router {
         node.map_or(1.0, Node::chosen_weight) / greatest_weight / scaled_total
     }
 
-    /// Roughly the memory that the router holds, for a binding to report to its collector.
+    /// Roughly the memory that making this router took, for a binding to report to its collector.
+    /// A ring that [`with_down`](Self::with_down) shares counts only for the router that built it.
     pub fn heap_bytes(&self) -> usize {
-        let Parts {
-            placement,
-            topology,
-            json,
-            ..
-        } = &*self.0;
-        // Names stand in the JSON, the topology and the list of names.
+        let parts = &*self.0;
+        let placement = match parts.shares_placement {
+            true => 0,
+            false => parts.placement.heap_bytes(),
+        };
+        // Names stand in the JSON, the document and the list of names.
         size_of::<Parts>()
-            + placement.heap_bytes()
-            + 3 * json.len()
-            + 2 * size_of_val(topology.node_list())
-            + size_of_val(&*topology.down)
+            + placement
+            + 3 * parts.json.len()
+            + 2 * size_of_val(parts.document.nodes())
+            + size_of_val(&*parts.document.fields().down)
     }
 
-    /// Each point's position and shard, clockwise, for `ring` and the drop-in rings of 32-bit
-    /// hashes. A key goes to the first at or after its hash. The points of shards that are down
+    /// Each point's position and shard, clockwise, for `ring` and the drop-in rings of up to
+    /// 64 bits. A key goes to the first at or after its hash. The points of shards that are down
     /// are among them.
     pub fn ring_points(&self) -> Option<impl ExactSizeIterator<Item = (u64, u32)> + Clone + '_> {
-        let ring = self.0.placement.ring()?;
+        let ring = self.ring()?;
         Some((0..ring.count()).map(|index| ring.point(index)))
+    }
+
+    pub(crate) fn ring(&self) -> Option<&dyn RingPoints> {
+        self.0.placement.ring()
     }
 }
 
-fn live_shards(topology: &Topology, down: &[u32], unreachable: &[u32]) -> Result<Live> {
+fn live_shards(document: &Document, unreachable: &[u32]) -> Result<Live> {
+    let down = document.down_shards();
     let mut dead = memory::with_capacity(down.len() + unreachable.len())?;
     dead.extend(down.iter().chain(unreachable));
-    let nodes = topology.node_list().iter().zip(0..);
+    let nodes = document.nodes().iter().zip(0..);
     dead.extend(
         nodes
             .filter(|(node, _)| node.chosen_weight() == 0.0)
             .map(|(_, shard)| shard),
     );
     dead.sort_unstable();
-    match Live::without(topology.shard_count(), dead)? {
+    match Live::without(document.shard_count(), dead)? {
         live if live.count() > 0 => Ok(live),
         _ => Err(Error::topology(
             "no shard is live: every one is down or has weight 0",

@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::Router;
-use crate::wording::quoted;
+use crate::error::quoting::quoted;
 
 const SHOWN_NODES: usize = 5;
 
@@ -41,8 +41,8 @@ impl fmt::Display for Router {
             }
             write!(formatter, "nodes=[{}]", shown.join(", "))?;
         }
-        if !self.topology().down.is_empty() {
-            write!(formatter, ", {} down", self.topology().down.len())?;
+        if !self.document().down_shards().is_empty() {
+            write!(formatter, ", {} down", self.document().down_shards().len())?;
         }
         write!(formatter, ", fingerprint={})", self.fingerprint())
     }

@@ -2,46 +2,48 @@
 
 use std::io::{self, Write};
 
-use super::{FORMAT_VERSION, Node, ShardRef, Topology};
-use crate::limits::MAX_JSON_BYTES;
+use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
+use super::options::{ADD_PREFIX, HASH_TAGS, STRIP_PREFIX};
+use crate::error::limits::MAX_JSON_BYTES;
 use crate::{Error, Result};
 
-impl Topology {
-    /// Expects a topology in canonical form.
-    pub(crate) fn canonical_json(&self) -> Result<String> {
-        let mut out = Bounded(Vec::new());
-        self.write(&mut out).map_err(|cause| match cause.kind() {
-            io::ErrorKind::OutOfMemory => Error::out_of_memory(),
-            _ => Error::limit(format_args!(
-                "the topology is over {} MiB of JSON in canonical form",
-                MAX_JSON_BYTES >> 20
-            )),
-        })?;
-        Ok(String::from_utf8(out.0).expect("only text is written"))
-    }
+/// These follow the algorithm's own options, which come in the order of their names.
+const LAST_OPTIONS: [&str; 3] = [HASH_TAGS.name, STRIP_PREFIX.name, ADD_PREFIX.name];
 
-    fn write(&self, out: &mut Bounded) -> io::Result<()> {
-        let algorithm = self.chosen_algorithm();
-        write!(
-            out,
-            r#"{{"version":{FORMAT_VERSION},"algorithm":"{algorithm}""#
-        )?;
-        write_field(out, "shards", &self.shards)?;
-        if let Some(nodes) = &self.nodes {
-            write_list(out, "nodes", nodes, write_node)?;
-        }
-        write_field(out, "points", &self.points)?;
-        write_field(out, "hash", &self.hash)?;
-        write_field(out, "weighted", &self.weighted)?;
-        write_field(out, "hash_tags", &self.hash_tags)?;
-        if !self.down.is_empty() {
-            write_list(out, "down", &self.down, |out, shard| match shard {
-                ShardRef::Name(name) => write_value(out, name),
-                ShardRef::Number(number) => write_value(out, number),
-            })?;
-        }
-        out.write_all(b"}")
+/// Takes fields that have been made canonical.
+pub(super) fn json(algorithm: &str, fields: &Fields) -> Result<String> {
+    let mut out = Bounded(Vec::new());
+    write_topology(&mut out, algorithm, fields).map_err(|cause| match cause.kind() {
+        io::ErrorKind::OutOfMemory => Error::out_of_memory(),
+        _ => Error::limit(format_args!(
+            "the topology is over {} MiB of JSON in canonical form",
+            MAX_JSON_BYTES >> 20
+        )),
+    })?;
+    Ok(String::from_utf8(out.0).expect("only text is written"))
+}
+
+fn write_topology(out: &mut Bounded, algorithm: &str, fields: &Fields) -> io::Result<()> {
+    write!(
+        out,
+        r#"{{"version":{FORMAT_VERSION},"algorithm":"{algorithm}""#
+    )?;
+    write_field(out, "shards", &fields.shards)?;
+    if let Some(nodes) = &fields.nodes {
+        write_list(out, "nodes", nodes, write_node)?;
     }
+    let mut options: Vec<_> = fields.options.iter().collect();
+    options.sort_by_key(|(name, _)| LAST_OPTIONS.iter().position(|last| last == name));
+    for (name, value) in options {
+        write_field(out, name, &Some(value.literal()))?;
+    }
+    if !fields.down.is_empty() {
+        write_list(out, "down", &fields.down, |out, shard| match shard {
+            ShardRef::Name(name) => write_value(out, name),
+            ShardRef::Number(number) => write_value(out, number),
+        })?;
+    }
+    out.write_all(b"}")
 }
 
 fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
@@ -50,12 +52,14 @@ fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
         weight: None,
         zone: None,
         tokens: None,
+        address: None,
     } = node
     {
         return write_value(out, name);
     }
     out.write_all(br#"{"name":"#)?;
     write_value(out, &node.name)?;
+    write_field(out, "address", &node.address)?;
     if let Some(weight) = node.weight {
         write!(out, r#","weight":{}"#, decimal(weight))?;
     }

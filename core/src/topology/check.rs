@@ -3,46 +3,43 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use super::{Node, ShardRef, Topology};
-use crate::algorithm::{Members, Spec};
-use crate::limits::{MAX_NAME_BYTES, MAX_NODES, MAX_RING_POINTS};
-use crate::placement::ring::DEFAULT_POINTS;
-use crate::wording::{quoted, suggestion};
-use crate::{Error, ErrorCode, Result, convert, memory};
+use super::declaration::{Declaration, Down, Members, Mode};
+use super::fields::{Fields, Node, ShardRef};
+use super::options::Options;
+use super::weights::{WEIGHT_RULE, Weights};
+use crate::error::hints::suggestion;
+use crate::error::limits::{MAX_NAME_BYTES, MAX_NODES};
+use crate::error::memory;
+use crate::error::quoting::{excerpt, quoted};
+use crate::{Error, ErrorCode, Result, convert};
 
-pub(super) const WEIGHT_RULE: &str = "a finite number, at least 0";
-pub(super) const POINTS_RULE: &str = "a whole number, at least 1";
-
-impl Topology {
-    /// Checks every field and leaves the one form that equal topologies share. Returns the
-    /// numbers of the shards that are down, ascending.
-    pub(crate) fn make_canonical(&mut self) -> Result<Vec<u32>> {
-        let algorithm = self.chosen_algorithm();
-        let spec = algorithm.spec();
-        self.check_members(spec)?;
-        self.check_options(spec)?;
-        for (index, node) in self.nodes.iter_mut().flatten().enumerate() {
-            make_node_canonical(node, index, spec)?;
-        }
-        if let (Some(nodes), Members::Sorted) = (&mut self.nodes, spec.members) {
-            nodes.sort_unstable_by(|left, right| left.name.cmp(&right.name));
-        }
-        let down = self.down_shards()?;
-        for (entry, &shard) in self.down.iter_mut().zip(&down) {
-            *entry = match &self.nodes {
-                Some(nodes) => ShardRef::Name(memory::copy_text(&nodes[shard as usize].name)?),
-                None => ShardRef::Number(shard),
-            };
-        }
-        self.algorithm = Some(algorithm);
-        self.points = self
-            .points
-            .or(spec.options.contains(&"points").then_some(DEFAULT_POINTS));
-        (spec.settle)(self)?;
-        self.hash_tags = self.hash_tags.filter(|&hash_tags| hash_tags);
-        Ok(down)
+/// Checks every field and leaves the one form that equal topologies share. Returns the numbers of
+/// the shards that are down, ascending.
+pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Result<Vec<u32>> {
+    check_members(fields, algorithm)?;
+    let mode = algorithm.mode_for(&fields.options);
+    make_options_canonical(&mut fields.options, algorithm, mode)?;
+    if !fields.down.is_empty() {
+        check_takes_down(algorithm, mode)?;
     }
+    for (index, node) in fields.nodes.iter_mut().flatten().enumerate() {
+        make_node_canonical(node, index, algorithm, mode)?;
+    }
+    if let (Some(nodes), Members::Sorted) = (&mut fields.nodes, algorithm.members) {
+        nodes.sort_unstable_by(|left, right| left.name.cmp(&right.name));
+    }
+    let down = down_shards(fields)?;
+    for (entry, &shard) in fields.down.iter_mut().zip(&down) {
+        *entry = match &fields.nodes {
+            Some(nodes) => ShardRef::Name(memory::copy_text(&nodes[shard as usize].name)?),
+            None => ShardRef::Number(shard),
+        };
+    }
+    mode.weights.check(fields.node_list(), algorithm.name)?;
+    Ok(down)
+}
 
+impl Fields {
     /// Each node's shard number by its name, refusing a repeated name.
     pub(crate) fn shards_by_name(&self) -> Result<HashMap<&str, u32>> {
         let mut shards = HashMap::new();
@@ -62,89 +59,125 @@ impl Topology {
         };
         Error::topology(format_args!("{field}: unknown node {}{hint}", quoted(name)))
     }
+}
 
-    fn check_members(&self, spec: &Spec) -> Result<()> {
-        let name = spec.name;
-        match (self.shards, &self.nodes) {
-            (Some(_), Some(_)) => return Err(Error::topology("give shards or nodes, not both")),
-            (None, None) => return Err(Error::topology("the topology needs shards or nodes")),
-            (None, Some(nodes)) if nodes.is_empty() => {
-                return Err(Error::topology("nodes is empty; at least one must be live"));
-            }
-            (None, Some(nodes)) if nodes.len() > MAX_NODES => return Err(too_many_nodes()),
-            _ => {}
+fn check_members(fields: &Fields, algorithm: &Declaration) -> Result<()> {
+    match (fields.shards, &fields.nodes) {
+        (Some(_), Some(_)) => return Err(Error::topology("give shards or nodes, not both")),
+        (None, None) => return Err(Error::topology("the topology needs shards or nodes")),
+        (None, Some(nodes)) if nodes.is_empty() => {
+            return Err(Error::topology("nodes is empty; at least one must be live"));
         }
-        let count = convert::shard_count(self.shard_count().into())?;
-        match spec.members {
-            Members::Numbered { max } if count > max => {
-                let rule = format_args!("shards must be from 1 to {max} for {name}");
-                Err(Error::refusal(ErrorCode::InvalidShardCount, rule, count))
-            }
-            Members::Numbered { .. } => Ok(()),
-            _ if self.nodes.is_some() => Ok(()),
-            _ => Err(Error::topology(format_args!(
-                "{name} hashes names: give nodes, not shards"
-            ))),
-        }
+        (None, Some(nodes)) if nodes.len() > MAX_NODES => return Err(too_many_nodes()),
+        _ => {}
     }
-
-    fn check_options(&self, spec: &Spec) -> Result<()> {
-        let given = [
-            ("points", self.points.is_some()),
-            ("hash", self.hash.is_some()),
-            ("weighted", self.weighted.is_some()),
-            ("hash_tags", self.hash_tags.is_some()),
-            ("down", !self.down.is_empty()),
-        ];
-        refuse_ignored(&given, "", spec)?;
-        match self.points {
-            Some(0) => Err(must_be("points", POINTS_RULE, 0)),
-            Some(points) if points as usize > MAX_RING_POINTS => Err(Error::limit(format_args!(
-                "points is over the limit of {MAX_RING_POINTS} for a whole ring"
-            ))),
-            _ => Ok(()),
-        }
-    }
-
-    fn down_shards(&self) -> Result<Vec<u32>> {
-        let by_name = self.shards_by_name()?;
-        let last = self.shard_count() - 1;
-        let mut shards = memory::with_capacity(self.down.len())?;
-        for entry in &self.down {
-            shards.push(match entry {
-                ShardRef::Name(name) => *by_name
-                    .get(name.as_str())
-                    .ok_or_else(|| self.unknown_node("down", name))?,
-                &ShardRef::Number(shard) if shard <= last => shard,
-                ShardRef::Number(shard) => {
-                    return Err(must_be(
-                        "down",
-                        format_args!("shards from 0 to {last}"),
-                        shard,
-                    ));
-                }
-            });
-        }
-        let Some(repeated) = sort_and_find_repeat(&mut shards) else {
-            return Ok(shards);
-        };
-        let node = self.node_list().get(repeated as usize);
-        let shown = node.map_or_else(|| format!("shard {repeated}"), |node| quoted(&node.name));
-        Err(Error::topology(format_args!("down: {shown} is repeated")))
+    let (name, count) = (algorithm.name, fields.shard_count());
+    convert::shard_count(count.into())?;
+    let wrong_count = |range: String| {
+        let rule = format_args!("shards must be {range} for {name}");
+        Err(Error::refusal(ErrorCode::InvalidShardCount, rule, count))
+    };
+    match algorithm.members {
+        Members::Numbered { max } if count > max => wrong_count(format!("from 1 to {max}")),
+        Members::Slots(slots) if fields.nodes.is_some() => Err(Error::topology(format_args!(
+            "{name} gives a key's slot, not its node: give {slots} shards, not nodes"
+        ))),
+        Members::Slots(slots) if count != slots => wrong_count(slots.to_string()),
+        Members::Sorted | Members::Listed if fields.nodes.is_none() => Err(Error::topology(
+            format_args!("{name} hashes names: give nodes, not shards"),
+        )),
+        _ => Ok(()),
     }
 }
 
-fn make_node_canonical(node: &mut Node, index: usize, spec: &Spec) -> Result<()> {
+fn make_options_canonical(
+    options: &mut Options,
+    algorithm: &Declaration,
+    mode: &Mode,
+) -> Result<()> {
+    for (name, value) in &*options {
+        let Some(option) = algorithm.option(name) else {
+            return Err(Error::topology(algorithm.lacks(&excerpt(name))));
+        };
+        option.check(value.literal(), algorithm.name)?;
+        if mode.refuses.contains(&option.name) {
+            let lack = algorithm.lacks(name);
+            return Err(Error::topology(format_args!("{lack} with these options")));
+        }
+    }
+    for option in algorithm.all_options() {
+        let default = mode.default_of(option);
+        if option.is_always_written {
+            let entry = options.entry(option.name.into());
+            entry.or_insert_with(|| default.to_value());
+        } else if options.get(option.name).map(|given| given.literal()) == Some(default) {
+            options.remove(option.name);
+        }
+    }
+    Ok(())
+}
+
+fn check_takes_down(algorithm: &Declaration, mode: &Mode) -> Result<()> {
+    match mode.down {
+        Down::Taken => Ok(()),
+        Down::None => Err(Error::topology(algorithm.lacks("down"))),
+        Down::Unlike(habit) => Err(Error::topology(format_args!(
+            "down would not match {}, which {habit}; to remove a server, leave it out of nodes or \
+            use without_nodes",
+            algorithm.name
+        ))),
+    }
+}
+
+fn down_shards(fields: &Fields) -> Result<Vec<u32>> {
+    let by_name = fields.shards_by_name()?;
+    let last = fields.shard_count() - 1;
+    let mut shards = memory::with_capacity(fields.down.len())?;
+    for entry in &fields.down {
+        shards.push(match entry {
+            ShardRef::Name(name) => *by_name
+                .get(name.as_str())
+                .ok_or_else(|| fields.unknown_node("down", name))?,
+            &ShardRef::Number(shard) if shard <= last => shard,
+            ShardRef::Number(shard) => {
+                let rule = format_args!("shards from 0 to {last}");
+                return Err(Error::must_be("down", rule, shard));
+            }
+        });
+    }
+    let Some(repeated) = sort_and_find_repeat(&mut shards) else {
+        return Ok(shards);
+    };
+    let node = fields.node_list().get(repeated as usize);
+    let shown = node.map_or_else(|| format!("shard {repeated}"), |node| quoted(&node.name));
+    Err(Error::topology(format_args!("down: {shown} is repeated")))
+}
+
+fn make_node_canonical(
+    node: &mut Node,
+    index: usize,
+    algorithm: &Declaration,
+    mode: &Mode,
+) -> Result<()> {
     let path = format_args!("nodes[{index}].");
     check_name(&node.name, format_args!("{path}name"))?;
-    let given = [
-        ("weight", node.weight.is_some()),
-        ("zone", node.zone.is_some()),
-        ("tokens", node.tokens.is_some()),
+    let lacks = |field| !algorithm.node_fields.contains(&field);
+    let refused = [
+        (
+            "weight",
+            node.weight.is_some() && mode.weights == Weights::None,
+        ),
+        ("zone", node.zone.is_some() && lacks("zone")),
+        ("tokens", node.tokens.is_some() && lacks("tokens")),
     ];
-    refuse_ignored(&given, path, spec)?;
-    if let Some(zone) = &node.zone {
-        check_name(zone, format_args!("{path}zone"))?;
+    if let Some((field, _)) = refused.iter().find(|(_, is_refused)| *is_refused) {
+        let lack = algorithm.lacks(field);
+        return Err(Error::topology(format_args!("{path}{field}: {lack}")));
+    }
+    for (field, text) in [("address", &node.address), ("zone", &node.zone)] {
+        if let Some(text) = text {
+            check_name(text, format_args!("{path}{field}"))?;
+        }
     }
     if let Some(tokens) = &mut node.tokens {
         let fault = match sort_and_find_repeat(tokens) {
@@ -157,24 +190,12 @@ fn make_node_canonical(node: &mut Node, index: usize, spec: &Spec) -> Result<()>
     }
     let weight = node.chosen_weight();
     if !(weight.is_finite() && weight >= 0.0) {
-        return Err(must_be(format_args!("{path}weight"), WEIGHT_RULE, weight));
+        let path = format_args!("{path}weight");
+        return Err(Error::must_be(path, WEIGHT_RULE, weight));
     }
     // `abs` turns -0 into 0.
     node.weight = (weight != 1.0).then_some(weight.abs());
     Ok(())
-}
-
-fn refuse_ignored(given: &[(&str, bool)], path: impl Display, spec: &Spec) -> Result<()> {
-    match given
-        .iter()
-        .find(|(field, is_given)| *is_given && !spec.options.contains(field))
-    {
-        Some((field, _)) => Err(Error::topology(format_args!(
-            "{path}{field} is not an option of the {} algorithm",
-            spec.name
-        ))),
-        None => Ok(()),
-    }
 }
 
 pub(super) fn check_name(name: &str, path: impl Display) -> Result<()> {
@@ -195,14 +216,6 @@ pub(super) fn too_many_nodes() -> Error {
 
 pub(crate) fn repeated_name(name: &str) -> Error {
     Error::topology(format_args!("nodes: the name {} is repeated", quoted(name)))
-}
-
-pub(super) fn must_be(path: impl Display, rule: impl Display, got: impl Display) -> Error {
-    Error::refusal(
-        ErrorCode::InvalidTopology,
-        format_args!("{path} must be {rule}"),
-        got,
-    )
 }
 
 fn sort_and_find_repeat<T: Copy + Ord>(items: &mut [T]) -> Option<T> {

@@ -8,9 +8,9 @@ use std::fmt::{self, Display};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::check::must_be;
-use crate::limits::{MAX_JSON_BYTES, MAX_NAME_BYTES};
-use crate::wording::{excerpt, quoted, suggestion};
+use crate::error::hints::suggestion;
+use crate::error::limits::{MAX_JSON_BYTES, MAX_NAME_BYTES};
+use crate::error::quoting::{excerpt, quoted};
 use crate::{Error, ErrorCode, Result};
 
 /// Where a value stands in its document, as in `nodes[2].weight`.
@@ -60,7 +60,7 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn must_be(self, expected: impl Display) -> Error {
-        must_be(self.path, expected, excerpt(self.raw))
+        Error::must_be(self.path, expected, excerpt(self.raw))
     }
 
     pub(super) fn is_text(self) -> bool {
@@ -131,7 +131,7 @@ impl<'a> Value<'a> {
         if !self.is_object() {
             return Err(self.must_be("a JSON object"));
         }
-        let mut seen = 0u32;
+        let mut seen = 0u128;
         self.for_each_child(&mut |name, raw| {
             let name = Value { raw: name, ..self }.text()?;
             let Some(position) = known.iter().position(|known| *known == name) else {

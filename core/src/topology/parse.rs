@@ -1,46 +1,53 @@
 //! Reads the fields of topology JSON, and the lists that changes take.
 
-use super::check::{POINTS_RULE, WEIGHT_RULE, check_name, too_many_nodes};
+use super::check::{check_name, too_many_nodes};
+use super::declaration::{Declaration, every_option};
+use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
 use super::json::{Path, Value};
-use super::{FORMAT_VERSION, Node, ShardRef, Topology};
-use crate::limits::MAX_NODES;
-use crate::wording::excerpt;
-use crate::{Error, Result, memory};
+use super::options::{OptionSpec, OptionValue, Values};
+use super::weights::WEIGHT_RULE;
+use crate::error::limits::MAX_NODES;
+use crate::error::memory;
+use crate::error::quoting::excerpt;
+use crate::{Error, Result};
 
-const TOPOLOGY_FIELDS: &[&str] = &[
-    "version",
-    "algorithm",
-    "shards",
-    "nodes",
-    "points",
-    "hash",
-    "weighted",
-    "hash_tags",
-    "down",
-];
-const NODE_FIELDS: &[&str] = &["name", "weight", "zone", "tokens"];
+/// Any other field of a topology is an option.
+const TOPOLOGY_FIELDS: &[&str] = &["$schema", "version", "algorithm", "shards", "nodes", "down"];
+const NODE_FIELDS: &[&str] = &["name", "address", "weight", "zone", "tokens"];
 
 const NODES: Path<'_> = Path::Field(&Path::Topology, "nodes");
 const DOWN: Path<'_> = Path::Field(&Path::Topology, "down");
 
-pub(super) fn topology(json: &[u8]) -> Result<Topology> {
-    let mut topology = Topology::default();
-    Value::parse(json, Path::Topology)?.for_each_field(TOPOLOGY_FIELDS, |field, value| {
+/// Where the algorithm stands among the `known`, if one is named, and the other fields.
+pub(crate) fn topology(
+    json: &[u8],
+    known: &[&'static Declaration],
+) -> Result<(Option<usize>, Fields)> {
+    let options = every_option(known);
+    let option_names = options.iter().map(|option| option.name);
+    let names: Vec<_> = TOPOLOGY_FIELDS
+        .iter()
+        .copied()
+        .chain(option_names)
+        .collect();
+    let (mut algorithm, mut fields) = (None, Fields::default());
+    Value::parse(json, Path::Topology)?.for_each_field(&names, |field, value| {
         match field {
+            "$schema" => drop(value.text()?),
             "version" => version(value)?,
-            "algorithm" => topology.algorithm = Some(value.text()?.parse()?),
-            "shards" => topology.shards = Some(shards(value)?),
-            "nodes" => topology.nodes = Some(nodes(value, node)?),
-            "points" => topology.points = Some(points(value)?),
-            "hash" => topology.hash = Some(value.text()?),
-            "weighted" => topology.weighted = Some(value.boolean()?),
-            "hash_tags" => topology.hash_tags = Some(value.boolean()?),
-            "down" => topology.down = down(value)?,
-            _ => unreachable!("{field} is in TOPOLOGY_FIELDS"),
+            "algorithm" => algorithm = Some(Declaration::position(&value.text()?, known)?),
+            "shards" => fields.shards = Some(shards(value)?),
+            "nodes" => fields.nodes = Some(nodes(value, node)?),
+            "down" => fields.down = down(value)?,
+            _ => {
+                let spec = options.iter().find(|option| option.name == field);
+                let value = option(value, spec.expect("the other names are options"))?;
+                fields.options.insert(field.into(), value);
+            }
         }
         Ok(())
     })?;
-    Ok(topology)
+    Ok((algorithm, fields))
 }
 
 pub(crate) fn node_list(json: &[u8]) -> Result<Vec<Node>> {
@@ -70,13 +77,20 @@ fn shards(value: Value<'_>) -> Result<u32> {
         .ok_or_else(|| Error::shard_count(excerpt(value.raw)))
 }
 
-fn points(value: Value<'_>) -> Result<u32> {
-    // A count too wide for the field is past the ring's limit, which the router names.
-    let too_wide = value
-        .number()
-        .filter(|&points| points > f64::from(u32::MAX));
-    let points = value.whole_number().or(too_wide.map(|_| u32::MAX));
-    points.ok_or_else(|| value.must_be(POINTS_RULE))
+/// Only the type is checked here: the algorithm, which has the say on values, may come later.
+fn option(value: Value<'_>, spec: &OptionSpec) -> Result<OptionValue> {
+    match spec.values {
+        Values::Flags(_) => value.boolean().map(OptionValue::Flag),
+        Values::Choices(_) | Values::Text => value.text().map(OptionValue::Text),
+        Values::Counts { .. } => {
+            // A count too wide to hold is past the option's limit, which the router names.
+            let too_wide = value.number().filter(|&count| count > f64::from(u32::MAX));
+            let count = value.whole_number().or(too_wide.map(|_| u32::MAX));
+            count
+                .map(OptionValue::Count)
+                .ok_or_else(|| value.must_be(spec.rule()))
+        }
+    }
 }
 
 fn nodes<T>(list: Value<'_>, read: fn(Value<'_>) -> Result<T>) -> Result<Vec<T>> {
@@ -99,6 +113,7 @@ fn node(value: Value<'_>) -> Result<Node> {
     value.for_each_field(NODE_FIELDS, |field, value| {
         match field {
             "name" => node.name = name(value)?,
+            "address" => node.address = Some(name(value)?),
             "weight" => node.weight = Some(weight(value)?),
             "zone" => node.zone = Some(name(value)?),
             "tokens" => node.tokens = Some(tokens(value)?),

@@ -5,8 +5,11 @@ mod changes;
 #[cfg(feature = "drop-in")]
 mod drop_in;
 mod fast_paths;
+mod key_forms;
+mod layers;
 mod limits;
 mod memory;
+mod options;
 mod replicas_and_loads;
 mod samples;
 mod support;

@@ -119,3 +119,22 @@ fn memory_that_cannot_be_had_is_an_error() {
         assert_eq!(outcomes, [Err(ErrorCode::OutOfMemory), Ok(())], "{name}");
     }
 }
+
+#[test]
+fn a_shared_ring_is_counted_once() {
+    let ring = router(json!({"algorithm": "ring", "nodes": ["a", "b"], "points": 100_000}));
+    let (changed, usage) = heap::watched(|| ring.with_down(["a"]).unwrap());
+    assert!(ring.heap_bytes() > 2_400_000, "{}", ring.heap_bytes());
+    assert!(
+        changed.heap_bytes() < 4096 && usage.held < 4096,
+        "{usage:?}"
+    );
+    assert!(ring.with_nodes(["c"]).unwrap().heap_bytes() > ring.heap_bytes());
+}
+
+#[test]
+fn prefixes_allocate_nothing_for_a_short_key() {
+    let router = router(json!({"shards": 8, "strip_prefix": "a:", "add_prefix": "b:"}));
+    let (_, usage) = heap::watched(|| black_box(router.shard("a:user:123")));
+    assert_eq!(usage.allocations, 0);
+}

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use crate::mix::MULTIPLIERS;
+use crate::kernel::mix::MULTIPLIERS;
 
 #[target_feature(enable = "avx512f,avx512dq")]
 pub(crate) fn highest_score(key: u64, seeds: &[u64]) -> usize {

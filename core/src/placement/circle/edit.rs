@@ -1,7 +1,8 @@
 //! A circle made from another and a few changes, in one copying pass.
 
 use super::{Circle, Point, Position, bucket_count};
-use crate::{Result, memory};
+use crate::Result;
+use crate::error::memory;
 
 /// Both lists of points are sorted by position, then by shard, as the circle's own must be.
 pub(crate) struct Edit<P> {

@@ -1,16 +1,19 @@
 //! The lookup that every ring shares: sorted points, with an index on their top bits.
 
 mod edit;
+mod repeats;
 mod table;
 
 use std::ops::ControlFlow;
 
 pub(crate) use edit::Edit;
+use repeats::Repeats;
 use table::Table;
 
-use super::Visit;
-use crate::limits::MAX_RING_POINTS;
-use crate::{Error, Result, memory};
+use super::{RingPoints, Visit, steps};
+use crate::error::limits::MAX_RING_POINTS;
+use crate::error::memory;
+use crate::{Error, Result};
 
 /// Points compared without a branch. Only a bucket with more needs a binary search.
 const SCANNED_POINTS: usize = 2;
@@ -53,6 +56,7 @@ pub(crate) struct Circle<P> {
     bucket_starts: Vec<u32>,
     bucket_shift: u32,
     table: Table,
+    repeats: Repeats,
 }
 
 fn bucket_count(points: usize) -> usize {
@@ -104,6 +108,7 @@ impl<P: Position> Circle<P> {
         points.extend([sentinel; SCANNED_POINTS + 1]);
         Ok(Self {
             table: Table::new(&points, count)?,
+            repeats: Repeats::new(&points[..count], |point| point.shard)?,
             points,
             bucket_starts,
             bucket_shift,
@@ -115,7 +120,10 @@ impl<P: Position> Circle<P> {
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.points) + size_of_val(&*self.bucket_starts) + self.table.heap_bytes()
+        size_of_val(&*self.points)
+            + size_of_val(&*self.bucket_starts)
+            + self.table.heap_bytes()
+            + self.repeats.heap_bytes()
     }
 
     #[inline(always)]
@@ -175,13 +183,31 @@ impl<P: Position> Circle<P> {
         }
     }
 
-    /// Shows `visit` each point's shard once around, starting with [`owner`](Self::owner).
+    /// Shows `visit` the points' shards once around, starting with [`owner`](Self::owner) and
+    /// leaving out some repeats.
     pub(crate) fn walk(&self, position: P, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        let first = self.index_at(position);
-        let (before, after) = self.points().split_at(first);
-        after
-            .iter()
-            .chain(before)
-            .try_for_each(|point| visit(point.shard))
+        let (first, points) = (self.index_at(position), self.points());
+        for part in [first..points.len(), 0..first] {
+            for index in self.repeats.skipped_in(part) {
+                steps::count_one();
+                visit(points[index].shard)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+impl<P: Position + Into<u64> + Sync> RingPoints for Circle<P> {
+    fn bits(&self) -> u32 {
+        8 * size_of::<P>() as u32
+    }
+
+    fn count(&self) -> usize {
+        self.points().len()
+    }
+
+    fn point(&self, index: usize) -> (u64, u32) {
+        let point = self.points()[index];
+        (point.position.into(), point.shard)
     }
 }

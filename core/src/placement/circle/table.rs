@@ -1,7 +1,8 @@
 //! A small circle's owners, in a table that settles nearly every position with one load.
 
 use super::{Point, Position};
-use crate::{Result, memory};
+use crate::Result;
+use crate::error::memory;
 
 /// The table of a larger circle would leave the cache.
 pub(super) const MAX_POINTS: usize = 1 << 15;

@@ -1,0 +1,57 @@
+//! libmemcached's ketama, weighted or not.
+
+use std::borrow::Cow;
+
+use super::shared::hashes;
+use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
+use super::shared::labels::{MEMCACHED_PORT, host_and_port};
+use crate::Result;
+use crate::placement::{Placement, Spec};
+use crate::topology::{Declaration, Document, Down, Literal, Members, Mode, OptionSpec, Weights};
+
+const HASH: OptionSpec = OptionSpec::choice("hash", &["md5", "one_at_a_time"], "The key hash.");
+const WEIGHTED: OptionSpec = OptionSpec::flag("weighted", true, "Whether weights count.");
+
+const UNWEIGHTED: Mode = Mode {
+    defaults: &[(HASH.name, Literal::Text("one_at_a_time"))],
+    ..Mode::new(Weights::Off("1 unless weighted is true"), Down::Taken)
+};
+
+const DECLARATION: Declaration = Declaration {
+    options: &[HASH, WEIGHTED],
+    other_modes: &[(WEIGHTED.name, Literal::Flag(false), UNWEIGHTED)],
+    ..Declaration::new(
+        "libmemcached",
+        Members::Listed,
+        Mode::new(Weights::Whole, RECOUNTS),
+    )
+};
+
+pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
+
+fn build(document: &Document) -> Result<Box<dyn Placement>> {
+    let dialect = Dialect {
+        labeller: label,
+        points: match document.flag(&WEIGHTED) {
+            true => Points::Single,
+            false => Points::Hashed,
+        },
+        shared_point: SharedPoint::FirstListed,
+        passes_equal_point: false,
+    };
+    let hash = match document.text(&HASH) {
+        "md5" => hashes::MD5,
+        _ => hashes::ONE_AT_A_TIME,
+    };
+    dialect.build(document, hash)
+}
+
+fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
+    if name.starts_with('/') && host_and_port(name).1.is_empty() {
+        return Err(
+            "a socket is hashed with the port that memcached_server_port gives it; \
+            add :0, or :11211 if it was added with memcached_server_add",
+        );
+    }
+    Ok(name.strip_suffix(MEMCACHED_PORT).unwrap_or(name).into())
+}

@@ -1,0 +1,76 @@
+//! The ring that the ketama family and nginx share.
+
+use std::ops::ControlFlow;
+
+use super::hashes::Hash32;
+use crate::Result;
+use crate::error::memory;
+use crate::placement::circle::{Circle, Point};
+use crate::placement::{KeyHash, Live, Placement, Probe, RingPoints, Visit};
+use crate::topology::Document;
+
+/// A ring of 32-bit positions.
+pub(crate) struct MirroredRing {
+    circle: Circle<u32>,
+    hash: Hash32,
+    pointless: Vec<u32>,
+}
+
+impl MirroredRing {
+    /// Takes the points in the order that keys meet them.
+    pub(crate) fn boxed(
+        document: &Document,
+        points: Vec<Point<u32>>,
+        hash: Hash32,
+    ) -> Result<Box<dyn Placement>> {
+        let mut has_point = memory::zeroed::<bool>(document.nodes().len())?;
+        for point in &points {
+            has_point[point.shard as usize] = true;
+        }
+        let shards = 0..document.shard_count();
+        Ok(Box::new(Self {
+            circle: Circle::new(points)?,
+            hash,
+            pointless: shards.filter(|&shard| !has_point[shard as usize]).collect(),
+        }))
+    }
+}
+
+impl Placement for MirroredRing {
+    fn first(&self, probe: Probe<'_>) -> u32 {
+        self.circle.owner(probe.hash as u32)
+    }
+
+    fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        self.circle.walk(probe.hash as u32, visit)
+    }
+
+    fn key_hash(&self) -> KeyHash {
+        KeyHash::Other {
+            hash: self.hash,
+            bits: 32,
+        }
+    }
+
+    fn unreachable(&self) -> &[u32] {
+        &self.pointless
+    }
+
+    fn ring(&self) -> Option<&dyn RingPoints> {
+        Some(&self.circle)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.circle.heap_bytes()
+    }
+}
+
+/// Shows `visit` the texts `LABEL-0`, `LABEL-1` and so on, which a node's points are hashed from.
+pub(crate) fn for_each_point_text(label: &str, count: u32, mut visit: impl FnMut(&[u8])) {
+    let mut text = format!("{label}-");
+    for number in 0..count {
+        text.truncate(label.len() + 1);
+        text.push_str(itoa::Buffer::new().format(number));
+        visit(text.as_bytes());
+    }
+}

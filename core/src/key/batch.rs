@@ -1,0 +1,181 @@
+//! Batches of keys, in the shapes that callers hold them.
+
+use std::ops::Range;
+
+use super::single::Key;
+use crate::error::memory;
+use crate::{Error, ErrorCode, Result, kernel};
+
+/// Keys hashed before their shards are worked out together.
+pub(super) const BLOCK_KEYS: usize = 256;
+
+/// A batch of keys that threads can read in any order.
+///
+/// Slices, arrays and vectors of any [`Key`] are batches. Implement this for a column of your own
+/// to route it without a copy.
+pub trait Keys: Sync {
+    /// How many keys there are.
+    fn count(&self) -> usize;
+
+    /// Calls `read` with the bytes of the key at `index`, which is below [`count`](Self::count).
+    /// The caller adds the index to an error.
+    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R>;
+
+    /// The bytes of a range of keys, if all are equally long and lie end to end. Such keys may be
+    /// hashed several at a time; `None` is always right.
+    fn equal_length_run(&self, _indices: Range<usize>) -> Option<&[u8]> {
+        None
+    }
+}
+
+macro_rules! sliced_batches {
+    ($($batch:ty $(: $length:ident)?),*) => {$(
+        impl<K: Key + Sync $(, const $length: usize)?> Keys for $batch {
+            fn count(&self) -> usize {
+                self.len()
+            }
+
+            #[inline(always)]
+            fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+                prefetch_after(self, index);
+                Ok(self[index].with_bytes(read))
+            }
+        }
+    )*};
+}
+sliced_batches!([K], Vec<K>, [K; N]: N);
+
+/// Batches are read in order, a block at a time. Memory can deliver the next block's bytes, and the
+/// pointers of the one after, while this one is placed.
+#[inline(always)]
+fn prefetch_after(keys: &[impl Key], index: usize) {
+    if let Some(farther) = keys.get(index + 2 * BLOCK_KEYS) {
+        kernel::prefetch(farther);
+        keys[index + BLOCK_KEYS].prefetch_bytes();
+    }
+}
+
+/// Keys that lie end to end in one buffer: key `i` is `bytes[offsets[i]..offsets[i + 1]]`.
+///
+/// ```
+/// let keys = shardwise::PackedKeys::new(b"user:123a", &[0u32, 8, 9]);
+/// assert_eq!(shardwise::shard_many(&keys, 1024)?, [928, 894]);
+/// # Ok::<(), shardwise::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct PackedKeys<'a, O> {
+    bytes: &'a [u8],
+    offsets: &'a [O],
+}
+
+impl<'a, O> PackedKeys<'a, O> {
+    /// Takes one more offset than there are keys. Each is checked when its key is read.
+    pub fn new(bytes: &'a [u8], offsets: &'a [O]) -> Self {
+        Self { bytes, offsets }
+    }
+}
+
+impl<O: Copy + Sync + TryInto<usize>> Keys for PackedKeys<'_, O> {
+    fn count(&self) -> usize {
+        self.offsets.len().saturating_sub(1)
+    }
+
+    #[inline(always)]
+    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        let offset = |index: usize| self.offsets[index].try_into().unwrap_or(usize::MAX);
+        match self.bytes.get(offset(index)..offset(index + 1)) {
+            Some(key) => Ok(read(key)),
+            None => Err(bad_offsets(self.bytes.len())),
+        }
+    }
+
+    #[inline(always)]
+    fn equal_length_run(&self, indices: Range<usize>) -> Option<&[u8]> {
+        let offsets = self.offsets.get(indices.start..=indices.end)?;
+        let offset = |&offset: &O| offset.try_into().unwrap_or(usize::MAX);
+        let bytes = self
+            .bytes
+            .get(offset(offsets.first()?)..offset(offsets.last()?))?;
+        let length = bytes.len().checked_div(indices.len())?;
+        let equal =
+            |equal, (start, end)| equal & (offset(end).wrapping_sub(offset(start)) == length);
+        let is_run = length * indices.len() == bytes.len()
+            && kernel::vectorised(
+                #[inline(always)]
+                || offsets.iter().zip(&offsets[1..]).fold(true, equal),
+            );
+        is_run.then_some(bytes)
+    }
+}
+
+#[cold]
+fn bad_offsets(byte_count: usize) -> Error {
+    let message = format_args!("offsets run backwards or past the batch's {byte_count} bytes");
+    Error::new(ErrorCode::InvalidBuffer, message)
+}
+
+/// Keys copied end to end, for a source that cannot lend them all at once.
+#[derive(Clone, Debug, Default)]
+pub struct KeyBuffer {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl KeyBuffer {
+    /// A buffer with no keys.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Appends a key. Fails only if memory runs out.
+    #[inline]
+    pub fn push(&mut self, key: impl Key) -> Result<()> {
+        key.with_bytes(|key| {
+            self.bytes.try_reserve(key.len())?;
+            memory::push(&mut self.ends, self.bytes.len() + key.len())?;
+            self.bytes.extend_from_slice(key);
+            Ok(())
+        })
+    }
+
+    /// Removes every key and keeps the memory.
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.ends.clear();
+    }
+
+    /// How many keys there are.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The key at `index`.
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<&[u8]> {
+        (index < self.len()).then(|| self.key(index))
+    }
+
+    #[inline(always)]
+    pub(crate) fn key(&self, index: usize) -> &[u8] {
+        let start = index
+            .checked_sub(1)
+            .map_or(0, |previous| self.ends[previous]);
+        &self.bytes[start..self.ends[index]]
+    }
+}
+
+impl Keys for KeyBuffer {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    #[inline(always)]
+    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        Ok(read(self.key(index)))
+    }
+}

@@ -1,0 +1,126 @@
+//! Cuts a batch into blocks that stay in cache, and shares them among threads.
+
+use std::sync::Mutex;
+use std::thread;
+
+use super::batch::{BLOCK_KEYS, Keys};
+use super::hashing::{hash_key, hash_run};
+use crate::{Error, ErrorCode, Result};
+
+/// Keys that a thread takes at a time; fewer would not pay for starting it.
+const PART_KEYS: usize = 64 * BLOCK_KEYS;
+
+/// Fills `out` with `place`'s shards for the keys' XXH64.
+pub(crate) fn route_by_xxh64(
+    keys: &(impl Keys + ?Sized),
+    out: &mut [u32],
+    threads: usize,
+    place: impl Fn(&[u64], &mut [u32]) + Sync,
+) -> Result<()> {
+    let hash_block = |start, hashes: &mut [u64]| match hash_run(keys, start, hashes) {
+        true => Ok(()),
+        false => map_keys(keys, start, hashes, &hash_key),
+    };
+    in_blocks(keys.count(), out, threads, hash_block, place)
+}
+
+/// Fills `out` with `place`'s shards for the keys' hashes.
+pub(crate) fn route_by_hash(
+    keys: &(impl Keys + ?Sized),
+    out: &mut [u32],
+    threads: usize,
+    hash: impl Fn(&[u8]) -> u64 + Sync,
+    place: impl Fn(&[u64], &mut [u32]) + Sync,
+) -> Result<()> {
+    let hash_block = |start, hashes: &mut [u64]| map_keys(keys, start, hashes, &hash);
+    in_blocks(keys.count(), out, threads, hash_block, place)
+}
+
+fn in_blocks(
+    key_count: usize,
+    out: &mut [u32],
+    threads: usize,
+    hash_block: impl Fn(usize, &mut [u64]) -> Result<()> + Sync,
+    place: impl Fn(&[u64], &mut [u32]) + Sync,
+) -> Result<()> {
+    in_parts(key_count, out, threads, &|start, part| {
+        let mut hashes = [0; BLOCK_KEYS];
+        for (number, block) in part.chunks_mut(BLOCK_KEYS).enumerate() {
+            let hashes = &mut hashes[..block.len()];
+            hash_block(start + number * BLOCK_KEYS, hashes)?;
+            place(hashes, block);
+        }
+        Ok(())
+    })
+}
+
+/// Fills `out` with `place`'s shard for each key.
+pub(crate) fn route_by_key(
+    keys: &(impl Keys + ?Sized),
+    out: &mut [u32],
+    threads: usize,
+    place: impl Fn(&[u8]) -> u32 + Sync,
+) -> Result<()> {
+    in_parts(keys.count(), out, threads, &|start, part| {
+        map_keys(keys, start, part, &place)
+    })
+}
+
+#[inline(always)]
+fn map_keys<T>(
+    keys: &(impl Keys + ?Sized),
+    start: usize,
+    results: &mut [T],
+    map: &impl Fn(&[u8]) -> T,
+) -> Result<()> {
+    for (result, index) in results.iter_mut().zip(start..) {
+        *result = keys
+            .with_key(index, map)
+            .map_err(|error| error.at_index(index))?;
+    }
+    Ok(())
+}
+
+/// Fills the part of the output that starts at the given key.
+type FillPart<'a> = dyn Fn(usize, &mut [u32]) -> Result<()> + Sync + 'a;
+
+fn in_parts(key_count: usize, out: &mut [u32], threads: usize, fill: &FillPart<'_>) -> Result<()> {
+    if threads == 0 {
+        return Err(Error::thread_count(threads));
+    }
+    if out.len() != key_count {
+        let rule = format_args!("the output must hold {key_count} shards, one for each key");
+        return Err(Error::refusal(ErrorCode::InvalidBuffer, rule, out.len()));
+    }
+    match threads.min(key_count / PART_KEYS) {
+        0 | 1 => fill(0, out),
+        threads => on_threads(out, threads, fill),
+    }
+}
+
+/// The threads end with the call, so no pool is left to hang after a fork.
+fn on_threads(out: &mut [u32], threads: usize, fill: &FillPart<'_>) -> Result<()> {
+    const MAX_THREADS: usize = 256;
+    let parts = Mutex::new(out.chunks_mut(PART_KEYS).enumerate());
+    let next_part = || parts.lock().ok()?.next();
+    let work = || {
+        while let Some((number, part)) = next_part() {
+            fill(number * PART_KEYS, part)?;
+        }
+        Ok(())
+    };
+    thread::scope(|scope| {
+        // If the system refuses a thread, the others take its parts.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let workers: Vec<_> = (1..threads.min(MAX_THREADS)).map_while(spawn).collect();
+        let own: Result<()> = work();
+        let joined = workers.into_iter().map(|worker| {
+            worker
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        });
+        // Parts are taken in order, so the lowest index is the batch's first bad key.
+        let errors = joined.chain([own]).filter_map(Result::err);
+        errors.min_by_key(Error::index).map_or(Ok(()), Err)
+    })
+}

@@ -1,0 +1,69 @@
+//! Which bytes are hashed for a key: its prefixes are changed, then its hash tag is taken, then it
+//! is read as a typed value.
+
+use super::typed::{Encoder, TypedBytes};
+
+/// A key and its prefix are joined on the stack, up to this many bytes.
+const SHORT_KEY_BYTES: usize = 256;
+
+/// The bytes that open and close a hash tag.
+pub(crate) type TagMarks = [u8; 2];
+
+#[derive(Clone, Default)]
+pub(crate) struct KeyForm {
+    pub(crate) strip_prefix: String,
+    pub(crate) add_prefix: String,
+    pub(crate) tag_marks: Option<TagMarks>,
+    pub(crate) encoder: Option<Encoder>,
+}
+
+impl KeyForm {
+    /// Whether every key is hashed as it is.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.strip_prefix.is_empty()
+            && self.add_prefix.is_empty()
+            && self.tag_marks.is_none()
+            && self.encoder.is_none()
+    }
+
+    /// Calls `read` with the bytes that are hashed for `key`.
+    #[inline]
+    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
+        let (mut short, long);
+        let mut key = match self.strip_prefix.as_bytes() {
+            [] => key,
+            prefix => key.strip_prefix(prefix).unwrap_or(key),
+        };
+        if let prefix @ [_, ..] = self.add_prefix.as_bytes() {
+            short = [0; SHORT_KEY_BYTES];
+            key = match short.get_mut(..prefix.len() + key.len()) {
+                Some(joined) => {
+                    joined[..prefix.len()].copy_from_slice(prefix);
+                    joined[prefix.len()..].copy_from_slice(key);
+                    joined
+                }
+                None => {
+                    long = [prefix, key].concat();
+                    &long
+                }
+            };
+        }
+        let key = self.tag_marks.map_or(key, |marks| hash_tag(key, marks));
+        let typed = self.encoder.and_then(|encode| encode(key));
+        read(typed.as_ref().map_or(key, TypedBytes::as_slice))
+    }
+}
+
+/// The bytes between the first opening mark and the next closing one, or the whole key if there are
+/// none.
+#[inline]
+fn hash_tag(key: &[u8], [opening, closing]: TagMarks) -> &[u8] {
+    let Some(open) = key.iter().position(|&byte| byte == opening) else {
+        return key;
+    };
+    let rest = &key[open + 1..];
+    match rest.iter().position(|&byte| byte == closing) {
+        None | Some(0) => key,
+        Some(close) => &rest[..close],
+    }
+}

@@ -1,0 +1,77 @@
+//! What counts as a key.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::kernel;
+
+/// A value that can be routed: bytes, text as its UTF-8, or an integer as its decimal text.
+///
+/// ```
+/// assert_eq!(shardwise::xxh64(123), shardwise::xxh64("123"));
+/// assert_eq!(shardwise::xxh64("é"), shardwise::xxh64(b"\xc3\xa9"));
+/// ```
+pub trait Key {
+    /// Calls `read` with the key's bytes.
+    fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R;
+
+    /// Asks for the memory that the key points to. Not part of the API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch_bytes(&self) {}
+}
+
+macro_rules! byte_keys {
+    ($($bytes:ty),*) => {$(
+        impl Key for $bytes {
+            #[inline(always)]
+            fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
+                read(self.as_ref())
+            }
+
+            #[inline(always)]
+            fn prefetch_bytes(&self) {
+                self.with_bytes(kernel::prefetch);
+            }
+        }
+    )*};
+}
+byte_keys!(str, String, [u8], Vec<u8>);
+
+impl<const N: usize> Key for [u8; N] {
+    #[inline(always)]
+    fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
+        read(self)
+    }
+}
+
+macro_rules! integer_keys {
+    ($($integer:ty),*) => {$(
+        impl Key for $integer {
+            #[inline]
+            fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
+                read(itoa::Buffer::new().format(*self).as_bytes())
+            }
+        }
+    )*};
+}
+// Without u8, a byte string passed as a batch fails to compile and is not taken for many keys.
+integer_keys!(i8, i16, i32, i64, isize, u16, u32, u64, usize);
+
+macro_rules! pointer_keys {
+    ($($pointer:ty $(: $bound:path)?),*) => {$(
+        impl<K: Key + ?Sized $(+ $bound)?> Key for $pointer {
+            #[inline(always)]
+            fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
+                K::with_bytes(self, read)
+            }
+
+            #[inline(always)]
+            fn prefetch_bytes(&self) {
+                K::prefetch_bytes(self);
+            }
+        }
+    )*};
+}
+pointer_keys!(&K, Box<K>, Rc<K>, Arc<K>, Cow<'_, K>: ToOwned);

@@ -1,0 +1,103 @@
+//! What an algorithm implements: a key's order of preference over the shards.
+
+use std::ops::ControlFlow;
+
+use super::live::Live;
+use crate::Result;
+use crate::topology::Document;
+
+/// Is shown one shard after another, and breaks when it has seen enough.
+pub(crate) type Visit<'a> = dyn FnMut(u32) -> ControlFlow<()> + 'a;
+
+/// What an algorithm is told of a key.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe<'a> {
+    pub(crate) hash: u64,
+    /// Given only to an algorithm whose hash is [`KeyHash::None`].
+    pub(crate) key: &'a [u8],
+}
+
+impl Probe<'_> {
+    #[inline(always)]
+    pub(crate) fn of_hash(hash: u64) -> Self {
+        Self { hash, key: &[] }
+    }
+}
+
+/// How an algorithm turns a key into one number.
+#[derive(Clone, Copy)]
+pub(crate) enum KeyHash {
+    Xxh64,
+    /// Another function, whose results have this many bits.
+    Other {
+        hash: fn(&[u8]) -> u64,
+        bits: u32,
+    },
+    /// No one number stands for the key: the algorithm reads its bytes.
+    None,
+}
+
+/// A ring's positions and shards, clockwise, whatever the width of its hash.
+pub(crate) trait RingPoints: Sync {
+    /// The width of a position.
+    fn bits(&self) -> u32;
+
+    fn count(&self) -> usize;
+
+    fn point(&self, index: usize) -> (u64, u32);
+}
+
+pub(crate) trait Placement: Send + Sync {
+    /// The first shard in the key's order, live or not.
+    fn first(&self, probe: Probe<'_>) -> u32;
+
+    /// [`first`](Self::first) with its argument in a register.
+    fn first_of_hash(&self, hash: u64) -> u32 {
+        self.first(Probe::of_hash(hash))
+    }
+
+    /// [`first`](Self::first) for each hash.
+    fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
+        for (shard, &hash) in out.iter_mut().zip(hashes) {
+            *shard = self.first_of_hash(hash);
+        }
+    }
+
+    /// Shows `visit` the key's order, which holds every shard of `live` and may repeat some. `live`
+    /// only saves work: the caller passes over any other shard that is shown.
+    fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()>;
+
+    fn key_hash(&self) -> KeyHash {
+        KeyHash::Xxh64
+    }
+
+    /// The points, if a key goes to the first at or after its hash.
+    fn ring(&self) -> Option<&dyn RingPoints> {
+        None
+    }
+
+    /// The bytes held that do not follow from the number of nodes.
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+
+    /// False if a key's order is only its first shard.
+    fn has_order(&self) -> bool {
+        true
+    }
+
+    /// Shards that are in no key's order though they have weight, and so are not live.
+    fn unreachable(&self) -> &[u32] {
+        &[]
+    }
+
+    /// The placement for `changed`, given that this one was built from `current`, where that is
+    /// quicker than a fresh build.
+    fn update(
+        &self,
+        _current: &Document,
+        _changed: &Document,
+    ) -> Option<Result<Box<dyn Placement>>> {
+        None
+    }
+}

@@ -1,0 +1,49 @@
+//! What an algorithm's file gives: its declaration, and how its placement is built.
+
+use super::interface::Placement;
+use crate::Result;
+use crate::key::KeyForm;
+use crate::topology::{ADD_PREFIX, Declaration, Document, Fields, HASH_TAGS, STRIP_PREFIX};
+
+/// Checks what only the algorithm knows of a topology, and builds its placement. It never reads
+/// `down`: routers that differ only there share one placement.
+type Build = fn(&Document) -> Result<Box<dyn Placement>>;
+
+pub(crate) struct Spec {
+    pub(crate) declaration: Declaration,
+    pub(crate) build: Build,
+    /// Runs before any check, to give one spelling to options that mean the same.
+    pub(crate) normalize: fn(&mut Fields) -> Result<()>,
+    /// Adds the algorithm's own rules about a key's bytes to those of the common options.
+    pub(crate) key_form: fn(&Document, &mut KeyForm),
+    /// What is allowed in a topology, and probably not meant.
+    pub(crate) warnings: fn(&Document) -> Vec<String>,
+}
+
+impl Spec {
+    pub(crate) const fn new(declaration: Declaration, build: Build) -> Self {
+        Self {
+            declaration,
+            build,
+            normalize: |_| Ok(()),
+            key_form: |_, _| {},
+            warnings: |_| Vec::new(),
+        }
+    }
+
+    pub(crate) fn document(&'static self, mut fields: Fields) -> Result<Document> {
+        (self.normalize)(&mut fields)?;
+        Document::new(&self.declaration, fields)
+    }
+
+    pub(crate) fn key_form_of(&self, document: &Document) -> KeyForm {
+        let mut form = KeyForm {
+            strip_prefix: document.text(&STRIP_PREFIX).into(),
+            add_prefix: document.text(&ADD_PREFIX).into(),
+            tag_marks: document.flag(&HASH_TAGS).then_some(*b"{}"),
+            encoder: None,
+        };
+        (self.key_form)(document, &mut form);
+        form
+    }
+}

@@ -1,0 +1,92 @@
+//! A topology that has passed its checks, as algorithms and routers read it.
+
+use super::declaration::{Declaration, Mode};
+use super::fields::{Fields, Node};
+use super::options::{Literal, OptionSpec};
+use super::{canonical, check, weights};
+use crate::Result;
+
+/// In canonical form: nodes in shard order, and no option at its default.
+pub(crate) struct Document {
+    declaration: &'static Declaration,
+    fields: Fields,
+    down_shards: Vec<u32>,
+}
+
+impl Document {
+    /// Names the field that is wrong, if any is.
+    pub(crate) fn new(declaration: &'static Declaration, mut fields: Fields) -> Result<Self> {
+        let down_shards = check::make_canonical(&mut fields, declaration)?;
+        Ok(Self {
+            declaration,
+            fields,
+            down_shards,
+        })
+    }
+
+    /// The algorithm's name.
+    pub(crate) fn algorithm(&self) -> &'static str {
+        self.declaration.name
+    }
+
+    pub(crate) fn fields(&self) -> &Fields {
+        &self.fields
+    }
+
+    /// Empty for a topology that is only a count.
+    pub(crate) fn nodes(&self) -> &[Node] {
+        self.fields.node_list()
+    }
+
+    pub(crate) fn shard_count(&self) -> u32 {
+        self.fields.shard_count()
+    }
+
+    pub(crate) fn total_weight(&self) -> f64 {
+        weights::total(self.nodes())
+    }
+
+    /// Ascending.
+    pub(crate) fn down_shards(&self) -> &[u32] {
+        &self.down_shards
+    }
+
+    pub(crate) fn mode(&self) -> &'static Mode {
+        self.declaration.mode_for(&self.fields.options)
+    }
+
+    pub(crate) fn canonical_json(&self) -> Result<String> {
+        canonical::json(self.algorithm(), &self.fields)
+    }
+
+    /// False if the algorithm does not have the option.
+    pub(crate) fn flag(&self, option: &OptionSpec) -> bool {
+        self.value(option) == Some(Literal::Flag(true))
+    }
+
+    pub(crate) fn count(&self, option: &OptionSpec) -> u32 {
+        match self.value(option) {
+            Some(Literal::Count(count)) => count,
+            _ => unreachable!("{} declares the count {}", self.algorithm(), option.name),
+        }
+    }
+
+    /// The value of a text or a choice.
+    pub(crate) fn text(&self, option: &OptionSpec) -> &str {
+        match self.value(option) {
+            Some(Literal::Text(text)) => text,
+            _ => unreachable!("{} declares the text {}", self.algorithm(), option.name),
+        }
+    }
+
+    /// The value that was given, or else the algorithm's default.
+    fn value(&self, option: &OptionSpec) -> Option<Literal<'_>> {
+        match self.fields.options.get(option.name) {
+            Some(given) => Some(given.literal()),
+            None => Some(
+                self.mode()
+                    .default_of(self.declaration.option(option.name)?),
+            ),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! A topology's fields as they were given, before any check.
+
+use super::options::Options;
+use crate::Result;
+use crate::error::memory::{copy_each, copy_text};
+
+pub(super) const FORMAT_VERSION: u32 = 1;
+
+/// Everything in a topology but its algorithm.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Fields {
+    pub(crate) shards: Option<u32>,
+    pub(crate) nodes: Option<Vec<Node>>,
+    pub(crate) options: Options,
+    pub(crate) down: Vec<ShardRef>,
+}
+
+impl Fields {
+    /// Empty for a topology that is only a count.
+    pub(crate) fn node_list(&self) -> &[Node] {
+        self.nodes.as_deref().unwrap_or_default()
+    }
+
+    pub(crate) fn shard_count(&self) -> u32 {
+        self.shards.unwrap_or(self.node_list().len() as u32)
+    }
+
+    /// A copy that fails, and does not abort, when memory runs out.
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let copy_nodes = |nodes: &[Node]| copy_each(nodes, Node::try_clone);
+        Ok(Self {
+            shards: self.shards,
+            nodes: self.nodes.as_deref().map(copy_nodes).transpose()?,
+            options: self.options.clone(),
+            down: copy_each(&self.down, |shard| match shard {
+                ShardRef::Name(name) => copy_text(name).map(ShardRef::Name),
+                &ShardRef::Number(number) => Ok(ShardRef::Number(number)),
+            })?,
+        })
+    }
+}
+
+/// A named shard.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Node {
+    /// Unique in its topology, and 1 to 1,024 bytes long.
+    pub name: String,
+    /// Its share of the keys, relative to the others; 1 by default.
+    pub weight: Option<f64>,
+    /// Replicas use every zone before they repeat one.
+    pub zone: Option<String>,
+    /// Its positions on a ring, given outright.
+    pub tokens: Option<Vec<u64>>,
+    /// Where to reach it. This is never hashed, so a machine can be replaced without moving a key.
+    pub address: Option<String>,
+}
+
+impl Node {
+    /// A node with nothing but a name.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            weight: None,
+            zone: None,
+            tokens: None,
+            address: None,
+        }
+    }
+
+    /// Sets [`weight`](Self::weight).
+    #[must_use]
+    pub fn with_weight(self, weight: f64) -> Self {
+        Self {
+            weight: Some(weight),
+            ..self
+        }
+    }
+
+    /// Sets [`zone`](Self::zone).
+    #[must_use]
+    pub fn with_zone(self, zone: impl Into<String>) -> Self {
+        Self {
+            zone: Some(zone.into()),
+            ..self
+        }
+    }
+
+    /// Sets [`tokens`](Self::tokens).
+    #[must_use]
+    pub fn with_tokens(self, tokens: impl IntoIterator<Item = u64>) -> Self {
+        Self {
+            tokens: Some(tokens.into_iter().collect()),
+            ..self
+        }
+    }
+
+    /// Sets [`address`](Self::address).
+    #[must_use]
+    pub fn with_address(self, address: impl Into<String>) -> Self {
+        Self {
+            address: Some(address.into()),
+            ..self
+        }
+    }
+
+    pub(crate) fn chosen_weight(&self) -> f64 {
+        self.weight.unwrap_or(1.0)
+    }
+
+    fn try_clone(&self) -> Result<Self> {
+        let copy_tokens = |tokens: &[u64]| copy_each(tokens, |&token| Ok(token));
+        Ok(Self {
+            name: copy_text(&self.name)?,
+            weight: self.weight,
+            zone: self.zone.as_deref().map(copy_text).transpose()?,
+            tokens: self.tokens.as_deref().map(copy_tokens).transpose()?,
+            address: self.address.as_deref().map(copy_text).transpose()?,
+        })
+    }
+}
+
+impl<T: AsRef<str>> From<T> for Node {
+    fn from(name: T) -> Self {
+        Self::new(name.as_ref())
+    }
+}
+
+/// A shard, by its name or its number.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum ShardRef {
+    /// A node's name.
+    Name(String),
+    /// A shard's number.
+    Number(u32),
+}
+
+impl From<&str> for ShardRef {
+    fn from(name: &str) -> Self {
+        Self::Name(name.into())
+    }
+}
+
+impl From<&String> for ShardRef {
+    fn from(name: &String) -> Self {
+        Self::Name(name.clone())
+    }
+}
+
+impl From<String> for ShardRef {
+    fn from(name: String) -> Self {
+        Self::Name(name)
+    }
+}
+
+impl From<u32> for ShardRef {
+    fn from(number: u32) -> Self {
+        Self::Number(number)
+    }
+}

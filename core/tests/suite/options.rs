@@ -1,0 +1,101 @@
+//! Options, as every part of the core reads them from the algorithms' declarations.
+
+use serde_json::json;
+use shardwise::{Algorithm, Node, OptionValue, Router, Topology, internal};
+
+use crate::support::router;
+
+fn refusal(topology: serde_json::Value) -> String {
+    Router::from_json(topology.to_string())
+        .unwrap_err()
+        .to_string()
+}
+
+#[cfg(feature = "drop-in")]
+#[test]
+fn the_schema_is_current() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/topology.schema.json");
+    if std::env::var_os("WRITE_SCHEMA").is_some() {
+        std::fs::write(path, internal::json_schema()).unwrap();
+    }
+    let is_current = std::fs::read_to_string(path).unwrap() == internal::json_schema();
+    assert!(is_current, "run `make schema`");
+}
+
+#[test]
+fn an_option_by_name_equals_its_typed_form() {
+    let ring = Topology::nodes(["a", "b"]).with_algorithm(Algorithm::Ring);
+    let by_name = ring
+        .clone()
+        .with_option("points", 64)
+        .with_option("hash_tags", true);
+    assert_eq!(by_name, ring.with_points(64).with_hash_tags(true));
+    assert_eq!(by_name.option("points"), Some(OptionValue::Count(64)));
+    assert_eq!(by_name.option("add_prefix"), None);
+}
+
+#[test]
+fn a_routers_topology_builds_it_again() {
+    let nodes = [Node::new("b").with_address("192.0.2.1:11211"), "a".into()];
+    let router = Router::new(Topology::nodes(nodes).with_option("add_prefix", ":1:")).unwrap();
+    assert_eq!(router.addresses(), [None, Some("192.0.2.1:11211".into())]);
+    assert_eq!(Router::new(router.topology().clone()).unwrap(), router);
+    assert_eq!(
+        &Topology::from_json(router.to_json()).unwrap(),
+        router.topology()
+    );
+}
+
+#[test]
+fn an_option_of_the_wrong_type_or_algorithm_is_named() {
+    let message = |name: &str, value: OptionValue| {
+        let topology = Topology::shards(4).with_option(name, value);
+        Router::new(topology).unwrap_err().to_string()
+    };
+    assert_eq!(message("points", 64.into()), "jump has no points");
+    assert_eq!(message("x\u{202e}", 1.into()), "jump has no x\\u{202e}");
+    assert_eq!(
+        message("hash_tags", "yes".into()),
+        "hash_tags must be true or false for jump; got \"yes\""
+    );
+}
+
+#[test]
+fn a_hint_is_offered_only_when_it_is_close() {
+    assert!(refusal(json!({"shards": 4, "add_prefx": "a"})).ends_with("mean \"add_prefix\"?"));
+    for topology in [
+        json!({"shards": 4, "partitioner": "a"}),
+        json!({"shards": 4, "algorithm": "fastest"}),
+        json!({"nodes": ["a", "b"], "down": ["c"]}),
+    ] {
+        assert!(
+            !refusal(topology.clone()).contains("did you mean"),
+            "{topology}"
+        );
+    }
+    let long = |end: &str| "x".repeat(200) + end;
+    let nodes = json!([long("north"), long("east")]);
+    assert!(!refusal(json!({"nodes": nodes, "down": [long("elsewhere")]})).contains("did you"));
+}
+
+#[test]
+fn text_that_would_reorder_a_line_is_escaped_everywhere() {
+    for mark in ['\u{61c}', '\u{200f}', '\u{202e}', '\u{2066}', '\u{1b}'] {
+        let name = format!("a{mark}b");
+        let named = router(json!({"nodes": [name]}));
+        let mut line = Vec::new();
+        internal::escape_line(name.as_bytes(), &mut line);
+        for shown in [
+            refusal(json!({"nodes": [name, name]})),
+            refusal(json!({"shards": name})),
+            named.to_string(),
+            named.explain(&name).to_string(),
+            shardwise::analysis::check(&named, &["key"])
+                .unwrap()
+                .to_string(),
+            String::from_utf8(line).unwrap(),
+        ] {
+            assert!(!shown.contains(mark), "{shown:?}");
+        }
+    }
+}
