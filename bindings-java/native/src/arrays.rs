@@ -1,122 +1,121 @@
 //! Copies between Java's arrays and ours. Nothing is pinned, so a long call never stalls the
 //! collector, and an array that another thread writes to cannot change under the core.
 //!
-//! Callers pass ranges that are in bounds. If one were not, the JVM would copy nothing and throw.
+//! Java passes no null, and ranges that are in bounds. If one were not, the JVM would copy nothing
+//! and throw.
 
-use jni::objects::{JByteArray, JIntArray, JObjectArray, JPrimitiveArray, JString, TypeArray};
-use jni::sys::jint;
-use jni::{Env, EnvUnowned};
-use shardwise::convert::zeroed;
+use std::marker::PhantomData;
 
-use crate::guard::Result;
+use jni_sys::{JNIEnv, JNINativeInterface__1_2, jint, jobject};
+use shardwise::{Error, ErrorCode, Result};
 
-/// Keys up to this many elements are read onto the stack.
+/// Keys of up to this many elements are read onto the stack.
 const SHORT_KEY: usize = 256;
 
-#[inline(always)]
-fn with_scratch<T: Copy + Default, R>(
-    length: jint,
-    read: impl FnOnce(&mut [T]) -> shardwise::Result<R>,
-) -> shardwise::Result<R> {
-    let length = length as usize;
-    let (mut stack, mut heap);
-    read(if length <= SHORT_KEY {
-        stack = [T::default(); SHORT_KEY];
-        &mut stack[..length]
-    } else {
-        heap = zeroed(length)?;
-        &mut heap
-    })
-}
+/// The JVM's interface for this call. Only the JVM makes one, as it does each [`Array`].
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Env(*mut JNIEnv);
 
-/// Reads a key from part of a `byte[]`, in one JNI call where the crate's wrapper makes three.
-#[inline(always)]
-pub fn with_bytes<R>(
-    env: &EnvUnowned,
-    array: &JByteArray,
-    start: jint,
-    length: jint,
-    read: impl FnOnce(&[u8]) -> shardwise::Result<R>,
-) -> shardwise::Result<R> {
-    with_scratch(length, |bytes: &mut [u8]| {
-        let (env, to) = (env.as_raw(), bytes.as_mut_ptr().cast());
-        // SAFETY: `env` is this call's own, Java passes no null array, and `to` has room for
-        // `length` bytes.
-        unsafe { ((**env).v1_2.GetByteArrayRegion)(env, array.as_raw(), start, length, to) };
-        read(bytes)
-    })
-}
-
-/// Reads the UTF-8 of a `String` of `length` chars.
-#[inline(always)]
-pub fn with_text<R>(
-    env: &EnvUnowned,
-    text: &JString,
-    length: jint,
-    read: impl FnOnce(&[u8]) -> shardwise::Result<R>,
-) -> shardwise::Result<R> {
-    with_scratch(length, |units: &mut [u16]| {
-        let (env, to) = (env.as_raw(), units.as_mut_ptr());
-        // SAFETY: `env` is this call's own, Java passes no null string, and `to` has room for
-        // `length` units.
-        unsafe { ((**env).v1_2.GetStringRegion)(env, text.as_raw(), 0, length, to) };
-        shardwise::convert::with_utf16(units, read)?
-    })
-}
-
-pub fn read<T: TypeArray + Default>(
-    env: &Env,
-    array: &JPrimitiveArray<T>,
-    start: jint,
-    length: usize,
-) -> Result<Vec<T>> {
-    let mut elements = zeroed(length)?;
-    array.get_region(env, start, &mut elements)?;
-    Ok(elements)
-}
-
-pub fn read_bytes(env: &Env, array: &JByteArray) -> Result<Vec<u8>> {
-    read_first_bytes(env, array, array.len(env)?)
-}
-
-/// Most of a batch is these bytes, so they are not cleared first as the crate's wrapper would need.
-pub fn read_first_bytes(env: &Env, array: &JByteArray, length: usize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::<u8>::new();
-    bytes
-        .try_reserve_exact(length)
-        .map_err(shardwise::Error::from)?;
-    let count = jint::try_from(length).expect("the length is that of part of a Java array");
-    let (raw, to) = (env.get_raw(), bytes.as_mut_ptr().cast());
-    // SAFETY: `env` is this call's own, Java passes no null array, and `to` has room for `count`.
-    unsafe { ((**raw).v1_2.GetByteArrayRegion)(raw, array.as_raw(), 0, count, to) };
-    if env.exception_check() {
-        return Err(jni::errors::Error::JavaException.into());
+impl Env {
+    fn functions(&self) -> &JNINativeInterface__1_2 {
+        // SAFETY: the JVM's table is valid during the call that it was passed to.
+        unsafe { &(**self.0).v1_2 }
     }
-    // SAFETY: the JVM did not throw, so it wrote them all.
-    unsafe { bytes.set_len(length) };
-    Ok(bytes)
 }
 
-/// Shards are below 2^31, so they read the same as Java's `int`.
-pub fn write_shards(env: &Env, array: &JIntArray, start: jint, shards: &[u32]) -> Result<()> {
-    Ok(array.set_region(env, start, bytemuck::cast_slice(shards))?)
+/// A Java array, or a `String`.
+#[repr(transparent)]
+pub struct Array<K>(jobject, PhantomData<K>);
+
+/// The kind of [`Array`] that is a `String`.
+pub struct Text;
+
+pub trait Kind: Sized {
+    type Element: Copy + Default;
+
+    /// # Safety
+    /// `to` has room for `length` elements.
+    unsafe fn copy(env: Env, from: &Array<Self>, start: jint, length: jint, to: *mut Self::Element);
 }
 
-pub fn new_shards<'local>(env: &mut Env<'local>, shards: &[u32]) -> Result<JIntArray<'local>> {
-    let array = JIntArray::new(env, shards.len())?;
-    write_shards(env, &array, 0, shards)?;
-    Ok(array)
+macro_rules! kind {
+    ($kind:ty, $element:ty, $get:ident) => {
+        impl Kind for $kind {
+            type Element = $element;
+
+            unsafe fn copy(env: Env, from: &Array<Self>, at: jint, count: jint, to: *mut $element) {
+                // SAFETY: the function is the one for this kind, and the caller gives the room.
+                unsafe { (env.functions().$get)(env.0, from.0, at, count, to.cast()) }
+            }
+        }
+    };
 }
+kind!(u8, u8, GetByteArrayRegion);
+kind!(u16, u16, GetCharArrayRegion);
+kind!(i32, i32, GetIntArrayRegion);
+kind!(i64, i64, GetLongArrayRegion);
+kind!(Text, u16, GetStringRegion);
 
-/// Java's `byte[][]`.
-pub type Fields<'local> = JObjectArray<'local, JByteArray<'local>>;
-
-pub fn new_fields<'local>(env: &mut Env<'local>, fields: &[&[u8]]) -> Result<Fields<'local>> {
-    let array = Fields::new(env, fields.len(), JByteArray::default())?;
-    for (index, field) in fields.iter().enumerate() {
-        let bytes = env.byte_array_from_slice(field)?;
-        array.set_element(env, index, &bytes)?;
-        env.delete_local_ref(bytes);
+impl<K: Kind> Array<K> {
+    pub fn read(&self, env: Env, start: jint, length: jint) -> Result<Vec<K::Element>> {
+        let mut elements = Vec::new();
+        elements.try_reserve_exact(length as usize)?;
+        // SAFETY: there is room for `length` elements, and unless the JVM threw, it wrote them all.
+        unsafe {
+            K::copy(env, self, start, length, elements.as_mut_ptr());
+            if (env.functions().ExceptionCheck)(env.0) {
+                return Err(Error::new(ErrorCode::Internal, "a range is out of bounds"));
+            }
+            elements.set_len(length as usize);
+        }
+        Ok(elements)
     }
-    Ok(array)
+
+    /// As [`read`](Self::read), with no allocation for a short key.
+    #[inline(always)]
+    pub fn with_key<R>(
+        &self,
+        env: Env,
+        start: jint,
+        length: jint,
+        use_key: impl FnOnce(&[K::Element]) -> Result<R>,
+    ) -> Result<R> {
+        let (mut stack, heap);
+        use_key(if length as usize <= SHORT_KEY {
+            stack = [K::Element::default(); SHORT_KEY];
+            // SAFETY: there is room for `length` elements.
+            unsafe { K::copy(env, self, start, length, stack.as_mut_ptr()) };
+            &stack[..length as usize]
+        } else {
+            heap = self.read(env, start, length)?;
+            &heap
+        })
+    }
+}
+
+impl Array<u8> {
+    pub fn read_all(&self, env: Env) -> Result<Vec<u8>> {
+        // SAFETY: this is an array.
+        let length = unsafe { (env.functions().GetArrayLength)(env.0, self.0) };
+        self.read(env, 0, length)
+    }
+
+    /// Does nothing if the array is null.
+    pub fn write(&self, env: Env, bytes: &[u8]) {
+        let (length, from) = (bytes.len() as jint, bytes.as_ptr().cast());
+        if !self.0.is_null() {
+            // SAFETY: this is a `byte[]`, and `from` has at least `length` bytes.
+            unsafe { (env.functions().SetByteArrayRegion)(env.0, self.0, 0, length, from) }
+        }
+    }
+}
+
+impl Array<i32> {
+    /// Shards are below 2^31, so they read the same as Java's `int`.
+    pub fn write(&self, env: Env, start: jint, shards: &[u32]) {
+        let (length, from) = (shards.len() as jint, shards.as_ptr().cast());
+        // SAFETY: this is an `int[]`, and `from` has at least `length` elements.
+        unsafe { (env.functions().SetIntArrayRegion)(env.0, self.0, start, length, from) }
+    }
 }

@@ -1,61 +1,74 @@
 //! Routers that Java owns, by address.
 
-use jni::sys::jlong;
-use shardwise::{Result, Router};
+use std::collections::BTreeSet;
+use std::ffi::c_void;
+use std::ops::Deref;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::slot::Slot;
+use jni_macros::jni_mangle;
+use jni_sys::{JNI_VERSION_1_2, JavaVM, jclass, jint, jlong};
+use shardwise::Router;
+
+use crate::arrays::Env;
+use crate::closable_router::ClosableRouter;
+use crate::held_memory::Held;
+use crate::reply::{into_address, pointer};
 
 /// A Java `long` that [`create`] returned. `Router.java` keeps its owner reachable during each
-/// call, and frees it once, when the owner is unreachable.
+/// call, and it is freed once, when the owner is unreachable.
 #[repr(transparent)]
-pub struct Handle(jlong);
+pub struct Handle(pub jlong);
 
-pub fn create(router: Router) -> jlong {
-    Box::into_raw(Box::new(Slot::new(router))) as jlong
+/// How many class loaders have the library, and the handles that they have not freed.
+static IN_USE: Mutex<(usize, BTreeSet<jlong>)> = Mutex::new((0, BTreeSet::new()));
+
+fn in_use() -> MutexGuard<'static, (usize, BTreeSet<jlong>)> {
+    IN_USE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Handle {
-    fn slot(&self) -> &Slot {
+pub fn create(router: Router, shares_with: Option<&Held>) -> jlong {
+    let address = into_address(ClosableRouter::new(Held::new(router, shares_with)));
+    in_use().1.insert(address);
+    address
+}
+
+impl Deref for Handle {
+    type Target = ClosableRouter;
+
+    fn deref(&self) -> &ClosableRouter {
         // SAFETY: the address came from `create`, and is not freed during a call (see `Handle`).
-        unsafe { &*(self.0 as *const Slot) }
-    }
-
-    #[inline(always)]
-    pub fn with<T>(&self, read: impl FnOnce(&Router) -> Result<T>) -> Result<T> {
-        self.slot().with(read)
-    }
-
-    pub fn close(&self) {
-        self.slot().close();
-    }
-
-    pub fn free(self) {
-        // SAFETY: the address came from `create`, and nothing uses it again (see `Handle`).
-        drop(unsafe { Box::from_raw(self.0 as *mut Slot) });
+        unsafe { &*pointer(self.0) }
     }
 }
 
-/// What a lookup computes: `Native.HASH`, `SHARD` or `ROUTE`.
-#[repr(transparent)]
-pub struct Job(i32);
-
-/// The `long` beside a [`Job`]: a shard count for `SHARD`, a [`Handle`] for `ROUTE`.
-#[repr(transparent)]
-pub struct Operand(jlong);
-
-pub enum Target {
-    Hash,
-    Shards(u32),
-    Router(Handle),
+fn drop_router(address: jlong) {
+    // SAFETY: the address came from `create`, and nothing uses it again (see `Handle`).
+    drop(unsafe { Box::<ClosableRouter>::from_raw(pointer(address)) });
 }
 
-impl Job {
-    #[inline(always)]
-    pub fn target(self, operand: Operand) -> Result<Target> {
-        Ok(match self.0 {
-            1 => Target::Shards(shardwise::convert::shard_count(operand.0.into())?),
-            2 => Target::Router(Handle(operand.0)),
-            _ => Target::Hash,
-        })
+#[jni_mangle("io.shardwise.Native")]
+pub fn close(_: Env, _: jclass, handle: Handle) {
+    handle.close();
+}
+
+#[jni_mangle("io.shardwise.Native")]
+pub fn free(_: Env, _: jclass, handle: Handle) {
+    in_use().1.remove(&handle.0);
+    drop_router(handle.0);
+}
+
+#[unsafe(no_mangle)]
+extern "system" fn JNI_OnLoad(_: *mut JavaVM, _: *mut c_void) -> jint {
+    in_use().0 += 1;
+    JNI_VERSION_1_2
+}
+
+/// Frees the routers that were collected along with their class loader.
+#[unsafe(no_mangle)]
+extern "system" fn JNI_OnUnload(_: *mut JavaVM, _: *mut c_void) {
+    let (loaders, handles) = &mut *in_use();
+    *loaders -= 1;
+    if *loaders == 0 {
+        std::mem::take(handles).into_iter().for_each(drop_router);
     }
 }

@@ -1,137 +1,92 @@
 //! One key at a time.
 
-use std::hint::black_box;
-
-use jni::objects::{JByteArray, JClass, JString};
-use jni::sys::{jint, jlong};
-use jni::{EnvUnowned, jni_mangle};
+use jni_macros::jni_mangle;
+use jni_sys::{jclass, jint, jlong};
 use shardwise::{Key, Result, convert};
 
-use crate::arrays::{with_bytes, with_text};
-use crate::guard::guard_unowned;
-use crate::handle::{Handle, Job, Operand, Target};
+use crate::arrays::{Array, Env, Text};
+use crate::handle::Handle;
+use crate::reply::{catch, failure, fields, reply};
 
-#[inline(always)]
-fn look_up(job: Job, operand: Operand, key: impl Key) -> Result<jlong> {
-    Ok(match job.target(operand)? {
-        Target::Hash => shardwise::xxh64(key) as jlong,
-        Target::Shards(shards) => shardwise::shard(key, shards)?.into(),
-        Target::Router(handle) => handle.with(|router| Ok(router.shard(key)))?.into(),
-    })
+/// What to compute for a key, as `Native.java` packs it: a kind in two bits, under an operand.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Job(jlong);
+
+pub enum Task {
+    Hash,
+    ShardAmong(u32),
+    ShardOf(Handle),
+}
+
+impl Job {
+    #[inline(always)]
+    pub fn task(self) -> Result<Task> {
+        Ok(match (self.0 & 3, self.0 >> 2) {
+            (1, count) => Task::ShardAmong(convert::shard_count(count.into())?),
+            (2, handle) => Task::ShardOf(Handle(handle)),
+            _ => Task::Hash,
+        })
+    }
+
+    #[inline(always)]
+    pub fn look_up(self, key: impl Key) -> Result<jlong> {
+        Ok(match self.task()? {
+            Task::Hash => shardwise::xxh64(key) as jlong,
+            Task::ShardAmong(count) => shardwise::shard(key, count)?.into(),
+            Task::ShardOf(handle) => handle.with(|router| Ok(router.shard(key)))?.into(),
+        })
+    }
+
+    /// A hash leaves no room for an error. So that is 0, which Java checks with `xxh64`.
+    #[inline(always)]
+    pub fn reply(self, body: impl FnOnce() -> Result<jlong>) -> jlong {
+        catch(body).unwrap_or_else(|error| if self.0 == 0 { 0 } else { failure(error) })
+    }
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn lookup_two_words<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    w0: jlong,
-    w1: jlong,
-    length: jint,
-    operand: Operand,
+pub fn lookup_bytes(
+    env: Env,
+    _: jclass,
     job: Job,
-) -> jlong {
-    guard_unowned(env, class, |_| {
-        let words = [w0, w1].map(jlong::to_le_bytes);
-        look_up(job, operand, &words.as_flattened()[..length as usize])
-    })
-}
-
-#[jni_mangle("io.shardwise.Native")]
-#[allow(clippy::too_many_arguments, reason = "the key travels in arguments")]
-pub fn lookup_eight_words<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    w0: jlong,
-    w1: jlong,
-    length: jint,
-    operand: Operand,
-    job: Job,
-    w2: jlong,
-    w3: jlong,
-    w4: jlong,
-    w5: jlong,
-    w6: jlong,
-    w7: jlong,
-) -> jlong {
-    guard_unowned(env, class, |_| {
-        // The JVM has just stored these one by one. Reading two at a time would stall.
-        let words = [w0, w1, w2, w3, w4, w5, w6, w7].map(|word| black_box(word).to_le_bytes());
-        look_up(job, operand, &words.as_flattened()[..length as usize])
-    })
-}
-
-#[jni_mangle("io.shardwise.Native")]
-pub fn lookup_bytes<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    job: Job,
-    operand: Operand,
-    key: JByteArray<'local>,
+    key: Array<u8>,
     start: jint,
     length: jint,
 ) -> jlong {
-    guard_unowned(env, class, |env| {
-        with_bytes(env, &key, start, length, |key| look_up(job, operand, key))
-    })
+    job.reply(|| key.with_key(env, start, length, |key| job.look_up(key)))
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn lookup_text<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    job: Job,
-    operand: Operand,
-    key: JString<'local>,
-    length: jint,
-) -> jlong {
-    guard_unowned(env, class, |env| {
-        with_text(env, &key, length, |key| look_up(job, operand, key))
-    })
+pub fn lookup_text(env: Env, _: jclass, job: Job, key: Array<Text>, length: jint) -> jlong {
+    let look_up = |units: &[u16]| convert::with_utf16(units, |key| job.look_up(key))?;
+    job.reply(|| key.with_key(env, 0, length, look_up))
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn lookup_integer<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    job: Job,
-    operand: Operand,
-    key: jlong,
-) -> jlong {
-    guard_unowned(env, class, |_| look_up(job, operand, key))
+pub fn lookup_integer(_: Env, _: jclass, job: Job, key: jlong) -> jlong {
+    job.reply(|| job.look_up(key))
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn jump<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    hash: jlong,
-    shards: jint,
-) -> jint {
-    guard_unowned(env, class, |_| {
-        shardwise::jump(hash as u64, convert::shard_count(shards.into())?)
-    }) as jint
+pub fn xxh64(env: Env, _: jclass, key: Array<u8>) -> jlong {
+    reply(|| fields([&shardwise::xxh64(key.read_all(env)?).to_be_bytes()[..]]))
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn shard_of_hash<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    handle: Handle,
-    hash: jlong,
-) -> jint {
-    guard_unowned(env, class, |_| {
-        handle.with(|router| router.shard_of_hash(hash as u64))
-    }) as jint
+pub fn jump(_: Env, _: jclass, hash: u64, shards: jint) -> jlong {
+    reply(|| shardwise::jump(hash, convert::shard_count(shards.into())?))
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn nothing<'local>(env: EnvUnowned<'local>, class: JClass<'local>) {
-    guard_unowned(env, class, |_| -> Result<()> { Ok(()) })
+pub fn shard_of_hash(_: Env, _: jclass, handle: Handle, hash: u64) -> jlong {
+    reply(|| handle.with(|router| router.shard_of_hash(hash)))
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn panic<'local>(env: EnvUnowned<'local>, class: JClass<'local>) {
-    guard_unowned(env, class, |_| -> Result<()> {
-        panic!("a deliberate panic")
-    })
+pub fn nothing(_: Env, _: jclass) {}
+
+#[jni_mangle("io.shardwise.Native")]
+pub fn panic(_: Env, _: jclass) -> jlong {
+    reply::<jlong>(|| panic!("a deliberate panic"))
 }

@@ -1,150 +1,94 @@
-//! Building, changing, describing and freeing routers.
+//! Building, changing and describing routers, and the lookups that give more than a number.
 
-use jni::objects::{JByteArray, JClass, JIntArray};
-use jni::sys::{jint, jlong};
-use jni::{EnvUnowned, jni_mangle};
+use jni_macros::jni_mangle;
+use jni_sys::{jclass, jint, jlong};
 use shardwise::{Router, convert};
 
-use crate::arrays::{Fields, new_fields, new_shards, read_bytes};
-use crate::guard::guard;
+use crate::arrays::{Array, Env};
 use crate::handle::{self, Handle};
-use crate::slot;
+use crate::reply::{fields, numbers, reply};
+
+/// `Native.java` has the same numbers.
+#[derive(PartialEq)]
+#[repr(i32)]
+#[allow(dead_code, reason = "Java makes these")]
+pub enum Change {
+    AddNodes = 0,
+    RemoveNodes = 1,
+    SetDown = 2,
+}
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn from_json<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    json: JByteArray<'local>,
-) -> jlong {
-    guard(env, class, |env| {
-        Ok(handle::create(Router::from_json(read_bytes(env, &json)?)?))
+pub fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
+    reply(|| {
+        Ok(handle::create(
+            Router::from_json(json.read_all(env)?)?,
+            None,
+        ))
     })
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn change<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    handle: Handle,
-    change: jint,
-    list: JByteArray<'local>,
-) -> jlong {
-    guard(env, class, |env| {
-        let list = read_bytes(env, &list)?;
-        let changed = handle.with(|router| match change {
-            0 => router.with_nodes_json(list),
-            1 => router.without_nodes_json(list),
-            _ => router.with_down_json(list),
-        })?;
-        Ok(handle::create(changed))
+pub fn change(env: Env, _: jclass, handle: Handle, change: Change, list: Array<u8>) -> jlong {
+    reply(|| {
+        let (held, list) = (handle.share()?, list.read_all(env)?);
+        let changed = match change {
+            Change::AddNodes => held.router.with_nodes_json(list),
+            Change::RemoveNodes => held.router.without_nodes_json(list),
+            Change::SetDown => held.router.with_down_json(list),
+        };
+        let shares_with = (change == Change::SetDown).then_some(&**held);
+        Ok(handle::create(changed?, shares_with))
     })
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn with_shards<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    handle: Handle,
-    shards: jint,
-) -> jlong {
-    guard(env, class, |_| {
+pub fn with_shards(_: Env, _: jclass, handle: Handle, shards: jint) -> jlong {
+    reply(|| {
         let shards = convert::shard_count(shards.into())?;
-        let changed = handle.with(|router| router.with_shards(shards))?;
-        Ok(handle::create(changed))
+        let changed = handle.share()?.router.with_shards(shards)?;
+        Ok(handle::create(changed, None))
     })
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn describe<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    handle: Handle,
-) -> Fields<'local> {
-    guard(env, class, |env| {
-        let router = handle.with(|router| Ok(router.clone()))?;
-        let (shard_count, summary) = (router.shard_count().to_string(), router.to_string());
-        let facts = [
-            router.to_json(),
-            router.fingerprint(),
-            router.algorithm().name(),
-            &shard_count,
-            &summary,
-        ];
-        let names = router.nodes().iter().map(String::as_str);
-        let fields: Vec<_> = facts.into_iter().chain(names).map(str::as_bytes).collect();
-        new_fields(env, &fields)
+pub fn describe(_: Env, _: jclass, handle: Handle) -> jlong {
+    reply(|| {
+        let router = &handle.share()?.router;
+        let (summary, shard_count) = (router.to_string(), numbers([router.shard_count()]));
+        let algorithm = router.algorithm().name();
+        let texts = [router.to_json(), router.fingerprint(), algorithm, &summary];
+        let facts = texts.into_iter().map(str::as_bytes).chain([&*shard_count]);
+        fields(facts.chain(router.nodes().iter().map(String::as_bytes)))
     })
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn check_named<'local>(env: EnvUnowned<'local>, class: JClass<'local>, handle: Handle) {
-    guard(env, class, |_| {
-        Ok(handle.with(|router| router.names().map(drop))?)
-    })
+pub fn check_named(_: Env, _: jclass, handle: Handle) -> jlong {
+    reply(|| handle.with(|router| router.names().map(|_| 0)))
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn replica_shards<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    handle: Handle,
-    key: JByteArray<'local>,
-    count: jint,
-) -> JIntArray<'local> {
-    guard(env, class, |env| {
-        let key = read_bytes(env, &key)?;
-        let count = convert::replica_count(count.into())?;
+pub fn replica_shards(env: Env, _: jclass, handle: Handle, key: Array<u8>, count: jint) -> jlong {
+    reply(|| {
+        let (key, count) = (key.read_all(env)?, convert::replica_count(count.into())?);
         let shards = handle.with(|router| router.replica_shards(key, count))?;
-        new_shards(env, &shards)
+        fields([&numbers(shards)[..]])
     })
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn explain<'local>(
-    env: EnvUnowned<'local>,
-    class: JClass<'local>,
-    handle: Handle,
-    key: JByteArray<'local>,
-) -> Fields<'local> {
-    guard(env, class, |env| {
-        let key = read_bytes(env, &key)?;
-        let explained = handle.with(|router| Ok(router.explain(key)))?;
+pub fn explain(env: Env, _: jclass, handle: Handle, key: Array<u8>) -> jlong {
+    reply(|| {
+        let explained = handle.share()?.router.explain(key.read_all(env)?);
         let hash = explained.hash.map(|hash| hash.to_string());
-        let preferences: Vec<u8> = explained
-            .preferences
-            .iter()
-            .flat_map(|preference| preference.shard.to_be_bytes())
-            .collect();
-        let (json, text) = (explained.to_json(), explained.to_string());
-        let fields: [&[u8]; _] = [
+        fields([
             &explained.key,
             &explained.hashed,
-            hash.as_deref().unwrap_or_default().as_bytes(),
-            &preferences,
-            json.as_bytes(),
-            text.as_bytes(),
-        ];
-        new_fields(env, &fields)
+            hash.unwrap_or_default().as_bytes(),
+            &numbers(explained.preferences.iter().map(|choice| choice.shard)),
+            explained.to_json().as_bytes(),
+            explained.to_string().as_bytes(),
+        ])
     })
-}
-
-#[jni_mangle("io.shardwise.Native")]
-pub fn close<'local>(env: EnvUnowned<'local>, class: JClass<'local>, handle: Handle) {
-    guard(env, class, |_| {
-        handle.close();
-        Ok(())
-    })
-}
-
-#[jni_mangle("io.shardwise.Native")]
-pub fn free<'local>(env: EnvUnowned<'local>, class: JClass<'local>, handle: Handle) {
-    guard(env, class, |_| {
-        handle.free();
-        Ok(())
-    })
-}
-
-#[jni_mangle("io.shardwise.Native")]
-pub fn held_bytes<'local>(env: EnvUnowned<'local>, class: JClass<'local>) -> jlong {
-    guard(env, class, |_| Ok(slot::held_bytes() as jlong))
 }

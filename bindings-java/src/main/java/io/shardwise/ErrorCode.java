@@ -46,12 +46,8 @@ public enum ErrorCode {
     return number;
   }
 
-  static ErrorCode of(int number) {
-    for (ErrorCode code : values()) {
-      if (code.number == number) {
-        return code;
-      }
-    }
-    return INTERNAL;
+  /** Tells a {@link ShardwiseException}'s code from a {@link ShardwiseStateException}'s. */
+  boolean blamesArgument() {
+    return this != UNSUPPORTED && this != OUT_OF_MEMORY && this != CLOSED && this != INTERNAL;
   }
 }

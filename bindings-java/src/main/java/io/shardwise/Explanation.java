@@ -1,10 +1,7 @@
 package io.shardwise;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.math.BigInteger;
-import java.nio.ByteBuffer;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
@@ -26,7 +23,7 @@ public final class Explanation {
    */
   public record Preference(int shard, Optional<String> node) {}
 
-  private final Description router;
+  private final RouterDescription router;
   private final byte[] key;
   private final byte[] hashed;
   private final String hash;
@@ -34,24 +31,19 @@ public final class Explanation {
   private final String json;
   private final String text;
 
-  Explanation(Description router, byte[][] fields) {
+  Explanation(RouterDescription router, Reply reply) {
     this.router = router;
-    key = fields[0];
-    hashed = fields[1];
-    hash = new String(fields[2], UTF_8);
-    preferences = preferences(ByteBuffer.wrap(fields[3]), router.nodes());
-    json = new String(fields[4], UTF_8);
-    text = new String(fields[5], UTF_8);
+    key = reply.bytes();
+    hashed = reply.bytes();
+    hash = reply.text();
+    preferences = Arrays.stream(reply.numbers()).mapToObj(this::preference).toList();
+    json = reply.text();
+    text = reply.text();
   }
 
-  private static List<Preference> preferences(ByteBuffer shards, List<String> nodes) {
-    List<Preference> preferences = new ArrayList<>();
-    while (shards.hasRemaining()) {
-      int shard = shards.getInt();
-      Optional<String> node = nodes.isEmpty() ? Optional.empty() : Optional.of(nodes.get(shard));
-      preferences.add(new Preference(shard, node));
-    }
-    return List.copyOf(preferences);
+  private Preference preference(int shard) {
+    List<String> nodes = router.nodes();
+    return new Preference(shard, Optional.ofNullable(nodes.isEmpty() ? null : nodes.get(shard)));
   }
 
   /** {@return a copy of the key's bytes} */

@@ -76,10 +76,8 @@ final class NativeLoader {
       }
       loadFile(copy);
     } finally {
-      // Windows does not delete a library that is loaded.
-      if (!copy.toFile().delete()) {
-        copy.toFile().deleteOnExit();
-      }
+      // Windows does not delete a library that is loaded, so there it stays.
+      copy.toFile().delete();
     }
   }
 

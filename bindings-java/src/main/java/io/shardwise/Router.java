@@ -37,7 +37,7 @@ public final class Router implements AutoCloseable, Serializable {
   /** The result of every native call on this goes through {@code fenced}. */
   private final transient long handle;
 
-  private final transient Description description;
+  private final transient RouterDescription description;
 
   /** Builds a {@code jump} router over a count of shards, which agrees with {@link Shardwise}. */
   public Router(int shards) {
@@ -62,13 +62,14 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   private Router(RouterBuilder topology) {
-    this(new Handle(Native.fromJson(topology.json())));
+    this(new NewHandle(Native.fromJson(topology.json())));
   }
 
-  private Router(Handle adopted) {
-    handle = adopted.address();
-    Collector.register(this, handle);
-    description = fenced(Description.of(handle));
+  private Router(NewHandle adopted) {
+    handle = Reply.number(adopted.reply());
+    RouterCleaner.register(this, handle);
+    NativeMemoryPressure.collectIfHigh();
+    description = fenced(new RouterDescription(new Reply(Native.describe(handle))));
   }
 
   /** {@return a builder that takes every field of a topology} */
@@ -83,12 +84,12 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if the topology is refused; the message names the field
    */
   public static Router fromJson(String json) {
-    return fromJson(Values.utf8(json, Native.NO_INDEX));
+    return fromJson(Conversions.utf8(json, Native.NO_INDEX));
   }
 
   /** As {@link #fromJson(String)}, for UTF-8 such as a file's bytes. */
   public static Router fromJson(byte[] json) {
-    return new Router(new Handle(Native.fromJson(requireNonNull(json, "json"))));
+    return new Router(new NewHandle(Native.fromJson(requireNonNull(json, "json"))));
   }
 
   /** {@return the topology in canonical form} */
@@ -122,37 +123,37 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if the key is refused
    */
   public int shard(String key) {
-    return fencedShard(Lookup.of(Native.ROUTE, handle, key));
+    return fencedShard(Lookup.of(Native.shardOf(handle), key));
   }
 
   /** As {@link #shard(String)}, for bytes. */
   public int shard(byte[] key) {
-    return fencedShard(Lookup.of(Native.ROUTE, handle, key));
+    return fencedShard(Lookup.of(Native.shardOf(handle), key));
   }
 
   /** As {@link #shard(String)}, for a buffer's remaining bytes. */
   public int shard(ByteBuffer key) {
-    return fencedShard(Lookup.of(Native.ROUTE, handle, key));
+    return fencedShard(Lookup.of(Native.shardOf(handle), key));
   }
 
   /** As {@link #shard(String)}, for an integer. */
   public int shard(long key) {
-    return fencedShard(Native.lookupInteger(Native.ROUTE, handle, key));
+    return fencedShard(Lookup.of(Native.shardOf(handle), key));
   }
 
   /** As {@link #shard(String)}, for an integer of up to 64 bits. */
   public int shard(BigInteger key) {
-    return fencedShard(Lookup.ofAny(Native.ROUTE, handle, key));
+    return fencedShard(Lookup.of(Native.shardOf(handle), key));
   }
 
   /** {@return the shard of a key with this hash} -1 is 2<sup>64</sup>-1. */
   public int shardOfHash(long hash) {
-    return fencedShard(Native.shardOfHash(handle, hash));
+    return fencedShard((int) Reply.number(Native.shardOfHash(handle, hash)));
   }
 
   /** As {@link #shardOfHash(long)}, for a signed or unsigned hash. A wider one is refused. */
   public int shardOfHash(BigInteger hash) {
-    return shardOfHash(Values.hash(hash));
+    return shardOfHash(Conversions.hash(hash));
   }
 
   /**
@@ -192,7 +193,7 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if the count or a key is refused; it has the first bad key's index
    */
   public int[] shardMany(Object[] keys, int threads) {
-    return fenced(Batch.of(Native.ROUTE, handle, keys, threads));
+    return Batch.of(Native.shardOf(handle), this, keys, threads);
   }
 
   /** As {@link #shardMany(Object[], int)}, for a collection in its order of iteration. */
@@ -202,7 +203,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #shardMany(Object[], int)}, for integers. */
   public int[] shardMany(long[] keys, int threads) {
-    return fenced(Batch.of(Native.ROUTE, handle, keys, threads));
+    return Batch.of(Native.shardOf(handle), this, keys, threads);
   }
 
   /** As {@link #shardMany(Object[], int)}, on the caller's thread. */
@@ -368,17 +369,17 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** {@return a router with these nodes added, each a {@code String} or a {@link Node}} */
   public Router withNodes(Collection<?> nodes) {
-    return change(Native.WITH_NODES, "nodes", nodes);
+    return change(Native.ADD_NODES, "nodes", nodes);
   }
 
   /** {@return a router without these nodes} A numbered algorithm can lose only its last ones. */
   public Router withoutNodes(Collection<String> names) {
-    return change(Native.WITHOUT_NODES, "nodes", names);
+    return change(Native.REMOVE_NODES, "nodes", names);
   }
 
   /** {@return a router with another count of shards} The topology must have no names. */
   public Router withShards(int shards) {
-    return fenced(new Router(new Handle(Native.withShards(handle, shards))));
+    return fenced(new Router(new NewHandle(Native.withShards(handle, shards))));
   }
 
   /**
@@ -386,7 +387,7 @@ public final class Router implements AutoCloseable, Serializable {
    * all back.
    */
   public Router withDown(Collection<?> down) {
-    return change(Native.WITH_DOWN, "down", down);
+    return change(Native.SET_DOWN, "down", down);
   }
 
   /**
@@ -418,22 +419,22 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   private int[] replicasOf(Object key, int count) {
-    return fenced(Native.replicaShards(handle, Values.key(key), count));
+    return fenced(new Reply(Native.replicaShards(handle, Conversions.key(key), count))).numbers();
   }
 
   private Explanation explanationOf(Object key) {
-    return new Explanation(description, fenced(Native.explain(handle, Values.key(key))));
+    return fenced(
+        new Explanation(description, new Reply(Native.explain(handle, Conversions.key(key)))));
   }
 
   private Router change(int change, String field, Collection<?> items) {
-    byte[] list = Json.write(field, requireNonNull(items, field));
-    return fenced(new Router(new Handle(Native.change(handle, change, list))));
+    byte[] list = JsonWriter.write(field, requireNonNull(items, field));
+    return fenced(new Router(new NewHandle(Native.change(handle, change, list))));
   }
 
   private List<String> names() {
     if (nodes().isEmpty()) {
-      Native.checkNamed(handle);
-      Reference.reachabilityFence(this);
+      fenced(Reply.number(Native.checkNamed(handle)));
     }
     return nodes();
   }
@@ -450,9 +451,9 @@ public final class Router implements AutoCloseable, Serializable {
     return result;
   }
 
-  private int fencedShard(long shard) {
+  private int fencedShard(int shard) {
     Reference.reachabilityFence(this);
-    return (int) shard;
+    return shard;
   }
 
   /** {@return what is serialized instead: the canonical JSON and nothing else} */
@@ -467,6 +468,6 @@ public final class Router implements AutoCloseable, Serializable {
     throw new InvalidObjectException("a Router is serialized as its topology");
   }
 
-  /** Tells the private constructor's address apart from a count of shards. */
-  private record Handle(long address) {}
+  /** Tells the private constructor's argument apart from a count of shards. */
+  private record NewHandle(long reply) {}
 }

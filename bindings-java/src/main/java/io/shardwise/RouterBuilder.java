@@ -111,7 +111,7 @@ public final class RouterBuilder {
   }
 
   byte[] json() {
-    return Json.write("topology", fields);
+    return JsonWriter.write("topology", fields);
   }
 
   private RouterBuilder set(String field, Object value) {

@@ -1,7 +1,5 @@
 package io.shardwise;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.Collection;
@@ -26,27 +24,27 @@ public final class Shardwise {
    * @throws ShardwiseException if the key or the count is refused
    */
   public static int shard(String key, int shards) {
-    return (int) Lookup.of(Native.SHARD, shards, key);
+    return Lookup.of(Native.shardAmong(shards), key);
   }
 
   /** As {@link #shard(String, int)}, for bytes. */
   public static int shard(byte[] key, int shards) {
-    return (int) Lookup.of(Native.SHARD, shards, key);
+    return Lookup.of(Native.shardAmong(shards), key);
   }
 
   /** As {@link #shard(String, int)}, for a buffer's remaining bytes. */
   public static int shard(ByteBuffer key, int shards) {
-    return (int) Lookup.of(Native.SHARD, shards, key);
+    return Lookup.of(Native.shardAmong(shards), key);
   }
 
   /** As {@link #shard(String, int)}, for an integer. */
   public static int shard(long key, int shards) {
-    return (int) Native.lookupInteger(Native.SHARD, shards, key);
+    return Lookup.of(Native.shardAmong(shards), key);
   }
 
   /** As {@link #shard(String, int)}, for an integer of up to 64 bits. */
   public static int shard(BigInteger key, int shards) {
-    return (int) Lookup.ofAny(Native.SHARD, shards, key);
+    return Lookup.of(Native.shardAmong(shards), key);
   }
 
   /**
@@ -58,7 +56,7 @@ public final class Shardwise {
    * @throws ShardwiseException if a count or a key is refused; it has the first bad key's index
    */
   public static int[] shardMany(Object[] keys, int shards, int threads) {
-    return Batch.of(Native.SHARD, shards, keys, threads);
+    return Batch.of(Native.shardAmong(shards), null, keys, threads);
   }
 
   /** As {@link #shardMany(Object[], int, int)}, for a collection in its order of iteration. */
@@ -68,7 +66,7 @@ public final class Shardwise {
 
   /** As {@link #shardMany(Object[], int, int)}, for integers. */
   public static int[] shardMany(long[] keys, int shards, int threads) {
-    return Batch.of(Native.SHARD, shards, keys, threads);
+    return Batch.of(Native.shardAmong(shards), null, keys, threads);
   }
 
   /** As {@link #shardMany(Object[], int, int)}, on the caller's thread. */
@@ -94,27 +92,27 @@ public final class Shardwise {
    * @throws ShardwiseException if the key is refused
    */
   public static long xxh64(String key) {
-    return Lookup.of(Native.HASH, 0, key);
+    return Lookup.hash(key);
   }
 
   /** As {@link #xxh64(String)}, for bytes. */
   public static long xxh64(byte[] key) {
-    return Lookup.of(Native.HASH, 0, key);
+    return Lookup.hash(key);
   }
 
   /** As {@link #xxh64(String)}, for a buffer's remaining bytes. */
   public static long xxh64(ByteBuffer key) {
-    return Lookup.of(Native.HASH, 0, key);
+    return Lookup.hash(key);
   }
 
   /** As {@link #xxh64(String)}, for an integer. */
   public static long xxh64(long key) {
-    return Native.lookupInteger(Native.HASH, 0, key);
+    return Lookup.hash(key);
   }
 
   /** As {@link #xxh64(String)}, for an integer of up to 64 bits. */
   public static long xxh64(BigInteger key) {
-    return Lookup.ofAny(Native.HASH, 0, key);
+    return Lookup.hash(key);
   }
 
   /**
@@ -125,16 +123,16 @@ public final class Shardwise {
    * @throws ShardwiseException if the count is refused
    */
   public static int jump(long hash, int shards) {
-    return Native.jump(hash, shards);
+    return (int) Reply.number(Native.jump(hash, shards));
   }
 
   /** As {@link #jump(long, int)}, for a signed or unsigned hash. A wider one is refused. */
   public static int jump(BigInteger hash, int shards) {
-    return jump(Values.hash(hash), shards);
+    return jump(Conversions.hash(hash), shards);
   }
 
   /** {@return the version of Shardwise} */
   public static String version() {
-    return new String(Native.version(), UTF_8);
+    return new Reply(Native.version()).text();
   }
 }

@@ -13,6 +13,7 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
@@ -30,7 +31,7 @@ class KeysTest {
         String text = "x".repeat(before) + character;
         // This entry point shares no packing with the forms below.
         byte[] utf8 = text.getBytes(UTF_8);
-        long expected = Native.lookupBytes(Native.HASH, 0, utf8, 0, utf8.length);
+        long expected = Native.lookupBytes(Native.HASH, utf8, 0, utf8.length);
         List<Object> forms = Overloads.ofKey(text);
         for (Object form : forms) {
           assertEquals(expected, Overloads.call(null, "xxh64", form), text);
@@ -40,6 +41,14 @@ class KeysTest {
         }
       }
     }
+  }
+
+  @Test
+  void aHashOfZeroIsToldFromAFailure() {
+    // XXH64 of eight bytes can be run backwards.
+    byte[] key = HexFormat.of().parseHex("7385807d8f0b5339");
+    assertEquals(0, Shardwise.xxh64(key));
+    assertFails(ErrorCode.INVALID_TEXT, () -> Shardwise.xxh64("\ud83d"));
   }
 
   @Test

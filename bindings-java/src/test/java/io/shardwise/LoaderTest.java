@@ -109,7 +109,7 @@ class LoaderTest {
   }
 
   private static void assertRoutes(Jvm jvm) {
-    assertEquals(0, jvm.exitCode(), jvm.output());
+    jvm.assertPassed();
     assertEquals("928", jvm.output().lines().reduce((earlier, later) -> later).orElseThrow());
   }
 }

@@ -4,9 +4,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.lang.ref.Reference;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -17,21 +17,22 @@ class MemoryTest {
 
   @Test
   void aMillionRoutersLeaveMemoryFlat() throws Exception {
-    assertPasses(Jvm.run(MillionRouters.class, "-Xms32m", "-Xmx32m", "-XX:+AlwaysPreTouch"));
+    Jvm.run(MillionRouters.class, "-Xms32m", "-Xmx32m", "-XX:+AlwaysPreTouch").assertPassed();
   }
 
   @Test
   void droppedRingsAreFreedThoughTheHeapIsNeverFull() throws Exception {
-    assertPasses(Jvm.run(DroppedRings.class, "-Xms128m", "-Xmx128m", "-Xmn100m"));
+    Jvm.run(DroppedRings.class, "-Xms128m", "-Xmx128m", "-Xmn100m").assertPassed();
   }
 
   @Test
   void closeFreesALargeRouterAndTheCollectorABusySmallOne() throws Exception {
-    assertPasses(Jvm.run(ClosedRing.class));
+    Jvm.run(ClosedRing.class).assertPassed();
   }
 
-  private static void assertPasses(Jvm jvm) {
-    assertEquals(0, jvm.exitCode(), jvm.output());
+  @Test
+  void aSharedRingCountsOnceAndForAsLongAsItIsShared() throws Exception {
+    Jvm.run(SharedRing.class, "-Xms64m", "-Xmx64m").assertPassed();
   }
 
   private static Router largeRing() {
@@ -62,11 +63,9 @@ class MemoryTest {
      * The process's resident size on Linux. Java can see only the library's own count elsewhere.
      */
     private static long usedBytes() throws IOException {
-      if (!System.getProperty("os.name").equals("Linux")) {
-        return Native.heldBytes();
-      }
-      String status = Files.readString(Path.of("/proc/self/status"));
-      return 1024 * Long.parseLong(status.split("VmRSS:")[1].strip().split(" ")[0]);
+      return System.getProperty("os.name").equals("Linux")
+          ? Jvm.residentBytes()
+          : Native.heldBytes();
     }
   }
 
@@ -76,6 +75,34 @@ class MemoryTest {
         largeRing();
         assertTrue(Native.heldBytes() < 256 * MEGABYTE, "after " + i + " rings");
       }
+    }
+  }
+
+  static final class SharedRing {
+    public static void main(String[] arguments) {
+      Router ring =
+          Router.builder().algorithm("ring").nodes(List.of("a", "b")).points(500_000).build();
+      long ringBytes = Native.heldBytes();
+      long collections = fullCollections();
+      List<Router> derived = new ArrayList<>(List.of(ring));
+      for (int i = 0; i < 100; i++) {
+        derived.add(derived.get(i).withDown(List.of(i % 2 == 0 ? "a" : "b")));
+      }
+      assertTrue(Native.heldBytes() < ringBytes + MEGABYTE);
+      assertEquals(collections, fullCollections());
+
+      Router last = derived.remove(100);
+      derived.forEach(Router::close);
+      assertTrue(Native.heldBytes() > ringBytes);
+      assertEquals(0, ClosedRing.heldAfterClose(last, 20_000));
+    }
+
+    private static long fullCollections() {
+      return ManagementFactory.getGarbageCollectorMXBeans().stream()
+          .filter(collector -> collector.getName().equals("MarkSweepCompact"))
+          .findAny()
+          .orElseThrow()
+          .getCollectionCount();
     }
   }
 

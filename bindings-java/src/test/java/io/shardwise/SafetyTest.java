@@ -3,6 +3,8 @@ package io.shardwise;
 import static io.shardwise.Failures.assertFails;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.nio.ByteBuffer;
@@ -10,12 +12,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
@@ -39,7 +44,7 @@ class SafetyTest {
 
   @Test
   void aPanicBecomesAnException() {
-    assertFails(ErrorCode.INTERNAL, Native::panic, "a deliberate panic");
+    assertFails(ErrorCode.INTERNAL, () -> Reply.number(Native.panic()), "a deliberate panic");
     assertEquals(928, Shardwise.shard("user:123", 1024));
   }
 
@@ -97,6 +102,24 @@ class SafetyTest {
           }
         },
         round -> current.getAndSet(after(round % 20 == 0 ? BUSY : 0, ring("a", "b", "c"))).close());
+  }
+
+  @Test
+  void closeDuringALongBatchRefusesOthersAtOnceAndEndsTheBatch() throws Exception {
+    // With so much down, these keys take seconds.
+    Router router =
+        Router.builder().shards(1024).down(IntStream.range(1, 1024).boxed().toList()).build();
+    FutureTask<int[]> batch = new FutureTask<>(() -> router.shardMany(new long[10_000_000]));
+    Thread thread = new Thread(batch);
+    thread.start();
+    while (Arrays.stream(thread.getStackTrace())
+        .noneMatch(frame -> frame.getMethodName().equals("placeIntegers"))) {
+      assertFalse(batch.isDone());
+    }
+    router.close();
+    assertFails(ErrorCode.CLOSED, () -> router.shard("k"));
+    Throwable failure = assertThrows(ExecutionException.class, batch::get).getCause();
+    assertEquals(ErrorCode.CLOSED, ((ShardwiseFailure) failure).code());
   }
 
   @Test

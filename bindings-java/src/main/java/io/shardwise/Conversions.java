@@ -6,8 +6,8 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 
 /** Converts keys and hashes. Whatever might be refused goes to the core to be judged. */
-final class Values {
-  private Values() {}
+final class Conversions {
+  private Conversions() {}
 
   /** Returns the bytes of any key. They may be the caller's own array. */
   static byte[] key(Object key, int index) {
@@ -27,9 +27,9 @@ final class Values {
       return key.toString().getBytes(UTF_8);
     }
     if (key instanceof BigInteger integer) {
-      return Native.integerKey(high(integer), integer.longValue(), index);
+      return new Reply(Native.integerKey(high(integer), integer.longValue(), index)).bytes();
     }
-    return Native.refuseKey(typeName(key).getBytes(UTF_8), index);
+    throw Reply.failure(Native.refuseKey(typeName(key).getBytes(UTF_8), index));
   }
 
   static byte[] key(Object key) {
@@ -39,15 +39,18 @@ final class Values {
   static byte[] utf8(String text, int index) {
     for (int i = 0; i < text.length(); i++) {
       // getBytes would turn a lone one into a question mark.
-      if (Character.isSurrogate(text.charAt(i))) {
-        return Native.utf8(text, text.length(), index);
+      if (Character.isSurrogate(text.charAt(i))
+          && !Character.isSupplementaryCodePoint(text.codePointAt(i++))) {
+        throw Reply.failure(Native.refuseText(index));
       }
     }
     return text.getBytes(UTF_8);
   }
 
   static long hash(BigInteger hash) {
-    return Native.hash(high(hash), hash.longValue());
+    long low = hash.longValue();
+    Reply.number(Native.checkHash(high(hash), low));
+    return low;
   }
 
   static boolean isFixedWidthInteger(Object value) {

@@ -1,0 +1,80 @@
+//! The `long` that a native method returns, which `Reply.java` reads.
+//!
+//! It is a number from 0 up, the address of a list of byte strings, or, if negative, the
+//! complement of the address of an error's list. Java makes the result or the exception.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use jni_macros::jni_mangle;
+use jni_sys::{jclass, jint, jlong};
+use shardwise::{Error, Result};
+
+use crate::arrays::{Array, Env};
+
+const LARGEST_JAVA_ARRAY: usize = jint::MAX as usize - 8;
+
+/// Runs the body of a native method.
+#[inline(always)]
+pub fn reply<T: Into<jlong>>(body: impl FnOnce() -> Result<T>) -> jlong {
+    catch(body).map_or_else(failure, Into::into)
+}
+
+#[inline(always)]
+pub fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| Err(Error::from_panic(panic)))
+}
+
+#[cold]
+pub fn failure(error: Error) -> jlong {
+    let index = error.index().map_or(u32::MAX, |index| index as u32);
+    let code_and_index = numbers([error.code() as u32, index]);
+    let list = fields([&code_and_index, error.to_string().as_bytes()]);
+    // Java reads !0, which has no list, as a lack of memory.
+    !list.unwrap_or(0)
+}
+
+/// Lays byte strings end to end, each after its length, until Java takes them.
+pub fn fields<'a>(fields: impl IntoIterator<Item = &'a [u8]>) -> Result<jlong> {
+    let mut bytes = Vec::new();
+    for field in fields {
+        let length = size_of::<jint>() + field.len();
+        if bytes.len() + length > LARGEST_JAVA_ARRAY {
+            return Err(Error::out_of_memory());
+        }
+        bytes.try_reserve(length)?;
+        bytes.extend((field.len() as jint).to_be_bytes());
+        bytes.extend(field);
+    }
+    Ok(into_address(bytes))
+}
+
+/// The field that Java reads as an `int[]`.
+pub fn numbers(numbers: impl IntoIterator<Item = u32>) -> Vec<u8> {
+    numbers.into_iter().flat_map(u32::to_be_bytes).collect()
+}
+
+/// Boxes a value. The address is in words, which leaves room for a sign and a job's kind.
+pub fn into_address<T>(value: T) -> jlong {
+    const { assert!(align_of::<T>() >= size_of::<usize>()) };
+    (Box::into_raw(Box::new(value)) as usize / size_of::<usize>()) as jlong
+}
+
+pub fn pointer<T>(address: jlong) -> *mut T {
+    (address as usize * size_of::<usize>()) as *mut T
+}
+
+/// An address from [`fields`]. Java passes it to `take` once, and never after that.
+#[repr(transparent)]
+pub struct Fields(jlong);
+
+#[jni_mangle("io.shardwise.Native")]
+pub fn length(_: Env, _: jclass, list: Fields) -> jint {
+    // SAFETY: see `Fields`.
+    unsafe { &*pointer::<Vec<u8>>(list.0) }.len() as jint
+}
+
+#[jni_mangle("io.shardwise.Native")]
+pub fn take(env: Env, _: jclass, list: Fields, to: Array<u8>) {
+    // SAFETY: see `Fields`.
+    to.write(env, &unsafe { Box::from_raw(pointer::<Vec<u8>>(list.0)) });
+}

@@ -1,0 +1,58 @@
+package io.shardwise;
+
+import java.math.BigInteger;
+import java.util.Collection;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.StringJoiner;
+
+/** Writes topologies as JSON, right or wrong, for the core to judge. */
+final class JsonWriter {
+  /** No topology nests this far, so a value that holds itself is refused here. */
+  private static final int DEEPEST = 8;
+
+  private JsonWriter() {}
+
+  /** Returns the UTF-8 of {@code value}'s JSON. An error calls the value {@code field}. */
+  static byte[] write(String field, Object value) {
+    return Conversions.utf8(json(field, value, 0, false), Native.NO_INDEX);
+  }
+
+  private static String json(String field, Object value, int depth, boolean inList) {
+    if (value instanceof Node node) {
+      value = node.fields().size() == 1 ? node.name() : node.fields();
+    }
+    if (value instanceof Collection<?> items && !inList) {
+      StringJoiner list = new StringJoiner(",", "[", "]");
+      items.forEach(item -> list.add(json(field, item, depth + 1, true)));
+      return list.toString();
+    } else if (value instanceof Map<?, ?> members && depth < DEEPEST) {
+      StringJoiner object = new StringJoiner(",", "{", "}");
+      members.forEach(
+          (name, member) ->
+              object.add(quote("" + name) + ":" + json("" + name, member, depth + 1, false)));
+      return object.toString();
+    } else if (value instanceof String || value instanceof Double real && !Double.isFinite(real)) {
+      return quote(value.toString());
+    } else if (value instanceof BigInteger integer) {
+      // A subclass may print itself as anything.
+      return new BigInteger(integer.toByteArray()).toString();
+    } else if (value == null
+        || value instanceof Boolean
+        || value instanceof Double
+        || Conversions.isFixedWidthInteger(value)) {
+      return String.valueOf(value);
+    }
+    String message = field + ": cannot take a value of type " + Conversions.typeName(value);
+    throw new ShardwiseException(ErrorCode.WRONG_TYPE, message, Native.NO_INDEX);
+  }
+
+  private static String quote(String text) {
+    StringBuilder quoted = new StringBuilder("\"");
+    for (char unit : text.toCharArray()) {
+      boolean plain = unit >= ' ' && unit != '"' && unit != '\\' && !Character.isSurrogate(unit);
+      quoted.append(plain ? unit : "\\u" + HexFormat.of().toHexDigits(unit));
+    }
+    return quoted.append('"').toString();
+  }
+}
