@@ -38,6 +38,8 @@ export interface AssignOptions {
 /** A node with more than a name. */
 export interface NodeSpec {
   name: string;
+  /** Where to reach it. It is never hashed, so a machine can be replaced without moving a key. */
+  address?: string | undefined;
   /** Its size relative to the others; 1 by default. A node of weight 0 takes no keys. */
   weight?: number | undefined;
   /** Replicas use every zone before they repeat one. */
@@ -56,6 +58,10 @@ export interface RouterOptions {
   down?: List<string | number> | undefined;
   /** Hash only the text between a key's first `{` and the next `}`, if there is any. */
   hashTags?: boolean | undefined;
+  /** Taken off a key that starts with it, before anything else. */
+  stripPrefix?: string | undefined;
+  /** Put before every key, after `stripPrefix` and before hash tags. */
+  addPrefix?: string | undefined;
   /** The key hash of a drop-in algorithm that has a choice. */
   hash?: string | undefined;
   /** The weighted mode of a drop-in algorithm that has one. */
@@ -94,7 +100,7 @@ export interface Explanation extends Placement {
   /** The key as text, or `null` if it is not UTF-8. */
   readonly key: string | null;
   readonly keyHex: string;
-  /** The bytes that were hashed, after hash tags. */
+  /** The bytes that were hashed, after prefixes, hash tags and the key type. */
   readonly hashedHex: string;
   /** Unsigned; `null` if the algorithm has no single hash of the key. */
   readonly hash: bigint | null;
@@ -190,6 +196,18 @@ export function jump(hash: Hash, shards: number): number;
 export class Router {
   constructor(nodes: List<string | NodeSpec>, options?: RouterOptions);
   constructor(topology: Topology);
+  /**
+   * Any other field of a topology goes beside the typed ones, in camel case or as JSON spells it.
+   * One that the algorithm does not have is refused.
+   *
+   * @example
+   * ```js
+   * const router = new Router({ algorithm: "kafka", shards: 12, keyType: "int64" });
+   * console.log(router.shard(123)); // => 9
+   * ```
+   */
+  constructor(topology: Topology & Record<string, unknown>);
+  constructor(nodes: List<string | NodeSpec>, options: RouterOptions & Record<string, unknown>);
   /** Reads a topology document, as text or as UTF-8. */
   static fromJson(json: string | Uint8Array): Router;
 
@@ -200,6 +218,8 @@ export class Router {
   readonly fingerprint: string;
   /** The names by shard number; empty if the topology is a count. */
   get nodes(): readonly string[];
+  /** The address of each of {@link Router.nodes}, or `null` for a node without one. */
+  get addresses(): readonly (string | null)[];
 
   /** The key's shard number. */
   shard(key: Key): number;

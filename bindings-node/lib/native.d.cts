@@ -37,6 +37,7 @@ export interface Native {
   toJson(id: Id): Json | undefined;
   describe(id: Id): string | undefined;
   nodes(id: Id): Json | undefined;
+  addresses(id: Id): Json | undefined;
   /** `nodes`, but it fails if there are none. */
   requireNames(id: Id): Json | undefined;
   shardOfHash(id: Id, hash: unknown): number | undefined;

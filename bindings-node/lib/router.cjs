@@ -21,6 +21,8 @@ class Router {
   #id;
   /** @type {readonly string[] | undefined} */
   #nodes;
+  /** @type {readonly (string | null)[] | undefined} */
+  #addresses;
   /** @type {string[] | undefined} */
   #names;
   // Own properties, so that a structural comparison tells routers apart.
@@ -49,6 +51,11 @@ class Router {
   get nodes() {
     this.#nodes ??= Object.freeze(parse(native.nodes(this.#id)));
     return this.#nodes;
+  }
+
+  get addresses() {
+    this.#addresses ??= Object.freeze(parse(native.addresses(this.#id)));
+    return this.#addresses;
   }
 
   /** `nodes` for lookups: an error if there are none, and not frozen, which V8 indexes faster. */

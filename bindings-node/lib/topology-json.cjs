@@ -46,6 +46,11 @@ function listJson(name, list) {
   return JSON.stringify(toArray(name, list), replace);
 }
 
+/** @param {string} name */
+function snakeCase(name) {
+  return name.replace(/(?<=[a-z\d])[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
+}
+
 /**
  * @param {unknown} topology a list of nodes, or an object with any fields
  * @param {unknown} options more fields
@@ -57,8 +62,7 @@ function topologyJson(topology, options = {}) {
   // Written field by field, so that the core sees, and refuses, one that is given twice.
   const fields = [...Object.entries(main), ...Object.entries(options)]
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => [name === "hashTags" ? "hash_tags" : name, value])
-    .map(([name, value]) => `${JSON.stringify(name)}:${JSON.stringify(value, replace)}`);
+    .map(([name, value]) => `${JSON.stringify(snakeCase(name))}:${JSON.stringify(value, replace)}`);
   return `{${fields.join(",")}}`;
 }
 

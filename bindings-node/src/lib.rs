@@ -56,6 +56,7 @@ const CALLS: &[Export] = &callbacks![call::run:
     c"toJson" => router::to_json,
     c"describe" => router::describe,
     c"nodes" => router::nodes,
+    c"addresses" => router::addresses,
     c"requireNames" => router::require_names,
     c"shardOfHash" => router::shard_of_hash,
     c"replicaShards" => router::replica_shards,

@@ -54,6 +54,10 @@ pub fn nodes([id]: [Value; 1]) -> Result<Reply> {
     text(id, |router| Ok(json!(router.nodes())))
 }
 
+pub fn addresses([id]: [Value; 1]) -> Result<Reply> {
+    text(id, |router| Ok(json!(router.addresses())))
+}
+
 pub fn require_names([id]: [Value; 1]) -> Result<Reply> {
     text(id, |router| Ok(json!(router.names()?)))
 }

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { run } from "./support.mjs";
+import { GCProfiler } from "node:v8";
+import { Router } from "shardwise";
+import { range, run } from "./support.mjs";
 
 function assertFlat(count, topology) {
   const args = ["test/programs/drop-routers.mjs", count, JSON.stringify(topology)];
@@ -14,6 +16,15 @@ test("a million routers made and dropped leave memory flat", () => {
 
 test("large rings are collected, though their JavaScript objects are small", () => {
   assertFlat(450, { nodes: ["a", "b"], algorithm: "ring", points: 50_000 });
+});
+
+test("routers that share a ring do not each report it to the collector", () => {
+  const ring = new Router(range(20, String), { algorithm: "ring", points: 32_768 });
+  const profiler = new GCProfiler();
+  profiler.start();
+  const routers = range(300, (index) => ring.withDown([index % 20]));
+  const full = profiler.stop().statistics.filter(({ gcType }) => gcType === "MarkSweepCompact");
+  assert.ok(full.length <= 1, `${full.length} full collections for ${routers.length} routers`);
 });
 
 test("a copy of the package that is dropped is collected", () => {

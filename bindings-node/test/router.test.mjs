@@ -21,6 +21,28 @@ test("the constructor writes every field of a topology", () => {
   assert.equal(JSON.stringify(Router.fromJson(canonical)), canonical);
 });
 
+test("any option is passed on, in camel case or as JSON spells it", () => {
+  const kafka = { algorithm: "kafka", shards: 12 };
+  assert.equal(new Router({ ...kafka, keyType: "int64" }).shard(123), 9);
+  assert.equal(new Router({ ...kafka, key_type: "int64", $schema: "x" }).shard(123), 9);
+  assert.equal(
+    new Router({ shards: 1024, stripPrefix: "x", addPrefix: "user:" }).shard("x123"),
+    928,
+  );
+  refuses(() => new Router(["a"], { keyType: "int64" }), "invalid_topology", {
+    has: ["rendezvous", "key_type"],
+  });
+});
+
+test("addresses go with nodes, and move no key", () => {
+  const router = ring([{ name: "b", address: "10.0.0.2:6379" }, "a"]);
+  assert.deepEqual(router.nodes, ["a", "b"]);
+  assert.deepEqual(router.addresses, [null, "10.0.0.2:6379"]);
+  assert.throws(() => router.addresses.push("c"), TypeError);
+  assert.deepEqual(router.nodeMany(range(100)), ring(["a", "b"]).nodeMany(range(100)));
+  assert.deepEqual(new Router({ shards: 4 }).addresses, []);
+});
+
 test("nothing in a topology is dropped, rounded or replaced on its way to the core", () => {
   const cases = [
     [() => new Router({ shards: NaN }), "invalid_shard_count", "NaN"],

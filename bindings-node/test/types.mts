@@ -8,6 +8,8 @@ jump(xxh64(5n), 8) satisfies number;
 shardMany(new Set(["a", 1]), 8, { threads: 2 }) satisfies Uint32Array;
 new Router({ shards: 8 }).withDown([1]).explain("a") satisfies Explanation;
 new Router(router.toJSON()).nodeMany(["a"] as const) satisfies string[];
+new Router({ algorithm: "kafka", shards: 8, keyType: "int64" }).shard(1) satisfies number;
+new Router([{ name: "a", address: "b" }], { any_option: 1 }).addresses[0] satisfies string | null;
 
 export function isTopologyFault(error: unknown): boolean {
   return error instanceof ShardwiseError && error.code === "invalid_topology";
@@ -17,7 +19,9 @@ export function isTopologyFault(error: unknown): boolean {
 shard(null, 8);
 // @ts-expect-error: one key, not a batch
 shardMany("abc", 8);
-// @ts-expect-error: a misspelt option
-new Router(["a"], { hashtags: true });
+// @ts-expect-error: a typed option keeps its type
+new Router(["a"], { hashTags: "yes" });
+// @ts-expect-error: a misspelt field of a node
+new Router([{ name: "a", adress: "b" }]);
 // @ts-expect-error: immutable
 router.nodes.push("c");

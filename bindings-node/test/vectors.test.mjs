@@ -121,39 +121,62 @@ function inexpressible({ key, keys = [] }) {
   return [key, ...keys].some((entry) => entry?.float && Number.isInteger(Number(entry.float)));
 }
 
-const SECTIONS = {
-  xxh64: (entry) => checkEach(keysOf(entry), xxh64, entry.expect.map(BigInt)),
-  shard(entry) {
-    const many = (keys, options) => shardMany(keys, entry.shards, options);
-    checkShards((key) => shard(key, entry.shards), many, keysOf(entry), entry.expect);
-  },
-  jump({ hashes, shards, expect }) {
+const camelCase = (name) => name.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
+
+function checkTopology({
+  note: _note,
+  source: _source,
+  topology,
+  canonical,
+  checks,
+  ...properties
+}) {
+  const router = Router.fromJson(topology);
+  assert.equal(router.toJson(), canonical);
+  for (const [name, value] of Object.entries(properties)) {
+    assert.deepEqual(router[camelCase(name)], value, name);
+  }
+  const fields = JSON.parse(canonical);
+  assert.deepEqual(
+    router.addresses,
+    (fields.nodes ?? []).map((node) => node.address ?? null),
+  );
+  const inCamelCase = Object.entries(fields).map(([name, value]) => [camelCase(name), value]);
+  for (const written of [fields, Object.fromEntries(inCamelCase)]) {
+    assert.equal(new Router(written).toJson(), canonical);
+  }
+  for (const check of checks) (CHECKS[check.call] ?? checkChange)(router, check);
+}
+
+function checkRefusal(entry) {
+  if (inexpressible(entry)) return;
+  const call = pick(REFUSED_CALLS, entry.call);
+  const router = entry.topology && entry.call !== "from_json" && Router.fromJson(entry.topology);
+  refuses(() => call(router, entry), entry.error, { has: entry.message_has, index: entry.index });
+}
+
+function checkChecksum({ topology, shards, prefix, count, expect }) {
+  const router = topology && Router.fromJson(topology);
+  const keys = range(count, (index) => prefix + index);
+  const sum = (placed) => placed.reduce((sum, shard) => (Math.imul(sum, 1000003) + shard) >>> 0, 0);
+  assert.equal(sum(keys.map((key) => (router ? router.shard(key) : shard(key, shards)))), expect);
+  assert.equal(sum(router ? router.shardMany(keys) : shardMany(keys, shards)), expect);
+}
+
+/** An entry is known by the first of these fields that it has, whatever its section is called. */
+const ENTRIES = {
+  error: checkRefusal,
+  checks: checkTopology,
+  prefix: checkChecksum,
+  hashes({ hashes, shards, expect }) {
     checkEach(hashes.map(BigInt), (hash) => jump(hash, shards), expect);
     checkEach(narrowed(hashes.map(BigInt)), (hash) => jump(hash, shards), expect);
   },
-  routers(entry) {
-    const router = Router.fromJson(entry.topology);
-    assert.deepEqual(
-      [router.toJson(), router.fingerprint, router.algorithm, router.shardCount, router.nodes],
-      [entry.canonical, entry.fingerprint, entry.algorithm, entry.shard_count, entry.nodes],
-    );
-    assert.equal(new Router(JSON.parse(entry.canonical)).toJson(), entry.canonical);
-    for (const check of entry.checks) (CHECKS[check.call] ?? checkChange)(router, check);
+  shards(entry) {
+    const many = (keys, options) => shardMany(keys, entry.shards, options);
+    checkShards((key) => shard(key, entry.shards), many, keysOf(entry), entry.expect);
   },
-  refusals(entry) {
-    if (inexpressible(entry)) return;
-    const call = pick(REFUSED_CALLS, entry.call);
-    const router = entry.topology && entry.call !== "from_json" && Router.fromJson(entry.topology);
-    refuses(() => call(router, entry), entry.error, { has: entry.message_has, index: entry.index });
-  },
-  checksums({ topology, shards, prefix, count, expect }) {
-    const router = topology && Router.fromJson(topology);
-    const keys = range(count, (index) => prefix + index);
-    const sum = (placed) =>
-      placed.reduce((sum, shard) => (Math.imul(sum, 1000003) + shard) >>> 0, 0);
-    assert.equal(sum(keys.map((key) => (router ? router.shard(key) : shard(key, shards)))), expect);
-    assert.equal(sum(router ? router.shardMany(keys) : shardMany(keys, shards)), expect);
-  },
+  keys: (entry) => checkEach(keysOf(entry), xxh64, entry.expect.map(BigInt)),
 };
 
 const { about: _about, key_lists: _keyLists, ...sections } = vectors;
@@ -162,7 +185,8 @@ for (const [section, entries] of Object.entries(sections)) {
     assert.ok(entries.length > 0);
     for (const [index, entry] of entries.entries()) {
       try {
-        pick(SECTIONS, section)(entry);
+        const kind = Object.keys(ENTRIES).find((field) => field in entry);
+        pick(ENTRIES, kind)(entry);
       } catch (cause) {
         throw new Error(`${section}[${index}] ${entry.note ?? ""}: ${cause.message}`, { cause });
       }

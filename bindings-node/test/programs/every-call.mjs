@@ -35,6 +35,7 @@ export const CALLS = [
     return `${key} ${shard} ${node} ${preferences.length}`;
   },
   () => router.withNodes(["d"]).nodes,
+  () => router.withNodes([{ name: "d", address: "x" }]).addresses,
   () => router.withoutNodes(["c"]).shardCount,
   () => router.withDown(["a"]).toJson(),
   () => router.withShards(3),
