@@ -1,64 +1,104 @@
 //! The core's `check` and `plan`, as the JSON and text that `shardwise.analysis` presents.
 
-use std::fmt::Display;
 use std::io;
 
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 use serde::Serialize;
-use shardwise::Error;
-use shardwise::analysis::{self, Check, GeneratedKeys, Plan};
+use shardwise::analysis::{self, GeneratedKeys};
+use shardwise::{Error, Result};
 
-use crate::batch::for_each_block;
-use crate::error::{Outcome, guard};
-use crate::objects::Room;
-use crate::router::Router;
+use crate::batch::with_keys;
+use crate::failure::{Answer, guard};
+use crate::router::Handle;
 
-type Rendered<'py> = (Bound<'py, PyString>, String);
+#[pyclass(module = "shardwise._native")]
+pub struct Check(analysis::Check);
 
-#[pyfunction]
-pub fn check<'py>(
-    py: Python<'py>,
-    router: &Router,
-    keys: Option<&Bound<'py, PyAny>>,
-) -> PyResult<Rendered<'py>> {
-    guard(|| {
-        let mut report = match keys {
-            None => py.detach(|| analysis::check(&router.core, &GeneratedKeys::default()))?,
-            Some(keys) => {
-                let mut check = py.detach(|| Check::new(&router.core))?;
-                for_each_block(keys, Room::BLOCK, |keys| check.add(keys))?;
-                check.report()?
+#[pymethods]
+impl Check {
+    #[staticmethod]
+    fn start<'py>(py: Python<'py>, router: &Handle) -> Answer<'py> {
+        guard(py, || {
+            py.detach(|| analysis::Check::new(&router.core).map(Self))
+        })
+    }
+
+    fn add<'py>(&mut self, batch: &Bound<'py, PyAny>) -> Answer<'py> {
+        guard(batch.py(), || with_keys(batch, |keys| self.0.add(keys)))
+    }
+
+    fn finish<'py>(&mut self, py: Python<'py>, generated: bool) -> Answer<'py> {
+        guard(py, || {
+            if generated {
+                py.detach(|| self.0.add(&GeneratedKeys::default()))?;
             }
+            let mut report = py.detach(|| self.0.report())?;
+            report.generated = generated;
+            Ok((json(py, &report)?, report.to_string()))
+        })
+    }
+}
+
+#[pyclass(module = "shardwise._native")]
+pub struct Plan(analysis::Plan);
+
+#[pymethods]
+impl Plan {
+    #[staticmethod]
+    fn start<'py>(py: Python<'py>, old: &Handle, new: &Handle) -> Answer<'py> {
+        guard(py, || {
+            py.detach(|| analysis::Plan::new(&old.core, &new.core).map(Self))
+        })
+    }
+
+    fn add<'py>(&mut self, batch: &Bound<'py, PyAny>) -> Answer<'py> {
+        guard(batch.py(), || with_keys(batch, |keys| self.0.add(keys)))
+    }
+
+    fn finish<'py>(&mut self, py: Python<'py>, generated: bool) -> Answer<'py> {
+        let finish = || {
+            if generated {
+                self.0.add(&GeneratedKeys::default())?;
+            }
+            let mut report = self.0.report();
+            report.generated = generated;
+            Ok(Planned(report))
         };
-        report.generated = keys.is_none();
-        render(py, &report)
-    })
+        guard(py, || py.detach(finish))
+    }
 }
 
-#[pyfunction]
-pub fn plan<'py>(
+/// Two rings can differ in millions of ranges, which the core finds only while they are read.
+#[pyclass(module = "shardwise._native", frozen)]
+pub struct Planned(analysis::PlanReport);
+
+#[pymethods]
+impl Planned {
+    fn without_ranges<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || {
+            let mut report = self.0.clone();
+            let totals = report
+                .ranges
+                .take()
+                .map(|all| (all.count, all.share, all.bits));
+            Ok((json(py, &report)?, self.0.to_string(), totals))
+        })
+    }
+
+    fn to_json<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || json(py, &self.0))
+    }
+}
+
+pub fn json<'py>(
     py: Python<'py>,
-    old: &Router,
-    new: &Router,
-    keys: Option<&Bound<'py, PyAny>>,
-) -> PyResult<Rendered<'py>> {
-    guard(|| {
-        let mut plan = Plan::new(&old.core, &new.core)?;
-        match keys {
-            None => py.detach(|| plan.add(&GeneratedKeys::default()))?,
-            Some(keys) => for_each_block(keys, Room::BLOCK, |keys| plan.add(keys))?,
-        }
-        let mut report = py.detach(|| plan.report());
-        report.generated = keys.is_none();
-        render(py, &report)
-    })
-}
-
-fn render<'py>(py: Python<'py>, report: &(impl Serialize + Display)) -> Outcome<Rendered<'py>> {
+    report: &(impl Serialize + Sync),
+) -> Result<Bound<'py, PyString>> {
     let mut json = FallibleBytes(Vec::new());
-    serde_json::to_writer(&mut json, report).map_err(|_| Error::out_of_memory())?;
-    Ok((PyString::from_bytes(py, &json.0)?, report.to_string()))
+    py.detach(|| serde_json::to_writer(&mut json, report))
+        .map_err(|_| Error::out_of_memory())?;
+    PyString::from_bytes(py, &json.0).map_err(|_| Error::out_of_memory())
 }
 
 /// The ranges between two large rings run to gigabytes, and a plain `Vec` would abort on them.

@@ -1,109 +1,93 @@
-//! One Python object as a key's bytes.
+//! The bytes of a key that is a `str`, a `bytes` or an `int`. Python turns other keys into those.
 
-use std::{ptr, slice};
+use std::ffi::c_char;
+use std::{mem, ptr, slice};
 
-use pyo3::exceptions::PyUnicodeEncodeError;
+use pyo3::exceptions::PyMemoryError;
+use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyInt, PyMemoryView, PyString};
-use pyo3::{ffi, intern};
-use shardwise::{Error, Key, convert};
+use pyo3::types::{PyBool, PyBytes, PyInt, PyString};
+use shardwise::{Error, Key, Result, convert};
 
-use crate::error::{Outcome, type_name};
-use crate::number::{self, Number};
+use crate::failure::Failure;
+use crate::interpreter::{call_into_python, without_gc};
 
-/// Calls `read` with the bytes of any key.
-pub fn with_bytes<R>(key: &Bound<'_, PyAny>, read: impl FnOnce(&[u8]) -> R) -> Outcome<R> {
-    if let Ok(text) = key.cast::<PyString>() {
-        return Ok(read(utf8(text)?));
-    }
-    if let Ok(bytes) = key.cast::<PyBytes>() {
-        return Ok(read(bytes.as_bytes()));
-    }
-    if let Some(copy) = viewed_bytes(key)? {
-        return Ok(read(copy.as_bytes()));
-    }
-    match number::read(key)? {
-        Number::Integer(integer) => Ok(convert::integer_key(integer)?.with_bytes(read)),
-        Number::TooWide => Err(Error::integer_key_range().into()),
-        Number::NotAnInteger => Err(Error::key_type(type_name(key)).into()),
-    }
-}
-
-pub fn utf8<'a>(text: &'a Bound<'_, PyString>) -> Outcome<&'a [u8]> {
-    match text.to_str() {
-        Ok(text) => Ok(text.as_bytes()),
-        Err(error) if error.is_instance_of::<PyUnicodeEncodeError>(text.py()) => {
-            Err(Error::lone_surrogate().into())
-        }
-        Err(error) => Err(error.into()),
-    }
-}
-
-/// Copies what a `memoryview` or another sequence of bytes shows, whatever its strides.
-fn viewed_bytes<'py>(key: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBytes>>> {
-    let py = key.py();
-    if key.is_instance_of::<PyInt>() {
-        return Ok(None);
-    }
-    let view = if key.is_instance_of::<PyMemoryView>() || key.is_instance_of::<PyByteArray>() {
-        PyMemoryView::from(key)?
+/// Calls `read` with the key's bytes. A [`Failure`] stands for a key that Python has refused.
+#[inline(always)]
+pub fn with_bytes<R>(key: &Bound<'_, PyAny>, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+    let bytes = if key.is_exact_instance_of::<PyBytes>() {
+        content(key)
+    } else if key.is_exact_instance_of::<PyString>() {
+        utf8(key)?
+    } else if let Some(integer) = integer(key) {
+        return Ok(convert::integer_key(integer)?.with_bytes(read));
     } else {
-        // NumPy's scalars export their raw storage too, but have no length.
-        let Ok(view) = key.len().and_then(|_| PyMemoryView::from(key)) else {
-            return Ok(None);
-        };
-        let format: String = view.getattr(intern!(py, "format"))?.extract()?;
-        if !format.ends_with(['B', 'b', 'c']) {
-            return Ok(None);
-        }
-        view
+        rarer_bytes(key)?
     };
-    Ok(Some(
-        view.call_method0(intern!(py, "tobytes"))?.cast_into()?,
-    ))
+    Ok(read(bytes))
 }
 
-/// The quick way to read the commonest keys. `None` leaves the key to `with_bytes`.
-#[inline(always)]
-pub fn with_plain_key<R>(key: Borrowed<'_, '_, PyAny>, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
-    match plain_bytes(key) {
-        Some(bytes) => Some(read(bytes)),
-        None => plain_integer(key).map(|integer| integer.with_bytes(read)),
-    }
-}
-
-/// The bytes of an exact `bytes`, or of an exact `str` that has a UTF-8 form. It leaves no
-/// exception set, and runs no Python code unless it gives `None`.
-#[inline(always)]
-pub fn plain_bytes<'a>(key: Borrowed<'a, '_, PyAny>) -> Option<&'a [u8]> {
-    let mut length = 0;
-    let mut start = ptr::null_mut();
-    if key.is_exact_instance_of::<PyString>() {
-        // SAFETY: `key` is a live `str` and the thread is attached.
-        start = unsafe { ffi::PyUnicode_AsUTF8AndSize(key.as_ptr(), &mut length) }.cast_mut();
-        if start.is_null() {
-            // SAFETY: the thread is attached. `with_bytes` meets the error again and reports it.
-            unsafe { ffi::PyErr_Clear() };
-            return None;
-        }
-    } else if key.is_exact_instance_of::<PyBytes>() {
-        // SAFETY: `key` is a live `bytes`, for which this call cannot fail.
-        unsafe { ffi::PyBytes_AsStringAndSize(key.as_ptr(), &mut start, &mut length) };
+#[cold]
+fn rarer_bytes<'a>(key: &'a Bound<'_, PyAny>) -> Result<&'a [u8]> {
+    if key.is_instance_of::<PyString>() {
+        utf8(key)
+    } else if key.is_instance_of::<PyBytes>() {
+        Ok(content(key))
+    } else if key.is_instance_of::<PyInt>() && !key.is_instance_of::<PyBool>() {
+        Err(Error::integer_key_range())
+    } else if let Ok(refused) = key.cast::<Failure>() {
+        Err(refused.get().0.clone())
     } else {
-        return None;
+        Err(Error::key_type("object"))
     }
-    // SAFETY: both types are immutable, and own these bytes for as long as `key` lives.
-    Some(unsafe { slice::from_raw_parts(start.cast(), length as usize) })
 }
 
-/// The value of an exact `int` that fits in 64 signed bits.
 #[inline(always)]
-pub fn plain_integer(value: Borrowed<'_, '_, PyAny>) -> Option<i64> {
-    if !value.is_exact_instance_of::<PyInt>() {
+fn content<'a>(bytes: &'a Bound<'_, PyAny>) -> &'a [u8] {
+    let (mut start, mut length) = (ptr::null_mut(), 0);
+    // SAFETY: for a `bytes` the call cannot fail, and what it gives lives as long and never changes.
+    unsafe {
+        ffi::PyBytes_AsStringAndSize(bytes.as_ptr(), &mut start, &mut length);
+        slice::from_raw_parts(start.cast(), length as usize)
+    }
+}
+
+#[inline(always)]
+fn utf8<'a>(text: &'a Bound<'_, PyAny>) -> Result<&'a [u8]> {
+    type AsUtf8 = unsafe extern "C-unwind" fn(*mut PyObject, *mut Py_ssize_t) -> *const c_char;
+    let mut length = 0;
+    // SAFETY: that is the function's signature, and a `str` keeps its UTF-8 for as long as it lives.
+    unsafe {
+        let function = mem::transmute::<*const (), AsUtf8>(ffi::PyUnicode_AsUTF8AndSize as _);
+        // It makes an exception for a lone surrogate, which can start a collection.
+        let start = call_into_python(function, |as_utf8| as_utf8(text.as_ptr(), &mut length));
+        if start.is_null() {
+            return Err(encoding_error(text.py()));
+        }
+        Ok(slice::from_raw_parts(start.cast(), length as usize))
+    }
+}
+
+#[cold]
+fn encoding_error(py: Python<'_>) -> Error {
+    match without_gc(py, || PyErr::fetch(py).is_instance_of::<PyMemoryError>(py)) {
+        true => Error::out_of_memory(),
+        false => Error::lone_surrogate(),
+    }
+}
+
+/// The value of an `int` of 64 bits, signed or unsigned. A `bool` is not a number here.
+#[inline(always)]
+pub fn integer(value: &Bound<'_, PyAny>) -> Option<i128> {
+    let is_subclass = || value.is_instance_of::<PyInt>() && !value.is_instance_of::<PyBool>();
+    if !value.is_exact_instance_of::<PyInt>() && !is_subclass() {
         return None;
     }
     let mut overflow = 0;
-    // SAFETY: `value` is a live `int`, for which this call cannot fail.
-    let integer = unsafe { ffi::PyLong_AsLongLongAndOverflow(value.as_ptr(), &mut overflow) };
-    (overflow == 0).then_some(integer)
+    // SAFETY: for an `int` the call cannot fail, and looks up no method.
+    let signed = unsafe { ffi::PyLong_AsLongLongAndOverflow(value.as_ptr(), &mut overflow) };
+    match overflow {
+        0 => Some(signed.into()),
+        _ => without_gc(value.py(), || value.extract::<u64>().ok()).map(i128::from),
+    }
 }

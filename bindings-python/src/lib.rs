@@ -1,31 +1,44 @@
-//! The extension module `shardwise._native`, which `python/shardwise` makes public.
+//! The extension module `shardwise._native`: plain calls, which `python/shardwise` wraps.
+//!
+//! They take `str`, `bytes`, `int` and buffers, and return a value or a `Failure`. Where Python code
+//! has to run, as in a generator of keys, it does so through `interpreter.rs`.
 
 mod analysis;
 mod batch;
 mod column;
-mod error;
-mod functions;
+mod failure;
+mod fast_calls;
+mod interpreter;
 mod key;
-mod list;
-mod number;
-mod objects;
+mod list_in_place;
+mod packer;
+mod route;
 mod router;
-mod shard_array;
-mod shortcut;
-
-use pyo3::prelude::*;
 
 // Lists are read through borrowed references, which only the GIL keeps valid.
-#[pymodule(name = "_native", gil_used = true)]
-fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("__version__", shardwise::VERSION)?;
-    module.add_class::<router::Router>()?;
-    module.add_function(wrap_pyfunction!(functions::shard, module)?)?;
-    module.add_function(wrap_pyfunction!(functions::shard_many, module)?)?;
-    module.add_function(wrap_pyfunction!(functions::xxh64, module)?)?;
-    module.add_function(wrap_pyfunction!(functions::jump, module)?)?;
-    module.add_function(wrap_pyfunction!(analysis::check, module)?)?;
-    module.add_function(wrap_pyfunction!(analysis::plan, module)?)?;
-    module.add_function(wrap_pyfunction!(error::_panic, module)?)?;
-    shortcut::install(module)
+#[pyo3::pymodule(gil_used = true)]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        analysis::{Check, Plan, Planned},
+        column::{arrow::ArrowColumn, buffer::is_key_buffer},
+        failure::{_panic, Failure, refusal},
+        fast_calls::install_fast_calls,
+        list_in_place::route_list,
+        packer::Packer,
+        route::{route, shard, shard_of_hash, xxh64},
+        router::Handle,
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::interpreter::refuse_a_second_interpreter(module.py())?;
+        // PyO3 would make this type when it first fetches an exception, which could run a `__del__`.
+        module.py().get_type::<pyo3::panic::PanicException>();
+        module.add("DEFAULT_MAX_LOAD", shardwise::DEFAULT_MAX_LOAD)?;
+        module.add("__version__", shardwise::VERSION)?;
+        module.delattr("__all__")
+    }
 }

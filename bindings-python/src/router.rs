@@ -1,127 +1,92 @@
-//! The `Router` class. Its doc comments are the Python docstrings.
+//! The base class of `shardwise.Router`, which holds the core's router. The doc comments of
+//! its public members are their docstrings.
 
-use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyDict, PyList, PyMemoryView, PyString, PyType};
-use shardwise::{Error, ErrorCode};
+use pyo3::types::{PyList, PyString, PyType};
+use shardwise::{Error, Result, Router, convert};
 
-use crate::batch::{self, Placement};
-use crate::error::{Outcome, guard, type_name};
-use crate::objects::Room;
-use crate::{key, number, shard_array};
+use crate::batch;
+use crate::failure::{Answer, guard};
+use crate::interpreter::without_gc;
+use crate::key;
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// Places keys on the shards or named nodes of one topology.
-///
-/// The arguments are the fields of a topology document. A node is a name, or a dict with `name`
-/// and any of `weight`, `zone` and `tokens`. A router never changes, so threads share it freely.
-///
-/// >>> Router(shards=1024).shard("user:123")
-/// 928
-/// >>> Router(["b", {"name": "a", "weight": 2}], algorithm="ring").nodes
-/// ['a', 'b']
-#[pyclass(module = "shardwise", frozen, weakref, eq, hash)]
-pub struct Router {
-    pub core: shardwise::Router,
-    /// By shard number, so that a lookup makes no string.
-    pub names: Vec<Py<PyString>>,
+#[pyclass(module = "shardwise._native", frozen, subclass)]
+#[derive(Clone)]
+pub struct Handle {
+    pub core: Router,
+    /// Made once, so that a lookup makes no string.
+    pub names: Arc<[Py<PyString>]>,
 }
 
-impl PartialEq for Router {
-    fn eq(&self, other: &Self) -> bool {
-        self.core == other.core
-    }
-}
-
-impl Hash for Router {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.core.hash(state);
-    }
-}
-
-impl Router {
-    /// Releases the GIL for `make`, since a large ring takes a while.
-    pub fn build(
-        py: Python<'_>,
-        make: impl FnOnce() -> shardwise::Result<shardwise::Router> + Send,
-    ) -> Outcome<Self> {
+impl Handle {
+    /// Makes an instance of `class`. A large ring takes a while, so `make` runs without the GIL.
+    fn build<'py>(
+        class: &Bound<'py, PyType>,
+        make: impl FnOnce() -> Result<Router> + Send,
+    ) -> Result<Object<'py>> {
+        let py = class.py();
         let core = py.detach(make)?;
-        let names = core
-            .nodes()
-            .iter()
-            .map(|name| PyString::from_bytes(py, name.as_bytes()));
-        let names = names
-            .map(|name| name.map(Bound::unbind))
-            .collect::<PyResult<_>>()?;
-        Ok(Self { core, names })
+        let instance = without_gc(py, || {
+            let name = |name: &String| Ok(PyString::from_bytes(py, name.as_bytes())?.unbind());
+            let names = core.nodes().iter().map(name).collect::<PyResult<_>>()?;
+            py.get_type::<Self>()
+                .call_method1("__new__", (class, Self { core, names }))
+        });
+        instance.map_err(|_| Error::out_of_memory())
     }
 
-    /// Hands Python values to the core as JSON.
-    fn build_from(
-        value: &Object<'_>,
-        make: impl FnOnce(&[u8]) -> shardwise::Result<shardwise::Router> + Send,
-    ) -> PyResult<Self> {
-        let py = value.py();
-        let json = py
-            .import("shardwise._topology")?
-            .call_method1("to_json", (value,))?;
-        guard(|| key::with_bytes(&json, |json| Self::build(py, || make(json)))?)
+    fn build_from<'py>(
+        class: &Bound<'py, PyType>,
+        json: &Object<'py>,
+        make: impl FnOnce(&[u8]) -> Result<Router> + Send,
+    ) -> Answer<'py> {
+        guard(class.py(), || {
+            key::with_bytes(json, |json| Self::build(class, || make(json)))?
+        })
     }
 
-    fn named<'py>(&self, py: Python<'py>, shards: &[u32]) -> Outcome<Bound<'py, PyList>> {
+    fn named<'py>(&self, py: Python<'py>, shards: &[u32]) -> Result<Bound<'py, PyList>> {
+        self.core.names()?;
         let names = shards.iter().map(|&shard| &self.names[shard as usize]);
-        Ok(PyList::new(py, names)?)
+        without_gc(py, || PyList::new(py, names)).map_err(|_| Error::out_of_memory())
+    }
+
+    fn replicas(&self, count: i128, key: &Object<'_>) -> Result<Vec<u32>> {
+        let count = convert::replica_count(count)?;
+        key::with_bytes(key, |key| self.core.replica_shards(key, count))?
     }
 }
 
 #[pymethods]
-impl Router {
+impl Handle {
     #[new]
-    #[pyo3(
-        signature = (nodes=None, **options),
-        text_signature = "(nodes=None, *, shards=None, algorithm=None, points=None, down=None, \
-                          hash_tags=None, hash=None, weighted=None, version=None)"
-    )]
-    fn new(
-        py: Python<'_>,
-        nodes: Option<&Object<'_>>,
-        options: Option<&Bound<'_, PyDict>>,
-    ) -> PyResult<Self> {
-        let fields = PyDict::new(py);
-        if let Some(nodes) = nodes {
-            fields.set_item("nodes", nodes)?;
-        }
-        for (name, value) in options
-            .into_iter()
-            .flatten()
-            .filter(|(_, value)| !value.is_none())
-        {
-            fields.set_item(name, value)?;
-        }
-        Self::build_from(&fields, |json| shardwise::Router::from_json(json))
+    fn copy(built: &Self) -> Self {
+        built.clone()
     }
 
-    /// Build a router from a topology document, as text or UTF-8 bytes.
-    ///
-    /// >>> Router.from_json('{"shards": 1024}') == Router(shards=1024)
-    /// True
     #[classmethod]
-    fn from_json(class: &Bound<'_, PyType>, text: &Object<'_>) -> PyResult<Self> {
-        guard(|| {
-            if !(text.is_instance_of::<PyString>()
-                || text.is_instance_of::<PyBytes>()
-                || text.is_instance_of::<PyByteArray>()
-                || text.is_instance_of::<PyMemoryView>())
-            {
-                let message = format!("JSON must be text or bytes, not {}", type_name(text));
-                return Err(Error::new(ErrorCode::WrongType, message).into());
-            }
-            key::with_bytes(text, |json| {
-                Self::build(class.py(), || shardwise::Router::from_json(json))
-            })?
+    fn _from_json<'py>(class: &Bound<'py, PyType>, json: &Object<'py>) -> Answer<'py> {
+        Self::build_from(class, json, |json| Router::from_json(json))
+    }
+
+    fn _changed<'py>(this: &Bound<'py, Self>, change: &str, json: &Object<'py>) -> Answer<'py> {
+        let core = &this.get().core;
+        Self::build_from(&this.get_type(), json, |json| match change {
+            "with_nodes" => core.with_nodes_json(json),
+            "without_nodes" => core.without_nodes_json(json),
+            "with_down" => core.with_down_json(json),
+            _ => unreachable!("no change is named {change}"),
         })
+    }
+
+    fn _with_shards<'py>(this: &Bound<'py, Self>, count: i128) -> Answer<'py> {
+        let core = &this.get().core;
+        let make = || core.with_shards(convert::shard_count(count)?);
+        guard(this.py(), || Self::build(&this.get_type(), make))
     }
 
     /// Return the canonical topology document. Equal routers give equal text.
@@ -147,174 +112,53 @@ impl Router {
         self.core.shard_count()
     }
 
-    /// A new list of the names by shard number; empty for a topology given as a count.
+    /// A new list of the nodes' names; empty for a topology given as a count.
     #[getter]
     fn nodes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        PyList::new(py, &self.names)
+        without_gc(py, || PyList::new(py, &*self.names))
     }
 
-    /// Return the key's shard number.
-    fn shard(&self, key: &Object<'_>) -> PyResult<u32> {
-        guard(|| key::with_bytes(key, |key| self.core.shard(key)))
-    }
-
-    /// Return the name of the key's node.
-    ///
-    /// >>> Router(["a", "b"], down=["a"]).node("user:123")
-    /// 'b'
-    fn node(&self, key: &Object<'_>) -> PyResult<&Py<PyString>> {
-        guard(|| {
+    fn _node<'py>(&self, key: &Object<'py>) -> Answer<'py> {
+        guard(key.py(), || {
             self.core.names()?;
             key::with_bytes(key, |key| &self.names[self.core.shard(key) as usize])
         })
     }
 
-    /// Return the shard for a key's hash, signed or unsigned, by the algorithm's own hash function.
-    fn shard_of_hash(&self, hash: &Object<'_>) -> PyResult<u32> {
-        guard(|| Ok(self.core.shard_of_hash(number::hash(hash)?)?))
-    }
-
-    /// Return each key's shard in an `array.array`. Takes the rest as `shardwise.shard_many` does.
-    #[pyo3(signature = (keys, *, threads=None, into=None), text_signature = "($self, keys, *, threads=1, into=None)")]
-    fn shard_many<'py>(
-        &self,
-        keys: &Object<'py>,
-        threads: Option<&Object<'py>>,
-        into: Option<&Object<'py>>,
-    ) -> PyResult<Object<'py>> {
-        guard(|| {
-            batch::route(
-                keys,
-                Placement::Router(&self.core),
-                number::thread_count(threads)?,
-                into,
-            )
+    fn _nodes_of<'py>(&self, shards: &Object<'py>) -> Answer<'py> {
+        let py = shards.py();
+        guard(py, || {
+            batch::with_array(shards, |shards| self.named(py, shards))
         })
     }
 
-    /// Return a list of each key's node. Takes keys as `shardwise.shard_many` does.
-    #[pyo3(signature = (keys, *, threads=None), text_signature = "($self, keys, *, threads=1)")]
-    fn node_many<'py>(
-        &self,
-        keys: &Object<'py>,
-        threads: Option<&Object<'py>>,
-    ) -> PyResult<Bound<'py, PyList>> {
-        let py = keys.py();
-        guard(|| {
+    pub fn _replica_shards<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
+        guard(key.py(), || self.replicas(count, key))
+    }
+
+    pub fn _replica_nodes<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
+        guard(key.py(), || {
             self.core.names()?;
-            let shards = self.shard_many(keys, threads, None)?;
-            shard_array::read(shards, |shards| self.named(py, shards))?
+            self.named(key.py(), &self.replicas(count, key)?)
         })
     }
 
-    /// Return `n` distinct live shards for the key, its own first, spread over zones.
-    fn replica_shards(&self, key: &Object<'_>, n: &Object<'_>) -> PyResult<Vec<u32>> {
-        guard(|| {
-            let count = number::replica_count(n)?;
-            Ok(key::with_bytes(key, |key| {
-                self.core.replica_shards(key, count)
-            })??)
+    fn _assign<'py>(&self, batch: &Object<'py>, max_load: f64, out: &Object<'py>) -> Answer<'py> {
+        guard(out.py(), || {
+            let shards = batch::with_keys(batch, |keys| self.core.assign(keys, max_load))?;
+            batch::with_array(out, |out| out.copy_from_slice(&shards));
+            Ok(())
         })
     }
 
-    /// Return the names of `replica_shards(key, n)`.
-    ///
-    /// >>> sorted(Router(["a", "b"]).replica_nodes("user:123", 2))
-    /// ['a', 'b']
-    fn replica_nodes<'py>(
-        &self,
-        key: &Object<'py>,
-        n: &Object<'py>,
-    ) -> PyResult<Bound<'py, PyList>> {
-        guard(|| {
-            self.core.names()?;
-            self.named(key.py(), &self.replica_shards(key, n)?)
-        })
-    }
-
-    /// Return a shard for each key, with no shard above ceil(`max_load` * its share of the keys).
-    ///
-    /// The result does not depend on the order of the keys.
-    ///
-    /// >>> sorted(Router(shards=2).assign(["a", "b", "c", "d"], max_load=1))
-    /// [0, 0, 1, 1]
-    #[pyo3(signature = (keys, max_load=None), text_signature = "($self, keys, max_load=1.25)")]
-    fn assign<'py>(
-        &self,
-        keys: &Object<'py>,
-        max_load: Option<&Object<'py>>,
-    ) -> PyResult<Object<'py>> {
-        guard(|| {
-            let max_load = number::max_load(max_load)?;
-            let mut shards = Vec::new();
-            batch::for_each_block(keys, Room::UNLIMITED, |keys| {
-                shards = self.core.assign(keys, max_load)?;
-                Ok(())
-            })?;
-            shard_array::filled(keys.py(), shards.len(), |out| {
-                out.copy_from_slice(&shards);
-                Outcome::Ok(())
-            })
-        })
-    }
-
-    /// Return an `Explanation` of where the key goes and why.
-    ///
-    /// >>> Router(shards=1024).explain("user:123").hash
-    /// 12838382303697200627
-    fn explain<'py>(&self, key: &Object<'py>) -> PyResult<Object<'py>> {
-        let report = guard(|| {
+    fn _explain<'py>(&self, key: &Object<'py>) -> Answer<'py> {
+        guard(key.py(), || {
             let explanation = key::with_bytes(key, |key| self.core.explain(key))?;
             Ok((explanation.to_json(), explanation.to_string()))
-        })?;
-        key.py()
-            .import("shardwise._explanation")?
-            .call_method1("explanation", report)
-    }
-
-    /// Return a router with these nodes added.
-    ///
-    /// >>> Router(["a"]).with_nodes(["b"]).nodes
-    /// ['a', 'b']
-    fn with_nodes(&self, nodes: &Object<'_>) -> PyResult<Self> {
-        Self::build_from(nodes, |json| self.core.with_nodes_json(json))
-    }
-
-    /// Return a router without the nodes of these names.
-    fn without_nodes(&self, nodes: &Object<'_>) -> PyResult<Self> {
-        Self::build_from(nodes, |json| self.core.without_nodes_json(json))
-    }
-
-    /// Return a router with `n` shards.
-    fn with_shards(&self, n: &Object<'_>) -> PyResult<Self> {
-        guard(|| {
-            let shards = number::shard_count(n)?;
-            Self::build(n.py(), || self.core.with_shards(shards))
         })
-    }
-
-    /// Return a router in which just these names or shard numbers are down; `[]` brings all back.
-    fn with_down(&self, down: &Object<'_>) -> PyResult<Self> {
-        Self::build_from(down, |json| self.core.with_down_json(json))
     }
 
     fn __repr__(&self) -> String {
         format!("<{}>", self.core)
-    }
-
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, (&str,))> {
-        Ok((
-            py.get_type::<Self>().getattr("from_json")?,
-            (self.core.to_json(),),
-        ))
-    }
-
-    fn __copy__(this: Py<Self>) -> Py<Self> {
-        this
-    }
-
-    #[pyo3(signature = (_memo, /))]
-    fn __deepcopy__(this: Py<Self>, _memo: &Object<'_>) -> Py<Self> {
-        this
     }
 }

@@ -78,3 +78,13 @@ def test_a_report_has_every_field_of_the_cores_json_and_can_be_pickled():
     for report in [check(ring), plan(ring, ring.with_nodes(["c"]))]:
         assert field_paths(asdict(report)) == field_paths(json.loads(report.to_json()))
         assert pickle.loads(pickle.dumps(report)) == report
+
+
+def test_the_ranges_are_there_for_whoever_asks_first():
+    old = Router(["a", "b"], algorithm="ring")
+    first, second, third = (plan(old, old.with_nodes(["c"]), []) for _ in range(3))
+    listed = json.loads(first.to_json())["ranges"]["list"]
+    assert [int(moved["last"]) for moved in listed] == [moved.last for moved in first.ranges.list]
+    assert len(listed) == first.ranges.count > 0
+    assert pickle.loads(pickle.dumps(second)) == first == third
+    assert not hasattr(first, "list") and not hasattr(first.ranges, "lists")

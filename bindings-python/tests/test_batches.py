@@ -124,3 +124,23 @@ def test_a_list_that_shrinks_while_it_is_read_ends_early():
 
     keys = ["a", Emptier(), "b", "c"]
     assert shard_many(keys, 1024).tolist() == [894, shard("123", 1024)]
+
+
+def test_a_bad_count_is_refused_before_a_key_is_taken():
+    keys = iter(KEYS)
+    for shards, threads in [(0, 1), (8, 0)]:
+        with pytest.raises(ShardwiseError):
+            shard_many(keys, shards, threads=threads)
+    assert list(keys) == KEYS
+
+
+def test_into_may_be_what_the_keys_are_a_view_of():
+    into = array("I", range(1000))
+    shard_many(np.asarray(into)[::-1], 1024, into=into)
+    assert into.tolist() == [shard(key, 1024) for key in reversed(range(1000))]
+
+
+@pytest.mark.parametrize("plain_keys", [0, 255, 256, 2**15, 2**15 + 300])
+def test_a_list_is_converted_from_its_first_other_key_on(plain_keys):
+    keys = [*range(plain_keys), np.int64(5), "a", bytearray(b"b")]
+    assert shard_many(keys, 1024).tolist() == [shard(key, 1024) for key in keys]

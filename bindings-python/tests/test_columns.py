@@ -1,6 +1,7 @@
 """NumPy arrays and Arrow columns give what their keys give one at a time."""
 
 import array
+import errno
 import gc
 import sys
 import uuid
@@ -10,8 +11,10 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from python_stream import PythonStream
 
 from shardwise import Router, ShardwiseError, shard, shard_many
+from shardwise._batches import batches
 
 # Views hold up to 12 bytes inline, and NumPy's text has a stack buffer of 64 characters.
 TEXTS = ["user:123", "", "😂", "é\0x", *("k" * length + "é" for length in range(70))]
@@ -29,11 +32,6 @@ class OnlyArrow:
         for name in ["__arrow_c_array__", "__arrow_c_stream__"]:
             if hasattr(column, name):
                 setattr(self, name, getattr(column, name))
-
-
-class OnlyBuffer(np.ndarray):
-    def __iter__(self):
-        raise AssertionError("the array should be read in place")
 
 
 def assert_routes(column, keys):
@@ -54,7 +52,8 @@ def assert_arrow_routes(column, keys):
 
 def assert_numpy_routes(values, keys):
     for rows in [slice(None), slice(1, None, 3), slice(None, None, -2)]:
-        assert_routes(values.view(OnlyBuffer)[rows], keys[rows])
+        assert [type(batch) for batch in batches(values[rows])] == [memoryview], "read in place"
+        assert_routes(values[rows], keys[rows])
     assert_routes(values[:0], [])
 
 
@@ -232,3 +231,43 @@ def test_other_buffers():
     assert_routes(records["key"], [-5, 2**40])
     assert_routes(np.broadcast_to(np.int32(7), 4), [7] * 4)
     assert_routes(array.array("q", [-5, 2**40]), [-5, 2**40])
+
+
+class Doubled(np.ndarray):
+    def __iter__(self):
+        return (2 * int(number) for number in np.asarray(self))
+
+
+@pytest.mark.parametrize(
+    ("column", "keys"),
+    [
+        (np.char.array(["a ", "b"]), ["a", "b"]),
+        (np.char.array([b"a ", b"b"]), [b"a", b"b"]),
+        (np.arange(3).view(Doubled), [0, 2, 4]),
+    ],
+    ids=["text", "bytes", "own"],
+)
+def test_a_subclass_gives_the_elements_that_it_shows(column, keys):
+    assert list(column) == keys
+    assert_routes(column, keys)
+
+
+def test_a_mapped_file_is_read_in_place(tmp_path):
+    np.arange(20).tofile(tmp_path / "keys")
+    assert_numpy_routes(np.memmap(tmp_path / "keys", np.int64, "r"), list(range(20)))
+
+
+def test_a_used_capsule_is_refused():
+    column = OnlyArrow(None)
+    capsules = pa.array(["a"]).__arrow_c_array__()
+    column.__arrow_c_array__ = lambda: capsules
+    assert shard_many(column, 1024).tolist() == [894]
+    with pytest.raises(ShardwiseError, match="unused Arrow capsule"):
+        shard_many(column, 1024)
+
+
+def test_a_stream_that_fails_gives_its_cause_and_is_released():
+    released = []
+    with pytest.raises(OSError, match="the disk is gone") as refusal:
+        shard_many(PythonStream(lambda: errno.EIO, lambda: released.append(True)), 8)
+    assert (refusal.value.errno, released) == (errno.EIO, [True])

@@ -49,21 +49,31 @@ def test_eight_threads_each_see_one_whole_topology_while_it_is_swapped():
         assert all(pool.map(read, range(8)))
 
 
-@pytest.mark.parametrize("batch", [tuple, np.array, pa.array])
-def test_a_large_batch_releases_the_gil(batch):
-    keys, turns, interval = batch(KEYS * 5), [], sys.getswitchinterval()
+def assert_releases_the_gil(call):
+    turns, interval = [], sys.getswitchinterval()
     # Now the other thread runs only when this one gives the GIL away.
     sys.setswitchinterval(1000)
     try:
         with meanwhile(lambda: turns.append(1)):
             before = len(turns)
             for _ in range(2000):
-                shard_many(keys, 1024)
+                call()
                 if len(turns) > before + 5:
                     break
             assert len(turns) > before + 5
     finally:
         sys.setswitchinterval(interval)
+
+
+@pytest.mark.parametrize("batch", [tuple, np.array, pa.array])
+def test_a_large_batch_releases_the_gil(batch):
+    assert_releases_the_gil(partial(shard_many, batch(KEYS * 5), 1024))
+
+
+def test_a_list_that_is_slow_to_place_is_routed_without_the_gil():
+    router = Router(shards=2048, down=range(2040))
+    assert_releases_the_gil(partial(router.shard_many, KEYS))
+    assert router.shard_many(KEYS) == router.shard_many(tuple(KEYS))
 
 
 def test_other_threads_get_turns_while_a_list_is_read_in_place():

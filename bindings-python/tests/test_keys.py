@@ -127,6 +127,55 @@ def test_an_error_survives_pickling(key, shards):
 
 def test_a_panic_becomes_an_ordinary_exception():
     with pytest.raises(ShardwiseError, match="deliberate panic") as refusal:
-        shardwise._native._panic()
+        shardwise._errors.ok(shardwise._native._panic())
     assert refusal.value.code == "internal"
     assert shard("user:123", 1024) == 928
+
+
+class Impostor:
+    """As a lazy proxy does, it claims to be of another class."""
+
+    __class__ = str
+
+
+class Liar(int):
+    def __index__(self):
+        return 7
+
+    __int__ = __str__ = __repr__ = __abs__ = __index__
+
+
+def test_a_subclass_is_its_value_whatever_its_methods_say():
+    assert shard(Liar(123), Liar(1024)) == shard(bytearray(b"123"), Liar(1024)) == shard(123, 1024)
+    assert xxh64(Liar(2**64 - 1)) == xxh64(str(2**64 - 1))
+    for call in [lambda key: shard(key, 8), lambda key: shard_many([key], 8)]:
+        with pytest.raises(TypeError, match="Impostor"):
+            call(Impostor())
+
+
+def test_an_exception_in_index_comes_through():
+    class Broken:
+        def __index__(self):
+            raise ConnectionError
+
+    for call in [shard, lambda key, shards: shard_many([key], shards)]:
+        for arguments in [(Broken(), 8), ("a", Broken())]:
+            with pytest.raises(ConnectionError):
+                call(*arguments)
+
+
+def test_a_repr_that_is_not_text_does_not_hide_the_error():
+    class Unprintable:
+        def __repr__(self):
+            return "\ud800"
+
+    with pytest.raises(ShardwiseError, match="^shards .*ud800"):
+        shard("a", Unprintable())
+
+
+def test_keywords_come_in_any_order_and_no_other_is_taken():
+    assert shard(shards=1024, key="user:123") == shard(key="user:123", shards=1024) == 928
+    assert shardwise.jump(shards=1024, hash=7) == shardwise.jump(7, 1024)
+    for arguments in [{"count": 1024}, {"key": 1024}, {"shards": 1024, "seed": 1}]:
+        with pytest.raises(TypeError, match="argument"):
+            shard("a", **arguments)

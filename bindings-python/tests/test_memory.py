@@ -42,6 +42,16 @@ print(peak_megabytes() - before)
     assert float(growth) < 2
 
 
+def test_a_plan_between_rings_does_not_hold_their_ranges():
+    growth = output_of("""
+old, new = (Router([f"{side}{n}" for n in range(1000)], algorithm="ring") for side in "ab")
+before = peak_megabytes()
+assert shardwise.plan(old, new, ["key"]).ranges.count > 500_000
+print(peak_megabytes() - before)
+""")
+    assert float(growth) < 20
+
+
 def test_an_arrow_column_is_not_copied():
     growth = output_of("""
 import pyarrow as pa

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import shardwise
-from shardwise import Router
+from shardwise import Router, _functions
 
 VECTORS = json.loads((Path(__file__).parents[2] / "vectors/vectors.json").read_bytes())
 KEY_FORMS = {
@@ -43,20 +43,23 @@ def test_every_section_is_asserted():
     assert set(VECTORS) == asserted | {"about", "key_lists"}
 
 
-# A positional call takes the hand-written entry point, and a call by keyword takes PyO3's.
+def both_ways(owner, name):
+    """A call on plain arguments takes a native entry point, and any other the Python function."""
+    return getattr(owner, name), getattr(owner, f"_{name}_in_python")
 
 
 @section("xxh64")
 def test_xxh64(case):
     keys, expected = KEY_LISTS[case["keys"]], list(map(int, case["expect"]))
-    assert [shardwise.xxh64(key) for key in keys] == expected
-    assert [shardwise.xxh64(key=key) for key in keys] == expected
+    for xxh64 in both_ways(_functions, "xxh64"):
+        assert [xxh64(key) for key in keys] == expected
 
 
 @section("shard")
 def test_shard(case):
     keys, shards, expected = KEY_LISTS[case["keys"]], case["shards"], case["expect"]
-    assert [shardwise.shard(key, shards) for key in keys] == expected
+    for shard in both_ways(_functions, "shard"):
+        assert [shard(key, shards) for key in keys] == expected
     assert [shardwise.shard(key, shards=shards) for key in keys] == expected
     assert shardwise.shard_many(keys, shards).tolist() == expected
     assert shardwise.shard_many(iter(keys), shards, threads=2).tolist() == expected
@@ -64,25 +67,29 @@ def test_shard(case):
 
 @section("jump")
 def test_jump(case):
-    assert [shardwise.jump(int(hash), case["shards"]) for hash in case["hashes"]] == case["expect"]
+    for jump in both_ways(_functions, "jump"):
+        assert [jump(int(hash), case["shards"]) for hash in case["hashes"]] == case["expect"]
+
+
+def assert_each(router, name, values, expected, *arguments):
+    for method in both_ways(router, name):
+        assert [method(value, *arguments) for value in values] == expected
 
 
 def assert_placements(router, keys, expected):
-    assert [router.shard(key) for key in keys] == expected
-    assert [router.shard(key=key) for key in keys] == expected
-    assert router.shard_many(keys).tolist() == expected
+    assert_each(router, "shard", keys, expected)
+    assert router.shard_many(keys).tolist() == router.shard_many(iter(keys)).tolist() == expected
     if nodes := router.nodes:
         names = [nodes[shard] for shard in expected]
-        assert [router.node(key) for key in keys] == names
-        assert [router.node(key=key) for key in keys] == names
+        assert_each(router, "node", keys, names)
         assert router.node_many(keys) == names
 
 
 def assert_replicas(router, keys, count, expected):
-    assert [router.replica_shards(key, count) for key in keys] == expected
+    assert_each(router, "replica_shards", keys, expected, count)
     if nodes := router.nodes:
         names = [[nodes[shard] for shard in shards] for shards in expected]
-        assert [router.replica_nodes(key, count) for key in keys] == names
+        assert_each(router, "replica_nodes", keys, names, count)
 
 
 def assert_explanation(explanation, expected):
@@ -101,7 +108,7 @@ def assert_check(router, check):
         case "shard":
             assert_placements(router, keys, expected)
         case "shard_of_hash":
-            assert [router.shard_of_hash(int(hash)) for hash in check["hashes"]] == expected
+            assert_each(router, "shard_of_hash", list(map(int, check["hashes"])), expected)
         case "replica_shards":
             assert_replicas(router, keys, check["count"], expected)
         case "assign":

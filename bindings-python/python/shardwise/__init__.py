@@ -9,7 +9,9 @@ True
 
 from ._errors import ShardwiseError
 from ._explanation import Explanation, Preference
-from ._native import Router, __version__, jump, shard, shard_many, xxh64
+from ._functions import jump, shard, shard_many, xxh64
+from ._native import __version__
+from ._router import Router
 from ._topology import Node
 from .analysis import CheckReport, PlanReport, check, plan
 

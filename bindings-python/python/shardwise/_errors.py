@@ -1,5 +1,11 @@
 """The exceptions that the core's errors become."""
 
+from typing import TypeVar
+
+from ._native import Failure
+
+T = TypeVar("T")
+
 
 class ShardwiseError(ValueError):
     """A refused key, count or topology.
@@ -34,3 +40,10 @@ def exception(
     error = kinds.get(code, MistypedCountError if mistyped else ShardwiseError)(message)
     vars(error).update(code=code, index=index)
     return error
+
+
+def ok(answer: T | Failure) -> T:
+    """Return what a native call gave, or raise its failure."""
+    if isinstance(answer, Failure):
+        raise exception(answer.code, answer.message, answer.index)
+    return answer

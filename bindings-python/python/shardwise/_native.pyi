@@ -1,124 +1,93 @@
 from array import array
-from collections.abc import Iterable
-from typing import Never, Self, SupportsIndex, final
+from collections.abc import Callable, Iterator
+from typing import Self, final
 
-from ._explanation import Explanation
-from ._topology import Node
-from ._types import Key, Keys
+from typing_extensions import disjoint_base
 
-__all__ = [
-    "Router",
-    "__version__",
-    "_panic",
-    "check",
-    "jump",
-    "plan",
-    "shard",
-    "shard_many",
-    "xxh64",
-]
+from ._arguments import PlainKey
+from ._batches import Batch
+
 __version__: str
-
-def shard(key: Key, shards: SupportsIndex) -> int:
-    """Return the key's shard, from 0 to `shards` - 1."""
-
-def shard_many(
-    keys: Keys, shards: SupportsIndex, *, threads: SupportsIndex = 1, into: array[int] | None = None
-) -> array[int]:
-    """Return the shard of each key of an iterable, a NumPy array or an Arrow column."""
-
-def xxh64(key: Key) -> int:
-    """Return the key's XXH64 with seed 0, unsigned."""
-
-def jump(hash: SupportsIndex, shards: SupportsIndex) -> int:
-    """Return the shard of a 64-bit hash, signed or unsigned."""
-
-def check(router: Router, keys: Keys | None) -> tuple[str, str]: ...
-def plan(old: Router, new: Router, keys: Keys | None) -> tuple[str, str]: ...
-def _panic() -> Never: ...
+DEFAULT_MAX_LOAD: float
 
 @final
-class Router:
-    """Places keys on the shards or named nodes of one topology. Immutable."""
+class Failure:
+    @property
+    def code(self) -> str: ...
+    @property
+    def message(self) -> str: ...
+    @property
+    def index(self) -> int | None: ...
 
-    def __new__(
-        cls,
-        nodes: Iterable[str | Node] | None = None,
-        *,
-        shards: int | None = None,
-        algorithm: str | None = None,
-        points: int | None = None,
-        down: Iterable[str | int] | None = None,
-        hash_tags: bool | None = None,
-        hash: str | None = None,
-        weighted: bool | None = None,
-        version: int | None = None,
-    ) -> Self: ...
+def refusal(argument: str, got: str) -> Failure: ...
+def _panic() -> Failure: ...
+def install_fast_calls(owner: object) -> None: ...
+def xxh64(key: PlainKey) -> int | Failure: ...
+def shard(target: Handle | int, key: PlainKey) -> int | Failure: ...
+def shard_of_hash(hash: int, target: Handle | int) -> int | Failure: ...
+def route(target: Handle | int, batch: Batch, threads: int, out: array[int]) -> object: ...
+def route_list(
+    target: Handle | int, keys: list[object], start: int, out: array[int]
+) -> tuple[int, bool] | Failure: ...
+def is_key_buffer(view: memoryview) -> bool: ...
+
+@final
+class Packer:
+    @staticmethod
+    def start(most_keys: int, most_bytes: int, taken: int) -> Packer: ...
+    def refill(
+        self, keys: Iterator[object], convert: Callable[[object], PlainKey]
+    ) -> bool | Failure: ...
+    def __len__(self) -> int: ...
+
+@final
+class ArrowColumn:
+    @staticmethod
+    def of_array(schema: object, array: object) -> ArrowColumn | Failure: ...
+    @staticmethod
+    def of_stream(
+        stream: object,
+    ) -> tuple[ArrowColumn | None, tuple[int, str] | None] | Failure: ...
+    def __len__(self) -> int: ...
+
+@disjoint_base
+class Handle:
+    def __new__(cls, built: Handle) -> Self: ...
     @classmethod
-    def from_json(cls, text: str | bytes | bytearray | memoryview) -> Router:
-        """Build a router from a topology document."""
-
-    def to_json(self) -> str:
-        """Return the canonical topology document."""
-
+    def _from_json(cls, json: PlainKey) -> Self | Failure: ...
+    def _changed(self, change: str, json: str) -> Self | Failure: ...
+    def _with_shards(self, count: int) -> Self | Failure: ...
+    def to_json(self) -> str: ...
     @property
-    def fingerprint(self) -> str:
-        """Hex digits that identify the canonical topology."""
-
+    def fingerprint(self) -> str: ...
     @property
-    def algorithm(self) -> str:
-        """The algorithm's name."""
-
+    def algorithm(self) -> str: ...
     @property
-    def shard_count(self) -> int:
-        """The number of shards or nodes, with those that are down."""
-
+    def shard_count(self) -> int: ...
     @property
-    def nodes(self) -> list[str]:
-        """A new list of the names by shard number; empty for a topology given as a count."""
+    def nodes(self) -> list[str]: ...
+    def _node(self, key: PlainKey) -> str | Failure: ...
+    def _nodes_of(self, shards: array[int]) -> list[str] | Failure: ...
+    def _replica_shards(self, count: int, key: PlainKey) -> list[int] | Failure: ...
+    def _replica_nodes(self, count: int, key: PlainKey) -> list[str] | Failure: ...
+    def _assign(self, batch: Batch, max_load: float, out: array[int]) -> object: ...
+    def _explain(self, key: PlainKey) -> tuple[str, str] | Failure: ...
 
-    def shard(self, key: Key) -> int:
-        """Return the key's shard number."""
+@final
+class Check:
+    @staticmethod
+    def start(router: Handle) -> Check | Failure: ...
+    def add(self, batch: Batch) -> object: ...
+    def finish(self, generated: bool) -> tuple[str, str] | Failure: ...
 
-    def node(self, key: Key) -> str:
-        """Return the name of the key's node."""
+@final
+class Plan:
+    @staticmethod
+    def start(old: Handle, new: Handle) -> Plan | Failure: ...
+    def add(self, batch: Batch) -> object: ...
+    def finish(self, generated: bool) -> Planned | Failure: ...
 
-    def shard_of_hash(self, hash: SupportsIndex) -> int:
-        """Return the shard for a key's hash, signed or unsigned."""
-
-    def shard_many(
-        self, keys: Keys, *, threads: SupportsIndex = 1, into: array[int] | None = None
-    ) -> array[int]:
-        """Return each key's shard."""
-
-    def node_many(self, keys: Keys, *, threads: SupportsIndex = 1) -> list[str]:
-        """Return each key's node."""
-
-    def replica_shards(self, key: Key, n: SupportsIndex) -> list[int]:
-        """Return `n` distinct live shards for the key, its own first, spread over zones."""
-
-    def replica_nodes(self, key: Key, n: SupportsIndex) -> list[str]:
-        """Return the names of `replica_shards(key, n)`."""
-
-    def assign(self, keys: Keys, max_load: float = 1.25) -> array[int]:
-        """Return a shard for each key, with no shard above ceil(`max_load` * its share)."""
-
-    def explain(self, key: Key) -> Explanation:
-        """Return where the key goes and why."""
-
-    def with_nodes(self, nodes: Iterable[str | Node]) -> Router:
-        """Return a router with these nodes added."""
-
-    def without_nodes(self, nodes: Iterable[str]) -> Router:
-        """Return a router without the nodes of these names."""
-
-    def with_shards(self, n: SupportsIndex) -> Router:
-        """Return a router with `n` shards."""
-
-    def with_down(self, down: Iterable[str | int]) -> Router:
-        """Return a router in which just these are down; `[]` brings all back."""
-
-    def __eq__(self, other: object, /) -> bool: ...
-    def __hash__(self) -> int: ...
-    def __copy__(self) -> Self: ...
-    def __deepcopy__(self, memo: object, /) -> Self: ...
+@final
+class Planned:
+    def without_ranges(self) -> tuple[str, str, tuple[int, float, int] | None] | Failure: ...
+    def to_json(self) -> str | Failure: ...

@@ -1,10 +1,11 @@
 """What explanations, checks and plans have in common: the core's JSON and its text."""
 
 import json
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from functools import cache
 from types import UnionType
-from typing import Any, Self, get_args, get_type_hints
+from typing import TYPE_CHECKING, Any, Self, get_args, get_type_hints
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +26,28 @@ class Report:
         return self._text
 
 
+class Deferring:
+    """Lets a frozen dataclass work out one large field only when it is first read."""
+
+    __slots__ = ("_deferred",)
+
+    def _defer(self, name: str, make: Callable[[], object]) -> Self:
+        object.__delattr__(self, name)
+        object.__setattr__(self, "_deferred", {name: make})
+        return self
+
+    # A type checker that saw these would take any attribute for granted.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name != "_deferred" and (make := getattr(self, "_deferred", {}).get(name)):
+                object.__setattr__(self, name, make())
+            return object.__getattribute__(self, name)
+
+        def __getstate__(self):
+            return {each.name: getattr(self, each.name) for each in fields(self)}
+
+
 @cache
 def field_types(kind: type) -> dict[str, Any]:
     return get_type_hints(kind)
@@ -37,7 +60,7 @@ def typed(kind: Any, value: Any) -> Any:
     if isinstance(value, dict):
         record = get_args(kind)[0] if isinstance(kind, UnionType) else kind
         # A field that is named like a keyword ends in an underscore.
-        fields = field_types(record).items()
-        return record(**{name: typed(hint, value[name.rstrip("_")]) for name, hint in fields})
+        hints = field_types(record).items()
+        return record(**{name: typed(hint, value[name.rstrip("_")]) for name, hint in hints})
     # JSON carries 64-bit numbers as text.
     return int(value) if kind is int else value

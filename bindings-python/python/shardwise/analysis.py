@@ -3,12 +3,15 @@
 Reports are frozen dataclasses. `print` shows one as the `shardwise` command does.
 """
 
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+import json
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
 
 from . import _native
-from ._native import Router
-from ._report import Report
+from ._batches import batches
+from ._errors import ok
+from ._report import Deferring, Report, typed
+from ._router import Router
 from ._types import Keys
 
 __all__ = [
@@ -137,8 +140,11 @@ class MovedRange:
 
 
 @dataclass(frozen=True, slots=True)
-class MovedRanges:
-    """Every range that changes owner between two rings, and the `share` of all hashes in them."""
+class MovedRanges(Deferring):
+    """Every range that changes owner between two rings, and the `share` of all hashes in them.
+
+    There can be millions, so the `list` is made when it is first read.
+    """
 
     count: int
     share: float
@@ -147,7 +153,7 @@ class MovedRanges:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanReport(Report):
+class PlanReport(Report, Deferring):
     """What `plan` found. `flows` come largest first; `unlisted` keys move in none of them."""
 
     keys: int
@@ -170,7 +176,9 @@ def check(router: Router, keys: Keys | None = None) -> CheckReport:
     >>> check(Router(shards=50)).verdict
     'pass'
     """
-    return CheckReport._from_core(*_native.check(router, keys))
+    checking = ok(_native.Check.start(router))
+    _add(checking, keys)
+    return CheckReport._from_core(*ok(checking.finish(generated=keys is None)))
 
 
 def plan(old: Router, new: Router, keys: Keys | None = None) -> PlanReport:
@@ -180,4 +188,22 @@ def plan(old: Router, new: Router, keys: Keys | None = None) -> PlanReport:
     >>> round(report.moved_share, 2), {flow.to for flow in report.flows}
     (0.25, {3})
     """
-    return PlanReport._from_core(*_native.plan(old, new, keys))
+    planning = ok(_native.Plan.start(old, new))
+    _add(planning, keys)
+    planned = ok(planning.finish(generated=keys is None))
+    document, text, totals = ok(planned.without_ranges())
+    report = PlanReport._from_core(document, text)
+    if totals is None:
+        return report
+
+    def listed() -> Any:
+        return typed(tuple[MovedRange, ...], json.loads(ok(planned.to_json()))["ranges"]["list"])
+
+    ranges = MovedRanges(*totals, list=())._defer("list", listed)
+    return replace(report, ranges=ranges)._defer("_json", lambda: ok(planned.to_json()))
+
+
+def _add(analysis: _native.Check | _native.Plan, keys: Keys | None) -> None:
+    if keys is not None:
+        for batch in batches(keys):
+            ok(analysis.add(batch))

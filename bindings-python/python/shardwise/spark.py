@@ -15,7 +15,7 @@ except ImportError as error:
     error.add_note("shardwise.spark needs the `spark` extra: PySpark 4.1 or later, and pyarrow")
     raise
 
-from ._native import Router
+from ._router import Router
 
 __all__ = ["moves", "node_column", "shard_column"]
 

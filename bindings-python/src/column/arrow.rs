@@ -1,88 +1,72 @@
 //! Arrow columns from any library that has the PyCapsule interface.
 
 use bytemuck::Pod;
-use pyo3::exceptions::{PyImportError, PyTypeError, PyUnicodeEncodeError};
-use pyo3::intern;
 use pyo3::prelude::*;
-use shardwise::{Error, Result};
+use shardwise::{Error, ErrorCode, Result};
 
-use super::arrow_abi::{Array, Owned, Schema, Stream};
-use super::fixed::{Cells, Content, Integer};
-use super::variable::{Offsets, Views, position};
+use super::arrow_c_interface::{Array, Owned, Schema, Stream};
+use super::fixed_width::{Cells, Content};
+use super::variable_width::{Offsets, Views, position};
 use super::{Chunk, Validity, Values, malformed};
-use crate::batch::not_a_batch;
-use crate::error::{Failure, Outcome};
+use crate::failure::{Answer, guard};
 
-pub struct Export {
+#[pyclass(module = "shardwise._native", frozen)]
+pub struct ArrowColumn {
     schema: Owned<Schema>,
     arrays: Vec<Owned<Array>>,
 }
 
-impl Export {
-    pub fn of(keys: &Bound<'_, PyAny>) -> Outcome<Option<Self>> {
-        let py = keys.py();
-        if holds_python_objects(keys) {
-            return Ok(None);
-        }
-        match Self::import(keys) {
-            // pandas converts with pyarrow, which may be absent, or refuse a sparse column, mixed
-            // categories or a lone surrogate.
-            Err(Failure::Python(error))
-                if error.is_instance_of::<PyImportError>(py)
-                    || error.is_instance_of::<PyTypeError>(py)
-                    || error.is_instance_of::<PyUnicodeEncodeError>(py) =>
-            {
-                Ok(None)
-            }
-            imported => imported,
-        }
+#[pymethods]
+impl ArrowColumn {
+    #[staticmethod]
+    fn of_array<'py>(schema: &Bound<'py, PyAny>, array: &Bound<'py, PyAny>) -> Answer<'py> {
+        let column = || Self::new(Owned::take(schema)?, vec![Owned::take(array)?]);
+        guard(schema.py(), column)
     }
 
-    fn import(keys: &Bound<'_, PyAny>) -> Outcome<Option<Self>> {
-        let py = keys.py();
-        if let Some(export) = keys.getattr_opt(intern!(py, "__arrow_c_array__"))? {
-            let capsules = export.call0()?;
-            let schema = one_column(Owned::take(&capsules.get_item(0)?)?)?;
-            let arrays = vec![Owned::take(&capsules.get_item(1)?)?];
-            return Ok(Some(Self { schema, arrays }));
+    /// Gives the column, or else the stream's error.
+    #[staticmethod]
+    fn of_stream<'py>(stream: &Bound<'py, PyAny>) -> Answer<'py> {
+        guard(stream.py(), || {
+            match Owned::<Stream>::take(stream)?.read() {
+                Ok((schema, arrays)) => Ok((Some(Self::new(schema, arrays)?), None)),
+                Err(error) => Ok((None, Some(error))),
+            }
+        })
+    }
+
+    fn __len__(&self) -> usize {
+        self.arrays.iter().map(|it| it.0.length as usize).sum()
+    }
+}
+
+impl ArrowColumn {
+    /// Refuses a column of the wrong type before memory is taken for its shards.
+    fn new(schema: Owned<Schema>, arrays: Vec<Owned<Array>>) -> Result<Self> {
+        if schema.0.is_table() {
+            let message = "keys must be an iterable or a column of keys, not a table: \
+                           pass its key column";
+            return Err(Error::new(ErrorCode::WrongType, message));
         }
-        let Some(export) = keys.getattr_opt(intern!(py, "__arrow_c_stream__"))? else {
-            return Ok(None);
-        };
-        let mut stream = Owned::<Stream>::take(&export.call0()?)?;
-        let schema = one_column(stream.schema()?)?;
-        let mut arrays = Vec::new();
-        while let Some(array) = stream.next_array()? {
-            arrays.push(array);
-        }
-        Ok(Some(Self { schema, arrays }))
+        let column = Self { schema, arrays };
+        column.chunks().map(drop).and(Ok(column))
     }
 
     pub fn chunks(&self) -> Result<Vec<Chunk<'_>>> {
-        self.arrays
-            .iter()
-            .map(|array| chunk(self.schema.get(), array.get()))
-            .collect()
+        let chunks = self.arrays.iter().map(|it| chunk(&self.schema.0, &it.0));
+        chunks.collect()
     }
-}
-
-/// Converting an object column to Arrow would copy it, and coerce or refuse a mix of key types.
-fn holds_python_objects(keys: &Bound<'_, PyAny>) -> bool {
-    let dtype = keys
-        .getattr(intern!(keys.py(), "dtype"))
-        .and_then(|dtype| dtype.str());
-    dtype.is_ok_and(|name| name == "object" || name == "Object")
-}
-
-fn one_column(schema: Owned<Schema>) -> Result<Owned<Schema>> {
-    if schema.get().format() == b"+s" {
-        return Err(not_a_batch("a table: pass its key column"));
-    }
-    Ok(schema)
 }
 
 fn chunk<'a>(schema: &Schema, array: &'a Array) -> Result<Chunk<'a>> {
-    let rows = Rows::of(array).ok_or_else(|| malformed("a length"))?;
+    let (Ok(skipped), Ok(count)) = (array.offset.try_into(), array.length.try_into()) else {
+        return Err(malformed("a length"));
+    };
+    let rows = Rows {
+        array,
+        skipped,
+        count,
+    };
     if rows.count == 0 || schema.format() == b"n" {
         return Ok(Values::Nulls(rows.count).into());
     }
@@ -96,43 +80,33 @@ fn chunk<'a>(schema: &Schema, array: &'a Array) -> Result<Chunk<'a>> {
         b"vu" | b"vz" => rows.views().map(Values::Views),
         [b'w', b':', width @ ..] => {
             let width = String::from_utf8_lossy(width).parse().ok();
-            width
-                .and_then(|width| rows.cells(width))
-                .map(|cells| Values::Fixed(cells, Content::Bytes))
+            let cells = width.and_then(|width| rows.cells(width));
+            cells.map(|cells| Values::Fixed(cells, Content::Bytes))
         }
         format => {
-            let (integer, width) = integer(format).ok_or_else(|| refusal(&describe(format)))?;
+            let (signed, width) = integer(format).ok_or_else(|| refusal(&describe(format)))?;
             let cells = rows.cells(width);
             match schema.dictionary().zip(array.dictionary()) {
                 Some((schema, entries)) => {
                     let entries = Box::new(chunk(schema, entries)?);
-                    cells.map(|cells| Values::Dictionary(cells, integer, entries))
+                    cells.map(|cells| Values::Dictionary(cells, signed, entries))
                 }
-                None => cells.map(|cells| Values::Fixed(cells, Content::Integer(integer))),
+                None => cells.map(|cells| Values::Fixed(cells, Content::Integer { signed })),
             }
         }
     };
     let values = values.ok_or_else(|| malformed("a buffer"))?;
-    Ok(Chunk {
-        values,
-        validity: rows.validity(),
-    })
+    let validity = rows.validity();
+    Ok(Chunk { values, validity })
 }
 
-fn integer(format: &[u8]) -> Option<(Integer, usize)> {
-    let width = match format {
-        b"c" | b"C" => 1,
-        b"s" | b"S" => 2,
-        b"i" | b"I" => 4,
-        b"l" | b"L" => 8,
-        _ => return None,
-    };
-    Some((
-        Integer {
-            signed: format[0].is_ascii_lowercase(),
-        },
-        width,
-    ))
+/// Whether an integer type is signed, and its width.
+fn integer(format: &[u8]) -> Option<(bool, usize)> {
+    let &[letter] = format else { return None };
+    let order = b"csil"
+        .iter()
+        .position(|kind| kind.eq_ignore_ascii_case(&letter))?;
+    Some((letter.is_ascii_lowercase(), 1 << order))
 }
 
 fn refusal(type_name: &str) -> Error {
@@ -157,24 +131,13 @@ struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    fn of(array: &'a Array) -> Option<Self> {
-        let (skipped, count) = (array.offset.try_into().ok()?, array.length.try_into().ok()?);
-        Some(Self {
-            array,
-            skipped,
-            count,
-        })
-    }
-
     fn validity(&self) -> Option<Validity<'a>> {
         if self.array.null_count == 0 {
             return None;
         }
+        let length = (self.skipped + self.count).div_ceil(8);
         // SAFETY: buffer 0, if there is one, has a bit for each row.
-        let bits = unsafe {
-            self.array
-                .buffer(0, (self.skipped + self.count).div_ceil(8))
-        }?;
+        let bits = unsafe { self.array.buffer(0, length) }?;
         Some(Validity {
             bits,
             first_bit: self.skipped,
@@ -183,23 +146,15 @@ impl<'a> Rows<'a> {
 
     /// The `count` entries of buffer 1 from the first row on.
     fn entries(&self, count: usize, width: usize) -> Option<&'a [u8]> {
+        let length = (self.skipped + count).checked_mul(width)?;
         // SAFETY: buffer 1 has an entry for each row, and one more if they are offsets.
-        let all = unsafe {
-            self.array
-                .buffer(1, (self.skipped + count).checked_mul(width)?)
-        }?;
+        let all = unsafe { self.array.buffer(1, length) }?;
         Some(&all[self.skipped * width..])
     }
 
     fn cells(&self, width: usize) -> Option<Cells<'a>> {
         let bytes = self.entries(self.count, width)?;
-        Some(Cells {
-            bytes,
-            first: 0,
-            stride: width as isize,
-            width,
-            count: self.count,
-        })
+        Some(Cells::new(bytes, width as isize, width, self.count))
     }
 
     fn offsets<O: Pod + Default>(&self) -> Option<Result<Offsets<'a, O>>> {
@@ -219,9 +174,7 @@ impl<'a> Rows<'a> {
             // SAFETY: the data buffers start at 2, and this is the size that was given for it.
             unsafe { self.array.buffer(2 + index, position(size)) }
         });
-        Some(Views {
-            views,
-            buffers: buffers.collect::<Option<_>>()?,
-        })
+        let buffers = buffers.collect::<Option<_>>()?;
+        Some(Views { views, buffers })
     }
 }

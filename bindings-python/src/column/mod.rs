@@ -1,42 +1,15 @@
 //! Columns of keys that are read where they lie: Arrow arrays and NumPy-style buffers.
 
-mod arrow;
-mod arrow_abi;
-mod buffer;
-mod fixed;
-mod variable;
+pub mod arrow;
+mod arrow_c_interface;
+pub mod buffer;
+mod fixed_width;
+mod variable_width;
 
-use pyo3::prelude::*;
-use pyo3::types::{PyList, PyTuple};
 use shardwise::{Error, ErrorCode, KeyBuffer, Keys, Result};
 
-use crate::error::Outcome;
-
-/// Keeps a column's memory alive.
-pub enum Export {
-    Arrow(arrow::Export),
-    Buffer(buffer::Export),
-}
-
-impl Export {
-    /// `None` means that the keys have to be iterated.
-    pub fn of(keys: &Bound<'_, PyAny>) -> Outcome<Option<Self>> {
-        if keys.is_exact_instance_of::<PyList>() || keys.is_exact_instance_of::<PyTuple>() {
-            return Ok(None);
-        }
-        if let Some(export) = arrow::Export::of(keys)? {
-            return Ok(Some(Self::Arrow(export)));
-        }
-        Ok(buffer::Export::of(keys)?.map(Self::Buffer))
-    }
-
-    pub fn column(&self) -> Result<Column<'_>> {
-        Ok(Column::new(match self {
-            Self::Arrow(export) => export.chunks()?,
-            Self::Buffer(export) => vec![export.chunk()],
-        }))
-    }
-}
+use fixed_width::{Cells, Content, integer};
+use variable_width::{Offsets, Views};
 
 pub struct Column<'a> {
     chunks: Vec<Chunk<'a>>,
@@ -89,13 +62,14 @@ pub struct Chunk<'a> {
 }
 
 pub enum Values<'a> {
-    Offsets32(variable::Offsets<'a, i32>),
-    Offsets64(variable::Offsets<'a, i64>),
-    Views(variable::Views<'a>),
-    Fixed(fixed::Cells<'a>, fixed::Content),
-    Dictionary(fixed::Cells<'a>, fixed::Integer, Box<Chunk<'a>>),
+    Offsets32(Offsets<'a, i32>),
+    Offsets64(Offsets<'a, i64>),
+    Views(Views<'a>),
+    Fixed(Cells<'a>, Content),
+    /// The indexes, whether they are signed, and the entries.
+    Dictionary(Cells<'a>, bool, Box<Chunk<'a>>),
     Nulls(usize),
-    Copied(&'a KeyBuffer),
+    Packed(&'a KeyBuffer),
 }
 
 /// Arrow's bitmap: a set bit is a row that is not null.
@@ -106,10 +80,8 @@ pub struct Validity<'a> {
 
 impl<'a> From<Values<'a>> for Chunk<'a> {
     fn from(values: Values<'a>) -> Self {
-        Self {
-            values,
-            validity: None,
-        }
+        let validity = None;
+        Self { values, validity }
     }
 }
 
@@ -130,7 +102,7 @@ impl Keys for Chunk<'_> {
             Values::Views(keys) => keys.count(),
             Values::Fixed(cells, _) | Values::Dictionary(cells, ..) => cells.count,
             Values::Nulls(count) => *count,
-            Values::Copied(keys) => keys.count(),
+            Values::Packed(keys) => keys.count(),
         }
     }
 
@@ -142,20 +114,18 @@ impl Keys for Chunk<'_> {
             Values::Offsets64(offsets) => offsets.keys().with_key(row, read),
             Values::Views(keys) => keys.with_key(row, read),
             Values::Fixed(cells, content) => content.with_key(cells.get(row), read),
-            Values::Dictionary(cells, integer, entries) => {
-                let entry = usize::try_from(integer.decode(cells.get(row))).ok();
+            Values::Dictionary(cells, signed, entries) => {
+                let entry = usize::try_from(integer(cells.get(row), *signed)).ok();
                 let entry = entry.filter(|&entry| entry < entries.count());
                 entries.with_key(entry.ok_or_else(|| malformed("a dictionary index"))?, read)
             }
-            Values::Copied(keys) => keys.with_key(row, read),
+            Values::Packed(keys) => keys.with_key(row, read),
         }
     }
 }
 
 #[cold]
 fn malformed(part: &str) -> Error {
-    Error::new(
-        ErrorCode::InvalidBuffer,
-        format!("the Arrow column has {part} out of range"),
-    )
+    let message = format_args!("the Arrow column has {part} out of range");
+    Error::new(ErrorCode::InvalidBuffer, message)
 }

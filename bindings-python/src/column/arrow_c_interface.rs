@@ -1,14 +1,21 @@
 //! The three structs of Arrow's C data and stream interfaces, as the PyCapsule interface hands
-//! them over. Their producer is trusted to follow that specification.
+//! them over. Their producer is trusted to follow that specification, and may be written in Python.
+//!
+//! arrow-rs has these structs. Its `arrow-data` and `arrow-schema` give two of them for 45% more
+//! build time, and the stream needs `arrow-array`, which about doubles it.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::{mem, ptr, slice};
 
-use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
+use shardwise::{Error, ErrorCode, Result};
 
-type Release<T> = Option<unsafe extern "C" fn(*mut T)>;
+use crate::interpreter::{call_into_python, without_gc};
+
+/// An `errno`, and the producer's words for it.
+pub type StreamError = (c_int, String);
+type Release<T> = Option<unsafe extern "C-unwind" fn(*mut T)>;
 
 #[repr(C)]
 pub struct Schema {
@@ -39,9 +46,9 @@ pub struct Array {
 
 #[repr(C)]
 pub struct Stream {
-    get_schema: unsafe extern "C" fn(*mut Self, *mut Schema) -> c_int,
-    get_next: unsafe extern "C" fn(*mut Self, *mut Array) -> c_int,
-    get_last_error: unsafe extern "C" fn(*mut Self) -> *const c_char,
+    get_schema: unsafe extern "C-unwind" fn(*mut Self, *mut Schema) -> c_int,
+    get_next: unsafe extern "C-unwind" fn(*mut Self, *mut Array) -> c_int,
+    get_last_error: unsafe extern "C-unwind" fn(*mut Self) -> *const c_char,
     release: Release<Self>,
     private_data: *mut c_void,
 }
@@ -55,54 +62,45 @@ pub unsafe trait Exported: Sized {
     fn release(&mut self) -> &mut Release<Self>;
 }
 
-// SAFETY: the PyCapsule interface gives this name to an `ArrowSchema`.
-unsafe impl Exported for Schema {
-    const CAPSULE: &CStr = c"arrow_schema";
-    fn release(&mut self) -> &mut Release<Self> {
-        &mut self.release
-    }
+macro_rules! exported {
+    ($($exported:ty: $capsule:literal),*) => {$(
+        // SAFETY: the PyCapsule interface gives these names to these structs.
+        unsafe impl Exported for $exported {
+            const CAPSULE: &CStr = $capsule;
+            fn release(&mut self) -> &mut Release<Self> {
+                &mut self.release
+            }
+        }
+    )*};
 }
-
-// SAFETY: the PyCapsule interface gives this name to an `ArrowArray`.
-unsafe impl Exported for Array {
-    const CAPSULE: &CStr = c"arrow_array";
-    fn release(&mut self) -> &mut Release<Self> {
-        &mut self.release
-    }
-}
-
-// SAFETY: the PyCapsule interface gives this name to an `ArrowArrayStream`.
-unsafe impl Exported for Stream {
-    const CAPSULE: &CStr = c"arrow_array_stream";
-    fn release(&mut self) -> &mut Release<Self> {
-        &mut self.release
-    }
-}
+exported!(Schema: c"arrow_schema", Array: c"arrow_array", Stream: c"arrow_array_stream");
 
 /// Releases the struct when dropped.
-pub struct Owned<T: Exported>(T);
+pub struct Owned<T: Exported>(pub T);
+
+// SAFETY: the interface lets any thread read and release a struct.
+unsafe impl<T: Exported> Send for Owned<T> {}
+// SAFETY: as above.
+unsafe impl<T: Exported> Sync for Owned<T> {}
 
 impl<T: Exported> Owned<T> {
     /// Moves the struct out of its capsule.
-    pub fn take(capsule: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let pointer = capsule
-            .cast::<PyCapsule>()?
-            .pointer_checked(Some(T::CAPSULE))?;
+    pub fn take(capsule: &Bound<'_, PyAny>) -> Result<Self> {
+        let pointer = without_gc(capsule.py(), || {
+            let capsule = capsule.cast::<PyCapsule>().ok()?;
+            capsule.pointer_checked(Some(T::CAPSULE)).ok()
+        });
         // SAFETY: the capsule's name vouches for the type, and the GIL for sole access.
-        let source = unsafe { pointer.cast::<T>().as_mut() };
-        if source.release().is_none() {
-            return Err(PyValueError::new_err(
-                "the Arrow capsule has been used already",
-            ));
-        }
+        let source = pointer.map(|pointer| unsafe { pointer.cast::<T>().as_mut() });
+        let Some(source) = source.and_then(|source| source.release().is_some().then_some(source))
+        else {
+            let message = format_args!("expected an unused Arrow capsule named {:?}", T::CAPSULE);
+            return Err(Error::new(ErrorCode::InvalidBuffer, message));
+        };
         // SAFETY: the interface moves a struct by copying it and marking the source released.
         let moved = unsafe { ptr::read(source) };
         *source.release() = None;
         Ok(Self(moved))
-    }
-
-    pub fn get(&self) -> &T {
-        &self.0
     }
 }
 
@@ -110,43 +108,41 @@ impl<T: Exported> Drop for Owned<T> {
     fn drop(&mut self) {
         if let Some(release) = *self.0.release() {
             // SAFETY: we own the struct, and it has not been released.
-            unsafe { release(&mut self.0) };
+            call_into_python(release, |release| unsafe { release(&mut self.0) });
         }
     }
 }
 
 impl Owned<Stream> {
-    pub fn schema(&mut self) -> PyResult<Owned<Schema>> {
-        self.fetch(self.0.get_schema)
-    }
-
-    pub fn next_array(&mut self) -> PyResult<Option<Owned<Array>>> {
-        let array = self.fetch(self.0.get_next)?;
-        Ok(array.0.release.is_some().then_some(array))
+    /// The schema and every array. A table's arrays are not read, since it will be refused.
+    pub fn read(&mut self) -> Result<(Owned<Schema>, Vec<Owned<Array>>), StreamError> {
+        let (schema, mut arrays) = (self.fetch(self.0.get_schema)?, Vec::new());
+        while !schema.0.is_table()
+            && let array = self.fetch(self.0.get_next)?
+            && array.0.release.is_some()
+        {
+            arrays.push(array);
+        }
+        Ok((schema, arrays))
     }
 
     fn fetch<T: Exported>(
         &mut self,
-        callback: unsafe extern "C" fn(*mut Stream, *mut T) -> c_int,
-    ) -> PyResult<Owned<T>> {
+        get: unsafe extern "C-unwind" fn(*mut Stream, *mut T) -> c_int,
+    ) -> Result<Owned<T>, StreamError> {
         // SAFETY: `T` is a schema or an array, for which all zeroes mean a released struct.
         let mut fetched: T = unsafe { mem::zeroed() };
         // SAFETY: the stream is live, and the callback is its own.
-        let errno = unsafe { callback(&mut self.0, &mut fetched) };
+        let errno = call_into_python(get, |get| unsafe { get(&mut self.0, &mut fetched) });
         if errno == 0 {
             return Ok(Owned(fetched));
         }
         // SAFETY: the last call failed, so this gives null or a C string that is still valid.
-        let cause = unsafe {
-            (self.0.get_last_error)(&mut self.0)
-                .as_ref()
-                .map(|text| CStr::from_ptr(text))
-        };
-        let cause = cause.unwrap_or(c"no cause given").to_string_lossy();
-        Err(PyOSError::new_err((
-            errno,
-            format!("the Arrow stream failed: {cause}"),
-        )))
+        let cause = call_into_python(self.0.get_last_error, |get| unsafe {
+            get(&mut self.0).as_ref().map(|text| CStr::from_ptr(text))
+        });
+        let cause = cause.unwrap_or(c"no cause given");
+        Err((errno, cause.to_string_lossy().into()))
     }
 }
 
@@ -154,6 +150,10 @@ impl Schema {
     pub fn format(&self) -> &[u8] {
         // SAFETY: a live schema always has a format, a C string.
         unsafe { CStr::from_ptr(self.format) }.to_bytes()
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.format() == b"+s"
     }
 
     pub fn dictionary(&self) -> Option<&Self> {

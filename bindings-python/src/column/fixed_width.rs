@@ -4,14 +4,25 @@ use shardwise::{Error, Key, Result, convert};
 
 /// Row `i` is the `width` bytes at `first + i * stride`.
 pub struct Cells<'a> {
-    pub bytes: &'a [u8],
-    pub first: usize,
-    pub stride: isize,
-    pub width: usize,
+    bytes: &'a [u8],
+    first: usize,
+    stride: isize,
+    width: usize,
     pub count: usize,
 }
 
-impl Cells<'_> {
+impl<'a> Cells<'a> {
+    /// With a negative `stride`, the first row is at the end of `bytes`.
+    pub fn new(bytes: &'a [u8], stride: isize, width: usize, count: usize) -> Self {
+        Self {
+            bytes,
+            first: if stride < 0 { bytes.len() - width } else { 0 },
+            stride,
+            width,
+            count,
+        }
+    }
+
     #[inline]
     pub fn get(&self, row: usize) -> &[u8] {
         &self.bytes[self.first.wrapping_add_signed(self.stride * row as isize)..][..self.width]
@@ -19,32 +30,26 @@ impl Cells<'_> {
 }
 
 /// An integer of 1, 2, 4 or 8 bytes in this machine's byte order.
-#[derive(Clone, Copy)]
-pub struct Integer {
-    pub signed: bool,
-}
-
-impl Integer {
-    #[inline]
-    pub fn decode(self, cell: &[u8]) -> i128 {
-        let bits = match *cell {
-            [a] => a.into(),
-            [a, b] => u16::from_ne_bytes([a, b]).into(),
-            [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]).into(),
-            _ => u64::from_ne_bytes(cell.try_into().expect("1, 2, 4 or 8 bytes")),
-        };
-        let unused = 64 - 8 * cell.len();
-        if self.signed {
-            ((bits << unused) as i64 >> unused).into()
-        } else {
-            bits.into()
-        }
+#[inline]
+pub fn integer(cell: &[u8], signed: bool) -> i128 {
+    let bits = match *cell {
+        [a] => a.into(),
+        [a, b] => u16::from_ne_bytes([a, b]).into(),
+        [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]).into(),
+        _ => u64::from_ne_bytes(cell.try_into().expect("1, 2, 4 or 8 bytes")),
+    };
+    let unused = 64 - 8 * cell.len();
+    match signed {
+        true => ((bits << unused) as i64 >> unused).into(),
+        false => bits.into(),
     }
 }
 
 #[derive(Clone, Copy)]
 pub enum Content {
-    Integer(Integer),
+    Integer {
+        signed: bool,
+    },
     Bytes,
     /// NumPy's `S`: trailing NULs are padding.
     PaddedBytes,
@@ -56,8 +61,8 @@ impl Content {
     #[inline]
     pub fn with_key<R>(self, cell: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         match self {
-            Self::Integer(integer) => {
-                Ok(convert::integer_key(integer.decode(cell))?.with_bytes(read))
+            Self::Integer { signed } => {
+                Ok(convert::integer_key(integer(cell, signed))?.with_bytes(read))
             }
             Self::Bytes => Ok(read(cell)),
             Self::PaddedBytes => Ok(read(unpadded(cell, 0))),
@@ -67,10 +72,8 @@ impl Content {
 }
 
 fn unpadded<T: PartialEq>(units: &[T], padding: T) -> &[T] {
-    &units[..units
-        .iter()
-        .rposition(|unit| *unit != padding)
-        .map_or(0, |last| last + 1)]
+    let last = units.iter().rposition(|unit| *unit != padding);
+    &units[..last.map_or(0, |last| last + 1)]
 }
 
 fn with_utf8<R>(code_points: &[[u8; 4]], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
@@ -86,10 +89,8 @@ fn with_utf8<R>(code_points: &[[u8; 4]], read: impl FnOnce(&[u8]) -> R) -> Resul
     let mut length = 0;
     for &code_point in code_points {
         let character = char::from_u32(u32::from_ne_bytes(code_point));
-        length += character
-            .ok_or_else(Error::lone_surrogate)?
-            .encode_utf8(&mut utf8[length..])
-            .len();
+        let character = character.ok_or_else(Error::lone_surrogate)?;
+        length += character.encode_utf8(&mut utf8[length..]).len();
     }
     Ok(read(&utf8[..length]))
 }

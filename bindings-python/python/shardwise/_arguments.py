@@ -1,0 +1,95 @@
+"""Python's values as the plain keys and numbers that native calls take and the core judges."""
+
+import math
+import operator
+import reprlib
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from . import _native
+from ._errors import exception
+
+PlainKey: TypeAlias = str | bytes | int | _native.Failure
+_WIDEST = 2**127 - 1
+
+
+def plain_key(key: Any) -> PlainKey:
+    """A key of the wrong type becomes a failure, which the native call reports in its turn."""
+    # Unlike `isinstance`, this is not misled by a proxy's `__class__`.
+    kind = type(key)
+    if issubclass(kind, (str, bytes)):
+        plain: str | bytes = key
+        return plain
+    if hasattr(kind, "__len__") and (viewed := _viewed_bytes(key)) is not None:
+        return viewed
+    number = _integer(key)
+    return _native.refusal("key", type_name(key)) if number is None else number
+
+
+def _viewed_bytes(key: Any) -> bytes | None:
+    if issubclass(type(key), bytearray):
+        # In one step: while a view of it lives, another thread cannot resize it.
+        return b"".join([key])
+    if type(key) is memoryview:
+        return key.tobytes()
+    try:
+        view = memoryview(key)
+    except (TypeError, ValueError, BufferError):
+        return None
+    with view:
+        return view.tobytes() if view.ndim and view.format.endswith(("B", "b", "c")) else None
+
+
+def count(argument: str, value: Any) -> int:
+    if type(value) is int and abs(value) <= _WIDEST:
+        return value
+    number = _integer(value)
+    if number is None or abs(number) > _WIDEST:
+        raise _refusal(argument, value, mistyped=number is None)
+    return number
+
+
+def raw_hash(value: Any) -> int:
+    number = _integer(value)
+    if number is None:
+        raise exception("wrong_type", f"a hash must be an integer, not {type_name(value)}")
+    return min(max(number, -_WIDEST), _WIDEST)
+
+
+def load_bound(value: Any) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        if not _is_boolean(type(value)):
+            # Unlike `float`, this takes no text.
+            return math.ldexp(value, 0)
+    raise _refusal("max_load", value, mistyped=True)
+
+
+def type_name(value: object) -> str:
+    kind = type(value)
+    module = "" if kind.__module__ in ("builtins", "__main__") else f"{kind.__module__}."
+    return _encodable(module + kind.__qualname__)
+
+
+def _integer(value: Any) -> int | None:
+    try:
+        return None if _is_boolean(type(value)) else operator.index(value)
+    except TypeError:
+        return None
+
+
+def _is_boolean(kind: type) -> bool:
+    # Before 2.3, NumPy's booleans have an `__index__`.
+    return kind.__name__ in ("bool", "bool_")
+
+
+def _refusal(argument: str, value: object, mistyped: bool) -> Exception:
+    try:
+        shown = _encodable(reprlib.repr(value))
+    except ValueError:  # An integer with more digits than Python will print.
+        shown = type_name(value)
+    failure = _native.refusal(argument, shown)
+    return exception(failure.code, failure.message, mistyped=mistyped)
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()

@@ -1,0 +1,99 @@
+"""Cuts many keys, in whichever form they came, into the batches that native calls take."""
+
+from __future__ import annotations
+
+import sys
+from array import array
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, TypeAlias
+
+from . import _columns, _native
+from ._arguments import count, plain_key, type_name
+from ._errors import exception, ok
+
+Batch: TypeAlias = _native.Packer | _native.ArrowColumn | memoryview
+
+# The most keys and bytes in one block of copied keys. The first stays in the cache, yet is so large
+# that waiting for the GIL again is rare. The second is enough to be worth starting threads for.
+BLOCK, SHARED_BLOCK, UNLIMITED = (1 << 16, 1 << 22), (1 << 18, 1 << 26), (sys.maxsize, sys.maxsize)
+
+ONE_SHARD = array("I", [0])
+_NO_KEYS = _native.Packer.start(0, 0, 0)
+
+
+def batches(keys: Any, room: tuple[int, int] = BLOCK, start: int = 0) -> Iterator[Batch]:
+    """Yield a whole column, or each block of an iterable. A batch lasts until the next is taken.
+
+    Only a list may have a `start`.
+    """
+    kind = type(keys)
+    if issubclass(kind, (str, bytes, bytearray)) or (kind is memoryview and keys.itemsize == 1):
+        # These can be iterated, but nobody means a key for each character.
+        raise _not_a_batch(f"a single {type_name(keys)}")
+    if kind not in (list, tuple) and not _columns.holds_objects(keys):
+        if (column := _columns.arrow_column(keys)) is not None:
+            yield column
+            return
+        _pins = _columns.pin(keys)
+        if (view := _columns.buffer_view(keys)) is not None:
+            with view:
+                yield view
+            return
+    try:
+        iterator = islice(keys, start, None) if start else iter(keys)
+    except TypeError:
+        raise _not_a_batch(type_name(keys)) from None
+    packer = _native.Packer.start(*room, start)
+    while ok(packer.refill(iterator, plain_key)):
+        yield packer
+    yield packer
+
+
+def _not_a_batch(got: str) -> Exception:
+    return exception("wrong_type", f"keys must be an iterable or a column of keys, not {got}")
+
+
+def shards_of(
+    target: _native.Handle | int, keys: Any, threads: Any, into: array[int] | None = None
+) -> array[int]:
+    """Return each key's shard, by a router or a shard count, in a new array or in `into`."""
+    threads = 1 if threads is None else count("threads", threads)
+    if into is not None and (type(into) is not array or into.typecode != "I"):
+        got = f"one of type '{into.typecode}'" if type(into) is array else type_name(into)
+        raise exception("wrong_type", f"into must be an array.array of type 'I', not {got}")
+    if type(keys) is list and threads == 1:
+        shards, done, goes_on = ONE_SHARD * len(keys), 0, True
+        while goes_on:
+            done, goes_on = ok(_native.route_list(target, keys, done, shards))
+        if done < len(shards):
+            shards[done:] = _route_batches(target, batches(keys, BLOCK, done), threads, None)
+    else:
+        room = SHARED_BLOCK if threads > 1 else BLOCK
+        shards = _route_batches(target, batches(keys, room), threads, into)
+    if into is None or into is shards:
+        return shards
+    into[:] = shards
+    return into
+
+
+def _route_batches(
+    target: _native.Handle | int, batches: Iterator[Batch], threads: int, into: array[int] | None
+) -> array[int]:
+    shards = array("I")
+    # A bad count is refused before any key is taken.
+    ok(_native.route(target, _NO_KEYS, threads, shards))
+    for batch in batches:
+        part = into if into is not None and _can_fill(into, batch) else ONE_SHARD * len(batch)
+        ok(_native.route(target, batch, threads, part))
+        if shards:
+            shards += part
+        else:
+            shards = part
+    return shards
+
+
+def _can_fill(into: array[int], batch: Batch) -> bool:
+    if isinstance(batch, _native.Packer) or len(into) != len(batch):
+        return False
+    return not any(owner() is into for owner in _columns.pin(batch))

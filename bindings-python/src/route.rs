@@ -1,0 +1,98 @@
+//! Routes a key, a hash or a batch, by a router or by Jump over a count.
+
+use pyo3::prelude::*;
+use shardwise::{Keys, Result, Router, convert};
+
+use crate::batch::{with_array, with_keys};
+use crate::column::{Chunk, Column, Values};
+use crate::failure::{Answer, guard};
+use crate::key;
+use crate::router::Handle;
+
+#[pyfunction]
+pub fn xxh64<'py>(key: &Bound<'py, PyAny>) -> Answer<'py> {
+    let hash = || key::with_bytes(key, |key| shardwise::xxh64(key));
+    guard(key.py(), hash)
+}
+
+#[pyfunction]
+pub fn shard<'py>(target: &Bound<'py, PyAny>, key: &Bound<'py, PyAny>) -> Answer<'py> {
+    guard(key.py(), || match Target::of(target)? {
+        Target::Jump(shards) => key::with_bytes(key, |key| shardwise::shard(key, shards))?,
+        Target::Router(router) => key::with_bytes(key, |key| router.shard(key)),
+    })
+}
+
+#[pyfunction]
+pub fn shard_of_hash<'py>(hash: i128, target: &Bound<'py, PyAny>) -> Answer<'py> {
+    guard(target.py(), || {
+        match (convert::hash(hash)?, Target::of(target)?) {
+            (hash, Target::Jump(shards)) => shardwise::jump(hash, shards),
+            (hash, Target::Router(router)) => router.shard_of_hash(hash),
+        }
+    })
+}
+
+/// Writes each key's shard to `out`.
+#[pyfunction]
+pub fn route<'py>(
+    target: &Bound<'py, PyAny>,
+    batch: &Bound<'py, PyAny>,
+    threads: i128,
+    out: &Bound<'py, PyAny>,
+) -> Answer<'py> {
+    guard(out.py(), || {
+        let (target, threads) = (Target::of(target)?, convert::thread_count(threads)?);
+        with_array(out, |out| {
+            with_keys(batch, |column| target.fill_column(column, out, threads))
+        })
+    })
+}
+
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    Jump(u32),
+    Router(&'a Router),
+}
+
+impl<'a> Target<'a> {
+    /// Takes a router, or a shard count.
+    pub fn of(target: &'a Bound<'_, PyAny>) -> Result<Self> {
+        match target.cast::<Handle>() {
+            Ok(router) => Ok(Self::Router(&router.get().core)),
+            Err(_) => convert::shard_count(target.extract().unwrap_or(0)).map(Self::Jump),
+        }
+    }
+
+    fn fill_column(self, column: &Column, out: &mut [u32], threads: usize) -> Result<()> {
+        // The core refuses an output of another length, which a thread can have made it.
+        if out.len() != column.count() || (threads > 1 && column.has_small_chunks()) {
+            return self.fill(column, out, threads);
+        }
+        column.chunks().try_for_each(|(start, chunk)| {
+            self.fill_chunk(chunk, &mut out[start..][..chunk.count()], threads)
+                .map_err(|error| match error.index() {
+                    Some(index) => error.at_index(start + index),
+                    None => error,
+                })
+        })
+    }
+
+    /// The commonest layouts get a loop of their own, with no test of the layout for each key.
+    fn fill_chunk(self, chunk: &Chunk, out: &mut [u32], threads: usize) -> Result<()> {
+        match (&chunk.values, &chunk.validity) {
+            (Values::Offsets32(offsets), None) => self.fill(&offsets.keys(), out, threads),
+            (Values::Offsets64(offsets), None) => self.fill(&offsets.keys(), out, threads),
+            (Values::Views(keys), None) => self.fill(keys, out, threads),
+            (Values::Packed(keys), None) => self.fill(*keys, out, threads),
+            _ => self.fill(chunk, out, threads),
+        }
+    }
+
+    pub fn fill(self, keys: &impl Keys, out: &mut [u32], threads: usize) -> Result<()> {
+        match self {
+            Self::Jump(shards) => shardwise::shard_many_into(keys, shards, out, threads),
+            Self::Router(router) => router.shard_many_into(keys, out, threads),
+        }
+    }
+}
