@@ -36,7 +36,7 @@ func copyText(text C.shardwise_text) string {
 }
 
 // copyTexts reads an array that has count elements, or is nil.
-func copyTexts(texts *C.shardwise_text, count int) []string {
+func copyTexts(texts *C.shardwise_text, count C.size_t) []string {
 	if texts == nil {
 		return nil
 	}

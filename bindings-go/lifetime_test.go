@@ -183,3 +183,25 @@ func TestCloseFreesARouterThatIsStillReachable(t *testing.T) {
 	})
 	runtime.KeepAlive(kept)
 }
+
+func TestASharedRingCountsOnce(t *testing.T) {
+	allocated := func(work func()) uint64 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		work()
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	var ring *Router
+	building := allocated(func() {
+		ring = must(NewRouter(Topology{Algorithm: "ring", Nodes: Named(numbered("n", 20)...), Points: 32768}))
+	})
+	sharing := allocated(func() {
+		for range 100 {
+			must(ring.WithDown("n0"))
+		}
+	})
+	if sharing > building/4 {
+		t.Fatalf("the collector saw %d bytes for a ring, and %d for 100 routers that share it", building, sharing)
+	}
+}

@@ -12,6 +12,7 @@ import "slices"
 type Router struct {
 	handle      *handle
 	nodes       []string
+	addresses   []string
 	json        string
 	fingerprint string
 	algorithm   string
@@ -21,7 +22,11 @@ type Router struct {
 
 // NewRouter makes a router from a topology.
 func NewRouter(topology Topology) (*Router, error) {
-	return RouterFromJSON(topology.json())
+	json, err := topology.json()
+	if err != nil {
+		return nil, err
+	}
+	return RouterFromJSON(json)
 }
 
 // RouterFromJSON makes a router from the JSON that every language and the command read.
@@ -39,16 +44,19 @@ func adopt(made **C.shardwise_router, err error) (*Router, error) {
 	}
 	native := *made
 	var json, fingerprint, algorithm, description C.shardwise_text
-	var nodes *C.shardwise_text
+	var nodes, addresses *C.shardwise_text
+	var nodeCount C.size_t
 	var shardCount C.uint32_t
 	mustSucceed(C.shardwise_router_to_json(native, &json))
 	mustSucceed(C.shardwise_router_fingerprint(native, &fingerprint))
 	mustSucceed(C.shardwise_router_algorithm(native, &algorithm))
 	mustSucceed(C.shardwise_router_describe(native, &description))
 	mustSucceed(C.shardwise_router_nodes(native, &nodes))
+	mustSucceed(C.shardwise_router_addresses(native, &addresses, &nodeCount))
 	mustSucceed(C.shardwise_router_shard_count(native, &shardCount))
 	router := &Router{
-		nodes:       copyTexts(nodes, int(shardCount)),
+		nodes:       copyTexts(nodes, nodeCount),
+		addresses:   copyTexts(addresses, nodeCount),
 		json:        copyText(json),
 		fingerprint: copyText(fingerprint),
 		algorithm:   copyText(algorithm),
@@ -73,6 +81,9 @@ func (r *Router) ShardCount() int { return r.shardCount }
 
 // Nodes returns the names by shard number, or none if the topology is a count.
 func (r *Router) Nodes() []string { return slices.Clone(r.nodes) }
+
+// Addresses returns the address of each of [Router.Nodes], or "" for one that has none.
+func (r *Router) Addresses() []string { return slices.Clone(r.addresses) }
 
 // String returns a short line for logs.
 func (r *Router) String() string { return r.description }

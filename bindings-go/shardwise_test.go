@@ -158,6 +158,42 @@ func TestTopologyReachesTheLibraryUnchanged(t *testing.T) {
 	refused(t, failure(NewRouter(Topology{Shards: 1, Nodes: Named("a")})), ErrInvalidTopology, "shards")
 }
 
+func TestOptionsTakeGoValues(t *testing.T) {
+	type label string
+	text := "app:"
+	for _, prefix := range []any{text, &text, label(text), []byte(text), json.RawMessage(`"app:"`)} {
+		router := must(NewRouter(Topology{Shards: 1024, Options: map[string]any{"strip_prefix": prefix}}))
+		same(t, must(router.Shard("app:user:123")), 928)
+	}
+	ring := func(points any) string {
+		options := map[string]any{"points": points}
+		return must(NewRouter(Topology{Algorithm: "ring", Nodes: Named("a"), Options: options})).ToJSON()
+	}
+	for _, points := range []any{7, uint8(7), 7.0, json.Number("7")} {
+		same(t, ring(points), `{"version":1,"algorithm":"ring","nodes":["a"],"points":7}`)
+	}
+}
+
+func TestBadOptionsAreNamed(t *testing.T) {
+	build := func(name string, value any) error {
+		return failure(NewRouter(Topology{Shards: 8, HashTags: true, Options: map[string]any{name: value}}))
+	}
+	for _, value := range []any{nil, (*string)(nil), 1, []string{"a"}, math.NaN(), func() {}, json.RawMessage(`"a","down":[1]`)} {
+		refused(t, build("add_prefix", value), ErrInvalidTopology, "add_prefix")
+	}
+	refused(t, build("add_prefix", "a\xff"), ErrInvalidTopology, "UTF-8")
+	refused(t, build("addPrefix", "a"), ErrInvalidTopology, "add_prefix")
+	refused(t, build("hash_tags", false), ErrInvalidTopology, "hash_tags")
+}
+
+func TestAddressesGoWithNodes(t *testing.T) {
+	router := must(NewRouter(Topology{Nodes: []Node{{Name: "b", Address: "10.0.0.2:6379"}, {Name: "a"}}}))
+	router.Addresses()[1] = "changed"
+	same(t, router.Addresses(), []string{"", "10.0.0.2:6379"})
+	same(t, must(router.WithNodes(Node{Name: "A", Address: "x"})).Addresses(), []string{"x", "", "10.0.0.2:6379"})
+	same(t, must(NewRouter(Topology{Shards: 2})).Addresses(), nil)
+}
+
 func TestRoutersAreValues(t *testing.T) {
 	router := must(NewRouter(Topology{Nodes: Named("a", "b")}))
 	same(t, router.Equal(must(NewRouter(Topology{Nodes: Named("b", "a")}))), true)

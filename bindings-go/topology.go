@@ -2,7 +2,8 @@ package shardwise
 
 import (
 	"fmt"
-	"math"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -19,14 +20,19 @@ type Topology struct {
 	HashTags   bool     // hash only the text between a key's first { and the next }
 	Hash       string   // an option of some drop-in algorithms
 	Weighted   *bool    // an option of some drop-in algorithms
+
+	// Options holds any other field by its JSON name, such as "strip_prefix" or "key_type". A value
+	// is written as encoding/json would write it, but a []byte is text.
+	Options map[string]any
 }
 
 // Node is a named shard.
 type Node struct {
-	Name   string
-	Weight *float64 // 1 if nil; a node of weight 0 takes no keys. See [Weight]
-	Zone   string   // replicas use every zone before they repeat one
-	Tokens []uint64 // on a ring, the node's positions, given outright
+	Name    string
+	Weight  *float64 // 1 if nil; a node of weight 0 takes no keys. See [Weight]
+	Zone    string   // replicas use every zone before they repeat one
+	Tokens  []uint64 // on a ring, the node's positions, given outright
+	Address string   // where to reach the node; it has no effect on placement
 }
 
 // Named returns nodes that have nothing but a name.
@@ -43,7 +49,7 @@ func Weight(weight float64) *float64 {
 	return &weight
 }
 
-func (t Topology) json() string {
+func (t Topology) json() (string, error) {
 	var fields jsonObject
 	fields.addText("algorithm", t.Algorithm)
 	if t.Shards != 0 || t.Nodes == nil {
@@ -65,12 +71,20 @@ func (t Topology) json() string {
 	if t.Weighted != nil {
 		fields.add("weighted", strconv.FormatBool(*t.Weighted))
 	}
-	return fields.json()
+	for _, name := range slices.Sorted(maps.Keys(t.Options)) {
+		value, err := jsonValue(t.Options[name])
+		if err != nil {
+			return "", &Error{ErrInvalidTopology, fmt.Sprintf("option %.64q: %v", name, err), -1}
+		}
+		fields.add(name, value)
+	}
+	return fields.json(), nil
 }
 
 func (n Node) json() string {
 	var fields jsonObject
 	fields.add("name", jsonString(n.Name))
+	fields.addText("address", n.Address)
 	if n.Weight != nil {
 		fields.add("weight", jsonFloat(*n.Weight))
 	}
@@ -79,59 +93,4 @@ func (n Node) json() string {
 		fields.add("tokens", jsonArray(n.Tokens, jsonInteger))
 	}
 	return fields.json()
-}
-
-// encoding/json would replace bytes that are not UTF-8, renaming a node in silence, and refuse NaN
-// in its own words. What follows passes both on for the library to judge.
-
-type jsonObject []string
-
-func (o *jsonObject) add(name, json string) {
-	*o = append(*o, jsonString(name)+":"+json)
-}
-
-func (o *jsonObject) addText(name, text string) {
-	if text != "" {
-		o.add(name, jsonString(text))
-	}
-}
-
-func (o jsonObject) json() string {
-	return "{" + strings.Join(o, ",") + "}"
-}
-
-func jsonArray[T any](items []T, json func(T) string) string {
-	return "[" + strings.Join(each(items, json), ",") + "]"
-}
-
-func jsonString(text string) string {
-	quoted := append(make([]byte, 0, len(text)+2), '"')
-	for _, b := range []byte(text) {
-		if b < ' ' || b == '"' || b == '\\' {
-			quoted = fmt.Appendf(quoted, `\u%04x`, b)
-		} else {
-			quoted = append(quoted, b)
-		}
-	}
-	return string(append(quoted, '"'))
-}
-
-func jsonInteger[T int | uint64](number T) string {
-	return fmt.Sprint(number)
-}
-
-func jsonFloat(number float64) string {
-	text := strconv.FormatFloat(number, 'g', -1, 64)
-	if math.IsNaN(number) || math.IsInf(number, 0) {
-		return jsonString(text)
-	}
-	return text
-}
-
-func each[T, U any](items []T, convert func(T) U) []U {
-	converted := make([]U, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
 }

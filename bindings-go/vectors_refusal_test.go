@@ -9,24 +9,18 @@ import (
 	"testing"
 )
 
-func TestVectorsOfRefusals(t *testing.T) {
-	refusals := slices.DeleteFunc(slices.Clone(vectors.Refusals), goCannotExpress)
-	if len(refusals) < len(vectors.Refusals)/2 {
-		t.Fatal("too many refusals are passed over")
-	}
-	forEach(t, refusals, func(t *testing.T, e entry) {
-		for _, err := range refusedCalls(e) {
-			var refusal *Error
-			if !errors.As(err, &refusal) {
-				t.Fatalf("got %v, want %s", err, e.Error)
-			}
-			same(t, refusal.Code.Error(), e.Error)
-			same(t, refusal.Index, -1) // no key that Go can express is bad
-			for _, words := range e.MessageHas {
-				mentions(t, err, words)
-			}
+func checkRefusal(t *testing.T, e entry) {
+	for _, err := range refusedCalls(e) {
+		var refusal *Error
+		if !errors.As(err, &refusal) {
+			t.Fatalf("got %v, want %s", err, e.Error)
 		}
-	})
+		same(t, refusal.Code.Error(), e.Error)
+		same(t, refusal.Index, -1) // no key that Go can express is bad
+		for _, words := range e.MessageHas {
+			mentions(t, err, words)
+		}
+	}
 }
 
 func mentions(t *testing.T, err error, words string) {
@@ -47,6 +41,9 @@ func (e entry) refusedKeys() []vectorKey {
 }
 
 func goCannotExpress(e entry) bool {
+	if e.Error == "" {
+		return false
+	}
 	_, hashErr := parseHash(e.Hash)
 	return slices.ContainsFunc(e.refusedKeys(), hasNoGoType) ||
 		e.Hash != "" && hashErr != nil ||

@@ -4,23 +4,25 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"testing"
 )
 
-func TestVectorsOfRouters(t *testing.T) {
-	forEach(t, vectors.Routers, func(t *testing.T, e entry) {
-		router := must(RouterFromJSON(e.Topology))
-		defer router.Close()
-		same(t, router.ToJSON(), e.Canonical)
-		same(t, router.Fingerprint(), e.Fingerprint)
-		same(t, router.Algorithm(), e.Algorithm)
-		same(t, router.ShardCount(), e.ShardCount)
-		same(t, slices.Equal(router.Nodes(), e.Nodes), true)
-		same(t, must(NewRouter(topologyOf(e.Canonical))).ToJSON(), e.Canonical)
-		forEach(t, e.Checks, func(t *testing.T, check entry) { checkRouter(t, router, check) })
-	})
+func checkTopology(t *testing.T, e entry) {
+	router := must(RouterFromJSON(e.Topology))
+	defer router.Close()
+	same(t, router.ToJSON(), e.Canonical)
+	same(t, router.Fingerprint(), e.Fingerprint)
+	same(t, router.Algorithm(), e.Algorithm)
+	same(t, router.ShardCount(), e.ShardCount)
+	same(t, slices.Equal(router.Nodes(), e.Nodes), true)
+	topology := topologyOf(e.Canonical)
+	same(t, slices.Equal(router.Addresses(), each(topology.Nodes, func(node Node) string { return node.Address })), true)
+	same(t, must(NewRouter(topology)).ToJSON(), e.Canonical)
+	same(t, must(NewRouter(withTypedOptions(topology))).ToJSON(), e.Canonical)
+	forEach(t, e.Checks, func(t *testing.T, check entry) { checkRouter(t, router, check) })
 }
 
 func checkRouter(t *testing.T, router *Router, e entry) {
@@ -143,18 +145,35 @@ func nodeOf(text json.RawMessage) Node {
 	return fields.Node
 }
 
+// topologyOf passes everything but the shards and the nodes as Options.
 func topologyOf(canonical string) Topology {
-	fields := decode[struct {
-		Topology
-		Version     int
-		Nodes, Down []json.RawMessage
-		HashTags    bool `json:"hash_tags"`
-	}]([]byte(canonical))
-	topology := fields.Topology
-	topology.HashTags = fields.HashTags
-	topology.Down, topology.DownShards = splitDown(fields.Down)
-	if fields.Nodes != nil {
-		topology.Nodes = each(fields.Nodes, nodeOf)
+	topology := Topology{Options: map[string]any{}}
+	for name, value := range decode[map[string]json.RawMessage]([]byte(canonical)) {
+		switch name {
+		case "shards":
+			topology.Shards = decode[int](value)
+		case "nodes":
+			topology.Nodes = each(decode[[]json.RawMessage](value), nodeOf)
+		default:
+			topology.Options[name] = decode[any](value)
+		}
 	}
+	return topology
+}
+
+// withTypedOptions moves each option that has a field of its own to that field.
+func withTypedOptions(topology Topology) Topology {
+	var down []json.RawMessage
+	topology.Options = maps.Clone(topology.Options)
+	for name, field := range map[string]any{
+		"algorithm": &topology.Algorithm, "points": &topology.Points, "down": &down,
+		"hash_tags": &topology.HashTags, "hash": &topology.Hash, "weighted": &topology.Weighted,
+	} {
+		if value, ok := topology.Options[name]; ok {
+			must(field, json.Unmarshal(must(json.Marshal(value)), field))
+			delete(topology.Options, name)
+		}
+	}
+	topology.Down, topology.DownShards = splitDown(down)
 	return topology
 }

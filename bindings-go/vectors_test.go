@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"reflect"
+	"slices"
 	"strconv"
 	"testing"
 )
@@ -29,11 +30,44 @@ type entry struct {
 
 type vectorKey map[string]any
 
-var vectors = decode[struct {
-	About                                            any
-	KeyLists                                         map[string][]vectorKey `json:"key_lists"`
-	XXH64, Shard, Jump, Routers, Refusals, Checksums []entry
-}](must(os.ReadFile("../vectors/vectors.json")))
+var (
+	sections = decode[map[string]json.RawMessage](must(os.ReadFile("../vectors/vectors.json")))
+	keyLists = decode[map[string][]vectorKey](sections["key_lists"])
+)
+
+// An entry's fields tell its kind, so a new section needs nothing here. An unknown field fails.
+func TestVectors(t *testing.T) {
+	for name, section := range sections {
+		if name == "about" || name == "key_lists" {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			entries := decode[[]entry](section)
+			expressible := slices.DeleteFunc(slices.Clone(entries), goCannotExpress)
+			if len(expressible) <= len(entries)/2 {
+				t.Fatal("too many entries are passed over")
+			}
+			forEach(t, expressible, checkEntry)
+		})
+	}
+}
+
+func checkEntry(t *testing.T, e entry) {
+	switch {
+	case e.Error != "":
+		checkRefusal(t, e)
+	case e.Canonical != "":
+		checkTopology(t, e)
+	case e.Count != nil:
+		checkChecksum(t, e)
+	case e.Hashes != nil:
+		checkHashes(t, decode[functions](e.Shards), e)
+	case e.Shards != nil:
+		checkShards(t, decode[functions](e.Shards), e)
+	default:
+		checkXXH64(t, e)
+	}
+}
 
 func decode[T any](text []byte) (value T) {
 	decoder := json.NewDecoder(bytes.NewReader(text))
@@ -85,7 +119,7 @@ func (k vectorKey) asUint() (uint64, bool) {
 	return number, err == nil
 }
 
-func (e entry) keys() []vectorKey { return vectors.KeyLists[decode[string](e.Keys)] }
+func (e entry) keys() []vectorKey { return keyLists[decode[string](e.Keys)] }
 func (e entry) texts() []string   { return each(e.keys(), vectorKey.text) }
 func toBytes(text string) []byte  { return []byte(text) }
 
@@ -156,52 +190,40 @@ func checkHashes(t *testing.T, p placer, e entry) {
 	same(t, got, decode[[]int](e.Expect))
 }
 
-func TestVectorsOfXXH64(t *testing.T) {
-	forEach(t, vectors.XXH64, func(t *testing.T, e entry) {
-		hashes := decode[[]string](e.Expect)
-		same(t, len(e.keys()), len(hashes))
-		for i, key := range e.keys() {
-			want := must(parseHash(hashes[i]))
-			same(t, XXH64(key.text()), want)
-			same(t, XXH64Bytes([]byte(key.text())), want)
-			if number, ok := key.asInt(); ok {
-				same(t, XXH64Int(number), want)
-			}
-			if number, ok := key.asUint(); ok {
-				same(t, XXH64Uint(number), want)
-			}
+func checkXXH64(t *testing.T, e entry) {
+	hashes := decode[[]string](e.Expect)
+	same(t, len(e.keys()), len(hashes))
+	for i, key := range e.keys() {
+		want := must(parseHash(hashes[i]))
+		same(t, XXH64(key.text()), want)
+		same(t, XXH64Bytes([]byte(key.text())), want)
+		if number, ok := key.asInt(); ok {
+			same(t, XXH64Int(number), want)
 		}
-	})
+		if number, ok := key.asUint(); ok {
+			same(t, XXH64Uint(number), want)
+		}
+	}
 }
 
-func TestVectorsOfShard(t *testing.T) {
-	forEach(t, vectors.Shard, func(t *testing.T, e entry) { checkShards(t, decode[functions](e.Shards), e) })
-}
-
-func TestVectorsOfJump(t *testing.T) {
-	forEach(t, vectors.Jump, func(t *testing.T, e entry) { checkHashes(t, decode[functions](e.Shards), e) })
-}
-
-func TestVectorsOfChecksums(t *testing.T) {
+func checkChecksum(t *testing.T, e entry) {
 	if testing.Short() {
 		t.Skip("routes millions of keys")
 	}
-	forEach(t, vectors.Checksums, func(t *testing.T, e entry) {
-		var p placer
-		if e.Topology == "" {
-			p = decode[functions](e.Shards)
-		} else {
-			p = must(RouterFromJSON(e.Topology))
-		}
-		keys := numbered(e.Prefix, decode[int](e.Count))
-		var single, batch uint32
-		for i, shard := range must(p.ShardMany(keys, Threads(2))) {
-			single = single*1000003 + uint32(must(p.Shard(keys[i])))
-			batch = batch*1000003 + uint32(shard)
-		}
-		same(t, single, decode[uint32](e.Expect))
-		same(t, batch, single)
-	})
+	var p placer
+	if e.Topology == "" {
+		p = decode[functions](e.Shards)
+	} else {
+		p = must(RouterFromJSON(e.Topology))
+	}
+	keys := numbered(e.Prefix, decode[int](e.Count))
+	var single, batch uint32
+	for i, shard := range must(p.ShardMany(keys, Threads(2))) {
+		single = single*1000003 + uint32(must(p.Shard(keys[i])))
+		batch = batch*1000003 + uint32(shard)
+	}
+	same(t, single, decode[uint32](e.Expect))
+	same(t, batch, single)
 }
 
 func numbered(prefix string, count int) []string {

@@ -191,11 +191,18 @@ shardwise_status shardwise_router_describe(const shardwise_router *router, shard
 // The number of shards, live or not.
 shardwise_status shardwise_router_shard_count(const shardwise_router *router, uint32_t *out);
 
-// Roughly the memory that the router holds, for a wrapper to report to its collector.
+// Roughly the memory that the router holds, for a wrapper to report to its collector. A ring that
+// routers share counts only for the one that built it.
 shardwise_status shardwise_router_heap_bytes(const shardwise_router *router, size_t *out);
 
 // The router's own array of names, with an element for each shard; NULL if the topology is a count.
 shardwise_status shardwise_router_nodes(const shardwise_router *router, const shardwise_text **out);
+
+// The router's own array of addresses, in the order of its names, and its length; NULL and 0 if the
+// topology is a count. A node without an address has NULL as its `data`.
+shardwise_status shardwise_router_addresses(const shardwise_router *router,
+                                            const shardwise_text **out,
+                                            size_t *out_count);
 
 // Whether two routers have the same canonical JSON.
 shardwise_status shardwise_router_equal(const shardwise_router *router,

@@ -4,6 +4,7 @@
 //! given length throughout the call.
 
 use std::ffi::{CStr, c_char};
+use std::ptr;
 
 use shardwise::{Error, ErrorCode, Result};
 
@@ -84,4 +85,21 @@ pub(crate) unsafe fn answer<T>(out: *mut T, work: impl FnOnce() -> Result<T>) ->
         unsafe { out.write(value) };
         Ok(())
     })
+}
+
+/// `answer` for an array that a router lends, which is null if it is empty.
+pub(crate) unsafe fn answer_array<'a, T: 'a>(
+    out: *mut *const T,
+    out_count: *mut usize,
+    work: impl FnOnce() -> Result<&'a [T]>,
+) -> Status {
+    // SAFETY: `out_count` is checked as `out` is; the caller vouches that both are writable.
+    unsafe {
+        answer(out, || {
+            check_array(out_count, 1, "out_count")?;
+            let items = work()?;
+            out_count.write(items.len());
+            Ok(items.first().map_or(ptr::null(), |_| items.as_ptr()))
+        })
+    }
 }

@@ -6,7 +6,7 @@ use std::ops::Deref;
 use shardwise::{Error, Result, Router, Topology};
 
 use crate::cancellation;
-use crate::pointer::{answer, json_text, string, strings};
+use crate::pointer::{answer, answer_array, json_text, string, strings};
 use crate::status::Status;
 use crate::text::{Text, TextList};
 
@@ -14,6 +14,7 @@ use crate::text::{Text, TextList};
 pub struct Handle {
     router: Router,
     names: TextList,
+    addresses: TextList,
     facts: TextList,
 }
 
@@ -33,17 +34,17 @@ impl Deref for Handle {
 
 impl Handle {
     fn create(router: Router) -> Result<*mut Handle> {
-        let names = TextList::new(router.nodes())?;
-        let facts = TextList::new(&[
+        let facts = [
             router.to_json(),
             router.fingerprint(),
             router.algorithm().name(),
             &router.to_string(),
-        ])?;
+        ];
         Ok(Box::into_raw(Box::new(Handle {
+            names: TextList::new(router.nodes().iter().map(|name| Some(name.as_str())))?,
+            addresses: TextList::new(router.addresses().iter().map(Option::as_deref))?,
+            facts: TextList::new(facts.into_iter().map(Some))?,
             router,
-            names,
-            facts,
         })))
     }
 
@@ -174,7 +175,8 @@ pub unsafe extern "C" fn shardwise_router_shard_count(
     unsafe { answer(out, || Ok(required(router)?.shard_count())) }
 }
 
-/// Roughly the memory that the router holds, for a wrapper to report to its collector.
+/// Roughly the memory that the router holds, for a wrapper to report to its collector. A ring that
+/// routers share counts only for the one that built it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_router_heap_bytes(
     router: Option<&Handle>,
@@ -196,6 +198,18 @@ pub unsafe extern "C" fn shardwise_router_nodes(
     };
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe { answer(out, nodes) }
+}
+
+/// The router's own array of addresses, in the order of its names, and its length; NULL and 0 if the
+/// topology is a count. A node without an address has NULL as its `data`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_addresses(
+    router: Option<&Handle>,
+    out: *mut *const Text,
+    out_count: *mut usize,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer_array(out, out_count, || Ok(&required(router)?.addresses.texts)) }
 }
 
 /// Whether two routers have the same canonical JSON.

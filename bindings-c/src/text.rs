@@ -21,15 +21,19 @@ pub(crate) struct TextList {
 }
 
 impl TextList {
-    pub(crate) fn new(strings: &[impl AsRef<str>]) -> Result<Self> {
-        let size = strings.iter().map(|string| string.as_ref().len() + 1).sum();
-        let mut storage = convert::zeroed::<u8>(size)?;
+    /// A `None` becomes a null text.
+    pub(crate) fn new<'a>(
+        strings: impl ExactSizeIterator<Item = Option<&'a str>> + Clone,
+    ) -> Result<Self> {
+        let size = strings.clone().flatten().map(|string| string.len() + 1);
+        let mut storage = convert::zeroed::<u8>(size.sum())?;
         let mut texts = convert::zeroed::<Text>(strings.len())?;
         let mut free = &mut storage[..];
-        for (string, text) in strings.iter().zip(&mut texts) {
-            let len = string.as_ref().len();
+        for (string, text) in strings.zip(&mut texts) {
+            let Some(string) = string else { continue };
+            let len = string.len();
             let (copy, rest) = free.split_at_mut(len + 1);
-            copy[..len].copy_from_slice(string.as_ref().as_bytes());
+            copy[..len].copy_from_slice(string.as_bytes());
             let data = copy.as_ptr().cast();
             *text = Text { data, len };
             free = rest;

@@ -59,6 +59,7 @@ static void every_router_call_refuses_null(const shardwise_router *router, void 
     NULL_REFUSED(shardwise_router_shard_count(router, out), name);
     NULL_REFUSED(shardwise_router_heap_bytes(router, out), name);
     NULL_REFUSED(shardwise_router_nodes(router, out), name);
+    NULL_REFUSED(shardwise_router_addresses(router, out, &(size_t){0}), name);
     NULL_REFUSED(shardwise_router_equal(router, other, out), name);
     NULL_REFUSED(shardwise_router_shard(router, KEY("a"), out), name);
     NULL_REFUSED(shardwise_router_shard_i64(router, 1, out), name);
@@ -90,6 +91,7 @@ static void router_calls_refuse_null(void) {
     every_router_call_refuses_null(router, NULL, "out");
     NULL_REFUSED(shardwise_router_node(router, NULL, 1, out), "key");
     NULL_REFUSED(shardwise_router_equal(router, NULL, &(bool){false}), "other");
+    NULL_REFUSED(shardwise_router_addresses(router, (void *)out, NULL), "out_count");
     CHECK(out->data == NULL && out->len == 0);
     free(out);
     shardwise_router_free(router);

@@ -47,6 +47,10 @@ static bool same_name(shardwise_text a, shardwise_text b) {
     return a.len == b.len && memcmp(a.data, b.data, a.len + 1) == 0;
 }
 
+static shardwise_text text_of(test_key key) {
+    return (shardwise_text){key.bytes, key.len};
+}
+
 static shardwise_status route_many(const shardwise_router *router, uint32_t shards,
                                    shardwise_keys keys, int64_t threads, uint32_t *out) {
     return router ? shardwise_router_shard_many(router, keys, threads, out)
@@ -164,11 +168,21 @@ void check_facts(const shardwise_router *router, const char *canonical, const ch
     const shardwise_text *names = names_of(router);
     CHECK((names != NULL) == (nodes.count > 0));
     for (size_t i = 0; names && i < nodes.count; i++)
-        CHECK(same_name(names[i], (shardwise_text){nodes.keys[i].bytes, nodes.keys[i].len}));
+        CHECK(same_name(names[i], text_of(nodes.keys[i])));
 
     shardwise_router *copy = router_of(canonical);
     CHECK(!shardwise_router_equal(router, copy, &equal) && equal);
     shardwise_router_free(copy);
+}
+
+void check_addresses(const shardwise_router *router, key_list expect) {
+    const shardwise_text *addresses = NULL;
+    size_t count = SIZE_MAX;
+    OK(shardwise_router_addresses(router, &addresses, &count));
+    CHECK(count == expect.count && (addresses != NULL) == (count > 0));
+    for (size_t i = 0; addresses && i < expect.count; i++)
+        CHECK(expect.keys[i].len ? same_name(addresses[i], text_of(expect.keys[i]))
+                                 : !addresses[i].data && !addresses[i].len);
 }
 
 void check_fingerprint(const shardwise_router *router, const char *expect) {

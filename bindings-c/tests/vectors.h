@@ -29,6 +29,8 @@ void check_checksum(const shardwise_router *router, uint32_t shards, const char 
 
 void check_facts(const shardwise_router *router, const char *canonical, const char *algorithm,
                  uint32_t shard_count, key_list nodes);
+// A node without an address has an empty one here.
+void check_addresses(const shardwise_router *router, key_list expect);
 void check_fingerprint(const shardwise_router *router, const char *expect);
 void check_replicas(const shardwise_router *router, key_list keys, size_t count,
                     const uint32_t *expect);

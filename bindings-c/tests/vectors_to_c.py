@@ -14,6 +14,14 @@ U64 = range(2**64)
 INTEGER_KEYS = range(I64.start, U64.stop)
 JSON_CHANGES = ("with_nodes", "without_nodes", "with_down")
 FORMS_THAT_C_LACKS = {"utf16", "float", "boolean", "null", "object"}
+KINDS = {
+    "error": "refusals",
+    "canonical": "routers",
+    "count": "checksums",
+    "hashes": "jump",
+    "shards": "shard",
+    "keys": "xxh64",
+}
 
 
 def utf8(text: str) -> bytes:
@@ -61,6 +69,10 @@ def key_struct(key: Entry) -> str:
     return "{" + ", ".join(fields) + "}"
 
 
+def address_of(node: Entry | str) -> str:
+    return "" if isinstance(node, str) else str(node.get("address", ""))
+
+
 def is_whole(value: object, within: range) -> bool:
     return bool(re.fullmatch(r"-?\d+", str(value))) and int(str(value)) in within
 
@@ -92,6 +104,9 @@ class Program:
     def key_list(self, keys: list[Entry]) -> str:
         return f"(key_list){{{self.array('test_key', map(key_struct, keys))}, {len(keys)}}}"
 
+    def texts(self, texts: Iterable[str]) -> str:
+        return self.key_list([{"text": text} for text in texts])
+
     def keys_and_shards(self, entry: Entry) -> str:
         return f"{self.lists[entry['keys']]}, {self.array('uint32_t', entry['expect'])}"
 
@@ -110,10 +125,13 @@ class Program:
         yield f"check_hashes(NULL, {entry['shards']}, {self.hashes_and_shards(entry)})"
 
     def routers(self, entry: Entry) -> Iterator[str]:
-        nodes = self.key_list([{"text": name} for name in entry["nodes"]])
+        nodes = self.texts(entry["nodes"])
+        described = json.loads(entry["canonical"]).get("nodes", [])
+        addresses = self.texts(map(address_of, described))
         facts = f"{literal(entry['canonical'])}, {literal(entry['algorithm'])}"
         yield f"shardwise_router *router = router_of({literal(entry['topology'])})"
         yield f"check_facts(router, {facts}, {entry['shard_count']}, {nodes})"
+        yield f"check_addresses(router, {addresses})"
         yield f"check_fingerprint(router, {literal(entry['fingerprint'])})"
         yield from (self.router_check(check) for check in entry["checks"])
         yield "shardwise_router_free(router)"
@@ -206,6 +224,11 @@ def change(entry: Entry) -> str:
     raise ValueError(f"unknown call {call}")
 
 
+def kind_of(entry: Entry) -> str:
+    """An entry's fields tell its kind, so a new section needs nothing here."""
+    return next(kind for field, kind in KINDS.items() if field in entry)
+
+
 def main() -> None:
     vectors = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
     del vectors["about"]
@@ -214,13 +237,14 @@ def main() -> None:
     functions = []
     for section, entries in vectors.items():
         for index, entry in enumerate(entries):
-            if section == "refusals" and not c_can_express(entry):
+            kind = kind_of(entry)
+            if kind == "refusals" and not c_can_express(entry):
                 continue
             name = literal(f"{section}[{index}] {entry.get('note', '')}")
-            steps = [f"begin({name})", *getattr(program, section)(entry)]
+            steps = [f"begin({name})", *getattr(program, kind)(entry)]
             body = "".join(f"    {step};\n" for step in steps)
             functions.append(f"static void {section}_{index}(void) {{\n{body}}}")
-            runs.get(section, runs["placements"]).append(f"    {section}_{index}();\n")
+            runs.get(kind, runs["placements"]).append(f"    {section}_{index}();\n")
     print('#include "vectors.h"\n\n#include <math.h>\n#include <string.h>\n')
     print(*program.data, *functions, sep="\n")
     for run, calls in runs.items():
