@@ -55,11 +55,15 @@ pub fn with_shards(_: Env, _: jclass, handle: Handle, shards: jint) -> jlong {
 pub fn describe(_: Env, _: jclass, handle: Handle) -> jlong {
     reply(|| {
         let router = &handle.share()?.router;
-        let (summary, shard_count) = (router.to_string(), numbers([router.shard_count()]));
+        let counts = numbers([router.shard_count(), router.nodes().len() as u32]);
+        let summary = router.to_string();
         let algorithm = router.algorithm().name();
         let texts = [router.to_json(), router.fingerprint(), algorithm, &summary];
-        let facts = texts.into_iter().map(str::as_bytes).chain([&*shard_count]);
-        fields(facts.chain(router.nodes().iter().map(String::as_bytes)))
+        let facts = texts.into_iter().map(str::as_bytes).chain([&*counts]);
+        let names = router.nodes().iter().map(String::as_str);
+        let addresses = router.addresses().iter();
+        let addresses = addresses.map(|address| address.as_deref().unwrap_or_default());
+        fields(facts.chain(names.chain(addresses).map(str::as_bytes)))
     })
 }
 

@@ -51,7 +51,7 @@ public final class Explanation {
     return key.clone();
   }
 
-  /** {@return a copy of the bytes that were hashed: the key's hash tag, or all of it} */
+  /** {@return a copy of the bytes that were hashed, after any prefix, hash tag and key type} */
   public byte[] hashed() {
     return hashed.clone();
   }

@@ -37,6 +37,15 @@ public final class Node {
   }
 
   /**
+   * {@return this node with an address}
+   *
+   * @param address where to reach it; this is never hashed, so changing it moves no key
+   */
+  public Node withAddress(String address) {
+    return with("address", requireNonNull(address, "address"));
+  }
+
+  /**
    * {@return this node with a weight}
    *
    * @param weight its relative share of the keys: finite and at least 0

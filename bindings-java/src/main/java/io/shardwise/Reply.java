@@ -3,7 +3,6 @@ package io.shardwise;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -54,13 +53,12 @@ final class Reply {
     return new String(bytes(), UTF_8);
   }
 
-  /** Reads all the fields that are left. */
-  List<String> texts() {
-    List<String> texts = new ArrayList<>();
-    while (fields.hasRemaining()) {
-      texts.add(text());
+  List<String> texts(int count) {
+    String[] texts = new String[count];
+    for (int i = 0; i < count; i++) {
+      texts[i] = text();
     }
-    return List.copyOf(texts);
+    return List.of(texts);
   }
 
   int[] numbers() {

@@ -69,7 +69,7 @@ public final class Router implements AutoCloseable, Serializable {
     handle = Reply.number(adopted.reply());
     RouterCleaner.register(this, handle);
     NativeMemoryPressure.collectIfHigh();
-    description = fenced(new RouterDescription(new Reply(Native.describe(handle))));
+    description = fenced(RouterDescription.of(new Reply(Native.describe(handle))));
   }
 
   /** {@return a builder that takes every field of a topology} */
@@ -115,6 +115,11 @@ public final class Router implements AutoCloseable, Serializable {
   /** {@return the names by shard number, unmodifiable; none for a topology given as a count} */
   public List<String> nodes() {
     return description.nodes();
+  }
+
+  /** {@return the address of each of {@link #nodes}, unmodifiable; null for a node without one} */
+  public List<String> addresses() {
+    return description.addresses();
   }
 
   /**

@@ -28,7 +28,7 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder algorithm(String name) {
-    return set("algorithm", name);
+    return option("algorithm", name);
   }
 
   /**
@@ -38,7 +38,7 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder shards(int shards) {
-    return set("shards", shards);
+    return option("shards", shards);
   }
 
   /**
@@ -48,7 +48,7 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder nodes(Collection<?> nodes) {
-    return set("nodes", new ArrayList<>(nodes));
+    return option("nodes", nodes);
   }
 
   /**
@@ -58,7 +58,7 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder points(int points) {
-    return set("points", points);
+    return option("points", points);
   }
 
   /**
@@ -68,7 +68,7 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder down(Collection<?> down) {
-    return set("down", new ArrayList<>(down));
+    return option("down", down);
   }
 
   /**
@@ -78,7 +78,7 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder hashTags(boolean hashTags) {
-    return set("hash_tags", hashTags);
+    return option("hash_tags", hashTags);
   }
 
   /**
@@ -88,7 +88,7 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder hash(String name) {
-    return set("hash", name);
+    return option("hash", name);
   }
 
   /**
@@ -98,7 +98,27 @@ public final class RouterBuilder {
    * @return this builder
    */
   public RouterBuilder weighted(boolean weighted) {
-    return set("weighted", weighted);
+    return option("weighted", weighted);
+  }
+
+  /**
+   * Sets any field by its name in the topology's JSON, such as an algorithm's own option. {@link
+   * #build} refuses one that the algorithm does not have.
+   *
+   * <pre>{@code
+   * Router router = Router.builder().shards(1024).option("strip_prefix", "app:").build();
+   * System.out.println(router.shard("app:user:123")); // => 928
+   * }</pre>
+   *
+   * @param name such as {@code "key_type"} or {@code "add_prefix"}
+   * @param value a {@code String}, {@code Boolean}, {@code Integer}, {@code Long} or {@code Double}, or a {@code Collection} or {@code Map} where the JSON has a list or an object
+   * @return this builder
+   */
+  public RouterBuilder option(String name, Object value) {
+    requireNonNull(name, "name");
+    requireNonNull(value, name);
+    fields.put(name, value instanceof Collection<?> items ? new ArrayList<>(items) : value);
+    return this;
   }
 
   /**
@@ -112,10 +132,5 @@ public final class RouterBuilder {
 
   byte[] json() {
     return JsonWriter.write("topology", fields);
-  }
-
-  private RouterBuilder set(String field, Object value) {
-    fields.put(field, requireNonNull(value, field));
-    return this;
   }
 }

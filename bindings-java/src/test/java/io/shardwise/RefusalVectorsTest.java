@@ -18,7 +18,7 @@ class RefusalVectorsTest {
   @TestFactory
   Stream<DynamicTest> refusals() {
     List<JsonObject> refusals =
-        Vectors.section("refusals").stream().filter(RefusalVectorsTest::compiles).toList();
+        Vectors.entriesWith("error").stream().filter(RefusalVectorsTest::compiles).toList();
     return Vectors.tests(refusals, RefusalVectorsTest::assertRefused);
   }
 

@@ -12,6 +12,10 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Function;
+import org.junit.jupiter.api.function.Executable;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -42,6 +46,41 @@ class RouterTest {
         Router.fromJson("\ufeff{\"nodes\":\r\n[\"é\"]}\r\n".getBytes(UTF_8)),
         new Router(List.of("é")));
     assertMentions(new Router(ABC, "ring").toString(), "ring", "3");
+  }
+
+  @Test
+  void anyOptionGoesToTheCoreByItsName() {
+    RouterBuilder ring = Router.builder().algorithm("ring").nodes(ABC);
+    assertEquals(ring.points(7).build(), ring.points(9).option("points", 7L).build());
+    assertEquals(
+        Router.fromJson("{\"algorithm\":\"kafka\",\"shards\":9,\"key_type\":\"int64\"}"),
+        Router.builder().algorithm("kafka").shards(9).option("key_type", "int64").build());
+    assertFails(ErrorCode.INVALID_TOPOLOGY, ring.option("key_type", "int64")::build, "ring has no key_type");
+  }
+
+  @Test
+  void aBadOptionIsRefusedByName() {
+    Function<Object, Executable> prefix = value -> Router.builder().shards(2).option("add_prefix", value)::build;
+    assertFails(ErrorCode.INVALID_TOPOLOGY, prefix.apply(5), "add_prefix");
+    assertFails(ErrorCode.WRONG_TYPE, prefix.apply(new byte[1]), "add_prefix", "byte[]");
+    Map<String, Object> itself = new HashMap<>();
+    itself.put("again", itself);
+    assertFails(ErrorCode.WRONG_TYPE, prefix.apply(itself), "HashMap");
+    assertThrows(NullPointerException.class, () -> prefix.apply(null));
+    // A name is text, whatever it holds.
+    assertFails(ErrorCode.INVALID_TOPOLOGY, Router.builder().option("shards\":2,\"hash_tags", true)::build);
+  }
+
+  @Test
+  void anAddressGoesWithItsNodeAndMovesNoKey() {
+    Router router = new Router(List.of("c", Node.of("b").withAddress("10.0.0.2:11211"), "a"));
+    assertEquals(Arrays.asList(null, "10.0.0.2:11211", null), router.addresses());
+    assertNotEquals(new Router(ABC).fingerprint(), router.fingerprint());
+    long[] keys = IntStream.range(0, 100).asLongStream().toArray();
+    assertEquals(new Router(ABC).nodeMany(keys), router.nodeMany(keys));
+    assertEquals(List.of(), new Router(3).addresses());
+    assertThrows(UnsupportedOperationException.class, () -> router.addresses().set(0, "x"));
+    assertFails(ErrorCode.INVALID_TOPOLOGY, () -> new Router(List.of(Node.of("a").withAddress(""))), "address");
   }
 
   @Test

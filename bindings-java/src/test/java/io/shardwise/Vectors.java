@@ -6,6 +6,8 @@ import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
+import com.google.gson.JsonPrimitive;
+import java.util.HashMap;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigInteger;
@@ -35,6 +37,17 @@ final class Vectors {
 
   static List<JsonObject> section(String name) {
     return list(FILE.get(name), JsonElement::getAsJsonObject);
+  }
+
+  /** The entries, of whatever section, that have this field. */
+  static List<JsonObject> entriesWith(String field) {
+    return sectionsWith(field).flatMap(name -> section(name).stream()).toList();
+  }
+
+  static Stream<String> sectionsWith(String field) {
+    return FILE.keySet().stream()
+        .filter(name -> FILE.get(name).isJsonArray())
+        .filter(name -> section(name).stream().allMatch(entry -> entry.has(field)));
   }
 
   static Stream<DynamicTest> tests(List<JsonObject> entries, ThrowingConsumer<JsonObject> check) {
@@ -104,10 +117,26 @@ final class Vectors {
         case "hash_tags" -> builder.hashTags(value.getAsBoolean());
         case "hash" -> builder.hash(value.getAsString());
         case "weighted" -> builder.weighted(value.getAsBoolean());
-        default -> throw new AssertionError("unknown field: " + field.getKey());
+        default -> builder.option(field.getKey(), plain(value));
       }
     }
     return builder.build();
+  }
+
+  private static Object plain(JsonElement value) {
+    if (value.isJsonArray()) {
+      return list(value, Vectors::plain);
+    }
+    if (value.isJsonObject()) {
+      Map<String, Object> members = new HashMap<>();
+      value.getAsJsonObject().asMap().forEach((name, member) -> members.put(name, plain(member)));
+      return members;
+    }
+    JsonPrimitive scalar = value.getAsJsonPrimitive();
+    if (scalar.isNumber()) {
+      return scalar.getAsLong();
+    }
+    return scalar.isBoolean() ? scalar.getAsBoolean() : scalar.getAsString();
   }
 
   private static Object item(JsonElement item) {
@@ -121,6 +150,7 @@ final class Vectors {
           switch (field.getKey()) {
             case "name" -> node;
             case "weight" -> node.withWeight(value.getAsDouble());
+            case "address" -> node.withAddress(value.getAsString());
             case "zone" -> node.withZone(value.getAsString());
             case "tokens" ->
                 node.withTokens(

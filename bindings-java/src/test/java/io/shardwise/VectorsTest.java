@@ -13,6 +13,7 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import java.math.BigInteger;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -29,9 +30,10 @@ class VectorsTest {
 
   @Test
   void everySectionIsAsserted() {
-    assertEquals(
-        Set.of("about", "key_lists", "xxh64", "shard", "jump", "routers", "refusals", "checksums"),
-        Vectors.FILE.keySet());
+    Set<String> asserted = new HashSet<>(Set.of("about", "key_lists", "xxh64", "shard", "jump"));
+    // The other sections are known by the shape of their entries.
+    Stream.of("checks", "error", "prefix").flatMap(Vectors::sectionsWith).forEach(asserted::add);
+    assertEquals(Vectors.FILE.keySet(), asserted);
   }
 
   @TestFactory
@@ -70,7 +72,7 @@ class VectorsTest {
   @TestFactory
   Stream<DynamicTest> routers() {
     return tests(
-        section("routers"),
+        Vectors.entriesWith("checks"),
         entry -> {
           try (Router router = Router.fromJson(entry.get("topology").getAsString());
               Router built = Vectors.build(entry.get("canonical").getAsString())) {
@@ -79,6 +81,7 @@ class VectorsTest {
             assertEquals(entry.get("algorithm").getAsString(), router.algorithm());
             assertEquals(entry.get("shard_count").getAsInt(), router.shardCount());
             assertEquals(list(entry.get("nodes"), JsonElement::getAsString), router.nodes());
+            assertEquals(addresses(entry.get("canonical").getAsString()), router.addresses());
             assertEquals(router, built);
             for (JsonObject check : list(entry.get("checks"), JsonElement::getAsJsonObject)) {
               assertCheck(router, check);
@@ -90,7 +93,7 @@ class VectorsTest {
   @TestFactory
   Stream<DynamicTest> checksums() {
     return tests(
-        section("checksums"),
+        Vectors.entriesWith("prefix"),
         entry -> {
           String prefix = entry.get("prefix").getAsString();
           String[] keys = new String[entry.get("count").getAsInt()];
@@ -114,6 +117,13 @@ class VectorsTest {
             assertEquals(entry.get("expect").getAsLong(), Integer.toUnsignedLong(sum));
           }
         });
+  }
+
+  private static List<String> addresses(String canonical) {
+    JsonElement nodes = JsonParser.parseString(canonical).getAsJsonObject().get("nodes");
+    return nodes == null
+        ? List.of()
+        : list(nodes, node -> node instanceof JsonObject fields && fields.has("address") ? fields.get("address").getAsString() : null);
   }
 
   private static void assertCheck(Router router, JsonObject check) throws Throwable {
