@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.util.UUID;
 
 /** Converts keys and hashes. Whatever might be refused goes to the core to be judged. */
 final class Conversions {
@@ -23,7 +24,7 @@ final class Conversions {
       view.get(bytes);
       return bytes;
     }
-    if (isFixedWidthInteger(key)) {
+    if (isFixedWidthInteger(key) || key instanceof UUID) {
       return key.toString().getBytes(UTF_8);
     }
     if (key instanceof BigInteger integer) {

@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.UUID;
 
 /**
  * Routes <a href="package-summary.html#keys">keys</a> over one topology. It is immutable, and
@@ -151,6 +152,11 @@ public final class Router implements AutoCloseable, Serializable {
     return fencedShard(Lookup.of(Native.shardOf(handle), key));
   }
 
+  /** As {@link #shard(String)}, for a UUID. */
+  public int shard(UUID key) {
+    return fencedShard(Lookup.of(Native.shardOf(handle), key));
+  }
+
   /** {@return the shard of a key with this hash} -1 is 2<sup>64</sup>-1. */
   public int shardOfHash(long hash) {
     return fencedShard((int) Reply.number(Native.shardOfHash(handle, hash)));
@@ -187,6 +193,11 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #node(String)}, for an integer of up to 64 bits. */
   public String node(BigInteger key) {
+    return names().get(shard(key));
+  }
+
+  /** As {@link #node(String)}, for a UUID. */
+  public String node(UUID key) {
     return names().get(shard(key));
   }
 
@@ -286,6 +297,11 @@ public final class Router implements AutoCloseable, Serializable {
     return replicasOf(key, count);
   }
 
+  /** As {@link #replicaShards(String, int)}, for a UUID. */
+  public int[] replicaShards(UUID key, int count) {
+    return replicasOf(key, count);
+  }
+
   /** As {@link #replicaShards(String, int)}, giving an unmodifiable list of names. */
   public List<String> replicaNodes(String key, int count) {
     return select(names(), replicasOf(key, count));
@@ -308,6 +324,11 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #replicaNodes(String, int)}, for an integer of up to 64 bits. */
   public List<String> replicaNodes(BigInteger key, int count) {
+    return select(names(), replicasOf(key, count));
+  }
+
+  /** As {@link #replicaNodes(String, int)}, for a UUID. */
+  public List<String> replicaNodes(UUID key, int count) {
     return select(names(), replicasOf(key, count));
   }
 
@@ -369,6 +390,11 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #explain(String)}, for an integer of up to 64 bits. */
   public Explanation explain(BigInteger key) {
+    return explanationOf(key);
+  }
+
+  /** As {@link #explain(String)}, for a UUID. */
+  public Explanation explain(UUID key) {
     return explanationOf(key);
   }
 

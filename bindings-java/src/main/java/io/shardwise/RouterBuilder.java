@@ -111,7 +111,8 @@ public final class RouterBuilder {
    * }</pre>
    *
    * @param name such as {@code "key_type"} or {@code "add_prefix"}
-   * @param value a {@code String}, {@code Boolean}, {@code Integer}, {@code Long} or {@code Double}, or a {@code Collection} or {@code Map} where the JSON has a list or an object
+   * @param value a {@code String}, {@code Boolean}, {@code Integer}, {@code Long} or {@code
+   *     Double}, or a {@code Collection} or {@code Map} where the JSON has a list or an object
    * @return this builder
    */
   public RouterBuilder option(String name, Object value) {

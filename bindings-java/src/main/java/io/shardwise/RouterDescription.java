@@ -4,14 +4,22 @@ import java.util.List;
 
 /** What a router says about itself. It is read once, and outlives {@code close}. */
 record RouterDescription(
-    String json, String fingerprint, String algorithm, String summary, int shardCount, List<String> nodes, List<String> addresses) {
+    String json,
+    String fingerprint,
+    String algorithm,
+    String summary,
+    int shardCount,
+    List<String> nodes,
+    List<String> addresses) {
 
   static RouterDescription of(Reply reply) {
     List<String> texts = reply.texts(4);
     int[] counts = reply.numbers();
     List<String> nodes = reply.texts(counts[1]);
     // No address is empty, so that stands for none.
-    List<String> addresses = reply.texts(counts[1]).stream().map(text -> text.isEmpty() ? null : text).toList();
-    return new RouterDescription(texts.get(0), texts.get(1), texts.get(2), texts.get(3), counts[0], nodes, addresses);
+    List<String> addresses =
+        reply.texts(counts[1]).stream().map(text -> text.isEmpty() ? null : text).toList();
+    return new RouterDescription(
+        texts.get(0), texts.get(1), texts.get(2), texts.get(3), counts[0], nodes, addresses);
   }
 }

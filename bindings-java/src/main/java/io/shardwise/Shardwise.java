@@ -3,6 +3,7 @@ package io.shardwise;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.Collection;
+import java.util.UUID;
 
 /**
  * Routes <a href="package-summary.html#keys">keys</a> to numbered shards with XXH64 and Jump.
@@ -44,6 +45,11 @@ public final class Shardwise {
 
   /** As {@link #shard(String, int)}, for an integer of up to 64 bits. */
   public static int shard(BigInteger key, int shards) {
+    return Lookup.of(Native.shardAmong(shards), key);
+  }
+
+  /** As {@link #shard(String, int)}, for a UUID. */
+  public static int shard(UUID key, int shards) {
     return Lookup.of(Native.shardAmong(shards), key);
   }
 
@@ -112,6 +118,11 @@ public final class Shardwise {
 
   /** As {@link #xxh64(String)}, for an integer of up to 64 bits. */
   public static long xxh64(BigInteger key) {
+    return Lookup.hash(key);
+  }
+
+  /** As {@link #xxh64(String)}, for a UUID. */
+  public static long xxh64(UUID key) {
     return Lookup.hash(key);
   }
 

@@ -10,6 +10,7 @@
  *   <li>A {@code ByteBuffer} is the bytes from its position to its limit, which do not move.
  *   <li>A {@code long} is its signed decimal text, so {@code 123} and {@code "123"} share a shard.
  *   <li>A {@code BigInteger} is the same, from -2<sup>63</sup> to 2<sup>64</sup>-1.
+ *   <li>A {@code UUID} is its lower-case text with dashes.
  * </ul>
  *
  * <p>An array or collection of keys may mix these, and hold {@code Long}, {@code Integer}, {@code

@@ -16,6 +16,7 @@ import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -84,9 +85,32 @@ class KeysTest {
   }
 
   @Test
+  void aUuidIsItsLowerCaseTextInEveryCall() throws Throwable {
+    UUID uuid = new UUID(0x00ABCDEF_0001_4000L, 0xF000_00000000000AL);
+    String text = "00abcdef-0001-4000-f000-00000000000a";
+    assertEquals(Shardwise.xxh64(text), Shardwise.xxh64(uuid));
+    int shard = Shardwise.shard(text, 1 << 30);
+    assertEquals(shard, Shardwise.shard(uuid, 1 << 30));
+    assertArrayEquals(new int[] {shard}, Shardwise.shardMany(new UUID[] {uuid}, 1 << 30));
+    Router router = new Router(IntStream.range(0, 500).mapToObj(i -> "n" + i).toList());
+    for (String name : List.of("shard", "node", "explain")) {
+      assertEquals(Overloads.call(router, name, text), Overloads.call(router, name, uuid));
+    }
+    for (String name : List.of("replicaShards", "replicaNodes")) {
+      assertEquals(Overloads.call(router, name, text, 3), Overloads.call(router, name, uuid, 3));
+    }
+    for (String name : List.of("shardMany", "nodeMany", "assign")) {
+      assertEquals(
+          Overloads.call(router, name, List.of(text, text, 1)),
+          Overloads.call(router, name, List.of(text, uuid, 1)));
+    }
+  }
+
+  @Test
   void aNullKeyIsRefusedInEveryOverload() {
     assertFails(ErrorCode.WRONG_TYPE, () -> Shardwise.shard((byte[]) null, 8), "null");
     assertFails(ErrorCode.WRONG_TYPE, () -> Shardwise.shard((ByteBuffer) null, 8), "null");
+    assertFails(ErrorCode.WRONG_TYPE, () -> Shardwise.shard((UUID) null, 8), "null");
     assertFails(ErrorCode.WRONG_TYPE, () -> Shardwise.shard((BigInteger) null, 8), "null");
     assertFails(
         ErrorCode.WRONG_TYPE, () -> Shardwise.shardMany(new byte[][] {{1}, null}, 8), "key 1: ");

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import java.util.UUID;
 
 /** Spells a key in every type that Java has for it, and calls the overload for each. */
 final class Overloads {
@@ -23,6 +24,9 @@ final class Overloads {
     }
     if (key instanceof String text) {
       forms.addAll(ofKey(text.getBytes(UTF_8)));
+      if (text.matches("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")) {
+        forms.add(UUID.fromString(text));
+      }
     }
     if (key instanceof byte[] bytes) {
       forms.add(view(ByteBuffer.allocate(bytes.length + 20), bytes));

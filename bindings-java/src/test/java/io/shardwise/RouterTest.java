@@ -13,12 +13,12 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import org.junit.jupiter.api.function.Executable;
-import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.function.Executable;
 
 class RouterTest {
   private static final List<String> ABC = List.of("a", "b", "c");
@@ -55,12 +55,16 @@ class RouterTest {
     assertEquals(
         Router.fromJson("{\"algorithm\":\"kafka\",\"shards\":9,\"key_type\":\"int64\"}"),
         Router.builder().algorithm("kafka").shards(9).option("key_type", "int64").build());
-    assertFails(ErrorCode.INVALID_TOPOLOGY, ring.option("key_type", "int64")::build, "ring has no key_type");
+    assertFails(
+        ErrorCode.INVALID_TOPOLOGY,
+        ring.option("key_type", "int64")::build,
+        "ring has no key_type");
   }
 
   @Test
   void aBadOptionIsRefusedByName() {
-    Function<Object, Executable> prefix = value -> Router.builder().shards(2).option("add_prefix", value)::build;
+    Function<Object, Executable> prefix =
+        value -> Router.builder().shards(2).option("add_prefix", value)::build;
     assertFails(ErrorCode.INVALID_TOPOLOGY, prefix.apply(5), "add_prefix");
     assertFails(ErrorCode.WRONG_TYPE, prefix.apply(new byte[1]), "add_prefix", "byte[]");
     Map<String, Object> itself = new HashMap<>();
@@ -68,7 +72,8 @@ class RouterTest {
     assertFails(ErrorCode.WRONG_TYPE, prefix.apply(itself), "HashMap");
     assertThrows(NullPointerException.class, () -> prefix.apply(null));
     // A name is text, whatever it holds.
-    assertFails(ErrorCode.INVALID_TOPOLOGY, Router.builder().option("shards\":2,\"hash_tags", true)::build);
+    assertFails(
+        ErrorCode.INVALID_TOPOLOGY, Router.builder().option("shards\":2,\"hash_tags", true)::build);
   }
 
   @Test
@@ -80,7 +85,10 @@ class RouterTest {
     assertEquals(new Router(ABC).nodeMany(keys), router.nodeMany(keys));
     assertEquals(List.of(), new Router(3).addresses());
     assertThrows(UnsupportedOperationException.class, () -> router.addresses().set(0, "x"));
-    assertFails(ErrorCode.INVALID_TOPOLOGY, () -> new Router(List.of(Node.of("a").withAddress(""))), "address");
+    assertFails(
+        ErrorCode.INVALID_TOPOLOGY,
+        () -> new Router(List.of(Node.of("a").withAddress(""))),
+        "address");
   }
 
   @Test

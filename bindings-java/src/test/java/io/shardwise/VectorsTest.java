@@ -123,7 +123,12 @@ class VectorsTest {
     JsonElement nodes = JsonParser.parseString(canonical).getAsJsonObject().get("nodes");
     return nodes == null
         ? List.of()
-        : list(nodes, node -> node instanceof JsonObject fields && fields.has("address") ? fields.get("address").getAsString() : null);
+        : list(
+            nodes,
+            node ->
+                node instanceof JsonObject fields && fields.has("address")
+                    ? fields.get("address").getAsString()
+                    : null);
   }
 
   private static void assertCheck(Router router, JsonObject check) throws Throwable {
