@@ -118,6 +118,12 @@ impl Handle {
         without_gc(py, || PyList::new(py, &*self.names))
     }
 
+    /// A new list of each node's address or None, in the order of `nodes`.
+    #[getter]
+    fn addresses<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        without_gc(py, || PyList::new(py, self.core.addresses()))
+    }
+
     fn _node<'py>(&self, key: &Object<'py>) -> Answer<'py> {
         guard(key.py(), || {
             self.core.names()?;

@@ -23,6 +23,28 @@ def test_the_constructor_takes_the_fields_of_a_document():
     assert Router(shards=4, algorithm=None).algorithm == "jump"
 
 
+def test_any_option_is_a_keyword():
+    plain, prefixed = Router(shards=64), Router(shards=64, add_prefix="app:", strip_prefix=None)
+    assert prefixed.shard_many(KEYS) == plain.shard_many("app:" + key for key in KEYS)
+    with pytest.raises(ShardwiseError, match="jump has no key_type"):
+        Router(shards=64, key_type="int64")
+
+
+def test_an_address_goes_with_its_node_and_moves_no_key():
+    router = Router(["b", Node(name="a", address="10.0.0.1:11211")])
+    assert (router.nodes, router.addresses) == (["a", "b"], ["10.0.0.1:11211", None])
+    assert router.node_many(KEYS) == Router(["a", "b"]).node_many(KEYS)
+    assert pickle.loads(pickle.dumps(router)).addresses == router.addresses
+    assert Router(shards=4).addresses == []
+
+
+def test_a_router_cannot_be_subclassed_or_given_attributes():
+    with pytest.raises(TypeError, match="base type"):
+        type("Mine", (Router,), {})
+    with pytest.raises(AttributeError):
+        Router(shards=4).shard = None
+
+
 def test_any_iterable_and_any_kind_of_number_will_do():
     expected = Router(["a", {"name": "b", "weight": 0.5}], down=[0])
     nodes = iter([np.str_("a"), {"name": "b", "weight": np.float32(0.5)}])

@@ -1,7 +1,9 @@
 """Asserts all of vectors/vectors.json. Needs only pytest, so that it runs on every platform."""
 
 import json
+import pickle
 from pathlib import Path
+from uuid import UUID
 
 import pytest
 
@@ -13,13 +15,21 @@ KEY_FORMS = {
     "text": str,
     "hex": bytes.fromhex,
     "integer": int,
+    "uuid": UUID,
     "utf16": lambda units: "".join(map(chr, units)),
     "float": float,
     "boolean": bool,
     "null": lambda _: None,
     "object": lambda _: object(),
 }
-CHANGES = ["with_nodes", "without_nodes", "with_down", "with_shards"]
+FUNCTION_SECTIONS = {"xxh64", "shard", "jump", "checksums"}
+# In all other sections, an entry's fields tell what it is.
+ENTRIES = [
+    case
+    for name, cases in VECTORS.items()
+    if name not in FUNCTION_SECTIONS | {"about", "key_lists"}
+    for case in cases
+]
 
 
 def key_from(entry):
@@ -34,13 +44,20 @@ def number_from(text):
 KEY_LISTS = {name: list(map(key_from, keys)) for name, keys in VECTORS["key_lists"].items()}
 
 
+def each(cases):
+    return pytest.mark.parametrize("case", cases, ids=lambda case: case.get("note"))
+
+
 def section(name):
-    return pytest.mark.parametrize("case", VECTORS[name], ids=lambda case: case.get("note", name))
+    return each(VECTORS[name])
 
 
-def test_every_section_is_asserted():
-    asserted = {"xxh64", "shard", "jump", "routers", "refusals", "checksums"}
-    assert set(VECTORS) == asserted | {"about", "key_lists"}
+def entries_with(field):
+    return each([case for case in ENTRIES if field in case])
+
+
+def test_every_entry_is_a_router_or_a_refusal():
+    assert ENTRIES and all("checks" in case or "error" in case for case in ENTRIES)
 
 
 def both_ways(owner, name):
@@ -116,7 +133,7 @@ def assert_check(router, check):
         case "explain":
             for key, document in zip(keys, expected, strict=True):
                 assert_explanation(router.explain(key), document)
-        case change if change in CHANGES:
+        case change if "argument" in check:
             changed = getattr(router, change)(check["argument"])
             assert changed.fingerprint == check["fingerprint"]
             assert_placements(changed, keys, expected)
@@ -124,14 +141,17 @@ def assert_check(router, check):
             pytest.fail(f"unknown call {unknown}")
 
 
-@section("routers")
+@entries_with("checks")
 def test_router(case):
     router = Router.from_json(case["topology"])
     assert router.to_json() == case["canonical"]
-    for field in ["fingerprint", "algorithm", "shard_count", "nodes"]:
+    for field in case.keys() - {"note", "source", "topology", "canonical", "checks"}:
         assert getattr(router, field) == case[field]
     assert Router.from_json(case["topology"].encode()) == router
-    assert Router(**json.loads(case["canonical"])) == router
+    document = json.loads(case["canonical"])
+    assert Router(**document) == pickle.loads(pickle.dumps(router)) == router
+    nodes = [node if isinstance(node, dict) else {} for node in document.get("nodes", [])]
+    assert router.addresses == [node.get("address") for node in nodes]
     for check in case["checks"]:
         assert_check(router, check)
 
@@ -154,7 +174,7 @@ def make_call(case):
     return lambda: function(*arguments)
 
 
-@section("refusals")
+@entries_with("error")
 def test_refusal(case):
     call = make_call(case)
     kind = TypeError if case["error"] == "wrong_type" else shardwise.ShardwiseError

@@ -20,7 +20,7 @@ class Explanation(Report):
 
     key: bytes
     hashed: bytes
-    """The part of the key that hash tags leave."""
+    """What is hashed: the key after its prefixes, hash tag and `key_type`."""
     hash: int | None
     """Unsigned; None if the algorithm has no single hash of at most 64 bits."""
     algorithm: str

@@ -19,8 +19,9 @@ from ._types import Key, Keys
 class Router(_native.Handle):
     """Places keys on the shards or named nodes of one topology.
 
-    The arguments are the fields of a topology document. A node is a name, or a dict with `name`
-    and any of `weight`, `zone` and `tokens`. A router never changes, so threads share it freely.
+    The arguments are the fields of a topology document, with any algorithm's options; None leaves
+    one out. A node is a name, or a dict with `name` and any of `address`, `weight`, `zone` and
+    `tokens`. A router never changes, so threads share it freely.
 
     >>> Router(shards=1024).shard("user:123")
     928

@@ -17,6 +17,7 @@ class Node(TypedDict):
     """
 
     name: str
+    address: NotRequired[str]
     weight: NotRequired[float]
     zone: NotRequired[str]
     tokens: NotRequired[Sequence[int | str]]
