@@ -8,8 +8,9 @@ use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyInt, PyString};
 use shardwise::{Error, Key, Result, convert};
+use uuid::Uuid;
 
-use crate::failure::Failure;
+use crate::failure::{Answer, Failure, guard};
 use crate::interpreter::{call_into_python, without_gc};
 
 /// Calls `read` with the key's bytes. A [`Failure`] stands for a key that Python has refused.
@@ -90,4 +91,17 @@ pub fn integer(value: &Bound<'_, PyAny>) -> Option<i128> {
         0 => Some(signed.into()),
         _ => without_gc(value.py(), || value.extract::<u64>().ok()).map(i128::from),
     }
+}
+
+/// Calls `read` with the key that a UUID's 16 bytes stand for.
+#[inline]
+pub fn with_uuid_text<R>(uuid: &[u8], read: impl FnOnce(&str) -> R) -> R {
+    let uuid = Uuid::from_slice(uuid).expect("16 bytes");
+    read(uuid.hyphenated().encode_lower(&mut Uuid::encode_buffer()))
+}
+
+/// Several times as quick as `str(uuid)`.
+#[pyfunction]
+pub fn uuid_text<'py>(py: Python<'py>, uuid: &[u8]) -> Answer<'py> {
+    guard(py, || Ok(with_uuid_text(uuid, str::to_owned)))
 }

@@ -26,6 +26,7 @@ mod _native {
         column::{arrow::ArrowColumn, buffer::is_key_buffer},
         failure::{_panic, Failure, refusal},
         fast_calls::install_fast_calls,
+        key::uuid_text,
         list_in_place::route_list,
         packer::Packer,
         route::{route, shard, shard_of_hash, xxh64},

@@ -103,6 +103,21 @@ def test_arrow_dictionaries(index_type, entries):
     assert_arrow_routes(column, [entries[index] for index in indices])
 
 
+def test_uuids_are_their_text():
+    uuids = [uuid.uuid5(uuid.NAMESPACE_DNS, str(number)) for number in range(600)]
+    texts, raw = list(map(str, uuids)), [each.bytes for each in uuids]
+    column = pa.array(raw, pa.uuid())
+    assert_arrow_routes(column, texts)
+    assert_arrow_routes(pa.DictionaryArray.from_arrays(range(599, -1, -1), column), texts[::-1])
+    assert_routes(pd.Series(column, dtype=pd.ArrowDtype(pa.uuid())), texts)
+    assert_routes(pl.Series(raw).to_arrow().cast(pa.binary(16)).cast(pa.uuid()), texts)
+    assert_routes(pl.Series(uuids, dtype=pl.Object), texts)
+    for objects in [np.array(uuids), pd.Series(uuids), pd.Series(uuids, dtype="category")]:
+        assert_routes(objects, texts)
+    assert_routes(column.storage, raw)
+    assert_refused(pa.array([raw[0], None], pa.uuid()), 1, "null")
+
+
 def test_arrow_buffers_need_no_alignment():
     offsets = pa.py_buffer(b"." + np.array([0, 8, 9], np.int32).tobytes())[1:]
     column = pa.Array.from_buffers(pa.string(), 2, [None, offsets, pa.py_buffer(b"user:123a")])
@@ -146,7 +161,7 @@ def test_other_ways_to_be_null():
         (pa.array([1], pa.timestamp("s")), "time"),
         (pa.array([[1]]), "Arrow type"),
         (pa.array([1.5]).dictionary_encode(), "float"),
-        (pa.array([uuid.UUID(int=1).bytes], pa.uuid()), "arrow.uuid"),
+        (pa.array([1], pa.bool8()), "arrow.bool8"),
         (pl.Series([object()], dtype=pl.Object), "object"),
         (np.array([1.0]), "float64"),
         (np.array([True]), "bool"),

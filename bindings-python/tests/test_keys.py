@@ -4,6 +4,7 @@ import array
 import ctypes
 import enum
 import pickle
+import uuid
 from decimal import Decimal
 
 import numpy as np
@@ -57,6 +58,24 @@ def test_an_integer_is_its_decimal_text():
     for number in [Colour.RED, np.int8(123), np.uint8(123), np.uint64(123)]:
         assert xxh64(number) == xxh64("123")
     assert xxh64(np.uint64(2**64 - 1)) == xxh64(str(2**64 - 1))
+
+
+class Braced(uuid.UUID):
+    def __str__(self):
+        return "{" + self.hex + "}"
+
+
+@pytest.mark.parametrize("kind", [uuid.UUID, Braced])
+@pytest.mark.parametrize(
+    "text", ["f81d4fae-7dec-11d0-a765-00a0c91e6bf6", "00000000-0000-0000-0000-00000000000a"]
+)
+def test_a_uuid_is_its_lower_case_text_with_dashes(kind, text):
+    key, router = kind(text.upper()), Router(["a", "b", "c"])
+    assert (xxh64(key), shard(key, 1024)) == (xxh64(text), shard(text, 1024))
+    assert router.explain(key).key == text.encode()
+    assert router.replica_nodes(key, 3) == router.replica_nodes(text, 3)
+    for batch in [list, tuple, iter]:
+        assert shard_many(batch([text, key]), 1024).tolist() == [shard(text, 1024)] * 2
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import operator
 import reprlib
 from contextlib import suppress
 from typing import Any, TypeAlias
+from uuid import UUID
 
 from . import _native
 from ._errors import exception
@@ -20,6 +21,8 @@ def plain_key(key: Any) -> PlainKey:
     if issubclass(kind, (str, bytes)):
         plain: str | bytes = key
         return plain
+    if issubclass(kind, UUID):
+        return _native.uuid_text(int.to_bytes(key.int, 16))
     if hasattr(kind, "__len__") and (viewed := _viewed_bytes(key)) is not None:
         return viewed
     number = _integer(key)

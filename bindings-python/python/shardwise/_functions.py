@@ -16,7 +16,8 @@ from ._types import Key, Keys
 def shard(key: Key, shards: SupportsIndex) -> int:
     """Return the key's shard, from 0 to `shards` - 1: Jump over the key's XXH64.
 
-    A key is text (hashed as UTF-8), bytes, or an integer (hashed as its decimal text).
+    A key is text (hashed as UTF-8), bytes, an integer (hashed as its decimal text), or a UUID
+    (hashed as its lower-case text with dashes).
 
     >>> shard("user:123", 1024)
     928

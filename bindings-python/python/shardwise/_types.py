@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from typing import Protocol, SupportsIndex, TypeAlias
+from uuid import UUID
 
 
 class ArrowArray(Protocol):
@@ -12,5 +13,5 @@ class ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> object: ...
 
 
-Key: TypeAlias = str | bytes | bytearray | memoryview | SupportsIndex
+Key: TypeAlias = str | bytes | bytearray | memoryview | SupportsIndex | UUID
 Keys: TypeAlias = Iterable[Key] | ArrowArray | ArrowStream

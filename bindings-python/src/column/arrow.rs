@@ -2,6 +2,7 @@
 
 use bytemuck::Pod;
 use pyo3::prelude::*;
+use shardwise::internal::{excerpt, quoted};
 use shardwise::{Error, ErrorCode, Result};
 
 use super::arrow_c_interface::{Array, Owned, Schema, Stream};
@@ -71,9 +72,11 @@ fn chunk<'a>(schema: &Schema, array: &'a Array) -> Result<Chunk<'a>> {
         return Ok(Values::Nulls(rows.count).into());
     }
     // An extension's storage is not its value: the bytes of a UUID, the number of a period.
-    if let Some(extension) = schema.extension_name() {
-        return Err(refusal(&String::from_utf8_lossy(extension)));
-    }
+    let content = match (schema.extension_name(), schema.format()) {
+        (None, _) => Content::Bytes,
+        (Some(b"arrow.uuid"), b"w:16") => Content::Uuid,
+        (Some(other), _) => return Err(refusal(&excerpt(&String::from_utf8_lossy(other)))),
+    };
     let values = match schema.format() {
         b"u" | b"z" => rows.offsets().transpose()?.map(Values::Offsets32),
         b"U" | b"Z" => rows.offsets().transpose()?.map(Values::Offsets64),
@@ -81,7 +84,7 @@ fn chunk<'a>(schema: &Schema, array: &'a Array) -> Result<Chunk<'a>> {
         [b'w', b':', width @ ..] => {
             let width = String::from_utf8_lossy(width).parse().ok();
             let cells = width.and_then(|width| rows.cells(width));
-            cells.map(|cells| Values::Fixed(cells, Content::Bytes))
+            cells.map(|cells| Values::Fixed(cells, content))
         }
         format => {
             let (signed, width) = integer(format).ok_or_else(|| refusal(&describe(format)))?;
@@ -119,7 +122,10 @@ fn describe(format: &[u8]) -> String {
         b"e" | b"f" | b"g" => "float".into(),
         [b'd', b':', ..] => "decimal".into(),
         [b't', ..] => "a date or time".into(),
-        _ => format!("the Arrow type {:?}", String::from_utf8_lossy(format)),
+        _ => format!(
+            "the Arrow type {}",
+            quoted(&String::from_utf8_lossy(format))
+        ),
     }
 }
 

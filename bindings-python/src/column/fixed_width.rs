@@ -1,6 +1,8 @@
-//! Columns whose rows all have one width: integers, and NumPy's padded strings.
+//! Columns whose rows all have one width: integers, UUIDs, and NumPy's padded strings.
 
 use shardwise::{Error, Key, Result, convert};
+
+use crate::key::with_uuid_text;
 
 /// Row `i` is the `width` bytes at `first + i * stride`.
 pub struct Cells<'a> {
@@ -51,6 +53,7 @@ pub enum Content {
         signed: bool,
     },
     Bytes,
+    Uuid,
     /// NumPy's `S`: trailing NULs are padding.
     PaddedBytes,
     /// NumPy's `U`: 32-bit code points, padded likewise.
@@ -65,6 +68,7 @@ impl Content {
                 Ok(convert::integer_key(integer(cell, signed))?.with_bytes(read))
             }
             Self::Bytes => Ok(read(cell)),
+            Self::Uuid => Ok(with_uuid_text(cell, |text| read(text.as_bytes()))),
             Self::PaddedBytes => Ok(read(unpadded(cell, 0))),
             Self::PaddedText => with_utf8(unpadded(cell.as_chunks().0, [0; 4]), read),
         }
