@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from cases import (
+    addresses,
     checksums,
     documents,
     dropin,
     dropin_refusals,
     functions,
+    prefixes,
     refusals,
     routers,
     systems,
@@ -31,6 +33,8 @@ CASES = [
     checksums,
     dropin,
     dropin_refusals,
+    prefixes,
+    addresses,
     *modules_in(systems),
 ]
 

@@ -24,11 +24,14 @@ BEYOND_A_SCHEMA = {
     "a repeated token",
     "down by name and by number",
     "down past the last shard",
+    "envoy-ring: a minimum over the maximum",
     "libmemcached: one server twice",
     "nginx: one server twice",
     # Sums over all nodes.
     "a point count past the doubles",
     "down or of weight 0",
+    "envoy-maglev: weights that overflow",
+    "envoy-ring: weights that overflow",
     "every node down",
     "every shard down",
     "nginx: too many points",
@@ -39,6 +42,9 @@ BEYOND_A_SCHEMA = {
     "twemproxy: weights that overflow",
     "uhashring: no weight at all",
     "uhashring: too many points",
+    # A property of a number.
+    "envoy-maglev: a prime's square",
+    "envoy-maglev: a size that is not prime",
     # The meaning of a string.
     "a name too long",
     "a token past 64 bits, as text",
@@ -46,6 +52,9 @@ BEYOND_A_SCHEMA = {
     "pymemcache: brackets, which it drops",
     "pymemcache: unix:, which it drops",
     "spymemcached: not as Java prints it",
+    "too many bytes for add_prefix",
+    "too many bytes for address",
+    "too many bytes for strip_prefix",
     "twemproxy: a name that it would cut short",
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from .refusal import refuse
+from .refusal import Refusal, refuse
 from .values import whole
 
 Options = Mapping[str, Any]
@@ -61,6 +61,8 @@ class Count(Option):
 
     def read(self, name: str, value: object) -> int:
         count = whole(value)
-        if count is None or count < self.least or self.most is not None and count > self.most:
+        if count is None or count < self.least:
             refuse(name)
+        if self.most is not None and count > self.most:
+            raise Refusal("limit_exceeded", name)
         return count

@@ -86,6 +86,20 @@ algorithms! {
         Kafka = kafka,
         /// Guava's `consistentHash` of `murmur3_128`.
         Guava = guava,
+        /// librdkafka's partitioners, under confluent-kafka. Not consistent.
+        Librdkafka = librdkafka,
+        /// The hash partitioners of Sarama and kafka-go. Not consistent.
+        Sarama = sarama,
+        /// KafkaJS's `LegacyPartitioner`. Not consistent.
+        KafkajsLegacy = kafkajs_legacy,
+        /// Apache Iceberg's bucket transform. Not consistent.
+        Iceberg = iceberg,
+        /// go-redis's `Ring`.
+        GoRedis = go_redis,
+        /// Envoy's `RING_HASH`.
+        EnvoyRing = envoy_ring,
+        /// Envoy's `MAGLEV`.
+        EnvoyMaglev = envoy_maglev,
     }
 }
 

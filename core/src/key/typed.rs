@@ -35,3 +35,19 @@ pub(crate) fn integer<T: FromStr>(key: &[u8]) -> Option<T> {
         _ => None,
     }
 }
+
+/// The UUID whose lower-case text with dashes is exactly `key`.
+pub(crate) fn uuid(key: &[u8]) -> Option<u128> {
+    let text: &[u8; 36] = key.try_into().ok()?;
+    let mut value = 0;
+    for (index, &byte) in text.iter().enumerate() {
+        let digit = match (matches!(index, 8 | 13 | 18 | 23), byte) {
+            (true, b'-') => continue,
+            (false, b'0'..=b'9') => byte - b'0',
+            (false, b'a'..=b'f') => byte - b'a' + 10,
+            _ => return None,
+        };
+        value = value << 4 | u128::from(digit);
+    }
+    Some(value)
+}

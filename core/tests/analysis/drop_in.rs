@@ -23,11 +23,12 @@ fn every_algorithm_is_judged_on_the_changes_that_it_allows() {
                 Verdict::NotApplicable,
                 0,
             ),
-            "kafka" => (
+            "kafka" | "librdkafka" | "sarama" | "kafkajs-legacy" | "iceberg" => (
                 json!({"algorithm": algorithm, "shards": 4}),
                 Verdict::Fail,
                 1,
             ),
+            "envoy-ring" | "envoy-maglev" => (servers(algorithm, 4), Verdict::Fail, 3),
             "guava" => (servers(algorithm, 4), Verdict::Pass, 1),
             _ => (servers(algorithm, 4), Verdict::Pass, 3),
         };

@@ -4,6 +4,8 @@ mod batches;
 mod changes;
 #[cfg(feature = "drop-in")]
 mod drop_in;
+#[cfg(feature = "drop-in")]
+mod drop_in_streams;
 mod fast_paths;
 mod key_forms;
 mod layers;

@@ -7,7 +7,7 @@ mod table;
 use std::ops::ControlFlow;
 
 pub(crate) use edit::Edit;
-use repeats::Repeats;
+pub(crate) use repeats::Repeats;
 use table::Table;
 
 use super::{RingPoints, Visit, steps};

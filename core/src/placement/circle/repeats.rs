@@ -12,14 +12,14 @@ const STRETCH: usize = 1 << STRETCH_BITS;
 
 /// A point's *horizon* is the index just after its shard's previous point, or 0 if there is none.
 /// A walk meets the shard for the first time there exactly if it started at or after the horizon.
-pub(super) struct Repeats {
+pub(crate) struct Repeats {
     /// The lowest horizon in each stretch, with the shortest stretches first.
     levels: Vec<Vec<u32>>,
 }
 
 impl Repeats {
     /// Takes the circle's points, in order, and how to read a point's shard.
-    pub(super) fn new<T>(points: &[T], shard_of: impl Fn(&T) -> u32) -> Result<Self> {
+    pub(crate) fn new<T>(points: &[T], shard_of: impl Fn(&T) -> u32) -> Result<Self> {
         let mut horizons = Vec::new();
         let mut lowest = memory::with_capacity(points.len().div_ceil(STRETCH))?;
         for (stretch, start) in points.chunks(STRETCH).zip((1..).step_by(STRETCH)) {
@@ -46,12 +46,12 @@ impl Repeats {
         Ok(Self { levels })
     }
 
-    pub(super) fn heap_bytes(&self) -> usize {
+    pub(crate) fn heap_bytes(&self) -> usize {
         self.levels.iter().map(|level| size_of_val(&**level)).sum()
     }
 
     /// The indices of `walk`, less some whose shards stand earlier in it.
-    pub(super) fn skipped_in(&self, walk: Range<usize>) -> impl Iterator<Item = usize> {
+    pub(crate) fn skipped_in(&self, walk: Range<usize>) -> impl Iterator<Item = usize> {
         let mut next = walk.start;
         std::iter::from_fn(move || {
             while next < walk.end {

@@ -1,6 +1,8 @@
 //! The parts that several of the mirrored systems have in common.
 
+pub(super) mod envoy;
 pub(super) mod hashes;
 pub(super) mod ketama;
 pub(super) mod labels;
+pub(super) mod producer;
 pub(super) mod ring;
