@@ -1,8 +1,9 @@
-"""Redis Cluster."""
+"""Redis Cluster, and go-redis's Ring."""
 
 from ..case import Case, Keys, Peer
+from ..drivers import go
 from ..processes import running
-from ..sets import documented
+from ..sets import ANY_NAMES, DOWN, MANY, documented, nodes
 from ..stores import redis_integers
 
 
@@ -14,8 +15,10 @@ def redis_cluster(case: Case, keys: list[bytes]) -> list[int]:
 
 
 REDIS_CLUSTER = [Case("text with many hash tags", {"shards": 16384}, keys=Keys.WORDS)]
+GO_REDIS = [nodes("one shard", ["only"]), ANY_NAMES, MANY, DOWN]
 
 PEERS = [
+    Peer("go-redis", "go-redis", go, Keys.BYTES, documented("go-redis") + GO_REDIS),
     Peer(
         "redis-cluster",
         "redis-cluster",
