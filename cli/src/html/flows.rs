@@ -6,7 +6,7 @@ use std::io::{Result, Write};
 use shardwise::analysis::format::{count, percent, shortened};
 use shardwise::analysis::{Flow, NodeChange, Place, PlanReport};
 
-use super::markup::{Palette, escape, folded_table, label, name};
+use super::markup::{Palette, escape, folded_table, label};
 
 /// Past this many ends on a side, the smallest are drawn as one.
 const MOST_ENDS: usize = 11;
@@ -128,7 +128,7 @@ fn ends(report: &PlanReport, keys: fn(&NodeChange) -> u64) -> Vec<End<'_>> {
     });
     let own = nodes.into_iter().map(|change| End {
         place: Some(&change.node),
-        name: name(&change.node),
+        name: change.node.title(),
         keys: keys(change),
         y: 0.0,
     });

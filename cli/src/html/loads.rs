@@ -1,9 +1,9 @@
-//! Keys per node: a bar each for a few nodes, and a profile for many.
+//! A load per node: a bar each for a few nodes, and a profile for many.
 
 use std::io::{Result, Write};
 
-use shardwise::analysis::format::count;
-use shardwise::analysis::{CheckReport, Load, NodeChange, PlanReport};
+use shardwise::analysis::format::{count, excess, extremes, most_affected, quantity};
+use shardwise::analysis::{Load, NodeChange, Place};
 
 use super::markup::{folded_table, label, legend, table};
 
@@ -13,48 +13,87 @@ const TELLING_ROWS: usize = 10;
 /// The colours of what is compared against, and of what is looked at.
 const COLOURS: [&str; 2] = ["var(--before)", "var(--after)"];
 
-pub fn write_check(page: &mut impl Write, report: &CheckReport) -> Result<()> {
-    let chart = Chart {
-        series: ["expected by weight", "actual"],
-        pair: |load: &Load| [load.expected, load.keys as f64],
-        headings: ["Node", "#Keys", "#Off its share", ""],
-        row: |load, bars| [label(&load.node), count(load.keys), load.excess(), bars],
+/// `what` is `Keys` or `Copies`; if they have weights, those are drawn.
+pub fn write_check(page: &mut impl Write, what: &str, nodes: &[Load]) -> Result<()> {
+    let what = if nodes[0].weight.is_some() {
+        "Weight"
+    } else {
+        what
     };
-    let telling = report.extremes(TELLING_ROWS / 2);
-    chart.write(
-        page,
-        &report.nodes,
-        ("The fullest and the emptiest", telling),
-    )
+    write_shares(page, what, nodes, |load| &load.node, Load::judged)
 }
 
-pub fn write_plan(page: &mut impl Write, report: &PlanReport) -> Result<()> {
+/// `pair` gives a node's actual load and its expected one.
+pub fn write_shares<T>(
+    page: &mut impl Write,
+    what: &str,
+    nodes: &[T],
+    node: fn(&T) -> &Place,
+    pair: fn(&T) -> [f64; 2],
+) -> Result<()> {
     let chart = Chart {
+        what,
+        series: ["its share", "actual"],
+        pair: &|load| [pair(load)[1], pair(load)[0]],
+        headings: ["Node", &format!("#{what}"), "#Off its share", ""],
+        row: &|load, bars| {
+            let [actual, expected] = pair(load);
+            [
+                label(node(load)),
+                quantity(actual),
+                excess(actual, expected),
+                bars,
+            ]
+        },
+    };
+    let telling = extremes(nodes, pair, TELLING_ROWS / 2);
+    chart.write(page, nodes, ("The fullest and the emptiest", telling))
+}
+
+pub fn write_plan(page: &mut impl Write, what: &str, nodes: &[NodeChange]) -> Result<()> {
+    let telling = || ("The most affected", most_affected(nodes, TELLING_ROWS));
+    let chart = Chart {
+        what,
         series: ["before", "after"],
-        pair: |change: &NodeChange| [change.before as f64, change.after as f64],
+        pair: &|change: &NodeChange| [change.before as f64, change.after as f64],
         headings: ["Node", "#Before", "#After", "#Lost", "#Gained", ""],
-        row: |change, bars| {
+        row: &|change, bars| {
             let [before, after, lost, gained] =
                 [change.before, change.after, change.lost, change.gained].map(count);
             [label(&change.node), before, after, lost, gained, bars]
         },
     };
-    chart.write(
-        page,
-        &report.nodes,
-        ("The most affected", report.busiest(TELLING_ROWS)),
-    )
+    chart.write(page, nodes, telling())?;
+    if nodes[0].weight_before.is_none() {
+        return Ok(());
+    }
+    let weights = |change: &NodeChange| {
+        [change.weight_before, change.weight_after].map(Option::unwrap_or_default)
+    };
+    let chart = Chart {
+        what: "Weight",
+        series: ["before", "after"],
+        pair: &weights,
+        headings: ["Node", "#Before", "#After", ""],
+        row: &|change, bars| {
+            let [before, after] = weights(change).map(quantity);
+            [label(&change.node), before, after, bars]
+        },
+    };
+    writeln!(page, "<h3>Their weight</h3>")?;
+    chart.write(page, nodes, telling())
 }
 
 /// Two loads for each node, and a table whose rows end in their bars.
-struct Chart<T, const N: usize> {
-    series: [&'static str; 2],
-    pair: fn(&T) -> [f64; 2],
-    headings: [&'static str; N],
-    row: fn(&T, String) -> [String; N],
+struct Chart<'a, T, const N: usize> {
+    what: &'a str,
+    series: [&'a str; 2],
+    pair: &'a dyn Fn(&T) -> [f64; 2],
+    headings: [&'a str; N],
+    row: &'a dyn Fn(&T, String) -> [String; N],
 }
 
-impl<T, const N: usize> Chart<T, N> {
+impl<T, const N: usize> Chart<'_, T, N> {
     /// Of many nodes, only the `telling` ones are listed without a click.
     fn write(
         &self,
@@ -63,13 +102,17 @@ impl<T, const N: usize> Chart<T, N> {
         (title, telling): (&str, Vec<&T>),
     ) -> Result<()> {
         let pairs: Vec<_> = nodes.iter().map(self.pair).collect();
-        let most = pairs.as_flattened().iter().copied().fold(1.0, f64::max);
+        let most = pairs
+            .as_flattened()
+            .iter()
+            .copied()
+            .fold(f64::MIN_POSITIVE, f64::max);
         let row = |node: &T| (self.row)(node, bars((self.pair)(node), most));
         legend(page, COLOURS.into_iter().zip(self.series.map(String::from)))?;
         if nodes.len() <= BARS_UP_TO {
             return table(page, self.headings, nodes.iter().map(row));
         }
-        profile(page, &pairs, most)?;
+        profile(page, self.what, &pairs, most)?;
         writeln!(page, "<h3>{title}</h3>")?;
         table(page, self.headings, telling.into_iter().map(row))?;
         folded_table(
@@ -89,9 +132,9 @@ fn bars(pair: [f64; 2], most: f64) -> String {
 }
 
 /// Both series as steps, each sorted from its fullest node to its emptiest.
-fn profile(page: &mut impl Write, pairs: &[[f64; 2]], most: f64) -> Result<()> {
-    const LEFT: f64 = 80.0;
-    const WIDTH: f64 = 810.0;
+fn profile(page: &mut impl Write, what: &str, pairs: &[[f64; 2]], most: f64) -> Result<()> {
+    const LEFT: f64 = 120.0;
+    const WIDTH: f64 = 770.0;
     const BASE: f64 = 230.0;
     const HEIGHT: f64 = 215.0;
     let step = round_step(most / 4.0);
@@ -100,16 +143,16 @@ fn profile(page: &mut impl Write, pairs: &[[f64; 2]], most: f64) -> Result<()> {
 
     writeln!(
         page,
-        r#"<svg viewBox="0 0 900 262" role="img" aria-label="Keys per node, sorted">"#
+        r#"<svg viewBox="0 0 900 262" role="img" aria-label="{what} per node, sorted">"#
     )?;
-    for keys in (0..=gridlines as u64).map(|line| line * step as u64) {
-        let y = y(keys as f64);
+    for keys in (0..=gridlines as u64).map(|line| line as f64 * step) {
+        let y = y(keys);
         writeln!(page, r#"<path class="grid" d="M{LEFT} {y:.1}h{WIDTH}"/>"#)?;
         writeln!(
             page,
             r#"<text x="{}" y="{y:.1}" class="end">{}</text>"#,
             LEFT - 8.0,
-            count(keys)
+            quantity(keys)
         )?;
     }
     for (series, (colour, thickness)) in COLOURS.into_iter().zip([5, 2]).enumerate() {
@@ -135,7 +178,7 @@ fn profile(page: &mut impl Write, pairs: &[[f64; 2]], most: f64) -> Result<()> {
     }
     let (middle, nodes) = (LEFT + WIDTH / 2.0, count(pairs.len() as u64));
     let caption =
-        format!("Keys on each of {nodes} nodes; each line is sorted from fullest to emptiest");
+        format!("{what} on each of {nodes} nodes; each line is sorted from fullest to emptiest");
     writeln!(
         page,
         r#"<text x="{middle}" y="250" class="middle">{caption}</text></svg>"#

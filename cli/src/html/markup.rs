@@ -6,7 +6,7 @@ use shardwise::analysis::Place;
 use shardwise::analysis::format::{count, shortened};
 
 /// A folded table lists no more than this; the JSON report has the rest.
-const FOLDED_ROWS: usize = 2000;
+pub const FOLDED_ROWS: usize = 2000;
 
 /// Text that is safe in an element or a quoted attribute.
 pub fn escape(text: &str) -> String {
@@ -22,25 +22,16 @@ pub fn escape(text: &str) -> String {
         .fold(text.to_owned(), |text, (c, entity)| text.replace(c, entity))
 }
 
-/// A node's name, or `shard 7`, unescaped.
-pub fn name(place: &Place) -> String {
-    match place {
-        Place::Node(_) => place.to_string(),
-        Place::Shard(_) => format!("shard {place}"),
-        Place::Shards(..) => format!("shards {place}"),
-    }
-}
-
 /// A name as HTML. A long one is cut, and shown whole under the pointer.
 pub fn label(place: &Place) -> String {
-    let name = name(place);
-    match shortened(&name, 36) {
-        short if short == name => escape(&name),
-        short => format!(
-            "<span title=\"{}\">{}</span>",
-            escape(&name),
-            escape(&short)
-        ),
+    short_text(&place.title())
+}
+
+/// The same for any text whose control characters are escaped already.
+pub fn short_text(name: &str) -> String {
+    match shortened(name, 36) {
+        short if short == name => escape(name),
+        short => format!("<span title=\"{}\">{}</span>", escape(name), escape(&short)),
     }
 }
 

@@ -4,11 +4,12 @@ mod flows;
 mod loads;
 mod markup;
 mod ring;
+mod traffic;
 
 use std::io::{Result, Write};
 
 use shardwise::Router;
-use shardwise::analysis::format::{amount, count, counted, percent};
+use shardwise::analysis::format::{amount, count, counted, most_affected, percent, quantity};
 use shardwise::analysis::{CheckReport, Movement, PlanReport, Verdict};
 
 use markup::{Palette, escape, label, table};
@@ -36,14 +37,37 @@ pub fn write_check(page: &mut impl Write, report: &CheckReport, router: &Router)
     )?;
     notes(page, &report.notes)?;
 
-    heading(page, "Balance", balance.verdict)?;
+    let of_traffic = report
+        .traffic
+        .iter()
+        .flat_map(|it| it.warning.iter().chain(&it.advice));
+    let of_zones = report.replicas.iter().flat_map(|copies| &copies.warnings);
+    let warnings: Vec<_> = of_traffic.chain(of_zones).collect();
+    for warning in &warnings {
+        writeln!(page, "<p class=\"note warning\">{}</p>", escape(warning))?;
+    }
+
+    let is_weighted = balance.fullest.weight.is_some();
+    let (title, unit) = if is_weighted {
+        ("Balance by weight", "")
+    } else {
+        ("Balance", " keys")
+    };
+    heading(page, title, balance.verdict)?;
     let (mean, deviation) = (amount(balance.mean), amount(balance.deviation));
     writeln!(
         page,
-        "<p>The mean load is {mean} keys, with a deviation of {deviation}.</p>"
+        "<p>The mean load is {mean}{unit}, with a deviation of {deviation}.</p>"
     )?;
-    notes(page, balance.note.iter().chain(&balance.advice))?;
-    loads::write_check(page, report)?;
+    let advice = balance.advice.iter().filter(|it| !warnings.contains(it));
+    notes(page, balance.note.iter().chain(advice))?;
+    loads::write_check(page, "Keys", &report.nodes)?;
+    if let Some(traffic) = &report.traffic {
+        traffic::write(page, traffic, is_weighted)?;
+    }
+    if let Some(copies) = &report.replicas {
+        traffic::write_copies(page, copies)?;
+    }
     movement(page, "Monotonicity", "Added", &report.monotonicity)?;
     movement(
         page,
@@ -92,12 +116,40 @@ pub fn write_plan(
             ),
         ],
     )?;
+    if let Some(weight) = &report.weight {
+        figures(
+            page,
+            [
+                (quantity(weight.total), "is the weight of all keys"),
+                (quantity(weight.moved), "of it moves"),
+                (percent(weight.moved_share), "of all weight"),
+            ],
+        )?;
+    }
     notes(page, &report.notes)?;
 
-    let notable = report.busiest(3).into_iter().map(|change| &change.node);
+    let notable = most_affected(&report.nodes, 3)
+        .into_iter()
+        .map(|change| &change.node);
     let palette = Palette::new(report.nodes.iter().map(|change| &change.node), notable);
     writeln!(page, "<h2>Load before and after</h2>")?;
-    loads::write_plan(page, report)?;
+    loads::write_plan(page, "Keys", &report.nodes)?;
+    if let Some(copies) = &report.replicas {
+        writeln!(
+            page,
+            "<h2>Copies, with {}</h2>",
+            counted(copies.count as u64, "replica")
+        )?;
+        let counts = [
+            (count(copies.to_make), "copies to make"),
+            (count(copies.least), "is the least needed"),
+        ];
+        let weight = copies
+            .weight_to_make
+            .map(|it| (quantity(it), "is the weight to copy"));
+        figures(page, counts.into_iter().chain(weight))?;
+        loads::write_plan(page, "Copies", &copies.nodes)?;
+    }
     writeln!(page, "<h2>Flows</h2>")?;
     flows::write(page, report, &palette)?;
     ring::write(
@@ -134,9 +186,13 @@ fn end(page: &mut impl Write) -> Result<()> {
     )
 }
 
-fn figures(page: &mut impl Write, figures: [(String, &str); 4]) -> Result<()> {
-    let tiles = figures.map(|(value, caption)| format!("<li><b>{value}</b> {caption}</li>"));
-    writeln!(page, "<ul class=figures>{}</ul>", tiles.concat())
+fn figures<'a>(
+    page: &mut impl Write,
+    figures: impl IntoIterator<Item = (String, &'a str)>,
+) -> Result<()> {
+    let tile = |(value, caption)| format!("<li><b>{value}</b> {caption}</li>");
+    let tiles: String = figures.into_iter().map(tile).collect();
+    writeln!(page, "<ul class=figures>{tiles}</ul>")
 }
 
 fn notes<'a>(page: &mut impl Write, notes: impl IntoIterator<Item = &'a String>) -> Result<()> {

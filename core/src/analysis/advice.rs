@@ -1,6 +1,9 @@
 //! What would fix a failed check.
 
 use super::format::{count, percent};
+use super::{Hot, Traffic};
+use crate::DEFAULT_MAX_LOAD;
+use crate::error::quoting::quoted;
 use crate::limits::MAX_RING_POINTS;
 use crate::{Algorithm, Node, Router};
 
@@ -10,7 +13,7 @@ const POINTS_PER_KEY: f64 = 8.0;
 
 const MIGRATE: &str = "`plan` shows what a move to rendezvous or jump would cost.";
 
-pub(super) fn for_balance(router: &Router, keys: u64, has_braces: bool) -> String {
+pub(super) fn for_balance(router: &Router, keys: u64, has_tags: bool) -> String {
     let algorithm = router.algorithm();
     let for_algorithm = match algorithm {
         Algorithm::Ring => Some(for_ring(router, keys)),
@@ -24,8 +27,7 @@ pub(super) fn for_balance(router: &Router, keys: u64, has_braces: bool) -> Strin
         ),
         _ => None,
     };
-    let uses_tags = has_braces && router.explain("a{b}").hashed == b"b";
-    let for_tags = uses_tags.then(|| {
+    let for_tags = has_tags.then(|| {
         "Keys that share a hash tag land together: use more tags, with fewer keys in each.".into()
     });
     let advice: Vec<String> = for_tags.into_iter().chain(for_algorithm).collect();
@@ -70,4 +72,49 @@ fn for_ring(router: &Router, keys: u64) -> String {
 pub(super) fn for_strays(router: &Router) -> String {
     let algorithm = router.algorithm();
     format!("A resize under {algorithm} moves keys between nodes that did not change. {MIGRATE}")
+}
+
+/// Whether another topology could even out the traffic, and what would. `placement_advice` is given
+/// if a perfect hash would spread these keys better.
+pub(super) fn for_traffic(
+    router: &Router,
+    traffic: &Traffic,
+    placement_advice: Option<String>,
+) -> (bool, String) {
+    let shares = (0..router.nodes().len() as u32).map(|shard| router.share(shard));
+    let largest_share = shares.fold(1.0 / f64::from(router.live_count()), f64::max);
+    let too_hot = |hot: &[Hot]| {
+        let hot = hot
+            .first()
+            .filter(|hot| hot.share > DEFAULT_MAX_LOAD * largest_share)?;
+        Some(format!(
+            "{} alone is {} of the {}",
+            quoted(&hot.key),
+            percent(hot.share),
+            traffic.unit
+        ))
+    };
+    if let Some(key) = too_hot(&traffic.hot_keys) {
+        let advice = format!(
+            "No other topology can help: the key {key}, and a key lives on one node. Split it into \
+             several keys, cache it, or read it from replicas."
+        );
+        return (false, advice);
+    }
+    if let Some(tag) = too_hot(&traffic.hot_tags) {
+        let advice = format!(
+            "No other topology can help while keys share their hash tag: the tag {tag}. Use more \
+             tags, with fewer keys in each."
+        );
+        return (false, advice);
+    }
+    let how = placement_advice.unwrap_or_else(|| {
+        "Heavy keys fell together by chance, as they would under any hash: give the busiest node \
+         less weight, or more of its shards to others in a shard table."
+            .into()
+    });
+    (
+        true,
+        format!("Another topology could help, since no one key is too much for a node. {how}"),
+    )
 }

@@ -7,7 +7,8 @@ use serde::Serialize;
 use super::counter::Counter;
 use super::format::{count, counted, percent};
 use super::{GeneratedKeys, Place, Verdict};
-use crate::{Error, Result, Router};
+use crate::error::memory;
+use crate::{Result, Router};
 
 /// How far above a perfect hash's typical variation the limit stands.
 const TOLERANCE: f64 = 1.2;
@@ -31,9 +32,102 @@ pub struct Load {
     pub keys: u64,
     /// The keys that its weight calls for; 0 if it is down.
     pub expected: f64,
+    /// The weight of its keys, if keys have weights.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f64>,
+    /// Its share of the weight of all keys.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected_weight: Option<f64>,
 }
 
-/// How evenly the keys are spread over the live shards.
+impl Load {
+    /// `total` is what all shards hold together.
+    pub(super) fn new(node: Place, held: Held, share: f64, total: Held, is_weighted: bool) -> Self {
+        Self {
+            node,
+            keys: held.keys,
+            expected: share * total.keys as f64,
+            weight: is_weighted.then_some(held.load),
+            expected_weight: is_weighted.then_some(share * total.load),
+        }
+    }
+
+    /// What it holds and what it should, by weight if keys have one.
+    #[doc(hidden)]
+    pub fn judged(&self) -> [f64; 2] {
+        [
+            self.weight.unwrap_or(self.keys as f64),
+            self.expected_weight.unwrap_or(self.expected),
+        ]
+    }
+}
+
+/// What one shard holds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Held {
+    /// Distinct keys.
+    pub keys: u64,
+    /// Their requests or weight.
+    pub load: f64,
+}
+
+impl Held {
+    pub fn add(&mut self, other: Self) {
+        self.keys += other.keys;
+        self.load += other.load;
+    }
+}
+
+/// How some amount is spread over the live shards.
+pub(super) struct Spread {
+    pub total: f64,
+    deviation: f64,
+    pub variation: f64,
+    pub fullest: (u32, f64),
+    emptiest: (u32, f64),
+}
+
+impl Spread {
+    /// `amounts` holds each shard that has keys, in order.
+    pub fn of(router: &Router, amounts: &[(u32, f64)]) -> Self {
+        let total = amounts.iter().fold(0.0, |sum, (_, amount)| sum + amount);
+        // Shards without a key are summed in closed form: there may be two billion of them.
+        let mut squares = expected_squares(router) * total.powi(2);
+        for &(shard, amount) in amounts {
+            squares += amount * (amount - 2.0 * (router.share(shard) * total));
+        }
+        let unused = (0..router.shard_count())
+            .find(|&s| router.is_live(s) && amounts.binary_search_by_key(&s, |c| c.0).is_err());
+        let candidates = || {
+            unused
+                .map(|shard| (shard, 0.0))
+                .into_iter()
+                .chain(amounts.iter().copied())
+        };
+        let fill = |&(shard, amount): &(u32, f64)| amount / router.share(shard);
+        let by_fill = |a: &(u32, f64), b: &(u32, f64)| fill(a).total_cmp(&fill(b));
+        let term = |&(shard, amount): &(u32, f64)| (amount / total).powi(2) / router.share(shard);
+        Self {
+            total,
+            deviation: (squares.max(0.0) / f64::from(router.live_count())).sqrt(),
+            variation: (amounts.iter().map(term).sum::<f64>() - 1.0)
+                .max(0.0)
+                .sqrt(),
+            fullest: candidates().max_by(by_fill).unwrap_or_default(),
+            emptiest: candidates().min_by(by_fill).unwrap_or_default(),
+        }
+    }
+}
+
+/// What it takes to judge by weight.
+#[derive(Clone, Copy)]
+pub(super) struct Weighing {
+    /// How many equal keys a perfect hash would spread as unevenly as these.
+    pub equal_keys: f64,
+    pub is_uneven: bool,
+}
+
+/// How evenly the keys, or their weights if they have any, are spread over the live shards.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Balance {
@@ -45,7 +139,7 @@ pub struct Balance {
     pub deviation: f64,
     /// The coefficient of variation, with each shard held to its weight.
     pub variation: f64,
-    /// 1.2 * sqrt((live shards - 1) / keys).
+    /// 1.2 * sqrt((live shards - 1) / keys). Unequal weights count as fewer keys.
     pub limit: f64,
     /// The shard that is furthest above its expected load, in proportion.
     pub fullest: Load,
@@ -58,50 +152,57 @@ pub struct Balance {
 }
 
 impl Balance {
-    /// `counts` holds the distinct keys of each shard that has any.
-    pub(super) fn judge(router: &Router, counts: &Counter) -> Result<Self> {
-        let counts = sorted(counts)?;
-        let keys: u64 = counts.iter().map(|&(_, keys)| keys).sum();
-        let live = f64::from(router.live_count());
-        let expected = |shard| router.share(shard) * keys as f64;
-        let load = |(shard, keys)| Load {
-            node: Place::of(router, shard),
-            keys,
-            expected: expected(shard),
+    /// `held` has each shard that holds any keys, in order.
+    pub(super) fn judge(
+        router: &Router,
+        held: &[(u32, Held)],
+        weighing: Option<Weighing>,
+    ) -> Result<Self> {
+        let amount = |&(shard, held): &(u32, Held)| {
+            Ok((shard, weighing.map_or(held.keys as f64, |_| held.load)))
         };
-
-        // Shards without a key are summed in closed form: there may be two billion of them.
-        let mut squares = expected_squares(router) * (keys as f64).powi(2);
-        for &(shard, keys) in &counts {
-            squares += keys as f64 * (keys as f64 - 2.0 * expected(shard));
-        }
-        let unused = (0..router.shard_count())
-            .find(|&s| router.is_live(s) && counts.binary_search_by_key(&s, |c| c.0).is_err());
-        let candidates = || {
-            unused
-                .map(|shard| (shard, 0))
-                .into_iter()
-                .chain(counts.iter().copied())
+        let spread = Spread::of(router, &memory::copy_each(held, amount)?);
+        let total = total(held);
+        let load = |(shard, _): (u32, f64)| {
+            let found = held.binary_search_by_key(&shard, |&(shard, _)| shard);
+            let held = found.map_or(Held::default(), |index| held[index].1);
+            Load::new(
+                Place::of(router, shard),
+                held,
+                router.share(shard),
+                total,
+                weighing.is_some(),
+            )
         };
-        let fill = |&(shard, keys): &(u32, u64)| keys as f64 / router.share(shard);
-        let by_fill = |a: &(u32, u64), b: &(u32, u64)| fill(a).total_cmp(&fill(b));
-
+        let is_uneven = weighing.is_some_and(|it| it.is_uneven);
+        // Heavy keys excuse a wider spread, but not an overloaded node.
+        let equal_keys = weighing
+            .filter(|_| !is_uneven)
+            .map_or(total.keys as f64, |it| it.equal_keys);
         let mut balance = Self {
             verdict: Verdict::Pass,
-            mean: keys as f64 / live,
-            deviation: (squares.max(0.0) / live).sqrt(),
-            variation: variation(router, &counts, keys),
-            limit: limit(router, keys),
-            fullest: load(candidates().max_by(by_fill).unwrap_or_default()),
-            emptiest: load(candidates().min_by(by_fill).unwrap_or_default()),
+            mean: spread.total / f64::from(router.live_count()),
+            deviation: spread.deviation,
+            variation: spread.variation,
+            limit: limit(router, equal_keys),
+            fullest: load(spread.fullest),
+            emptiest: load(spread.emptiest),
             note: None,
             advice: None,
         };
-        balance.decide(router, keys)?;
+        if is_uneven {
+            balance.verdict = Verdict::Fail;
+            balance.note = Some("A node holds over 1.25 times its share of the weight.".into());
+        } else if total.keys > 0 && spread.total == 0.0 {
+            balance.verdict = Verdict::Inconclusive;
+            balance.note = Some("Every key's weight is 0.".into());
+        } else {
+            balance.decide(router, total.keys, equal_keys)?;
+        }
         Ok(balance)
     }
 
-    fn decide(&mut self, router: &Router, keys: u64) -> Result<()> {
+    fn decide(&mut self, router: &Router, keys: u64, equal_keys: f64) -> Result<()> {
         let needed = keys_needed(router);
         if keys < needed {
             self.verdict = Verdict::Inconclusive;
@@ -112,19 +213,13 @@ impl Balance {
             ));
         } else if router.live_count() == 1 || self.variation <= self.limit {
             self.verdict = Verdict::Pass;
-        } else if self.deviations_from_chance(router) > BEYOND_CHANCE {
+        } else if beyond_chance(router, self.variation, equal_keys) {
             self.verdict = Verdict::Fail;
         } else {
-            self.retry(router, keys.min(GeneratedKeys::DEFAULT_COUNT).max(needed))?;
+            let keys = (equal_keys.round() as u64).min(GeneratedKeys::DEFAULT_COUNT);
+            self.retry(router, keys.max(needed))?;
         }
         Ok(())
-    }
-
-    /// Wilson and Hilferty's normal approximation to chi-square.
-    fn deviations_from_chance(&self, router: &Router) -> f64 {
-        let variance = 2.0 / (9.0 * f64::from(router.live_count() - 1));
-        let per_degree = (self.variation / self.limit * TOLERANCE).powi(2);
-        (per_degree.cbrt() - (1.0 - variance)) / variance.sqrt()
     }
 
     /// A perfect hash misses the limit on 1 key set in 40 at 50 nodes, and 1 in 5 at 5 nodes.
@@ -134,13 +229,13 @@ impl Balance {
         let mut sum = 0.0;
         for set in 1..=sets {
             let first = set << 32;
-            let mut counts = Counter::default();
+            let mut counts = Counter::<f64>::default();
             for shard in router.shard_many(&GeneratedKeys(first..first + keys))? {
-                *counts.entry(shard.into()).or_default() += 1;
+                *counts.entry(shard.into()).or_default() += 1.0;
             }
-            sum += variation(router, &sorted(&counts)?, keys);
+            sum += Spread::of(router, &sorted(&counts)?).variation;
         }
-        let (mean, limit) = (sum / sets as f64, limit(router, keys));
+        let (mean, limit) = (sum / sets as f64, limit(router, keys as f64));
         self.verdict = if mean <= limit {
             Verdict::Pass
         } else {
@@ -158,23 +253,35 @@ impl Balance {
 }
 
 /// In shard order, so that sums round the same way everywhere.
-fn sorted(counts: &Counter) -> Result<Vec<(u32, u64)>> {
-    let mut list = Vec::new();
-    list.try_reserve_exact(counts.len())
-        .map_err(|_| Error::out_of_memory())?;
-    list.extend(counts.iter().map(|(&shard, &keys)| (shard as u32, keys)));
-    list.sort_unstable();
+pub(super) fn sorted<T: Copy>(counts: &Counter<T>) -> Result<Vec<(u32, T)>> {
+    let mut list = memory::with_capacity(counts.len())?;
+    list.extend(counts.iter().map(|(&shard, &held)| (shard as u32, held)));
+    list.sort_unstable_by_key(|&(shard, _)| shard);
     Ok(list)
 }
 
-fn variation(router: &Router, counts: &[(u32, u64)], keys: u64) -> f64 {
-    let term =
-        |&(shard, held): &(u32, u64)| (held as f64 / keys as f64).powi(2) / router.share(shard);
-    (counts.iter().map(term).sum::<f64>() - 1.0).max(0.0).sqrt()
+pub(super) fn total(held: &[(u32, Held)]) -> Held {
+    let mut total = Held::default();
+    held.iter().for_each(|&(_, held)| total.add(held));
+    total
 }
 
-fn limit(router: &Router, keys: u64) -> f64 {
-    TOLERANCE * (f64::from(router.live_count() - 1) / keys.max(1) as f64).sqrt()
+fn limit(router: &Router, keys: f64) -> f64 {
+    TOLERANCE * (f64::from(router.live_count() - 1) / keys.max(1.0)).sqrt()
+}
+
+/// Whether a perfect hash would almost never spread `keys` with this variation, by Wilson and
+/// Hilferty's normal approximation to chi-square.
+pub(super) fn beyond_chance(router: &Router, variation: f64, keys: f64) -> bool {
+    let variance = 2.0 / (9.0 * f64::from(router.live_count() - 1));
+    let per_degree = (variation / limit(router, keys) * TOLERANCE).powi(2);
+    (per_degree.cbrt() - (1.0 - variance)) / variance.sqrt() > BEYOND_CHANCE
+}
+
+/// Whether a count is over `tolerance` times what is `expected`, and so far over that chance would
+/// not bring it about on any of 100,000 nodes.
+pub(super) fn crowded(count: f64, expected: f64, tolerance: f64) -> bool {
+    count > tolerance * expected && count > expected + 5.0 * expected.sqrt() + 5.0
 }
 
 /// The shares of live named nodes. Shards given as a count all have the same.

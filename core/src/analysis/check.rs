@@ -4,12 +4,17 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::balance::{Held, Weighing, sorted, total};
 use super::counter::{Counter, Seen};
 use super::format::counted;
+use super::hottest::Excerpts;
+use super::lookup::{Lookup, checked_weights, each_key};
 use super::movement::{Change, shards_to_remove};
 use super::places::{Rows, Side};
-use super::{Balance, Load, Movement, Summary, advice};
-use crate::{Error, ErrorCode, Keys, Result, Router, convert, xxh64};
+use super::traffic::{Tags, TrafficTally};
+use super::{Balance, Copies, Load, Movement, Summary, Traffic, advice};
+use crate::error::memory;
+use crate::{ErrorCode, Keys, Result, Router, convert};
 
 /// The outcome for one property, or for all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -47,6 +52,10 @@ pub struct CheckReport {
     pub minimal_disruption: Movement,
     /// Each shard's load; past 100,000 shards, each range's.
     pub nodes: Vec<Load>,
+    /// The load by requests if keys repeat, or by weight if they have one.
+    pub traffic: Option<Traffic>,
+    /// The load of copies, if [replicas](Check::with_replicas) were asked for.
+    pub replicas: Option<Copies>,
     /// What a reader of these figures should know.
     pub notes: Vec<String>,
 }
@@ -56,45 +65,66 @@ pub struct CheckReport {
 pub struct CheckPlacer {
     router: Router,
     changes: Arc<[Change]>,
+    lookup: Lookup,
 }
 
 /// Routed keys, for [`Check::record`].
 pub struct CheckBatch {
-    hashes: Vec<u64>,
+    identities: Vec<u64>,
+    excerpts: Excerpts,
+    tags: Tags,
+    weights: Option<Vec<f64>>,
     shards: Vec<u32>,
+    copies: Vec<u32>,
     /// Two bits for each change: the key moved; it strayed.
     outcomes: Vec<u8>,
-    has_braces: bool,
 }
 
 impl CheckPlacer {
     /// Does the costly part of [`Check::add`].
     pub fn place(&self, keys: &(impl Keys + ?Sized)) -> Result<CheckBatch> {
-        let shards = self.router.shard_many(keys)?;
-        let mut hashes = convert::zeroed(shards.len())?;
-        let mut has_braces = false;
-        for (index, hash) in hashes.iter_mut().enumerate() {
-            let read = |key: &[u8]| {
-                has_braces |= key.contains(&b'{');
-                xxh64(key)
-            };
-            *hash = keys
-                .with_key(index, read)
-                .map_err(|error| error.at_index(index))?;
-        }
+        let Self { router, lookup, .. } = self;
+        let shards = lookup.shards(router, keys)?;
+        let mut identities = memory::with_capacity(shards.len())?;
+        let (mut excerpts, mut tags) = (Excerpts::default(), Tags::default());
+        each_key(keys, |key| {
+            if !lookup.hashes {
+                router
+                    .with_hash_tag(key, |tag| tags.push(identities.len(), tag))
+                    .transpose()?;
+            }
+            identities.push(lookup.identity(key)?);
+            excerpts.push(key)
+        })?;
         let mut outcomes = convert::zeroed(shards.len())?;
         for (number, change) in self.changes.iter().enumerate() {
-            let changed = change.changed.router.shard_many(keys)?;
+            let changed = lookup.shards(&change.changed.router, keys)?;
             for ((bits, &shard), changed) in outcomes.iter_mut().zip(&shards).zip(changed) {
                 let (moved, strayed) = change.outcome(shard, changed);
                 *bits |= (u8::from(moved) | u8::from(strayed) << 1) << (2 * number);
             }
         }
         Ok(CheckBatch {
-            hashes,
+            identities,
+            excerpts,
+            tags,
+            weights: None,
             shards,
+            copies: lookup.copies(router, keys)?,
             outcomes,
-            has_braces,
+        })
+    }
+
+    /// Does the costly part of [`Check::add_weighted`].
+    pub fn place_weighted(
+        &self,
+        keys: &(impl Keys + ?Sized),
+        weights: &[f64],
+    ) -> Result<CheckBatch> {
+        let weights = Some(checked_weights(weights, keys.count())?);
+        Ok(CheckBatch {
+            weights,
+            ..self.place(keys)?
         })
     }
 }
@@ -106,12 +136,12 @@ pub struct Check {
     additions: usize,
     refused_addition: Option<String>,
     refused_removal: Option<String>,
-    keys: u64,
     seen: Seen,
-    loads: Counter,
+    held: Counter<Held>,
+    copies: Counter<Held>,
+    traffic: TrafficTally,
     /// How many keys had each value of [`CheckBatch::outcomes`].
     outcomes: [u64; 256],
-    has_braces: bool,
 }
 
 impl Check {
@@ -128,21 +158,43 @@ impl Check {
             placer: CheckPlacer {
                 router: router.clone(),
                 changes: changes.into(),
+                lookup: Lookup::default(),
             },
             additions,
             refused_addition,
             refused_removal,
-            keys: 0,
             seen: Seen::default(),
-            loads: Counter::default(),
+            held: Counter::default(),
+            copies: Counter::default(),
+            traffic: TrafficTally::new(),
             outcomes: [0; 256],
-            has_braces: false,
         })
+    }
+
+    /// Also counts each node's copies when every key has `count` replicas. Call it before adding keys.
+    pub fn with_replicas(mut self, count: usize) -> Result<Self> {
+        self.placer
+            .lookup
+            .set_replicas(count, &[&self.placer.router])?;
+        Ok(self)
+    }
+
+    /// Takes each key as the text of a raw hash. For the command; not a stable interface.
+    #[doc(hidden)]
+    pub fn with_hashes(mut self) -> Self {
+        self.placer.lookup.hashes = true;
+        self
     }
 
     /// Routes and records a batch.
     pub fn add(&mut self, keys: &(impl Keys + ?Sized)) -> Result<()> {
         self.record(&self.placer.place(keys)?)
+    }
+
+    /// As [`add`](Self::add), with each key's bytes or requests, from 0 to 1e30. Balance is then
+    /// judged by weight, and the weights of a repeated key add up.
+    pub fn add_weighted(&mut self, keys: &(impl Keys + ?Sized), weights: &[f64]) -> Result<()> {
+        self.record(&self.placer.place_weighted(keys, weights)?)
     }
 
     /// A handle that routes batches on other threads.
@@ -152,31 +204,38 @@ impl Check {
 
     /// Counts a batch that this check's placer routed.
     pub fn record(&mut self, batch: &CheckBatch) -> Result<()> {
-        for ((&hash, &shard), &bits) in batch.hashes.iter().zip(&batch.shards).zip(&batch.outcomes)
-        {
-            let room = self
-                .seen
-                .try_reserve(1)
-                .and_then(|()| self.loads.try_reserve(1));
-            room.map_err(|_| Error::out_of_memory())?;
-            self.keys += 1;
-            if self.seen.insert(hash) {
-                *self.loads.entry(shard.into()).or_default() += 1;
-                self.outcomes[usize::from(bits)] += 1;
+        let weights = batch.weights.as_deref();
+        let mut copies = batch
+            .copies
+            .chunks(self.placer.lookup.replicas.unwrap_or(1));
+        for (index, (&identity, &shard)) in batch.identities.iter().zip(&batch.shards).enumerate() {
+            self.seen.try_reserve(1)?;
+            let is_new = self.seen.insert(identity);
+            let weight = weights.map(|weights| weights[index]);
+            let added = Held {
+                keys: is_new.into(),
+                load: weight.unwrap_or(1.0),
+            };
+            hold(&mut self.held, shard, added)?;
+            for &shard in copies.next().unwrap_or_default() {
+                hold(&mut self.copies, shard, added)?;
             }
+            self.outcomes[usize::from(batch.outcomes[index])] += added.keys;
+            self.traffic
+                .add(identity, batch.excerpts.get(index), shard, weight, !is_new);
         }
-        self.has_braces |= batch.has_braces;
+        self.traffic.add_tags(&batch.tags, &batch.shards, weights);
         Ok(())
     }
 
     /// Judges the keys recorded so far.
     pub fn report(&self) -> Result<CheckReport> {
         let router = &self.placer.router;
-        let distinct = self.seen.len() as u64;
-        let mut balance = Balance::judge(router, &self.loads)?;
-        if balance.verdict == Verdict::Fail {
-            balance.advice = Some(advice::for_balance(router, distinct, self.has_braces));
-        }
+        let (keys, distinct) = (self.traffic.lines, self.seen.len() as u64);
+        let (rows, held) = (Rows::of(router), sorted(&self.held)?);
+        let loads = memory::copy_each(&held, |&(shard, held)| Ok((shard, held.load)))?;
+        let traffic = self.traffic.report(router, &rows, &loads);
+        let balance = self.balance(&held, traffic.as_ref())?;
         let monotonicity = self.movement(0..self.additions, &self.refused_addition);
         let removals = self.additions..self.placer.changes.len();
         let minimal_disruption = self.movement(removals, &self.refused_removal);
@@ -189,23 +248,48 @@ impl Check {
             .into_iter()
             .find(|v| verdicts.contains(v));
 
-        let rows = Rows::of(router);
-        let repeats = (self.keys > distinct).then(|| {
-            let repeats = counted(self.keys - distinct, "repeated key");
-            format!("Left out {repeats}: each distinct key counts once.")
+        let repeats = (keys > distinct).then(|| {
+            let repeats = counted(keys - distinct, "repeated key");
+            match self.traffic.is_weighted {
+                true => format!("Added the weights of {repeats} to their first."),
+                false => {
+                    format!("The verdict leaves out {repeats}: each distinct key counts once.")
+                }
+            }
         });
+        let copies = sorted(&self.copies)?;
+        let replicas = self.placer.lookup.replicas;
         Ok(CheckReport {
             verdict: worst.unwrap_or(Verdict::Pass),
             topology: Summary::of(router),
-            keys: self.keys,
+            keys,
             distinct_keys: distinct,
             generated: false,
             balance,
             monotonicity,
             minimal_disruption,
-            nodes: self.nodes(&rows),
+            nodes: self.nodes(&rows, &held),
+            traffic,
+            replicas: replicas.map(|count| Copies::new(router, count, self.nodes(&rows, &copies))),
             notes: repeats.into_iter().chain(rows.note()).collect(),
         })
+    }
+
+    fn balance(&self, held: &[(u32, Held)], traffic: Option<&Traffic>) -> Result<Balance> {
+        let router = &self.placer.router;
+        let weighed = traffic.filter(|_| self.traffic.is_weighted);
+        let weighing = weighed.map(|traffic| Weighing {
+            equal_keys: self.traffic.equal_keys(traffic.total),
+            is_uneven: traffic.uneven,
+        });
+        let mut balance = Balance::judge(router, held, weighing)?;
+        if balance.verdict == Verdict::Fail {
+            let for_keys =
+                || advice::for_balance(router, self.seen.len() as u64, self.traffic.has_tags);
+            let for_weight = weighed.and_then(|traffic| traffic.advice.clone());
+            balance.advice = Some(for_weight.unwrap_or_else(for_keys));
+        }
+        Ok(balance)
     }
 
     fn movement(&self, changes: std::ops::Range<usize>, refusal: &Option<String>) -> Movement {
@@ -225,19 +309,32 @@ impl Check {
         movement
     }
 
-    fn nodes(&self, rows: &Rows) -> Vec<Load> {
-        let shares = rows.shares(&Side::by_number(&self.placer.router));
-        let empty = |(row, share): (usize, f64)| Load {
-            node: rows.place(row),
-            keys: 0,
-            expected: share * self.seen.len() as f64,
+    fn nodes(&self, rows: &Rows, held: &[(u32, Held)]) -> Vec<Load> {
+        let mut sums = vec![Held::default(); rows.len()];
+        held.iter()
+            .for_each(|&(shard, held)| sums[rows.row(shard)].add(held));
+        let (shares, total) = (
+            rows.shares(&Side::by_number(&self.placer.router)),
+            total(held),
+        );
+        let load = |row| {
+            Load::new(
+                rows.place(row),
+                sums[row],
+                shares[row],
+                total,
+                self.traffic.is_weighted,
+            )
         };
-        let mut nodes: Vec<_> = shares.into_iter().enumerate().map(empty).collect();
-        for (&shard, keys) in &self.loads {
-            nodes[rows.row(shard as u32)].keys += keys;
-        }
-        nodes
+        (0..rows.len()).map(load).collect()
     }
+}
+
+#[inline]
+fn hold(counter: &mut Counter<Held>, shard: u32, added: Held) -> Result<()> {
+    counter.try_reserve(1)?;
+    counter.entry(shard.into()).or_default().add(added);
+    Ok(())
 }
 
 /// Keeps a change that the topology allows, or returns its reason for refusing.

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
 
-pub(super) type Counter = HashMap<u64, u64, BuildHasherDefault<Mixer>>;
+pub(super) type Counter<T = u64> = HashMap<u64, T, BuildHasherDefault<Mixer>>;
 pub(super) type Seen = HashSet<u64, BuildHasherDefault<Mixer>>;
 
 #[derive(Default)]

@@ -1,4 +1,8 @@
-//! Numbers and names as reports show them. Shared with the command; not a stable interface.
+//! Numbers, names and lists as reports show them. Shared with the command; not a stable interface.
+
+use std::cmp::Reverse;
+
+use super::NodeChange;
 
 /// `1234567` as `1,234,567`.
 pub fn count(number: impl Into<u64>) -> String {
@@ -25,8 +29,17 @@ pub fn counted(number: impl Into<u64>, noun: &str) -> String {
 /// A mean or a deviation, with decimals only where they matter.
 pub fn amount(value: f64) -> String {
     match value {
+        1e19.. => format!("{value:.3e}"),
         100.0.. => count(value.round() as u64),
         _ => two_digits(value, 1),
+    }
+}
+
+/// A sum of weights or requests, which is most often whole.
+pub fn quantity(value: f64) -> String {
+    match value {
+        ..1e19 if value.fract() == 0.0 => count(value as u64),
+        _ => amount(value),
     }
 }
 
@@ -35,8 +48,11 @@ pub fn percent(fraction: f64) -> String {
     two_digits(fraction * 100.0, 2) + "%"
 }
 
-/// How far `actual` is from `expected`, as a signed percentage.
+/// How far `actual` is from `expected`, as a signed percentage; `idle` if nothing is expected.
 pub fn excess(actual: f64, expected: f64) -> String {
+    if expected <= 0.0 {
+        return "idle".into();
+    }
     format!("{:+.1}%", (actual / expected - 1.0) * 100.0)
 }
 
@@ -61,4 +77,24 @@ pub fn shortened(name: &str, most: usize) -> String {
         .chain(['…'])
         .chain(tail)
         .collect()
+}
+
+/// Up to `most` each of the fullest and the emptiest live nodes, fullest first. `pair` gives a
+/// node's actual load and its expected one.
+pub fn extremes<T>(nodes: &[T], pair: fn(&T) -> [f64; 2], most: usize) -> Vec<&T> {
+    let fill = |node: &T| pair(node)[0] / pair(node)[1];
+    let mut live: Vec<_> = nodes.iter().filter(|node| pair(node)[1] > 0.0).collect();
+    live.sort_by(|a, b| fill(b).total_cmp(&fill(a)));
+    if live.len() > 2 * most {
+        live.drain(most..live.len() - most);
+    }
+    live
+}
+
+/// The `most` nodes through which the most keys move.
+pub fn most_affected(nodes: &[NodeChange], most: usize) -> Vec<&NodeChange> {
+    let mut nodes: Vec<_> = nodes.iter().collect();
+    nodes.sort_by_key(|node| Reverse(node.lost + node.gained));
+    nodes.truncate(most);
+    nodes
 }

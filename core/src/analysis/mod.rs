@@ -20,16 +20,21 @@
 mod advice;
 mod balance;
 mod check;
+mod copies;
 mod counter;
 #[doc(hidden)]
 pub mod format;
 mod generated;
-mod layout;
+mod hottest;
+mod lookup;
+mod moved_copies;
 mod movement;
 mod places;
 mod plan;
 mod ranges;
 mod text;
+mod traffic;
+mod unchanged;
 
 use serde::Serialize;
 
@@ -37,13 +42,19 @@ use crate::{Keys, Result, Router};
 
 pub use balance::{Balance, Load};
 pub use check::{Check, CheckBatch, CheckPlacer, CheckReport, Verdict};
+pub use copies::{Copies, ZoneLoad};
 pub use generated::GeneratedKeys;
+#[doc(hidden)]
+pub use lookup::{key_weight, parse_hash};
+pub use moved_copies::MovedCopies;
 pub use movement::{Movement, Trial};
 pub use places::Place;
-pub use plan::{Flow, NodeChange, Plan, PlanBatch, PlanPlacer, PlanReport};
+pub use plan::{Flow, MovedWeight, NodeChange, Plan, PlanBatch, PlanPlacer, PlanReport};
 pub use ranges::{MovedRange, MovedRanges};
 #[doc(hidden)]
 pub use ranges::{ring_arcs, ring_bits};
+pub use traffic::{Hot, Traffic, TrafficLoad};
+pub use unchanged::Renumbered;
 
 /// Tests balance, monotonicity and minimal disruption on `keys`.
 pub fn check(router: &Router, keys: &(impl Keys + ?Sized)) -> Result<CheckReport> {

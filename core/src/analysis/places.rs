@@ -31,6 +31,16 @@ impl Place {
         let name = router.nodes().get(shard as usize);
         name.map_or(Self::Shard(shard), |name| Self::Node(name.as_str().into()))
     }
+
+    /// A node's name, or a number with its noun, as in `shard 7`.
+    #[doc(hidden)]
+    pub fn title(&self) -> String {
+        match self {
+            Self::Node(_) => self.to_string(),
+            Self::Shard(_) => format!("shard {self}"),
+            Self::Shards(..) => format!("shards {self}"),
+        }
+    }
 }
 
 /// Control characters in a name are escaped.
@@ -218,6 +228,10 @@ impl Rows {
         !self.names.is_empty()
     }
 
+    pub fn has_ranges(&self) -> bool {
+        self.shift > 0
+    }
+
     #[inline]
     pub fn row(&self, id: u32) -> usize {
         (id >> self.shift) as usize
@@ -231,7 +245,7 @@ impl Rows {
     pub fn place(&self, row: usize) -> Place {
         let ids = self.ids(row);
         match self.names.get(row) {
-            _ if self.shift > 0 => Place::Shards(ids.start, ids.end - 1),
+            _ if self.has_ranges() => Place::Shards(ids.start, ids.end - 1),
             Some(name) => Place::Node(name.clone()),
             None => Place::Shard(ids.start),
         }
@@ -260,6 +274,7 @@ impl Rows {
 
     pub fn note(&self) -> Option<String> {
         let width = format::count(1u32 << self.shift);
-        (self.shift > 0).then(|| format!("Shards are listed in ranges of {width}."))
+        self.has_ranges()
+            .then(|| format!("Shards are listed in ranges of {width}."))
     }
 }

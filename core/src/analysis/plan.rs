@@ -4,10 +4,14 @@ use std::cmp::Reverse;
 
 use serde::Serialize;
 
+use super::balance::Held;
 use super::counter::Counter;
-use super::format::{count, counted};
+use super::format::{count, counted, percent};
+use super::lookup::{Lookup, checked_weights};
+use super::moved_copies::CopyTally;
 use super::places::{Rows, Side};
-use super::{MovedRanges, Place, Summary};
+use super::unchanged::Unchanged;
+use super::{MovedCopies, MovedRanges, Place, Renumbered, Summary};
 use crate::{Error, Keys, Result, Router};
 
 /// A change of algorithm can move keys between every pair of nodes.
@@ -31,6 +35,12 @@ pub struct NodeChange {
     pub share_before: f64,
     /// The share that it will call for.
     pub share_after: f64,
+    /// The weight of the keys that it holds now, if keys have weights.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight_before: Option<f64>,
+    /// The weight that it will hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight_after: Option<f64>,
 }
 
 /// The keys that move from one home to another.
@@ -43,6 +53,21 @@ pub struct Flow {
     pub to: Place,
     /// How many keys.
     pub keys: u64,
+    /// Their weight, if keys have weights.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f64>,
+}
+
+/// How much of the keys' weight moves.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MovedWeight {
+    /// The weight of all keys.
+    pub total: f64,
+    /// The weight of those that move.
+    pub moved: f64,
+    /// `moved` over `total`; 0 without any weight.
+    pub moved_share: f64,
 }
 
 /// What [`Plan`] found.
@@ -57,6 +82,14 @@ pub struct PlanReport {
     pub moved_share: f64,
     /// The least share that must move if loads follow weights both before and after.
     pub least_share: f64,
+    /// The keys that move between two nodes that did not change.
+    pub strays: u64,
+    /// The nodes that get another shard number.
+    pub renumbered: Vec<Renumbered>,
+    /// The weight that moves, if keys have weights.
+    pub weight: Option<MovedWeight>,
+    /// The copies to make, if [replicas](Plan::with_replicas) were asked for.
+    pub replicas: Option<MovedCopies>,
     /// For the caller to set when the keys were [`GeneratedKeys`](super::GeneratedKeys).
     pub generated: bool,
     /// The topology before.
@@ -80,20 +113,49 @@ pub struct PlanReport {
 pub struct PlanPlacer {
     old: Side,
     new: Side,
+    lookup: Lookup,
 }
 
 /// Routed keys, for [`Plan::record`].
 pub struct PlanBatch {
     old: Vec<u32>,
     new: Vec<u32>,
+    old_copies: Vec<u32>,
+    new_copies: Vec<u32>,
+    weights: Option<Vec<f64>>,
 }
 
 impl PlanPlacer {
     /// Does the costly part of [`Plan::add`].
     pub fn place(&self, keys: &(impl Keys + ?Sized)) -> Result<PlanBatch> {
+        let Self { old, new, lookup } = self;
+        let copies = |side: &Side| -> Result<_> {
+            let shards = lookup.copies(&side.router, keys)?;
+            Ok(CopyTally::sorted_ids(
+                side,
+                shards,
+                lookup.replicas.unwrap_or(1),
+            ))
+        };
         Ok(PlanBatch {
-            old: self.old.router.shard_many(keys)?,
-            new: self.new.router.shard_many(keys)?,
+            old: lookup.shards(&old.router, keys)?,
+            new: lookup.shards(&new.router, keys)?,
+            old_copies: copies(old)?,
+            new_copies: copies(new)?,
+            weights: None,
+        })
+    }
+
+    /// Does the costly part of [`Plan::add_weighted`].
+    pub fn place_weighted(
+        &self,
+        keys: &(impl Keys + ?Sized),
+        weights: &[f64],
+    ) -> Result<PlanBatch> {
+        let weights = Some(checked_weights(weights, keys.count())?);
+        Ok(PlanBatch {
+            weights,
+            ..self.place(keys)?
         })
     }
 
@@ -106,11 +168,30 @@ impl PlanPlacer {
     }
 }
 
+/// What one row holds, loses and gains.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+pub(super) struct Tally {
     before: u64,
     lost: u64,
     gained: u64,
+    weight_before: f64,
+    weight_after: f64,
+}
+
+impl Tally {
+    #[inline]
+    pub fn hold(&mut self, weight: f64, is_lost: bool) {
+        self.before += 1;
+        self.lost += u64::from(is_lost);
+        self.weight_before += weight;
+        self.weight_after += if is_lost { 0.0 } else { weight };
+    }
+
+    #[inline]
+    pub fn gain(&mut self, weight: f64) {
+        self.gained += 1;
+        self.weight_after += weight;
+    }
 }
 
 /// A plan in progress. Homes are matched by name, or by number if a topology has no names.
@@ -119,8 +200,15 @@ pub struct Plan {
     rows: Rows,
     tallies: Vec<Tally>,
     /// Keyed by the old row, then the new, 32 bits each.
-    flows: Counter,
+    flows: Counter<Held>,
     unlisted: u64,
+    unchanged: Unchanged,
+    strays: u64,
+    /// The keys whose shard number changes, whether or not their node does.
+    renumbered_keys: u64,
+    /// `None` until keys come with weights.
+    moved_weight: Option<f64>,
+    copies: Option<CopyTally>,
 }
 
 impl Plan {
@@ -128,17 +216,52 @@ impl Plan {
     pub fn new(old: &Router, new: &Router) -> Result<Self> {
         let (rows, old, new) = Rows::pair(old, new);
         Ok(Self {
-            placer: PlanPlacer { old, new },
+            unchanged: Unchanged::between(&old, &new),
+            placer: PlanPlacer {
+                old,
+                new,
+                lookup: Lookup::default(),
+            },
             tallies: crate::convert::zeroed(rows.len())?,
             rows,
             flows: Counter::default(),
             unlisted: 0,
+            strays: 0,
+            renumbered_keys: 0,
+            moved_weight: None,
+            copies: None,
         })
+    }
+
+    /// Also counts the copies to make when every key has `count` replicas. Call it before adding keys.
+    pub fn with_replicas(mut self, count: usize) -> Result<Self> {
+        let PlanPlacer { old, new, lookup } = &mut self.placer;
+        lookup.set_replicas(count, &[&old.router, &new.router])?;
+        self.copies = Some(CopyTally::new(count, &self.rows)?);
+        Ok(self)
+    }
+
+    /// Takes each key as the text of a raw hash. For the command; not a stable interface.
+    #[doc(hidden)]
+    pub fn with_hashes(mut self) -> Result<Self> {
+        if !self.placer.old.router.hashes_like(&self.placer.new.router) {
+            return Err(Error::unsupported(
+                "the two topologies hash keys differently, so one hash cannot stand for a key in \
+                 both; give the keys",
+            ));
+        }
+        self.placer.lookup.hashes = true;
+        Ok(self)
     }
 
     /// Routes and records a batch.
     pub fn add(&mut self, keys: &(impl Keys + ?Sized)) -> Result<()> {
         self.record(&self.placer.place(keys)?)
+    }
+
+    /// As [`add`](Self::add), with each key's bytes or requests, from 0 to 1e30.
+    pub fn add_weighted(&mut self, keys: &(impl Keys + ?Sized), weights: &[f64]) -> Result<()> {
+        self.record(&self.placer.place_weighted(keys, weights)?)
     }
 
     /// A handle that routes batches on other threads.
@@ -149,37 +272,76 @@ impl Plan {
     /// Counts a batch that this plan's placer routed.
     pub fn record(&mut self, batch: &PlanBatch) -> Result<()> {
         let room = batch.old.len().min(MAX_FLOWS - self.flows.len());
-        self.flows
-            .try_reserve(room)
-            .map_err(|_| Error::out_of_memory())?;
-        for (&old, &new) in batch.old.iter().zip(&batch.new) {
+        self.flows.try_reserve(room)?;
+        let weights = batch.weights.as_deref();
+        let mut moved_weight = 0.0;
+        for (index, (&old, &new)) in batch.old.iter().zip(&batch.new).enumerate() {
+            self.renumbered_keys += u64::from(old != new);
             let (old, new) = (self.placer.old.id(old), self.placer.new.id(new));
-            let (from, to) = (self.rows.row(old), self.rows.row(new));
-            self.tallies[from].before += 1;
-            if old == new {
-                continue;
+            let weight = weights.map_or(0.0, |weights| weights[index]);
+            self.tallies[self.rows.row(old)].hold(weight, old != new);
+            if old != new {
+                self.record_move(old, new, weight);
+                moved_weight += weight;
             }
-            self.tallies[from].lost += 1;
-            self.tallies[to].gained += 1;
-            let pair = (from as u64) << 32 | to as u64;
-            if let Some(keys) = self.flows.get_mut(&pair) {
-                *keys += 1;
-            } else if self.flows.len() < MAX_FLOWS {
-                self.flows.insert(pair, 1);
-            } else {
-                self.unlisted += 1;
-            }
+        }
+        if weights.is_some() {
+            *self.moved_weight.get_or_insert(0.0) += moved_weight;
+        }
+        if let Some(copies) = &mut self.copies {
+            copies.record(&self.rows, &batch.old_copies, &batch.new_copies, weights);
         }
         Ok(())
     }
 
+    fn record_move(&mut self, old: u32, new: u32, weight: f64) {
+        let (from, to) = (self.rows.row(old), self.rows.row(new));
+        self.tallies[to].gain(weight);
+        self.strays += u64::from(self.unchanged.contains(new) && self.unchanged.contains(old));
+        let (pair, moved) = (
+            (from as u64) << 32 | to as u64,
+            Held {
+                keys: 1,
+                load: weight,
+            },
+        );
+        if let Some(flow) = self.flows.get_mut(&pair) {
+            flow.add(moved);
+        } else if self.flows.len() < MAX_FLOWS {
+            self.flows.insert(pair, moved);
+        } else {
+            self.unlisted += 1;
+        }
+    }
+
     /// Sums up the keys recorded so far.
     pub fn report(&self) -> PlanReport {
-        let PlanPlacer { old, new } = &self.placer;
+        let PlanPlacer { old, new, .. } = &self.placer;
         let keys = self.tallies.iter().map(|tally| tally.before).sum::<u64>();
         let moved = self.tallies.iter().map(|tally| tally.lost).sum::<u64>();
         let least_share = 1.0 - old.overlap(new);
         let ranges = MovedRanges::between(old, new);
+        let renumbered = Renumbered::between(old, new);
+        let weight = self.moved_weight.map(|moved| {
+            let total = self.tallies.iter().map(|tally| tally.weight_before).sum();
+            let moved_share = if total > 0.0 { moved / total } else { 0.0 };
+            MovedWeight {
+                total,
+                moved,
+                moved_share,
+            }
+        });
+        let replicas = self.copies.as_ref().map(|copies| {
+            copies.report(
+                self.nodes(&copies.tallies),
+                &self.rows,
+                least_share,
+                weight.is_some(),
+            )
+        });
+        let mut notes = self.notes(ranges.is_some());
+        notes.extend(self.note_on_strays(keys));
+        notes.extend(self.note_on_numbers(&renumbered, keys));
         PlanReport {
             keys,
             moved,
@@ -190,18 +352,22 @@ impl Plan {
             } else {
                 least_share
             },
+            strays: self.strays,
+            renumbered,
+            weight,
+            replicas,
             generated: false,
             old: Summary::of(&old.router),
             new: Summary::of(&new.router),
-            nodes: self.nodes(),
+            nodes: self.nodes(&self.tallies),
             flows: self.flows(),
             unlisted: self.unlisted,
-            notes: self.notes(ranges.is_some()),
+            notes,
             ranges,
         }
     }
 
-    fn nodes(&self) -> Vec<NodeChange> {
+    fn nodes(&self, tallies: &[Tally]) -> Vec<NodeChange> {
         let [before, after] =
             [&self.placer.old, &self.placer.new].map(|side| self.rows.shares(side));
         let change = |(row, tally): (usize, &Tally)| NodeChange {
@@ -212,15 +378,17 @@ impl Plan {
             gained: tally.gained,
             share_before: before[row],
             share_after: after[row],
+            weight_before: self.moved_weight.and(Some(tally.weight_before)),
+            weight_after: self.moved_weight.and(Some(tally.weight_after)),
         };
-        self.tallies.iter().enumerate().map(change).collect()
+        tallies.iter().enumerate().map(change).collect()
     }
 
     fn flows(&self) -> Vec<Flow> {
         let mut flows: Vec<_> = self
             .flows
             .iter()
-            .map(|(&pair, &keys)| (Reverse(keys), pair))
+            .map(|(&pair, flow)| (Reverse(flow.keys), pair))
             .collect();
         flows.sort_unstable();
         let place = |row: u64| self.rows.place(row as u32 as usize);
@@ -228,8 +396,29 @@ impl Plan {
             from: place(pair >> 32),
             to: place(pair),
             keys,
+            weight: self.moved_weight.map(|_| self.flows[&pair].load),
         };
         flows.into_iter().map(flow).collect()
+    }
+
+    fn note_on_strays(&self, keys: u64) -> Option<String> {
+        (self.strays > 0).then(|| {
+            format!(
+                "Keys move between nodes that did not change: {} ({} of all keys).",
+                count(self.strays),
+                percent(self.strays as f64 / keys as f64)
+            )
+        })
+    }
+
+    fn note_on_numbers(&self, renumbered: &[Renumbered], keys: u64) -> Option<String> {
+        let Renumbered { node, from, to } = renumbered.first()?;
+        Some(format!(
+            "New shard numbers go to {}: {node} was {from} and will be {to}. So {} of keys change \
+             their shard number, which matters wherever numbers are stored and not names.",
+            counted(renumbered.len() as u64, "node"),
+            percent(self.renumbered_keys as f64 / keys.max(1) as f64)
+        ))
     }
 
     fn notes(&self, has_ranges: bool) -> Vec<String> {

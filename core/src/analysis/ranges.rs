@@ -73,13 +73,8 @@ struct Stretch {
 
 impl MovedRanges {
     pub(super) fn between(old: &Side, new: &Side) -> Option<Self> {
-        // This key tells apart both the hash functions and the use of hash tags.
-        let ring_hash = |side: &Side| {
-            side.router
-                .ring_points()
-                .and(side.router.explain("a{b}").hash)
-        };
-        if ring_hash(old)? != ring_hash(new)? {
+        let are_rings = old.router.ring_points().is_some() && new.router.ring_points().is_some();
+        if !are_rings || !old.router.hashes_like(&new.router) {
             return None;
         }
         let bits = ring_bits(&old.router);
@@ -107,18 +102,18 @@ impl MovedRanges {
 
     /// The ranges, in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = MovedRange> {
-        self.moving().map(
-            |Stretch {
-                 first,
-                 last,
-                 shards: (from, to),
-             }| MovedRange {
-                first,
-                last,
-                from: Place::of(&self.old.router, from),
-                to: Place::of(&self.new.router, to),
-            },
-        )
+        let places = |side: &Side| -> Vec<_> {
+            (0..side.router.shard_count())
+                .map(|shard| Place::of(&side.router, shard))
+                .collect()
+        };
+        let (old, new) = (places(&self.old), places(&self.new));
+        self.moving().map(move |stretch| MovedRange {
+            first: stretch.first,
+            last: stretch.last,
+            from: old[stretch.shards.0 as usize].clone(),
+            to: new[stretch.shards.1 as usize].clone(),
+        })
     }
 
     fn moving(&self) -> impl Iterator<Item = Stretch> {

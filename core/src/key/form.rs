@@ -29,6 +29,25 @@ impl KeyForm {
     /// Calls `read` with the bytes that are hashed for `key`.
     #[inline]
     pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
+        self.with_prefixed(key, |key| {
+            let key = self.tag_marks.map_or(key, |marks| hash_tag(key, marks));
+            let typed = self.encoder.and_then(|encode| encode(key));
+            read(typed.as_ref().map_or(key, TypedBytes::as_slice))
+        })
+    }
+
+    /// Calls `read` with the key's hash tag, if it has one.
+    pub(crate) fn with_tag<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        let marks = self.tag_marks?;
+        self.with_prefixed(key, |key| {
+            Some(hash_tag(key, marks))
+                .filter(|tag| tag.len() < key.len())
+                .map(read)
+        })
+    }
+
+    #[inline(always)]
+    fn with_prefixed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
         let (mut short, long);
         let mut key = match self.strip_prefix.as_bytes() {
             [] => key,
@@ -48,9 +67,7 @@ impl KeyForm {
                 }
             };
         }
-        let key = self.tag_marks.map_or(key, |marks| hash_tag(key, marks));
-        let typed = self.encoder.and_then(|encode| encode(key));
-        read(typed.as_ref().map_or(key, TypedBytes::as_slice))
+        read(key)
     }
 }
 

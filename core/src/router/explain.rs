@@ -7,7 +7,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 use super::Router;
 use super::zones::Zones;
 use crate::error::quoting::quoted_whole;
-use crate::placement::KeyHash;
+use crate::placement::{KeyHash, Probe};
 use crate::{Algorithm, Key};
 
 const SHOWN_PREFERENCES: u32 = 5;
@@ -55,7 +55,10 @@ impl Router {
     pub fn explain(&self, key: impl Key) -> Explanation {
         let key = key.with_bytes(<[u8]>::to_vec);
         let hashed = self.with_hashed(&key, <[u8]>::to_vec);
-        let probe = self.probe(&hashed);
+        self.explain_probe(key, &hashed, self.probe(&hashed))
+    }
+
+    pub(super) fn explain_probe(&self, key: Vec<u8>, hashed: &[u8], probe: Probe) -> Explanation {
         let node = |shard: u32| self.nodes().get(shard as usize).cloned();
         let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
         let order = self.spread(probe, count, &Zones::none(&self.0.live));
@@ -74,7 +77,7 @@ impl Router {
                 })
                 .collect(),
             key,
-            hashed,
+            hashed: hashed.to_vec(),
         }
     }
 }

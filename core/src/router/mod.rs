@@ -3,6 +3,7 @@
 mod assign;
 mod changes;
 mod explain;
+mod for_reports;
 mod functions;
 #[cfg(test)]
 mod growth_tests;

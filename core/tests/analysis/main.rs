@@ -1,9 +1,14 @@
 //! `check` and `plan`, against counts made a key at a time.
 
 mod checks;
+mod copies;
 #[cfg(feature = "drop-in")]
 mod drop_in;
+#[path = "../suite/support/heap.rs"]
+mod heap;
+mod memory;
 mod plans;
+mod traffic;
 
 use serde_json::Value;
 use shardwise::Router;

@@ -3,16 +3,16 @@
 use std::fmt::{self, Formatter};
 
 const PAGE_WIDTH: usize = 80;
-const BAR_WIDTH: u64 = 24;
+const BAR_WIDTH: f64 = 24.0;
 
 /// The characters that `value` fills in a bar whose full width stands for `most`.
-pub(super) fn cells(value: u64, most: u64) -> usize {
-    (value as f64 / most.max(1) as f64 * BAR_WIDTH as f64).round() as usize
+pub(super) fn cells(value: f64, most: f64) -> usize {
+    (value / most.max(f64::MIN_POSITIVE) * BAR_WIDTH).round() as usize
 }
 
 /// A bar drawn to an eighth of a character.
-pub(super) fn bar(value: u64, most: u64) -> String {
-    let eighths = cells(value * 8, most);
+pub(super) fn bar(value: f64, most: f64) -> String {
+    let eighths = cells(value * 8.0, most);
     "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
 }
 
