@@ -12,7 +12,11 @@ KEY_FILES = [
     b"id\tkey\n1\t0x00ff\n",
     b'{"key":"\\u00e9"}\n{"id":[{}],"KEY":18446744073709551615}\n',
     "key\n\U0001f602\n".encode("utf-16"),
+    b'[{"id":{"key":"a"},"key":1},\nnull]',
+    b"key|id\na|1\n(1 row)\n",
+    b"a\t{}\nnull\t1\n",
 ]
+PRINTED = HERE.parent / "cli/tests/keyfile/printed"
 
 
 def save(target: str, data: bytes) -> None:
@@ -29,10 +33,13 @@ def main() -> None:
         for change in case.get("checks", [case]):
             if "argument" in change:
                 save("topology", f"{case['topology']}\0{json.dumps(change['argument'])}".encode())
-    for file in KEY_FILES:
+    printed = [path.read_bytes() for path in sorted(PRINTED.glob("*-*"))]
+    for file in KEY_FILES + [file for file in printed if len(file) < 1000]:
         for encoding in range(8):
-            # The target takes its first seven bytes as options.
-            save("key_file", bytes([encoding, 1, 2, encoding, 0, 0, 0]) + file)
+            for columns in range(7):
+                # The target takes its first nine bytes as options; format 9 is none.
+                options = [encoding, 9, columns, 2, encoding + columns, 0, 0, 0, encoding]
+                save("key_file", bytes(options) + file)
 
 
 if __name__ == "__main__":

@@ -2,15 +2,18 @@
 
 #![no_main]
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
 use arbitrary::Arbitrary;
-use shardwise_cli::keyfile::{Encoding, Note, Options, read_all};
+use flate2::write::GzEncoder;
+use ruzstd::encoding::{CompressionLevel, compress_to_vec};
+use shardwise_cli::keyfile::{Beside, Encoding, Format, Note, Options, read_all};
 
 #[derive(Arbitrary, Debug)]
 struct Input<'a> {
     encoding: u8,
-    has_column: bool,
+    format: u8,
+    columns: u8,
     read_size: u8,
     style: Style,
     file: &'a [u8],
@@ -22,6 +25,7 @@ struct Style {
     newline: u8,
     final_newline: bool,
     byte_order_mark: u8,
+    compression: u8,
 }
 
 /// Gives at most `size` bytes a read, as a pipe may.
@@ -39,6 +43,8 @@ impl Read for Trickle<'_> {
 
 fn read(file: &[u8], size: usize, options: &Options) -> (Vec<Vec<u8>>, Option<String>) {
     let batch = read_all(Trickle { rest: file, size }, options.clone());
+    let beside = batch.read_beside(|_| Ok(())).unwrap();
+    assert!(beside.is_empty() || beside.len() == batch.keys.len());
     let keys = (0..)
         .map_while(|index| batch.keys.get(index))
         .map(Vec::from)
@@ -67,62 +73,115 @@ fn read_any_bytes(input: &Input) {
     } else {
         name.parse().unwrap()
     };
+    let formats = [
+        Format::Lines, Format::Csv, Format::Json, Format::Redis, Format::Memcached, Format::Psql,
+        Format::Copy, Format::Mysql, Format::Kafka,
+    ];
+    let (column, beside, no_header) = pick(&[
+        (None, None, false),
+        (Some("key"), None, false),
+        (Some("id.key"), None, false),
+        (Some("key"), Some("id"), false),
+        (None, None, true),
+        (Some("2"), Some("1"), true),
+        (None, Some("\t"), false),
+    ], input.columns);
     let options = Options {
-        column: input.has_column.then(|| "key".into()),
+        // Half the inputs are left to tell their own form.
+        format: formats.get(usize::from(input.format) % (2 * formats.len())).copied(),
+        column: column.map(String::from),
+        beside: beside.map(|name| match name {
+            "\t" => Beside::AfterTab,
+            _ => Beside::Column(name.into()),
+        }),
+        no_header,
         encoding,
         ..Options::default()
     };
+    let size = 1 + usize::from(input.read_size);
     let whole = read(input.file, usize::MAX, &options);
-    let trickled = read(input.file, 1 + usize::from(input.read_size), &options);
-    for (keys, error) in [&whole, &trickled] {
-        assert!(
-            matches!(name, "hex" | "raw") || keys.iter().all(|key| str::from_utf8(key).is_ok())
-        );
-        assert!(
-            !error.iter().any(|error| error.contains(char::is_control)),
-            "{error:?}"
-        );
+    let trickled = read(input.file, size, &options);
+    let live = read(input.file, size, &Options { is_live: true, ..options.clone() });
+    // Only escapes and hexadecimal can spell bytes that are not text.
+    let is_text = !matches!(name, "hex" | "raw")
+        && !input.file.iter().any(|byte| b"\\%\x1f\xb5".contains(byte));
+    for (keys, error) in [&whole, &trickled, &live] {
+        assert!(!is_text || keys.iter().all(|key| str::from_utf8(key).is_ok()));
+        assert!(!error.iter().any(|error| error.contains(char::is_control)), "{error:?}");
     }
-    // These two guess unmarked UTF-16 from the first read.
-    if !matches!(name, "" | "hex") {
+    // These two guess unmarked UTF-16 from the first read, and damaged gzip gives up what it has.
+    if !matches!(name, "" | "hex") && !input.file.starts_with(b"\x1f\x8b") {
         assert_eq!(whole, trickled);
     }
 }
 
-/// Saves `keys` in a format that can hold any text, under the name `key`.
-fn save(keys: &[&str], style: &Style) -> Vec<u8> {
-    let lines: Vec<String> = match pick(&[Some(','), Some(';'), Some('\t'), None], style.format) {
-        None => keys
-            .iter()
-            .map(|key| serde_json::json!({"id": 1, "key": key}).to_string())
-            .collect(),
-        Some(delimiter) => {
-            let row = |key: &&str| format!("1{delimiter}\"{}\"", key.replace('"', "\"\""));
-            [format!("id{delimiter}key")]
-                .into_iter()
-                .chain(keys.iter().map(row))
-                .collect()
+/// Each byte as `spell` writes it, but for letters and digits.
+fn spelt(key: &str, spell: fn(u8) -> String) -> String {
+    let spell = |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).into() } else { spell(byte) };
+    key.bytes().map(spell).collect()
+}
+
+/// The lines of `keys` in a form that can hold any text, and how to read them.
+fn print(keys: &[&str], form: u8) -> (Vec<String>, Options) {
+    let rows = |row: &dyn Fn(&str) -> String| Vec::from_iter(keys.iter().map(|key| row(key)));
+    let under = |header: String, rows: Vec<String>| [vec![header], rows].concat();
+    let object = |key: &str| serde_json::json!({"id": 1, "key": key}).to_string();
+    let (lines, format, column) = match form % 9 {
+        0 => (rows(&object), None, Some("key")),
+        1 => (vec!["[".into(), rows(&object).join(","), "]".into()], None, Some("key")),
+        2 => {
+            let quoted = rows(&|key| spelt(key, |byte| format!("\\x{byte:02x}")));
+            let numbered = quoted.iter().zip(1..).map(|(key, n)| format!("{n:2}) \"{key}\""));
+            (numbered.collect(), None, None)
+        }
+        3 => (rows(&|key| format!("key={} exp=-1", spelt(key, |byte| format!("%{byte:02X}")))), None, None),
+        4 => {
+            let rows = rows(&|key| format!("1\t{}", spelt(key, |byte| format!("\\{byte:03o}"))));
+            (under("id\tkey".into(), rows), Some(Format::Copy), Some("key"))
+        }
+        5 => {
+            let escaped = |key: &str| {
+                let escapes = [("\\", "\\\\"), ("\t", "\\t"), ("\n", "\\n"), ("\r", "\\r"), ("\0", "\\0"), ("L", "\\L")];
+                escapes.iter().fold(key.to_owned(), |key, (from, to)| key.replace(from, to)) + "\t1"
+            };
+            (under("key\tid".into(), rows(&escaped)), Some(Format::Mysql), Some("key"))
+        }
+        _ => {
+            let delimiter = pick(&[',', ';', '\t'], form);
+            let rows = rows(&|key| format!("1{delimiter}\"{}\"", key.replace('"', "\"\"")));
+            // A quoted cell can hold what looks like another tool's table.
+            (under(format!("id{delimiter}key"), rows), Some(Format::Csv), Some("key"))
         }
     };
+    (lines, Options { format, column: column.map(String::from), ..Options::default() })
+}
+
+fn save(lines: &[String], style: &Style) -> Vec<u8> {
     let newline = pick(&["\n", "\r\n", "\r"], style.newline);
     let text = lines.join(newline) + if style.final_newline { newline } else { "" };
     let marked = format!("\u{feff}{text}");
-    match style.byte_order_mark % 4 {
+    let bytes: Vec<u8> = match style.byte_order_mark % 4 {
         0 => text.into(),
         1 => marked.into(),
         2 => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         _ => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    };
+    match style.compression % 8 {
+        0 => compress_to_vec(&bytes[..], CompressionLevel::Fastest),
+        1 => {
+            let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
+            encoder.write_all(&bytes).unwrap();
+            encoder.finish().unwrap()
+        }
+        _ => bytes,
     }
 }
 
 fn read_saved_keys(input: &Input) {
     let texts = input.file.utf8_chunks().map(|chunk| chunk.valid());
     let keys: Vec<&str> = texts.filter(|key| !key.is_empty()).collect();
-    let file = save(&keys, &input.style);
-    let mut options = Options {
-        column: Some("key".into()),
-        ..Options::default()
-    };
+    let (lines, mut options) = print(&keys, input.style.format);
+    let file = save(&lines, &input.style);
     // NULs can make UTF-8 pass for UTF-16. The reader must then say so, and its advice must work.
     let notes = read_all(&file[..], options.clone()).notes;
     if notes.iter().any(|(note, _)| note == Note::GuessedUtf16) {

@@ -4,10 +4,10 @@ use anyhow::Result;
 use clap::Args;
 use shardwise::analysis::{Check, Verdict};
 
-use super::{ReportArguments, print_verdict};
+use super::{ReportArguments, print_verdict, weights};
 use crate::html;
 use crate::output::Files;
-use crate::source::{KeyArguments, Source};
+use crate::source::KeyArguments;
 use crate::topology::TopologyArguments;
 
 /// Test balance, monotonicity and minimal disruption
@@ -17,7 +17,8 @@ Without keys, 100,000 are generated. The exit status is 1 if a property fails.
 
 Examples:
   shardwise check --shards 50
-  shardwise check --topology cluster.json --keys keys.txt --html check.html")]
+  shardwise check --topology cluster.json --keys keys.txt --html check.html
+  shardwise check --topology cluster.json --keys sizes.csv --column id --weight bytes --replicas 3")]
 pub struct Arguments {
     #[command(flatten)]
     report: ReportArguments,
@@ -34,14 +35,24 @@ pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
         arguments.keys.keys.as_deref(),
     ];
     let page = Files::reading(inputs).create(arguments.report.html.as_deref())?;
-    let source = Source::open_or_generate(&arguments.keys, arguments.report.generate)?;
+    let mut source = arguments.report.source(&arguments.keys)?;
     let generated = source.is_generated;
 
-    let check = Check::new(&router)?;
-    let placer = check.placer();
-    let check = source.fold(
+    let mut check = Check::new(&router)?;
+    if arguments.keys.hashes {
+        source.expect_hashes(&router)?;
+        check = check.with_hashes();
+    }
+    if let Some(count) = arguments.report.replicas {
+        check = check.with_replicas(count)?;
+    }
+    let (placer, is_weighted) = (check.placer(), arguments.report.weight.is_some());
+    let check = source.fold_batches(
         check,
-        move |keys| Ok(placer.place(keys)?),
+        move |batch| match is_weighted {
+            true => Ok(placer.place_weighted(&batch.keys, &weights(batch)?)?),
+            false => Ok(placer.place(&batch.keys)?),
+        },
         |check, batch| Ok(check.record(&batch)?),
     )?;
     let mut report = check.report()?;

@@ -1,5 +1,8 @@
 use anyhow::Result;
 use clap::Args;
+use serde_json::Value;
+use shardwise::Explanation;
+use shardwise::analysis::parse_hash;
 
 use super::print_each;
 use crate::source::{KeyArguments, Source};
@@ -20,20 +23,40 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let router = arguments.topology.router()?;
-    let ending = if arguments.keys.listed.len() == 1 {
+    let ending = if json || arguments.keys.listed.len() == 1 {
         "\n"
     } else {
         "\n\n"
     };
-    print_each(Source::open(&arguments.keys)?, None, move |keys| {
-        let explanations = keys.iter().map(|key| router.explain(key));
-        let texts = explanations.map(|it| {
-            if json {
-                it.to_json() + "\n"
-            } else {
-                format!("{it}{ending}")
-            }
-        });
-        Ok(texts.collect::<String>().into())
+    let mut source = Source::open(&arguments.keys)?;
+    let are_hashes = arguments.keys.hashes;
+    if are_hashes {
+        source.expect_hashes(&router)?;
+    }
+    print_each(source, None, move |keys| {
+        let mut text = String::new();
+        for key in keys.iter() {
+            text += &match (are_hashes, json) {
+                (true, _) => without_key(&router.explain_hash(parse_hash(key)?)?, json)?,
+                (false, true) => router.explain(key).to_json(),
+                (false, false) => router.explain(key).to_string(),
+            };
+            text += ending;
+        }
+        Ok(text.into())
     })
+}
+
+/// The steps from a raw hash on.
+fn without_key(explanation: &Explanation, json: bool) -> Result<String> {
+    if json {
+        let mut fields = serde_json::to_value(explanation)?;
+        for name in ["key", "key_hex", "hashed_hex"] {
+            fields[name] = Value::Null;
+        }
+        return Ok(fields.to_string());
+    }
+    let text = explanation.to_string();
+    let steps = text.lines().skip_while(|line| !line.starts_with("hash "));
+    Ok(Vec::from_iter(steps).join("\n"))
 }

@@ -11,13 +11,16 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{Args, Subcommand, value_parser};
 use serde::Serialize;
-use shardwise_cli::keyfile::KeyList;
+use shardwise::analysis::key_weight;
+use shardwise::internal::{excerpt, quoted};
+use shardwise::{Error, convert};
+use shardwise_cli::keyfile::{Batch, KeyList};
 
 use crate::output::{Output, is_closed_pipe};
-use crate::source::Source;
+use crate::source::{KeyArguments, Source};
 
 const FAILED_CHECK: u8 = 1;
 
@@ -50,8 +53,40 @@ struct ReportArguments {
     html: Option<PathBuf>,
     /// Use this many generated keys, and leave standard input alone
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
-    #[arg(conflicts_with_all = ["listed", "keys", "column", "encoding"], help_heading = "Keys")]
+    #[arg(conflicts_with_all = ["listed", "keys", "column", "encoding", "format", "no_header", "hashes"], help_heading = "Keys")]
     generate: Option<u64>,
+    /// The column or field with each key's bytes or requests
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["listed", "generate"], help_heading = "Keys")]
+    weight: Option<String>,
+    /// Also count copies, with this many of each key
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = replica_count)]
+    replicas: Option<usize>,
+}
+
+impl ReportArguments {
+    fn source(&self, keys: &KeyArguments) -> Result<Source> {
+        Source::open_or_generate(keys, self.generate, self.weight.clone())
+    }
+}
+
+fn replica_count(text: &str) -> Result<usize, Error> {
+    convert::replica_count(
+        text.parse()
+            .map_err(|_| Error::replica_count(excerpt(text)))?,
+    )
+}
+
+fn weights(batch: &Batch) -> Result<Vec<f64>> {
+    batch.read_beside(|cell| {
+        let text = String::from_utf8_lossy(cell);
+        let Ok(weight) = text.trim().parse() else {
+            bail!(
+                "the weight {} is not a plain number, such as 1024 or 0.5",
+                quoted(&text)
+            );
+        };
+        Ok(key_weight(weight)?)
+    })
 }
 
 /// Writes each batch's text as soon as it is ready, to `file` or else to standard output.

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use shardwise::analysis::Plan;
-use shardwise_cli::keyfile::KeyList;
+use shardwise_cli::keyfile::Batch;
 
-use super::{ReportArguments, print_report};
+use super::{ReportArguments, print_report, weights};
 use crate::key_lines::{self, Homes};
 use crate::output::{Files, Output};
-use crate::source::{KeyArguments, Source};
+use crate::source::KeyArguments;
 use crate::{html, topology};
 
 /// Show what moves from one topology to another
@@ -47,18 +47,30 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let mut files = Files::reading(inputs);
     let moves = files.create(arguments.moves.as_deref())?;
     let page = files.create(arguments.report.html.as_deref())?;
-    let source = Source::open_or_generate(&arguments.keys, arguments.report.generate)?;
+    let mut source = arguments.report.source(&arguments.keys)?;
     let generated = source.is_generated;
 
-    let plan = Plan::new(&old, &new)?;
+    let mut plan = Plan::new(&old, &new)?;
+    if arguments.keys.hashes {
+        source.expect_hashes(&old)?;
+        plan = plan.with_hashes()?;
+    }
+    if let Some(count) = arguments.report.replicas {
+        plan = plan.with_replicas(count)?;
+    }
+    let is_weighted = arguments.report.weight.is_some();
     let (placer, encoding) = (plan.placer(), arguments.keys.reading.encoding);
     let homes = if moves.is_some() {
         Some((Homes::of(&old)?, Homes::of(&new)?))
     } else {
         None
     };
-    let place = move |keys: &KeyList| {
-        let batch = placer.place(keys)?;
+    let place = move |read: &Batch| {
+        let keys = &read.keys;
+        let batch = match is_weighted {
+            true => placer.place_weighted(keys, &weights(read)?)?,
+            false => placer.place(keys)?,
+        };
         let Some((old_homes, new_homes)) = &homes else {
             return Ok((batch, Vec::new()));
         };
@@ -68,12 +80,13 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
         let lines = key_lines::tab_separated(keys, encoding, [old_homes, new_homes], rows)?;
         Ok((batch, lines))
     };
-    let (plan, moves) = source.fold((plan, moves), place, |(plan, moves), (batch, lines)| {
-        moves
-            .iter_mut()
-            .try_for_each(|file| file.write_all(&lines))?;
-        Ok(plan.record(&batch)?)
-    })?;
+    let (plan, moves) =
+        source.fold_batches((plan, moves), place, |(plan, moves), (batch, lines)| {
+            moves
+                .iter_mut()
+                .try_for_each(|file| file.write_all(&lines))?;
+            Ok(plan.record(&batch)?)
+        })?;
     let mut report = plan.report();
     report.generated = generated;
 

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use shardwise::analysis::parse_hash;
 
 use super::print_each;
 use crate::key_lines::{self, Homes};
@@ -28,7 +29,11 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let router = arguments.topology.router()?;
-    let source = Source::open(&arguments.keys)?;
+    let mut source = Source::open(&arguments.keys)?;
+    let are_hashes = arguments.keys.hashes;
+    if are_hashes {
+        source.expect_hashes(&router)?;
+    }
     let inputs = [
         arguments.topology.topology.as_deref(),
         arguments.keys.keys.as_deref(),
@@ -36,7 +41,13 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let file = Files::reading(inputs).create(arguments.output.as_deref())?;
     let (homes, encoding) = (Homes::of(&router)?, arguments.keys.reading.encoding);
     print_each(source, file, move |keys| {
-        let shards = router.shard_many(keys)?;
+        let shards = match are_hashes {
+            true => keys
+                .iter()
+                .map(|text| router.shard_of_hash(parse_hash(text)?))
+                .collect(),
+            false => router.shard_many(keys),
+        }?;
         if json {
             return key_lines::json(keys, encoding, &router, &shards);
         }

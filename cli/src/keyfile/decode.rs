@@ -6,9 +6,10 @@ use std::str::FromStr;
 use anyhow::{Result, bail};
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::compression::{Compression, Decompressor};
 use super::{Note, Notes};
 
-const READ_BYTES: usize = 128 << 10;
+pub const READ_BYTES: usize = 128 << 10;
 
 /// Stands in for bytes that do not decode. No UTF-8 holds it, so the line is refused later, by
 /// the code that knows its number.
@@ -53,7 +54,7 @@ impl FromStr for Encoding {
 }
 
 pub struct Decoder<R> {
-    input: R,
+    input: Decompressor<R>,
     encoding: Encoding,
     started: bool,
     pub notes: Notes,
@@ -65,13 +66,17 @@ pub struct Decoder<R> {
 impl<R: Read> Decoder<R> {
     pub fn new(input: R, encoding: Encoding) -> Self {
         Self {
-            input,
+            input: Decompressor::Unread(input),
             encoding,
             started: false,
             notes: Notes::default(),
             transcoder: None,
             buffer: vec![0; READ_BYTES],
         }
+    }
+
+    pub fn compression(&self) -> Option<Compression> {
+        self.input.compression()
     }
 
     /// The encoding in force, which the first read may have narrowed.
@@ -147,12 +152,17 @@ impl<R: Read> Decoder<R> {
     }
 }
 
-const NOT_READABLE: [(&[u8], &str); 6] = [
-    (b"\x1f\x8b", "gzip, not UTF-8 text; pipe it through zcat"),
+const NOT_READABLE: [(&[u8], &str); 8] = [
+    (
+        b"\x1f\x8b",
+        "gzip twice over, or damaged; pipe it through zcat",
+    ),
     (
         b"\x28\xb5\x2f\xfd",
-        "Zstandard, not UTF-8 text; pipe it through zstdcat",
+        "compressed twice over; pipe it through zstdcat",
     ),
+    (b"\xfd7zXZ\0", "xz; pipe it through xzcat"),
+    (b"BZh91AY&SY", "bzip2; pipe it through bzcat"),
     (
         b"PK\x03\x04",
         "a zip file or a spreadsheet; unpack it, or save it as CSV",

@@ -3,12 +3,12 @@
 use std::io::Read;
 use std::{fmt, mem};
 
-use anyhow::{Error, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use encoding_rs::UTF_8;
 use memchr::{memchr_iter, memchr2, memrchr2};
 
-use super::decode::Decoder;
-use super::{Batch, Encoding, Notes};
+use super::input::Input;
+use super::{Batch, Encoding};
 
 /// The longest line, or CSV row, that is read.
 pub const MAX_LINE_BYTES: usize = 16 << 20;
@@ -45,8 +45,6 @@ pub struct Block {
     pub first_line: u64,
     pub line_count: usize,
     pub encoding: Encoding,
-    /// Those about the whole file.
-    pub notes: Notes,
 }
 
 impl Block {
@@ -70,31 +68,38 @@ impl Block {
     /// Hands each line to `read`, up to the first that it refuses or that is not valid text.
     pub fn parse(&self, mut read: impl FnMut(Line, &mut Batch) -> Result<()>) -> Batch {
         let all_valid = self.is_text();
-        let mut batch = Batch {
-            notes: self.notes.clone(),
-            ..Batch::default()
-        };
+        let mut batch = Batch::new(self.encoding);
         let result = self.lines().try_for_each(|line| {
-            if !all_valid && let Err(error) = str::from_utf8(line.text) {
-                return Err(self.not_text(line, line.text[error.valid_up_to()]));
+            if !all_valid {
+                check_text(line.text, self.encoding).context(line.place())?;
             }
             read(line, &mut batch)
         });
         batch.error = result.err();
         batch
     }
+}
 
-    fn not_text(&self, line: Line, byte: u8) -> Error {
-        let fault = match self.encoding {
-            Encoding::Text(text) if text != UTF_8 => format!("this is not valid {}", text.name()),
-            _ => format!("byte 0x{byte:02x} is not UTF-8"),
-        };
-        anyhow!(
-            "{}: {fault}; name the file's encoding with --encoding NAME (such as windows-1252), \
-             or read binary keys with --encoding raw or --encoding hex",
-            line.place()
-        )
+/// Refuses decoded bytes that are not text, unless any are allowed.
+pub fn check_text(bytes: &[u8], encoding: Encoding) -> Result<()> {
+    let fault = match (str::from_utf8(bytes), encoding) {
+        (Ok(_), _) | (_, Encoding::Raw) => return Ok(()),
+        (_, Encoding::Text(text)) if text != UTF_8 => format!("this is not valid {}", text.name()),
+        (Err(error), _) => format!("byte 0x{:02x} is not UTF-8", bytes[error.valid_up_to()]),
+    };
+    bail!(
+        "{fault}; name the file's encoding with --encoding NAME (such as windows-1252), or read \
+         binary keys with --encoding raw or --encoding hex"
+    )
+}
+
+/// Adds to a row that started on `first_line` and takes several lines.
+pub fn extend_row(row: &mut Vec<u8>, text: &[u8], first_line: u64) -> Result<()> {
+    if row.len() + text.len() > MAX_LINE_BYTES {
+        bail!("line {first_line}: this row is longer than the limit of 16 MiB");
     }
+    row.extend_from_slice(text);
+    Ok(())
 }
 
 /// Finds line ends 64 bytes at a time: on short keys, a call of memchr a line costs as much as
@@ -161,29 +166,27 @@ fn low_bytes(bytes: &[u8]) -> u64 {
         .fold(0, |bits, &flags| bits << 8 | gather(flags))
 }
 
-pub struct Blocks<R> {
-    decoder: Decoder<R>,
+pub struct Blocks {
     /// The start of a line whose end has not arrived.
     partial: Vec<u8>,
     next_line: u64,
     more: bool,
 }
 
-impl<R: Read> Blocks<R> {
-    pub fn new(decoder: Decoder<R>) -> Self {
+impl Blocks {
+    pub fn new() -> Self {
         Self {
-            decoder,
             partial: Vec::new(),
             next_line: 1,
             more: true,
         }
     }
 
-    pub fn read(&mut self) -> Result<Option<Block>> {
+    pub fn read(&mut self, input: &mut Input<impl Read>) -> Result<Option<Block>> {
         while self.more {
             // The last byte may be a CR that was held back.
             let searched = self.partial.len().saturating_sub(1);
-            self.more = self.decoder.read_into(&mut self.partial)?;
+            self.more = input.read_into(&mut self.partial)?;
             if !self.more && !self.partial.is_empty() && !self.partial.ends_with(b"\n") {
                 self.partial.push(b'\n');
             }
@@ -198,13 +201,15 @@ impl<R: Read> Blocks<R> {
             // A final CR may be half of a CRLF.
             let settled = fresh.strip_suffix(b"\r").unwrap_or(fresh);
             if let Some(end) = memrchr2(b'\n', b'\r', settled) {
-                return Ok(Some(self.take(searched + end + 1)));
+                return Ok(Some(
+                    self.take(searched + end + 1, input.decoder.encoding()),
+                ));
             }
         }
         Ok(None)
     }
 
-    fn take(&mut self, len: usize) -> Block {
+    fn take(&mut self, len: usize, encoding: Encoding) -> Block {
         let rest = self.partial.split_off(len);
         let bytes = mem::replace(&mut self.partial, rest);
         let lone_returns = memchr_iter(b'\r', &bytes).filter(|&i| bytes.get(i + 1) != Some(&b'\n'));
@@ -215,8 +220,7 @@ impl<R: Read> Blocks<R> {
             bytes,
             first_line,
             line_count,
-            encoding: self.decoder.encoding(),
-            notes: self.decoder.notes.clone(),
+            encoding,
         }
     }
 }

@@ -28,6 +28,12 @@ impl KeyList {
         })
     }
 
+    pub(super) fn truncate(&mut self, len: usize) {
+        self.spans.truncate(len);
+        self.bytes
+            .truncate(self.spans.last().map_or(0, |&(_, end)| end));
+    }
+
     pub fn len(&self) -> usize {
         self.spans.len()
     }

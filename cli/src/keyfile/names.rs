@@ -1,6 +1,7 @@
 //! Matches column names, and shows users' text in messages.
 
 use anyhow::{Result, bail};
+use shardwise::internal;
 
 /// Whether two column names are the same but for case, spaces and punctuation between words.
 pub fn same_name(a: &str, b: &str) -> bool {
@@ -18,9 +19,10 @@ pub fn find_name(names: &[impl AsRef<str>], wanted: &str) -> Result<Option<usize
         let mut found = (0..names.len()).filter(|&i| is_match(names[i].as_ref(), wanted));
         match (found.next(), found.next()) {
             (Some(first), Some(second)) => bail!(
-                "columns {} and {} are both named {wanted:?}; rename one",
+                "columns {} and {} are both named {}; rename one",
                 first + 1,
-                second + 1
+                second + 1,
+                quoted(wanted)
             ),
             (Some(only), None) => return Ok(Some(only)),
             _ => {}
@@ -31,10 +33,9 @@ pub fn find_name(names: &[impl AsRef<str>], wanted: &str) -> Result<Option<usize
 
 /// The start of a user's text, safe to put in a message.
 pub fn quoted(text: impl AsRef<[u8]>) -> String {
-    const SHOWN: usize = 60;
+    // More than is ever shown, and far less than a line can be.
     let text = text.as_ref();
-    let start = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
-    format!("{start:?}{}", if text.len() > SHOWN { "…" } else { "" })
+    internal::quoted(&String::from_utf8_lossy(&text[..text.len().min(1024)]))
 }
 
 pub fn quoted_list(names: &[impl AsRef<str>]) -> String {

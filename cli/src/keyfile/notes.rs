@@ -2,9 +2,11 @@
 
 use memchr::memchr_iter;
 
+use super::compression::Compression;
+use super::forms::Form;
+use super::forms::csv::DELIMITERS;
 use super::lines::Block;
 use super::names::same_name;
-use super::record::DELIMITERS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Note {
@@ -19,6 +21,18 @@ pub enum Note {
     EmptyCell,
     Total,
     GuessedUtf16,
+    ReadAs(Option<Form>, Option<Compression>),
+    Null,
+    EmptyOrNull,
+    OutsideTable,
+    TakenAsHeader,
+    Delimiter(char),
+    Quoted,
+    Padded,
+    Footer,
+    Escapes,
+    /// What a tool writes for a null, and the format that skips it.
+    NullMarker(&'static str, &'static str),
 }
 
 impl Note {
@@ -26,12 +40,40 @@ impl Note {
     pub fn message(self, line: u64) -> String {
         const WHOLE_LINES: &str = "but each whole line is read as a key; --column NAME reads one";
         match self {
+            Self::ReadAs(form, compression) => {
+                let parts = [form.map(|it| it.to_string()), compression.map(|it| it.to_string())];
+                format!("read as {}", Vec::from_iter(parts.into_iter().flatten()).join(", in "))
+            }
+            Self::Null => format!("a null is not a key (the first is on line {line})"),
+            Self::EmptyOrNull => format!(
+                "an empty cell is the empty key, but psql prints a null the same way (the first is \
+                 on line {line}); COPY tells them apart"
+            ),
+            Self::OutsideTable => format!("text outside the table is skipped (the first is line {line})"),
+            Self::TakenAsHeader => format!(
+                "line {line} is taken as the header; if it holds a key, --no-header reads it, with \
+                 --column as a position from 1"
+            ),
+            Self::Delimiter(delimiter) => format!("cells are split at {delimiter:?}, though line {line} has other delimiters too"),
+            Self::Quoted => "the lines are in quotes, which are read as part of each key; --format redis \
+                decodes redis-cli's quotes, --format json a JSON string's, and --format csv --no-header \
+                those of CSV".into(),
+            Self::Padded => "every line starts with a space, which is read as part of its key; \
+                --format psql --no-header reads the rows of psql -t".into(),
+            Self::Footer => format!("line {line} looks like psql's footer, but is read as a key; --format psql reads psql's tables"),
+            Self::Escapes => format!(
+                "backslashes are read as written (the first escape is on line {line}); --format copy \
+                 decodes those of PostgreSQL's COPY, and --format mysql those of mysql --batch"
+            ),
+            Self::NullMarker(marker, format) => {
+                format!("{marker} on line {line} is read as a key; --format {format} skips it as a null")
+            }
             Self::BlankLine => format!("blank lines are skipped (the first is line {line})"),
             Self::OuterSpace => format!(
                 "keys are never trimmed, and the one on line {line} starts or ends with a space \
                  or an invisible character"
             ),
-            Self::LooksLikeTable => format!("this looks like CSV or TSV, {WHOLE_LINES} column"),
+            Self::LooksLikeTable => format!("this looks like CSV or TSV, {WHOLE_LINES} column, as does --no-header --column N"),
             Self::LooksLikeJson => format!("this looks like JSON Lines, {WHOLE_LINES} field"),
             Self::LooksLikeHeader => {
                 format!("line {line} looks like a CSV header, {WHOLE_LINES} column")
@@ -66,6 +108,12 @@ impl Notes {
         is_new
     }
 
+    pub fn extend(&mut self, other: &Self) {
+        for (note, line) in other.iter() {
+            self.add(note, line);
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Note, u64)> {
         self.0.iter().copied()
     }
@@ -82,7 +130,24 @@ fn has_unseen_end(key: &[u8]) -> bool {
     str::from_utf8(key).is_ok_and(|text| text.starts_with(unseen) || text.ends_with(unseen))
 }
 
-/// Whether a file that is read a key a line starts like a table or JSON Lines.
+/// What a key would be to a database that had printed it as tab-separated text.
+pub(super) fn as_printed(key: &[u8]) -> Option<Note> {
+    let is_escape = |pair: &[u8]| matches!(pair, [b'\\', b'\\' | b't' | b'n' | b'r' | b'0']);
+    match key {
+        b"\\N" => Some(Note::NullMarker("\\N", "copy")),
+        b"NULL" => Some(Note::NullMarker("NULL", "mysql")),
+        _ => key.windows(2).any(is_escape).then_some(Note::Escapes),
+    }
+}
+
+pub(super) fn looks_like_header(line: &[u8]) -> bool {
+    let line = String::from_utf8_lossy(line);
+    ["key", "id", "userid"]
+        .iter()
+        .any(|name| same_name(&line, name))
+}
+
+/// Whether a file that is read a key a line starts like another form.
 pub(super) fn other_format(block: &Block) -> Option<Note> {
     let lines: Vec<_> = block
         .lines()
@@ -98,19 +163,24 @@ pub(super) fn other_format(block: &Block) -> Option<Note> {
         let usual = count(lines[lines.len() / 2]);
         usual > 0 && most(&|line| count(line) == usual)
     };
-    let first = String::from_utf8_lossy(lines.first()?);
+    let first = lines.first()?;
+    let is_quoted = |line: &[u8]| matches!(line, [b'"', .., b'"']);
+    let is_one_cell = |line: &[u8]| {
+        !line
+            .windows(3)
+            .any(|it| matches!(it, [b'"', between, b'"'] if DELIMITERS.contains(between)))
+    };
     if most(&|line| matches!(line, [b'{', b'"', .., b'}'])) {
         Some(Note::LooksLikeJson)
+    } else if most(&|line| is_quoted(line) && is_one_cell(line)) {
+        Some(Note::Quoted)
     } else if lines.len() < 2 {
         None
-    } else if most(&|line| matches!(line, [b'"', .., b'"']))
-        || DELIMITERS.into_iter().any(even_cells)
-    {
+    } else if lines.iter().all(|line| line.starts_with(b" ")) {
+        Some(Note::Padded)
+    } else if most(&is_quoted) || DELIMITERS.into_iter().any(even_cells) {
         Some(Note::LooksLikeTable)
     } else {
-        let is_header = ["key", "id", "userid"]
-            .iter()
-            .any(|name| same_name(&first, name));
-        is_header.then_some(Note::LooksLikeHeader)
+        looks_like_header(first).then_some(Note::LooksLikeHeader)
     }
 }

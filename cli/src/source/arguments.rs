@@ -4,19 +4,23 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
+use shardwise::internal::excerpt;
 use shardwise::{Error, convert};
-use shardwise_cli::keyfile::Encoding;
+use shardwise_cli::keyfile::{Beside, Encoding, Format, Options};
 
 #[derive(Args)]
 #[command(next_help_heading = "Keys")]
 pub struct KeyArguments {
     /// Keys; without any, they come from --keys or standard input
-    #[arg(value_name = "KEY", conflicts_with_all = ["keys", "column"])]
+    #[arg(value_name = "KEY", conflicts_with_all = ["keys", "column", "format", "no_header"])]
     #[arg(allow_negative_numbers = true, value_hint = ValueHint::Other)]
     pub listed: Vec<OsString>,
-    /// A file with a key a line, or - for standard input
+    /// A file of keys, perhaps in gzip or zstd, or - for standard input
     #[arg(long, value_name = "FILE")]
     pub keys: Option<PathBuf>,
+    /// Take raw hashes in place of keys, in decimal or after 0x
+    #[arg(long)]
+    pub hashes: bool,
     #[command(flatten)]
     pub reading: ReadArguments,
 }
@@ -25,9 +29,15 @@ pub struct KeyArguments {
 #[derive(Args)]
 #[command(next_help_heading = "Keys")]
 pub struct ReadArguments {
-    /// Take keys from this column of CSV or TSV, or this field of JSON Lines
+    /// Take keys from this column of a table, or this field of JSON, as in user.id
     #[arg(long, value_name = "NAME", visible_alias = "field")]
     pub column: Option<String>,
+    /// The table has no header, so columns are positions from 1
+    #[arg(long)]
+    pub no_header: bool,
+    /// How the keys are printed [default: what the file looks like]
+    #[arg(long, value_name = "NAME")]
+    pub format: Option<Format>,
     /// The file's encoding, such as windows-1252; raw or hex for binary keys [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
@@ -36,9 +46,40 @@ pub struct ReadArguments {
     pub threads: Option<usize>,
 }
 
+impl KeyArguments {
+    /// Whether the user said anything about keys that shows some are given.
+    pub fn name_keys(&self) -> bool {
+        let ReadArguments {
+            column,
+            no_header,
+            format,
+            ..
+        } = &self.reading;
+        !self.listed.is_empty()
+            || self.keys.is_some()
+            || self.hashes
+            || column.is_some()
+            || *no_header
+            || format.is_some()
+    }
+}
+
+impl ReadArguments {
+    pub(super) fn options(&self, beside: Option<Beside>) -> Options {
+        Options {
+            format: self.format,
+            column: self.column.clone(),
+            beside,
+            no_header: self.no_header,
+            encoding: self.encoding.unwrap_or_default(),
+            ..Options::default()
+        }
+    }
+}
+
 fn thread_count(text: &str) -> Result<usize, Error> {
     convert::thread_count(
         text.parse()
-            .map_err(|_| Error::thread_count(text.escape_debug()))?,
+            .map_err(|_| Error::thread_count(excerpt(text)))?,
     )
 }

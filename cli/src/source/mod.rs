@@ -1,9 +1,10 @@
 //! Where a run's keys come from, and the loop that takes them through every core.
 
 mod arguments;
+mod narrator;
 
 use std::ffi::OsString;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -11,10 +12,11 @@ use std::time::Duration;
 use std::{iter, thread};
 
 use anyhow::{Context, Error, Result, bail};
-use shardwise::Keys;
-use shardwise::analysis::GeneratedKeys;
+use shardwise::analysis::{GeneratedKeys, parse_hash};
+use shardwise::internal::quoted;
+use shardwise::{Keys, Router};
 use shardwise_cli::keyfile::{
-    Batch, Beside, Chunk, Encoding, KeyList, Notes, OnLine, Options, Reader, decode_hex,
+    Batch, Beside, Chunk, Encoding, KeyList, OnLine, Options, Reader, decode_hex,
 };
 
 pub use arguments::{KeyArguments, ReadArguments};
@@ -22,7 +24,9 @@ pub use arguments::{KeyArguments, ReadArguments};
 use crate::pipeline::fold_in_order;
 use crate::progress::Progress;
 use crate::tell;
+use narrator::Narrator;
 
+const STANDARD_INPUT: &str = "/dev/stdin";
 const GENERATED_PER_BATCH: u64 = 8192;
 
 pub struct Source {
@@ -30,19 +34,46 @@ pub struct Source {
     name: String,
     chunks: Box<dyn Iterator<Item = Chunk> + Send>,
     threads: usize,
+    /// If the keys are raw hashes, a router that must take them.
+    hashes_for: Option<Router>,
     pub progress: Progress,
     pub is_generated: bool,
 }
 
 impl Source {
-    /// The keys of the arguments, of `--keys`, or of standard input.
+    /// The keys of the arguments, of `--keys`, or of standard input, to be answered as they arrive.
     pub fn open(arguments: &KeyArguments) -> Result<Self> {
-        let reading = &arguments.reading;
-        if arguments.listed.is_empty() {
-            return Self::file(arguments.keys.as_deref(), reading, None);
+        let path = arguments
+            .keys
+            .as_deref()
+            .filter(|path| *path != Path::new("-"));
+        let is_file = path.unwrap_or(Path::new(STANDARD_INPUT)).is_file();
+        Self::given(
+            arguments,
+            Options {
+                is_live: !is_file,
+                ..arguments.reading.options(None)
+            },
+        )
+    }
+
+    fn given(arguments: &KeyArguments, options: Options) -> Result<Self> {
+        if arguments.hashes && options.encoding == Encoding::Hex {
+            bail!("--hashes does not go with --encoding hex; write a hash in hexadecimal after 0x");
         }
-        let batch = listed(&arguments.listed, reading.encoding.unwrap_or_default())?;
-        Ok(Self::new(reading, "arguments", iter::once(batch.into())))
+        if arguments.listed.is_empty() {
+            let options = Options {
+                keeps_lines: arguments.hashes,
+                ..options
+            };
+            return Self::read(arguments.keys.as_deref(), &arguments.reading, options);
+        }
+        let batch = listed(&arguments.listed, options.encoding)?;
+        Ok(Self::new(
+            &arguments.reading,
+            "arguments",
+            iter::once(batch.into()),
+        ))
     }
 
     /// The keys of a file, or of standard input for `None` or `-`.
@@ -51,6 +82,10 @@ impl Source {
         arguments: &ReadArguments,
         beside: Option<Beside>,
     ) -> Result<Self> {
+        Self::read(path, arguments, arguments.options(beside))
+    }
+
+    fn read(path: Option<&Path>, arguments: &ReadArguments, options: Options) -> Result<Self> {
         let mut progress = Progress::new();
         let (name, input, size): (_, Box<dyn Read + Send>, _) = match path {
             Some(path) if path != Path::new("-") => {
@@ -70,11 +105,6 @@ impl Source {
                 ("standard input".into(), Box::new(io::stdin()), None)
             }
         };
-        let options = Options {
-            column: arguments.column.clone(),
-            beside,
-            encoding: arguments.encoding.unwrap_or_default(),
-        };
         let reader = Reader::new(progress.watch(input, size), options);
         Ok(Self {
             progress,
@@ -82,13 +112,17 @@ impl Source {
         })
     }
 
-    /// As [`open`](Self::open), but with generated keys if the user gives none.
-    pub fn open_or_generate(arguments: &KeyArguments, generate: Option<u64>) -> Result<Self> {
-        let names_keys = !arguments.listed.is_empty()
-            || arguments.keys.is_some()
-            || arguments.reading.column.is_some();
-        if generate.is_none() && (names_keys || has_piped_input()?) {
-            return Self::open(arguments);
+    /// The keys for a report, with their `weight` column; generated ones if the user gives none.
+    pub fn open_or_generate(
+        arguments: &KeyArguments,
+        generate: Option<u64>,
+        weight: Option<String>,
+    ) -> Result<Self> {
+        if generate.is_none() && (arguments.name_keys() || weight.is_some() || has_piped_input()?) {
+            return Self::given(
+                arguments,
+                arguments.reading.options(weight.map(Beside::Column)),
+            );
         }
         let count = generate.unwrap_or(GeneratedKeys::DEFAULT_COUNT);
         let batches = (0..count)
@@ -119,9 +153,17 @@ impl Source {
                 .unwrap_or(cores)
                 .min(cores)
                 .min(most_chunks),
+            hashes_for: None,
             progress: Progress::new(),
             is_generated: false,
         }
+    }
+
+    /// Makes the run stop, with the line, at a key that is not a hash which `router` takes.
+    pub fn expect_hashes(&mut self, router: &Router) -> Result<()> {
+        router.shard_of_hash(0)?;
+        self.hashes_for = Some(router.clone());
+        Ok(())
     }
 
     /// Runs `work` on each batch of keys, on any thread; `take` adds the results to `state` in order.
@@ -141,14 +183,14 @@ impl Source {
         work: impl Fn(&Batch) -> Result<T> + Send + Sync + 'static,
         take: impl Fn(&mut S, T) -> Result<()> + Send + Sync + 'static,
     ) -> Result<S> {
-        let narrator = Narrator {
-            name: self.name,
-            progress: self.progress,
-            told: Notes::default(),
-            has_keys: false,
-        };
+        let narrator = Narrator::new(self.name, self.progress);
         let parse_and_work = move |chunk: Chunk| {
-            let batch = chunk.parse();
+            let mut batch = chunk.parse();
+            if let Some(router) = &self.hashes_for {
+                batch.stop_at_refused(|text| {
+                    Ok(router.shard_of_hash(parse_hash(text)?).map(drop)?)
+                });
+            }
             (work(&batch), batch)
         };
         let (state, narrator) = fold_in_order(
@@ -168,33 +210,8 @@ impl Source {
                     .map_or(Ok(()), |error| Err(error.context(narrator.name.clone())))
             },
         )?;
-        if !narrator.has_keys {
-            tell("note", &format!("{} holds no keys", narrator.name));
-        }
+        narrator.finish();
         Ok(state)
-    }
-}
-
-/// Keeps the user informed on standard error.
-struct Narrator {
-    name: String,
-    progress: Progress,
-    told: Notes,
-    has_keys: bool,
-}
-
-impl Narrator {
-    fn tell_of(&mut self, batch: &Batch) {
-        for (note, line) in batch
-            .notes
-            .iter()
-            .filter(|&(note, line)| self.told.add(note, line))
-        {
-            self.progress.clear();
-            tell("note", &format!("{}: {}", self.name, note.message(line)));
-        }
-        self.progress.advance(batch.keys.len());
-        self.has_keys |= !batch.keys.is_empty();
     }
 }
 
@@ -218,7 +235,10 @@ fn listed(keys: &[OsString], encoding: Encoding) -> Result<Batch> {
     {
         tell(
             "note",
-            &format!("{key:?} is taken as a key; --keys FILE reads a file"),
+            &format!(
+                "{} is taken as a key; --keys FILE reads a file",
+                quoted(&key.to_string_lossy())
+            ),
         );
     }
     Ok(batch)
@@ -252,5 +272,24 @@ fn has_piped_input() -> Result<bool> {
         .context("standard input")?
         .is_empty();
     drop(answered);
+    if !has_input && is_pipe_or_file() {
+        tell(
+            "note",
+            "standard input holds no keys, so generated ones are used",
+        );
+    }
     Ok(has_input)
+}
+
+/// A script's standard input is often `/dev/null`, where no keys were meant to be.
+fn is_pipe_or_file() -> bool {
+    let kind = fs::metadata(STANDARD_INPUT).map(|metadata| metadata.file_type());
+    #[cfg(unix)]
+    if kind
+        .as_ref()
+        .is_ok_and(std::os::unix::fs::FileTypeExt::is_fifo)
+    {
+        return true;
+    }
+    kind.is_ok_and(|kind| kind.is_file())
 }

@@ -6,6 +6,7 @@ mod reports;
 mod route;
 #[cfg(unix)]
 mod streams;
+mod traffic;
 
 use std::fs::{self, File};
 use std::process::{Command, Output, Stdio};

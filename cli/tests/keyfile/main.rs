@@ -1,5 +1,7 @@
 //! Key files as people save them.
 
+mod printed;
+
 use std::io::{self, Read};
 
 use shardwise_cli::keyfile::{Batch, MAX_LINE_BYTES, Note, Options, read_all};
@@ -29,18 +31,22 @@ fn error_of(batch: &Batch) -> Option<String> {
 }
 
 /// Gives its bytes one at a time, as a slow pipe might.
-struct Trickle<'a>(&'a [u8]);
+struct Trickle<R>(R);
 
-impl Read for Trickle<'_> {
+impl<R: Read> Read for Trickle<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(&mut buffer[..1])
     }
 }
 
-/// Reads a file whole and in a trickle, which must agree.
 fn read(file: impl AsRef<[u8]>, column: &str, encoding: &str) -> Batch {
-    let whole = read_all(file.as_ref(), options(column, encoding));
-    let trickled = read_all(Trickle(file.as_ref()), options(column, encoding));
+    read_with(file.as_ref(), options(column, encoding))
+}
+
+/// Reads a file whole and in a trickle, which must agree.
+fn read_with(file: &[u8], options: Options) -> Batch {
+    let whole = read_all(file, options.clone());
+    let trickled = read_all(Trickle(file), options);
     assert_eq!(
         (bytes_of(&whole), error_of(&whole)),
         (bytes_of(&trickled), error_of(&trickled))
@@ -182,7 +188,7 @@ fn surprises_are_noted_with_their_first_line() {
         ("a\nb \n c\n", "", Some((Note::OuterSpace, 2))),
         ("a\n\u{feff}b\n", "", Some((Note::OuterSpace, 2))),
         ("k,n\na,1\nb,2\n", "", Some((Note::LooksLikeTable, 1))),
-        ("\"a\"\n\"b\"\n", "", Some((Note::LooksLikeTable, 1))),
+        ("\"a\"\n\"b\"\n", "", Some((Note::Quoted, 1))),
         ("{\"k\":1}\n", "", Some((Note::LooksLikeJson, 1))),
         ("key\na\n", "", Some((Note::LooksLikeHeader, 1))),
         ("Title\nk,n\na,1\n", "k", Some((Note::Title, 2))),
@@ -228,7 +234,7 @@ fn other_bytes_need_an_encoding() {
 
 #[test]
 fn a_file_that_could_be_misread_is_refused() {
-    let cases: [(&[u8], &[&str]); 18] = [
+    let cases: [(&[u8], &[&str]); 16] = [
         (
             b"Title\nid,name\n1,a\n",
             &["no column is named \"k\"", "\"id\", \"name\""],
@@ -246,11 +252,9 @@ fn a_file_that_could_be_misread_is_refused() {
         ),
         (b"{\"k\":1,\"k\":2}\n", &["line 1", "both named"]),
         (b"{\"k\":1.0}\n", &["line 1", "float"]),
-        (b"{\"k\":null}\n", &["line 1", "null"]),
         (b"{\"k\":18446744073709551616}\n", &["line 1", "integer"]),
         (b"{\"k\":\"\\ud83d\"}\n", &["line 1", "surrogate"]),
         (b"{\n\"k\":1}\n", &["line 1", "one whole object"]),
-        (b"[{\"k\":1}]\n", &["JSON array"]),
         (b"\x1f\x8b\x08\0", &["gzip"]),
         (b"\xff\xfe\0\0k\0\0\0", &["UTF-32"]),
     ];

@@ -3,9 +3,7 @@
 use anyhow::{Result, bail};
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
-use super::lines::{Line, MAX_LINE_BYTES};
-
-pub const DELIMITERS: [u8; 4] = *b",\t;|";
+use crate::keyfile::lines::{Line, MAX_LINE_BYTES};
 
 /// The delimiter of a table with one column: a byte that UTF-8 never holds.
 pub const NO_DELIMITER: u8 = 0xff;

@@ -1,0 +1,86 @@
+//! Which cells of a table's rows are wanted.
+
+use anyhow::{Context, Result, bail};
+
+use super::names::{find_name, quoted, quoted_list};
+use super::{Beside, Options};
+
+/// The key's column and perhaps a second, as the user gave them.
+#[derive(Clone)]
+pub struct Columns {
+    pub key: Option<String>,
+    pub beside: Option<String>,
+    pub are_positions: bool,
+}
+
+/// The same as indexes in a row.
+#[derive(Clone, Copy)]
+pub struct Picked {
+    pub key: usize,
+    pub beside: Option<usize>,
+}
+
+impl Columns {
+    pub fn of(options: &Options) -> Self {
+        Self {
+            key: options.column.clone(),
+            beside: match &options.beside {
+                Some(Beside::Column(name)) => Some(name.clone()),
+                _ => None,
+            },
+            are_positions: options.no_header,
+        }
+    }
+
+    /// A table of one column needs no name.
+    pub fn in_header(&self, header: &[impl AsRef<[u8]>]) -> Result<Picked> {
+        if self.are_positions {
+            return self.without_header(header.len());
+        }
+        let names: Vec<_> = header
+            .iter()
+            .map(|name| String::from_utf8_lossy(name.as_ref()))
+            .collect();
+        let find = |name: &String| {
+            let missing = || {
+                format!(
+                    "no column is named {}; the header is {}",
+                    quoted(name),
+                    quoted_list(&names)
+                )
+            };
+            find_name(&names, name)?.with_context(missing)
+        };
+        let key = match &self.key {
+            Some(name) => find(name)?,
+            None if names.len() == 1 => 0,
+            None => bail!(
+                "this table has the columns {}; pick the key's with --column NAME",
+                quoted_list(&names)
+            ),
+        };
+        Ok(Picked {
+            key,
+            beside: self.beside.as_ref().map(find).transpose()?,
+        })
+    }
+
+    /// `width` is that of the first row.
+    pub fn without_header(&self, width: usize) -> Result<Picked> {
+        if !self.are_positions && (width > 1 || self.key.is_some() || self.beside.is_some()) {
+            bail!("this table has no header; pick the key's column with --no-header --column N");
+        }
+        let position = |text: &String| match text.parse::<usize>() {
+            Ok(number @ 1..) if number <= width => Ok(number - 1),
+            Ok(number @ 1..) => bail!("the row ends before column {number}"),
+            _ => bail!(
+                "with --no-header, a column is a position from 1, not {}",
+                quoted(text)
+            ),
+        };
+        Ok(Picked {
+            key: self.key.as_ref().map_or(Ok(0), position)?,
+            beside: self.beside.as_ref().map(position).transpose()?,
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! Tells a file's form from its start, and from what the user said of it.
+
+use std::io::Read;
+
+use anyhow::{Result, bail, ensure};
+
+use super::columns::Columns;
+use super::forms::{Form, aligned, json_array, memcached, redis, separated, unaligned};
+use super::input::Input;
+use super::{Beside, Format, Options};
+use separated::Dialect;
+
+/// How much of the start decides the form.
+const HEAD_BYTES: usize = 64 << 10;
+
+/// A tool's table may follow a few lines of prompts and messages.
+const HEAD_LINES: usize = 12;
+
+pub fn form<R: Read>(input: &mut Input<R>, options: &Options) -> Result<Form> {
+    let columns = Columns::of(options);
+    let wants_columns = columns.key.is_some() || columns.beside.is_some() || options.no_header;
+    if matches!(options.beside, Some(Beside::AfterTab)) && columns.key.is_none() {
+        return Ok(Form::Routed);
+    }
+    let (head, is_whole) = input.look_ahead(HEAD_BYTES, |head| options.is_live && is_enough(head));
+    let head = Head::new(head, is_whole);
+    let form = match options.format {
+        Some(format) => named(format, &head),
+        None => match recognised(&head, options)? {
+            Some(form) => form,
+            None if !options.no_header && unaligned::is_table(input, options.is_live) => {
+                Form::Separated(Dialect::Psql)
+            }
+            None if wants_columns => Form::Csv,
+            None => Form::Lines,
+        },
+    };
+    if matches!(form, Form::Lines | Form::Redis) {
+        ensure!(
+            !wants_columns,
+            "{form} has no columns; leave out --column, --no-header and the like"
+        );
+    }
+    Ok(form)
+}
+
+struct Head<'a> {
+    bytes: &'a [u8],
+    is_whole: bool,
+    /// The first that are not blank.
+    lines: Vec<&'a [u8]>,
+}
+
+impl<'a> Head<'a> {
+    fn new(bytes: &'a [u8], is_whole: bool) -> Self {
+        let lines = bytes.split(|byte| b"\r\n".contains(byte));
+        let lines = lines.filter(|line| !line.trim_ascii().is_empty());
+        Self {
+            bytes,
+            is_whole,
+            lines: lines.take(HEAD_LINES).collect(),
+        }
+    }
+
+    fn first(&self) -> &[u8] {
+        self.lines.first().copied().unwrap_or_default()
+    }
+}
+
+/// Whether a live input can be judged without waiting for more. Most can by their first line.
+fn is_enough(bytes: &[u8]) -> bool {
+    let ended = bytes.iter().rposition(|byte| b"\r\n".contains(byte));
+    let head = Head::new(&bytes[..ended.unwrap_or(0)], false);
+    match head.lines[..] {
+        [] => false,
+        _ if head.first().trim_ascii_start().starts_with(b"[") => {
+            json_array::is_one(bytes, false).is_some()
+        }
+        [only] => !aligned::may_start(only),
+        _ => true,
+    }
+}
+
+fn named(format: Format, head: &Head) -> Form {
+    match format {
+        Format::Lines => Form::Lines,
+        Format::Csv => Form::Csv,
+        Format::Json if head.first().trim_ascii_start().starts_with(b"[") => Form::JsonArray,
+        Format::Json => Form::JsonLines,
+        Format::Redis => Form::Redis,
+        Format::Memcached => Form::Memcached,
+        Format::Psql if aligned::form(&head.lines).is_some() => Form::PsqlAligned,
+        Format::Psql if head.first().starts_with(b" ") => Form::Separated(Dialect::PsqlPadded),
+        Format::Psql => Form::Separated(Dialect::Psql),
+        Format::Copy => Form::Separated(Dialect::Copy),
+        Format::Mysql if aligned::form(&head.lines).is_some() => Form::MysqlBoxed,
+        Format::Mysql => Form::Separated(Dialect::Mysql),
+        Format::Kafka => Form::Separated(Dialect::Kafka),
+    }
+}
+
+/// The form, if the start cannot be mistaken.
+fn recognised(head: &Head, options: &Options) -> Result<Option<Form>> {
+    let first = head.first();
+    if first.starts_with(b"-[ RECORD 1 ]")
+        || first.starts_with(b"*************************** 1. row ")
+    {
+        bail!(
+            "line 1: this table has a line for each field; print it without psql's \\x or mysql's \\G"
+        );
+    }
+    let may_be_json = !options.no_header;
+    let wants_field = may_be_json && options.column.is_some();
+    let is_array = match head.bytes.trim_ascii_start() {
+        [b'[', rest @ ..] if wants_field && rest.trim_ascii_start().starts_with(b"{") => true,
+        [b'[', ..] => may_be_json && json_array::is_one(head.bytes, head.is_whole).unwrap_or(false),
+        _ => false,
+    };
+    Ok(if is_array {
+        Some(Form::JsonArray)
+    } else if wants_field && first.trim_ascii_start().starts_with(b"{") {
+        Some(Form::JsonLines)
+    } else if memcached::is_item(first) || head.bytes == b"END\r\n" && head.is_whole {
+        Some(Form::Memcached)
+    } else if redis::is_reply(&head.lines) {
+        Some(Form::Redis)
+    } else {
+        aligned::form(&head.lines)
+    })
+}

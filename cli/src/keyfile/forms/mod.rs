@@ -1,0 +1,72 @@
+//! The forms that keys are printed in, a file each.
+
+pub mod aligned;
+pub mod csv;
+mod escapes;
+mod grid;
+pub mod json;
+pub mod json_array;
+pub mod memcached;
+pub mod plain;
+mod record;
+pub mod redis;
+pub mod routed;
+pub mod separated;
+pub mod unaligned;
+
+use std::fmt;
+
+use anyhow::Result;
+
+use super::Batch;
+use super::lines::Line;
+use separated::Dialect;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Lines,
+    Routed,
+    Csv,
+    JsonLines,
+    JsonArray,
+    Redis,
+    Memcached,
+    PsqlAligned,
+    MysqlBoxed,
+    Separated(Dialect),
+}
+
+impl Form {
+    /// Whether the file alone chose it, where the others follow from the options.
+    pub fn is_recognised(self) -> bool {
+        !matches!(
+            self,
+            Self::Lines | Self::Routed | Self::Csv | Self::JsonLines
+        )
+    }
+}
+
+impl fmt::Display for Form {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Lines | Self::Routed => "a key a line",
+            Self::Csv => "CSV or TSV",
+            Self::JsonLines => "JSON Lines",
+            Self::JsonArray => "a JSON array",
+            Self::Redis => "redis-cli's output",
+            Self::Memcached => "memcached's dump",
+            Self::PsqlAligned => "psql's aligned table",
+            Self::MysqlBoxed => "mysql's boxed table",
+            Self::Separated(Dialect::Psql | Dialect::PsqlPadded) => "psql's unaligned table",
+            Self::Separated(_) => "tab-separated text",
+        })
+    }
+}
+
+/// A form in which a line's meaning depends on those before it, so that it is read in order.
+pub trait LineReader: Send {
+    fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()>;
+
+    /// Adds what was held back, or refuses an input that ends too soon.
+    fn finish(&mut self, batch: &mut Batch) -> Result<()>;
+}

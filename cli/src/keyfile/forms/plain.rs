@@ -1,0 +1,80 @@
+//! Reads a key a line.
+
+use anyhow::Context;
+use memchr::memchr;
+
+use super::unaligned::footer;
+use crate::keyfile::lines::{Block, Line};
+use crate::keyfile::{Batch, Encoding, KeyList, Note, Notes, notes};
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Whether the user left the form open, and so may have meant another.
+    pub is_guess: bool,
+    pub keeps_lines: bool,
+}
+
+pub fn parse(block: Block, manner: Manner) -> Batch {
+    let mut doubts = Notes::default();
+    if manner.is_guess
+        && block.first_line == 1
+        && let Some(note) = notes::other_format(&block)
+    {
+        doubts.add(note, 1);
+    }
+    let seeks_escapes =
+        manner.is_guess && block.encoding != Encoding::Hex && memchr(b'\\', &block.bytes).is_some();
+    let mut doubt = |line: Line| {
+        let is_odd = seeks_escapes || line.text == b"NULL" || line.text.ends_with(b")");
+        if is_odd
+            && manner.is_guess
+            && let Some(note) = doubt_of(line.text)
+        {
+            doubts.add(note, line.number);
+        }
+    };
+    let mut batch = if block.encoding != Encoding::Hex && !manner.keeps_lines && block.is_text() {
+        in_place(block, doubt).unwrap_or_else(|error| Batch::failed(error.into()))
+    } else {
+        block.parse(|line, batch| {
+            if line.text.is_empty() {
+                batch.notes.add(Note::BlankLine, line.number);
+                return Ok(());
+            }
+            doubt(line);
+            batch.push(line.text, line.number).context(line.place())
+        })
+    };
+    batch.notes.extend(&doubts);
+    batch
+}
+
+#[cold]
+fn doubt_of(line: &[u8]) -> Option<Note> {
+    match line {
+        // Quotes and JSON have escapes of their own, and a note of their own.
+        [b'"', .., b'"'] | [b'{', .., b'}'] => None,
+        _ => footer(line)
+            .map(|_| Note::Footer)
+            .or_else(|| notes::as_printed(line)),
+    }
+}
+
+/// The usual case, in which no line can be refused and each key stays where it is.
+fn in_place(block: Block, mut doubt: impl FnMut(Line)) -> shardwise::Result<Batch> {
+    let (mut spans, mut batch) = (Vec::new(), Batch::default());
+    spans.try_reserve_exact(block.line_count)?;
+    for line in block.lines() {
+        if line.text.is_empty() {
+            batch.notes.add(Note::BlankLine, line.number);
+            continue;
+        }
+        if notes::has_outer_space(line.text) {
+            batch.notes.add(Note::OuterSpace, line.number);
+        }
+        doubt(line);
+        spans.push((line.start, line.start + line.text.len()));
+    }
+    batch.keys = KeyList::within(block.bytes, spans);
+    Ok(batch)
+}

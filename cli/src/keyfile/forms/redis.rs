@@ -1,0 +1,102 @@
+//! Reads what redis-cli prints at a terminal: quoted keys, in numbered replies or a line each.
+
+use anyhow::{Context, Result, anyhow, bail};
+
+use super::LineReader;
+use super::escapes::{self, find_unescaped, unescape};
+use crate::keyfile::Batch;
+use crate::keyfile::lines::Line;
+use crate::keyfile::names::quoted;
+
+const EMPTY_REPLIES: [&[u8]; 3] = [b"(empty array)", b"(empty set)", b"(empty list or set)"];
+
+/// Whether the lines start a numbered reply.
+pub fn is_reply(lines: &[&[u8]]) -> bool {
+    let first = lines.iter().find(|line| !is_prompt(line));
+    first.is_some_and(|line| match numbered(line) {
+        Some((1, item)) => matches!(item, [b'"', .., b'"'] | b"(nil)"),
+        _ => EMPTY_REPLIES.contains(line),
+    })
+}
+
+/// As in `127.0.0.1:6379> keys *`, from a session that was copied off the screen.
+fn is_prompt(line: &[u8]) -> bool {
+    let word = line.split(|&byte| byte == b' ').next().unwrap_or_default();
+    word.ends_with(b">") && word.contains(&b':') && !word.starts_with(b"\"")
+}
+
+/// Splits ` 7) item`, or a set's `7~ item`.
+fn numbered(text: &[u8]) -> Option<(u64, &[u8])> {
+    let text = text.trim_ascii();
+    let digits = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    match text.split_at(digits) {
+        (number, [b')' | b'~', b' ', item @ ..]) => {
+            Some((str::from_utf8(number).ok()?.parse().ok()?, item))
+        }
+        _ => None,
+    }
+}
+
+#[derive(Default)]
+pub struct Replies {
+    /// A reply's first item and its line, if it is a number. The next line shows whether it is a key
+    /// or the cursor of a SCAN.
+    held: Option<(Vec<u8>, u64)>,
+}
+
+impl LineReader for Replies {
+    fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()> {
+        let text = line.text.trim_ascii();
+        if text.is_empty() || is_prompt(text) {
+            return Ok(());
+        }
+        let (number, mut item) = numbered(text).unwrap_or((0, text));
+        let inner = numbered(item).map(|(_, item)| item);
+        if number == 2
+            && (inner.is_some() || EMPTY_REPLIES.contains(&item))
+            && self.held.take().is_some()
+        {
+            item = inner.unwrap_or(item);
+        }
+        self.finish(batch)?;
+        match item {
+            [b'"', digits @ .., b'"'] if number == 1 && digits.iter().all(u8::is_ascii_digit) => {
+                self.held = Some((digits.to_vec(), line.number));
+                Ok(())
+            }
+            b"(nil)" => batch.push_row(None, None, line.number),
+            _ if EMPTY_REPLIES.contains(&item) => Ok(()),
+            _ => push_quoted(item, line.number, batch).context(line.place()),
+        }
+    }
+
+    fn finish(&mut self, batch: &mut Batch) -> Result<()> {
+        self.held
+            .take()
+            .map_or(Ok(()), |(key, line)| batch.push(&key, line))
+    }
+}
+
+/// Adds one quoted key, or those of a line of `--csv`.
+fn push_quoted(item: &[u8], line: u64, batch: &mut Batch) -> Result<()> {
+    let refusal = || {
+        anyhow!(
+            "{} is not a key in redis-cli's quotes; into a pipe it prints keys as they are, which \
+             --format lines reads",
+            quoted(item)
+        )
+    };
+    let mut rest = item;
+    loop {
+        let text = rest.strip_prefix(b"\"").ok_or_else(refusal)?;
+        let end = find_unescaped(text, b'"').ok_or_else(refusal)?;
+        let next = match &text[end + 1..] {
+            [] => None,
+            [b',', next @ ..] => Some(next),
+            _ => bail!(refusal()),
+        };
+        batch.push(&unescape(&text[..end], escapes::redis), line)?;
+        let Some(next) = next else { return Ok(()) };
+        rest = next;
+    }
+}

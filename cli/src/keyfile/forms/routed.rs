@@ -1,0 +1,34 @@
+//! Reads `KEY<TAB>HOME` lines, as `route` prints them.
+
+use anyhow::{Result, bail};
+use memchr::memrchr;
+
+use super::escapes::{self, unescape};
+use crate::keyfile::columns::Columns;
+use crate::keyfile::lines::Line;
+use crate::keyfile::names::quoted;
+use crate::keyfile::{Batch, Note};
+
+pub fn read(line: Line, _: &Columns, batch: &mut Batch) -> Result<()> {
+    if line.text.is_empty() {
+        batch.notes.add(Note::BlankLine, line.number);
+        return Ok(());
+    }
+    let Some(tab) = memrchr(b'\t', line.text) else {
+        bail!(
+            "{} is not a key, a tab and a home; read a table with --column and --home",
+            quoted(line.text)
+        );
+    };
+    let (key, home) = (&line.text[..tab], &line.text[tab + 1..]);
+    let key = if batch.is_hex {
+        key.into()
+    } else {
+        unescape(key, escapes::route)
+    };
+    batch.push_row(
+        Some(&key),
+        Some(&unescape(home, escapes::route)),
+        line.number,
+    )
+}

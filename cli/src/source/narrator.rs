@@ -1,0 +1,55 @@
+//! Keeps the user informed, on standard error, of how a source is read.
+
+use shardwise::analysis::format::counted;
+use shardwise_cli::keyfile::{Batch, Note, Notes};
+
+use crate::progress::Progress;
+use crate::tell;
+
+pub struct Narrator {
+    /// What notes and errors call the source.
+    pub name: String,
+    progress: Progress,
+    seen: Notes,
+    has_keys: bool,
+    nulls: u64,
+}
+
+impl Narrator {
+    pub fn new(name: String, progress: Progress) -> Self {
+        Self {
+            name,
+            progress,
+            seen: Notes::default(),
+            has_keys: false,
+            nulls: 0,
+        }
+    }
+
+    pub fn tell_of(&mut self, batch: &Batch) {
+        for (note, line) in batch.notes.iter() {
+            // Nulls are told of once they are counted.
+            if self.seen.add(note, line) && note != Note::Null {
+                self.progress.clear();
+                tell("note", &format!("{}: {}", self.name, note.message(line)));
+            }
+        }
+        self.progress.advance(batch.keys.len());
+        self.has_keys |= !batch.keys.is_empty();
+        self.nulls += batch.nulls;
+    }
+
+    pub fn finish(mut self) {
+        self.progress.clear();
+        if let Some((note, line)) = self.seen.iter().find(|&(note, _)| note == Note::Null) {
+            let nulls = counted(self.nulls, "null");
+            tell(
+                "note",
+                &format!("{}: skipped {nulls}; {}", self.name, note.message(line)),
+            );
+        }
+        if !self.has_keys {
+            tell("note", &format!("{} holds no keys", self.name));
+        }
+    }
+}
