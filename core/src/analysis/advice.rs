@@ -22,9 +22,10 @@ pub(super) fn for_balance(router: &Router, keys: u64, has_tags: bool) -> String 
              Use jump or jumpback unless you must match Dropbox's placement."
                 .into(),
         ),
-        _ if router.ring_points().is_some() || router.algorithm().name() == "uhashring" => Some(
-            format!("The spread of {algorithm} is fixed by the system that it mirrors. {MIGRATE}"),
-        ),
+        // A ring of hashes wider than 64 bits shows neither its points nor its hashes.
+        _ if router.ring_points().is_some() || router.shard_of_hash(0).is_err() => Some(format!(
+            "The spread of {algorithm} is fixed by the system that it mirrors. {MIGRATE}"
+        )),
         _ => None,
     };
     let for_tags = has_tags.then(|| {
@@ -83,10 +84,12 @@ pub(super) fn for_traffic(
 ) -> (bool, String) {
     let shares = (0..router.nodes().len() as u32).map(|shard| router.share(shard));
     let largest_share = shares.fold(1.0 / f64::from(router.live_count()), f64::max);
+    let too_much = f64::max(
+        DEFAULT_MAX_LOAD * largest_share,
+        traffic.busiest.share / 2.0,
+    );
     let too_hot = |hot: &[Hot]| {
-        let hot = hot
-            .first()
-            .filter(|hot| hot.share > DEFAULT_MAX_LOAD * largest_share)?;
+        let hot = hot.first().filter(|hot| hot.share > too_much)?;
         Some(format!(
             "{} alone is {} of the {}",
             quoted(&hot.key),
@@ -115,6 +118,6 @@ pub(super) fn for_traffic(
     });
     (
         true,
-        format!("Another topology could help, since no one key is too much for a node. {how}"),
+        format!("Another topology could help, since no one key is the cause. {how}"),
     )
 }

@@ -8,7 +8,7 @@ use super::counter::Counter;
 use super::format::{count, counted, percent};
 use super::{GeneratedKeys, Place, Verdict};
 use crate::error::memory;
-use crate::{Result, Router};
+use crate::{DEFAULT_MAX_LOAD, Result, Router};
 
 /// How far above a perfect hash's typical variation the limit stands.
 const TOLERANCE: f64 = 1.2;
@@ -278,10 +278,10 @@ pub(super) fn beyond_chance(router: &Router, variation: f64, keys: f64) -> bool 
     (per_degree.cbrt() - (1.0 - variance)) / variance.sqrt() > BEYOND_CHANCE
 }
 
-/// Whether a count is over `tolerance` times what is `expected`, and so far over that chance would
+/// Whether a count is over 1.25 times what is `expected`, and so far over that chance would
 /// not bring it about on any of 100,000 nodes.
-pub(super) fn crowded(count: f64, expected: f64, tolerance: f64) -> bool {
-    count > tolerance * expected && count > expected + 5.0 * expected.sqrt() + 5.0
+pub(super) fn crowded(count: f64, expected: f64) -> bool {
+    count > DEFAULT_MAX_LOAD * expected && count > expected + 5.0 * expected.sqrt() + 5.0
 }
 
 /// The shares of live named nodes. Shards given as a count all have the same.

@@ -7,11 +7,9 @@ use serde::Serialize;
 use super::Load;
 use super::balance::crowded;
 use super::format::{counted, percent};
-use crate::Router;
 use crate::error::quoting::quoted;
+use crate::{DEFAULT_MAX_LOAD, Router};
 
-/// A zone may hold this many times its share before it is named.
-const TOLERANCE: f64 = 1.1;
 const MOST_WARNINGS: usize = 10;
 
 /// The copies in one zone.
@@ -26,7 +24,7 @@ pub struct ZoneLoad {
     pub copies: u64,
     /// The copies that their weights call for.
     pub expected: f64,
-    /// Whether spreading replicas over zones gives it over 1.1 times that.
+    /// Whether spreading replicas over zones gives it over 1.25 times that.
     pub too_small: bool,
 }
 
@@ -85,8 +83,8 @@ impl Copies {
             };
             let is_small = count > 1 && zone.share * (all_parts as f64) < parts * (1.0 - 1e-9);
             let too_small = is_small
-                && (least_share > TOLERANCE * zone.share
-                    || crowded(zone.copies as f64, zone.share * total, TOLERANCE));
+                && (least_share > DEFAULT_MAX_LOAD * zone.share
+                    || crowded(zone.copies as f64, zone.share * total));
             if too_small && copies.warnings.len() < MOST_WARNINGS {
                 let held = least_share.max(zone.copies as f64 / total);
                 copies.warnings.push(zone.warning(name, held));

@@ -209,11 +209,7 @@ impl TrafficTally {
 
         let lines = self.lines as f64;
         let is_overloaded = |&(shard, load): &(u32, f64)| {
-            crowded(
-                share_of(load) * lines,
-                router.share(shard) * lines,
-                DEFAULT_MAX_LOAD,
-            )
+            crowded(share_of(load) * lines, router.share(shard) * lines)
         };
         let is_one_sided = self.lines >= MIN_LINES
             && traffic.hot_keys.first().is_some_and(|hot| hot.share > 0.5)
