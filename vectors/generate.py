@@ -17,6 +17,8 @@ from cases import (
     refusals,
     routers,
     systems,
+    table_refusals,
+    tables,
     wrong_documents,
 )
 from cases.builder import Vectors, key_form
@@ -36,6 +38,8 @@ CASES = [
     prefixes,
     addresses,
     *modules_in(systems),
+    tables,
+    table_refusals,
 ]
 
 

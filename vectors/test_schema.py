@@ -27,6 +27,14 @@ BEYOND_A_SCHEMA = {
     "envoy-ring: a minimum over the maximum",
     "libmemcached: one server twice",
     "nginx: one server twice",
+    # A row against the others, the count and the nodes.
+    "a range backwards",
+    "a range past 64 bits",
+    "a range past the count",
+    "a shard in no row",
+    "a shard in two rows",
+    "a shard twice in a row",
+    "an unknown owner",
     # Sums over all nodes.
     "a point count past the doubles",
     "down or of weight 0",
@@ -77,10 +85,18 @@ def test_it_lists_exactly_the_algorithms():
 
 
 def test_it_accepts_what_the_library_accepts():
-    texts = [case[form] for case in VECTORS["routers"] for form in ("topology", "canonical")]
+    texts = [
+        case[form]
+        for case in VECTORS["routers"] + VECTORS["tables"]
+        for form in ("topology", "canonical")
+    ]
     assert [text for text in texts if not is_valid(text)] == []
 
 
 def test_it_refuses_what_the_library_refuses():
-    refused = [case for case in VECTORS["refusals"] if case["call"] == "from_json"]
+    refused = [
+        case
+        for case in VECTORS["refusals"] + VECTORS["table_refusals"]
+        if case["call"] == "from_json"
+    ]
     assert {case["note"] for case in refused if is_valid(case["topology"])} == BEYOND_A_SCHEMA

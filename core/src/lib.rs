@@ -27,6 +27,8 @@ pub mod analysis;
 
 mod router;
 
+mod table;
+
 mod algorithms;
 
 mod placement;
@@ -48,6 +50,7 @@ pub use router::{
     DEFAULT_MAX_LOAD, Explanation, Preference, Router, Topology, jump, shard, shard_many,
     shard_many_into,
 };
+pub use table::Rebalance;
 pub use topology::{Node, OptionValue, ShardRef};
 
 /// The version of this library, which every binding shares.

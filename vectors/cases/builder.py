@@ -10,9 +10,20 @@ from xxhash import xxh64_intdigest as xxh64
 from reference.native import jump
 from reference.refusal import Refusal
 from reference.router import Router
+from reference.table import TableRouter
 from reference.values import batch_bytes, key_bytes, raw_hash, shard_count
 
 RECORDED = Path(__file__).parent.parent / "recorded"
+SECTIONS = (
+    "xxh64",
+    "shard",
+    "jump",
+    "routers",
+    "refusals",
+    "checksums",
+    "tables",
+    "table_refusals",
+)
 Entry = dict[str, Any]
 Document = str | dict[str, Any]
 
@@ -60,6 +71,38 @@ def call_reference(call: str, given: Entry) -> object:
         return functions[call]()
     arguments = [value for name, value in given.items() if name != "topology"]
     return getattr(Router(as_text(given["topology"])), call)(*arguments)
+
+
+def router_entry(
+    note: str, topology: Document, router: Router | TableRouter, checks: list[Entry]
+) -> Entry:
+    return {
+        "note": note,
+        "topology": as_text(topology),
+        "canonical": router.canonical,
+        "fingerprint": router.fingerprint,
+        "algorithm": router.topology.algorithm,
+        "shard_count": router.topology.shard_count,
+        "nodes": router.names,
+        "checks": checks,
+    }
+
+
+def refusal_entry(note: str, call: str, given: Entry, attempt: Callable[[], object]) -> Entry:
+    try:
+        attempt()
+    except Refusal as refusal:
+        forms: dict[str, Callable[[Any], object]] = {
+            "topology": as_text,
+            "key": key_form,
+            "keys": lambda keys: [key_form(key) for key in keys],
+            "argument": lambda value: value,
+        }
+        entry: Entry = {"note": note, "call": call}
+        entry |= {name: forms.get(name, json.dumps)(value) for name, value in given.items()}
+        entry |= {"error": refusal.error, "message_has": refusal.words}
+        return entry if refusal.index is None else entry | {"index": refusal.index}
+    raise AssertionError(f"the reference accepts: {note}")
 
 
 class RouterCase:
@@ -114,9 +157,7 @@ class RouterCase:
 class Vectors:
     def __init__(self) -> None:
         self.key_lists: dict[str, Sequence[object]] = {}
-        self.sections: dict[str, list[Entry]] = {
-            name: [] for name in ("xxh64", "shard", "jump", "routers", "refusals", "checksums")
-        }
+        self.sections: dict[str, list[Entry]] = {name: [] for name in SECTIONS}
 
     def keys(self, name: str, keys: Sequence[object]) -> str:
         """Stores a key list, and returns its name: an earlier list's, if that is the same."""
@@ -147,19 +188,8 @@ class Vectors:
 
     def router(self, note: str, topology: Document, **about: str) -> RouterCase:
         case = RouterCase(topology, self.key_lists)
-        self.sections["routers"].append(
-            {
-                "note": note,
-                **about,
-                "topology": as_text(topology),
-                "canonical": case.router.canonical,
-                "fingerprint": case.router.fingerprint,
-                "algorithm": case.router.topology.algorithm,
-                "shard_count": case.router.topology.shard_count,
-                "nodes": case.router.names,
-                "checks": case.checks,
-            }
-        )
+        entry = router_entry(note, topology, case.router, case.checks)
+        self.sections["routers"].append({"note": note, **about} | entry)
         return case
 
     def recorded(self, name: str) -> list[Entry]:
@@ -187,23 +217,9 @@ class Vectors:
 
         A router's method takes its arguments in the order given here.
         """
-        try:
-            call_reference(call, given)
-        except Refusal as refusal:
-            forms: dict[str, Callable[[Any], object]] = {
-                "topology": as_text,
-                "key": key_form,
-                "keys": lambda keys: [key_form(key) for key in keys],
-                "argument": lambda value: value,
-            }
-            entry: Entry = {"note": note, "call": call}
-            entry |= {name: forms.get(name, json.dumps)(value) for name, value in given.items()}
-            entry |= {"error": refusal.error, "message_has": [*refusal.words, *also]}
-            if refusal.index is not None:
-                entry["index"] = refusal.index
-            self.sections["refusals"].append(entry)
-        else:
-            raise AssertionError(f"the reference accepts: {note}")
+        entry = refusal_entry(note, call, given, lambda: call_reference(call, given))
+        entry["message_has"] += also
+        self.sections["refusals"].append(entry)
 
     def checksum(self, topology: Document | int, count: int) -> None:
         """Sums the shards of generated keys; an integer stands for `shard` at that many shards."""

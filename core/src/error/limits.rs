@@ -16,3 +16,7 @@ pub const MAX_REPLICAS: usize = MAX_NODES;
 pub const MANY_SHARDS: u32 = 1 << 24;
 /// The most replicas of one key past [`MANY_SHARDS`]. More could take a pass over every shard.
 pub const MAX_REPLICAS_OF_MANY_SHARDS: usize = 32;
+/// The most shards of a topology with a table.
+pub const MAX_TABLE_SHARDS: u32 = 1 << 20;
+/// The most owners of one shard in a table.
+pub const MAX_OWNERS: usize = 32;

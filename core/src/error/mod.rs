@@ -51,6 +51,8 @@ pub enum ErrorCode {
     Closed = 15,
     /// A panic was caught at a language boundary.
     Internal = 16,
+    /// Every owner of a key's shard is down.
+    Unavailable = 17,
 }
 
 impl ErrorCode {
@@ -72,6 +74,7 @@ impl ErrorCode {
         Self::OutOfMemory,
         Self::Closed,
         Self::Internal,
+        Self::Unavailable,
     ];
 
     /// The name that every language and the vector file use.
@@ -93,6 +96,7 @@ impl ErrorCode {
             Self::OutOfMemory => "out_of_memory",
             Self::Closed => "closed",
             Self::Internal => "internal",
+            Self::Unavailable => "unavailable",
         }
     }
 }
@@ -181,6 +185,12 @@ impl Error {
     /// `got` is not a shard count.
     pub fn shard_count(got: impl Display) -> Self {
         let rule = format_args!("shards must be a whole number from 1 to {MAX_SHARDS}");
+        Self::refusal(ErrorCode::InvalidShardCount, rule, got)
+    }
+
+    /// `got` is not a shard's number.
+    pub fn shard_number(got: impl Display) -> Self {
+        let rule = "shard must be a whole number, from 0 to one less than the count of shards";
         Self::refusal(ErrorCode::InvalidShardCount, rule, got)
     }
 

@@ -17,6 +17,11 @@ pub fn shard_count(count: i128) -> Result<u32> {
     }
 }
 
+/// A shard's number. The router checks it against its count.
+pub fn shard_number(shard: i128) -> Result<u32> {
+    u32::try_from(shard).map_err(|_| Error::shard_number(shard))
+}
+
 /// A replica count, at least 1. The router checks it against its live shards.
 pub fn replica_count(count: i128) -> Result<usize> {
     positive(count).ok_or_else(|| Error::replica_count(count))

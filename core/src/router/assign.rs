@@ -31,6 +31,7 @@ impl Router {
         if !(max_load.is_finite() && max_load >= 1.0) {
             return Err(Error::max_load(max_load));
         }
+        self.require_no_table("assign", "shard_many or node_many")?;
         self.require_order("assign")?;
         // Keys are read several times, and a host's buffer may change between the readings.
         let mut copy = KeyBuffer::new();

@@ -5,10 +5,33 @@ use std::collections::HashSet;
 use super::Router;
 use crate::error::quoting::quoted;
 use crate::topology::{Down, Fields, Members, parse, repeated_name};
-use crate::{Error, Node, Result, ShardRef};
+use crate::{Error, Node, Rebalance, Result, ShardRef};
 
 impl Router {
-    /// This router with more nodes.
+    /// This router with a balanced table, reached with the fewest new copies. It must have a table
+    /// already, or be a count of shards.
+    ///
+    /// ```
+    /// use shardwise::{Rebalance, Router, Topology};
+    ///
+    /// let first = Rebalance::default().with_nodes(["a", "b", "c"]).with_replicas(2);
+    /// let old = Router::new(Topology::shards(1024))?.rebalance(first)?;
+    /// let new = old.with_nodes(["d"])?.rebalance(Rebalance::default())?;
+    /// let changed = (0..1024).filter(|&shard| new.owners(shard).unwrap().contains(&"d"));
+    /// assert_eq!(changed.count(), 512);
+    /// # Ok::<(), shardwise::Error>(())
+    /// ```
+    pub fn rebalance(&self, rebalance: Rebalance) -> Result<Self> {
+        self.changed(rebalance.apply(self.fields())?)
+    }
+
+    /// [`rebalance`](Self::rebalance) from a JSON object with any of `nodes`, `replicas` and
+    /// `max_moves`.
+    pub fn rebalance_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
+        self.rebalance(Rebalance::from_json(json.as_ref())?)
+    }
+
+    /// This router with more nodes. In a table they own nothing until it is rebalanced.
     pub fn with_nodes(&self, nodes: impl IntoIterator<Item: Into<Node>>) -> Result<Self> {
         let mut fields = self.fields().try_clone()?;
         named_nodes(&mut fields)?.extend(nodes.into_iter().map(Into::into));
@@ -16,7 +39,7 @@ impl Router {
     }
 
     /// This router without the named nodes. A numbered algorithm can lose only its last ones;
-    /// [`with_down`](Self::with_down) takes out any.
+    /// [`with_down`](Self::with_down) takes out any. A table can lose only nodes that own nothing.
     pub fn without_nodes(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
         let mut fields = self.fields().try_clone()?;
         let nodes = named_nodes(&mut fields)?;
@@ -30,7 +53,9 @@ impl Router {
                 return Err(repeated_name(name));
             }
         }
-        self.check_removable(&removed)?;
+        if !self.has_table() {
+            self.check_removable(&removed)?;
+        }
         nodes.retain(|node| !removed.contains(node.name.as_str()));
         fields.down.retain(
             |shard| !matches!(shard, ShardRef::Name(name) if removed.contains(name.as_str())),
@@ -40,6 +65,7 @@ impl Router {
 
     /// This router with another count of numbered shards.
     pub fn with_shards(&self, count: u32) -> Result<Self> {
+        self.require_no_table("with_shards", "rebalance to change its nodes")?;
         if self.fields().nodes.is_some() {
             return Err(Error::unsupported(
                 "shards: this topology has named nodes; use with_nodes or without_nodes",
@@ -55,7 +81,7 @@ impl Router {
         self.changed(fields)
     }
 
-    /// This router with exactly these shards down. An empty list brings all back.
+    /// This router with exactly these shards down, or these nodes of a table. An empty list brings all back.
     ///
     /// ```
     /// let router = shardwise::Router::new(shardwise::Topology::shards(1024))?;

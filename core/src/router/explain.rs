@@ -28,9 +28,10 @@ pub struct Explanation {
     pub fingerprint: String,
     /// The key's shard.
     pub shard: u32,
-    /// That shard's name, if the topology has names.
+    /// That shard's name, if the topology has names. With a table, its first owner that is up.
     pub node: Option<String>,
-    /// The first five live shards in the key's order of preference, starting with its own.
+    /// The first five live shards in the key's order of preference, starting with its own. With a
+    /// table, that shard with each of its first five owners that are up.
     pub preferences: Vec<Preference>,
 }
 
@@ -59,26 +60,32 @@ impl Router {
     }
 
     pub(super) fn explain_probe(&self, key: Vec<u8>, hashed: &[u8], probe: Probe) -> Explanation {
-        let node = |shard: u32| self.nodes().get(shard as usize).cloned();
-        let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
-        let order = self.spread(probe, count, &Zones::none(&self.0.live));
         let shard = self.route(probe);
+        let preferences = self.preferences(shard, probe);
         Explanation {
             hash: (!matches!(self.0.key_hash, KeyHash::None)).then_some(probe.hash),
             algorithm: self.algorithm(),
             fingerprint: self.fingerprint().into(),
             shard,
-            node: node(shard),
-            preferences: order
-                .into_iter()
-                .map(|shard| Preference {
-                    shard,
-                    node: node(shard),
-                })
-                .collect(),
+            node: preferences.first().and_then(|first| first.node.clone()),
+            preferences,
             key,
             hashed: hashed.to_vec(),
         }
+    }
+
+    fn preferences(&self, own: u32, probe: Probe<'_>) -> Vec<Preference> {
+        let preference = |shard, node: u32| Preference {
+            shard,
+            node: self.nodes().get(node as usize).cloned(),
+        };
+        if let Some(serving) = self.serving() {
+            let owners = serving.up(own).take(SHOWN_PREFERENCES as usize);
+            return owners.map(|node| preference(own, node)).collect();
+        }
+        let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
+        let order = self.spread(probe, count, &Zones::none(&self.0.live));
+        (order.into_iter().map(|shard| preference(shard, shard))).collect()
     }
 }
 
@@ -129,6 +136,9 @@ impl fmt::Display for Explanation {
                 node: self.node.clone()
             }
         )?;
+        if self.preferences.is_empty() {
+            write!(formatter, ", whose owners are all down")?;
+        }
         for (place, preference) in self.preferences.iter().skip(1).enumerate() {
             let separator = if place == 0 { "\nthen         " } else { ", " };
             write!(formatter, "{separator}{preference}")?;

@@ -23,12 +23,6 @@ impl Router {
         self.with_probe(key, |probe| self.route(probe))
     }
 
-    /// The name of the key's node. Fails if the topology is only a count.
-    #[inline]
-    pub fn node(&self, key: impl Key) -> Result<&str> {
-        Ok(&self.names()?[self.shard(key) as usize])
-    }
-
     /// The shard of a key whose hash is known: XXH64, or a drop-in algorithm's own hash.
     #[inline]
     pub fn shard_of_hash(&self, hash: u64) -> Result<u32> {
@@ -71,19 +65,6 @@ impl Router {
                 blocks::route_by_hash(keys, out, threads, hash, place)
             }
         }
-    }
-
-    /// Each key's [`node`](Self::node).
-    pub fn node_many(&self, keys: &(impl Keys + ?Sized)) -> Result<Vec<&str>> {
-        self.named(|| self.shard_many(keys))
-    }
-
-    /// The names of the shards, which are worked out only if there are names.
-    pub(super) fn named(&self, shards: impl FnOnce() -> Result<Vec<u32>>) -> Result<Vec<&str>> {
-        let (names, shards) = (self.names()?, shards()?);
-        let mut named = memory::with_capacity(shards.len())?;
-        named.extend(shards.iter().map(|&shard| names[shard as usize].as_str()));
-        Ok(named)
     }
 
     /// Calls `read` with the bytes that are hashed for the key.

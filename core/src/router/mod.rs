@@ -8,6 +8,7 @@ mod functions;
 #[cfg(test)]
 mod growth_tests;
 mod lookup;
+mod nodes;
 mod replicas;
 mod traits;
 mod typed_topology;
@@ -23,6 +24,7 @@ pub use typed_topology::Topology;
 use crate::error::memory;
 use crate::key::KeyForm;
 use crate::placement::{KeyHash, Live, Placement, RingPoints};
+use crate::table::Serving;
 use crate::topology::{Document, Fields};
 use crate::{Algorithm, Error, Node, Result, xxh64};
 use zones::Zones;
@@ -57,6 +59,7 @@ struct Parts {
     live: Live,
     zones: Zones,
     shares: Shares,
+    serving: Option<Serving>,
     names: Vec<String>,
     addresses: Vec<Option<String>>,
     algorithm: Algorithm,
@@ -133,6 +136,9 @@ impl Router {
         }
         let key_hash = placement.key_hash();
         let key_form = Some(spec.key_form_of(&document)).filter(|form| !form.is_plain());
+        let named = document.fields().node_list();
+        let serving =
+            (document.table()).map(|(table, down)| Serving::new(table.clone(), named.len(), down));
         let copy_address = |node: &Node| node.address.as_deref().map(memory::copy_text).transpose();
         Ok(Self(Arc::new(Parts {
             placement,
@@ -143,8 +149,9 @@ impl Router {
             zones: Zones::new(nodes, &live),
             shares: Shares::new(nodes, &live),
             live,
-            names: memory::copy_each(nodes, |node| memory::copy_text(&node.name))?,
-            addresses: memory::copy_each(nodes, copy_address)?,
+            serving: serving.transpose()?,
+            names: memory::copy_each(named, |node| memory::copy_text(&node.name))?,
+            addresses: memory::copy_each(named, copy_address)?,
             fingerprint: format!("{:016x}", xxh64(&json)),
             json,
             algorithm,
@@ -184,7 +191,7 @@ impl Router {
         self.0.document.shard_count()
     }
 
-    /// The nodes' names by shard number; empty for a topology that is only a count.
+    /// The nodes' names by shard number, or as listed if there is a table; empty for a topology that is only a count.
     pub fn nodes(&self) -> &[String] {
         &self.0.names
     }
@@ -240,7 +247,8 @@ impl Router {
         size_of::<Parts>()
             + placement
             + 3 * parts.json.len()
-            + 2 * size_of_val(parts.document.nodes())
+            + parts.serving.as_ref().map_or(0, Serving::heap_bytes)
+            + 2 * size_of_val(parts.document.fields().node_list())
             + size_of_val(&*parts.document.fields().down)
     }
 

@@ -19,6 +19,7 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn replica_shards(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
+        self.require_no_table("replica_shards", "replica_nodes")?;
         convert::replica_count(count as i128)?;
         let live_count = self.live_count() as usize;
         if count > live_count {
@@ -41,11 +42,6 @@ impl Router {
         Ok(key.with_bytes(|key| {
             self.with_probe(key, |probe| self.spread(probe, count, &self.0.zones))
         }))
-    }
-
-    /// [`replica_shards`](Self::replica_shards) as names.
-    pub fn replica_nodes(&self, key: impl Key, count: usize) -> Result<Vec<&str>> {
-        self.named(|| self.replica_shards(key, count))
     }
 
     pub(super) fn spread(&self, probe: Probe<'_>, count: usize, zones: &Zones) -> Vec<u32> {

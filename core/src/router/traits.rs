@@ -30,6 +30,9 @@ impl fmt::Display for Router {
         if self.nodes().is_empty() {
             write!(formatter, "shards={}", self.shard_count())?;
         } else {
+            if self.has_table() {
+                write!(formatter, "shards={}, ", self.shard_count())?;
+            }
             let mut shown: Vec<_> = self
                 .nodes()
                 .iter()
@@ -41,8 +44,8 @@ impl fmt::Display for Router {
             }
             write!(formatter, "nodes=[{}]", shown.join(", "))?;
         }
-        if !self.document().down_shards().is_empty() {
-            write!(formatter, ", {} down", self.document().down_shards().len())?;
+        if !self.document().fields().down.is_empty() {
+            write!(formatter, ", {} down", self.document().fields().down.len())?;
         }
         write!(formatter, ", fingerprint={})", self.fingerprint())
     }

@@ -1,7 +1,9 @@
 //! A topology as Rust callers write it.
 
+use std::sync::Arc;
+
 use crate::algorithms::DECLARATIONS;
-use crate::topology::{Fields, Options, parse};
+use crate::topology::{Fields, Options, Table, parse};
 use crate::{Algorithm, Node, OptionValue, Result, ShardRef};
 
 /// A cluster's shards and how keys are placed on them: the typed form of the topology JSON.
@@ -20,9 +22,9 @@ use crate::{Algorithm, Node, OptionValue, Result, ShardRef};
 pub struct Topology {
     /// By default `jump` with `shards`, and `rendezvous` with `nodes`.
     pub algorithm: Option<Algorithm>,
-    /// A count of shards without names.
+    /// A count of numbered shards.
     pub shards: Option<u32>,
-    /// The shards as named nodes.
+    /// The shards as named nodes, or the machines of a table.
     pub nodes: Option<Vec<Node>>,
     /// A ring's points for a node of weight 1; 512 by default.
     pub points: Option<u32>,
@@ -36,6 +38,8 @@ pub struct Topology {
     pub down: Vec<ShardRef>,
     /// The options that have no field above.
     other_options: Options,
+    /// From JSON or from a rebalance.
+    table: Option<Arc<Table>>,
 }
 
 impl Topology {
@@ -161,6 +165,7 @@ impl Topology {
             algorithm,
             shards: fields.shards,
             nodes: fields.nodes,
+            table: fields.table,
             down: fields.down,
             ..Self::default()
         };
@@ -169,14 +174,15 @@ impl Topology {
     }
 
     pub(crate) fn into_fields(self) -> (Algorithm, Fields) {
-        let default = match self.nodes {
-            Some(_) => Algorithm::Rendezvous,
-            None => Algorithm::Jump,
+        let default = match (self.shards, &self.nodes) {
+            (None, Some(_)) => Algorithm::Rendezvous,
+            _ => Algorithm::Jump,
         };
         let fields = Fields {
             options: self.options(),
             shards: self.shards,
             nodes: self.nodes,
+            table: self.table,
             down: self.down,
         };
         (self.algorithm.unwrap_or(default), fields)

@@ -37,6 +37,16 @@ fn write_topology(out: &mut Bounded, algorithm: &str, fields: &Fields) -> io::Re
     for (name, value) in options {
         write_field(out, name, &Some(value.literal()))?;
     }
+    if let Some(table) = &fields.table {
+        let rows = table
+            .written_rows()
+            .map_err(|_| io::ErrorKind::OutOfMemory)?;
+        write_list(out, "table", rows, |out, (shards, owners)| {
+            write!(out, r#"{{"shards":"{shards}""#)?;
+            write_list(out, "nodes", owners, write_value)?;
+            out.write_all(b"}")
+        })?;
+    }
     if !fields.down.is_empty() {
         write_list(out, "down", &fields.down, |out, shard| match shard {
             ShardRef::Name(name) => write_value(out, name),
@@ -104,11 +114,11 @@ fn write_field(
 fn write_list<T>(
     out: &mut Bounded,
     name: &str,
-    items: &[T],
-    write_item: impl Fn(&mut Bounded, &T) -> io::Result<()>,
+    items: impl IntoIterator<Item = T>,
+    write_item: impl Fn(&mut Bounded, T) -> io::Result<()>,
 ) -> io::Result<()> {
     write!(out, r#","{name}":["#)?;
-    for (index, item) in items.iter().enumerate() {
+    for (index, item) in items.into_iter().enumerate() {
         if index > 0 {
             out.write_all(b",")?;
         }

@@ -6,6 +6,7 @@ use std::fmt::Display;
 use super::declaration::{Declaration, Down, Members, Mode};
 use super::fields::{Fields, Node, ShardRef};
 use super::options::Options;
+use super::table::lacks_members;
 use super::weights::{WEIGHT_RULE, Weights};
 use crate::error::hints::suggestion;
 use crate::error::limits::{MAX_NAME_BYTES, MAX_NODES};
@@ -14,19 +15,19 @@ use crate::error::quoting::{excerpt, quoted};
 use crate::{Error, ErrorCode, Result, convert};
 
 /// Checks every field and leaves the one form that equal topologies share. Returns the numbers of
-/// the shards that are down, ascending.
+/// the shards that are down, or of a table's nodes, ascending.
 pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Result<Vec<u32>> {
     check_members(fields, algorithm)?;
     let mode = algorithm.mode_for(&fields.options);
     make_options_canonical(&mut fields.options, algorithm, mode)?;
-    if !fields.down.is_empty() {
-        check_takes_down(algorithm, mode)?;
-    }
-    for (index, node) in fields.nodes.iter_mut().flatten().enumerate() {
-        make_node_canonical(node, index, algorithm, mode)?;
-    }
-    if let (Some(nodes), Members::Sorted) = (&mut fields.nodes, algorithm.members) {
-        nodes.sort_unstable_by(|left, right| left.name.cmp(&right.name));
+    if let Some(table) = fields.table.take() {
+        check_table_nodes(fields)?;
+        fields.table = Some(table.fitted_to(fields)?);
+    } else {
+        if !fields.down.is_empty() {
+            check_takes_down(algorithm, mode)?;
+        }
+        make_nodes_canonical(fields, algorithm, mode)?;
     }
     let down = down_shards(fields)?;
     for (entry, &shard) in fields.down.iter_mut().zip(&down) {
@@ -35,8 +36,39 @@ pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Re
             None => ShardRef::Number(shard),
         };
     }
-    mode.weights.check(fields.node_list(), algorithm.name)?;
+    if fields.table.is_none() {
+        mode.weights.check(fields.node_list(), algorithm.name)?;
+    }
     Ok(down)
+}
+
+/// A table's nodes have weights and zones and keep their order, whatever the algorithm.
+pub(crate) fn check_table_nodes(fields: &mut Fields) -> Result<()> {
+    const TABLE: Declaration = Declaration::new(
+        "a table",
+        Members::Listed,
+        Mode::new(Weights::Any, Down::Taken),
+    );
+    check_node_count(fields.node_list())?;
+    make_nodes_canonical(fields, &TABLE, &TABLE.mode)
+}
+
+fn make_nodes_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &Mode) -> Result<()> {
+    for (index, node) in fields.nodes.iter_mut().flatten().enumerate() {
+        make_node_canonical(node, index, algorithm, mode)?;
+    }
+    if let (Some(nodes), Members::Sorted) = (&mut fields.nodes, algorithm.members) {
+        nodes.sort_unstable_by(|left, right| left.name.cmp(&right.name));
+    }
+    Ok(())
+}
+
+fn check_node_count(nodes: &[Node]) -> Result<()> {
+    match nodes.len() {
+        0 => Err(Error::topology("nodes is empty; at least one must be live")),
+        1..=MAX_NODES => Ok(()),
+        _ => Err(too_many_nodes()),
+    }
 }
 
 impl Fields {
@@ -62,14 +94,18 @@ impl Fields {
 }
 
 fn check_members(fields: &Fields, algorithm: &Declaration) -> Result<()> {
+    let has_table = fields.table.is_some();
     match (fields.shards, &fields.nodes) {
-        (Some(_), Some(_)) => return Err(Error::topology("give shards or nodes, not both")),
-        (None, None) => return Err(Error::topology("the topology needs shards or nodes")),
-        (None, Some(nodes)) if nodes.is_empty() => {
-            return Err(Error::topology("nodes is empty; at least one must be live"));
+        (Some(_), Some(_)) if has_table => {}
+        _ if has_table => return Err(lacks_members()),
+        (Some(_), Some(_)) => {
+            return Err(Error::topology(
+                "give shards or nodes, or both with a table, which rebalance makes from shards alone",
+            ));
         }
-        (None, Some(nodes)) if nodes.len() > MAX_NODES => return Err(too_many_nodes()),
-        _ => {}
+        (None, None) => return Err(Error::topology("the topology needs shards or nodes")),
+        (None, Some(nodes)) => check_node_count(nodes)?,
+        (Some(_), None) => {}
     }
     let (name, count) = (algorithm.name, fields.shard_count());
     convert::shard_count(count.into())?;
@@ -79,10 +115,13 @@ fn check_members(fields: &Fields, algorithm: &Declaration) -> Result<()> {
     };
     match algorithm.members {
         Members::Numbered { max } if count > max => wrong_count(format!("from 1 to {max}")),
-        Members::Slots(slots) if fields.nodes.is_some() => Err(Error::topology(format_args!(
+        Members::Slots(slots) if fields.shards.is_none() => Err(Error::topology(format_args!(
             "{name} gives a key's slot, not its node: give {slots} shards, not nodes"
         ))),
         Members::Slots(slots) if count != slots => wrong_count(slots.to_string()),
+        Members::Sorted | Members::Listed if has_table => Err(Error::topology(format_args!(
+            "{name} hashes names, and a table needs an algorithm that takes a count of shards"
+        ))),
         Members::Sorted | Members::Listed if fields.nodes.is_none() => Err(Error::topology(
             format_args!("{name} hashes names: give nodes, not shards"),
         )),
@@ -138,6 +177,13 @@ fn down_shards(fields: &Fields) -> Result<Vec<u32>> {
             ShardRef::Name(name) => *by_name
                 .get(name.as_str())
                 .ok_or_else(|| fields.unknown_node("down", name))?,
+            ShardRef::Number(number) if fields.table.is_some() => {
+                return Err(Error::must_be(
+                    "down",
+                    "names of nodes, with a table",
+                    number,
+                ));
+            }
             &ShardRef::Number(shard) if shard <= last => shard,
             ShardRef::Number(shard) => {
                 let rule = format_args!("shards from 0 to {last}");

@@ -1,8 +1,11 @@
 //! A topology that has passed its checks, as algorithms and routers read it.
 
+use std::sync::Arc;
+
 use super::declaration::{Declaration, Mode};
 use super::fields::{Fields, Node};
 use super::options::{Literal, OptionSpec};
+use super::table::Table;
 use super::{canonical, check, weights};
 use crate::Result;
 
@@ -10,17 +13,18 @@ use crate::Result;
 pub(crate) struct Document {
     declaration: &'static Declaration,
     fields: Fields,
-    down_shards: Vec<u32>,
+    /// Shard numbers, or with a table the indexes of nodes.
+    down: Vec<u32>,
 }
 
 impl Document {
     /// Names the field that is wrong, if any is.
     pub(crate) fn new(declaration: &'static Declaration, mut fields: Fields) -> Result<Self> {
-        let down_shards = check::make_canonical(&mut fields, declaration)?;
+        let down = check::make_canonical(&mut fields, declaration)?;
         Ok(Self {
             declaration,
             fields,
-            down_shards,
+            down,
         })
     }
 
@@ -33,9 +37,12 @@ impl Document {
         &self.fields
     }
 
-    /// Empty for a topology that is only a count.
+    /// The nodes that are shards: none for a count, with or without a table.
     pub(crate) fn nodes(&self) -> &[Node] {
-        self.fields.node_list()
+        match self.fields.table {
+            Some(_) => &[],
+            None => self.fields.node_list(),
+        }
     }
 
     pub(crate) fn shard_count(&self) -> u32 {
@@ -46,9 +53,17 @@ impl Document {
         weights::total(self.nodes())
     }
 
-    /// Ascending.
+    /// Ascending. None of a table's shards is ever down.
     pub(crate) fn down_shards(&self) -> &[u32] {
-        &self.down_shards
+        match self.fields.table {
+            Some(_) => &[],
+            None => &self.down,
+        }
+    }
+
+    /// The table, and the indexes of its nodes that are down.
+    pub(crate) fn table(&self) -> Option<(&Arc<Table>, &[u32])> {
+        Some((self.fields.table.as_ref()?, &self.down))
     }
 
     pub(crate) fn mode(&self) -> &'static Mode {

@@ -1,6 +1,9 @@
 //! A topology's fields as they were given, before any check.
 
+use std::sync::Arc;
+
 use super::options::Options;
+use super::table::Table;
 use crate::Result;
 use crate::error::memory::{copy_each, copy_text};
 
@@ -12,6 +15,7 @@ pub(crate) struct Fields {
     pub(crate) shards: Option<u32>,
     pub(crate) nodes: Option<Vec<Node>>,
     pub(crate) options: Options,
+    pub(crate) table: Option<Arc<Table>>,
     pub(crate) down: Vec<ShardRef>,
 }
 
@@ -32,6 +36,7 @@ impl Fields {
             shards: self.shards,
             nodes: self.nodes.as_deref().map(copy_nodes).transpose()?,
             options: self.options.clone(),
+            table: self.table.clone(),
             down: copy_each(&self.down, |shard| match shard {
                 ShardRef::Name(name) => copy_text(name).map(ShardRef::Name),
                 &ShardRef::Number(number) => Ok(ShardRef::Number(number)),
@@ -40,7 +45,7 @@ impl Fields {
     }
 }
 
-/// A named shard.
+/// A named shard, or in a table a machine that owns shards.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Node {

@@ -11,13 +11,15 @@ mod json;
 mod options;
 pub(crate) mod parse;
 pub(crate) mod schema;
+mod table;
 mod weights;
 
-pub(crate) use check::repeated_name;
+pub(crate) use check::{check_table_nodes, repeated_name};
 pub(crate) use declaration::{Declaration, Down, Members, Mode};
 pub(crate) use document::Document;
 pub(crate) use fields::Fields;
 pub use fields::{Node, ShardRef};
 pub use options::OptionValue;
 pub(crate) use options::{ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, STRIP_PREFIX};
+pub(crate) use table::{Table, check_shard_count as check_table_shards, ranges_text};
 pub(crate) use weights::Weights;

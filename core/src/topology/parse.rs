@@ -1,10 +1,13 @@
 //! Reads the fields of topology JSON, and the lists that changes take.
 
+use std::sync::Arc;
+
 use super::check::{check_name, too_many_nodes};
 use super::declaration::{Declaration, every_option};
 use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
 use super::json::{Path, Value};
 use super::options::{OptionSpec, OptionValue, Values};
+use super::table;
 use super::weights::WEIGHT_RULE;
 use crate::error::limits::MAX_NODES;
 use crate::error::memory;
@@ -12,7 +15,15 @@ use crate::error::quoting::excerpt;
 use crate::{Error, Result};
 
 /// Any other field of a topology is an option.
-const TOPOLOGY_FIELDS: &[&str] = &["$schema", "version", "algorithm", "shards", "nodes", "down"];
+const TOPOLOGY_FIELDS: &[&str] = &[
+    "$schema",
+    "version",
+    "algorithm",
+    "shards",
+    "nodes",
+    "table",
+    "down",
+];
 const NODE_FIELDS: &[&str] = &["name", "address", "weight", "zone", "tokens"];
 
 const NODES: Path<'_> = Path::Field(&Path::Topology, "nodes");
@@ -31,13 +42,15 @@ pub(crate) fn topology(
         .chain(option_names)
         .collect();
     let (mut algorithm, mut fields) = (None, Fields::default());
-    Value::parse(json, Path::Topology)?.for_each_field(&names, |field, value| {
+    let (document, mut has_table) = (Value::parse(json, Path::Topology)?, false);
+    document.for_each_field(&names, |field, value| {
         match field {
             "$schema" => drop(value.text()?),
             "version" => version(value)?,
             "algorithm" => algorithm = Some(Declaration::position(&value.text()?, known)?),
             "shards" => fields.shards = Some(shards(value)?),
             "nodes" => fields.nodes = Some(nodes(value, node)?),
+            "table" => has_table = true,
             "down" => fields.down = down(value)?,
             _ => {
                 let spec = options.iter().find(|option| option.name == field);
@@ -47,7 +60,50 @@ pub(crate) fn topology(
         }
         Ok(())
     })?;
+    if has_table {
+        // A table is read against the shards and nodes, which may come after it.
+        document.for_each_field(&names, |field, value| {
+            if field == "table" {
+                fields.table = Some(Arc::new(table::parse(value, &fields)?));
+            }
+            Ok(())
+        })?;
+    }
     Ok((algorithm, fields))
+}
+
+/// The arguments of a rebalance.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RebalanceFields {
+    pub(crate) nodes: Option<Vec<Node>>,
+    pub(crate) replicas: Option<usize>,
+    pub(crate) max_moves: Option<u32>,
+}
+
+pub(crate) fn rebalance(json: &[u8]) -> Result<RebalanceFields> {
+    let mut fields = RebalanceFields::default();
+    let request = Value::parse(json, Path::Field(&Path::Topology, "rebalance"))?;
+    request.for_each_field(&["nodes", "replicas", "max_moves"], |field, value| {
+        let value = Value {
+            path: Path::Field(&Path::Topology, field),
+            ..value
+        };
+        match (field, count(value)) {
+            ("nodes", _) => fields.nodes = Some(nodes(value, node)?),
+            ("replicas", Some(replicas)) => fields.replicas = Some(replicas as usize),
+            ("replicas", None) => return Err(Error::replica_count(excerpt(value.raw))),
+            (_, None) => return Err(value.must_be("a whole number, at least 0")),
+            (_, max_moves) => fields.max_moves = max_moves,
+        }
+        Ok(())
+    })?;
+    Ok(fields)
+}
+
+/// A whole number. One too wide to hold is past every limit, so it is read as the greatest.
+fn count(value: Value<'_>) -> Option<u32> {
+    let too_wide = value.number().filter(|&count| count > f64::from(u32::MAX));
+    value.whole_number().or(too_wide.map(|_| u32::MAX))
 }
 
 pub(crate) fn node_list(json: &[u8]) -> Result<Vec<Node>> {
@@ -82,14 +138,9 @@ fn option(value: Value<'_>, spec: &OptionSpec) -> Result<OptionValue> {
     match spec.values {
         Values::Flags(_) => value.boolean().map(OptionValue::Flag),
         Values::Choices(_) | Values::Text => value.text().map(OptionValue::Text),
-        Values::Counts { .. } => {
-            // A count too wide to hold is past the option's limit, which the router names.
-            let too_wide = value.number().filter(|&count| count > f64::from(u32::MAX));
-            let count = value.whole_number().or(too_wide.map(|_| u32::MAX));
-            count
-                .map(OptionValue::Count)
-                .ok_or_else(|| value.must_be(spec.rule()))
-        }
+        Values::Counts { .. } => count(value)
+            .map(OptionValue::Count)
+            .ok_or_else(|| value.must_be(spec.rule())),
     }
 }
 

@@ -46,7 +46,7 @@ pub(crate) fn text(known: &[&'static Declaration]) -> String {
 fn of_algorithm(algorithm: &Declaration, every_option: &[&OptionSpec]) -> Value {
     let mut schema = match algorithm.members {
         Members::Numbered { max } => {
-            json!({"properties": {"shards": {"maximum": max}, "nodes": {"maxItems": max}}})
+            json!({"properties": {"shards": {"maximum": max}}})
         }
         Members::Slots(slots) => {
             json!({"required": ["shards"], "properties": {"shards": {"const": slots}}})
@@ -61,9 +61,14 @@ fn of_algorithm(algorithm: &Declaration, every_option: &[&OptionSpec]) -> Value 
     for option in algorithm.options {
         schema["properties"][option.name] = of_option(option);
     }
+    // The algorithm has no say in the nodes of a table.
+    let mut without_table = json!({});
+    if let Members::Numbered { max } = algorithm.members {
+        without_table["properties"]["nodes"]["maxItems"] = json!(max);
+    }
     for field in ["zone", "tokens"] {
         if !algorithm.node_fields.contains(&field) {
-            schema["properties"]["nodes"]["items"]["properties"][field] = json!(false);
+            without_table["properties"]["nodes"]["items"]["properties"][field] = json!(false);
         }
     }
     let mut modes = of_mode(&algorithm.mode);
@@ -71,7 +76,9 @@ fn of_algorithm(algorithm: &Declaration, every_option: &[&OptionSpec]) -> Value 
         let is_default = algorithm.option(name).map(|option| option.default) == Some(*value);
         modes = json!({"if": has(name, *value, is_default), "then": of_mode(mode), "else": modes});
     }
-    schema["allOf"] = json!([modes]);
+    without_table["allOf"] = json!([modes]);
+    schema["if"] = json!({"required": ["table"]});
+    schema["else"] = without_table;
     schema
 }
 

@@ -15,6 +15,7 @@ mod options;
 mod replicas_and_loads;
 mod samples;
 mod support;
+mod tables;
 mod three_properties;
 mod traps;
 mod vectors;

@@ -80,6 +80,7 @@ pub fn change(router: &Router, call: &str, argument: &str) -> Result<Router> {
     match call {
         "with_nodes" => router.with_nodes_json(argument),
         "without_nodes" => router.without_nodes_json(argument),
+        "rebalance" => router.rebalance_json(argument),
         "with_down" => router.with_down_json(argument),
         "with_shards" => router.with_shards(shard_count(argument)?),
         _ => panic!("unknown call {call}"),

@@ -1,13 +1,14 @@
 //! Asserts all of vectors/vectors.json, on every kernel.
 
 mod host;
+mod tables;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
-use shardwise::{Algorithm, Result, Router};
+use shardwise::{Algorithm, Result, Router, convert};
 
 use crate::support::reference::key_with_hash;
 use crate::support::{NATIVE, numbered, on_each_kernel};
@@ -25,6 +26,8 @@ struct File {
     routers: Vec<Value>,
     refusals: Vec<Value>,
     checksums: Vec<Value>,
+    tables: Vec<Value>,
+    table_refusals: Vec<Value>,
 }
 
 static FILE: LazyLock<File> = LazyLock::new(|| {
@@ -156,8 +159,12 @@ fn run_check(router: &Router, check: &Value) -> Value {
 
 #[test]
 fn routers() {
+    assert_routers(&FILE.routers, run_check);
+}
+
+fn assert_routers(cases: &[Value], run_check: fn(&Router, &Value) -> Value) {
     on_each_kernel(|kernel| {
-        for case in &FILE.routers {
+        for case in cases {
             let note = format!("{kernel:?}, {}, {}", case["algorithm"], case["note"]);
             let router = Router::from_json(text(case, "topology")).expect(&note);
             assert_eq!(router.to_json(), text(case, "canonical"), "{note}");
@@ -207,6 +214,13 @@ fn attempt(case: &Value) -> Result<()> {
         "from_json" => Router::from_json(text(case, "topology")).map(drop),
         "shard_of_hash" => router().shard_of_hash(hash()?).map(drop),
         "node" => router().node(key()?).map(drop),
+        "node_many" => router().node_many(&keys()).map(drop),
+        "owners" => router()
+            .owners(convert::shard_number(text(case, "shard").parse().unwrap())?)
+            .map(drop),
+        "replica_nodes" => router()
+            .replica_nodes(key()?, host::replica_count(text(case, "count"))?)
+            .map(drop),
         "replica_shards" => router()
             .replica_shards(key()?, host::replica_count(text(case, "count"))?)
             .map(drop),
@@ -231,7 +245,12 @@ fn refusals() {
                 .all(|word| message.contains(word));
         (!right).then(|| format!("{case}\n  gave {code}: {message}"))
     };
-    let faults: Vec<String> = FILE.refusals.iter().filter_map(fault).collect();
+    let faults: Vec<String> = FILE
+        .refusals
+        .iter()
+        .chain(&FILE.table_refusals)
+        .filter_map(fault)
+        .collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 

@@ -1,0 +1,106 @@
+//! From a key to its nodes: the shard's own name, or its owners in a table.
+
+use super::Router;
+use crate::error::memory;
+use crate::table::Serving;
+use crate::{Error, ErrorCode, Key, Keys, Result, convert};
+
+impl Router {
+    /// The name of the key's node. Fails if the topology is only a count, or if every owner of the
+    /// key's shard is down.
+    #[inline]
+    pub fn node(&self, key: impl Key) -> Result<&str> {
+        Ok(&self.nodes()[self.node_index(key)? as usize])
+    }
+
+    /// Where the key's [`node`](Self::node) stands in [`nodes`](Self::nodes) and
+    /// [`addresses`](Self::addresses).
+    #[inline]
+    pub fn node_index(&self, key: impl Key) -> Result<u32> {
+        match self.serving() {
+            Some(serving) => serving.node(self.shard(key)),
+            None => self.names().map(|_| self.shard(key)),
+        }
+    }
+
+    /// Each key's [`node`](Self::node).
+    pub fn node_many(&self, keys: &(impl Keys + ?Sized)) -> Result<Vec<&str>> {
+        self.names()?;
+        let mut indexes = memory::zeroed(keys.count())?;
+        self.node_index_many_into(keys, &mut indexes, 1)?;
+        self.named(&indexes)
+    }
+
+    /// Each key's [`node_index`](Self::node_index), in the manner of
+    /// [`shard_many_into`](Self::shard_many_into).
+    pub fn node_index_many_into(
+        &self,
+        keys: &(impl Keys + ?Sized),
+        out: &mut [u32],
+        threads: usize,
+    ) -> Result<()> {
+        self.names()?;
+        self.shard_many_into(keys, out, threads)?;
+        (self.serving()).map_or(Ok(()), |serving| serving.nodes_in_place(out))
+    }
+
+    /// [`replica_shards`](Self::replica_shards) as names. With a table, the first `count` owners of
+    /// the key's shard that are up.
+    pub fn replica_nodes(&self, key: impl Key, count: usize) -> Result<Vec<&str>> {
+        self.named(&self.replica_node_indexes(key, count)?)
+    }
+
+    /// Where the [`replica_nodes`](Self::replica_nodes) stand in [`nodes`](Self::nodes).
+    pub fn replica_node_indexes(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
+        self.names()?;
+        let Some(serving) = self.serving() else {
+            return self.replica_shards(key, count);
+        };
+        serving.replicas(self.shard(key), convert::replica_count(count as i128)?)
+    }
+
+    /// Whether the topology has a shard table.
+    pub fn has_table(&self) -> bool {
+        self.serving().is_some()
+    }
+
+    /// The nodes in the shard's row of the table, whether or not they are down.
+    pub fn owners(&self, shard: u32) -> Result<Vec<&str>> {
+        self.named(self.owner_indexes(shard)?)
+    }
+
+    /// Where the shard's [`owners`](Self::owners) stand in [`nodes`](Self::nodes).
+    pub fn owner_indexes(&self, shard: u32) -> Result<&[u32]> {
+        let Some(serving) = self.serving() else {
+            return Err(Error::unsupported(
+                "owners: this topology has no table; rebalance makes one from a count of shards",
+            ));
+        };
+        if shard >= self.shard_count() {
+            let rule = format_args!("shard must be from 0 to {}", self.shard_count() - 1);
+            return Err(Error::refusal(ErrorCode::InvalidShardCount, rule, shard));
+        }
+        Ok(serving.table.owners(shard))
+    }
+
+    #[inline]
+    pub(crate) fn serving(&self) -> Option<&Serving> {
+        self.0.serving.as_ref()
+    }
+
+    /// Refuses a `call` that would take a key out of its shard.
+    pub(super) fn require_no_table(&self, call: &str, advice: &str) -> Result<()> {
+        match self.has_table() {
+            true => Err(Error::unsupported(format_args!(
+                "{call}: a table keeps each key in one fixed shard; use {advice}"
+            ))),
+            false => Ok(()),
+        }
+    }
+
+    fn named(&self, indexes: &[u32]) -> Result<Vec<&str>> {
+        let mut named = memory::with_capacity(indexes.len())?;
+        named.extend(indexes.iter().map(|&index| &*self.nodes()[index as usize]));
+        Ok(named)
+    }
+}

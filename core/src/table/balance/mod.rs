@@ -1,0 +1,80 @@
+//! The balancer: which nodes hold each shard. Nodes and zones are numbers here.
+//!
+//! | rule | file |
+//! | --- | --- |
+//! | 1. Owners are distinct and spread over zones | `zones` gives the rows that are allowed |
+//! | 2. Each node holds its share | `shares` gives each node's least and most copies |
+//! | 3. The fewest new copies | `start` fills the rows, and `copies` trades until the loads fit |
+//! | 4. Each node leads its share of rows | `order` |
+//!
+//! Rules 3 and 4 are minimum-cost flows. `market` solves both, and says why it is exact. `step`
+//! goes part of the way to the result, and `scatter` breaks ties.
+//!
+//! Only integers and the basic operations of doubles are used, and nothing depends on the order
+//! of a hash map, so every platform makes the same table.
+
+mod copies;
+mod goal;
+mod market;
+mod order;
+mod pool;
+mod rows;
+mod scatter;
+mod shares;
+mod start;
+mod step;
+mod zones;
+
+use std::collections::HashMap;
+
+pub(crate) use goal::{Goal, Obstacle};
+pub(crate) use rows::Rows;
+
+use crate::{Node, Result};
+use scatter::Scatter;
+use zones::Zones;
+
+/// A node, as far as balance goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Member {
+    /// 0 for a node that is to hold nothing.
+    pub(crate) weight: f64,
+    /// Less than the number of nodes. A node without a zone has a number to itself.
+    pub(crate) zone: u32,
+}
+
+impl Member {
+    pub(crate) fn all(nodes: &[Node]) -> Vec<Self> {
+        let mut numbers = HashMap::new();
+        let members = nodes.iter().zip(0..).map(|(node, index)| Self {
+            weight: node.chosen_weight(),
+            zone: (node.zone.as_ref()).map_or(index, |zone| *numbers.entry(zone).or_insert(index)),
+        });
+        members.collect()
+    }
+}
+
+/// The table that follows `old`, whose rows are empty if this is the first. At least `replicas`
+/// members must have weight.
+pub(crate) fn rebalance(
+    members: &[Member],
+    old: &Rows,
+    replicas: usize,
+    max_moves: Option<u32>,
+) -> Result<Rows> {
+    let mut zones = Zones::new(members, replicas);
+    let bounds = shares::bounds(members, &mut zones, old.shard_count());
+    let scatter = Scatter::new(old.shard_count(), replicas, zones.nodes().count());
+    let mut rows = start::cheapest_rows(old, &zones, &bounds, scatter)?;
+    copies::fit_loads(&mut rows, old, &zones, &bounds, scatter)?;
+    let is_first_table = old.row(0).is_empty();
+    if let Some(max_moves) = max_moves.filter(|_| !is_first_table) {
+        step::hold_back(&mut rows, old, &zones, max_moves, scatter)?;
+    }
+    order::arrange(&mut rows, old, members.len(), scatter)?;
+    match is_first_table {
+        // No shard has data yet, so equal rows may as well be neighbours and make one range.
+        true => rows.sorted(),
+        false => Ok(rows),
+    }
+}

@@ -1,0 +1,114 @@
+//! The nodes that a search may still step to.
+//!
+//! Nearly any node could take any shard, so those edges are never listed. The nodes are sorted by
+//! depth, price and zone instead. A row rules out only a few zones and nodes, and a zone is passed
+//! in one step, so a taker is found in a few steps however many nodes there are.
+
+use std::ops::Range;
+
+/// A node and what it is sorted by.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Entry {
+    pub(super) depth: u32,
+    pub(super) price: i32,
+    pub(super) zone: u32,
+    pub(super) node: u32,
+}
+
+pub(super) struct Pool {
+    entries: Vec<Entry>,
+    /// By node: its place in `entries`, until it is removed.
+    places: Vec<Option<u32>>,
+    /// By place: itself, or for a removed entry a later place to try.
+    next: Vec<u32>,
+    /// By place: where the entries of the same depth, price and zone end.
+    zone_ends: Vec<u32>,
+}
+
+impl Pool {
+    pub(super) fn new(mut entries: Vec<Entry>, node_count: usize) -> Self {
+        entries.sort_unstable();
+        let mut places = vec![None; node_count];
+        for (entry, place) in entries.iter().zip(0..) {
+            places[entry.node as usize] = Some(place);
+        }
+        let mut zone_ends = Vec::with_capacity(entries.len());
+        for zone in entries.chunk_by(|a, b| Entry { node: b.node, ..*a } == *b) {
+            let end = zone_ends.len() + zone.len();
+            zone_ends.resize(end, end as u32);
+        }
+        Self {
+            next: (0..=entries.len() as u32).collect(),
+            entries,
+            places,
+            zone_ends,
+        }
+    }
+
+    #[inline]
+    pub(super) fn has(&self, node: u32, depth: u32) -> bool {
+        self.places[node as usize].is_some_and(|place| self.entries[place as usize].depth == depth)
+    }
+
+    pub(super) fn has_any(&mut self, depth: u32) -> bool {
+        let start = self.entries.partition_point(|entry| entry.depth < depth);
+        let first = self.first_from(start);
+        (self.entries.get(first)).is_some_and(|entry| entry.depth == depth)
+    }
+
+    pub(super) fn remove(&mut self, node: u32) {
+        if let Some(place) = self.places[node as usize].take() {
+            self.next[place as usize] = place + 1;
+        }
+    }
+
+    /// The places of the nodes at this depth and price, and of those among them in `zone`.
+    pub(super) fn spans(&self, depth: u32, price: i32, zone: u32) -> [Range<usize>; 2] {
+        let start_of = |zone| {
+            let is_before =
+                |entry: &Entry| (entry.depth, entry.price, entry.zone) < (depth, price, zone);
+            self.entries.partition_point(is_before)
+        };
+        [
+            start_of(0)..start_of(u32::MAX),
+            start_of(zone)..start_of(zone + 1),
+        ]
+    }
+
+    /// The first node of `span` that is in an open zone and not in `row`, looking from `offset`
+    /// and wrapping around.
+    #[inline]
+    pub(super) fn find(
+        &mut self,
+        span: Range<usize>,
+        offset: usize,
+        is_open: impl Fn(u32) -> bool,
+        row: &[u32],
+    ) -> Option<u32> {
+        let middle = span.start + offset;
+        for part in [middle..span.end, span.start..middle] {
+            let mut place = self.first_from(part.start);
+            while place < part.end {
+                let Entry { zone, node, .. } = self.entries[place];
+                place = if !is_open(zone) {
+                    self.first_from(self.zone_ends[place] as usize)
+                } else if row.contains(&node) {
+                    self.first_from(place + 1)
+                } else {
+                    return Some(node);
+                };
+            }
+        }
+        None
+    }
+
+    /// The first place from here on that is not removed. The way there is halved for next time.
+    #[inline]
+    fn first_from(&mut self, mut place: usize) -> usize {
+        while self.next[place] as usize != place {
+            self.next[place] = self.next[self.next[place] as usize];
+            place = self.next[place] as usize;
+        }
+        place
+    }
+}
