@@ -8,6 +8,7 @@ mod key_lines;
 mod output;
 mod pipeline;
 mod progress;
+mod reviewable;
 mod source;
 mod topology;
 

@@ -85,7 +85,7 @@ fn with_warnings(router: Router) -> Router {
     router
 }
 
-fn read_utf8(path: &Path) -> Result<Vec<u8>> {
+pub fn read_utf8(path: &Path) -> Result<Vec<u8>> {
     // One byte past the limit is enough for the core to refuse the file.
     let mut bytes = Vec::new();
     File::open(path)?

@@ -3,7 +3,9 @@
 mod check;
 mod completions;
 mod explain;
+mod import;
 mod plan;
+mod rebalance;
 mod route;
 
 use std::fmt::Display;
@@ -30,6 +32,8 @@ pub enum Command {
     Explain(explain::Arguments),
     Check(check::Arguments),
     Plan(plan::Arguments),
+    Rebalance(rebalance::Arguments),
+    Import(import::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -40,6 +44,8 @@ impl Command {
             Self::Explain(arguments) => explain::run(arguments, json)?,
             Self::Check(arguments) => return check::run(arguments, json),
             Self::Plan(arguments) => plan::run(arguments, json)?,
+            Self::Rebalance(arguments) => rebalance::run(arguments, json)?,
+            Self::Import(arguments) => import::run(arguments)?,
             Self::Completions(arguments) => completions::run(arguments)?,
         }
         Ok(ExitCode::SUCCESS)

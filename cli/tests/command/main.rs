@@ -6,6 +6,7 @@ mod reports;
 mod route;
 #[cfg(unix)]
 mod streams;
+mod tables;
 mod traffic;
 
 use std::fs::{self, File};

@@ -26,6 +26,15 @@ pub fn counted(number: impl Into<u64>, noun: &str) -> String {
     )
 }
 
+/// `1 copy`, `2 copies`.
+pub fn copies_text(copies: u64) -> String {
+    format!(
+        "{} {}",
+        count(copies),
+        if copies == 1 { "copy" } else { "copies" }
+    )
+}
+
 /// A mean or a deviation, with decimals only where they matter.
 pub fn amount(value: f64) -> String {
     match value {

@@ -32,6 +32,7 @@ mod movement;
 mod places;
 mod plan;
 mod ranges;
+mod table;
 mod text;
 mod traffic;
 mod unchanged;
@@ -53,6 +54,7 @@ pub use plan::{Flow, MovedWeight, NodeChange, Plan, PlanBatch, PlanPlacer, PlanR
 pub use ranges::{MovedRange, MovedRanges};
 #[doc(hidden)]
 pub use ranges::{ring_arcs, ring_bits};
+pub use table::{DroppedCopy, Holding, NewCopy, TablePlan, TableReport};
 pub use traffic::{Hot, Traffic, TrafficLoad};
 pub use unchanged::Renumbered;
 

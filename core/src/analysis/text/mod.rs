@@ -3,6 +3,7 @@
 mod check;
 mod layout;
 mod plan;
+mod table;
 
 use std::fmt::{self, Display, Formatter};
 

@@ -1,0 +1,75 @@
+mod redis_cluster;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Args, ValueEnum};
+use encoding_rs::UTF_8;
+use shardwise::limits::MAX_JSON_BYTES;
+
+use crate::output::{Files, Output};
+use crate::reviewable;
+
+/// Write a running system's layout as a topology with a table
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  redis-cli cluster nodes | shardwise import redis-cluster --output cluster.json
+  shardwise import redis-cluster nodes.conf --masters-only")]
+pub struct Arguments {
+    system: System,
+    /// The system's description of itself [default: standard input]
+    file: Option<PathBuf>,
+    /// Leave out replicas, which follow their masters, to rebalance the masters' slots
+    #[arg(long)]
+    masters_only: bool,
+    /// Write to this file, which appears only once it is complete
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum System {
+    /// What CLUSTER NODES prints, or a node's nodes.conf
+    RedisCluster,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let path = arguments
+        .file
+        .as_deref()
+        .filter(|&path| path != Path::new("-"));
+    let file = Files::reading([path]).create(arguments.output.as_deref())?;
+    let import = || match arguments.system {
+        System::RedisCluster => redis_cluster::router(&read(path)?, arguments.masters_only),
+    };
+    let name = || path.map_or("standard input".into(), |path| path.display().to_string());
+    let router = import().with_context(name)?;
+    reviewable::write(file.unwrap_or_else(Output::stdout), &router, None)
+}
+
+fn read(path: Option<&Path>) -> Result<String> {
+    let source: Box<dyn Read> = match path {
+        Some(path) => Box::new(File::open(path)?),
+        None => Box::new(io::stdin()),
+    };
+    let mut bytes = Vec::new();
+    source
+        .take(MAX_JSON_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    ensure!(
+        bytes.len() <= MAX_JSON_BYTES,
+        "over the limit of {} MiB",
+        MAX_JSON_BYTES >> 20
+    );
+    // This follows a byte-order mark, as in the UTF-16 that Windows PowerShell's `>` writes.
+    let (text, encoding, has_errors) = UTF_8.decode(&bytes);
+    ensure!(!has_errors, "not valid {}", encoding.name());
+    ensure!(
+        !text.contains('\0'),
+        "not text; save it as UTF-8, or as UTF-16 with a byte-order mark"
+    );
+    Ok(text.into_owned())
+}

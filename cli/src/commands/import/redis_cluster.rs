@@ -1,0 +1,203 @@
+//! Reads the lines of Redis's `CLUSTER NODES`:
+//! `ID HOST:PORT@BUS[,HOSTNAME] FLAGS MASTER PING PONG EPOCH LINK SLOTS…`.
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::json;
+use shardwise::Router;
+use shardwise::internal::{excerpt, quoted};
+
+use crate::tell;
+
+const SLOTS: usize = 16384;
+
+struct Server<'a> {
+    line: usize,
+    id: &'a str,
+    /// `None` if the cluster does not know the host.
+    address: Option<&'a str>,
+    has_failed: bool,
+    is_replica: bool,
+    /// A replica's master.
+    master: &'a str,
+    slots: Vec<RangeInclusive<usize>>,
+}
+
+/// Nodes are named by their IDs. A row is a master, then its replicas.
+pub fn router(text: &str, masters_only: bool) -> Result<Router> {
+    let mut servers = Vec::new();
+    // Files come with all three kinds of line end.
+    let text = text.replace("\r\n", "\n");
+    for (words, line) in text.split(['\n', '\r']).zip(1..) {
+        servers.extend(server(words, line).with_context(|| format!("line {line}"))?);
+    }
+    ensure!(
+        !servers.is_empty(),
+        "no nodes; give what CLUSTER NODES prints"
+    );
+    check_owners(&servers)?;
+    servers.retain(|server| !(masters_only && server.is_replica));
+    let groups = groups(&servers);
+
+    let ordered = || groups.iter().flatten();
+    let nodes = ordered().map(|server| match server.address {
+        Some(address) => json!({"name": server.id, "address": address}),
+        None => {
+            tell(
+                "note",
+                &format!(
+                    "line {} has no host, so its node has no address",
+                    server.line
+                ),
+            );
+            json!(server.id)
+        }
+    });
+    let rows = groups
+        .iter()
+        .filter(|group| !group[0].slots.is_empty())
+        .map(|group| {
+            let ranges = group[0]
+                .slots
+                .iter()
+                .map(|slots| format!("{}-{}", slots.start(), slots.end()));
+            let owners: Vec<_> = group.iter().map(|server| server.id).collect();
+            json!({"shards": ranges.collect::<Vec<_>>().join(","), "nodes": owners})
+        });
+    let down = ordered()
+        .filter(|server| server.has_failed)
+        .map(|server| server.id);
+    let topology = json!({
+        "algorithm": "redis-cluster",
+        "shards": SLOTS,
+        "nodes": nodes.collect::<Vec<_>>(),
+        "table": rows.collect::<Vec<_>>(),
+        "down": down.collect::<Vec<_>>(),
+    });
+    Ok(Router::from_json(topology.to_string())?)
+}
+
+/// `None` for a line that stands for no member of the cluster.
+fn server(text: &str, line: usize) -> Result<Option<Server<'_>>> {
+    let words: Vec<_> = text.split_whitespace().collect();
+    let (id, address, flags, master, slots) = match words[..] {
+        // nodes.conf ends with its variables.
+        [] | ["vars", ..] => return Ok(None),
+        [
+            id,
+            address,
+            flags,
+            master,
+            _,
+            _,
+            _,
+            "connected" | "disconnected",
+            ref slots @ ..,
+        ] => (id, address, flags, master, slots),
+        _ => bail!("{} is not a line of CLUSTER NODES", quoted(text.trim())),
+    };
+    let has_flag = |flag| flags.split(',').any(|given| given == flag);
+    if has_flag("handshake") {
+        return Ok(None);
+    }
+    let address = address.split(['@', ',']).next().unwrap_or_default();
+    let has_host = address
+        .rsplit_once(':')
+        .is_some_and(|(host, _)| !host.is_empty());
+    Ok(Some(Server {
+        line,
+        id,
+        address: has_host.then_some(address),
+        has_failed: has_flag("fail"),
+        is_replica: has_flag("slave"),
+        master,
+        slots: slots
+            .iter()
+            .map(|word| slot_range(word))
+            .collect::<Result<_>>()?,
+    }))
+}
+
+fn slot_range(word: &str) -> Result<RangeInclusive<usize>> {
+    if let Some(mark) = word
+        .strip_prefix('[')
+        .and_then(|word| word.strip_suffix(']'))
+    {
+        for (arrow, direction) in [("->-", "to"), ("-<-", "from")] {
+            if let Some((slot, node)) = mark.split_once(arrow) {
+                bail!(
+                    "slot {} is migrating {direction} {}, so its keys are on two nodes; finish the \
+                     move, or undo it with CLUSTER SETSLOT STABLE",
+                    excerpt(slot),
+                    excerpt(node)
+                );
+            }
+        }
+    }
+    let (first, last) = word.split_once('-').unwrap_or((word, word));
+    match (first.parse(), last.parse()) {
+        (Ok(first), Ok(last)) if first <= last && last < SLOTS => Ok(first..=last),
+        _ => bail!(
+            "{} is not a slot or a range of slots from 0 to {}",
+            quoted(word),
+            SLOTS - 1
+        ),
+    }
+}
+
+fn check_owners(servers: &[Server]) -> Result<()> {
+    let (mut lines, mut claims) = (HashMap::new(), vec![None; SLOTS]);
+    for Server {
+        id, line, slots, ..
+    } in servers
+    {
+        if let Some(other) = lines.insert(id, line) {
+            bail!("line {line}: node {} is on line {other} too", excerpt(id));
+        }
+        for slot in slots.iter().cloned().flatten() {
+            if let Some(other) = claims[slot].replace(line) {
+                bail!("line {line}: slot {slot} has an owner already, on line {other}");
+            }
+        }
+    }
+    let Some(first) = claims.iter().position(Option::is_none) else {
+        return Ok(());
+    };
+    match claims.iter().filter(|claim| claim.is_none()).count() - 1 {
+        0 => bail!("slot {first} has no owner"),
+        more => bail!("slot {first} has no owner, nor have {more} more"),
+    }
+}
+
+/// Each master followed by its replicas, in an order that does not depend on which node was asked.
+fn groups<'a>(servers: &'a [Server<'a>]) -> Vec<Vec<&'a Server<'a>>> {
+    let mut servers: Vec<_> = servers.iter().collect();
+    servers.sort_by_key(|server| {
+        let first_slot = server.slots.iter().map(|slots| *slots.start()).min();
+        (
+            server.is_replica,
+            first_slot.unwrap_or(SLOTS),
+            server.address,
+            server.id,
+        )
+    });
+    let (mut groups, mut masters) = (Vec::<Vec<_>>::new(), HashMap::<_, usize>::new());
+    for server in servers {
+        if !server.is_replica {
+            masters.insert(server.id, groups.len());
+        } else if let Some(&group) = masters.get(server.master) {
+            groups[group].push(server);
+            continue;
+        } else {
+            let line = server.line;
+            tell(
+                "note",
+                &format!("line {line} is a replica of no listed master, so it owns nothing"),
+            );
+        }
+        groups.push(vec![server]);
+    }
+    groups
+}

@@ -1,0 +1,195 @@
+use std::collections::{HashMap, HashSet};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::Args;
+use serde::Serialize;
+use serde_json::json;
+use serde_json::value::RawValue;
+use shardwise::analysis::{TablePlan, TableReport};
+use shardwise::internal::quoted;
+use shardwise::{Node, Router};
+
+use super::print_report;
+use crate::output::{Files, Output};
+use crate::{reviewable, topology};
+
+/// Balance a shard table with the fewest copies, or make the first from a count of shards
+#[derive(Args)]
+#[command(
+    after_help = r#"A list of nodes is names separated by commas, or JSON like a topology's nodes. In a list
+of names, one that the file has already keeps its weight, zone and address.
+
+The topology goes to standard output and a report to standard error. With --output,
+the report goes to standard output.
+
+Examples:
+  shardwise rebalance cluster.json --nodes a,b,c --replicas 2 --output cluster.json
+  shardwise rebalance cluster.json --add d --remove b --max-moves 50 --output next.json
+  shardwise rebalance cluster.json --add '{"name": "e", "zone": "west", "weight": 2}'"#
+)]
+pub struct Arguments {
+    /// A topology file with a table, or with a count of shards
+    topology: PathBuf,
+    /// The whole new list of nodes
+    #[arg(long, value_name = "A,B,C", conflicts_with_all = ["add", "remove"])]
+    nodes: Vec<String>,
+    /// Nodes that join
+    #[arg(long, value_name = "A,B,C")]
+    add: Vec<String>,
+    /// Names of nodes that leave
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    remove: Vec<String>,
+    /// Owners for each shard [default: as now; 1 for a first table]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    replicas: Option<i64>,
+    /// Make at most this many copies; run it again for the next step
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    max_moves: Option<i64>,
+    /// Write to this file, whole or not at all; it may be the input
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Serialize)]
+struct Report {
+    fingerprint: String,
+    /// `None` for a first table, which has no data to move.
+    copies_to_make: Option<usize>,
+    copies_to_drop: Option<usize>,
+    table: TableReport,
+    #[serde(skip)]
+    headline: String,
+}
+
+impl std::fmt::Display for Report {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}\n\n{}", self.headline, self.table)
+    }
+}
+
+pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+    let path = &arguments.topology;
+    let in_file = || path.display().to_string();
+    let text = topology::read_utf8(path).with_context(in_file)?;
+    let old = Router::from_json(&text).with_context(in_file)?;
+    let file = Files::reading([]).create(arguments.output.as_deref())?;
+    let new = old.rebalance_json(arguments.request(&old)?)?;
+
+    let plan = TablePlan::between(&old, &new)?;
+    let report = Report {
+        fingerprint: new.fingerprint().into(),
+        copies_to_make: plan.as_ref().map(|plan| plan.make.len()),
+        copies_to_drop: plan.as_ref().map(|plan| plan.drop.len()),
+        headline: plan.map_or("A first table: no data moves.".into(), |plan| {
+            plan.headline()
+        }),
+        table: TableReport::of(&new)?.expect("a rebalance makes a table"),
+    };
+    let is_stdout = |path: &PathBuf| {
+        ["-", "/dev/stdout"]
+            .iter()
+            .any(|name| path == Path::new(name))
+    };
+    let is_on_stdout = arguments.output.as_ref().is_none_or(is_stdout);
+    let output = file.unwrap_or_else(Output::stdout);
+    reviewable::write(output, &new, reviewable::schema_of(&text).as_deref())?;
+    if !is_on_stdout {
+        return print_report(&report, json);
+    }
+    let report = if json {
+        serde_json::to_string(&report)?
+    } else {
+        report.to_string()
+    };
+    // The topology is written, whether or not anyone reads this.
+    let _ = writeln!(io::stderr(), "{report}");
+    Ok(())
+}
+
+impl Arguments {
+    fn request(&self, old: &Router) -> Result<String> {
+        let nodes = self
+            .new_nodes(old)?
+            .map(|nodes| format!("[{}]", nodes.join(",")));
+        let fields = [
+            ("nodes", nodes),
+            ("replicas", self.replicas.map(|count| count.to_string())),
+            ("max_moves", self.max_moves.map(|count| count.to_string())),
+        ];
+        let given = fields
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!(r#""{name}":{}"#, value?)));
+        Ok(format!("{{{}}}", given.collect::<Vec<_>>().join(",")))
+    }
+
+    /// Each node as JSON, if the list changes.
+    fn new_nodes(&self, old: &Router) -> Result<Option<Vec<String>>> {
+        let known = old.topology().nodes.as_deref().unwrap_or_default();
+        let by_name: HashMap<_, _> = known.iter().map(|node| (&*node.name, node)).collect();
+        if !self.nodes.is_empty() {
+            return listed(&self.nodes, &by_name).map(Some);
+        }
+        if self.add.is_empty() && self.remove.is_empty() {
+            return Ok(None);
+        }
+        if let Some(name) = self
+            .remove
+            .iter()
+            .find(|name| !by_name.contains_key(name.as_str()))
+        {
+            bail!("--remove: the topology has no node {}", quoted(name));
+        }
+        let rows = (0..old.shard_count()).map_while(|shard| old.owners(shard).ok());
+        let owners: HashSet<_> = rows.flatten().collect();
+        // A node that an earlier step left with weight 0 is still leaving.
+        let is_leaving = |node: &Node| {
+            self.remove.contains(&node.name)
+                || node.weight == Some(0.0) && owners.contains(&*node.name)
+        };
+        let staying = known.iter().filter(|node| !is_leaving(node));
+        let staying = staying.map(|node| as_json(node, node.weight));
+        Ok(Some(staying.chain(listed(&self.add, &by_name)?).collect()))
+    }
+}
+
+/// The nodes of some arguments, as JSON. The core checks them.
+fn listed(arguments: &[String], known: &HashMap<&str, &Node>) -> Result<Vec<String>> {
+    let by_name = |name: &str| match known.get(name) {
+        // Naming a node that was leaving calls it back.
+        Some(node) => as_json(node, node.weight.filter(|&weight| weight > 0.0)),
+        None => json!(name).to_string(),
+    };
+    let mut nodes = Vec::new();
+    for argument in arguments {
+        let list = match argument.trim_start().as_bytes() {
+            [b'{', ..] => format!("[{argument}]"),
+            // Not an IPv6 address, such as [::1]:6379.
+            [b'[', ..] if argument.trim_end().ends_with(']') => argument.clone(),
+            _ => {
+                ensure!(
+                    argument.split(',').all(|name| name.trim() == name),
+                    "{} has a name with outer spaces; if they are meant, write the list as JSON",
+                    quoted(argument)
+                );
+                nodes.extend(argument.split(',').map(by_name));
+                continue;
+            }
+        };
+        let items: Vec<&RawValue> = serde_json::from_str(&list)
+            .with_context(|| format!("{} is not valid JSON", quoted(argument)))?;
+        nodes.extend(items.iter().map(|item| item.get().to_owned()));
+    }
+    Ok(nodes)
+}
+
+fn as_json(node: &Node, weight: Option<f64>) -> String {
+    let mut fields = json!({"name": node.name, "weight": weight.unwrap_or(1.0)});
+    for (field, text) in [("zone", &node.zone), ("address", &node.address)] {
+        if let Some(text) = text {
+            fields[field] = json!(text);
+        }
+    }
+    fields.to_string()
+}

@@ -1,0 +1,189 @@
+use serde_json::{Value, json};
+
+use crate::Folder;
+
+const TABLE: &str = r#"{
+  "$schema": "topology.schema.json",
+  "version": 1,
+  "algorithm": "jump",
+  "shards": 6,
+  "nodes": [
+    {"name": "a", "address": "a.test:1", "zone": "east"},
+    {"name": "b", "zone": "west"},
+    "c\"]{,"
+  ],
+  "table": [
+    {"shards": "0,5", "nodes": ["a", "b"]},
+    {"shards": "1-2", "nodes": ["b", "c\"]{,"]},
+    {"shards": "3-4", "nodes": ["c\"]{,", "a"]}
+  ]
+}
+"#;
+
+const CLUSTER_NODES: &str = "\
+r1 127.0.0.1:7003@17003,replica.test slave m1 0 1 1 connected
+m2 ::1:7001@17001 master,fail? - 0 1 2 connected 5461-10922 16383
+m1 127.0.0.1:7000@17000 master,fail - 0 1 1 disconnected 0-5460
+h1 127.0.0.1:7009@17009 handshake - 0 0 0 disconnected
+m3 127.0.0.1:7002@17002,,shard-id=x myself,master - 0 0 3 connected 10923-16382
+m4 :0@0 master,noaddr - 0 0 0 disconnected
+vars currentEpoch 3 lastVoteEpoch 0
+";
+
+fn with_first_table(arguments: &str) -> Folder {
+    let folder = Folder::new().with("old", r#"{"shards": 12}"#);
+    folder
+        .run(&format!("rebalance old --output old {arguments}"))
+        .exits(0);
+    folder
+}
+
+fn column(list: &Value, field: &str) -> Value {
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|item| item[field].clone())
+        .collect()
+}
+
+#[test]
+fn a_balanced_file_is_rewritten_as_it_was() {
+    let folder = Folder::new().with("table", TABLE);
+    assert_eq!(folder.run("rebalance table").exits(0), TABLE);
+    let report = folder.run(r#"rebalance table -o table --json"#).json(0);
+    assert_eq!(
+        (folder.read("table").as_str(), &report["copies_to_make"]),
+        (TABLE, &json!(0))
+    );
+}
+
+#[test]
+fn a_known_name_keeps_its_fields() {
+    let folder = Folder::new().with("table", TABLE);
+    let listed = folder.run("rebalance table --nodes b,a,d").json(0);
+    let (a, b) = (
+        json!({"name": "a", "address": "a.test:1", "zone": "east"}),
+        json!({"name": "b", "zone": "west"}),
+    );
+    assert_eq!(listed["nodes"], json!([b, a, "d"]));
+    let added = folder
+        .run(r#"rebalance table --remove b --add {"name":"d","weight":2} --add [::1]:7"#)
+        .json(0);
+    assert_eq!(
+        added["nodes"],
+        json!([a, "c\"]{,", {"name": "d", "weight": 2}, "[::1]:7"])
+    );
+}
+
+#[test]
+fn a_refused_rebalance_leaves_the_file_alone() {
+    let folder = Folder::new().with("table", TABLE);
+    for (change, cause) in [
+        ("--replicas 4", "nodes with weight"),
+        ("--max-moves -1", "max_moves"),
+        ("--remove x", r#"no node "x""#),
+        ("--add a", "repeated"),
+        (r#"--add {"name":"d","wieght":2}"#, "weight"),
+        ("--add {d}", "not valid JSON"),
+    ] {
+        folder
+            .run(&format!("rebalance table --output table {change}"))
+            .is_refused(cause);
+    }
+    assert_eq!(
+        (folder.read("table").as_str(), folder.names().len()),
+        (TABLE, 1)
+    );
+}
+
+#[test]
+fn a_leaving_node_stays_until_it_is_empty() {
+    let folder = with_first_table("--nodes a,b,c");
+    let step = |change: &str| {
+        let report = folder
+            .run(&format!("rebalance old -o old --json {change}"))
+            .json(0);
+        (
+            column(&report["table"]["nodes"], "node"),
+            report["table"]["copies_needed"].clone(),
+        )
+    };
+    assert_eq!(
+        step("--remove b --max-moves 1"),
+        (json!(["a", "c", "b"]), json!(3))
+    );
+    assert_eq!(step("--add d --max-moves 1").0, json!(["a", "c", "d", "b"]));
+    assert_eq!(step("--max-moves 9"), (json!(["a", "c", "d"]), json!(0)));
+}
+
+#[test]
+fn the_report_names_the_nodes_that_zones_keep_from_their_share() {
+    let zoned = |name, zone| json!({"name": name, "zone": zone});
+    let nodes = json!([
+        zoned("a", "big"),
+        zoned("b", "big"),
+        zoned("c", "big"),
+        zoned("d", "small")
+    ]);
+    let folder = with_first_table(&format!("--replicas 2 --nodes {nodes}"));
+    assert_eq!(
+        folder.run("rebalance old -o old --json").json(0)["table"]["warnings"],
+        json!([
+            r#"Below their share, because zone "big" may hold only 1 copy of each shard: a, b, c."#,
+            r#"Above their share, because zone "small" must hold 1 copy of each shard: d."#,
+        ])
+    );
+}
+
+#[test]
+fn import_reads_masters_replicas_and_addresses() {
+    let utf16 = format!("\u{feff}{}", CLUSTER_NODES.replace('\n', "\r\n"));
+    let utf16: Vec<_> = utf16.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let folder = Folder::new()
+        .with("nodes", CLUSTER_NODES)
+        .with("utf16", utf16);
+    let topology = folder.run("import redis-cluster nodes").json(0);
+    assert_eq!(folder.run("import redis-cluster <utf16").json(0), topology);
+    let addresses = json!([
+        "127.0.0.1:7000",
+        "127.0.0.1:7003",
+        "::1:7001",
+        "127.0.0.1:7002",
+        null
+    ]);
+    assert_eq!(column(&topology["nodes"], "address"), addresses);
+    assert_eq!(
+        column(&topology["table"], "shards"),
+        json!(["0-5460", "5461-10922,16383", "10923-16382"])
+    );
+    assert_eq!(
+        column(&topology["table"], "nodes"),
+        json!([["m1", "r1"], ["m2"], ["m3"]])
+    );
+    assert_eq!(topology["down"], json!(["m1"]));
+    let masters = folder
+        .run("import redis-cluster nodes --masters-only")
+        .json(0);
+    assert_eq!(
+        column(&masters["table"], "nodes"),
+        json!([["m1"], ["m2"], ["m3"]])
+    );
+}
+
+#[test]
+fn import_names_a_slot_that_has_not_exactly_one_home() {
+    for (slots, cause) in [
+        ("16383 [7000->-m3]", "line 2: slot 7000 is migrating to m3"),
+        ("16383 [93-<-m1]", "slot 93 is migrating from m1"),
+        ("", "slot 16383 has no owner"),
+        ("16383 7", "line 3: slot 7 has an owner already, on line 2"),
+        ("16384", r#""16384" is not a slot"#),
+        ("16383\nOK", r#"line 3: "OK" is not a line"#),
+    ] {
+        let folder = Folder::new().with("nodes", CLUSTER_NODES.replace("16383", slots));
+        folder
+            .run("import redis-cluster nodes --output table")
+            .is_refused(cause);
+        assert_eq!(folder.names(), ["nodes"]);
+    }
+}

@@ -1,0 +1,195 @@
+//! What each node of a table holds, and how far that is from balance.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::analysis::format::{copies_text, count, counted};
+use crate::analysis::{Place, Verdict};
+use crate::error::quoting::{excerpt, quoted};
+use crate::table::Serving;
+use crate::table::balance::{self, Goal, Member, Obstacle, Rows};
+use crate::topology::{Table, ranges_text};
+use crate::{Node, Result, Router};
+
+/// A warning names this many nodes. The list of nodes has the reason for each.
+const NAMED_NODES: usize = 10;
+
+/// One node of a table.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Holding {
+    /// Its name.
+    pub node: Place,
+    /// Its zone.
+    pub zone: Option<String>,
+    /// Whether it is down.
+    pub down: bool,
+    /// The shards that it owns.
+    pub copies: u32,
+    /// The copies that its weight calls for.
+    pub expected: f64,
+    /// The shards of which it is first owner.
+    pub first: u32,
+    /// Why it cannot hold its share, if it cannot.
+    pub reason: Option<String>,
+}
+
+/// How a table shares out its copies.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TableReport {
+    /// A pass if a rebalance would make and drop no copy, and every shard has an owner that is up.
+    pub verdict: Verdict,
+    /// The length of the longest row.
+    pub replicas: usize,
+    /// The copies that a rebalance would make; `None` if too few nodes have weight for one.
+    pub copies_needed: Option<u64>,
+    /// The shards whose owners are all down.
+    pub unavailable: u32,
+    /// Every node, as listed.
+    pub nodes: Vec<Holding>,
+    /// What is wrong, and which nodes cannot hold their share.
+    pub warnings: Vec<String>,
+}
+
+impl TableReport {
+    /// `None` if the router has no table.
+    pub fn of(router: &Router) -> Result<Option<Self>> {
+        let nodes = router.document().fields().node_list();
+        (router.serving().map(|serving| Self::new(nodes, serving))).transpose()
+    }
+
+    fn new(nodes: &[Node], serving: &Serving) -> Result<Self> {
+        let (table, members) = (&*serving.table, Member::all(nodes));
+        let (shards, replicas) = (table.shard_count(), table.replicas());
+        let weighted = members.iter().filter(|member| member.weight > 0.0).count();
+        let goal = (weighted >= replicas).then(|| Goal::new(&members, shards, replicas));
+        let holdings = holdings(nodes, serving, goal.as_ref());
+        let copies_needed = goal.as_ref().map(|_| copies_needed(table, &members));
+        let copies_needed = copies_needed.transpose()?;
+
+        let is_unavailable = |&shard: &u32| serving.up(shard).next().is_none();
+        let unavailable = (0..shards).filter(is_unavailable);
+        let is_misplaced = |&shard: &u32| goal.iter().any(|goal| !goal.allows(table.owners(shard)));
+        let faults = [
+            about_shards("Every owner is down for", unavailable.clone()),
+            about_shards(
+                "Owners are too few, have weight 0 or share a zone needlessly for",
+                (0..shards).filter(is_misplaced),
+            ),
+            match copies_needed {
+                Some(0) => None,
+                Some(copies) => Some(format!(
+                    "The table is not balanced: a rebalance would make {}.",
+                    copies_text(copies)
+                )),
+                None => Some(format!(
+                    "The table cannot be balanced: rows have {}, and only {} of the nodes have weight.",
+                    counted(replicas as u64, "owner"),
+                    count(weighted as u64)
+                )),
+            },
+        ];
+        let faults: Vec<_> = faults.into_iter().flatten().collect();
+        Ok(Self {
+            verdict: if faults.is_empty() {
+                Verdict::Pass
+            } else {
+                Verdict::Fail
+            },
+            replicas,
+            copies_needed,
+            unavailable: unavailable.count() as u32,
+            warnings: faults.into_iter().chain(about_shares(&holdings)).collect(),
+            nodes: holdings,
+        })
+    }
+}
+
+fn holdings(nodes: &[Node], serving: &Serving, goal: Option<&Goal>) -> Vec<Holding> {
+    let (mut copies, mut first) = (vec![0; nodes.len()], vec![0; nodes.len()]);
+    for row in serving.table.shards() {
+        first[row[0] as usize] += 1;
+        row.iter().for_each(|&node| copies[node as usize] += 1);
+    }
+    let holding = |(index, node): (usize, &Node)| Holding {
+        node: Place::Node(node.name.as_str().into()),
+        zone: node.zone.clone(),
+        down: serving.is_down(index as u32),
+        copies: copies[index],
+        expected: goal.map_or(0.0, |goal| goal.share(index)),
+        first: first[index],
+        reason: (goal.and_then(|goal| goal.obstacle(index, copies[index])))
+            .map(|obstacle| reason(obstacle, node)),
+    };
+    nodes.iter().enumerate().map(holding).collect()
+}
+
+fn copies_needed(table: &Table, members: &[Member]) -> Result<u64> {
+    let old = Rows::of_table(table, |owner| owner)?;
+    let new = balance::rebalance(members, &old, table.replicas(), None)?;
+    let made = |(old, new): (&[u32], &[u32])| new.iter().filter(|node| !old.contains(node)).count();
+    Ok(old.iter().zip(new.iter()).map(made).sum::<usize>() as u64)
+}
+
+fn reason(obstacle: Obstacle, node: &Node) -> String {
+    let zone = node.zone.as_deref();
+    match (obstacle, zone.map(quoted)) {
+        (Obstacle::EveryShard, _) | (Obstacle::ZoneAtMost(_), None) => {
+            "a node holds a shard only once".into()
+        }
+        (Obstacle::ZoneAtMost(most), Some(zone)) => format!(
+            "zone {zone} may hold only {} of each shard",
+            copies_text(most as u64)
+        ),
+        (Obstacle::ZoneAtLeast(least), Some(zone)) => format!(
+            "zone {zone} must hold {} of each shard",
+            copies_text(least as u64)
+        ),
+        (Obstacle::ZoneAtLeast(_), None) => {
+            "a node without a zone is a zone of its own, and each zone must hold every shard".into()
+        }
+        (Obstacle::Others, _) => "other nodes cannot hold their own shares".into(),
+    }
+}
+
+fn about_shards(fault: &str, shards: impl Iterator<Item = u32> + Clone) -> Option<String> {
+    let total = shards.clone().count() as u64;
+    (total > 0).then(|| {
+        let listed = excerpt(&ranges_text(shards));
+        format!("{fault} {} ({listed}).", counted(total, "shard"))
+    })
+}
+
+fn about_shares(holdings: &[Holding]) -> Vec<String> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for holding in holdings {
+        if let Some(reason) = &holding.reason {
+            let is_over = f64::from(holding.copies) > holding.expected;
+            groups
+                .entry((is_over, reason))
+                .or_default()
+                .push(&holding.node);
+        }
+    }
+    let warning = |((is_over, reason), nodes): ((bool, &String), Vec<&Place>)| {
+        let mut names: Vec<_> = nodes
+            .iter()
+            .take(NAMED_NODES)
+            .map(|node| node.to_string())
+            .collect();
+        if nodes.len() > NAMED_NODES {
+            names.push(format!(
+                "and {} more",
+                count((nodes.len() - NAMED_NODES) as u64)
+            ));
+        }
+        let side = if is_over { "Above" } else { "Below" };
+        format!(
+            "{side} their share, because {reason}: {}.",
+            names.join(", ")
+        )
+    };
+    groups.into_iter().map(warning).collect()
+}

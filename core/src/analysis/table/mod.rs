@@ -1,0 +1,7 @@
+//! Reports on shard tables. They need no keys: a table says where every copy is.
+
+mod holdings;
+mod plan;
+
+pub use holdings::{Holding, TableReport};
+pub use plan::{DroppedCopy, NewCopy, TablePlan};

@@ -1,0 +1,136 @@
+//! A table's reports as text.
+
+use std::collections::HashMap;
+use std::fmt::{self, Display, Formatter};
+
+use super::layout::{paragraphs, table};
+use super::{TELLING_ROWS, WHOLE_LIST, name};
+use crate::analysis::format::{copies_text, count, counted, shortened};
+use crate::analysis::{Holding, Place, TablePlan, TableReport};
+use crate::error::quoting::escaped;
+use crate::topology::ranges_text;
+
+impl TableReport {
+    /// All nodes if there are at most `most`, or else the `telling` that are furthest from their share.
+    #[doc(hidden)]
+    pub fn shown_nodes(&self, most: usize, telling: usize) -> Vec<&Holding> {
+        let mut nodes: Vec<_> = self.nodes.iter().collect();
+        if nodes.len() > most {
+            let distance = |node: &Holding| (f64::from(node.copies) - node.expected).abs();
+            nodes.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
+            nodes.truncate(telling);
+        }
+        nodes
+    }
+}
+
+impl Display for TableReport {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let shown = self.shown_nodes(WHOLE_LIST, TELLING_ROWS);
+        write!(
+            f,
+            "Copies of shards on {}",
+            counted(self.nodes.len() as u64, "node")
+        )?;
+        if shown.len() < self.nodes.len() {
+            write!(f, ": the {} furthest from their share", shown.len())?;
+        }
+        writeln!(f)?;
+        let has_zones = self.nodes.iter().any(|node| node.zone.is_some());
+        let header = [
+            "node",
+            "copies",
+            "share",
+            "first",
+            if has_zones { "zone" } else { "" },
+        ];
+        let row = |node: &Holding| {
+            [
+                name(&node.node) + if node.down { " (down)" } else { "" },
+                count(node.copies),
+                format!("{:.1}", node.expected),
+                count(node.first),
+                shortened(&escaped(node.zone.as_deref().unwrap_or_default()), 24),
+            ]
+        };
+        let rows = [header.map(String::from)]
+            .into_iter()
+            .chain(shown.into_iter().map(row));
+        table(f, *b"<>>><", rows)?;
+        paragraphs(f, &self.warnings)
+    }
+}
+
+impl TablePlan {
+    /// The totals, as a sentence or two.
+    #[doc(hidden)]
+    pub fn headline(&self) -> String {
+        let mut text = format!(
+            "{} to make and {} to drop; a new first owner for {}.",
+            copies_text(self.make.len() as u64),
+            count(self.drop.len() as u64),
+            counted(self.first_changes, "shard")
+        );
+        if self.without_source > 0 {
+            let copies = copies_text(self.without_source);
+            text += &format!(" Every old owner is down for {copies}.");
+        }
+        text
+    }
+
+    /// For each source and target: how many shards are copied, and their ranges.
+    #[doc(hidden)]
+    pub fn copies_by_nodes(&self) -> Vec<((&Place, &Place), u64, String)> {
+        grouped(
+            self.make
+                .iter()
+                .map(|copy| ((&copy.from, &copy.to), copy.shard)),
+        )
+    }
+
+    /// For each node: how many shards it drops, and their ranges.
+    #[doc(hidden)]
+    pub fn drops_by_node(&self) -> Vec<(&Place, u64, String)> {
+        grouped(self.drop.iter().map(|copy| (&copy.node, copy.shard)))
+    }
+}
+
+/// Lists every copy, however many: it is the list of work to do.
+impl Display for TablePlan {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        writeln!(f, "{}", self.headline())?;
+        if !self.make.is_empty() {
+            writeln!(f, "\nShards to copy")?;
+        }
+        for ((from, to), _, shards) in self.copies_by_nodes() {
+            writeln!(f, "  {from} -> {to}: {shards}")?;
+        }
+        if !self.drop.is_empty() {
+            writeln!(f, "\nShards to drop, once the new table is in use")?;
+        }
+        for (node, _, shards) in self.drops_by_node() {
+            writeln!(f, "  {node}: {shards}")?;
+        }
+        Ok(())
+    }
+}
+
+/// Groups come in the order of their first shards.
+fn grouped<K: Copy + Eq + std::hash::Hash>(
+    shards: impl Iterator<Item = (K, u32)>,
+) -> Vec<(K, u64, String)> {
+    let (mut groups, mut places) = (Vec::<(K, Vec<u32>)>::new(), HashMap::new());
+    for (key, shard) in shards {
+        let place = *places.entry(key).or_insert_with(|| {
+            groups.push((key, Vec::new()));
+            groups.len() - 1
+        });
+        groups[place].1.push(shard);
+    }
+    let written = |(key, mut shards): (K, Vec<u32>)| {
+        let copies = shards.len() as u64;
+        shards.dedup();
+        (key, copies, ranges_text(shards))
+    };
+    groups.into_iter().map(written).collect()
+}
