@@ -1,4 +1,4 @@
-"""Time `shardwise route` beside a Python loop, and weigh `route` and `plan` on 100 million keys."""
+"""Time `route` beside a Python loop and `identify` beside `route`, and weigh streamed runs."""
 
 import argparse
 import filecmp
@@ -11,9 +11,11 @@ import tempfile
 import time
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 
 TIMED_KEYS = 5_000_000
 STREAMED_KEYS = 100_000_000
+IDENTIFY_BUDGET_KEYS = 50_000_000
 ROUNDS = int(os.environ["BENCH_ROUNDS"])
 FIRST_KEY = 10**15  # Sixteen digits.
 
@@ -102,6 +104,30 @@ def memory_facts(shardwise: str, folder: Path) -> list[dict[str, str]]:
     return [memory_fact(job, [shardwise, *words], folder) for job, words in jobs.items()]
 
 
+def identify_fact(shardwise: str, folder: Path) -> dict[str, str]:
+    """The search is the same whatever it finds. Keys with a shared prefix give it more to try."""
+    servers = ",".join(f"192.0.2.{number}:11211" for number in range(1, 51))
+    keys = "".join(f"app:user:{number}\n" for number in range(1000)).encode()
+    place = [shardwise, "route", "--algorithm", "libmemcached", "--nodes", servers]
+    (folder / "seen").write_bytes(subprocess.check_output(place, input=keys))
+    with (folder / "many").open("wb") as sink:
+        subprocess.run(keys_command(IDENTIFY_BUDGET_KEYS), stdout=sink, check=True)
+
+    def seconds(*words: str) -> float:
+        start = time.perf_counter()
+        quiet = subprocess.DEVNULL
+        subprocess.run([shardwise, *words], stdout=quiet, stderr=quiet, cwd=folder, check=True)
+        return time.perf_counter() - start
+
+    jobs = (("identify", "--observed", "seen"), ("route", "--shards", "1024", "--keys", "many"))
+    rounds = [[seconds(*job) for job in jobs] for _ in range(ROUNDS)]
+    identify, route = map(median, zip(*rounds, strict=True))
+    return {
+        "what": "identify on 50 servers and 1,000 keys, against routing 50 million keys",
+        "value": f"{identify / route:.2f} of the time: {identify:.2f} s and {route:.2f} s",
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shardwise", help="the absolute path of the command")
@@ -115,7 +141,10 @@ def main() -> None:
             "runtime": f"peer on CPython {platform.python_version()}",
             "empty_call_ns": None,
             "rows": speed_rows(arguments.shardwise, Path(folder)),
-            "facts": memory_facts(arguments.shardwise, Path(folder)),
+            "facts": [
+*memory_facts(arguments.shardwise, Path(folder)),
+identify_fact(arguments.shardwise, Path(folder)),
+],
         }
     text = json.dumps(results, indent=1)
     arguments.results.write_text(text + "\n")

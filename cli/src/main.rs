@@ -5,11 +5,13 @@
 mod commands;
 mod html;
 mod key_lines;
+mod observed;
 mod output;
 mod pipeline;
 mod progress;
 mod reviewable;
 mod source;
+mod spool;
 mod topology;
 
 use std::io::Write;

@@ -72,10 +72,16 @@ impl TopologyArguments {
 }
 
 pub fn read(path: &Path) -> Result<Router> {
-    let build = || Ok::<_, anyhow::Error>(Router::from_json(read_utf8(path)?)?);
-    build()
+    let router = Router::new(read_unchecked(path)?);
+    router
         .map(with_warnings)
         .with_context(|| path.display().to_string())
+}
+
+/// A topology file's fields, whether or not they fit its algorithm.
+pub fn read_unchecked(path: &Path) -> Result<Topology> {
+    let parse = || Ok::<_, anyhow::Error>(Topology::from_json(read_utf8(path)?)?);
+    parse().with_context(|| path.display().to_string())
 }
 
 fn with_warnings(router: Router) -> Router {
@@ -104,7 +110,7 @@ pub fn read_utf8(path: &Path) -> Result<Vec<u8>> {
     }
 }
 
-fn shard_count(text: &str) -> Result<u32, Error> {
+pub fn shard_count(text: &str) -> Result<u32, Error> {
     convert::shard_count(
         text.parse()
             .map_err(|_| Error::shard_count(excerpt(text)))?,

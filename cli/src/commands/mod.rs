@@ -3,10 +3,12 @@
 mod check;
 mod completions;
 mod explain;
+mod identify;
 mod import;
 mod plan;
 mod rebalance;
 mod route;
+mod verify;
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
@@ -34,6 +36,8 @@ pub enum Command {
     Plan(plan::Arguments),
     Rebalance(rebalance::Arguments),
     Import(import::Arguments),
+    Verify(verify::Arguments),
+    Identify(identify::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -46,6 +50,8 @@ impl Command {
             Self::Plan(arguments) => plan::run(arguments, json)?,
             Self::Rebalance(arguments) => rebalance::run(arguments, json)?,
             Self::Import(arguments) => import::run(arguments)?,
+            Self::Verify(arguments) => return verify::run(arguments, json),
+            Self::Identify(arguments) => return identify::run(arguments, json),
             Self::Completions(arguments) => completions::run(arguments)?,
         }
         Ok(ExitCode::SUCCESS)

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod limits;
+mod observed;
 mod reports;
 mod route;
 #[cfg(unix)]

@@ -29,6 +29,7 @@ mod hottest;
 mod lookup;
 mod moved_copies;
 mod movement;
+mod observed;
 mod places;
 mod plan;
 mod ranges;
@@ -49,6 +50,12 @@ pub use generated::GeneratedKeys;
 pub use lookup::{key_weight, parse_hash};
 pub use moved_copies::MovedCopies;
 pub use movement::{Movement, Trial};
+#[doc(hidden)]
+pub use observed::Homes;
+pub use observed::{
+    Confirm, Finding, Identify, IdentifyReport, Misplaced, OtherTopology, Verify, VerifyReport,
+    identify, verify,
+};
 pub use places::Place;
 pub use plan::{Flow, MovedWeight, NodeChange, Plan, PlanBatch, PlanPlacer, PlanReport};
 pub use ranges::{MovedRange, MovedRanges};

@@ -109,7 +109,8 @@ impl Router {
         self.with_down(parse::down_list(json.as_ref())?)
     }
 
-    fn changed(&self, fields: Fields) -> Result<Self> {
+    /// The placement is kept unless the members differ, so of the options only those about keys may.
+    pub(crate) fn changed(&self, fields: Fields) -> Result<Self> {
         Self::build(self.algorithm(), fields, Some(&self.0))
     }
 

@@ -102,8 +102,9 @@ pub(crate) struct OptionSpec {
     pub(crate) values: Values,
     pub(crate) default: Literal<'static>,
     /// The other counts or texts that real set-ups use, for `identify` to try.
-    #[expect(dead_code)]
     pub(crate) usual: &'static [Literal<'static>],
+    /// Whether it changes only which bytes of a key are hashed, and not the placement.
+    pub(crate) is_about_keys: bool,
     /// Whether the canonical form has the option even at its default.
     pub(crate) is_always_written: bool,
 }
@@ -112,15 +113,22 @@ pub(crate) const HASH_TAGS: OptionSpec = OptionSpec::flag(
     "hash_tags",
     false,
     "Hash only the part of a key between its first { and the next }, if there is any.",
-);
+)
+.about_keys();
 pub(crate) const STRIP_PREFIX: OptionSpec = OptionSpec::text(
     "strip_prefix",
     "Taken off a key that starts with it, before hashing.",
-);
-pub(crate) const ADD_PREFIX: OptionSpec = OptionSpec::text(
-    "add_prefix",
-    "Put before each key for hashing, after strip_prefix.",
-);
+)
+.about_keys();
+pub(crate) const ADD_PREFIX: OptionSpec = OptionSpec {
+    // Django's, for the first two versions of a key.
+    usual: &[Literal::Text(":1:"), Literal::Text(":2:")],
+    ..OptionSpec::text(
+        "add_prefix",
+        "Put before each key for hashing, after strip_prefix.",
+    )
+    .about_keys()
+};
 
 /// The options that every algorithm has without declaring them.
 pub(crate) static COMMON_OPTIONS: [OptionSpec; 2] = [STRIP_PREFIX, ADD_PREFIX];
@@ -158,8 +166,19 @@ impl OptionSpec {
 
     /// This flag, for a system in which it cannot be turned off.
     pub(crate) const fn always_on(self) -> Self {
-        let values = Values::Flags(&[true]);
-        Self::new(self.name, values, Literal::Flag(true), self.about)
+        Self {
+            values: Values::Flags(&[true]),
+            default: Literal::Flag(true),
+            ..self
+        }
+    }
+
+    /// See [`is_about_keys`](Self::is_about_keys).
+    pub(crate) const fn about_keys(self) -> Self {
+        Self {
+            is_about_keys: true,
+            ..self
+        }
     }
 
     const fn new(
@@ -174,6 +193,7 @@ impl OptionSpec {
             values,
             default,
             usual: &[],
+            is_about_keys: false,
             is_always_written: false,
         }
     }

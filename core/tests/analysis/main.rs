@@ -7,6 +7,7 @@ mod drop_in;
 #[path = "../suite/support/heap.rs"]
 mod heap;
 mod memory;
+mod observed;
 mod plans;
 mod traffic;
 

@@ -138,3 +138,20 @@ fn prefixes_allocate_nothing_for_a_short_key() {
     let (_, usage) = heap::watched(|| black_box(router.shard("a:user:123")));
     assert_eq!(usage.allocations, 0);
 }
+
+#[test]
+fn observations_take_no_more_memory_as_they_grow() {
+    let cluster = router(json!({"shards": 16}));
+    let [few, many] = [4, 40].map(|batches| {
+        let (_, usage) = heap::watched(|| {
+            let mut verify = shardwise::analysis::Verify::new(&cluster);
+            for batch in 0..batches {
+                let keys = numbered(&format!("{batch:02}:"), 5000);
+                verify.add(&keys, &vec![3; keys.len()]).unwrap();
+            }
+            assert!(!verify.report().unwrap().passed);
+        });
+        usage.peak
+    });
+    assert!(many < few + few / 4, "{few}, then {many}");
+}

@@ -8,18 +8,10 @@ use xxhash_rust::xxh64::xxh64;
 use crate::error::limits::MAX_RING_POINTS;
 use crate::placement::circle::{Circle, Edit, Point};
 use crate::placement::{Live, Placement, Probe, RingPoints, Spec, Visit};
-use crate::topology::{
-    Declaration, Document, Down, HASH_TAGS, Literal, Members, Mode, OptionSpec, Weights,
-};
+use crate::topology::{Declaration, Document, Down, HASH_TAGS, Members, Mode, OptionSpec, Weights};
 use crate::{Node, Result};
 
 const POINTS: OptionSpec = OptionSpec {
-    usual: &[
-        Literal::Count(128),
-        Literal::Count(160),
-        Literal::Count(256),
-        Literal::Count(1024),
-    ],
     is_always_written: true,
     ..OptionSpec::count(
         "points",

@@ -17,7 +17,7 @@ pub(super) fn bar(value: f64, most: f64) -> String {
 }
 
 /// Writes rows in columns, each aligned left (`<`) or right (`>`).
-pub(super) fn table<const N: usize>(
+pub(crate) fn table<const N: usize>(
     f: &mut Formatter,
     alignments: [u8; N],
     rows: impl Iterator<Item = [String; N]>,
@@ -43,7 +43,7 @@ pub(super) fn table<const N: usize>(
 }
 
 /// Writes indented text, wrapped to the page.
-pub(super) fn paragraphs<'a>(
+pub(crate) fn paragraphs<'a>(
     f: &mut Formatter,
     texts: impl IntoIterator<Item = &'a String>,
 ) -> fmt::Result {

@@ -1,7 +1,7 @@
 //! The reports as text for a terminal.
 
 mod check;
-mod layout;
+pub(super) mod layout;
 mod plan;
 mod table;
 

@@ -14,7 +14,8 @@ pub(crate) const KEY_TYPE: OptionSpec = OptionSpec::choice(
     "key_type",
     &["bytes", "int32", "int64", "uuid"],
     "A key that is the text of such a value is hashed as the system's own bytes for it.",
-);
+)
+.about_keys();
 
 /// Go's FNV-1a, which reads bytes as unsigned.
 pub(crate) const FNV1A: Hash32 = |key| fnv1a_hash_32(key, None).into();

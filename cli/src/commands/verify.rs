@@ -1,0 +1,34 @@
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Args;
+use shardwise::analysis::Verify;
+
+use super::print_verdict;
+use crate::observed::ObservedArguments;
+use crate::topology::TopologyArguments;
+
+/// Test that keys really are where a topology puts them
+#[derive(Args)]
+#[command(after_help = "\
+The exit status is 1 if any key is elsewhere.
+
+Examples:
+  shardwise verify --topology cluster.json --observed seen.tsv
+  shardwise verify --topology cluster.json --dump cache1:11211=1.txt --dump cache2:11211=2.txt")]
+pub struct Arguments {
+    #[command(flatten)]
+    topology: TopologyArguments,
+    #[command(flatten)]
+    observed: ObservedArguments,
+}
+
+pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
+    let verify = Verify::new(&arguments.topology.router()?);
+    let known = verify.homes().clone();
+    let verify = arguments.observed.fold(&known, verify, |verify, seen| {
+        Ok(verify.add(&seen.keys, &seen.homes)?)
+    })?;
+    let report = verify.report()?;
+    print_verdict(&report, json, report.passed)
+}

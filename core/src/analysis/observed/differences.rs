@@ -1,0 +1,61 @@
+//! Finds a key that two topologies send to different homes, so that a user can tell them apart.
+
+use super::homes::with_home;
+use super::sample::Observation;
+use crate::Router;
+use crate::topology::STRIP_PREFIX;
+
+pub(super) const PLAIN_KEYS: usize = 5000;
+const KEYS_OF_EACH_SHAPE: usize = 24;
+
+/// Keys to try, the plainest first, with where one router sends each.
+pub(super) struct Probes(Vec<(Vec<u8>, String)>);
+
+impl Probes {
+    pub(super) fn new(router: &Router, sample: &[&Observation]) -> Self {
+        let prefix = router.document().text(&STRIP_PREFIX);
+        let made_up = (0..PLAIN_KEYS).map(|number| format!("key:{number}"));
+        let made_up = made_up
+            .chain(odd_keys(router))
+            .map(|key| [prefix, &key].concat().into());
+        let keys = sample.iter().map(|seen| seen.key.clone()).chain(made_up);
+        let placed = |key: Vec<u8>| {
+            let home = with_home(router, router.shard(&key), str::to_owned);
+            (key, home)
+        };
+        Self(keys.map(placed).collect())
+    }
+
+    pub(super) fn first_moved_by(&self, other: &Router) -> Option<&[u8]> {
+        let stays =
+            |(key, home): &(Vec<u8>, String)| with_home(other, other.shard(key), |new| new == home);
+        self.0
+            .iter()
+            .find(|probe| !stays(probe))
+            .map(|(key, _)| key.as_slice())
+    }
+}
+
+/// The shapes that systems treat in their own ways.
+fn odd_keys(router: &Router) -> Vec<String> {
+    let mut keys = Vec::new();
+    for number in 0..KEYS_OF_EACH_SHAPE {
+        keys.extend([
+            format!("{{tag{number}}}key"),
+            format!("[tag{number}]key"),
+            format!("a:tag{number}:key"),
+            format!("$tag{number}$key"),
+            format!("clé:{number}"),
+            format!("{number}"),
+            format!("{}", (1u64 << 40) + number as u64),
+            format!("00000000-0000-4000-8000-{number:012}"),
+            format!("{}{number}", "k".repeat(300)),
+        ]);
+    }
+    // On a ketama ring, these hash exactly to a point.
+    for name in router.nodes().iter().take(KEYS_OF_EACH_SHAPE) {
+        keys.extend([format!("{name}-0"), format!("{name}-1")]);
+    }
+    keys.push(String::new());
+    keys
+}

@@ -1,0 +1,24 @@
+//! Observed placements: keys, and the homes where a running system really put them.
+
+mod candidate;
+mod chance;
+mod confirm;
+mod counts;
+mod differences;
+mod homes;
+mod identify;
+mod labels;
+mod report;
+mod sample;
+mod scorer;
+mod search;
+mod servers;
+mod text;
+mod variants;
+mod verify;
+
+pub use confirm::{Confirm, identify};
+pub use homes::Homes;
+pub use identify::Identify;
+pub use report::{Finding, IdentifyReport, Misplaced, OtherTopology, VerifyReport};
+pub use verify::{Verify, verify};

@@ -1,0 +1,121 @@
+//! Holds one router to the sample: how many keys it places rightly, and which order of its nodes
+//! would do better.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use super::candidate::Score;
+use super::homes::{home_of_node, shard_number};
+use super::sample::Observation;
+use crate::kernel::mix::mix;
+use crate::{Node, Router};
+
+/// After this many keys, a topology that has matched fewer than this many is left. One that places
+/// 90% rightly is lost less than once in a million times.
+const HURDLES: [(usize, usize); 3] = [(16, 5), (64, 40), (256, 192)];
+/// Pairs of keys with one home, which a topology keeps together whatever the order of its nodes.
+const PAIRS: usize = 18;
+
+pub(super) struct Scorer<'a> {
+    /// A number for each home: its own if all are shard numbers.
+    home_numbers: HashMap<&'a str, u32>,
+    /// Each sampled key's home, by that number.
+    pub(super) homes: Vec<u32>,
+    pairs: Vec<(usize, usize)>,
+}
+
+impl<'a> Scorer<'a> {
+    pub(super) fn new(sample: &[&'a Observation], numbered: bool) -> Self {
+        let (mut home_numbers, mut homes) = (HashMap::new(), Vec::new());
+        let (mut unpaired, mut pairs) = (HashMap::new(), Vec::new());
+        for (index, seen) in sample.iter().enumerate() {
+            let own = shard_number(&seen.home).filter(|_| numbered);
+            let number = own.unwrap_or(home_numbers.len() as u32);
+            let home = *home_numbers.entry(seen.home.as_str()).or_insert(number);
+            homes.push(home);
+            match unpaired.remove(&home) {
+                Some(earlier) => pairs.push((earlier, index)),
+                None => drop(unpaired.insert(home, index)),
+            }
+        }
+        pairs.truncate(PAIRS);
+        Self {
+            home_numbers,
+            homes,
+            pairs,
+        }
+    }
+
+    fn number_of(&self, node: &Node) -> u32 {
+        let number = self.home_numbers.get(home_of_node(node));
+        number.copied().unwrap_or(u32::MAX)
+    }
+
+    /// Takes the sample's `keys` as the router is to see them.
+    pub(super) fn score(&self, router: &Router, keys: &[Vec<u8>]) -> Score {
+        let nodes = router.document().nodes();
+        let home_of = |shard: u32| {
+            nodes
+                .get(shard as usize)
+                .map_or(shard, |node| self.number_of(node))
+        };
+        let mut score = Score::default();
+        for (looked_at, (key, &home)) in keys.iter().zip(&self.homes).enumerate() {
+            if HURDLES
+                .iter()
+                .any(|&(keys, least)| looked_at == keys && score.matched < least)
+            {
+                break;
+            }
+            let placed = home_of(router.shard(key));
+            score.matched += usize::from(placed == home);
+            score.placements = mix(score.placements ^ u64::from(placed));
+        }
+        score
+    }
+
+    /// The router with each node moved to the shard that has its keys, if that fits and is a change.
+    pub(super) fn reordered(&self, router: &Router, keys: &[Vec<u8>]) -> Option<Router> {
+        let is_together =
+            |&&(a, b): &&(usize, usize)| router.shard(&keys[a]) == router.shard(&keys[b]);
+        if self.pairs.is_empty()
+            || 3 * self.pairs.iter().filter(is_together).count() < self.pairs.len()
+        {
+            return None;
+        }
+        let nodes = router.document().nodes();
+        let mut votes = HashMap::<(u32, u32), usize>::new();
+        let voters = keys.iter().zip(&self.homes).take(32 + 16 * nodes.len());
+        for (key, &home) in voters.clone() {
+            *votes.entry((router.shard(key), home)).or_default() += 1;
+        }
+        let mut votes: Vec<_> = votes.into_iter().collect();
+        votes.sort_unstable_by_key(|&(place, count)| (Reverse(count), place));
+
+        let mut unplaced: Vec<_> = nodes
+            .iter()
+            .map(|node| (self.number_of(node), node))
+            .collect();
+        let (mut placed, mut agreeing) = (vec![None; nodes.len()], 0);
+        for ((shard, home), count) in votes {
+            if placed[shard as usize].is_none()
+                && let Some(index) = unplaced.iter().position(|(number, _)| *number == home)
+            {
+                placed[shard as usize] = Some(unplaced.remove(index).1);
+                agreeing += count;
+            }
+        }
+        let mut rest = unplaced.into_iter().map(|(_, node)| node);
+        let order: Vec<_> = placed
+            .into_iter()
+            .filter_map(|node| node.or_else(|| rest.next()))
+            .cloned()
+            .collect();
+        if 5 * agreeing < 4 * voters.count() || order == nodes {
+            return None;
+        }
+        let mut fields = router.document().fields().clone();
+        fields.nodes = Some(order);
+        router.changed(fields).ok()
+    }
+}

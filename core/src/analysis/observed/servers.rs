@@ -1,0 +1,99 @@
+//! The lists of nodes that a cluster may have, given a hint or the homes that were seen.
+
+use std::collections::HashMap;
+
+use super::homes::home_of_node;
+use super::labels::{Server, labellings};
+use super::sample::Observation;
+use crate::{Node, ShardRef};
+
+/// A node is taken to have failed if it should hold this many of the sampled keys,
+const TELLING_KEYS: f64 = 8.0;
+/// and holds at most this part of them.
+const STALE_PART: f64 = 0.25;
+
+/// Nodes, each with the label that is hashed as its name and its home as its address.
+pub(super) struct NodeList {
+    pub(super) nodes: Vec<Node>,
+    /// Those that hold next to no keys, and may be down.
+    pub(super) failed: Vec<ShardRef>,
+}
+
+/// The likeliest first: as given, then written in other ways, without the weights, which some
+/// clients ignore, and without the nodes that seem to have failed.
+pub(super) fn node_lists(given: &[Node], sample: &[&Observation]) -> Vec<NodeList> {
+    let mut weighings = vec![given.to_vec()];
+    if given.iter().any(|node| node.weight.is_some()) {
+        let unweighted = |node: &Node| Node {
+            weight: None,
+            ..node.clone()
+        };
+        weighings.push(given.iter().map(unweighted).collect());
+    }
+    let mut lists = Vec::new();
+    for weighed in &weighings {
+        let has_failed = failures(weighed, sample);
+        for nodes in relabelled(weighed) {
+            let (failed, working): (Vec<_>, Vec<_>) = nodes
+                .iter()
+                .zip(&has_failed)
+                .partition(|(_, failed)| **failed);
+            let failed: Vec<_> = failed.iter().map(|(node, _)| (&node.name).into()).collect();
+            let without_failed = (!failed.is_empty()).then(|| NodeList {
+                nodes: working.into_iter().map(|(node, _)| node.clone()).collect(),
+                failed: Vec::new(),
+            });
+            lists.push(NodeList { nodes, failed });
+            lists.extend(without_failed);
+        }
+    }
+    lists
+}
+
+fn relabelled(nodes: &[Node]) -> Vec<Vec<Node>> {
+    let servers = nodes.iter().map(|node| Server {
+        name: &node.name,
+        address: home_of_node(node),
+    });
+    let labelled = |(node, label): (&Node, String)| {
+        let home = home_of_node(node);
+        Node {
+            address: (home != label).then(|| home.into()),
+            weight: node.weight,
+            ..Node::new(label)
+        }
+    };
+    let labellings = labellings(&servers.collect::<Vec<_>>()).into_iter();
+    labellings
+        .map(|labels| nodes.iter().zip(labels).map(labelled).collect())
+        .collect()
+}
+
+fn failures(nodes: &[Node], sample: &[&Observation]) -> Vec<bool> {
+    let mut held = HashMap::<&str, f64>::new();
+    for observation in sample {
+        *held.entry(&observation.home).or_default() += 1.0;
+    }
+    let total_weight: f64 = nodes.iter().map(Node::chosen_weight).sum();
+    let has_failed = |node: &Node| {
+        let expected = sample.len() as f64 * node.chosen_weight() / total_weight;
+        let held = held.get(home_of_node(node)).copied().unwrap_or(0.0);
+        expected >= TELLING_KEYS && held <= STALE_PART * expected
+    };
+    nodes.iter().map(has_failed).collect()
+}
+
+/// The homes as nodes, in the order in which people list them: `cache9` before `cache10`.
+pub(super) fn nodes_of_homes<'a>(homes: impl Iterator<Item = &'a String>) -> Vec<Node> {
+    let mut nodes: Vec<_> = homes.map(Node::new).collect();
+    nodes.sort_by_cached_key(|node| {
+        let runs = node.name.as_bytes();
+        let runs = runs.chunk_by(|left, right| left.is_ascii_digit() && right.is_ascii_digit());
+        let sortable = |run: &[u8]| match run[0].is_ascii_digit() {
+            true => (b'0', run.len(), run.to_vec()),
+            false => (run[0], 0, Vec::new()),
+        };
+        runs.map(sortable).collect::<Vec<_>>()
+    });
+    nodes
+}

@@ -1,0 +1,188 @@
+//! The reports of `verify` and `identify`, for a terminal.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::differences::PLAIN_KEYS;
+use super::report::{Finding, IdentifyReport, Misplaced, OtherTopology, VerifyReport};
+use crate::Router;
+use crate::analysis::format::{count, counted, percent, shortened};
+use crate::analysis::text::layout::{paragraphs, table};
+use crate::error::quoting::{escaped, quoted};
+
+const SHOWN_OTHERS: usize = 6;
+const SHOWN_KEY_CHARACTERS: usize = 48;
+
+impl Display for VerifyReport {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.passed {
+            return write!(
+                f,
+                "Verified: the topology puts each of {} where it is.",
+                counted(self.keys, "key")
+            );
+        }
+        let wrong = self.keys - self.matched;
+        writeln!(
+            f,
+            "Not where the topology puts them: {}",
+            part(wrong, self.keys)
+        )?;
+        misplaced(f, &self.misplaced, wrong)?;
+        match &self.instead {
+            Some(
+                instead @ IdentifyReport {
+                    topology: Some(found),
+                    ..
+                },
+            ) if !self.fits_best => {
+                writeln!(
+                    f,
+                    "\nThis topology fits in its place:\n{}\n",
+                    escaped(found.to_json())
+                )?;
+                writeln!(f, "{instead}")?;
+            }
+            Some(IdentifyReport {
+                topology: Some(_), ..
+            }) => {
+                writeln!(
+                    f,
+                    "\nNo other topology fits better, so these keys may be stale."
+                )?;
+            }
+            Some(instead) => writeln!(f, "\nNo topology was found in its place.\n{instead}")?,
+            None => {}
+        }
+        write!(f, "\nVerdict: fail")
+    }
+}
+
+impl Display for IdentifyReport {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (fitting, missing): (Vec<_>, Vec<_>) = self.others.iter().partition(|other| other.fits);
+        match (&self.topology, self.verdict) {
+            (Some(found), _) => {
+                writeln!(f, "Identified: {}", brief(found))?;
+                let chance = count(self.by_chance.round() as u64);
+                writeln!(
+                    f,
+                    "  It explains {}; chance would explain about {chance}.",
+                    part(self.matched, self.keys)
+                )?;
+                self.rivals(f, &fitting)?;
+                self.list(f, "Runners-up", &missing)?;
+                if !self.misplaced.is_empty() {
+                    writeln!(f, "\nKeys that do not fit, and may be stale")?;
+                    misplaced(f, &self.misplaced, self.keys - self.matched)?;
+                }
+            }
+            (None, Finding::CannotTell) => writeln!(f, "Cannot tell.")?,
+            (None, _) => {
+                let chance = count(self.by_chance.round() as u64);
+                self.list(
+                    f,
+                    &format!("Nearest misses; chance would explain about {chance}"),
+                    &missing,
+                )?;
+                writeln!(f, "\nNot identified.")?;
+            }
+        }
+        paragraphs(f, &self.reason)?;
+        if !self.notes.is_empty() {
+            writeln!(f)?;
+            paragraphs(f, &self.notes)?;
+        }
+        write!(f, "\nTopologies tried: {}", count(self.tried))
+    }
+}
+
+impl IdentifyReport {
+    fn rivals(&self, f: &mut Formatter<'_>, fitting: &[&OtherTopology]) -> fmt::Result {
+        if fitting.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            f,
+            "\nSeveral topologies fit. To tell them apart, find where the key below one lives."
+        )?;
+        for other in fitting.iter().take(SHOWN_OTHERS) {
+            let standing = match self.matched - other.matched {
+                0 => "these keys cannot show the difference".into(),
+                fewer => format!("explains {} fewer", count(fewer)),
+            };
+            writeln!(f, "  {} ({standing})", brief(&other.topology))?;
+            match &other.differs_on {
+                Some(key) => writeln!(f, "    differs on the key \"{key}\"")?,
+                None => writeln!(
+                    f,
+                    "    placed over {} other keys alike too",
+                    count(PLAIN_KEYS as u64)
+                )?,
+            }
+        }
+        match fitting.len().saturating_sub(SHOWN_OTHERS) {
+            0 => Ok(()),
+            more => writeln!(f, "  and {more} more, which the JSON lists"),
+        }
+    }
+
+    fn list(&self, f: &mut Formatter<'_>, title: &str, others: &[&OtherTopology]) -> fmt::Result {
+        if others.is_empty() {
+            return Ok(());
+        }
+        writeln!(f, "\n{title}")?;
+        let row = |other: &&OtherTopology| [part(other.matched, self.keys), brief(&other.topology)];
+        table(f, *b"><", others.iter().take(SHOWN_OTHERS).map(row))
+    }
+}
+
+fn part(some: u64, all: u64) -> String {
+    let share = percent(some as f64 / all.max(1) as f64);
+    format!("{} of {} ({share})", count(some), counted(all, "key"))
+}
+
+fn misplaced(f: &mut Formatter<'_>, keys: &[Misplaced], total: u64) -> fmt::Result {
+    let row = |it: &Misplaced| {
+        [
+            shortened(&it.key, SHOWN_KEY_CHARACTERS),
+            escaped(&it.home),
+            escaped(&it.expected),
+        ]
+    };
+    let header = ["key", "is on", "belongs on"].map(String::from);
+    table(f, *b"<<<", [header].into_iter().chain(keys.iter().map(row)))?;
+    match total - keys.len() as u64 {
+        0 => Ok(()),
+        more => writeln!(f, "  and {} more", count(more)),
+    }
+}
+
+/// A topology in a few words.
+fn brief(router: &Router) -> String {
+    let fields = router.document().fields();
+    let members = match router.nodes().len() {
+        0 => counted(router.shard_count(), "shard"),
+        nodes => counted(nodes as u64, "node"),
+    };
+    let mut words = vec![format!("{} on {members}", router.algorithm())];
+    words.extend(
+        fields
+            .options
+            .iter()
+            .map(|(name, value)| format!("{name}={}", value.literal())),
+    );
+    if let Some(node) = fields
+        .node_list()
+        .iter()
+        .find(|node| node.address.is_some())
+    {
+        words.push(format!("names like {}", quoted(&node.name)));
+    }
+    if fields.node_list().iter().any(|node| node.weight.is_some()) {
+        words.push("with weights".into());
+    }
+    if !fields.down.is_empty() {
+        words.push(format!("{} down", fields.down.len()));
+    }
+    words.join(", ")
+}

@@ -1,0 +1,235 @@
+//! `verify` and `identify`. The comparison with real clients is in `interop/`.
+
+use serde_json::{Value, json};
+use shardwise::analysis::{Finding, IdentifyReport, identify, verify};
+use shardwise::{Algorithm, ErrorCode, Router, Topology, xxh64};
+
+fn router(topology: Value) -> Router {
+    Router::from_json(topology.to_string()).unwrap()
+}
+
+fn keys(count: u32) -> Vec<String> {
+    (0..count).map(|i| format!("{:x}", xxh64(i))).collect()
+}
+
+fn servers(count: u32) -> Vec<String> {
+    (1..=count).map(|i| format!("192.0.2.{i}:11211")).collect()
+}
+
+fn homes(router: &Router, keys: &[String]) -> Vec<String> {
+    let home = |key: &String| match router.shard(key) as usize {
+        shard if router.nodes().is_empty() => shard.to_string(),
+        shard => router.addresses()[shard]
+            .clone()
+            .unwrap_or(router.nodes()[shard].clone()),
+    };
+    keys.iter().map(home).collect()
+}
+
+/// From `keys`, with every 33rd made stale.
+fn identified(cluster: &Router, keys: &[String], hint: Option<Value>) -> IdentifyReport {
+    let mut seen = homes(cluster, keys);
+    for stale in (0..seen.len()).step_by(33) {
+        seen[stale] = seen[stale + 1].clone();
+    }
+    let hint = hint.map(|hint| Topology::from_json(hint.to_string()).unwrap());
+    identify(keys, &seen, hint.as_ref()).unwrap()
+}
+
+fn assert_found(cluster: &Router, sample: &[String], hint: Option<Value>) {
+    let report = identified(cluster, sample, hint);
+    let found = report
+        .topology
+        .as_ref()
+        .unwrap_or_else(|| panic!("{cluster}\n{report}"));
+    let prefix = &sample[0][..sample[0].rfind(':').map_or(0, |colon| colon + 1)];
+    let others: Vec<_> = keys(3000)
+        .iter()
+        .map(|key| format!("{prefix}{key}"))
+        .collect();
+    assert!(
+        homes(found, &others) == homes(cluster, &others),
+        "{cluster}\n{report}"
+    );
+}
+
+#[test]
+fn every_algorithm_is_found_with_no_hint() {
+    for &algorithm in Algorithm::ALL {
+        let build = |topology: Topology| Router::new(topology.with_algorithm(algorithm));
+        let cluster =
+            build(Topology::nodes(servers(5))).or_else(|_| build(Topology::shards(16384)));
+        assert_found(&cluster.unwrap(), &keys(300), None);
+    }
+}
+
+#[test]
+fn the_order_and_the_count_are_found() {
+    let mut shuffled = servers(12);
+    shuffled.sort_by_key(|name| xxh64(name));
+    assert_found(
+        &router(json!({"algorithm": "jump", "nodes": shuffled})),
+        &keys(300),
+        None,
+    );
+    for shards in [2, 37, 1000, 1024] {
+        assert_found(&router(json!({"shards": shards})), &keys(300), None);
+    }
+}
+
+#[test]
+fn labels_prefixes_weights_and_failures_are_found() {
+    let without_port = |home: &String| json!({"name": home.replace(":11211", ""), "address": home});
+    let relabelled: Vec<_> = servers(4).iter().map(without_port).collect();
+    assert_found(&router(json!({"nodes": relabelled})), &keys(200), None);
+
+    let prefixed: Vec<_> = keys(200)
+        .iter()
+        .map(|key| format!("app:user:{key}"))
+        .collect();
+    for (option, prefix) in [("strip_prefix", "app:"), ("add_prefix", ":1:")] {
+        assert_found(
+            &router(json!({"nodes": servers(4), option: prefix})),
+            &prefixed,
+            None,
+        );
+    }
+
+    let weighted = json!([{"name": "a", "weight": 3}, "b", {"name": "c", "weight": 2}, "d"]);
+    let cluster = router(json!({"algorithm": "ring", "nodes": weighted, "down": ["c"]}));
+    assert_found(
+        &cluster,
+        &keys(200),
+        Some(json!({"algorithm": "jump", "nodes": weighted})),
+    );
+    assert_found(
+        &router(json!({"nodes": ["a", "b", "c", "d"]})),
+        &keys(200),
+        Some(json!({"nodes": weighted})),
+    );
+}
+
+#[test]
+fn what_the_keys_cannot_show_comes_with_a_key_that_would() {
+    let cluster = router(json!({"nodes": servers(4), "hash_tags": true}));
+    let report = identified(&cluster, &keys(200), None);
+    let rival = report
+        .others
+        .iter()
+        .find(|other| other.topology == cluster)
+        .unwrap();
+    let key = rival.differs_on.as_ref().unwrap();
+    assert!(rival.fits && rival.matched == report.matched);
+    assert_ne!(
+        report.topology.as_ref().unwrap().node(key),
+        cluster.node(key)
+    );
+    assert!(
+        report
+            .to_string()
+            .contains("these keys cannot show the difference")
+    );
+}
+
+#[test]
+fn shuffled_homes_are_never_identified() {
+    for seed in 0..60 {
+        let (count, node_count) = ([20, 30, 60, 200][seed % 4], [2, 3, 8, 25, 2][seed % 5]);
+        let members = [
+            json!({"nodes": servers(node_count)}),
+            json!({"shards": node_count}),
+        ];
+        let keys = keys(count);
+        let seen = homes(&router(members[seed / 20 % 2].clone()), &keys);
+        let mut numbered: Vec<_> = seen.into_iter().enumerate().collect();
+        numbered.sort_by_key(|(index, _)| xxh64(format!("{seed} {index}")));
+        let shuffled: Vec<_> = numbered.into_iter().map(|(_, home)| home).collect();
+        let report = identify(&keys, &shuffled, None).unwrap();
+        assert!(report.topology.is_none(), "seed {seed}: {report}");
+    }
+}
+
+#[test]
+fn too_little_evidence_is_never_a_guess() {
+    let cluster = router(json!({"nodes": servers(3), "hash_tags": true}));
+    let few_tags: Vec<_> = (0..300).map(|i| format!("{{{}}}{i}", i % 6)).collect();
+    let repeated: Vec<_> = keys(5).into_iter().cycle().take(300).collect();
+    for keys in [keys(10), few_tags, repeated] {
+        let report = identify(&keys, &homes(&cluster, &keys), None).unwrap();
+        assert_eq!(report.verdict, Finding::CannotTell, "{report}");
+    }
+    let report = identify(&keys(300), &["a"; 300], None).unwrap();
+    assert!(report.verdict == Finding::CannotTell && report.to_string().contains("same home"));
+}
+
+#[test]
+fn a_sample_stands_for_observations_sorted_by_home() {
+    let (cluster, mut keys) = (router(json!({"nodes": servers(3)})), keys(20_000));
+    keys.sort_by_key(|key| cluster.shard(key));
+    let report = identify(&keys, &homes(&cluster, &keys), None).unwrap();
+    assert_eq!((report.topology, report.matched), (Some(cluster), 20_000));
+}
+
+#[test]
+fn verify_takes_names_addresses_and_numbers() {
+    let nodes = json!([{"name": "1", "address": "x"}, {"name": "b", "address": "y"}]);
+    let cluster = router(json!({"algorithm": "jump", "nodes": nodes}));
+    // The specification puts the key 2 on shard 0 of 2.
+    let report = verify(&cluster, &["2"; 5], &["1", "x", "0", "b", "y"]).unwrap();
+    let expected: Vec<_> = report.misplaced.iter().map(|key| &key.expected).collect();
+    assert_eq!((report.passed, report.matched), (false, 3));
+    assert_eq!(expected, ["1", "x"]);
+}
+
+#[test]
+fn a_failed_verify_says_what_fits_in_its_place() {
+    let [believed, real] =
+        ["rendezvous", "ring"].map(|name| router(json!({"algorithm": name, "nodes": servers(4)})));
+    let keys = keys(200);
+    let mut seen = homes(&real, &keys);
+    let report = verify(&believed, &keys, &seen).unwrap();
+    assert!(!report.fits_best && report.to_string().contains(real.to_json()));
+
+    seen[0] = servers(4)
+        .into_iter()
+        .find(|other| *other != seen[0])
+        .unwrap();
+    let report = verify(&real, &keys, &seen).unwrap();
+    assert!(!report.passed && report.fits_best && report.matched == 199);
+}
+
+#[test]
+fn bad_observations_are_refused_with_their_index() {
+    let cluster = router(json!({"nodes": ["cache-a", "cache-b"]}));
+    for (home, words) in [
+        ("", "no home"),
+        ("cache-c", "did you mean"),
+        ("2", "no node's name"),
+    ] {
+        let error = verify(&cluster, &["k", "l"], &["cache-a", home]).unwrap_err();
+        assert!(
+            error.index() == Some(1) && error.to_string().contains(words),
+            "{error}"
+        );
+    }
+    let none: [&str; 0] = [];
+    assert_eq!(
+        verify(&cluster, &["k"], &none).unwrap_err().code(),
+        ErrorCode::InvalidBuffer
+    );
+    assert!(identify(&none, &none, None).is_err() && verify(&cluster, &none, &none).is_err());
+    assert_eq!(
+        identify(&keys(1500), &keys(1500), None).unwrap_err().code(),
+        ErrorCode::LimitExceeded
+    );
+}
+
+#[test]
+fn any_owner_in_a_table_is_a_right_home() {
+    let table = json!([{"shards": "0", "nodes": ["a", "b"]}, {"shards": "1", "nodes": ["c"]}]);
+    let cluster = router(json!({"shards": 2, "nodes": ["a", "b", "c"], "table": table}));
+    let report = verify(&cluster, &["2"; 5], &["a", "b", "0", "c", "1"]).unwrap();
+    let expected: Vec<_> = report.misplaced.iter().map(|key| &key.expected).collect();
+    assert_eq!(report.matched, 3);
+    assert_eq!(expected, ["a or b", "0"]);
+}
