@@ -22,6 +22,7 @@ BEYOND_A_SCHEMA = {
     "a misspelt cache-east",
     "a repeated name, in two forms",
     "a repeated token",
+    "dalli: one server twice",
     "down by name and by number",
     "down past the last shard",
     "envoy-ring: a minimum over the maximum",
@@ -35,6 +36,8 @@ BEYOND_A_SCHEMA = {
     "a shard in two rows",
     "a shard twice in a row",
     "an unknown owner",
+    "libmemcached: weighted modula",
+    "spymemcached: weighted modula",
     # Sums over all nodes.
     "a point count past the doubles",
     "down or of weight 0",
@@ -42,6 +45,7 @@ BEYOND_A_SCHEMA = {
     "envoy-ring: weights that overflow",
     "every node down",
     "every shard down",
+    "gomemcache: weights that overflow",
     "nginx: too many points",
     "node-hashring: weights that overflow",
     "only weights of 0",
@@ -56,6 +60,7 @@ BEYOND_A_SCHEMA = {
     # The meaning of a string.
     "a name too long",
     "a token past 64 bits, as text",
+    "dalli: not a server that it takes",
     "libmemcached: a socket with no port",
     "pymemcache: brackets, which it drops",
     "pymemcache: unix:, which it drops",
@@ -63,6 +68,7 @@ BEYOND_A_SCHEMA = {
     "too many bytes for add_prefix",
     "too many bytes for address",
     "too many bytes for strip_prefix",
+    "twemproxy: a hash_tag not of two bytes",
     "twemproxy: a name that it would cut short",
 }
 

@@ -54,6 +54,12 @@ def add_named(vectors: Vectors, mode: dict[str, Any]) -> None:
     vectors.checksum(mode | {"nodes": servers(5)}, 5_000)
 
 
+def add_down(vectors: Vectors, mode: dict[str, Any]) -> None:
+    case = vectors.router("down", mode | {"nodes": servers(5), "down": local(21004, 21001)})
+    case.shard("mixed").replicas("few", 3).change("with_down", [1, 2, 3, 4])
+    case.change("without_nodes", local(21001))
+
+
 def add_ketama(vectors: Vectors, mode: dict[str, Any]) -> None:
     for nodes in (local(9621, 23218, 21001), local(23218, 9621, 21001)):
         case = vectors.router("a shared point, and the ring's ends", mode | {"nodes": nodes})
@@ -134,8 +140,6 @@ def add(vectors: Vectors) -> None:
     for mode in KETAMA_MODES:
         add_ketama(vectors, mode)
     for mode in MODES_WITH_DOWN:
-        case = vectors.router("down", mode | {"nodes": servers(5), "down": local(21004, 21001)})
-        case.shard("mixed").replicas("few", 3).change("with_down", [1, 2, 3, 4])
-        case.change("without_nodes", local(21001))
+        add_down(vectors, mode)
     add_quirks(vectors)
     add_unordered(vectors)

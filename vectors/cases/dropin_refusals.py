@@ -12,6 +12,11 @@ def named(algorithm: str, nodes: object = PAIR, **options: object) -> dict[str, 
     return {"algorithm": algorithm, "nodes": nodes, **options}
 
 
+def refuse_each(vectors: Vectors, wrong: list[tuple[str, dict[str, Any]]]) -> None:
+    for note, topology in wrong:
+        vectors.refuse(f"{topology['algorithm']}: {note}", "from_json", topology=topology)
+
+
 def add_topologies(vectors: Vectors) -> None:
     wrong: list[tuple[str, dict[str, Any]]] = [
         ("1,000 slots", REDIS | {"shards": 1000}),
@@ -33,8 +38,6 @@ def add_topologies(vectors: Vectors) -> None:
         ("tokens", named("nginx", [{"name": "a", "tokens": [1]}])),
         ("weighted", named("nginx", weighted=True)),
         ("a hash", named("node-hashring", hash="md5")),
-        ("an unknown hash", named("twemproxy", hash="murmur")),
-        ("an unknown hash", named("libmemcached", hash="crc")),
         ("an unknown hash", named("uhashring", hash="sha1")),
         ("one server twice", named("libmemcached", ["cache", "cache:11211"])),
         ("one server twice", named("nginx", ["unix:/a", "UNIX:/a"])),
@@ -60,8 +63,7 @@ def add_topologies(vectors: Vectors) -> None:
         wrong.append(("hash tags", named(algorithm, hash_tags=True)))
         wrong.append(("a weight", named(algorithm, weighed(1, 2))))
         wrong.append(("a zone", named(algorithm, [{"name": "a", "zone": "z"}])))
-    for note, topology in wrong:
-        vectors.refuse(f"{topology['algorithm']}: {note}", "from_json", topology=topology)
+    refuse_each(vectors, wrong)
 
 
 def add_calls(vectors: Vectors) -> None:

@@ -6,62 +6,36 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 
 from .hashes import KEY_HASHES, md5_words
-from .model import Node, Placement, Topology
+from .model import Node, Topology
 from .native import MAX_POINTS
+from .options import Choice, Options
 from .refusal import Refusal
+from .servers import Servers
+
+DISTRIBUTION = Choice(("ketama", "modula"))
+
+
+def is_modula(options: Options) -> bool:
+    return options.get("distribution") == "modula"
 
 
 def single(value: float) -> float:
     return float(struct.unpack("f", struct.pack("f", value))[0])
 
 
-class MirroredRing(Placement):
-    """The ketama ring. A subclass changes what its system does differently."""
+class MirroredRing(Servers):
+    """The ketama ring, unless `distribution` is modula."""
 
-    fields = frozenset({"nodes", "weight", "zone", "down"})
-    loses_any_node = True
-    hash_bits: int | None = 32
-    whole_weights = True
-    takes_weight_0 = False
-    takes_down = False
     passes_equal_point = False
 
     def __init__(self, topology: Topology) -> None:
+        self.is_modula = is_modula(topology.options)
         super().__init__(topology)
-        nodes = topology.nodes
-        self.total = 0.0
-        for node in nodes:  # not sum(), which compensates for rounding from Python 3.12
-            self.total += node.weight
-        self.check()
         self.points = sorted(
             (position, self.rank(shard), shard)
-            for shard, node in enumerate(nodes)
-            for position in self.positions(node)
+            for shard, node in enumerate(topology.nodes)
+            for position in ([] if self.is_modula else self.positions(node))
         )
-
-    def check(self) -> None:
-        topology = self.topology
-        if topology.down and not self.takes_down:
-            raise Refusal("invalid_topology", "down", self.name, "without_nodes")
-        has_weights = topology.options.get("weighted", True)
-        labels = set()
-        for node in topology.nodes:
-            if node.weight != 1 and not has_weights:
-                raise Refusal("invalid_topology", "weight", "weighted", node.name)
-            fractional = self.whole_weights and node.weight % 1
-            if fractional or node.weight == 0 and not self.takes_weight_0:
-                raise Refusal("invalid_topology", "weight", self.name, node.name)
-            if self.label(node.name) in labels:
-                raise Refusal("invalid_topology", "same server", node.name)
-            labels.add(self.label(node.name))
-        if self.total >= 2**31:
-            raise Refusal("limit_exceeded", "weight")
-
-    def refuse_name(self, name: str, *words: str) -> None:
-        raise Refusal("invalid_topology", self.name, name, *words)
-
-    def label(self, name: str) -> str:
-        return name
 
     def rank(self, shard: int) -> object:
         """Of equal points, the least rank's comes first."""
@@ -84,12 +58,15 @@ class MirroredRing(Placement):
         return 160 * int(node.weight)
 
     def unreachable(self) -> set[int]:
+        if self.is_modula:
+            return set()
         return set(range(self.topology.shard_count)) - {shard for _, _, shard in self.points}
 
     def hash(self, key: bytes) -> int:
         return KEY_HASHES[self.topology.options.get("hash", "md5")](key)
 
     def order(self, h: int) -> Iterator[int]:
-        start = bisect_left(self.points, (h + self.passes_equal_point,))
-        for step in range(len(self.points)):
-            yield self.points[(start + step) % len(self.points)][2]
+        if self.is_modula:
+            return super().order(h)
+        start, count = bisect_left(self.points, (h + self.passes_equal_point,)), len(self.points)
+        return (self.points[(start + step) % count][2] for step in range(count))

@@ -25,7 +25,7 @@ class Router:
         self.mark_dead(topology.down | weightless)
         self.placement = ALGORITHMS[topology.algorithm](topology)
         self.mark_dead(self.dead | self.placement.unreachable())
-        self.canonical = canonical(topology)
+        self.canonical = canonical(self.placement.topology)
         self.fingerprint = xxh64_hexdigest(self.canonical.encode())
 
     def mark_dead(self, shards: frozenset[int]) -> None:

@@ -3,6 +3,7 @@
 #[cfg(target_os = "linux")]
 mod limits;
 mod observed;
+mod pasted_lines;
 mod reports;
 mod route;
 #[cfg(unix)]

@@ -100,6 +100,12 @@ algorithms! {
         EnvoyRing = envoy_ring,
         /// Envoy's `MAGLEV`.
         EnvoyMaglev = envoy_maglev,
+        /// The Python package `python-memcached`. Not consistent.
+        PythonMemcached = python_memcached,
+        /// Go's `gomemcache`. Not consistent.
+        Gomemcache = gomemcache,
+        /// Ruby's Dalli.
+        Dalli = dalli,
     }
 }
 

@@ -30,6 +30,7 @@ fn every_algorithm_is_judged_on_the_changes_that_it_allows() {
             ),
             "envoy-ring" | "envoy-maglev" => (servers(algorithm, 4), Verdict::Fail, 3),
             "guava" => (servers(algorithm, 4), Verdict::Pass, 1),
+            "gomemcache" | "python-memcached" => (servers(algorithm, 4), Verdict::Fail, 3),
             _ => (servers(algorithm, 4), Verdict::Pass, 3),
         };
         let report = check(&router(topology), &GeneratedKeys(0..5000)).unwrap();

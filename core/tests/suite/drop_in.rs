@@ -9,7 +9,7 @@ use shardwise::{ErrorCode, Router};
 use crate::support::{heap, router};
 
 /// Each way to configure a system that hashes names.
-fn modes() -> [Value; 10] {
+fn modes() -> [Value; 11] {
     [
         json!({"algorithm": "libmemcached"}),
         json!({"algorithm": "twemproxy"}),
@@ -20,8 +20,17 @@ fn modes() -> [Value; 10] {
         json!({"algorithm": "uhashring"}),
         json!({"algorithm": "uhashring", "hash": "ketama"}),
         json!({"algorithm": "nginx"}),
+        json!({"algorithm": "dalli"}),
         json!({"algorithm": "pymemcache"}),
     ]
+}
+
+/// Each way to configure a system that takes a hash modulo its servers.
+fn modulos() -> impl Iterator<Item = Value> {
+    let by_option = ["libmemcached", "twemproxy", "spymemcached", "nginx"]
+        .map(|name| json!({"algorithm": name, "distribution": "modula"}));
+    let always = ["python-memcached", "gomemcache"].map(|name| json!({"algorithm": name}));
+    by_option.into_iter().chain(always)
 }
 
 fn cluster(mut mode: Value, count: u32) -> Value {
@@ -48,7 +57,7 @@ fn each_lacks_the_properties_that_the_manual_lists() {
     let at_50 = [[false; 3], [false; 3], [false; 3], [false, true, false]];
     let expected = at_50
         .into_iter()
-        .chain([[false, true, true]; 5])
+        .chain([[false, true, true]; 6])
         .chain([[true; 3]]);
     for (mode, expected) in modes().into_iter().zip(expected) {
         assert_eq!(properties(cluster(mode.clone(), 50)), expected, "{mode}");
@@ -61,6 +70,17 @@ fn each_lacks_the_properties_that_the_manual_lists() {
         properties(json!({"algorithm": "guava", "shards": 50})),
         [true; 3]
     );
+}
+
+#[test]
+fn a_modulo_is_not_consistent() {
+    for mode in modulos() {
+        assert_eq!(
+            properties(cluster(mode.clone(), 5))[1..],
+            [false; 2],
+            "{mode}"
+        );
+    }
 }
 
 #[test]
@@ -95,8 +115,9 @@ fn a_lookup_allocates_nothing() {
     let numbered =
         ["redis-cluster", "kafka", "guava"].map(|name| json!({"algorithm": name, "shards": 16384}));
     for topology in modes()
-        .map(|mode| cluster(mode, 9))
         .into_iter()
+        .chain(modulos())
+        .map(|mode| cluster(mode, 9))
         .chain(numbered)
     {
         let router = router(topology);
@@ -108,7 +129,7 @@ fn a_lookup_allocates_nothing() {
 
 #[test]
 fn a_ring_too_large_for_memory_is_an_error() {
-    for mode in modes().into_iter().take(9) {
+    for mode in modes().into_iter().take(10) {
         let json = cluster(mode.clone(), 2000).to_string();
         let (built, _) = heap::starved(1 << 20, || Router::from_json(&json));
         assert_eq!(built.unwrap_err().code(), ErrorCode::OutOfMemory, "{mode}");

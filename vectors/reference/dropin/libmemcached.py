@@ -3,26 +3,35 @@
 import re
 from collections.abc import Iterable
 
-from ..ketama import MirroredRing
+from ..ketama import DISTRIBUTION, MirroredRing, is_modula
 from ..model import Node, Topology
 from ..options import Choice, Flag
+from ..refusal import refuse
+
+HASHES = "md5 one_at_a_time crc fnv1_32 fnv1a_32 fnv1_64 fnv1a_64 hsieh jenkins murmur murmur3"
 
 
 class Libmemcached(MirroredRing):
     name = "libmemcached"
     options = {
-        "weighted": Flag(True),
+        "distribution": DISTRIBUTION,
+        "weighted": Flag(lambda options: not is_modula(options)),
         "hash": Choice(
-            ("md5", "one_at_a_time"),
+            HASHES.split(),
             default=lambda options: "md5" if options["weighted"] else "one_at_a_time",
         ),
     }
 
     def __init__(self, topology: Topology) -> None:
-        self.takes_down = not topology.options["weighted"]
+        weighted, modula = topology.options["weighted"], is_modula(topology.options)
+        if weighted and modula:
+            refuse("weighted", "modula")
+        self.takes_down = not weighted and not modula
         super().__init__(topology)
 
     def label(self, name: str) -> str:
+        if self.is_modula:
+            return name
         if name.startswith("/") and not re.search(r":[0-9]+\Z", name):
             self.refuse_name(name, ":0")
         return name.removesuffix(":11211")

@@ -2,22 +2,29 @@
 
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
 
-from ..ketama import MirroredRing
+from ..hashes import crc15
+from ..ketama import DISTRIBUTION, MirroredRing
 from ..model import Node, Topology
 
 
 class Nginx(MirroredRing):
     name = "nginx"
+    options = {"distribution": DISTRIBUTION}
     takes_down = True
 
     def __init__(self, topology: Topology) -> None:
         super().__init__(topology)
         first_at = {point[0]: point for point in reversed(self.points)}
         self.points = sorted(first_at.values())
+        if self.is_modula:
+            self.hash_bits = None
 
     def label(self, name: str) -> str:
+        if self.is_modula:
+            return name
         if name[:5].lower() == "unix:":
             return name[5:] + "\0"
         address = re.fullmatch(r"(.*):([0-9]*)", name, re.S)
@@ -31,3 +38,9 @@ class Nginx(MirroredRing):
 
     def hash(self, key: bytes) -> int:
         return zlib.crc32(key)
+
+    def order_of_key(self, key: bytes) -> Iterable[int]:
+        if not self.is_modula:
+            return super().order_of_key(key)
+        texts = [key, *(b"%d%b" % (number, key) for number in range(1, 21))]
+        return self.then_the_rest(map(self.slot_owner, accumulate(map(crc15, texts))))

@@ -1,25 +1,53 @@
-//! libmemcached's ketama, weighted or not.
+//! libmemcached: modula, or ketama with or without weights.
 
 use std::borrow::Cow;
 
 use super::shared::hashes;
 use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
 use super::shared::labels::{MEMCACHED_PORT, host_and_port};
+use super::shared::modula::{
+    self, DISTRIBUTION, NEVER_WEIGHTED, NO_FAILOVER, is_modula, when_modula,
+};
 use crate::Result;
 use crate::placement::{Placement, Spec};
 use crate::topology::{Declaration, Document, Down, Literal, Members, Mode, OptionSpec, Weights};
 
-const HASH: OptionSpec = OptionSpec::choice("hash", &["md5", "one_at_a_time"], "The key hash.");
+const HASH: OptionSpec = OptionSpec::choice(
+    "hash",
+    &[
+        "md5",
+        "one_at_a_time",
+        "crc",
+        "fnv1_32",
+        "fnv1a_32",
+        "fnv1_64",
+        "fnv1a_64",
+        "hsieh",
+        "jenkins",
+        "murmur",
+        "murmur3",
+    ],
+    "The key hash.",
+);
 const WEIGHTED: OptionSpec = OptionSpec::flag("weighted", true, "Whether weights count.");
 
+const OWN_HASH: (&str, Literal<'static>) = (HASH.name, Literal::Text("one_at_a_time"));
+
+const MODULA: Mode = Mode {
+    defaults: &[OWN_HASH, (WEIGHTED.name, Literal::Flag(false))],
+    ..Mode::new(NEVER_WEIGHTED, NO_FAILOVER)
+};
 const UNWEIGHTED: Mode = Mode {
-    defaults: &[(HASH.name, Literal::Text("one_at_a_time"))],
+    defaults: &[OWN_HASH],
     ..Mode::new(Weights::Off("1 unless weighted is true"), Down::Taken)
 };
 
 const DECLARATION: Declaration = Declaration {
-    options: &[HASH, WEIGHTED],
-    other_modes: &[(WEIGHTED.name, Literal::Flag(false), UNWEIGHTED)],
+    options: &[DISTRIBUTION, HASH, WEIGHTED],
+    other_modes: &[
+        when_modula(MODULA),
+        (WEIGHTED.name, Literal::Flag(false), UNWEIGHTED),
+    ],
     ..Declaration::new(
         "libmemcached",
         Members::Listed,
@@ -30,18 +58,18 @@ const DECLARATION: Declaration = Declaration {
 pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
+    let hash = hashes::named(document.text(&HASH));
+    if is_modula(document) {
+        return modula::unweighted(document, &WEIGHTED, hash);
+    }
     let dialect = Dialect {
         labeller: label,
         points: match document.flag(&WEIGHTED) {
             true => Points::Single,
-            false => Points::Hashed,
+            false => Points::Hashed(100),
         },
         shared_point: SharedPoint::FirstListed,
         passes_equal_point: false,
-    };
-    let hash = match document.text(&HASH) {
-        "md5" => hashes::MD5,
-        _ => hashes::ONE_AT_A_TIME,
     };
     dialect.build(document, hash)
 }

@@ -1,21 +1,44 @@
-//! nginx's `hash … consistent`: a ring of chained CRC32s, 160 for each unit of weight.
+//! nginx's `hash` directive. With `consistent` it is a ring of chained CRC-32s, 160 for each unit
+//! of weight. Without, it is modula, and hashes a key again while its server is down.
 
 use std::borrow::Cow;
+use std::iter;
+use std::ops::ControlFlow;
 
-use super::shared::labels::{host_and_port, labels};
+use super::shared::hashes::{CRC32, crc15};
+use super::shared::labels::{host_and_port, labels, pasted_lines};
+use super::shared::modula::{DISTRIBUTION, Lineup, is_modula};
 use super::shared::ring::MirroredRing;
 use crate::Result;
 use crate::placement::circle::{Circle, Point};
-use crate::placement::{Placement, Spec};
+use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Members, Mode, Weights};
 
 const POINTS_PER_WEIGHT: f64 = 160.0;
+const RETRIES: u32 = 20;
 
-const MODE: Mode = Mode::new(Weights::Whole, Down::Taken);
+const DECLARATION: Declaration = Declaration {
+    options: &[DISTRIBUTION],
+    ..Declaration::new(
+        "nginx",
+        Members::Listed,
+        Mode::new(Weights::Whole, Down::Taken),
+    )
+};
 
-pub(crate) const SPEC: Spec = Spec::new(Declaration::new("nginx", Members::Listed, MODE), build);
+pub(crate) const SPEC: Spec = Spec {
+    warnings: |document| {
+        let is_server_line = |name: &str| name.contains(char::is_whitespace) || name.ends_with(';');
+        let advice = "write the address alone, put the weight in weight, and leave out a backup";
+        pasted_lines(document, is_server_line, advice)
+    },
+    ..Spec::new(DECLARATION, |document| match is_modula(document) {
+        true => Ok(Box::new(Modula(Lineup::as_listed(document)?))),
+        false => ring(document),
+    })
+};
 
-fn build(document: &Document) -> Result<Box<dyn Placement>> {
+fn ring(document: &Document) -> Result<Box<dyn Placement>> {
     let labels = labels(document, label)?;
     let mut points = Circle::reserve(POINTS_PER_WEIGHT * document.total_weight())?;
     for ((node, label), shard) in document.nodes().iter().zip(labels).zip(0..) {
@@ -32,7 +55,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     points.sort_unstable_by_key(|point| (point.position, point.shard));
     // A shared point stays the first server's even when that one is down.
     points.dedup_by_key(|point| point.position);
-    MirroredRing::boxed(document, points, |key| crc32fast::hash(key).into())
+    MirroredRing::boxed(document, points, CRC32)
 }
 
 fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
@@ -41,4 +64,25 @@ fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
         _ => host_and_port(name),
     };
     Ok(format!("{host}\0{port}").into())
+}
+
+struct Modula(Lineup);
+
+impl Placement for Modula {
+    fn first(&self, probe: Probe<'_>) -> u32 {
+        self.0.owner(crc15(&[probe.key]))
+    }
+
+    fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        let first = crc15(&[probe.key]);
+        let retries = (1..=RETRIES).scan(first, |sum, number| {
+            *sum += crc15(&[itoa::Buffer::new().format(number).as_bytes(), probe.key]);
+            Some(*sum)
+        });
+        self.0.walk(iter::once(first).chain(retries), visit)
+    }
+
+    fn key_hash(&self) -> KeyHash {
+        KeyHash::None
+    }
 }

@@ -1,25 +1,42 @@
-//! spymemcached's `KetamaNodeLocator`.
+//! spymemcached's `KetamaNodeLocator` and `ArrayModNodeLocator`.
 
 use std::borrow::Cow;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
-use super::shared::hashes::MD5;
+use super::shared::hashes::{CRC15, FNV_32, FNV_64, Hash32, MD5};
 use super::shared::ketama::{Dialect, Points, SharedPoint};
-use super::shared::labels::host_and_port;
+use super::shared::labels::{host_and_port, in_brackets, is_port};
+use super::shared::modula::{self, DISTRIBUTION, NEVER_WEIGHTED, is_modula, when_modula};
 use crate::Result;
 use crate::placement::{Placement, Spec};
 use crate::topology::{Declaration, Document, Down, Literal, Members, Mode, OptionSpec, Weights};
 
+const HASH: OptionSpec = OptionSpec::choice(
+    "hash",
+    &[
+        "ketama", "native", "crc", "fnv1_32", "fnv1a_32", "fnv1_64", "fnv1a_64",
+    ],
+    "The client's HashAlgorithm.",
+);
 const WEIGHTED: OptionSpec = OptionSpec::flag("weighted", false, "Whether weights count.");
 const REHASHES: Down = Down::Unlike("rehashes the keys of a failed server");
 
+/// A failed server's keys go to the next in the list.
+const MODULA: Mode = Mode {
+    defaults: &[(HASH.name, Literal::Text("native"))],
+    ..Mode::new(NEVER_WEIGHTED, Down::Taken)
+};
+
 const DECLARATION: Declaration = Declaration {
-    options: &[WEIGHTED],
-    other_modes: &[(
-        WEIGHTED.name,
-        Literal::Flag(true),
-        Mode::new(Weights::WholeOrZero, REHASHES),
-    )],
+    options: &[DISTRIBUTION, HASH, WEIGHTED],
+    other_modes: &[
+        when_modula(MODULA),
+        (
+            WEIGHTED.name,
+            Literal::Flag(true),
+            Mode::new(Weights::WholeOrZero, REHASHES),
+        ),
+    ],
     ..Declaration::new(
         "spymemcached",
         Members::Listed,
@@ -30,16 +47,43 @@ const DECLARATION: Declaration = Declaration {
 pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
+    let hash_name = document.text(&HASH);
+    if is_modula(document) {
+        return modula::unweighted(document, &WEIGHTED, hash(hash_name));
+    }
     let dialect = Dialect {
         labeller: label,
         points: match document.flag(&WEIGHTED) {
             true => Points::Single,
-            false => Points::Fixed,
+            false if hash_name == "ketama" => Points::Fixed,
+            false => Points::Hashed(160),
         },
         shared_point: SharedPoint::LastListed,
         passes_equal_point: false,
     };
-    dialect.build(document, MD5)
+    dialect.build(document, hash(hash_name))
+}
+
+fn hash(name: &str) -> Hash32 {
+    match name {
+        "native" => |key| {
+            let step = |hash: u32, char| hash.wrapping_mul(31).wrapping_add(char);
+            java_chars(key).fold(0, step).into()
+        },
+        "crc" => CRC15,
+        "fnv1_32" => |key| FNV_32.fnv1(java_chars(key)),
+        "fnv1a_32" => |key| FNV_32.fnv1a(java_chars(key)),
+        "fnv1_64" => |key| FNV_64.fnv1(java_chars(key)),
+        "fnv1a_64" => |key| FNV_64.fnv1a(java_chars(key)),
+        _ => MD5,
+    }
+}
+
+/// The key's UTF-16, or its bytes if it is no text.
+fn java_chars(key: &[u8]) -> impl Iterator<Item = u32> {
+    let (text, bytes) = str::from_utf8(key).map_or(("", key), |text| (text, &[]));
+    let units = text.encode_utf16().map(u32::from);
+    units.chain(bytes.iter().copied().map(u32::from))
 }
 
 fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
@@ -48,8 +92,7 @@ fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
         _ => name,
     };
     let (ip, port) = host_and_port(address);
-    let is_port = port.parse::<u16>().is_ok() && !port.starts_with('0');
-    if is_port && (ip.parse::<Ipv4Addr>().is_ok() || is_java_ipv6(ip)) {
+    if is_port(port) && (ip.parse::<Ipv4Addr>().is_ok() || is_java_ipv6(ip)) {
         return Ok(name.into());
     }
     Err(
@@ -60,10 +103,7 @@ fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
 
 /// Java prints all eight groups, then any scope; in brackets since Java 14.
 fn is_java_ipv6(text: &str) -> bool {
-    let bracketed = text
-        .strip_prefix('[')
-        .and_then(|rest| rest.strip_suffix(']'));
-    let text = bracketed.unwrap_or(text);
+    let text = in_brackets(text).unwrap_or(text);
     let groups = match text.split_once('%') {
         Some((groups, scope)) if !scope.is_empty() && !scope.contains([']', ':', '/']) => groups,
         _ => text,

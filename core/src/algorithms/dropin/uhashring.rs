@@ -49,7 +49,7 @@ impl WideRing {
         let mut points = Circle::reserve(POINTS_PER_WEIGHT * document.total_weight())?;
         for (node, shard) in document.nodes().iter().zip(0..) {
             let count = (POINTS_PER_WEIGHT * node.chosen_weight()) as u32;
-            for_each_point_text(&node.name, count, |text| {
+            for_each_point_text(&node.name, '-', count, |text| {
                 let position = wide_hash(text);
                 points.push(Point { position, shard });
             });

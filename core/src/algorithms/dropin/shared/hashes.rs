@@ -1,13 +1,40 @@
-//! The hashes of the memcached clients and proxies.
+//! The hashes of the memcached clients and proxies. Those written out here differ from the usual
+//! function of their name, or have no kept crate.
 
+use crc::{CRC_16_XMODEM, Crc};
 use md5::{Digest, Md5};
 
 /// A 32-bit hash, widened as the router takes it.
 pub(crate) type Hash32 = fn(&[u8]) -> u64;
 
 pub(crate) const MD5: Hash32 = |key| md5_words(key)[0].into();
-pub(crate) const FNV1A_64: Hash32 = |key| fnv1a_64(key).into();
-pub(crate) const ONE_AT_A_TIME: Hash32 = |key| one_at_a_time(key).into();
+pub(crate) const CRC32: Hash32 = |key| crc32fast::hash(key).into();
+pub(crate) const CRC15: Hash32 = |key| crc15(&[key]).into();
+pub(crate) const FNV1_32: Hash32 = |key| FNV_32.fnv1(c_chars(key));
+pub(crate) const FNV1A_32: Hash32 = |key| FNV_32.fnv1a(c_chars(key));
+pub(crate) const FNV1_64: Hash32 = |key| FNV_64.fnv1(c_chars(key));
+pub(crate) const FNV1A_64: Hash32 = |key| FNV_64.fnv1a(c_chars(key));
+pub(crate) const JENKINS: Hash32 = |key| lookup3(key).into();
+
+/// Takes one of the names that libmemcached or twemproxy declares.
+pub(crate) fn named(name: &str) -> Hash32 {
+    match name {
+        "crc" | "crc32" => CRC15,
+        "crc16" => |key| crc16(key).into(),
+        "crc32a" => CRC32,
+        "fnv1_32" => FNV1_32,
+        "fnv1a_32" => FNV1A_32,
+        "fnv1_64" => FNV1_64,
+        "fnv1a_64" => FNV1A_64,
+        "hsieh" => |key| hsieh(key).into(),
+        "jenkins" => JENKINS,
+        "md5" => MD5,
+        "murmur" => |key| murmur2::murmur2(key, murmur_seed(key)).into(),
+        "murmur3" => |key| mur3::murmurhash3_x86_32(key, murmur_seed(key)).into(),
+        "one_at_a_time" => |key| one_at_a_time(key).into(),
+        _ => unreachable!("no algorithm declares the hash {name}"),
+    }
+}
 
 pub(crate) fn md5(bytes: &[u8]) -> [u8; 16] {
     Md5::digest(bytes).into()
@@ -18,9 +45,57 @@ pub(crate) fn md5_words(bytes: &[u8]) -> [u32; 4] {
     [0, 32, 64, 96].map(|shift| (digest >> shift) as u32)
 }
 
-/// Despite its name, twemproxy's default hash keeps only 32 bits of FNV's constants.
-fn fnv1a_64(bytes: &[u8]) -> u32 {
-    c_chars(bytes).fold(0x8422_2325, |hash, char| (hash ^ char).wrapping_mul(0x1b3))
+/// Of the parts, one after another.
+pub(crate) fn crc32(parts: &[&[u8]]) -> u32 {
+    let mut crc = crc32fast::Hasher::new();
+    parts.iter().for_each(|part| crc.update(part));
+    crc.finalize()
+}
+
+/// The 15 bits of CRC-32 that Perl's Cache::Memcached took, and many clients after it.
+pub(crate) fn crc15(parts: &[&[u8]]) -> u32 {
+    (crc32(parts) >> 16) & 0x7fff
+}
+
+/// twemproxy keeps this CRC in 32 bits, and so the bits that should be shifted out stay.
+fn crc16(bytes: &[u8]) -> u32 {
+    static XMODEM: Crc<u16> = Crc::<u16>::new(&CRC_16_XMODEM);
+    let [table] = XMODEM.table();
+    bytes.iter().fold(0, |crc: u32, &byte| {
+        (crc << 8) ^ u32::from(table[usize::from((crc >> 8) as u8 ^ byte)])
+    })
+}
+
+/// FNV's constants. The clients feed it signed bytes or UTF-16, which no crate takes.
+pub(crate) struct Fnv {
+    start: u32,
+    prime: u32,
+}
+
+pub(crate) const FNV_32: Fnv = Fnv {
+    start: 0x811c_9dc5,
+    prime: 0x0100_0193,
+};
+/// The clients keep the low half of the result, which only the constants' low halves decide.
+pub(crate) const FNV_64: Fnv = Fnv {
+    start: 0x8422_2325,
+    prime: 0x1b3,
+};
+
+impl Fnv {
+    pub(crate) fn fnv1(&self, units: impl Iterator<Item = u32>) -> u64 {
+        let step = |hash: u32, unit| hash.wrapping_mul(self.prime) ^ unit;
+        units.fold(self.start, step).into()
+    }
+
+    pub(crate) fn fnv1a(&self, units: impl Iterator<Item = u32>) -> u64 {
+        let step = |hash: u32, unit: u32| (hash ^ unit).wrapping_mul(self.prime);
+        units.fold(self.start, step).into()
+    }
+}
+
+fn murmur_seed(key: &[u8]) -> u32 {
+    0xdead_beef_u32.wrapping_mul(key.len() as u32)
 }
 
 /// Bob Jenkins's, which is libmemcached's default.
@@ -31,6 +106,62 @@ fn one_at_a_time(bytes: &[u8]) -> u32 {
     });
     let hash = hash.wrapping_mul(1 + (1 << 3));
     (hash ^ (hash >> 11)).wrapping_mul(1 + (1 << 15))
+}
+
+/// Bob Jenkins's `hashlittle`, with the seed 13.
+fn lookup3(bytes: &[u8]) -> u32 {
+    let mut state = [0xdead_beef_u32
+        .wrapping_add(bytes.len() as u32)
+        .wrapping_add(13); 3];
+    let mut blocks = bytes.chunks(12);
+    while let Some(block) = blocks.next() {
+        for (word, part) in state.iter_mut().zip(block.chunks(4)) {
+            *word = word.wrapping_add(little_endian(part));
+        }
+        // Each round changes the next of the three words, so the words are rotated instead.
+        if blocks.len() > 0 {
+            for bits in [4, 6, 8, 16, 19, 4] {
+                let [a, b, c] = state;
+                state = [
+                    b,
+                    c.wrapping_add(b),
+                    a.wrapping_sub(c) ^ c.rotate_left(bits),
+                ];
+            }
+        } else {
+            for bits in [14, 11, 25, 16, 4, 14, 24] {
+                let [a, b, c] = state;
+                state = [b, (c ^ b).wrapping_sub(b.rotate_left(bits)), a];
+            }
+            return state[1];
+        }
+    }
+    state[2]
+}
+
+/// Paul Hsieh's SuperFastHash, but starting from 0 and not from the length.
+fn hsieh(bytes: &[u8]) -> u32 {
+    let stir = |hash: u32, left: u32, extra: u32, right: u32| {
+        let hash = hash ^ (hash << left) ^ extra;
+        hash.wrapping_add(hash >> right)
+    };
+    let hash = bytes.chunks(4).fold(0, |hash: u32, block| {
+        let (front, back) = block.split_at(block.len().min(2));
+        let hash = hash.wrapping_add(little_endian(front));
+        match block.len() {
+            4 => stir(hash, 16, little_endian(back) << 11, 11),
+            3 => stir(hash, 16, (back[0] as i8 as u32) << 18, 11),
+            2 => stir(hash, 11, 0, 17),
+            _ => stir(hash, 10, 0, 1),
+        }
+    });
+    stir(stir(stir(hash, 3, 0, 5), 4, 0, 17), 25, 0, 6)
+}
+
+/// Of up to four bytes.
+fn little_endian(bytes: &[u8]) -> u32 {
+    let high_first = bytes.iter().rev();
+    high_first.fold(0, |word, &byte| (word << 8) | u32::from(byte))
 }
 
 /// The bytes as C reads them through `char` on x86-64: sign-extended.

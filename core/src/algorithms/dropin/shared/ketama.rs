@@ -33,8 +33,8 @@ pub(crate) enum Points {
     Double,
     /// By weight, counted in integers.
     Integer,
-    /// 100 points, each from the key hash.
-    Hashed,
+    /// This many points, each from the key hash.
+    Hashed(u32),
 }
 
 /// Which node gets the keys of a point that several have.
@@ -53,7 +53,7 @@ impl Dialect {
             self.points
                 .text_count(node.chosen_weight(), total, nodes.len())
         };
-        let is_hashed = matches!(self.points, Points::Hashed);
+        let is_hashed = matches!(self.points, Points::Hashed(_));
         let texts: f64 = nodes.iter().map(text_count).map(f64::from).sum();
         let mut points = Circle::reserve(if is_hashed { texts } else { 4.0 * texts })?;
         for ((node, label), shard) in nodes.iter().zip(&labels).zip(0..) {
@@ -62,7 +62,7 @@ impl Dialect {
                 position: word.wrapping_sub(self.passes_equal_point.into()),
                 shard,
             };
-            for_each_point_text(label, text_count(node), |text| {
+            for_each_point_text(label, '-', text_count(node), |text| {
                 if is_hashed {
                     points.push(point(hash(text) as u32));
                 } else {
@@ -87,13 +87,13 @@ impl Points {
             Self::Double => (weight / total * 40.0 * nodes as f64) as u32,
             // A total of 0 is refused before this, since no node is live.
             Self::Integer => (40 * nodes as u64 * weight as u64 / total as u64) as u32,
-            Self::Hashed => 100,
+            Self::Hashed(count) => count,
         }
     }
 }
 
 impl SharedPoint {
-    fn order(self, left: u32, right: u32, labels: &[Cow<'_, str>]) -> Ordering {
+    pub(crate) fn order(self, left: u32, right: u32, labels: &[Cow<'_, str>]) -> Ordering {
         let sized_label = |shard: u32| (labels[shard as usize].len(), &labels[shard as usize]);
         match self {
             Self::FirstListed => left.cmp(&right),

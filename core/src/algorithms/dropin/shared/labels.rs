@@ -47,3 +47,35 @@ pub(crate) fn host_and_port(address: &str) -> (&str, &str) {
         .filter(|(_, port)| port.bytes().all(|byte| byte.is_ascii_digit()))
         .unwrap_or((address, ""))
 }
+
+/// From 1 to 65535, with no leading zero. Takes only digits.
+pub(crate) fn is_port(digits: &str) -> bool {
+    digits.parse::<u16>().is_ok() && !digits.starts_with('0')
+}
+
+pub(crate) fn in_brackets(host: &str) -> Option<&str> {
+    host.strip_prefix('[')?.strip_suffix(']')
+}
+
+/// Warns, once, of the names that look like a line of the system's configuration. They cannot be
+/// refused, since a stored topology must still open.
+pub(crate) fn pasted_lines(
+    document: &Document,
+    is_pasted: fn(&str) -> bool,
+    advice: &str,
+) -> Vec<String> {
+    let nodes = document.nodes().iter().enumerate();
+    let mut pasted = nodes.filter(|(_, node)| is_pasted(&node.name));
+    let Some((index, node)) = pasted.next() else {
+        return Vec::new();
+    };
+    let others = match pasted.count() {
+        0 => String::new(),
+        count => format!(" (and {count} more)"),
+    };
+    let (name, algorithm) = (quoted(&node.name), document.algorithm());
+    vec![format!(
+        "nodes[{index}].name {name}{others} looks like a whole line of {algorithm}'s \
+        configuration, which would misplace keys: {advice}"
+    )]
+}

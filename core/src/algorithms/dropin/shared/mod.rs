@@ -4,5 +4,6 @@ pub(super) mod envoy;
 pub(super) mod hashes;
 pub(super) mod ketama;
 pub(super) mod labels;
+pub(super) mod modula;
 pub(super) mod producer;
 pub(super) mod ring;

@@ -23,15 +23,10 @@ impl MirroredRing {
         points: Vec<Point<u32>>,
         hash: Hash32,
     ) -> Result<Box<dyn Placement>> {
-        let mut has_point = memory::zeroed::<bool>(document.nodes().len())?;
-        for point in &points {
-            has_point[point.shard as usize] = true;
-        }
-        let shards = 0..document.shard_count();
         Ok(Box::new(Self {
+            pointless: pointless_shards(document, &points)?,
             circle: Circle::new(points)?,
             hash,
-            pointless: shards.filter(|&shard| !has_point[shard as usize]).collect(),
         }))
     }
 }
@@ -65,11 +60,25 @@ impl Placement for MirroredRing {
     }
 }
 
-/// Shows `visit` the texts `LABEL-0`, `LABEL-1` and so on, which a node's points are hashed from.
-pub(crate) fn for_each_point_text(label: &str, count: u32, mut visit: impl FnMut(&[u8])) {
-    let mut text = format!("{label}-");
+pub(crate) fn pointless_shards(document: &Document, points: &[Point<u32>]) -> Result<Vec<u32>> {
+    let mut has_point = memory::zeroed::<bool>(document.nodes().len())?;
+    for point in points {
+        has_point[point.shard as usize] = true;
+    }
+    let shards = 0..document.shard_count();
+    Ok(shards.filter(|&shard| !has_point[shard as usize]).collect())
+}
+
+/// Shows `visit` texts like `LABEL-0`, `LABEL-1` and so on, which a node's points are hashed from.
+pub(crate) fn for_each_point_text(
+    label: &str,
+    separator: char,
+    count: u32,
+    mut visit: impl FnMut(&[u8]),
+) {
+    let mut text = format!("{label}{separator}");
     for number in 0..count {
-        text.truncate(label.len() + 1);
+        text.truncate(label.len() + separator.len_utf8());
         text.push_str(itoa::Buffer::new().format(number));
         visit(text.as_bytes());
     }
