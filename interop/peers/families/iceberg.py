@@ -10,7 +10,7 @@ from uuid import UUID
 from pyiceberg import types
 from pyiceberg.transforms import BucketTransform
 
-from ..case import Case, Keys, Peer
+from ..case import Case, Keys, MakeKeys, Peer
 from ..sets import SHARD_COUNTS, counts, documented
 from ..typed import distinct, of_each_type, with_typed_keys
 
@@ -39,7 +39,7 @@ def times(limit: int, random: Random) -> list[bytes]:
     return distinct(lambda: random.randrange(-limit, limit))
 
 
-def column(name: str, key_type: str, keys: Any) -> Case:
+def column(name: str, key_type: str, keys: Keys | MakeKeys) -> Case:
     return Case(f"a {name}", {"shards": 16, "key_type": key_type}, keys=keys, setup=(name,))
 
 

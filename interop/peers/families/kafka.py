@@ -7,7 +7,7 @@ from random import Random
 from ..case import Case, Keys, Peer, Place, fresh_keys
 from ..drivers import go, java, node
 from ..librdkafka import confluent_kafka
-from ..sets import SHARD_COUNTS, counts, documented, having
+from ..sets import SHARD_COUNTS, counts, documented, set_up
 from ..typed import of_each_type, with_typed_keys
 
 # The libraries that take a list of the partitions cannot be given 2^31-1.
@@ -27,47 +27,41 @@ def serializing(place: Place) -> Place:
     return place_bytes
 
 
-def not_empty(random: Random) -> list[bytes]:
-    """librdkafka's default gives the empty key a random partition."""
-    return [key for key in fresh_keys(TWELVE[0], Keys.BYTES, random) if key]
+def without_the_empty_key(cases: list[Case]) -> list[Case]:
+    """librdkafka's default gives that key a random partition."""
 
+    def keys(random: Random) -> list[bytes]:
+        return [key for key in fresh_keys(TWELVE[0], Keys.BYTES, random) if key]
 
-def using(partitioner: str, cases: list[Case]) -> list[Case]:
-    return [
-        replace(c, note=f"{partitioner}, {c.note}", setup=(partitioner,), keys=c.keys or Keys.BYTES)
-        for c in cases
-    ]
+    return [replace(case, keys=case.keys or keys) for case in cases]
 
 
 def manual(algorithm: str) -> list[Case]:
     return with_typed_keys(documented(algorithm))
 
 
-FNV1A = having(LISTED, hash="fnv1a")
 CASES: dict[tuple[str, str], list[Case]] = {
     ("kafka-clients", "kafka"): manual("kafka") + SHARD_COUNTS + TYPED,
     ("confluent-kafka", "librdkafka"): [
-        *manual("librdkafka"),
-        *LISTED,
-        *TYPED,
-        *using("consistent", TWELVE),
-        *using("fnv1a", FNV1A),
-        *using("fnv1a_random", FNV1A[1:2]),
+        *without_the_empty_key(manual("librdkafka") + LISTED + TYPED),
+        *set_up("consistent", TWELVE),
+        *set_up("fnv1a", LISTED, hash="fnv1a"),
+        *set_up("fnv1a_random", TWELVE, hash="fnv1a"),
     ],
-    ("confluent-kafka", "kafka"): using("murmur2", TWELVE) + using("murmur2_random", TWELVE),
+    ("confluent-kafka", "kafka"): set_up("murmur2", TWELVE) + set_up("murmur2_random", TWELVE),
     ("Sarama", "sarama"): [
-        *using("NewHashPartitioner", manual("sarama") + SHARD_COUNTS + TYPED),
-        *using("NewReferenceHashPartitioner", having(SHARD_COUNTS, reference=True)),
+        *set_up("NewHashPartitioner", SHARD_COUNTS + TYPED),
+        *set_up("NewReferenceHashPartitioner", SHARD_COUNTS, reference=True),
     ],
-    ("Sarama", "librdkafka"): using("NewConsistentCRCHashPartitioner", counts(12, 2**31 - 1)),
-    ("Sarama", "kafka"): using("NewMurmur2Partitioner", TWELVE),
+    ("Sarama", "librdkafka"): set_up("NewConsistentCRCHashPartitioner", counts(12, 2**31 - 1)),
+    ("Sarama", "kafka"): set_up("NewMurmur2Partitioner", TWELVE),
     ("kafka-go", "sarama"): [
-        *using("Hash", LISTED),
-        *using("ReferenceHash", having(LISTED, reference=True)),
+        *set_up("Hash", LISTED),
+        *set_up("ReferenceHash", LISTED, reference=True),
     ],
-    ("kafka-go", "librdkafka"): using("CRC32Balancer", TWELVE),
-    ("kafka-go", "kafka"): using("Murmur2Balancer", TWELVE),
-    ("KafkaJS", "kafkajs-legacy"): manual("kafkajs-legacy") + LISTED + TYPED,
+    ("kafka-go", "librdkafka"): set_up("CRC32Balancer", TWELVE),
+    ("kafka-go", "kafka"): set_up("Murmur2Balancer", TWELVE),
+    ("KafkaJS", "kafkajs-legacy"): LISTED + TYPED,
     ("KafkaJS", "kafka"): TWELVE,
 }
 CLIENTS = {
@@ -79,12 +73,6 @@ CLIENTS = {
 }
 
 PEERS = [
-    Peer(
-        f"{client} as {algorithm}",
-        algorithm,
-        CLIENTS[client],
-        not_empty if client == "confluent-kafka" else Keys.BYTES,
-        cases,
-    )
+    Peer(f"{client} as {algorithm}", algorithm, CLIENTS[client], Keys.BYTES, cases)
     for (client, algorithm), cases in CASES.items()
 ]
