@@ -37,32 +37,33 @@ pub fn tab_separated<const N: usize>(
     Ok(out)
 }
 
-/// An object for each key, with the fields that `explain` gives the key and its home.
-pub fn json(
+/// An object for each key, with the fields that `explain` gives the key and its home. `homes` has
+/// each key's shard, and the index of its node.
+pub fn json<'a>(
     keys: &KeyList,
     encoding: Option<Encoding>,
     router: &Router,
-    shards: &[u32],
+    homes: impl Iterator<Item = (&'a u32, &'a u32)>,
 ) -> Result<Vec<u8>> {
     #[derive(serde::Serialize)]
-    struct Routed<'a> {
-        key: Option<&'a str>,
+    struct Routed<'b> {
+        key: Option<&'b str>,
         #[serde(skip_serializing_if = "Option::is_none")]
         key_hex: Option<String>,
         shard: u32,
         #[serde(skip_serializing_if = "Option::is_none")]
-        node: Option<&'a String>,
+        node: Option<&'b String>,
     }
 
     let mut out = Vec::new();
-    for (bytes, &shard) in keys.iter().zip(shards) {
+    for (bytes, (&shard, &node)) in keys.iter().zip(homes) {
         // A byte takes at most six in the text and two in hexadecimal.
         out.try_reserve(8 * (bytes.len() + MAX_NAME_BYTES))
             .map_err(Error::from)?;
         let key = str::from_utf8(bytes).ok();
         let key_hex =
             (encoding == Some(Encoding::Hex) || key.is_none()).then(|| hex::encode(bytes));
-        let node = router.nodes().get(shard as usize);
+        let node = router.nodes().get(node as usize);
         serde_json::to_writer(
             &mut out,
             &Routed {

@@ -61,7 +61,8 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let is_weighted = arguments.report.weight.is_some();
     let (placer, encoding) = (plan.placer(), arguments.keys.reading.encoding);
     let homes = if moves.is_some() {
-        Some((Homes::of(&old)?, Homes::of(&new)?))
+        let [old, new] = placer.routers();
+        Some((Homes::of(old)?, Homes::of(new)?))
     } else {
         None
     };

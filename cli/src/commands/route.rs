@@ -1,8 +1,11 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Args;
+use shardwise::Router;
 use shardwise::analysis::parse_hash;
+use shardwise::internal::quoted;
+use shardwise_cli::keyfile::KeyList;
 
 use super::print_each;
 use crate::key_lines::{self, Homes};
@@ -48,10 +51,23 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
                 .collect(),
             false => router.shard_many(keys),
         }?;
+        let nodes = router
+            .has_table()
+            .then(|| table_nodes(&router, keys, &shards))
+            .transpose()?;
+        let nodes = nodes.as_ref().unwrap_or(&shards);
         if json {
-            return key_lines::json(keys, encoding, &router, &shards);
+            return key_lines::json(keys, encoding, &router, shards.iter().zip(nodes));
         }
-        let rows = shards.iter().map(|&shard| [shard]).enumerate();
+        let rows = nodes.iter().map(|&node| [node]).enumerate();
         key_lines::tab_separated(keys, encoding, [&homes], rows)
     })
+}
+
+fn table_nodes(router: &Router, keys: &KeyList, shards: &[u32]) -> Result<Vec<u32>> {
+    let node = |(key, &shard)| {
+        let named = || format!("key {}", quoted(&String::from_utf8_lossy(key)));
+        router.home_of_shard(shard).with_context(named)
+    };
+    keys.iter().zip(shards).map(node).collect()
 }

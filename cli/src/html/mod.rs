@@ -4,6 +4,7 @@ mod flows;
 mod loads;
 mod markup;
 mod ring;
+mod table;
 mod traffic;
 
 use std::io::{Result, Write};
@@ -62,6 +63,9 @@ pub fn write_check(page: &mut impl Write, report: &CheckReport, router: &Router)
     let advice = balance.advice.iter().filter(|it| !warnings.contains(it));
     notes(page, balance.note.iter().chain(advice))?;
     loads::write_check(page, "Keys", &report.nodes)?;
+    if let Some(table) = &report.table {
+        table::write_check(page, table)?;
+    }
     if let Some(traffic) = &report.traffic {
         traffic::write(page, traffic, is_weighted)?;
     }
@@ -127,6 +131,10 @@ pub fn write_plan(
         )?;
     }
     notes(page, &report.notes)?;
+
+    if let Some(table) = &report.table {
+        table::write_plan(page, table)?;
+    }
 
     let notable = most_affected(&report.nodes, 3)
         .into_iter()

@@ -209,16 +209,28 @@ fn json_reports_have_exactly_the_fields_of_the_manual() {
             _ => Vec::new(),
         }
     }
-    let folder = crate::traffic::cluster().with("grown", ring(["a", "z"].map(String::from)));
-    let reports = ["check --topology old", "plan new grown", "plan old new"]
-        .map(|line| {
-            folder
-                .run(&format!(
-                    "{line} --json --keys sizes --column id --weight bytes --replicas 2"
-                ))
-                .stdout
-        })
-        .map(|json| serde_json::from_str(&json).unwrap());
+    let folder = crate::traffic::cluster()
+        .with("grown", ring(["a", "z"].map(String::from)))
+        .with("count", r#"{"shards": 8}"#);
+    folder
+        .run("rebalance count --nodes a,b --replicas 2 -o table")
+        .exits(0);
+    folder.run("rebalance table --add c -o next").exits(0);
+    let reports = [
+        "check --topology old",
+        "plan new grown",
+        "plan old new",
+        "check --topology table",
+        "plan table next",
+    ]
+    .map(|line| {
+        folder
+            .run(&format!(
+                "{line} --json --keys sizes --column id --weight bytes --replicas 2"
+            ))
+            .stdout
+    })
+    .map(|json| serde_json::from_str(&json).unwrap());
     let printed: BTreeSet<_> = reports.iter().flat_map(fields).collect();
 
     let (_, manual) = include_str!("../../../docs/check-and-plan.md")

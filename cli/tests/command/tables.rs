@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::Folder;
+use crate::{Folder, numbered_keys};
 
 const TABLE: &str = r#"{
   "$schema": "topology.schema.json",
@@ -132,6 +132,126 @@ fn the_report_names_the_nodes_that_zones_keep_from_their_share() {
             r#"Below their share, because zone "big" may hold only 1 copy of each shard: a, b, c."#,
             r#"Above their share, because zone "small" must hold 1 copy of each shard: d."#,
         ])
+    );
+}
+
+fn with_down(table: &str, down: &str) -> String {
+    table.replacen('{', &format!(r#"{{"down": {down},"#), 1)
+}
+
+#[test]
+fn route_gives_the_first_owner_that_is_up() {
+    let folder = Folder::new()
+        .with("one", with_down(TABLE, r#"["a"]"#))
+        .with("two", with_down(TABLE, r#"["a", "b"]"#));
+    let in_shard = |shard: &str| {
+        let routes = folder
+            .run("route --shards 6 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16")
+            .exits(0);
+        routes
+            .lines()
+            .find_map(|line| line.strip_suffix(shard))
+            .unwrap()
+            .to_owned()
+    };
+    let (lost, kept) = (in_shard("\t5"), in_shard("\t1"));
+    assert_eq!(
+        folder.run(&format!("route --topology one {lost}")).exits(0),
+        format!("{lost}\tb\n")
+    );
+    let routed = folder
+        .run(&format!("route --topology two --json {kept}"))
+        .json(0);
+    assert_eq!(
+        (&routed["shard"], &routed["node"]),
+        (&json!(1), &json!("c\"]{,"))
+    );
+    folder
+        .run(&format!("route --topology two {lost}"))
+        .is_refused(&format!(r#"key "{lost}": shard 5 is unavailable"#));
+}
+
+#[test]
+fn check_counts_keys_by_node_and_judges_the_table() {
+    let folder = with_first_table("--nodes c,a,b --replicas 2").with("keys", numbered_keys(3000));
+    let routes = folder.run("route --topology old --keys keys").exits(0);
+    let report = folder
+        .run("check --topology old --keys keys --replicas 2 --json")
+        .json(0);
+    let routed = ["\tc", "\ta", "\tb"].map(|node| routes.matches(node).count());
+    assert_eq!(column(&report["nodes"], "keys"), json!(routed));
+    assert_eq!(
+        column(&report["table"]["nodes"], "copies"),
+        json!([8, 8, 8])
+    );
+    let copies = routed.map(|_| 2000.0);
+    assert_eq!(
+        column(&report["replicas"]["nodes"], "expected"),
+        json!(copies)
+    );
+    folder
+        .run("check --topology old --replicas 3")
+        .is_refused("replicas must be at most 2");
+
+    let table = folder.read("old");
+    let folder = folder
+        .with("idle", table.replacen(r#""c","#, r#""c", "<d>","#, 1))
+        .with("down", with_down(&table, r#"["a", "b", "c"]"#));
+    let idle = folder
+        .run("check --topology idle --keys keys --json --html page")
+        .json(1);
+    assert_eq!(idle["table"]["copies_needed"], 6);
+    assert!(folder.read("page").contains("&lt;d&gt;") && !folder.read("page").contains("<d>"));
+    assert_eq!(
+        folder
+            .run("check --topology down --keys keys --json")
+            .json(1)["table"]["unavailable"],
+        12
+    );
+}
+
+#[test]
+fn plan_lists_each_copy_and_reads_it_from_an_owner_that_is_up() {
+    let table = |nodes: &str, first: &str| {
+        let rows = format!(
+            r#"{{"shards": "0-1", "nodes": {first}}}, {{"shards": "2", "nodes": ["b", "a"]}}"#
+        );
+        format!(r#"{{"shards": 3, "nodes": {nodes}, "table": [{rows}]}}"#)
+    };
+    let (old, new) = (
+        table(r#"["a", "b"]"#, r#"["a", "b"]"#),
+        table(r#"["d", "b", "a"]"#, r#"["d", "b"]"#),
+    );
+    let folder = Folder::new()
+        .with("old", &old)
+        .with("new", new)
+        .with("down", with_down(&old, r#"["a"]"#))
+        .with("count", r#"{"shards": 3}"#);
+    let plan = folder
+        .run("plan old new --json --moves moves --html page --generate 100")
+        .json(0);
+    let made = |from| json!([0, 1].map(|shard| json!({"shard": shard, "from": from, "to": "d"})));
+    assert_eq!(plan["table"]["make"], made("a"));
+    assert_eq!(
+        plan["table"]["drop"],
+        json!([{"shard": 0, "node": "a"}, {"shard": 1, "node": "a"}])
+    );
+    assert_eq!(
+        plan["moved"],
+        folder.read("moves").matches("\ta\td\n").count()
+    );
+    assert!(
+        folder
+            .read("page")
+            .contains("<td>a<td>d<td class=n>2<td>0-1")
+    );
+    assert_eq!(
+        folder.run("plan down new --json --generate 1").json(0)["table"]["make"],
+        made("b")
+    );
+    assert_eq!(
+        folder.run("plan count new --json --generate 100").json(0)["moved"],
+        0
     );
 }
 

@@ -12,9 +12,11 @@ use super::lookup::{Lookup, checked_weights, each_key};
 use super::movement::{Change, shards_to_remove};
 use super::places::{Rows, Side};
 use super::traffic::{Tags, TrafficTally};
-use super::{Balance, Copies, Load, Movement, Summary, Traffic, advice};
+use super::{Balance, Copies, Load, Movement, Summary, TableReport, Traffic, advice};
 use crate::error::memory;
 use crate::{ErrorCode, Keys, Result, Router, convert};
+
+const FIXED_SHARDS: &str = "Keys never leave a table's shards, and only a rebalance moves those; `plan` shows what it moves.";
 
 /// The outcome for one property, or for all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -50,12 +52,14 @@ pub struct CheckReport {
     pub monotonicity: Movement,
     /// Whether removing a node moves only its keys.
     pub minimal_disruption: Movement,
-    /// Each shard's load; past 100,000 shards, each range's.
+    /// Each shard's load, or each node's of a table; past 100,000 shards, each range's.
     pub nodes: Vec<Load>,
     /// The load by requests if keys repeat, or by weight if they have one.
     pub traffic: Option<Traffic>,
     /// The load of copies, if [replicas](Check::with_replicas) were asked for.
     pub replicas: Option<Copies>,
+    /// How a shard table shares out its copies, if there is one.
+    pub table: Option<TableReport>,
     /// What a reader of these figures should know.
     pub notes: Vec<String>,
 }
@@ -63,7 +67,9 @@ pub struct CheckReport {
 /// Routes batches for a [`Check`], on any number of threads.
 #[derive(Clone)]
 pub struct CheckPlacer {
+    /// These two are [`by_node`](Router::by_node), for one owner and for all the replicas.
     router: Router,
+    replicated: Router,
     changes: Arc<[Change]>,
     lookup: Lookup,
 }
@@ -110,7 +116,7 @@ impl CheckPlacer {
             tags,
             weights: None,
             shards,
-            copies: lookup.copies(router, keys)?,
+            copies: lookup.copies(&self.replicated, keys)?,
             outcomes,
         })
     }
@@ -131,6 +137,7 @@ impl CheckPlacer {
 
 /// A check in progress. It keeps a 64-bit hash of each distinct key, to count repeats once.
 pub struct Check {
+    checked: Router,
     placer: CheckPlacer,
     /// The changes before this index add a node; the rest remove one.
     additions: usize,
@@ -148,15 +155,22 @@ impl Check {
     /// Prepares the changes to try: one node added; the first, a middle and the last removed.
     pub fn new(router: &Router) -> Result<Self> {
         let mut changes = Vec::new();
-        let refused_addition = attempt(Change::adding(router), &mut changes)?;
-        let additions = changes.len();
+        let mut attempt = |change: &dyn Fn() -> Result<Change>| match router.has_table() {
+            true => Ok(Some(FIXED_SHARDS.into())),
+            false => attempt(change(), &mut changes),
+        };
+        let refused_addition = attempt(&|| Change::adding(router))?;
         let mut refused_removal = None;
         for shard in shards_to_remove(router) {
-            refused_removal = attempt(Change::removing(router, shard), &mut changes)?;
+            refused_removal = attempt(&|| Change::removing(router, shard))?;
         }
+        let additions = usize::from(refused_addition.is_none());
+        let by_node = router.by_node(1)?;
         Ok(Self {
+            checked: router.clone(),
             placer: CheckPlacer {
-                router: router.clone(),
+                router: by_node.clone(),
+                replicated: by_node,
                 changes: changes.into(),
                 lookup: Lookup::default(),
             },
@@ -173,9 +187,7 @@ impl Check {
 
     /// Also counts each node's copies when every key has `count` replicas. Call it before adding keys.
     pub fn with_replicas(mut self, count: usize) -> Result<Self> {
-        self.placer
-            .lookup
-            .set_replicas(count, &[&self.placer.router])?;
+        self.placer.replicated = self.placer.lookup.set_replicas(count, &self.checked)?;
         Ok(self)
     }
 
@@ -239,7 +251,11 @@ impl Check {
         let monotonicity = self.movement(0..self.additions, &self.refused_addition);
         let removals = self.additions..self.placer.changes.len();
         let minimal_disruption = self.movement(removals, &self.refused_removal);
+        let table = TableReport::of(&self.checked)?;
         let verdicts = [
+            table
+                .as_ref()
+                .map_or(Verdict::NotApplicable, |table| table.verdict),
             balance.verdict,
             monotonicity.verdict,
             minimal_disruption.verdict,
@@ -258,19 +274,22 @@ impl Check {
             }
         });
         let copies = sorted(&self.copies)?;
-        let replicas = self.placer.lookup.replicas;
+        let (replicas, replicated) = (self.placer.lookup.replicas, &self.placer.replicated);
         Ok(CheckReport {
             verdict: worst.unwrap_or(Verdict::Pass),
-            topology: Summary::of(router),
+            topology: Summary::of(&self.checked),
             keys,
             distinct_keys: distinct,
             generated: false,
             balance,
             monotonicity,
             minimal_disruption,
-            nodes: self.nodes(&rows, &held),
+            nodes: self.nodes(router, &rows, &held),
             traffic,
-            replicas: replicas.map(|count| Copies::new(router, count, self.nodes(&rows, &copies))),
+            replicas: replicas.map(|count| {
+                Copies::new(replicated, count, self.nodes(replicated, &rows, &copies))
+            }),
+            table,
             notes: repeats.into_iter().chain(rows.note()).collect(),
         })
     }
@@ -309,14 +328,11 @@ impl Check {
         movement
     }
 
-    fn nodes(&self, rows: &Rows, held: &[(u32, Held)]) -> Vec<Load> {
+    fn nodes(&self, router: &Router, rows: &Rows, held: &[(u32, Held)]) -> Vec<Load> {
         let mut sums = vec![Held::default(); rows.len()];
         held.iter()
             .for_each(|&(shard, held)| sums[rows.row(shard)].add(held));
-        let (shares, total) = (
-            rows.shares(&Side::by_number(&self.placer.router)),
-            total(held),
-        );
+        let (shares, total) = (rows.shares(&Side::by_number(router)), total(held));
         let load = |row| {
             Load::new(
                 rows.place(row),

@@ -16,13 +16,12 @@ pub(super) struct Lookup {
 }
 
 impl Lookup {
-    /// Refuses a count of replicas that one of the routers cannot give.
-    pub fn set_replicas(&mut self, count: usize, routers: &[&Router]) -> Result<()> {
-        for router in routers {
-            router.replica_shards("", count)?;
-        }
+    /// Refuses a count of replicas that the router cannot give. Returns the router to ask for them.
+    pub fn set_replicas(&mut self, count: usize, router: &Router) -> Result<Router> {
+        let router = router.by_node(convert::replica_count(count as i128)?)?;
+        router.replica_shards("", count)?;
         self.replicas = Some(count);
-        Ok(())
+        Ok(router)
     }
 
     pub fn shards(self, router: &Router, keys: &(impl Keys + ?Sized)) -> Result<Vec<u32>> {

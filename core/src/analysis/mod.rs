@@ -93,6 +93,9 @@ pub struct Summary {
     pub named: bool,
     /// As [`Router::fingerprint`].
     pub fingerprint: String,
+    /// The nodes of its table, if it has one.
+    #[serde(skip)]
+    table_nodes: Option<usize>,
 }
 
 impl Summary {
@@ -101,7 +104,8 @@ impl Summary {
             algorithm: router.algorithm().name(),
             shards: router.shard_count(),
             live: router.live_count(),
-            named: !router.nodes().is_empty(),
+            named: !router.document().nodes().is_empty(),
+            table_nodes: router.has_table().then_some(router.nodes().len()),
             fingerprint: router.fingerprint().to_owned(),
         }
     }

@@ -5,13 +5,13 @@ use std::cmp::Reverse;
 use serde::Serialize;
 
 use super::balance::Held;
-use super::counter::Counter;
+use super::counter::{Counter, Seen};
 use super::format::{count, counted, percent};
 use super::lookup::{Lookup, checked_weights};
 use super::moved_copies::CopyTally;
 use super::places::{Rows, Side};
 use super::unchanged::Unchanged;
-use super::{MovedCopies, MovedRanges, Place, Renumbered, Summary};
+use super::{MovedCopies, MovedRanges, Place, Renumbered, Summary, TablePlan};
 use crate::{Error, Keys, Result, Router};
 
 /// A change of algorithm can move keys between every pair of nodes.
@@ -90,6 +90,8 @@ pub struct PlanReport {
     pub weight: Option<MovedWeight>,
     /// The copies to make, if [replicas](Plan::with_replicas) were asked for.
     pub replicas: Option<MovedCopies>,
+    /// The shards to copy and to drop, between two tables that give every key the same shard.
+    pub table: Option<TablePlan>,
     /// For the caller to set when the keys were [`GeneratedKeys`](super::GeneratedKeys).
     pub generated: bool,
     /// The topology before.
@@ -111,8 +113,10 @@ pub struct PlanReport {
 /// Routes batches for a [`Plan`], on any number of threads.
 #[derive(Clone)]
 pub struct PlanPlacer {
+    /// All four are [`by_node`](Router::by_node): for one owner, and for all the replicas.
     old: Side,
     new: Side,
+    replicated: [Router; 2],
     lookup: Lookup,
 }
 
@@ -128,9 +132,14 @@ pub struct PlanBatch {
 impl PlanPlacer {
     /// Does the costly part of [`Plan::add`].
     pub fn place(&self, keys: &(impl Keys + ?Sized)) -> Result<PlanBatch> {
-        let Self { old, new, lookup } = self;
-        let copies = |side: &Side| -> Result<_> {
-            let shards = lookup.copies(&side.router, keys)?;
+        let Self {
+            old,
+            new,
+            replicated,
+            lookup,
+        } = self;
+        let copies = |side: &Side, router| -> Result<_> {
+            let shards = lookup.copies(router, keys)?;
             Ok(CopyTally::sorted_ids(
                 side,
                 shards,
@@ -140,8 +149,8 @@ impl PlanPlacer {
         Ok(PlanBatch {
             old: lookup.shards(&old.router, keys)?,
             new: lookup.shards(&new.router, keys)?,
-            old_copies: copies(old)?,
-            new_copies: copies(new)?,
+            old_copies: copies(old, &replicated[0])?,
+            new_copies: copies(new, &replicated[1])?,
             weights: None,
         })
     }
@@ -159,7 +168,14 @@ impl PlanPlacer {
         })
     }
 
-    /// Each moving key's index in the batch, its shard in the old router, and in the new.
+    /// The routers whose names or numbers [`moves`](Self::moves) means. Not a stable interface.
+    #[doc(hidden)]
+    pub fn routers(&self) -> [&Router; 2] {
+        [&self.old.router, &self.new.router]
+    }
+
+    /// Each moving key's index in the batch, its shard in the old router, and in the new. Between
+    /// two routers with names, these are indexes into their `nodes`.
     pub fn moves(&self, batch: &PlanBatch) -> impl Iterator<Item = (usize, u32, u32)> {
         let shards = batch.old.iter().zip(&batch.new).enumerate();
         shards
@@ -196,6 +212,8 @@ impl Tally {
 
 /// A plan in progress. Homes are matched by name, or by number if a topology has no names.
 pub struct Plan {
+    given: [Router; 2],
+    table: Option<TablePlan>,
     placer: PlanPlacer,
     rows: Rows,
     tallies: Vec<Tally>,
@@ -214,10 +232,20 @@ pub struct Plan {
 impl Plan {
     /// Starts a plan with no keys.
     pub fn new(old: &Router, new: &Router) -> Result<Self> {
-        let (rows, old, new) = Rows::pair(old, new);
+        let (given, table) = ([old.clone(), new.clone()], TablePlan::between(old, new)?);
+        let has_table = old.has_table() || new.has_table();
+        let (old, new) = (comparable(old, new)?, comparable(new, old)?);
+        let (rows, old, new) = Rows::pair(&old.by_node(1)?, &new.by_node(1)?);
         Ok(Self {
-            unchanged: Unchanged::between(&old, &new),
+            given,
+            table,
+            unchanged: match has_table {
+                // A rebalance reorders rows among any nodes, and that moves no data.
+                true => Unchanged::Ids(Seen::default()),
+                false => Unchanged::between(&old, &new),
+            },
             placer: PlanPlacer {
+                replicated: [old.router.clone(), new.router.clone()],
                 old,
                 new,
                 lookup: Lookup::default(),
@@ -235,8 +263,13 @@ impl Plan {
 
     /// Also counts the copies to make when every key has `count` replicas. Call it before adding keys.
     pub fn with_replicas(mut self, count: usize) -> Result<Self> {
-        let PlanPlacer { old, new, lookup } = &mut self.placer;
-        lookup.set_replicas(count, &[&old.router, &new.router])?;
+        let [old, new] = &self.given;
+        let mut replicated = |own, other| {
+            self.placer
+                .lookup
+                .set_replicas(count, &comparable(own, other)?)
+        };
+        self.placer.replicated = [replicated(old, new)?, replicated(new, old)?];
         self.copies = Some(CopyTally::new(count, &self.rows)?);
         Ok(self)
     }
@@ -321,7 +354,10 @@ impl Plan {
         let moved = self.tallies.iter().map(|tally| tally.lost).sum::<u64>();
         let least_share = 1.0 - old.overlap(new);
         let ranges = MovedRanges::between(old, new);
-        let renumbered = Renumbered::between(old, new);
+        let renumbered = match self.given.iter().any(Router::has_table) {
+            true => Vec::new(),
+            false => Renumbered::between(old, new),
+        };
         let weight = self.moved_weight.map(|moved| {
             let total = self.tallies.iter().map(|tally| tally.weight_before).sum();
             let moved_share = if total > 0.0 { moved / total } else { 0.0 };
@@ -356,9 +392,10 @@ impl Plan {
             renumbered,
             weight,
             replicas,
+            table: self.table.clone(),
             generated: false,
-            old: Summary::of(&old.router),
-            new: Summary::of(&new.router),
+            old: Summary::of(&self.given[0]),
+            new: Summary::of(&self.given[1]),
             nodes: self.nodes(&self.tallies),
             flows: self.flows(),
             unlisted: self.unlisted,
@@ -429,6 +466,9 @@ impl Plan {
                 "Only one topology names its nodes, so they are matched by shard number.".into(),
             );
         }
+        if self.table.is_none() && self.given.iter().all(Router::has_table) {
+            notes.push("The two tables give keys different shards, so keys must move one by one, not as whole shards.".into());
+        }
         if self.unlisted > 0 {
             notes.push(format!(
                 "Only the first {} flows seen are listed, which leaves out {}. Each node's totals \
@@ -443,5 +483,13 @@ impl Plan {
             );
         }
         notes
+    }
+}
+
+/// Beside a bare count, a table has only its shards to compare.
+fn comparable(router: &Router, other: &Router) -> Result<Router> {
+    match router.has_table() && other.nodes().is_empty() {
+        true => router.without_table(),
+        false => Ok(router.clone()),
     }
 }

@@ -12,6 +12,15 @@ impl Router {
         Ok(self.explain_probe(Vec::new(), &[], Probe::of_hash(hash)))
     }
 
+    /// The [`node_index`](Self::node_index) of a shard's keys, or the shard itself without a
+    /// table. For the command; not a stable interface.
+    #[doc(hidden)]
+    #[inline]
+    pub fn home_of_shard(&self, shard: u32) -> Result<u32> {
+        self.serving()
+            .map_or(Ok(shard), |serving| serving.node(shard))
+    }
+
     /// `count` must be one that [`replica_shards`](Self::replica_shards) takes.
     pub(crate) fn replica_shards_of_hash(&self, hash: u64, count: usize) -> Result<Vec<u32>> {
         self.shard_of_hash(hash)?;

@@ -1,6 +1,7 @@
 //! The router: a checked topology, its placement, and the lookups over them.
 
 mod assign;
+mod by_node;
 mod changes;
 mod explain;
 mod for_reports;

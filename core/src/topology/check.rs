@@ -43,14 +43,15 @@ pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Re
 }
 
 /// A table's nodes have weights and zones and keep their order, whatever the algorithm.
+pub(crate) static TABLE_NODES: Declaration = Declaration::new(
+    "a table",
+    Members::Listed,
+    Mode::new(Weights::Any, Down::Taken),
+);
+
 pub(crate) fn check_table_nodes(fields: &mut Fields) -> Result<()> {
-    const TABLE: Declaration = Declaration::new(
-        "a table",
-        Members::Listed,
-        Mode::new(Weights::Any, Down::Taken),
-    );
     check_node_count(fields.node_list())?;
-    make_nodes_canonical(fields, &TABLE, &TABLE.mode)
+    make_nodes_canonical(fields, &TABLE_NODES, &TABLE_NODES.mode)
 }
 
 fn make_nodes_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &Mode) -> Result<()> {

@@ -14,7 +14,7 @@ pub(crate) mod schema;
 mod table;
 mod weights;
 
-pub(crate) use check::{check_table_nodes, repeated_name};
+pub(crate) use check::{TABLE_NODES, check_table_nodes, repeated_name};
 pub(crate) use declaration::{Declaration, Down, Members, Mode};
 pub(crate) use document::Document;
 pub(crate) use fields::Fields;

@@ -139,6 +139,9 @@ impl Display for CheckReport {
             "removing",
             &self.minimal_disruption,
         )?;
+        if let Some(table) = &self.table {
+            write!(f, "\nTable: {}\n{table}\n", table.verdict)?;
+        }
         if let Some(copies) = &self.replicas {
             write_copies(f, copies, self.is_weighted())?;
         }

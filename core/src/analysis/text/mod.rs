@@ -29,6 +29,9 @@ impl Display for Summary {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let noun = if self.named { "node" } else { "shard" };
         write!(f, "{}, {}", self.algorithm, counted(self.shards, noun))?;
+        if let Some(nodes) = self.table_nodes {
+            write!(f, " on {}", counted(nodes as u64, "node"))?;
+        }
         if self.live < self.shards {
             write!(f, " ({} live)", count(self.live))?;
         }

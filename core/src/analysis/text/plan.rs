@@ -121,6 +121,9 @@ impl Display for PlanReport {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         writeln!(f, "Old: {}\nNew: {}", self.old, self.new)?;
         paragraphs(f, &self.notes)?;
+        if let Some(table) = &self.table {
+            write!(f, "\n{table}")?;
+        }
         if self.keys > 0 {
             write_loads(f, "Keys", &self.nodes)?;
             if let Some(copies) = &self.replicas {

@@ -11,14 +11,13 @@ use crate::error::quoting::escaped;
 use crate::topology::ranges_text;
 
 impl TableReport {
-    /// All nodes if there are at most `most`, or else the `telling` that are furthest from their share.
-    #[doc(hidden)]
-    pub fn shown_nodes(&self, most: usize, telling: usize) -> Vec<&Holding> {
+    /// All nodes, or of a long list those furthest from their share.
+    fn shown_nodes(&self) -> Vec<&Holding> {
         let mut nodes: Vec<_> = self.nodes.iter().collect();
-        if nodes.len() > most {
+        if nodes.len() > WHOLE_LIST {
             let distance = |node: &Holding| (f64::from(node.copies) - node.expected).abs();
             nodes.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
-            nodes.truncate(telling);
+            nodes.truncate(TELLING_ROWS);
         }
         nodes
     }
@@ -26,17 +25,28 @@ impl TableReport {
 
 impl Display for TableReport {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let shown = self.shown_nodes(WHOLE_LIST, TELLING_ROWS);
+        let lines = Lines(self).to_string();
+        f.write_str(lines.trim_end())
+    }
+}
+
+/// A report in which every line is ended.
+struct Lines<'a>(&'a TableReport);
+
+impl Display for Lines<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Self(report) = self;
+        let shown = report.shown_nodes();
         write!(
             f,
             "Copies of shards on {}",
-            counted(self.nodes.len() as u64, "node")
+            counted(report.nodes.len() as u64, "node")
         )?;
-        if shown.len() < self.nodes.len() {
+        if shown.len() < report.nodes.len() {
             write!(f, ": the {} furthest from their share", shown.len())?;
         }
         writeln!(f)?;
-        let has_zones = self.nodes.iter().any(|node| node.zone.is_some());
+        let has_zones = report.nodes.iter().any(|node| node.zone.is_some());
         let header = [
             "node",
             "copies",
@@ -57,7 +67,7 @@ impl Display for TableReport {
             .into_iter()
             .chain(shown.into_iter().map(row));
         table(f, *b"<>>><", rows)?;
-        paragraphs(f, &self.warnings)
+        paragraphs(f, &report.warnings)
     }
 }
 

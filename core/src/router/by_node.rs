@@ -1,0 +1,93 @@
+//! A table as reports see it: a router whose shards are the table's nodes.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock};
+
+use super::zones::Zones;
+use super::{Parts, Router, Shares, live_shards};
+use crate::Result;
+use crate::placement::{Live, Placement, Probe, Visit};
+use crate::table::Serving;
+use crate::topology::{Document, Fields, TABLE_NODES};
+
+impl Router {
+    /// This router, unless it has a table. If so, one that gives each key the indexes of its first
+    /// `replicas` owners that are up, and weighs each node by the shards for which it is one of them.
+    /// It serves to count keys, and has no JSON.
+    pub(crate) fn by_node(&self, replicas: usize) -> Result<Self> {
+        let Some(serving) = self.serving() else {
+            return Ok(self.clone());
+        };
+        let mut nodes = self.document().fields().node_list().to_vec();
+        let mut served = vec![0.0; nodes.len()];
+        for shard in 0..self.shard_count() {
+            if replicas > 1 {
+                serving.replicas(shard, replicas)?;
+            }
+            for node in homes(serving, shard).take(replicas) {
+                served[node as usize] += 1.0;
+            }
+        }
+        for (node, served) in nodes.iter_mut().zip(served) {
+            node.weight = Some(served);
+        }
+        let fields = Fields {
+            nodes: Some(nodes),
+            ..Fields::default()
+        };
+        let document = Document::new(&TABLE_NODES, fields)?;
+        let live = live_shards(&document, &[])?;
+        Ok(Self(Arc::new(Parts {
+            placement: Arc::new(Owners(self.clone())),
+            shares_placement: true,
+            key_form: self.0.key_form.clone(),
+            // A row is in its final order already.
+            zones: Zones::none(&live),
+            shares: Shares::new(document.nodes(), &live),
+            live,
+            serving: None,
+            names: self.0.names.clone(),
+            addresses: self.0.addresses.clone(),
+            document,
+            topology: OnceLock::new(),
+            json: String::new(),
+            fingerprint: self.0.fingerprint.clone(),
+            ..*self.0
+        })))
+    }
+
+    /// The count of shards that a table is laid over.
+    pub(crate) fn without_table(&self) -> Result<Self> {
+        let fields = Fields {
+            shards: Some(self.shard_count()),
+            options: self.document().fields().options.clone(),
+            ..Fields::default()
+        };
+        Self::build(self.algorithm(), fields, Some(&self.0))
+    }
+}
+
+/// The keys of a shard that is unavailable count for its first owner, which has their data.
+fn homes(serving: &Serving, shard: u32) -> impl Iterator<Item = u32> {
+    let mut up = serving.up(shard);
+    let first = up.next().unwrap_or(serving.table.owners(shard)[0]);
+    [first].into_iter().chain(up)
+}
+
+struct Owners(Router);
+
+impl Owners {
+    fn of(&self, probe: Probe<'_>) -> impl Iterator<Item = u32> {
+        homes(self.0.serving().expect("a table"), self.0.route(probe))
+    }
+}
+
+impl Placement for Owners {
+    fn first(&self, probe: Probe<'_>) -> u32 {
+        self.of(probe).next().expect("a row has an owner")
+    }
+
+    fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        self.of(probe).try_for_each(visit)
+    }
+}
