@@ -41,7 +41,11 @@ function inGroups(keys, group, route, into) {
         args[0] = batch;
         args[1] = size;
         for (let i = 0; i < size; i++) args[2 + i] = list[next + i];
-        Reflect.apply(native.addKeys, undefined, args) ?? fail();
+        if (Reflect.apply(native.addKeys, undefined, args) === undefined) {
+          // An earlier key may be unavailable. Its error then replaces this one.
+          route(batch, out);
+          fail();
+        }
       }
       routed = route(batch, out) ?? fail();
     } while (routed < count);

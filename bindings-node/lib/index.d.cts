@@ -35,6 +35,13 @@ export interface AssignOptions {
   maxLoad?: number | undefined;
 }
 
+export interface RebalanceOptions {
+  /** How many nodes own each shard; by default as many as now, and 1 for a first table. */
+  replicas?: number | undefined;
+  /** The most new copies to make, for one step towards balance. */
+  maxMoves?: number | undefined;
+}
+
 /** A node with more than a name. */
 export interface NodeSpec {
   name: string;
@@ -68,10 +75,20 @@ export interface RouterOptions {
   weighted?: boolean | undefined;
 }
 
-/** A whole topology: either `shards` or `nodes`, and any options. */
+/** Shards that have the same owners. */
+export interface TableRow {
+  /** Numbers and ranges, such as `"0-3,7"`. */
+  shards: string;
+  /** The owners' names, in order of preference. */
+  nodes: List<string>;
+}
+
+/** A whole topology: `shards` or `nodes`, or both with a `table`, and any options. */
 export interface Topology extends RouterOptions {
   shards?: number | undefined;
   nodes?: List<string | NodeSpec> | undefined;
+  /** Which nodes hold each shard. {@link Router.rebalance} writes it. */
+  table?: List<TableRow> | undefined;
   /** The format's version, 1. */
   version?: number | undefined;
   /** `hashTags` as a topology file spells it. */
@@ -106,7 +123,10 @@ export interface Explanation extends Placement {
   readonly hash: bigint | null;
   readonly algorithm: string;
   readonly fingerprint: string;
-  /** The first five live shards in the key's order, its own first. */
+  /**
+   * The first five live shards in the key's order, its own first. With a table, the shard's owners
+   * that are up; if there are none, `node` is `null`.
+   */
   readonly preferences: readonly Placement[];
   toJSON(): ExplanationJson;
   toString(): string;
@@ -129,7 +149,8 @@ export type ErrorCode =
   | "null_pointer"
   | "out_of_memory"
   | "closed"
-  | "internal";
+  | "internal"
+  | "unavailable";
 
 /** A refused value of the right type. */
 export class ShardwiseError extends Error {
@@ -212,18 +233,21 @@ export class Router {
   static fromJson(json: string | Uint8Array): Router;
 
   readonly algorithm: string;
-  /** The number of shards or nodes, live or not. */
+  /** The number of shards, live or not. Without a table, each node is a shard. */
   readonly shardCount: number;
   /** 16 hexadecimal digits that identify the topology in every language. */
   readonly fingerprint: string;
-  /** The names by shard number; empty if the topology is a count. */
+  /** The names, which without a table are in shard order; empty if the topology is a count. */
   get nodes(): readonly string[];
   /** The address of each of {@link Router.nodes}, or `null` for a node without one. */
   get addresses(): readonly (string | null)[];
 
   /** The key's shard number. */
   shard(key: Key): number;
-  /** The name of the key's node. Without names it throws `"unsupported"`. */
+  /**
+   * The name of the key's node. Without names it throws `"unsupported"`. With a table it is the
+   * shard's first owner that is up, and if none is, it throws `"unavailable"`.
+   */
   node(key: Key): string;
   /** The shard of a hash that you already have. */
   shardOfHash(hash: Hash): number;
@@ -233,8 +257,10 @@ export class Router {
   nodeMany(keys: List<Key>, options?: BatchOptions): string[];
   /** `count` distinct live shards, the key's own first, spread over zones. */
   replicaShards(key: Key, count: number): number[];
-  /** {@link Router.replicaShards} as names. */
+  /** {@link Router.replicaShards} as names. With a table, the first `count` owners that are up. */
   replicaNodes(key: Key, count: number): string[];
+  /** The shard's row of the table, with nodes that are down. Without one it throws `"unsupported"`. */
+  owners(shard: number): string[];
   /** A shard for each key, with no shard above `maxLoad` times its share, whatever the keys' order. */
   assign(keys: List<Key>, options?: AssignOptions): Uint32Array;
   /** What two programs need to find out why they disagree about a key. */
@@ -248,6 +274,19 @@ export class Router {
   withDown(down: List<string | number>): Router;
   /** A router with another count of shards. */
   withShards(shards: number): Router;
+  /**
+   * A router whose table is balanced over `nodes`, the whole new list, with the fewest new copies.
+   * A router that is only a count gets its first table.
+   *
+   * @example
+   * ```js
+   * const router = new Router({ shards: 1024 }).rebalance(["a", "b", "c"], { replicas: 2 });
+   * console.log(router.shard("user:123"), router.owners(928).length); // => 928 2
+   * ```
+   */
+  rebalance(nodes: List<string | NodeSpec> | undefined, options?: RebalanceOptions): Router;
+  /** The same, over the nodes that the router has. */
+  rebalance(options?: RebalanceOptions): Router;
 
   /** Whether `other` is a router with the same canonical topology. */
   equals(other: unknown): boolean;

@@ -6,7 +6,7 @@ type Json = string;
 /** A router's number. It is valid for as long as the `owner` that it was made for lives. */
 type Id = number;
 type Batch = number;
-export type Change = "withNodes" | "withoutNodes" | "withDown" | "withShards";
+export type Change = "withNodes" | "withoutNodes" | "withDown" | "withShards" | "rebalance";
 /** Its other argument and its result are in the mailbox. */
 export type Lookup = (key: unknown) => void;
 
@@ -21,12 +21,15 @@ export interface Native {
   readonly mailbox: ArrayBuffer;
   readonly shard: Lookup;
   readonly routerShard: Lookup;
+  /** An index, here and below, is a position in `nodes`. */
+  readonly nodeIndex: Lookup;
 
   openBatch(): Batch;
   // These return how many of the batch's keys have been routed.
   addKeys(batch: Batch, count: number, ...keys: unknown[]): number | undefined;
   shardBatch(batch: Batch, out: Uint32Array, shards: unknown, threads: unknown): number | undefined;
   routerShardBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
+  nodeIndexBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
   assignBatch(batch: Batch, out: Uint32Array, id: Id, maxLoad: unknown): number | undefined;
   closeBatch(batch: Batch): void;
 
@@ -42,6 +45,8 @@ export interface Native {
   requireNames(id: Id): Json | undefined;
   shardOfHash(id: Id, hash: unknown): number | undefined;
   replicaShards(id: Id, key: unknown, count: unknown): Json | undefined;
+  replicaNodeIndexes(id: Id, key: unknown, count: unknown): Json | undefined;
+  owners(id: Id, shard: unknown): Json | undefined;
   /** A line of JSON, and then the text for people. */
   explain(id: Id, key: unknown): string | undefined;
 }

@@ -5,12 +5,13 @@ const { inGroups, routeMany } = require("./batch.cjs");
 const { Explanation } = require("./explanation.cjs");
 const { fail, native } = require("./load.cjs");
 const { throughMailbox } = require("./mailbox.cjs");
-const { listJson, topologyJson } = require("./topology-json.cjs");
+const { fieldsJson, listJson } = require("./topology-json.cjs");
 
 /** As the constructor's first argument, this says that the second makes the native router. */
 const MAKE = Symbol("make");
 
 const routerShard = throughMailbox(native.routerShard);
+const nodeIndex = throughMailbox(native.nodeIndex);
 
 /**
  * The native router is freed with this object, so no caller's code may run between reading `#id`
@@ -38,7 +39,7 @@ class Router {
     this.#id =
       (topology === MAKE
         ? /** @type {(owner: Router) => number | undefined} */ (options)(this)
-        : native.fromJson(this, topologyJson(topology, options))) ?? fail();
+        : native.fromJson(this, fieldsJson("a topology", topology, options))) ?? fail();
     [this.algorithm, this.shardCount, this.fingerprint] = parse(native.summary(this.#id));
     Object.freeze(this);
   }
@@ -71,7 +72,7 @@ class Router {
 
   /** @param {unknown} key */
   node(key) {
-    return this.#requireNames()[routerShard(key, this.#id)];
+    return this.#requireNames()[nodeIndex(key, this.#id)];
   }
 
   /** @param {unknown} hash */
@@ -89,10 +90,10 @@ class Router {
   /** @type {api.Router["nodeMany"]} */
   nodeMany(keys, options) {
     const names = this.#requireNames();
-    const positions = routeMany(keys, options, (batch, out, threads) =>
-      native.routerShardBatch(batch, out, this.#id, threads),
+    const indexes = routeMany(keys, options, (batch, out, threads) =>
+      native.nodeIndexBatch(batch, out, this.#id, threads),
     );
-    return named(names, positions);
+    return named(names, indexes);
   }
 
   /** @type {api.Router["replicaShards"]} */
@@ -103,7 +104,12 @@ class Router {
   /** @type {api.Router["replicaNodes"]} */
   replicaNodes(key, count) {
     const names = this.#requireNames();
-    return parse(native.replicaShards(this.#id, key, count)).map((index) => names[index]);
+    return parse(native.replicaNodeIndexes(this.#id, key, count)).map((index) => names[index]);
+  }
+
+  /** @type {api.Router["owners"]} */
+  owners(shard) {
+    return parse(native.owners(this.#id, shard));
   }
 
   /** @type {api.Router["assign"]} */
@@ -137,6 +143,11 @@ class Router {
   /** @param {unknown} shards */
   withShards(shards) {
     return this.#changed("withShards", shards);
+  }
+
+  /** @type {(nodes?: unknown, options?: unknown) => Router} */
+  rebalance(nodes = {}, options = {}) {
+    return this.#changed("rebalance", fieldsJson("nodes", nodes, options));
   }
 
   /** @type {(method: import("./native.cjs").Change, argument: unknown) => Router} */
@@ -177,11 +188,11 @@ function parse(json) {
   return JSON.parse(json ?? fail());
 }
 
-/** @type {(names: string[], positions: Uint32Array) => string[]} */
-function named(names, positions) {
+/** @type {(names: string[], indexes: Uint32Array) => string[]} */
+function named(names, indexes) {
   // With no prototype, filling it runs no setter.
-  const result = Object.setPrototypeOf(new Array(positions.length), null);
-  for (let i = 0; i < result.length; i++) result[i] = names[positions[i]];
+  const result = Object.setPrototypeOf(new Array(indexes.length), null);
+  for (let i = 0; i < result.length; i++) result[i] = names[indexes[i]];
   return Object.setPrototypeOf(result, Array.prototype);
 }
 

@@ -52,18 +52,21 @@ function snakeCase(name) {
 }
 
 /**
- * @param {unknown} topology a list of nodes, or an object with any fields
+ * @param {string} name what an error calls `first`
+ * @param {unknown} first a list of nodes, or an object with any fields
  * @param {unknown} options more fields
  */
-function topologyJson(topology, options = {}) {
-  if (!isObject(topology)) throw wrongType("a topology", "a list of nodes or an object", topology);
+function fieldsJson(name, first, options = {}) {
+  if (!isObject(first)) throw wrongType(name, "a list of nodes or an object", first);
   if (!isObject(options) || isList(options)) throw wrongType("options", "an object", options);
-  const main = isList(topology) ? { nodes: topology } : topology;
+  const main = isList(first) ? { nodes: first } : first;
   // Written field by field, so that the core sees, and refuses, one that is given twice.
   const fields = [...Object.entries(main), ...Object.entries(options)]
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => `${JSON.stringify(snakeCase(name))}:${JSON.stringify(value, replace)}`);
+    .map(
+      ([field, value]) => `${JSON.stringify(snakeCase(field))}:${JSON.stringify(value, replace)}`,
+    );
   return `{${fields.join(",")}}`;
 }
 
-module.exports = { listJson, topologyJson };
+module.exports = { fieldsJson, listJson };

@@ -47,6 +47,10 @@ pub fn shard_count(count: Value) -> Result<u32> {
     convert::shard_count(whole(count, "the shard count", Error::shard_count)?)
 }
 
+pub fn shard_number(shard: Value) -> Result<u32> {
+    convert::shard_number(whole(shard, "the shard", Error::shard_number)?)
+}
+
 pub fn replica_count(count: Value) -> Result<usize> {
     convert::replica_count(whole(count, "the replica count", Error::replica_count)?)
 }

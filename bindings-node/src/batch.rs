@@ -64,7 +64,12 @@ fn route(
 ) -> Result<Reply> {
     advance(batch, |Batch { waiting, routed }| {
         let write = |out: &mut [u32]| place(&waiting.keys(), out);
-        buffer::with_output(out, *routed, waiting.len(), write)?;
+        buffer::with_output(out, *routed, waiting.len(), write).map_err(|error| {
+            match error.index() {
+                Some(index) => error.at_index(*routed + index),
+                None => error,
+            }
+        })?;
         *routed += waiting.len();
         waiting.clear();
         Ok(())
@@ -84,6 +89,15 @@ pub fn router_shard([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
     route(batch, out, |keys, out| {
         router_table::with(id.index(), |router| {
             router.shard_many_into(keys, out, threads)
+        })
+    })
+}
+
+pub fn node_index([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
+    let threads = arguments::thread_count(threads)?;
+    route(batch, out, |keys, out| {
+        router_table::with(id.index(), |router| {
+            router.node_index_many_into(keys, out, threads)
         })
     })
 }

@@ -36,6 +36,7 @@ type Export = (&'static CStr, sys::napi_callback);
 const LOOKUPS: &[Export] = &callbacks![mailbox::run:
     c"shard" => functions::shard,
     c"routerShard" => router::shard,
+    c"nodeIndex" => router::node_index,
 ];
 
 const CALLS: &[Export] = &callbacks![call::run:
@@ -48,6 +49,7 @@ const CALLS: &[Export] = &callbacks![call::run:
     c"addKeys" => batch::add_keys,
     c"shardBatch" => batch::shard,
     c"routerShardBatch" => batch::router_shard,
+    c"nodeIndexBatch" => batch::node_index,
     c"assignBatch" => batch::assign,
     c"closeBatch" => batch::close,
     c"fromJson" => router::from_json,
@@ -60,6 +62,8 @@ const CALLS: &[Export] = &callbacks![call::run:
     c"requireNames" => router::require_names,
     c"shardOfHash" => router::shard_of_hash,
     c"replicaShards" => router::replica_shards,
+    c"replicaNodeIndexes" => router::replica_node_indexes,
+    c"owners" => router::owners,
     c"explain" => router::explain,
 ];
 

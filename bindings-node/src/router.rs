@@ -19,6 +19,7 @@ pub fn change([owner, id, method, argument]: [Value; 4]) -> Result<Reply> {
         b"withNodes" => with_json(argument, |json| router.with_nodes_json(json)),
         b"withoutNodes" => with_json(argument, |json| router.without_nodes_json(json)),
         b"withDown" => with_json(argument, |json| router.with_down_json(json)),
+        b"rebalance" => with_json(argument, |json| router.rebalance_json(json)),
         b"withShards" => router.with_shards(arguments::shard_count(argument)?),
         _ => unreachable!("no such change"),
     });
@@ -69,6 +70,13 @@ pub fn shard(key: Value, id: i32) -> Result<usize> {
     })
 }
 
+#[inline]
+pub fn node_index(key: Value, id: i32) -> Result<usize> {
+    with(id as usize, |router| {
+        with_key(key, |key| Ok(router.node_index(key)? as usize))?
+    })
+}
+
 pub fn shard_of_hash([id, hash]: [Value; 2]) -> Result<Reply> {
     let hash = arguments::hash(hash)?;
     with(id.index(), |router| router.shard_of_hash(hash)).map(Reply::Number)
@@ -79,6 +87,20 @@ pub fn replica_shards([id, key, count]: [Value; 3]) -> Result<Reply> {
     text(id, |router| {
         with_key(key, |key| Ok(json!(router.replica_shards(key, count)?)))?
     })
+}
+
+pub fn replica_node_indexes([id, key, count]: [Value; 3]) -> Result<Reply> {
+    let count = arguments::replica_count(count)?;
+    text(id, |router| {
+        with_key(key, |key| {
+            Ok(json!(router.replica_node_indexes(key, count)?))
+        })?
+    })
+}
+
+pub fn owners([id, shard]: [Value; 2]) -> Result<Reply> {
+    let shard = arguments::shard_number(shard)?;
+    text(id, |router| Ok(json!(router.owners(shard)?)))
 }
 
 /// The explanation as JSON, which is one line, and after it as text for people.

@@ -10,6 +10,12 @@ new Router({ shards: 8 }).withDown([1]).explain("a") satisfies Explanation;
 new Router(router.toJSON()).nodeMany(["a"] as const) satisfies string[];
 new Router({ algorithm: "kafka", shards: 8, keyType: "int64" }).shard(1) satisfies number;
 new Router([{ name: "a", address: "b" }], { any_option: 1 }).addresses[0] satisfies string | null;
+const table = new Router({ shards: 1, nodes: ["a"], table: [{ shards: "0", nodes: ["a"] }] });
+table
+  .rebalance(["a", "b"], { replicas: 2 })
+  .rebalance({ maxMoves: 5 })
+  .rebalance() satisfies Router;
+table.owners(0) satisfies string[];
 
 export function isTopologyFault(error: unknown): boolean {
   return error instanceof ShardwiseError && error.code === "invalid_topology";
@@ -23,5 +29,7 @@ shardMany("abc", 8);
 new Router(["a"], { hashTags: "yes" });
 // @ts-expect-error: a misspelt field of a node
 new Router([{ name: "a", adress: "b" }]);
+// @ts-expect-error: a misspelt option
+table.rebalance({ maxMove: 5 });
 // @ts-expect-error: immutable
 router.nodes.push("c");

@@ -51,10 +51,25 @@ function checkShards(one, many, keys, expect) {
 
 function checkRouter(router, keys, expect) {
   checkShards(router.shard.bind(router), router.shardMany.bind(router), keys, expect);
-  if (router.nodes.length === 0) return;
-  const names = expect.map((shard) => router.nodes[shard]);
-  checkEach(keys, (key) => router.node(key), names);
-  assert.deepEqual(router.nodeMany(keys), names);
+  if (!namesItsShards(router)) return;
+  checkNodes(
+    router,
+    keys,
+    expect.map((shard) => router.nodes[shard]),
+  );
+}
+
+const namesItsShards = (router) => router.nodes.length > 0 && !router.toJSON().table;
+
+/** A null among `names` is a key whose owners are all down. */
+function checkNodes(router, keys, names) {
+  for (const [index, key] of keys.entries()) {
+    if (names[index] === null) refuses(() => router.node(key), "unavailable");
+    else assert.equal(router.node(key), names[index]);
+  }
+  const index = names.indexOf(null);
+  if (index < 0) assert.deepEqual(router.nodeMany(keys), names);
+  else refuses(() => router.nodeMany(keys), "unavailable", { index });
 }
 
 const CHANGES = {
@@ -62,21 +77,28 @@ const CHANGES = {
   without_nodes: (router, { argument }) => router.withoutNodes(argument),
   with_down: (router, { argument }) => router.withDown(argument),
   with_shards: (router, { argument }) => router.withShards(argument),
+  rebalance: (router, { argument }) => router.rebalance(argument),
 };
 
 function checkChange(router, check) {
   const changed = pick(CHANGES, check.call)(router, check);
+  if (!check.keys) return assert.equal(changed.toJson(), check.expect);
   assert.equal(changed.fingerprint, check.fingerprint);
   checkRouter(changed, keysOf(check), check.expect);
 }
 
 const CHECKS = {
   shard: (router, check) => checkRouter(router, keysOf(check), check.expect),
+  node: (router, check) => checkNodes(router, keysOf(check), check.expect),
+  replica_nodes: (router, check) =>
+    checkEach(keysOf(check), (key) => router.replicaNodes(key, check.count), check.expect),
+  owners: (router, { shards, expect }) =>
+    checkEach(shards, (shard) => router.owners(shard), expect),
   shard_of_hash: (router, { hashes, expect }) =>
     checkEach(hashes, (hash) => router.shardOfHash(BigInt(hash)), expect),
   replica_shards(router, check) {
     checkEach(keysOf(check), (key) => router.replicaShards(key, check.count), check.expect);
-    if (router.nodes.length === 0) return;
+    if (!namesItsShards(router)) return;
     const names = check.expect.map((shards) => shards.map((shard) => router.nodes[shard]));
     checkEach(keysOf(check), (key) => router.replicaNodes(key, check.count), names);
   },
@@ -111,6 +133,9 @@ const REFUSED_CALLS = {
   from_json: (_, { topology }) => Router.fromJson(topology),
   shard_of_hash: (router, { hash }) => router.shardOfHash(BigInt(hash)),
   node: (router, { key }) => router.node(toKey(key)),
+  node_many: (router, { keys }) => router.nodeMany(keys.map(toKey)),
+  owners: (router, { shard }) => router.owners(Number(shard)),
+  replica_nodes: (router, { key, count }) => router.replicaNodes(toKey(key), Number(count)),
   replica_shards: (router, { key, count }) => router.replicaShards(toKey(key), Number(count)),
   assign: (router, { keys, max_load }) =>
     router.assign(keys.map(toKey), { maxLoad: Number(max_load) }),

@@ -5,6 +5,7 @@ import { jump, Router, shard, shardMany, xxh64 } from "shardwise";
 const nodes = ["a", { name: "b", weight: 2n }, { name: "c", tokens: [1n] }];
 const ring = () => new Router(nodes, { algorithm: "ring", points: 4n });
 const router = ring();
+const table = new Router({ shards: 16 }).rebalance(["a", "b", "c"]);
 const many = Array.from({ length: 300 }, (_, index) => `key:${index}`);
 
 export const CALLS = [
@@ -39,6 +40,10 @@ export const CALLS = [
   () => router.withoutNodes(["c"]).shardCount,
   () => router.withDown(["a"]).toJson(),
   () => router.withShards(3),
+  () => table.rebalance(["a", "b", "d"], { replicas: 2n }).fingerprint,
+  () => table.owners(3),
+  () => table.owners(16),
+  () => table.withDown(["a"]).nodeMany(many),
   () => router.equals(ring()),
 ];
 

@@ -30,7 +30,7 @@ for (const [hostility, [prototype, names, descriptor]] of Object.entries(HOSTILI
 
 // When no error can be built, a refusal is still an exception, and leaves nothing behind.
 const { captureStackTrace } = Error;
-const refusals = CALLS.filter((_, index) => /^[a-z]+_[a-z_]+ (false|\d+) /.test(expected[index]));
+const refusals = CALLS.filter((_, index) => /^[a-z_]{2,} (false|\d+) /.test(expected[index]));
 Error.captureStackTrace = () => {
   throw "no error";
 };
