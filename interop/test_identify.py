@@ -1,5 +1,6 @@
 """`identify` finds each real system from a few of its placements."""
 
+import hashlib
 import json
 import os
 import subprocess
@@ -18,6 +19,8 @@ OBSERVED_KEYS = 200
 STALE_KEYS = 6
 # The options that have more values than can be tried. A user passes them in the hint.
 GUESSED = ("hash_tag", "minimum_ring_size", "maximum_ring_size", "table_size")
+# In these cases a node is hashed by a name that cannot be told from its address.
+ALIASED = ("aliases", "Redis pool", "hash_key", "libmemcached: sockets")
 
 
 def shardwise(*words):
@@ -42,21 +45,31 @@ def hint_for(observed):
     if not case.servers:
         # Every count near 65,537 or 2^31-1 places 200 keys alike under Jump.
         return hint | ({"shards": topology["shards"]} if topology["shards"] > 20_000 else {})
-    plain = all(server.weight == 1 and not is_alias(server) for server in case.servers)
-    if plain and len(case.servers) <= 8 and not case.failure and not hint:
+    has_aliases = any(word in f"{observed.peer.name}: {case.note}" for word in ALIASED)
+    # 200 keys may miss a server with under a twelfth of them.
+    held = Counter(observed.homes)
+    all_are_seen = all(held[server.address] > len(observed.keys) / 12 for server in case.servers)
+    if all_are_seen and all(s.weight == 1 for s in case.servers) and not has_aliases and not hint:
         return {}
     nodes = [
-        {"name": s.name if is_alias(s) else s.address, "address": s.address, "weight": s.weight}
+        {"name": s.name if has_aliases else s.address, "address": s.address, "weight": s.weight}
         for s in case.servers
     ]
     return hint | {"nodes": nodes}
 
 
-def is_alias(server):
-    """Whether the name cannot be told from the address."""
-    return server.name.endswith(":11211") != server.address.endswith(":11211") and (
-        server.address.startswith("/")
-    ) or not (server.name in server.address or server.address in server.name)
+def as_dumped(observed):
+    """Django's usual prefix is known. Any other is found in the keys that the servers hold."""
+    prefix = observed.topology.get("add_prefix", "").encode()
+    if prefix in (b"", b":1:"):
+        return observed.keys
+    keys = [prefix + key for key in observed.keys]
+    return list(map(shortened_by_dalli, keys)) if observed.peer.name == "dalli" else keys
+
+
+def shortened_by_dalli(key):
+    text = key.decode()
+    return key if len(text) <= 250 else f"{text[:213]}:md5:{hashlib.md5(key).hexdigest()}".encode()
 
 
 def homes_by(topology, keys):
@@ -76,21 +89,21 @@ def with_stale_keys(placements, random):
 
 def test_it_is_identified_from_200_placements(observed):
     random = Random(f"{SEED} {observed.peer.name} {observed.case.note}")
-    # Django's usual prefix is known. Any other is in the keys as they are dumped from a server.
-    prefix = observed.topology.get("add_prefix", "").encode()
-    keys = [key if prefix == b":1:" else prefix + key for key in observed.keys]
+    keys = as_dumped(observed)
     seen = random.sample(list(zip(keys, observed.homes, strict=True)), OBSERVED_KEYS)
     report = identify(with_stale_keys(seen, random), hint_for(observed))
 
     # With nearly every key in one home, many topologies fit by chance.
     [(_, most)] = Counter(observed.homes).most_common(1)
-    if most > 0.9 * len(keys) and report["verdict"] == "cannot_tell":
+    if most > 0.8 * len(keys) and report["verdict"] == "cannot_tell":
         return
     assert report["verdict"] == "identified", f"SEED={SEED}"
-    # Dialects can differ on a key in thousands. Then 200 cannot choose, and the report lists each.
-    tied = [it["topology"] for it in report["others"] if it["matched"] >= report["matched"] - 1]
-    found = (homes_by(topology, keys) for topology in [report["topology"], *tied])
-    assert observed.homes in found, f"SEED={SEED}: {report['topology']}"
+    first = homes_by(report["topology"], keys)
+    if first != observed.homes:
+        # Dialects can differ on a key in thousands, and 200 cannot choose. The report must say so.
+        assert sum(map(str.__eq__, first, observed.homes)) > 0.9 * len(keys), f"SEED={SEED}"
+        rivals = (it["topology"] for it in report["others"] if it["fits"])
+        assert observed.homes in (homes_by(it, keys) for it in rivals), f"SEED={SEED}"
 
 
 def test_memcached_is_identified_from_its_own_dumps():

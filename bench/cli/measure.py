@@ -142,9 +142,9 @@ def main() -> None:
             "empty_call_ns": None,
             "rows": speed_rows(arguments.shardwise, Path(folder)),
             "facts": [
-*memory_facts(arguments.shardwise, Path(folder)),
-identify_fact(arguments.shardwise, Path(folder)),
-],
+                *memory_facts(arguments.shardwise, Path(folder)),
+                identify_fact(arguments.shardwise, Path(folder)),
+            ],
         }
     text = json.dumps(results, indent=1)
     arguments.results.write_text(text + "\n")

@@ -45,6 +45,7 @@ const HASH_TAG: OptionSpec = OptionSpec {
         "hash_tag",
         "The two characters that open and close a hash tag.",
     )
+    .about_keys()
 };
 
 const DECLARATION: Declaration = Declaration {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::chance::Evidence;
-use super::differences::Probes;
+use super::differences::{Probes, nearly_alike_in_reverse};
 use super::homes::{for_each_observation, home_of_node, with_home};
 use super::identify::{Identify, more_keys_needed, one_spelling};
 use super::report::{Finding, IdentifyReport, OtherTopology, Tally, printed};
@@ -69,12 +69,12 @@ impl Confirm {
         let fitting = candidates.partition_point(|it| it.score.matched as f64 >= promising);
         let mut finalists = Vec::new();
         for candidate in candidates.iter().take(fitting + NEAREST_MISSES) {
-            // The search applies a hint's prefixes unchecked, so this is their first check.
-            finalists.push(Finalist {
-                router: candidate.router()?,
-                ordered: candidate.ordered,
-                tally: Tally::default(),
-            });
+            finalists.push(Finalist::new(candidate.router()?, candidate.ordered));
+        }
+        // Where two nodes of a ring share a point, their order decides a few keys.
+        if let Some(best) = finalists.first().filter(|_| fitting > 0) {
+            let rival = nearly_alike_in_reverse(&best.router);
+            finalists.extend(rival.map(|router| Finalist::new(router, 0)));
         }
         Ok(Self {
             first_pass,
@@ -186,6 +186,14 @@ impl Confirm {
 }
 
 impl Finalist {
+    fn new(router: Router, ordered: usize) -> Self {
+        Self {
+            router,
+            ordered,
+            tally: Tally::default(),
+        }
+    }
+
     fn observe(&mut self, key: &[u8], home: &str) {
         with_home(&self.router, self.router.shard(key), |expected| {
             match expected == home {

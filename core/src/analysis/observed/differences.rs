@@ -27,13 +27,24 @@ impl Probes {
     }
 
     pub(super) fn first_moved_by(&self, other: &Router) -> Option<&[u8]> {
-        let stays =
-            |(key, home): &(Vec<u8>, String)| with_home(other, other.shard(key), |new| new == home);
-        self.0
-            .iter()
-            .find(|probe| !stays(probe))
-            .map(|(key, _)| key.as_slice())
+        self.moved_by(other).next()
     }
+
+    fn moved_by<'a>(&'a self, other: &Router) -> impl Iterator<Item = &'a [u8]> {
+        let moves = |(key, home): &&(Vec<u8>, String)| {
+            with_home(other, other.shard(key), |new| new != home)
+        };
+        self.0.iter().filter(moves).map(|(key, _)| key.as_slice())
+    }
+}
+
+/// The router with its nodes in the opposite order, if that moves some keys, but under a tenth.
+pub(super) fn nearly_alike_in_reverse(router: &Router) -> Option<Router> {
+    let mut fields = router.document().fields().clone();
+    fields.nodes.as_mut()?.reverse();
+    let reversed = router.changed(fields).ok()?;
+    let moved = Probes::new(router, &[]).moved_by(&reversed).count();
+    (1..PLAIN_KEYS / 10).contains(&moved).then_some(reversed)
 }
 
 /// The shapes that systems treat in their own ways.

@@ -110,7 +110,16 @@ impl IdentifyReport {
                 0 => "these keys cannot show the difference".into(),
                 fewer => format!("explains {} fewer", count(fewer)),
             };
-            writeln!(f, "  {} ({standing})", brief(&other.topology))?;
+            let is_reordered = self
+                .topology
+                .as_ref()
+                .is_some_and(|found| found.nodes().iter().rev().eq(other.topology.nodes()));
+            let order = if is_reordered {
+                ", in reverse order"
+            } else {
+                ""
+            };
+            writeln!(f, "  {}{order} ({standing})", brief(&other.topology))?;
             match &other.differs_on {
                 Some(key) => writeln!(f, "    differs on the key \"{key}\"")?,
                 None => writeln!(
