@@ -10,9 +10,10 @@ static shardwise_status route(shardwise_router *router, uint32_t shards, shardwi
     return shardwise_shard_many(keys, shards, threads, out);
 }
 
-static shardwise_status route_packed(shardwise_router *router, uint32_t shards, const uint8_t *bytes,
-                                     const size_t *offsets, size_t count, uint32_t *out) {
-    return route(router, shards, shardwise_keys_packed(bytes, offsets[count], offsets, count), 1, out);
+static shardwise_status route_packed(shardwise_router *router, uint32_t shards, bool to_nodes,
+                                     const uint8_t *bytes, const size_t *offsets, size_t count, uint32_t *out) {
+    shardwise_keys keys = shardwise_keys_packed(bytes, offsets[count], offsets, count);
+    return to_nodes ? shardwise_router_node_index_many(router, keys, 1, out) : route(router, shards, keys, 1, out);
 }
 
 static shardwise_status route_integers(shardwise_router *router, uint32_t shards, const uint64_t *keys,
@@ -58,8 +59,9 @@ func settingsOf(options []BatchOption) batchSettings {
 
 // target is a router, or failing that a count of shards.
 type target struct {
-	router *C.shardwise_router
-	shards int
+	router  *C.shardwise_router
+	shards  int
+	toNodes bool // results are indexes of nodes, not shards
 }
 
 // blockRouter routes one or more of the first keys into block.results, and returns how many.
@@ -84,10 +86,10 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 	shards = shards[:len(keys)]
 	var err error
 	if settings.threads == 1 || len(keys) < 2*goroutineKeys {
-		err = routePart(to, keys, route, shards)
+		err = routePart(to, keys, route, shards, 0)
 	} else {
 		err = inParts(len(keys), settings.threads, func(start, end int) error {
-			return routePart(to, keys[start:end], route, shards[start:end])
+			return routePart(to, keys[:end], route, shards, start)
 		})
 	}
 	if err != nil {
@@ -96,16 +98,17 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 	return shards, nil
 }
 
-func routePart[K any](to target, keys []K, route blockRouter[K], shards []int) error {
+// routePart routes the keys from start on.
+func routePart[K any](to target, keys []K, route blockRouter[K], results []int, start int) error {
 	block := blocks.Get().(*block)
 	defer blocks.Put(block)
-	for len(keys) > 0 {
-		count, err := route(to, keys[:min(len(keys), blockKeys)], block)
+	for start < len(keys) {
+		count, err := route(to, keys[start:min(len(keys), start+blockKeys)], block)
 		if err != nil {
-			return err
+			return inBatch(err, start)
 		}
-		widen(shards, block.results[:count])
-		keys, shards = keys[count:], shards[count:]
+		widen(results[start:], block.results[:count])
+		start += count
 	}
 	return nil
 }
@@ -118,7 +121,8 @@ func routePacked[K string | []byte](to target, keys []K, block *block) (int, err
 		block.offsets[1] = C.size_t(len(bytes))
 	}
 	return count, callWithCount(to.shards, func(shards C.uint32_t) status {
-		return C.route_packed(to.router, shards, bytesOf(bytes), &block.offsets[0], C.size_t(count), &block.results[0])
+		return C.route_packed(to.router, shards, C.bool(to.toNodes),
+			bytesOf(bytes), &block.offsets[0], C.size_t(count), &block.results[0])
 	})
 }
 

@@ -3,6 +3,11 @@ package shardwise
 // #include <shardwise.h>
 import "C"
 
+import (
+	"fmt"
+	"strings"
+)
+
 // Code is the kind of an [Error], numbered as in every language. Test for one with [errors.Is].
 type Code uint32
 
@@ -24,6 +29,7 @@ const (
 	ErrOutOfMemory         Code = C.SHARDWISE_ERROR_OUT_OF_MEMORY         // the library could not get memory
 	ErrClosed              Code = C.SHARDWISE_ERROR_CLOSED                // the router was closed, or never made
 	ErrInternal            Code = C.SHARDWISE_ERROR_INTERNAL              // a bug in Shardwise: a panic was caught at the boundary
+	ErrUnavailable         Code = C.SHARDWISE_ERROR_UNAVAILABLE           // every owner of the key's shard is down
 )
 
 // Error returns the name that every language has for the code, such as "invalid_shard_count".
@@ -48,6 +54,16 @@ func (e *Error) Unwrap() error {
 }
 
 const noShard = -1
+
+// inBatch renumbers an error's key, for a block that starts this far into its batch.
+func inBatch(err error, start int) error {
+	e, ok := err.(*Error)
+	if !ok || e.Index < 0 {
+		return err
+	}
+	cause := strings.TrimPrefix(e.Message, fmt.Sprintf("key %d: ", e.Index))
+	return &Error{e.Code, fmt.Sprintf("key %d: %s", start+e.Index, cause), start + e.Index}
+}
 
 func closedError() error {
 	return &Error{ErrClosed, C.SHARDWISE_CLOSED_MESSAGE, -1}

@@ -18,8 +18,8 @@ type Explanation struct {
 	Algorithm   string
 	Fingerprint string
 	Shard       int
-	Node        string       // empty if the topology is a count
-	Preferences []Preference // the first five live shards, starting with the key's own
+	Node        string       // empty if the topology is a count, or the key is unavailable
+	Preferences []Preference // the first five live shards, starting with the key's own; with a table, the owners that are up
 
 	json, text string
 }

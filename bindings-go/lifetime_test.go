@@ -24,6 +24,7 @@ func TestAClosedRouterGivesErrors(t *testing.T) {
 			failure(router.ShardMany(nil)), failure(router.Node("k")), failure(router.NodeMany(nil)),
 			failure(router.ReplicaNodes("k", 1)), failure(router.Assign(nil, DefaultMaxLoad)),
 			failure(router.Explain("k")), failure(router.WithDown()), failure(router.WithShards(1)),
+			failure(router.Owners(0)), failure(router.Rebalance(nil)),
 		} {
 			refused(t, err, ErrClosed, "closed")
 		}

@@ -43,41 +43,39 @@ func (r *Router) ShardOfHash(hash uint64) (int, error) {
 
 // ShardMany returns each key's [Router.Shard], several times as fast as a loop.
 func (r *Router) ShardMany(keys []string, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, keys, routePacked, options)
+	return lookUpMany(r, target{}, keys, routePacked, options)
 }
 
 // ShardManyBytes is [Router.ShardMany] for keys of bytes.
 func (r *Router) ShardManyBytes(keys [][]byte, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, keys, routePacked, options)
+	return lookUpMany(r, target{}, keys, routePacked, options)
 }
 
 // ShardManyInt is [Router.ShardMany] for signed integer keys.
 func (r *Router) ShardManyInt(keys []int64, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, keys, routeIntegers, options)
+	return lookUpMany(r, target{}, keys, routeIntegers, options)
 }
 
 // ShardManyUint is [Router.ShardMany] for unsigned integer keys.
 func (r *Router) ShardManyUint(keys []uint64, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, keys, routeIntegers, options)
+	return lookUpMany(r, target{}, keys, routeIntegers, options)
 }
 
-func lookUpMany[K any](r *Router, keys []K, route blockRouter[K], options []BatchOption) (shards []int, err error) {
+func lookUpMany[K any](r *Router, to target, keys []K, route blockRouter[K], options []BatchOption) (results []int, err error) {
 	err = r.use(func(native *C.shardwise_router) error {
-		shards, err = routeMany(target{router: native}, keys, route, options)
+		to.router = native
+		results, err = routeMany(to, keys, route, options)
 		return err
 	})
-	return shards, err
+	return results, err
 }
 
 // ReplicaShards returns count distinct live shards for the key: its own first, and every zone
 // before any is repeated.
 func (r *Router) ReplicaShards(key string, count int) ([]int, error) {
-	shards, err := r.replicas(key, count, min(max(count, 0), blockKeys))
-	// Room for a huge count is taken only once the library has accepted it.
-	if errors.Is(err, ErrInvalidBuffer) {
-		return r.replicas(key, count, count)
-	}
-	return shards, err
+	return r.replicas(count, func(native *C.shardwise_router, out *C.uint32_t, room C.size_t) status {
+		return C.shardwise_router_replica_shards(native, bytesOf(key), C.size_t(len(key)), C.int64_t(count), out, room)
+	})
 }
 
 // ReplicaShardsBytes is [Router.ReplicaShards] for a key of bytes.
@@ -85,11 +83,13 @@ func (r *Router) ReplicaShardsBytes(key []byte, count int) ([]int, error) {
 	return r.ReplicaShards(viewAsString(key), count)
 }
 
-func (r *Router) replicas(key string, count, room int) ([]int, error) {
-	return r.numbers(room, func(native *C.shardwise_router, out *C.uint32_t) status {
-		return C.shardwise_router_replica_shards(native, bytesOf(key), C.size_t(len(key)),
-			C.int64_t(count), out, C.size_t(room))
-	})
+func (r *Router) replicas(count int, fill filler) ([]int, error) {
+	numbers, err := r.numbers(min(max(count, 0), blockKeys), fill)
+	// Room for a huge count is taken only once the library has accepted it.
+	if errors.Is(err, ErrInvalidBuffer) {
+		return r.numbers(count, fill)
+	}
+	return numbers, err
 }
 
 // Assign is consistent hashing with bounded loads. It returns a shard for each key, with no shard
@@ -113,16 +113,18 @@ func assign[K string | []byte](r *Router, keys []K, maxLoad float64) ([]int, err
 	for i, key := range keys {
 		copy(bytes[offsets[i]:], key)
 	}
-	return r.numbers(len(keys), func(native *C.shardwise_router, out *C.uint32_t) status {
-		return C.assign_packed(native, (*C.uint8_t)(first(bytes)), first(offsets),
-			C.size_t(len(keys)), C.double(maxLoad), out)
+	return r.numbers(len(keys), func(native *C.shardwise_router, out *C.uint32_t, count C.size_t) status {
+		return C.assign_packed(native, (*C.uint8_t)(first(bytes)), first(offsets), count, C.double(maxLoad), out)
 	})
 }
 
-// numbers returns the array of count numbers that a C function fills.
-func (r *Router) numbers(count int, fill func(*C.shardwise_router, *C.uint32_t) status) ([]int, error) {
+// filler calls a C function that writes an array of numbers.
+type filler func(native *C.shardwise_router, out *C.uint32_t, room C.size_t) status
+
+func (r *Router) numbers(count int, fill filler) ([]int, error) {
 	narrow := make([]C.uint32_t, count)
-	if err := r.call(func(native *C.shardwise_router) status { return fill(native, first(narrow)) }); err != nil {
+	err := r.call(func(native *C.shardwise_router) status { return fill(native, first(narrow), C.size_t(count)) })
+	if err != nil {
 		return nil, err
 	}
 	return each(narrow, func(number C.uint32_t) int { return int(number) }), nil

@@ -3,40 +3,61 @@ package shardwise
 // #include <shardwise.h>
 import "C"
 
+import "strconv"
+
 // Node returns the name of the key's node. Like every method that returns names, it gives
-// [ErrUnsupported] if the topology is a count.
+// [ErrUnsupported] if the topology is a count. With a table, the node is the first owner of the
+// key's shard that is not down; if all are, it gives [ErrUnavailable].
 func (r *Router) Node(key string) (string, error) {
-	return r.name(r.Shard(key))
+	index, err := r.lookUp(bytesKeyToNode, bytesOf(key), uint64(len(key)))
+	if err != nil {
+		return "", err
+	}
+	return r.nodes[index], nil
 }
 
 // NodeBytes is [Router.Node] for a key of bytes.
 func (r *Router) NodeBytes(key []byte) (string, error) {
-	return r.name(r.ShardBytes(key))
+	return r.Node(viewAsString(key))
 }
+
+const longestInteger = len("18446744073709551615")
 
 // NodeInt is [Router.Node] for a signed integer key.
 func (r *Router) NodeInt(key int64) (string, error) {
-	return r.name(r.ShardInt(key))
+	return r.NodeBytes(strconv.AppendInt(make([]byte, 0, longestInteger), key, 10))
 }
 
 // NodeUint is [Router.Node] for an unsigned integer key.
 func (r *Router) NodeUint(key uint64) (string, error) {
-	return r.name(r.ShardUint(key))
+	return r.NodeBytes(strconv.AppendUint(make([]byte, 0, longestInteger), key, 10))
 }
 
-// NodeMany is [Router.ShardMany], as names.
+// NodeMany returns each key's [Router.Node], several times as fast as a loop. One unavailable key
+// fails the batch, and [Error.Index] is the first such key.
 func (r *Router) NodeMany(keys []string, options ...BatchOption) ([]string, error) {
-	return r.names(func() ([]int, error) { return r.ShardMany(keys, options...) })
+	return nodeMany(r, keys, options)
 }
 
 // NodeManyBytes is [Router.NodeMany] for keys of bytes.
 func (r *Router) NodeManyBytes(keys [][]byte, options ...BatchOption) ([]string, error) {
-	return r.names(func() ([]int, error) { return r.ShardManyBytes(keys, options...) })
+	return nodeMany(r, keys, options)
 }
 
-// ReplicaNodes is [Router.ReplicaShards], as names.
+func nodeMany[K string | []byte](r *Router, keys []K, options []BatchOption) ([]string, error) {
+	if r == nil || r.nodes == nil { // refused even if there are no keys
+		_, err := r.Node("")
+		return nil, err
+	}
+	return r.names(lookUpMany(r, target{toNodes: true}, keys, routePacked, options))
+}
+
+// ReplicaNodes is [Router.ReplicaShards], as names. With a table, it returns the first count owners
+// of the key's shard that are not down.
 func (r *Router) ReplicaNodes(key string, count int) ([]string, error) {
-	return r.names(func() ([]int, error) { return r.ReplicaShards(key, count) })
+	return r.names(r.replicas(count, func(native *C.shardwise_router, out *C.uint32_t, room C.size_t) status {
+		return C.shardwise_router_replica_node_indexes(native, bytesOf(key), C.size_t(len(key)), C.int64_t(count), out, room)
+	}))
 }
 
 // ReplicaNodesBytes is [Router.ReplicaNodes] for a key of bytes.
@@ -44,29 +65,9 @@ func (r *Router) ReplicaNodesBytes(key []byte, count int) ([]string, error) {
 	return r.ReplicaNodes(viewAsString(key), count)
 }
 
-func (r *Router) name(shard int, err error) (string, error) {
-	if err != nil {
-		return "", err
-	}
-	if r.nodes == nil {
-		return "", r.namelessError()
-	}
-	return r.nodes[shard], nil
-}
-
-func (r *Router) names(route func() ([]int, error)) ([]string, error) {
-	if r == nil || r.nodes == nil {
-		return nil, r.namelessError()
-	}
-	shards, err := route()
+func (r *Router) names(indexes []int, err error) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return each(shards, func(shard int) string { return r.nodes[shard] }), nil
-}
-
-func (r *Router) namelessError() error {
-	return r.call(func(native *C.shardwise_router) status {
-		return C.shardwise_router_node(native, nil, 0, new(C.shardwise_text))
-	})
+	return each(indexes, func(index int) string { return r.nodes[index] }), nil
 }

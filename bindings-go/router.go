@@ -51,7 +51,7 @@ func adopt(made **C.shardwise_router, err error) (*Router, error) {
 	mustSucceed(C.shardwise_router_fingerprint(native, &fingerprint))
 	mustSucceed(C.shardwise_router_algorithm(native, &algorithm))
 	mustSucceed(C.shardwise_router_describe(native, &description))
-	mustSucceed(C.shardwise_router_nodes(native, &nodes))
+	mustSucceed(C.shardwise_router_names(native, &nodes, &nodeCount))
 	mustSucceed(C.shardwise_router_addresses(native, &addresses, &nodeCount))
 	mustSucceed(C.shardwise_router_shard_count(native, &shardCount))
 	router := &Router{
@@ -79,7 +79,8 @@ func (r *Router) Algorithm() string { return r.algorithm }
 // ShardCount returns the number of shards, live or not.
 func (r *Router) ShardCount() int { return r.shardCount }
 
-// Nodes returns the names by shard number, or none if the topology is a count.
+// Nodes returns the names, or none if the topology is a count. Without a table, a name's index is
+// its shard number.
 func (r *Router) Nodes() []string { return slices.Clone(r.nodes) }
 
 // Addresses returns the address of each of [Router.Nodes], or "" for one that has none.

@@ -12,7 +12,7 @@ package shardwise
 #cgo nocallback ask_router_quickly
 #include <shardwise.h>
 
-typedef enum { BYTES, SIGNED, UNSIGNED, HASH } form;
+typedef enum { BYTES, BYTES_TO_NODE, SIGNED, UNSIGNED, HASH } form;
 
 // `word` is the count of the bytes, or the integer itself.
 static inline shardwise_status ask_jump(int64_t shards, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
@@ -25,6 +25,7 @@ static inline shardwise_status ask_jump(int64_t shards, form key, const uint8_t 
 
 static inline shardwise_status ask_router(shardwise_router *router, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
     if (key == BYTES) return shardwise_router_shard(router, bytes, word, out);
+    if (key == BYTES_TO_NODE) return shardwise_router_node_index(router, bytes, word, out);
     if (key == SIGNED) return shardwise_router_shard_i64(router, word, out);
     if (key == UNSIGNED) return shardwise_router_shard_u64(router, word, out);
     return shardwise_router_shard_of_hash(router, word, out);
@@ -47,10 +48,11 @@ import "C"
 import "unsafe"
 
 const (
-	bytesKey    = C.BYTES
-	signedKey   = C.SIGNED
-	unsignedKey = C.UNSIGNED
-	hashedKey   = C.HASH
+	bytesKey       = C.BYTES
+	bytesKeyToNode = C.BYTES_TO_NODE
+	signedKey      = C.SIGNED
+	unsignedKey    = C.UNSIGNED
+	hashedKey      = C.HASH
 )
 
 func lookUp(shards int, form C.form, bytes *C.uint8_t, word uint64) (int, error) {

@@ -9,24 +9,25 @@ import (
 )
 
 // Topology describes a cluster, with the fields of the topology JSON. A field with its zero value
-// is left out. Give Shards or Nodes.
+// is left out. Give Shards or Nodes, or both with a Table.
 type Topology struct {
-	Algorithm  string   // by default "jump" with Shards, and "rendezvous" with Nodes
-	Shards     int      // a count of numbered shards
-	Nodes      []Node   // see [Named]
-	Points     int      // a ring's points for a node of weight 1
-	Down       []string // nodes that take no keys for now
-	DownShards []int    // the same, by shard number
-	HashTags   bool     // hash only the text between a key's first { and the next }
-	Hash       string   // an option of some drop-in algorithms
-	Weighted   *bool    // an option of some drop-in algorithms
+	Algorithm  string     // by default "jump" with Shards, and "rendezvous" with Nodes
+	Shards     int        // a count of numbered shards
+	Nodes      []Node     // see [Named]
+	Points     int        // a ring's points for a node of weight 1
+	Down       []string   // nodes that take no keys for now
+	DownShards []int      // the same, by shard number
+	HashTags   bool       // hash only the text between a key's first { and the next }
+	Hash       string     // an option of some drop-in algorithms
+	Weighted   *bool      // an option of some drop-in algorithms
+	Table      []TableRow // which nodes hold each shard; [Router.Rebalance] writes one
 
 	// Options holds any other field by its JSON name, such as "strip_prefix" or "key_type". A value
 	// is written as encoding/json would write it, but a []byte is text.
 	Options map[string]any
 }
 
-// Node is a named shard.
+// Node is a named shard, or with a table a machine that holds shards.
 type Node struct {
 	Name    string
 	Weight  *float64 // 1 if nil; a node of weight 0 takes no keys. See [Weight]
@@ -70,6 +71,9 @@ func (t Topology) json() (string, error) {
 	fields.addText("hash", t.Hash)
 	if t.Weighted != nil {
 		fields.add("weighted", strconv.FormatBool(*t.Weighted))
+	}
+	if t.Table != nil {
+		fields.add("table", jsonArray(t.Table, TableRow.json))
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.Options)) {
 		value, err := jsonValue(t.Options[name])

@@ -1,6 +1,7 @@
 package shardwise
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"slices"
@@ -10,13 +11,14 @@ import (
 )
 
 func checkRefusal(t *testing.T, e entry) {
+	noIndex := -1
 	for _, err := range refusedCalls(e) {
 		var refusal *Error
 		if !errors.As(err, &refusal) {
 			t.Fatalf("got %v, want %s", err, e.Error)
 		}
 		same(t, refusal.Code.Error(), e.Error)
-		same(t, refusal.Index, -1) // no key that Go can express is bad
+		same(t, refusal.Index, *cmp.Or(e.Index, &noIndex))
 		for _, words := range e.MessageHas {
 			mentions(t, err, words)
 		}
@@ -47,8 +49,24 @@ func goCannotExpress(e entry) bool {
 	_, hashErr := parseHash(e.Hash)
 	return slices.ContainsFunc(e.refusedKeys(), hasNoGoType) ||
 		e.Hash != "" && hashErr != nil ||
-		isNoInt(e.Shards) || isNoInt(e.Count) ||
+		isNoInt(e.Shards) || isNoInt(e.Count) || isNoInt(e.Shard) ||
+		e.Call == "rebalance" && !fitsRebalance(e.Argument) ||
 		e.Call == "with_shards" && isNoInt(e.Argument)
+}
+
+// fitsRebalance tells whether Rebalance has a parameter of the right type for each field.
+func fitsRebalance(argument json.RawMessage) bool {
+	var fields map[string]json.RawMessage
+	if json.Unmarshal(argument, &fields) != nil || fields == nil {
+		return false
+	}
+	for name, value := range fields {
+		_, err := strconv.Atoi(string(value))
+		if !(name == "nodes" && value[0] == '[' || rebalanceOptions[name] != nil && err == nil) {
+			return false
+		}
+	}
+	return true
 }
 
 func hasNoGoType(key vectorKey) bool {
@@ -96,7 +114,13 @@ func refusedCalls(e entry) []error {
 	case "jump", "shard_of_hash":
 		return []error{failure(p.ShardOfHash(must(parseHash(e.Hash))))}
 	case "node":
-		return []error{failure(router.Node(keys[0])), failure(router.NodeMany(keys))}
+		return []error{failure(router.Node(keys[0])), failure(router.NodeBytes([]byte(keys[0])))}
+	case "node_many":
+		return []error{failure(router.NodeMany(keys)), failure(router.NodeManyBytes(each(keys, toBytes)))}
+	case "replica_nodes":
+		return []error{failure(router.ReplicaNodes(keys[0], must(integer(e.Count))))}
+	case "owners":
+		return []error{failure(router.Owners(must(integer(e.Shard))))}
 	case "replica_shards":
 		return []error{failure(router.ReplicaShards(keys[0], must(integer(e.Count))))}
 	case "assign":

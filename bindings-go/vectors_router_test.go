@@ -3,6 +3,7 @@ package shardwise
 import (
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -22,20 +23,35 @@ func checkTopology(t *testing.T, e entry) {
 	same(t, slices.Equal(router.Addresses(), each(topology.Nodes, func(node Node) string { return node.Address })), true)
 	same(t, must(NewRouter(topology)).ToJSON(), e.Canonical)
 	same(t, must(NewRouter(withTypedOptions(topology))).ToJSON(), e.Canonical)
-	forEach(t, e.Checks, func(t *testing.T, check entry) { checkRouter(t, router, check) })
+	shardsAreNodes := topology.Nodes != nil && topology.Shards == 0
+	forEach(t, e.Checks, func(t *testing.T, check entry) { checkRouter(t, router, check, shardsAreNodes) })
 }
 
-func checkRouter(t *testing.T, router *Router, e entry) {
+func checkRouter(t *testing.T, router *Router, e entry, shardsAreNodes bool) {
 	switch e.Call {
 	case "shard":
 		checkShards(t, router, e)
-		if len(router.Nodes()) > 0 {
-			checkNodes(t, router, e)
+		if shardsAreNodes {
+			checkNodes(t, router, e, namesOf(router, decode[[]int](e.Expect)))
 		}
+	case "node":
+		checkNodes(t, router, e, decode[[]string](e.Expect))
+	case "replica_nodes":
+		checkReplicaNodes(t, router, e, decode[[][]string](e.Expect))
+	case "owners":
+		got := each(decode[[]int](e.Shards), func(shard int) []string { return must(router.Owners(shard)) })
+		same(t, got, decode[[][]string](e.Expect))
 	case "shard_of_hash":
 		checkHashes(t, router, e)
 	case "replica_shards":
-		checkReplicas(t, router, e)
+		want, count := decode[[][]int](e.Expect), decode[int](e.Count)
+		for i, key := range e.texts() {
+			same(t, must(router.ReplicaShards(key, count)), want[i])
+			same(t, must(router.ReplicaShardsBytes([]byte(key), count)), want[i])
+		}
+		if shardsAreNodes {
+			checkReplicaNodes(t, router, e, each(want, func(shards []int) []string { return namesOf(router, shards) }))
+		}
 	case "assign":
 		want, maxLoad := decode[[]int](e.Expect), decode[float64](e.MaxLoad)
 		same(t, must(router.Assign(e.texts(), maxLoad)), want)
@@ -46,6 +62,10 @@ func checkRouter(t *testing.T, router *Router, e entry) {
 		}
 	default:
 		changed := must(change(router, e))
+		if e.Keys == nil {
+			same(t, changed.ToJSON(), decode[string](e.Expect))
+			return
+		}
 		same(t, changed.Fingerprint(), e.Fingerprint)
 		checkShards(t, changed, e)
 	}
@@ -56,31 +76,38 @@ func namesOf(router *Router, shards []int) []string {
 	return each(shards, func(shard int) string { return nodes[shard] })
 }
 
-func checkNodes(t *testing.T, router *Router, e entry) {
-	want := namesOf(router, decode[[]int](e.Expect))
-	same(t, must(router.NodeMany(e.texts())), want)
-	same(t, must(router.NodeManyBytes(each(e.texts(), toBytes))), want)
+// checkNodes takes "" for a key that is unavailable.
+func checkNodes(t *testing.T, router *Router, e entry, want []string) {
+	checkBatch := func(got []string, err error) {
+		if unavailable := slices.Index(want, ""); unavailable >= 0 {
+			refusedAt(t, err, ErrUnavailable, unavailable)
+		} else {
+			same(t, must(got, err), want)
+		}
+	}
+	checkBatch(router.NodeMany(e.texts()))
+	checkBatch(router.NodeManyBytes(each(e.texts(), toBytes)))
 	for i, key := range e.keys() {
-		same(t, must(router.Node(key.text())), want[i])
-		same(t, must(router.NodeBytes([]byte(key.text()))), want[i])
+		check := func(got string, err error) {
+			same(t, got, want[i])
+			same(t, errors.Is(err, ErrUnavailable), want[i] == "")
+		}
+		check(router.Node(key.text()))
+		check(router.NodeBytes([]byte(key.text())))
 		if number, ok := key.asInt(); ok {
-			same(t, must(router.NodeInt(number)), want[i])
+			check(router.NodeInt(number))
 		}
 		if number, ok := key.asUint(); ok {
-			same(t, must(router.NodeUint(number)), want[i])
+			check(router.NodeUint(number))
 		}
 	}
 }
 
-func checkReplicas(t *testing.T, router *Router, e entry) {
-	want, count := decode[[][]int](e.Expect), decode[int](e.Count)
+func checkReplicaNodes(t *testing.T, router *Router, e entry, want [][]string) {
+	count := decode[int](e.Count)
 	for i, key := range e.texts() {
-		same(t, must(router.ReplicaShards(key, count)), want[i])
-		same(t, must(router.ReplicaShardsBytes([]byte(key), count)), want[i])
-		if len(router.Nodes()) > 0 {
-			same(t, must(router.ReplicaNodes(key, count)), namesOf(router, want[i]))
-			same(t, must(router.ReplicaNodesBytes([]byte(key), count)), namesOf(router, want[i]))
-		}
+		same(t, must(router.ReplicaNodes(key, count)), want[i])
+		same(t, must(router.ReplicaNodesBytes([]byte(key), count)), want[i])
 	}
 }
 
@@ -99,8 +126,12 @@ func checkExplanation(t *testing.T, router *Router, key string, want map[string]
 	same[any](t, got.Algorithm, want["algorithm"])
 	same[any](t, got.Fingerprint, want["fingerprint"])
 	same(t, got.Preferences, decode[[]Preference](must(json.Marshal(want["preferences"]))))
-	same(t, Preference{got.Shard, got.Node}, got.Preferences[0])
+	node, _ := want["node"].(string)
+	same(t, got.Node, node)
+	same[any](t, json.Number(strconv.Itoa(got.Shard)), want["shard"])
 }
+
+var rebalanceOptions = map[string]func(int) RebalanceOption{"replicas": Replicas, "max_moves": MaxMoves}
 
 func change(router *Router, e entry) (*Router, error) {
 	switch e.Call {
@@ -108,6 +139,17 @@ func change(router *Router, e entry) (*Router, error) {
 		return router.WithNodes(each(decode[[]json.RawMessage](e.Argument), nodeOf)...)
 	case "without_nodes":
 		return router.WithoutNodes(decode[[]string](e.Argument)...)
+	case "rebalance":
+		var nodes []Node
+		var options []RebalanceOption
+		for name, value := range decode[map[string]json.RawMessage](e.Argument) {
+			if name == "nodes" {
+				nodes = each(decode[[]json.RawMessage](value), nodeOf)
+			} else {
+				options = append(options, rebalanceOptions[name](decode[int](value)))
+			}
+		}
+		return router.Rebalance(nodes, options...)
 	case "with_shards":
 		return router.WithShards(decode[int](e.Argument))
 	case "with_down":
@@ -166,7 +208,7 @@ func withTypedOptions(topology Topology) Topology {
 	var down []json.RawMessage
 	topology.Options = maps.Clone(topology.Options)
 	for name, field := range map[string]any{
-		"algorithm": &topology.Algorithm, "points": &topology.Points, "down": &down,
+		"algorithm": &topology.Algorithm, "points": &topology.Points, "down": &down, "table": &topology.Table,
 		"hash_tags": &topology.HashTags, "hash": &topology.Hash, "weighted": &topology.Weighted,
 	} {
 		if value, ok := topology.Options[name]; ok {

@@ -24,8 +24,8 @@ type entry struct {
 	Index         *int
 
 	// These differ in type between kinds.
-	Keys, Expect, Argument, Shards, Count json.RawMessage
-	MaxLoad                               json.RawMessage `json:"max_load"`
+	Keys, Expect, Argument, Shards, Shard, Count json.RawMessage
+	MaxLoad                                      json.RawMessage `json:"max_load"`
 }
 
 type vectorKey map[string]any

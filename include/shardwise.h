@@ -56,6 +56,7 @@
 #define SHARDWISE_ERROR_OUT_OF_MEMORY 14
 #define SHARDWISE_ERROR_CLOSED 15
 #define SHARDWISE_ERROR_INTERNAL 16
+#define SHARDWISE_ERROR_UNAVAILABLE 17
 
 // An immutable topology, ready to route. Give each one to shardwise_router_free().
 typedef struct shardwise_router shardwise_router;
@@ -195,7 +196,13 @@ shardwise_status shardwise_router_shard_count(const shardwise_router *router, ui
 // routers share counts only for the one that built it.
 shardwise_status shardwise_router_heap_bytes(const shardwise_router *router, size_t *out);
 
-// The router's own array of names, with an element for each shard; NULL if the topology is a count.
+// The router's own array of its nodes' names, and its length; NULL and 0 if the topology is a count.
+shardwise_status shardwise_router_names(const shardwise_router *router,
+                                        const shardwise_text **out,
+                                        size_t *out_count);
+
+// shardwise_router_names() where there is an element for each shard. A table's nodes are not its
+// shards, so it gives SHARDWISE_ERROR_UNSUPPORTED.
 shardwise_status shardwise_router_nodes(const shardwise_router *router, const shardwise_text **out);
 
 // The router's own array of addresses, in the order of its names, and its length; NULL and 0 if the
@@ -236,19 +243,6 @@ shardwise_status shardwise_router_shard_many(const shardwise_router *router,
                                              int64_t threads,
                                              uint32_t *out);
 
-// The name of a key's node. Like every call that gives names, it fails with
-// SHARDWISE_ERROR_UNSUPPORTED if the topology is a count.
-shardwise_status shardwise_router_node(const shardwise_router *router,
-                                       const uint8_t *key,
-                                       size_t key_len,
-                                       shardwise_text *out);
-
-// shardwise_router_node() of each key. `threads` and `out` are as in shardwise_shard_many().
-shardwise_status shardwise_router_node_many(const shardwise_router *router,
-                                            shardwise_keys keys,
-                                            int64_t threads,
-                                            shardwise_text *out);
-
 // `count` distinct live shards for a key: its own first, and every zone before any is repeated.
 // `out` has room for `out_len` elements; too few gives SHARDWISE_ERROR_INVALID_BUFFER.
 shardwise_status shardwise_router_replica_shards(const shardwise_router *router,
@@ -257,14 +251,6 @@ shardwise_status shardwise_router_replica_shards(const shardwise_router *router,
                                                  int64_t count,
                                                  uint32_t *out,
                                                  size_t out_len);
-
-// shardwise_router_replica_shards(), as names.
-shardwise_status shardwise_router_replica_nodes(const shardwise_router *router,
-                                                const uint8_t *key,
-                                                size_t key_len,
-                                                int64_t count,
-                                                shardwise_text *out,
-                                                size_t out_len);
 
 // Consistent hashing with bounded loads: a shard for each key, with no shard above `max_load`
 // times its share, rounded up. `max_load` is at least 1; SHARDWISE_DEFAULT_MAX_LOAD suits most uses.
@@ -288,6 +274,56 @@ shardwise_status shardwise_router_explain_json(const shardwise_router *router,
 
 // Frees an explanation. NULL is allowed.
 void shardwise_string_free(char *string);
+
+// The name of a key's node. Like every call that gives nodes, it fails with
+// SHARDWISE_ERROR_UNSUPPORTED if the topology is a count. With a table, the node is the first owner
+// of the key's shard that is not down; if all are, the call gives SHARDWISE_ERROR_UNAVAILABLE.
+shardwise_status shardwise_router_node(const shardwise_router *router,
+                                       const uint8_t *key,
+                                       size_t key_len,
+                                       shardwise_text *out);
+
+// shardwise_router_node(), as an index into shardwise_router_names() and shardwise_router_addresses().
+shardwise_status shardwise_router_node_index(const shardwise_router *router,
+                                             const uint8_t *key,
+                                             size_t key_len,
+                                             uint32_t *out);
+
+// shardwise_router_node() of each key. `threads` and `out` are as in shardwise_shard_many().
+shardwise_status shardwise_router_node_many(const shardwise_router *router,
+                                            shardwise_keys keys,
+                                            int64_t threads,
+                                            shardwise_text *out);
+
+// shardwise_router_node_many(), as indexes.
+shardwise_status shardwise_router_node_index_many(const shardwise_router *router,
+                                                  shardwise_keys keys,
+                                                  int64_t threads,
+                                                  uint32_t *out);
+
+// shardwise_router_replica_shards(), as names. With a table, the first `count` owners of the key's
+// shard that are not down.
+shardwise_status shardwise_router_replica_nodes(const shardwise_router *router,
+                                                const uint8_t *key,
+                                                size_t key_len,
+                                                int64_t count,
+                                                shardwise_text *out,
+                                                size_t out_len);
+
+// shardwise_router_replica_nodes(), as indexes.
+shardwise_status shardwise_router_replica_node_indexes(const shardwise_router *router,
+                                                       const uint8_t *key,
+                                                       size_t key_len,
+                                                       int64_t count,
+                                                       uint32_t *out,
+                                                       size_t out_len);
+
+// The router's own array of a shard's owners, down or not, and its length. They are indexes into
+// shardwise_router_names(). Fails with SHARDWISE_ERROR_UNSUPPORTED if the topology has no table.
+shardwise_status shardwise_router_owners(const shardwise_router *router,
+                                         int64_t shard,
+                                         const uint32_t **out,
+                                         size_t *out_count);
 
 // Makes a router that has these nodes as well. As with every change, the first router stays as it
 // is, and each of the two is freed on its own.
@@ -330,6 +366,14 @@ shardwise_status shardwise_router_with_down_json(const shardwise_router *router,
 shardwise_status shardwise_router_with_shards(const shardwise_router *router,
                                               uint32_t shards,
                                               shardwise_router **out);
+
+// Makes a router whose table spreads the shards over the nodes, with the fewest new copies. The JSON
+// is an object, and each field may be left out: `nodes` is the whole new list, `replicas` the owners
+// of each shard, and `max_moves` the most copies to make in this step.
+shardwise_status shardwise_router_rebalance_json(const shardwise_router *router,
+                                                 const char *json,
+                                                 size_t json_len,
+                                                 shardwise_router **out);
 
 #ifdef __cplusplus
 }  // extern "C"

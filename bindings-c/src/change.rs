@@ -105,3 +105,21 @@ pub unsafe extern "C" fn shardwise_router_with_shards(
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe { create(out, || required(router)?.with_shards(shards)) }
 }
+
+/// Makes a router whose table spreads the shards over the nodes, with the fewest new copies. The JSON
+/// is an object, and each field may be left out: `nodes` is the whole new list, `replicas` the owners
+/// of each shard, and `max_moves` the most copies to make in this step.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_rebalance_json(
+    router: Option<&Handle>,
+    json: *const c_char,
+    json_len: usize,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        create(out, || {
+            required(router)?.rebalance_json(json_text(json, json_len)?)
+        })
+    }
+}

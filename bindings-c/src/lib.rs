@@ -14,6 +14,8 @@ mod router;
 
 mod lookup;
 
+mod nodes;
+
 mod change;
 
 /// cbindgen:ignore

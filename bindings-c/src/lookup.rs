@@ -1,16 +1,15 @@
-//! Routing keys through a router.
+//! Routing keys to shards.
 
 use std::convert::identity;
 use std::ffi::{CString, c_char};
 
-use shardwise::{Error, ErrorCode, Explanation, Keys, Result, Router, convert};
+use shardwise::{Explanation, convert};
 
 use crate::cancellation;
 use crate::keys::{Batch, KeyBatch};
-use crate::pointer::{answer, array, out_array};
+use crate::pointer::{answer, array, fill, out_array};
 use crate::router::{Handle, required};
 use crate::status::{Status, guard};
-use crate::text::Text;
 
 /// The shard of a key: the first live one in its order of preference.
 #[unsafe(no_mangle)]
@@ -73,44 +72,11 @@ pub unsafe extern "C" fn shardwise_router_shard_many(
         let router = required(router)?;
         // SAFETY: the caller keeps the header's rules for pointers.
         let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
-        route_many(router, &keys, threads, out)
-    })
-}
-
-/// The name of a key's node. Like every call that gives names, it fails with
-/// SHARDWISE_ERROR_UNSUPPORTED if the topology is a count.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardwise_router_node(
-    router: Option<&Handle>,
-    key: *const u8,
-    key_len: usize,
-    out: *mut Text,
-) -> Status {
-    // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe {
-        answer(out, || {
-            let handle = required(router)?;
-            Ok(handle.names()?[handle.shard(array(key, key_len, "key")?) as usize])
-        })
-    }
-}
-
-/// shardwise_router_node() of each key. `threads` and `out` are as in shardwise_shard_many().
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardwise_router_node_many(
-    router: Option<&Handle>,
-    keys: KeyBatch,
-    threads: i64,
-    out: *mut Text,
-) -> Status {
-    guard(|| {
-        let handle = required(router)?;
-        let names = handle.names()?;
-        // SAFETY: the caller keeps the header's rules for pointers.
-        let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
-        let mut shards = convert::zeroed(keys.count())?;
-        route_many(handle, &keys, threads, &mut shards)?;
-        fill(out, &shards, |shard| names[shard as usize])
+        let threads = convert::thread_count(threads.into())?;
+        match &keys {
+            Batch::Packed(keys) => router.shard_many_into(keys, out, threads),
+            keys => router.shard_many_into(keys, out, threads),
+        }
     })
 }
 
@@ -128,28 +94,8 @@ pub unsafe extern "C" fn shardwise_router_replica_shards(
     guard(|| {
         // SAFETY: the caller keeps the header's rules for pointers.
         let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
-        fill(out, &replicas(required(router)?, key, count)?, identity)
-    })
-}
-
-/// shardwise_router_replica_shards(), as names.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardwise_router_replica_nodes(
-    router: Option<&Handle>,
-    key: *const u8,
-    key_len: usize,
-    count: i64,
-    out: *mut Text,
-    out_len: usize,
-) -> Status {
-    guard(|| {
-        let handle = required(router)?;
-        let names = handle.names()?;
-        // SAFETY: the caller keeps the header's rules for pointers.
-        let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
-        fill(out, &replicas(handle, key, count)?, |shard| {
-            names[shard as usize]
-        })
+        let (router, count) = (required(router)?, convert::replica_count(count.into())?);
+        fill(out, &router.replica_shards(key, count)?, identity)
     })
 }
 
@@ -204,18 +150,6 @@ pub unsafe extern "C" fn shardwise_string_free(string: *mut c_char) {
     }
 }
 
-fn route_many(router: &Router, keys: &Batch<'_>, threads: i64, out: &mut [u32]) -> Result<()> {
-    let threads = convert::thread_count(threads.into())?;
-    match keys {
-        Batch::Packed(keys) => router.shard_many_into(keys, out, threads),
-        keys => router.shard_many_into(keys, out, threads),
-    }
-}
-
-fn replicas(router: &Router, key: &[u8], count: i64) -> Result<Vec<u32>> {
-    router.replica_shards(key, convert::replica_count(count.into())?)
-}
-
 /// The pointers must keep the header's rules.
 unsafe fn explain(
     router: Option<&Handle>,
@@ -233,16 +167,4 @@ unsafe fn explain(
             Ok(text.unwrap_or_default().into_raw())
         })
     })
-}
-
-fn fill<T>(out: &mut [T], shards: &[u32], convert: impl Fn(u32) -> T) -> Result<()> {
-    let (room, count) = (out.len(), shards.len());
-    if room < count {
-        let message = format!("out has room for {room} results, not {count}");
-        return Err(Error::new(ErrorCode::InvalidBuffer, message));
-    }
-    for (slot, &shard) in out.iter_mut().zip(shards) {
-        *slot = convert(shard);
-    }
-    Ok(())
 }

@@ -103,3 +103,16 @@ pub(crate) unsafe fn answer_array<'a, T: 'a>(
         })
     }
 }
+
+/// Writes all the results, or none if they do not fit.
+pub(crate) fn fill<T>(out: &mut [T], results: &[u32], convert: impl Fn(u32) -> T) -> Result<()> {
+    let (room, count) = (out.len(), results.len());
+    if room < count {
+        let message = format!("out has room for {room} results, not {count}");
+        return Err(Error::new(ErrorCode::InvalidBuffer, message));
+    }
+    for (slot, &result) in out.iter_mut().zip(results) {
+        *slot = convert(result);
+    }
+    Ok(())
+}

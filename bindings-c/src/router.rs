@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::ops::Deref;
 
-use shardwise::{Error, Result, Router, Topology};
+use shardwise::{Error, ErrorCode, Result, Router, Topology};
 
 use crate::cancellation;
 use crate::pointer::{answer, answer_array, json_text, string, strings};
@@ -48,9 +48,8 @@ impl Handle {
         })))
     }
 
-    /// The names by shard number, or the core's error if there are none.
-    pub(crate) fn names(&self) -> Result<&[Text]> {
-        self.router.names().map(|_| &*self.names.texts)
+    pub(crate) fn name(&self, index: u32) -> Text {
+        self.names.texts[index as usize]
     }
 }
 
@@ -186,18 +185,33 @@ pub unsafe extern "C" fn shardwise_router_heap_bytes(
     unsafe { answer(out, || Ok(required(router)?.heap_bytes())) }
 }
 
-/// The router's own array of names, with an element for each shard; NULL if the topology is a count.
+/// The router's own array of its nodes' names, and its length; NULL and 0 if the topology is a count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_names(
+    router: Option<&Handle>,
+    out: *mut *const Text,
+    out_count: *mut usize,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer_array(out, out_count, || Ok(&required(router)?.names.texts)) }
+}
+
+/// shardwise_router_names() where there is an element for each shard. A table's nodes are not its
+/// shards, so it gives SHARDWISE_ERROR_UNSUPPORTED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_router_nodes(
     router: Option<&Handle>,
     out: *mut *const Text,
 ) -> Status {
-    let nodes = || {
-        let names = required(router)?.names();
-        Ok(names.map_or(std::ptr::null(), <[Text]>::as_ptr))
+    let nodes = || match required(router)? {
+        handle if handle.has_table() => Err(Error::new(
+            ErrorCode::Unsupported,
+            "with a table, there is not a node for each shard; use shardwise_router_names",
+        )),
+        handle => Ok(&*handle.names.texts),
     };
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, nodes) }
+    unsafe { answer_array(out, &mut 0, nodes) }
 }
 
 /// The router's own array of addresses, in the order of its names, and its length; NULL and 0 if the

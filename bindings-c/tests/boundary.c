@@ -70,6 +70,12 @@ static void every_router_call_refuses_null(const shardwise_router *router, void 
     NULL_REFUSED(shardwise_router_node_many(router, keys, 1, out), name);
     NULL_REFUSED(shardwise_router_replica_shards(router, KEY("a"), 1, out, 1), name);
     NULL_REFUSED(shardwise_router_replica_nodes(router, KEY("a"), 1, out, 1), name);
+    NULL_REFUSED(shardwise_router_names(router, out, &(size_t){0}), name);
+    NULL_REFUSED(shardwise_router_node_index(router, KEY("a"), out), name);
+    NULL_REFUSED(shardwise_router_node_index_many(router, keys, 1, out), name);
+    NULL_REFUSED(shardwise_router_replica_node_indexes(router, KEY("a"), 1, out, 1), name);
+    NULL_REFUSED(shardwise_router_owners(router, 0, out, &(size_t){0}), name);
+    NULL_REFUSED(shardwise_router_rebalance_json(router, JSON("{}"), out), name);
     NULL_REFUSED(shardwise_router_assign(router, keys, 1.25, out), name);
     NULL_REFUSED(shardwise_router_explain(router, KEY("a"), out), name);
     NULL_REFUSED(shardwise_router_explain_json(router, KEY("a"), out), name);
@@ -184,6 +190,16 @@ static void bad_counts_write_nothing(void) {
     shardwise_router_free(router);
 }
 
+static void a_table_gives_no_array_of_names_by_shard(void) {
+    begin(__func__);
+    shardwise_router *router = router_of(
+        "{\"shards\":9,\"nodes\":[\"a\"],\"table\":[{\"shards\":\"0-8\",\"nodes\":[\"a\"]}]}");
+    const shardwise_text *names = NULL;
+    FAILS(shardwise_router_nodes(router, &names), SHARDWISE_ERROR_UNSUPPORTED, "shardwise_router_names");
+    CHECK(names == NULL);
+    shardwise_router_free(router);
+}
+
 static void a_panic_stops_at_the_boundary(void) {
     begin(__func__);
     uint32_t shard;
@@ -207,6 +223,7 @@ int main(void) {
     a_bad_key_fails_the_batch_before_any_output();
     impossible_arrays_are_refused();
     bad_counts_write_nothing();
+    a_table_gives_no_array_of_names_by_shard();
     a_panic_stops_at_the_boundary();
     statuses_and_the_version_have_names();
     return finish();

@@ -87,6 +87,15 @@ static void *explain(void *unused) {
     return unused;
 }
 
+static void *rebalance(void *unused) {
+    const char *json = "{\"nodes\":[\"a\",\"b\",\"c\",\"d\",\"e\"],\"replicas\":3}";
+    shardwise_router *plain = router_of("{\"shards\":256}"), *made;
+    REQUIRE(!CALL(router_rebalance_json)(plain, json, strlen(json), &made));
+    CALL(router_free)(made);
+    CALL(router_free)(plain);
+    return unused;
+}
+
 static void *refuse_deep_json(void *unused) {
     const char *starts[] = {"", "{\"nodes\":", "{\"shards\":1,\"down\":", "{\"shards\":1,\"hash\":"};
     enum { LENGTH = 100000 };
@@ -101,8 +110,8 @@ static void *refuse_deep_json(void *unused) {
 }
 
 typedef void *task(void *);
-static task *const CALLS[] = {fail_with_a_message, route_on_threads, make_and_change, look_up,
-                              find_replicas,       assign,           explain,         refuse_deep_json};
+static task *const CALLS[] = {fail_with_a_message, route_on_threads, make_and_change, look_up, find_replicas,
+                              assign, explain, rebalance, refuse_deep_json};
 enum { CALL_COUNT = sizeof CALLS / sizeof *CALLS };
 
 static void make_routers(void) {

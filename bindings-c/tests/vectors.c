@@ -39,7 +39,7 @@ static void batches_free(batches made) {
 
 static const shardwise_text *names_of(const shardwise_router *router) {
     const shardwise_text *names = NULL;
-    if (router) OK(shardwise_router_nodes(router, &names));
+    OK(shardwise_router_names(router, &names, &(size_t){0}));
     return names;
 }
 
@@ -63,13 +63,6 @@ static void check_batch(const shardwise_router *router, uint32_t shards, shardwi
     OK(route_many(router, shards, keys, 1, got));
     for (size_t i = 0; i < count; i++) CHECK(got[i] == expect[i]);
     free(got);
-
-    const shardwise_text *names = names_of(router);
-    if (!names) return;
-    shardwise_text *nodes = allocate(count, sizeof *nodes);
-    OK(shardwise_router_node_many(router, keys, 1, nodes));
-    for (size_t i = 0; i < count; i++) CHECK(same_name(nodes[i], names[expect[i]]));
-    free(nodes);
 }
 
 static void check_integer(const shardwise_router *router, uint32_t shards, test_key key,
@@ -102,22 +95,53 @@ void check_xxh64(key_list list, const uint64_t *expect) {
 
 void check_shards(const shardwise_router *router, uint32_t shards, key_list list,
                   const uint32_t *expect) {
-    const shardwise_text *names = names_of(router);
     for (size_t i = 0; i < list.count; i++) {
         uint32_t got = UINT32_MAX;
-        shardwise_text node;
         OK(router ? shardwise_router_shard(router, BYTES(list.keys[i]), &got)
                   : shardwise_shard(BYTES(list.keys[i]), shards, &got));
         CHECK(got == expect[i]);
-        if (names)
-            CHECK(!shardwise_router_node(router, BYTES(list.keys[i]), &node) &&
-                  same_name(node, names[expect[i]]));
         check_integer(router, shards, list.keys[i], expect[i]);
     }
     batches keys = batches_new(list);
     for (size_t form = 0; form < COUNT(keys.forms); form++)
         check_batch(router, shards, keys.forms[form], list.count, expect);
     batches_free(keys);
+}
+
+void check_nodes(const shardwise_router *router, key_list list, const uint32_t *expect) {
+    const shardwise_text *names = names_of(router);
+    shardwise_status batch_status = SHARDWISE_OK;
+    ptrdiff_t first_unavailable = -1;
+    for (size_t i = 0; i < list.count; i++) {
+        shardwise_status status = expect[i] == NO_NODE ? SHARDWISE_ERROR_UNAVAILABLE : SHARDWISE_OK;
+        shardwise_text node = {NULL, 0};
+        uint32_t index = NO_NODE;
+        CHECK(shardwise_router_node_index(router, BYTES(list.keys[i]), &index) == status && index == expect[i]);
+        CHECK(shardwise_router_node(router, BYTES(list.keys[i]), &node) == status &&
+              (status ? !node.data : same_name(node, names[expect[i]])));
+        if (status && !batch_status) batch_status = status, first_unavailable = (ptrdiff_t)i;
+    }
+    batches keys = batches_new(list);
+    for (size_t form = 0; form < COUNT(keys.forms); form++) {
+        shardwise_text *nodes = allocate(list.count, sizeof *nodes);
+        uint32_t *indexes = allocate(list.count, sizeof *indexes);
+        CHECK(shardwise_router_node_many(router, keys.forms[form], 1, nodes) == batch_status);
+        CHECK(shardwise_router_node_index_many(router, keys.forms[form], 1, indexes) == batch_status);
+        CHECK(!batch_status || shardwise_last_error_index() == first_unavailable);
+        for (size_t i = 0; i < list.count; i++)
+            CHECK(batch_status ? !indexes[i] && !nodes[i].data
+                               : indexes[i] == expect[i] && same_name(nodes[i], names[expect[i]]));
+        free(nodes);
+        free(indexes);
+    }
+    batches_free(keys);
+}
+
+void check_owners(const shardwise_router *router, int64_t shard, const uint32_t *expect, size_t expect_count) {
+    const uint32_t *owners;
+    size_t count;
+    CHECK(!shardwise_router_owners(router, shard, &owners, &count) && count == expect_count &&
+          memcmp(owners, expect, count * sizeof *owners) == 0);
 }
 
 void check_hashes(const shardwise_router *router, uint32_t shards, const uint64_t *hashes,
@@ -157,16 +181,19 @@ void check_checksum(const shardwise_router *router, uint32_t shards, const char 
 }
 
 void check_facts(const shardwise_router *router, const char *canonical, const char *algorithm,
-                 uint32_t shard_count, key_list nodes) {
+                 uint32_t shard_count, key_list nodes, bool has_table) {
     shardwise_text text;
     uint32_t count;
     bool equal;
-    CHECK(!shardwise_router_to_json(router, &text) && text_is(text, canonical));
+    check_json(router, canonical);
     CHECK(!shardwise_router_algorithm(router, &text) && text_is(text, algorithm));
     CHECK(!shardwise_router_shard_count(router, &count) && count == shard_count);
 
-    const shardwise_text *names = names_of(router);
+    const shardwise_text *names = NULL, *by_shard;
+    size_t name_count;
+    CHECK(!shardwise_router_names(router, &names, &name_count) && name_count == nodes.count);
     CHECK((names != NULL) == (nodes.count > 0));
+    CHECK(has_table || (!shardwise_router_nodes(router, &by_shard) && by_shard == names));
     for (size_t i = 0; names && i < nodes.count; i++)
         CHECK(same_name(names[i], text_of(nodes.keys[i])));
 
@@ -185,25 +212,39 @@ void check_addresses(const shardwise_router *router, key_list expect) {
                                  : !addresses[i].data && !addresses[i].len);
 }
 
+void check_json(const shardwise_router *router, const char *expect) {
+    shardwise_text text;
+    CHECK(!shardwise_router_to_json(router, &text) && text_is(text, expect));
+}
+
 void check_fingerprint(const shardwise_router *router, const char *expect) {
     shardwise_text text;
     CHECK(!shardwise_router_fingerprint(router, &text) && text_is(text, expect));
 }
 
-void check_replicas(const shardwise_router *router, key_list list, size_t count,
-                    const uint32_t *expect) {
-    const shardwise_text *names = names_of(router);
+void check_replica_shards(const shardwise_router *router, key_list list, size_t count,
+                          const uint32_t *expect) {
     uint32_t *shards = allocate(count, sizeof *shards);
+    for (size_t i = 0; i < list.count; i++, expect += count) {
+        OK(shardwise_router_replica_shards(router, BYTES(list.keys[i]), (int64_t)count, shards, count));
+        CHECK(memcmp(shards, expect, count * sizeof *shards) == 0);
+    }
+    free(shards);
+}
+
+void check_replica_nodes(const shardwise_router *router, key_list list, size_t count,
+                         const uint32_t *expect) {
+    const shardwise_text *names = names_of(router);
+    uint32_t *indexes = allocate(count, sizeof *indexes);
     shardwise_text *nodes = allocate(count, sizeof *nodes);
     for (size_t i = 0; i < list.count; i++, expect += count) {
         test_key key = list.keys[i];
-        OK(shardwise_router_replica_shards(router, BYTES(key), (int64_t)count, shards, count));
-        CHECK(memcmp(shards, expect, count * sizeof *shards) == 0);
-        if (!names) continue;
+        OK(shardwise_router_replica_node_indexes(router, BYTES(key), (int64_t)count, indexes, count));
         OK(shardwise_router_replica_nodes(router, BYTES(key), (int64_t)count, nodes, count));
-        for (size_t n = 0; n < count; n++) CHECK(same_name(nodes[n], names[expect[n]]));
+        for (size_t n = 0; n < count; n++)
+            CHECK(indexes[n] == expect[n] && same_name(nodes[n], names[expect[n]]));
     }
-    free(shards);
+    free(indexes);
     free(nodes);
 }
 

@@ -28,12 +28,19 @@ void check_checksum(const shardwise_router *router, uint32_t shards, const char 
                     size_t count, uint32_t expect);
 
 void check_facts(const shardwise_router *router, const char *canonical, const char *algorithm,
-                 uint32_t shard_count, key_list nodes);
+                 uint32_t shard_count, key_list nodes, bool has_table);
 // A node without an address has an empty one here.
 void check_addresses(const shardwise_router *router, key_list expect);
 void check_fingerprint(const shardwise_router *router, const char *expect);
-void check_replicas(const shardwise_router *router, key_list keys, size_t count,
-                    const uint32_t *expect);
+void check_json(const shardwise_router *router, const char *expect);
+void check_replica_shards(const shardwise_router *router, key_list keys, size_t count,
+                          const uint32_t *expect);
+// These three expect indexes of nodes, and NO_NODE for a key that is unavailable.
+#define NO_NODE UINT32_MAX
+void check_nodes(const shardwise_router *router, key_list keys, const uint32_t *expect);
+void check_replica_nodes(const shardwise_router *router, key_list keys, size_t count,
+                         const uint32_t *expect);
+void check_owners(const shardwise_router *router, int64_t shard, const uint32_t *expect, size_t expect_count);
 void check_assign(const shardwise_router *router, key_list keys, double max_load,
                   const uint32_t *expect);
 void check_explain(const shardwise_router *router, key_list keys, const char *const *expect);

@@ -12,7 +12,7 @@ Entry = dict[str, Any]
 I64 = range(-(2**63), 2**63)
 U64 = range(2**64)
 INTEGER_KEYS = range(I64.start, U64.stop)
-JSON_CHANGES = ("with_nodes", "without_nodes", "with_down")
+JSON_CHANGES = ("with_nodes", "without_nodes", "with_down", "rebalance")
 FORMS_THAT_C_LACKS = {"utf16", "float", "boolean", "null", "object"}
 KINDS = {
     "error": "refusals",
@@ -82,7 +82,7 @@ def c_can_express(refusal: Entry) -> bool:
     if any(key.keys() & FORMS_THAT_C_LACKS for key in keys):
         return False
     numbers = [(key["integer"], INTEGER_KEYS) for key in keys if "integer" in key]
-    widths = {"hash": INTEGER_KEYS, "shards": I64, "count": I64, "threads": I64}
+    widths = {"hash": INTEGER_KEYS, "shards": I64, "count": I64, "threads": I64, "shard": I64}
     if refusal["call"] == "with_shards":
         widths["argument"] = I64
     numbers += [(refusal[name], width) for name, width in widths.items() if name in refusal]
@@ -126,40 +126,75 @@ class Program:
 
     def routers(self, entry: Entry) -> Iterator[str]:
         nodes = self.texts(entry["nodes"])
-        described = json.loads(entry["canonical"]).get("nodes", [])
-        addresses = self.texts(map(address_of, described))
+        canonical = json.loads(entry["canonical"])
+        addresses = self.texts(map(address_of, canonical.get("nodes", [])))
+        has_table = "table" in canonical
         facts = f"{literal(entry['canonical'])}, {literal(entry['algorithm'])}"
         yield f"shardwise_router *router = router_of({literal(entry['topology'])})"
-        yield f"check_facts(router, {facts}, {entry['shard_count']}, {nodes})"
+        yield f"check_facts(router, {facts}, {entry['shard_count']}, {nodes}, {int(has_table)})"
         yield f"check_addresses(router, {addresses})"
         yield f"check_fingerprint(router, {literal(entry['fingerprint'])})"
-        yield from (self.router_check(check) for check in entry["checks"])
+        shards_are_nodes = bool(entry["nodes"]) and not has_table
+        for check in entry["checks"]:
+            if "argument" in check:
+                yield f"{{ {'; '.join(self.change_check(check, shards_are_nodes))}; }}"
+            elif check["call"] in ("node", "replica_nodes", "owners"):
+                yield from self.node_check(check, entry["nodes"])
+            else:
+                yield from self.shard_check(check, shards_are_nodes)
         yield "shardwise_router_free(router)"
 
-    def router_check(self, check: Entry) -> str:
+    def shard_check(self, check: Entry, shards_are_nodes: bool) -> Iterator[str]:
         call, expect = check["call"], check["expect"]
-        if call == "shard":
-            return f"check_shards(router, 0, {self.keys_and_shards(check)})"
         if call == "shard_of_hash":
-            return f"check_hashes(router, 0, {self.hashes_and_shards(check)})"
+            yield f"check_hashes(router, 0, {self.hashes_and_shards(check)})"
+            return
         keys = self.lists[check["keys"]]
-        if call == "replica_shards":
+        if call == "shard":
+            yield from self.placements("router", check, shards_are_nodes)
+        elif call == "replica_shards":
             shards = self.array("uint32_t", (shard for row in expect for shard in row))
-            return f"check_replicas(router, {keys}, {check['count']}, {shards})"
-        if call == "assign":
+            yield f"check_replica_shards(router, {keys}, {check['count']}, {shards})"
+            if shards_are_nodes:
+                yield f"check_replica_nodes(router, {keys}, {check['count']}, {shards})"
+        elif call == "assign":
             shards = self.array("uint32_t", expect)
-            return f"check_assign(router, {keys}, {double(check['max_load'])}, {shards})"
-        if call == "explain":
-            texts = map(compact, expect)
-            return (
-                f"check_explain(router, {keys}, {self.array('char *const', map(literal, texts))})"
-            )
-        return (
-            f"{{ shardwise_router *changed = NULL; OK({change(check)}); "
-            f"check_fingerprint(changed, {literal(check['fingerprint'])}); "
-            f"check_shards(changed, 0, {self.keys_and_shards(check)}); "
-            "shardwise_router_free(changed); }"
-        )
+            yield f"check_assign(router, {keys}, {double(check['max_load'])}, {shards})"
+        elif call == "explain":
+            texts = self.array("char *const", (literal(compact(each)) for each in expect))
+            yield f"check_explain(router, {keys}, {texts})"
+        else:
+            raise ValueError(f"unknown call {call}")
+
+    def placements(self, router: str, check: Entry, shards_are_nodes: bool) -> Iterator[str]:
+        arguments = self.keys_and_shards(check)
+        yield f"check_shards({router}, 0, {arguments})"
+        if shards_are_nodes:
+            yield f"check_nodes({router}, {arguments})"
+
+    def node_check(self, check: Entry, nodes: list[str]) -> Iterator[str]:
+        def indexes(names: Iterable[str | None]) -> str:
+            found = ("NO_NODE" if name is None else nodes.index(name) for name in names)
+            return self.array("uint32_t", found)
+
+        call, expect = check["call"], check["expect"]
+        if call == "owners":
+            for shard, owners in zip(check["shards"], expect, strict=True):
+                yield f"check_owners(router, {shard}, {indexes(owners)}, {len(owners)})"
+        elif call == "node":
+            yield f"check_nodes(router, {self.lists[check['keys']]}, {indexes(expect)})"
+        else:
+            keys, rows = self.lists[check["keys"]], indexes(name for row in expect for name in row)
+            yield f"check_replica_nodes(router, {keys}, {check['count']}, {rows})"
+
+    def change_check(self, check: Entry, shards_are_nodes: bool) -> Iterator[str]:
+        yield f"shardwise_router *changed = NULL; OK({change(check)})"
+        if isinstance(check["expect"], str):
+            yield f"check_json(changed, {literal(check['expect'])})"
+        else:
+            yield f"check_fingerprint(changed, {literal(check['fingerprint'])})"
+            yield from self.placements("changed", check, shards_are_nodes)
+        yield "shardwise_router_free(changed)"
 
     def refusals(self, entry: Entry) -> Iterator[str]:
         has_router = "topology" in entry and entry["call"] != "from_json"
@@ -197,9 +232,15 @@ class Program:
                 return f"shardwise_router_shard_of_hash(router, {unsigned(entry['hash'])}, shards)"
             case "node":
                 return f"shardwise_router_node(router, {key}, &(shardwise_text){{NULL, 0}})"
-            case "replica_shards":
+            case "node_many":
+                return f"shardwise_router_node_index_many(router, {keys}, 1, shards)"
+            case "replica_shards" | "replica_nodes":
+                function = "replica_node_indexes" if call == "replica_nodes" else call
                 replicas = signed(int(entry["count"]))
-                return f"shardwise_router_replica_shards(router, {key}, {replicas}, shards, 8)"
+                return f"shardwise_router_{function}(router, {key}, {replicas}, shards, 8)"
+            case "owners":
+                outputs = "&(const uint32_t *){NULL}, &(size_t){0}"
+                return f"shardwise_router_owners(router, {signed(int(entry['shard']))}, {outputs})"
             case "assign":
                 return (
                     f"shardwise_router_assign(router, {keys}, {double(entry['max_load'])}, shards)"
