@@ -36,12 +36,17 @@ fn read_packed<K: Kind>(
 
 /// Writes the keys' results to `out` from `start` on, which is where they stand in their batch.
 fn place(env: Env, job: Job, keys: &impl Keys, out: Array<jint>, start: jint) -> Result<jlong> {
-    let placed = match job.task()? {
-        Task::ShardAmong(count) => shardwise::shard_many(keys, count),
-        Task::ShardOf(handle) => handle.share()?.router.shard_many(keys),
+    let mut placed = convert::zeroed(keys.count())?;
+    let outcome = match job.task()? {
+        Task::ShardAmong(count) => shardwise::shard_many_into(keys, count, &mut placed, 1),
+        Task::ShardOf(handle) => handle.share()?.router.shard_many_into(keys, &mut placed, 1),
+        Task::NodeOf(handle) => {
+            let router = &handle.share()?.router;
+            router.node_index_many_into(keys, &mut placed, 1)
+        }
         Task::Hash => unreachable!("there is no batch of hashes"),
     };
-    let placed = placed.map_err(|error| match error.index() {
+    outcome.map_err(|error| match error.index() {
         Some(index) => error.at_index(start as usize + index),
         None => error,
     })?;

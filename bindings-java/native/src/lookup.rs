@@ -17,6 +17,7 @@ pub enum Task {
     Hash,
     ShardAmong(u32),
     ShardOf(Handle),
+    NodeOf(Handle),
 }
 
 impl Job {
@@ -25,6 +26,7 @@ impl Job {
         Ok(match (self.0 & 3, self.0 >> 2) {
             (1, count) => Task::ShardAmong(convert::shard_count(count.into())?),
             (2, handle) => Task::ShardOf(Handle(handle)),
+            (3, handle) => Task::NodeOf(Handle(handle)),
             _ => Task::Hash,
         })
     }
@@ -35,6 +37,7 @@ impl Job {
             Task::Hash => shardwise::xxh64(key) as jlong,
             Task::ShardAmong(count) => shardwise::shard(key, count)?.into(),
             Task::ShardOf(handle) => handle.with(|router| Ok(router.shard(key)))?.into(),
+            Task::NodeOf(handle) => handle.with(|router| router.node_index(key))?.into(),
         })
     }
 

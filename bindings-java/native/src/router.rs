@@ -6,6 +6,7 @@ use shardwise::{Router, convert};
 
 use crate::arrays::{Array, Env};
 use crate::handle::{self, Handle};
+use crate::lookup::{Job, Task};
 use crate::reply::{fields, numbers, reply};
 
 /// `Native.java` has the same numbers.
@@ -16,6 +17,7 @@ pub enum Change {
     AddNodes = 0,
     RemoveNodes = 1,
     SetDown = 2,
+    Rebalance = 3,
 }
 
 #[jni_mangle("io.shardwise.Native")]
@@ -29,13 +31,14 @@ pub fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn change(env: Env, _: jclass, handle: Handle, change: Change, list: Array<u8>) -> jlong {
+pub fn change(env: Env, _: jclass, handle: Handle, change: Change, json: Array<u8>) -> jlong {
     reply(|| {
-        let (held, list) = (handle.share()?, list.read_all(env)?);
+        let (held, json) = (handle.share()?, json.read_all(env)?);
         let changed = match change {
-            Change::AddNodes => held.router.with_nodes_json(list),
-            Change::RemoveNodes => held.router.without_nodes_json(list),
-            Change::SetDown => held.router.with_down_json(list),
+            Change::AddNodes => held.router.with_nodes_json(json),
+            Change::RemoveNodes => held.router.without_nodes_json(json),
+            Change::SetDown => held.router.with_down_json(json),
+            Change::Rebalance => held.router.rebalance_json(json),
         };
         let shares_with = (change == Change::SetDown).then_some(&**held);
         Ok(handle::create(changed?, shares_with))
@@ -68,16 +71,23 @@ pub fn describe(_: Env, _: jclass, handle: Handle) -> jlong {
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn check_named(_: Env, _: jclass, handle: Handle) -> jlong {
-    reply(|| handle.with(|router| router.names().map(|_| 0)))
+pub fn owners(_: Env, _: jclass, handle: Handle, shard: jint) -> jlong {
+    reply(|| {
+        let shard = convert::shard_number(shard.into())?;
+        handle.with(|router| fields([&*numbers(router.owner_indexes(shard)?.iter().copied())]))
+    })
 }
 
 #[jni_mangle("io.shardwise.Native")]
-pub fn replica_shards(env: Env, _: jclass, handle: Handle, key: Array<u8>, count: jint) -> jlong {
+pub fn replicas(env: Env, _: jclass, job: Job, key: Array<u8>, count: jint) -> jlong {
     reply(|| {
         let (key, count) = (key.read_all(env)?, convert::replica_count(count.into())?);
-        let shards = handle.with(|router| router.replica_shards(key, count))?;
-        fields([&numbers(shards)[..]])
+        let replicas = match job.task()? {
+            Task::ShardOf(handle) => handle.with(|router| router.replica_shards(key, count)),
+            Task::NodeOf(handle) => handle.with(|router| router.replica_node_indexes(key, count)),
+            _ => unreachable!("only a router has replicas"),
+        };
+        fields([&*numbers(replicas?)])
     })
 }
 
@@ -86,13 +96,18 @@ pub fn explain(env: Env, _: jclass, handle: Handle, key: Array<u8>) -> jlong {
     reply(|| {
         let explained = handle.share()?.router.explain(key.read_all(env)?);
         let hash = explained.hash.map(|hash| hash.to_string());
-        fields([
+        let (json, text) = (explained.to_json(), explained.to_string());
+        let preferences = explained.preferences.iter();
+        let facts = [
             &explained.key,
             &explained.hashed,
-            hash.unwrap_or_default().as_bytes(),
-            &numbers(explained.preferences.iter().map(|choice| choice.shard)),
-            explained.to_json().as_bytes(),
-            explained.to_string().as_bytes(),
-        ])
+            hash.as_deref().unwrap_or_default().as_bytes(),
+            json.as_bytes(),
+            text.as_bytes(),
+            &numbers([explained.shard]),
+            &numbers(preferences.clone().map(|choice| choice.shard)),
+        ];
+        let names = preferences.map(|choice| choice.node.as_deref().unwrap_or_default());
+        fields(facts.into_iter().chain(names.map(str::as_bytes)))
     })
 }

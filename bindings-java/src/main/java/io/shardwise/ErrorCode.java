@@ -10,7 +10,7 @@ public enum ErrorCode {
   INTEGER_OUT_OF_RANGE(3),
   /** A raw hash is wider than 64 bits, or than the algorithm's own hash. */
   INVALID_HASH(4),
-  /** A shard count is outside the algorithm's range. */
+  /** A shard count is outside the algorithm's range, or a shard's number is outside the count. */
   INVALID_SHARD_COUNT(5),
   /** A topology, or a change to it, has any other fault. */
   INVALID_TOPOLOGY(6),
@@ -33,7 +33,9 @@ public enum ErrorCode {
   /** The router was closed. */
   CLOSED(15),
   /** Shardwise has a bug, which was caught before it could harm the process. */
-  INTERNAL(16);
+  INTERNAL(16),
+  /** Every owner of the key's shard is down. Keys of other shards still route. */
+  UNAVAILABLE(17);
 
   private final int number;
 
@@ -48,6 +50,10 @@ public enum ErrorCode {
 
   /** Tells a {@link ShardwiseException}'s code from a {@link ShardwiseStateException}'s. */
   boolean blamesArgument() {
-    return this != UNSUPPORTED && this != OUT_OF_MEMORY && this != CLOSED && this != INTERNAL;
+    return this != UNSUPPORTED
+        && this != OUT_OF_MEMORY
+        && this != CLOSED
+        && this != INTERNAL
+        && this != UNAVAILABLE;
   }
 }

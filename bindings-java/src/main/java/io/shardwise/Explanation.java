@@ -26,7 +26,8 @@ public final class Explanation {
   private final RouterDescription router;
   private final byte[] key;
   private final byte[] hashed;
-  private final String hash;
+  private final Optional<String> hash;
+  private final int shard;
   private final List<Preference> preferences;
   private final String json;
   private final String text;
@@ -35,15 +36,14 @@ public final class Explanation {
     this.router = router;
     key = reply.bytes();
     hashed = reply.bytes();
-    hash = reply.text();
-    preferences = Arrays.stream(reply.numbers()).mapToObj(this::preference).toList();
+    hash = reply.optionalText();
     json = reply.text();
     text = reply.text();
-  }
-
-  private Preference preference(int shard) {
-    List<String> nodes = router.nodes();
-    return new Preference(shard, Optional.ofNullable(nodes.isEmpty() ? null : nodes.get(shard)));
+    shard = reply.numbers()[0];
+    preferences =
+        Arrays.stream(reply.numbers())
+            .mapToObj(number -> new Preference(number, reply.optionalText()))
+            .toList();
   }
 
   /** {@return a copy of the key's bytes} */
@@ -58,7 +58,7 @@ public final class Explanation {
 
   /** {@return the unsigned hash, unless the algorithm has no single hash of a key} */
   public Optional<BigInteger> hash() {
-    return hash.isEmpty() ? Optional.empty() : Optional.of(new BigInteger(hash));
+    return hash.map(BigInteger::new);
   }
 
   /** {@return the router's algorithm} */
@@ -73,15 +73,18 @@ public final class Explanation {
 
   /** {@return the key's shard} */
   public int shard() {
-    return preferences.get(0).shard();
+    return shard;
   }
 
-  /** {@return the key's node, if the topology has names} */
+  /** {@return the key's node, if the topology has names and the key's is up} */
   public Optional<String> node() {
-    return preferences.get(0).node();
+    return preferences.stream().findFirst().flatMap(Preference::node);
   }
 
-  /** {@return the first five live shards in the key's order of preference, its own first} */
+  /**
+   * {@return the first five live shards in the key's order of preference, its own first} With a
+   * shard table, they are the owners of its shard that are up.
+   */
   public List<Preference> preferences() {
     return preferences;
   }

@@ -22,6 +22,7 @@ final class Native {
   static final int ADD_NODES = 0;
   static final int REMOVE_NODES = 1;
   static final int SET_DOWN = 2;
+  static final int REBALANCE = 3;
 
   static final int NO_INDEX = -1;
 
@@ -34,6 +35,11 @@ final class Native {
 
   static long shardOf(long handle) {
     return handle << 2 | 2;
+  }
+
+  /** The job that gives a node's place in {@link Router#nodes}, in place of a shard. */
+  static long nodeOf(long handle) {
+    return handle << 2 | 3;
   }
 
   /** Takes a key in little-endian words. */
@@ -70,17 +76,16 @@ final class Native {
   /** Replies with a new handle, as {@link #change} and {@link #withShards} do. */
   static native long fromJson(byte[] json);
 
-  static native long change(long handle, int change, byte[] jsonList);
+  static native long change(long handle, int change, byte[] json);
 
   static native long withShards(long handle, int shards);
 
   /** Replies with the fields that {@link RouterDescription} reads. */
   static native long describe(long handle);
 
-  /** Fails unless the router has names. */
-  static native long checkNamed(long handle);
+  static native long owners(long handle, int shard);
 
-  static native long replicaShards(long handle, byte[] key, int count);
+  static native long replicas(long job, byte[] key, int count);
 
   /** Replies with the fields that {@link Explanation} reads. */
   static native long explain(long handle, byte[] key);

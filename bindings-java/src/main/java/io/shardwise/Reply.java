@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Makes a result or an exception of what a native method returned: a number, or the address of some
@@ -51,6 +52,11 @@ final class Reply {
 
   String text() {
     return new String(bytes(), UTF_8);
+  }
+
+  /** Reads a field that is empty when there is no such text. */
+  Optional<String> optionalText() {
+    return Optional.of(text()).filter(text -> !text.isEmpty());
   }
 
   List<String> texts(int count) {

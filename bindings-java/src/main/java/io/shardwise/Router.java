@@ -113,7 +113,10 @@ public final class Router implements AutoCloseable, Serializable {
     return description.shardCount();
   }
 
-  /** {@return the names by shard number, unmodifiable; none for a topology given as a count} */
+  /**
+   * {@return the names, unmodifiable; none for a topology given as a count} Unless there is a shard
+   * table, a name's place is its shard number.
+   */
   public List<String> nodes() {
     return description.nodes();
   }
@@ -168,37 +171,38 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   /**
-   * {@return the name of the key's node}
+   * {@return the name of the key's node} With a shard table, it is the first owner of the key's
+   * shard that is up.
    *
-   * @throws ShardwiseStateException if the topology has no names
+   * @throws ShardwiseStateException if the topology has no names, or all those owners are down
    */
   public String node(String key) {
-    return names().get(shard(key));
+    return nameAt(Lookup.of(Native.nodeOf(handle), key));
   }
 
   /** As {@link #node(String)}, for bytes. */
   public String node(byte[] key) {
-    return names().get(shard(key));
+    return nameAt(Lookup.of(Native.nodeOf(handle), key));
   }
 
   /** As {@link #node(String)}, for a buffer's remaining bytes. */
   public String node(ByteBuffer key) {
-    return names().get(shard(key));
+    return nameAt(Lookup.of(Native.nodeOf(handle), key));
   }
 
   /** As {@link #node(String)}, for an integer. */
   public String node(long key) {
-    return names().get(shard(key));
+    return nameAt(Lookup.of(Native.nodeOf(handle), key));
   }
 
   /** As {@link #node(String)}, for an integer of up to 64 bits. */
   public String node(BigInteger key) {
-    return names().get(shard(key));
+    return nameAt(Lookup.of(Native.nodeOf(handle), key));
   }
 
   /** As {@link #node(String)}, for a UUID. */
   public String node(UUID key) {
-    return names().get(shard(key));
+    return nameAt(Lookup.of(Native.nodeOf(handle), key));
   }
 
   /**
@@ -237,19 +241,22 @@ public final class Router implements AutoCloseable, Serializable {
     return shardMany(keys, 1);
   }
 
-  /** As {@link #shardMany(Object[], int)}, giving an unmodifiable list of names. */
+  /**
+   * As {@link #shardMany(Object[], int)}, giving an unmodifiable list of each key's {@link
+   * #node(String) node}.
+   */
   public List<String> nodeMany(Object[] keys, int threads) {
-    return select(names(), shardMany(keys, threads));
+    return namesAt(Batch.of(Native.nodeOf(handle), this, keys, threads));
   }
 
   /** As {@link #nodeMany(Object[], int)}, for a collection in its order of iteration. */
   public List<String> nodeMany(Collection<?> keys, int threads) {
-    return select(names(), shardMany(keys, threads));
+    return nodeMany(keys.toArray(), threads);
   }
 
   /** As {@link #nodeMany(Object[], int)}, for integers. */
   public List<String> nodeMany(long[] keys, int threads) {
-    return select(names(), shardMany(keys, threads));
+    return namesAt(Batch.of(Native.nodeOf(handle), this, keys, threads));
   }
 
   /** As {@link #nodeMany(Object[], int)}, on the caller's thread. */
@@ -274,62 +281,65 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if {@code count} is below 1, or more than are live
    */
   public int[] replicaShards(String key, int count) {
-    return replicasOf(key, count);
+    return replicas(Native.shardOf(handle), key, count);
   }
 
   /** As {@link #replicaShards(String, int)}, for bytes. */
   public int[] replicaShards(byte[] key, int count) {
-    return replicasOf(key, count);
+    return replicas(Native.shardOf(handle), key, count);
   }
 
   /** As {@link #replicaShards(String, int)}, for a buffer's remaining bytes. */
   public int[] replicaShards(ByteBuffer key, int count) {
-    return replicasOf(key, count);
+    return replicas(Native.shardOf(handle), key, count);
   }
 
   /** As {@link #replicaShards(String, int)}, for an integer. */
   public int[] replicaShards(long key, int count) {
-    return replicasOf(key, count);
+    return replicas(Native.shardOf(handle), key, count);
   }
 
   /** As {@link #replicaShards(String, int)}, for an integer of up to 64 bits. */
   public int[] replicaShards(BigInteger key, int count) {
-    return replicasOf(key, count);
+    return replicas(Native.shardOf(handle), key, count);
   }
 
   /** As {@link #replicaShards(String, int)}, for a UUID. */
   public int[] replicaShards(UUID key, int count) {
-    return replicasOf(key, count);
+    return replicas(Native.shardOf(handle), key, count);
   }
 
-  /** As {@link #replicaShards(String, int)}, giving an unmodifiable list of names. */
+  /**
+   * As {@link #replicaShards(String, int)}, giving an unmodifiable list of names. With a shard
+   * table, they are the first owners of the key's shard that are up.
+   */
   public List<String> replicaNodes(String key, int count) {
-    return select(names(), replicasOf(key, count));
+    return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
   /** As {@link #replicaNodes(String, int)}, for bytes. */
   public List<String> replicaNodes(byte[] key, int count) {
-    return select(names(), replicasOf(key, count));
+    return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
   /** As {@link #replicaNodes(String, int)}, for a buffer's remaining bytes. */
   public List<String> replicaNodes(ByteBuffer key, int count) {
-    return select(names(), replicasOf(key, count));
+    return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
   /** As {@link #replicaNodes(String, int)}, for an integer. */
   public List<String> replicaNodes(long key, int count) {
-    return select(names(), replicasOf(key, count));
+    return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
   /** As {@link #replicaNodes(String, int)}, for an integer of up to 64 bits. */
   public List<String> replicaNodes(BigInteger key, int count) {
-    return select(names(), replicasOf(key, count));
+    return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
   /** As {@link #replicaNodes(String, int)}, for a UUID. */
   public List<String> replicaNodes(UUID key, int count) {
-    return select(names(), replicasOf(key, count));
+    return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
   /**
@@ -422,6 +432,41 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   /**
+   * {@return the names in a shard's row of the table, down or not, unmodifiable}
+   *
+   * @throws ShardwiseException if there is no such shard
+   * @throws ShardwiseStateException if the topology has no table
+   */
+  public List<String> owners(int shard) {
+    return namesAt(fenced(new Reply(Native.owners(handle, shard))).numbers());
+  }
+
+  /**
+   * {@return a router whose shard table is balanced, with the fewest new copies} A topology that is
+   * only a count gets its first table.
+   *
+   * @throws ShardwiseException if the nodes or a number are refused
+   */
+  public Router rebalance(RebalanceOptions options) {
+    return change(Native.REBALANCE, "options", options.fields());
+  }
+
+  /** As {@link #rebalance(RebalanceOptions)}, over the same nodes. */
+  public Router rebalance() {
+    return rebalance(new RebalanceOptions());
+  }
+
+  /** As {@link #rebalance(RebalanceOptions)}, over this whole new list of nodes. */
+  public Router rebalance(Collection<?> nodes) {
+    return rebalance(new RebalanceOptions().withNodes(nodes));
+  }
+
+  /** As {@link #rebalance(Collection)}, with this many owners for each shard. */
+  public Router rebalance(Collection<?> nodes, int replicas) {
+    return rebalance(new RebalanceOptions().withNodes(nodes).withReplicas(replicas));
+  }
+
+  /**
    * Frees the native memory, except that a router of up to 1 MiB that has served over 10,000 calls
    * is left to the collector. Calls that other threads are making give their right answer or throw
    * {@link ShardwiseStateException}, as later lookups and changes do. The router can still be
@@ -449,8 +494,8 @@ public final class Router implements AutoCloseable, Serializable {
     return description.summary();
   }
 
-  private int[] replicasOf(Object key, int count) {
-    return fenced(new Reply(Native.replicaShards(handle, Conversions.key(key), count))).numbers();
+  private int[] replicas(long job, Object key, int count) {
+    return fenced(new Reply(Native.replicas(job, Conversions.key(key), count))).numbers();
   }
 
   private Explanation explanationOf(Object key) {
@@ -458,22 +503,21 @@ public final class Router implements AutoCloseable, Serializable {
         new Explanation(description, new Reply(Native.explain(handle, Conversions.key(key)))));
   }
 
-  private Router change(int change, String field, Collection<?> items) {
-    byte[] list = JsonWriter.write(field, requireNonNull(items, field));
-    return fenced(new Router(new NewHandle(Native.change(handle, change, list))));
+  private Router change(int change, String field, Object argument) {
+    byte[] json = JsonWriter.write(field, requireNonNull(argument, field));
+    return fenced(new Router(new NewHandle(Native.change(handle, change, json))));
   }
 
-  private List<String> names() {
-    if (nodes().isEmpty()) {
-      fenced(Reply.number(Native.checkNamed(handle)));
-    }
-    return nodes();
+  private String nameAt(int index) {
+    Reference.reachabilityFence(this);
+    return nodes().get(index);
   }
 
-  private static List<String> select(List<String> names, int[] shards) {
-    String[] selected = new String[shards.length];
-    Arrays.setAll(selected, i -> names.get(shards[i]));
-    return Collections.unmodifiableList(Arrays.asList(selected));
+  private List<String> namesAt(int[] indexes) {
+    List<String> nodes = nodes();
+    String[] names = new String[indexes.length];
+    Arrays.setAll(names, i -> nodes.get(indexes[i]));
+    return Collections.unmodifiableList(Arrays.asList(names));
   }
 
   /** Keeps the collector from freeing the handle until the call that gave this result is over. */

@@ -32,7 +32,7 @@ public final class RouterBuilder {
   }
 
   /**
-   * Sets a count of shards that have no names. Give this or {@link #nodes}.
+   * Sets the count of shards. Give this or {@link #nodes}; a shard table has both.
    *
    * @param shards at least 1
    * @return this builder
@@ -42,7 +42,7 @@ public final class RouterBuilder {
   }
 
   /**
-   * Sets the nodes. Give this or {@link #shards}.
+   * Sets the nodes. Give this or {@link #shards}; a shard table has both.
    *
    * @param nodes each a {@code String} or a {@link Node}
    * @return this builder

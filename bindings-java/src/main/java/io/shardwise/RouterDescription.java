@@ -16,9 +16,7 @@ record RouterDescription(
     List<String> texts = reply.texts(4);
     int[] counts = reply.numbers();
     List<String> nodes = reply.texts(counts[1]);
-    // No address is empty, so that stands for none.
-    List<String> addresses =
-        reply.texts(counts[1]).stream().map(text -> text.isEmpty() ? null : text).toList();
+    List<String> addresses = nodes.stream().map(node -> reply.optionalText().orElse(null)).toList();
     return new RouterDescription(
         texts.get(0), texts.get(1), texts.get(2), texts.get(3), counts[0], nodes, addresses);
   }

@@ -3,8 +3,8 @@ package io.shardwise;
 import java.util.OptionalInt;
 
 /**
- * A call cannot be served: its code is {@code CLOSED}, {@code UNSUPPORTED}, {@code OUT_OF_MEMORY}
- * or {@code INTERNAL}.
+ * A call cannot be served: its code is {@code CLOSED}, {@code UNSUPPORTED}, {@code UNAVAILABLE},
+ * {@code OUT_OF_MEMORY} or {@code INTERNAL}.
  */
 public final class ShardwiseStateException extends IllegalStateException
     implements ShardwiseFailure {

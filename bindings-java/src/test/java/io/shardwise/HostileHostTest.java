@@ -140,6 +140,7 @@ class HostileHostTest {
         () -> ring.assign(List.of("k"))[0],
         () -> ring.explain("k"),
         () -> ring.withDown(List.of("a")),
+        () -> new Router(256).rebalance(List.of("a", "b", "c", "d"), 3).owners(0),
         () -> Router.fromJson(ring.toJson()));
   }
 

@@ -39,6 +39,7 @@ class RedeployTest {
       }
       SMALL.shardMany(new long[70_000], 2);
       SMALL.assign(new long[3]);
+      SMALL.rebalance(List.of("a", "b", "c"), 2).node("k");
       LARGE.withDown(List.of()).explain("k");
       if (Boolean.getBoolean("close")) {
         SMALL.close();

@@ -24,18 +24,28 @@ class RefusalVectorsTest {
 
   /** A count is an {@code int}, and no single-key call takes a float, a boolean or an object. */
   private static boolean compiles(JsonObject refusal) {
+    if (refusal.get("argument") instanceof JsonObject options) {
+      return options.entrySet().stream()
+          .allMatch(
+              option ->
+                  switch (option.getKey()) {
+                    case "nodes" -> option.getValue().isJsonArray();
+                    case "replicas", "max_moves" -> isInt(option.getValue().toString());
+                    default -> false;
+                  });
+    }
     boolean countsFit =
-        Stream.of("shards", "count", "argument")
+        Stream.of("shards", "shard", "count", "argument")
             .map(refusal::get)
             .filter(value -> value != null && value.isJsonPrimitive())
-            .map(JsonElement::getAsString)
-            .allMatch(
-                count ->
-                    count.matches("-?\\d{1,10}")
-                        && Long.parseLong(count) == (int) Long.parseLong(count));
+            .allMatch(count -> isInt(count.getAsString()));
     JsonObject key = refusal.getAsJsonObject("key");
     return countsFit
         && (key == null || Stream.of("float", "boolean", "object").noneMatch(key::has));
+  }
+
+  private static boolean isInt(String count) {
+    return count.matches("-?\\d{1,10}") && Long.parseLong(count) == (int) Long.parseLong(count);
   }
 
   private static void assertRefused(JsonObject refusal) {
@@ -62,6 +72,10 @@ class RefusalVectorsTest {
       case "node" -> call(router, "node", key(entry.get("key")));
       case "replica_shards" ->
           call(router, "replicaShards", key(entry.get("key")), entry.get("count").getAsInt());
+      case "node_many" -> router.nodeMany(keys(entry));
+      case "replica_nodes" ->
+          call(router, "replicaNodes", key(entry.get("key")), entry.get("count").getAsInt());
+      case "owners" -> router.owners(entry.get("shard").getAsInt());
       case "assign" ->
           router.assign(keys(entry), Double.parseDouble(entry.get("max_load").getAsString()));
       default -> Vectors.change(router, entry);

@@ -66,6 +66,8 @@ class SafetyTest {
             () -> router.assign(KEYS),
             () -> router.explain("k"),
             () -> router.withShards(3),
+            () -> router.owners(0),
+            () -> router.rebalance(),
             () -> router.withNodes(List.of("c")));
     refused.forEach(call -> assertFails(ErrorCode.CLOSED, call, "closed"));
     assertEquals(ring("a", "b"), router);

@@ -42,6 +42,15 @@ class SerializationTest {
   }
 
   @Test
+  void aCopyKeepsItsTableAndWhatIsDown() throws Exception {
+    Router table = new Router(1024).rebalance(List.of("a", "b", "c"), 2);
+    List<String> owners = table.owners(928);
+    Router copy = (Router) read(write(table.withDown(owners.subList(0, 1))));
+    assertEquals(owners, copy.owners(928));
+    assertEquals(owners.get(1), copy.node("user:123"));
+  }
+
+  @Test
   void aDamagedTopologyIsRefused() throws Exception {
     byte[] damaged = write(new SerializedRouter("{\"shards\":0}"));
     assertMentions(

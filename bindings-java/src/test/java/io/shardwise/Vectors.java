@@ -98,8 +98,24 @@ final class Vectors {
       case "without_nodes" -> router.withoutNodes(list(argument, JsonElement::getAsString));
       case "with_down" -> router.withDown(list(argument, Vectors::item));
       case "with_shards" -> router.withShards(argument.getAsInt());
+      case "rebalance" -> router.rebalance(rebalanceOptions(argument.getAsJsonObject()));
       default -> throw new AssertionError("unknown call: " + entry.get("call"));
     };
+  }
+
+  private static RebalanceOptions rebalanceOptions(JsonObject argument) {
+    RebalanceOptions options = new RebalanceOptions();
+    for (var field : argument.entrySet()) {
+      JsonElement value = field.getValue();
+      options =
+          switch (field.getKey()) {
+            case "nodes" -> options.withNodes(list(value, Vectors::item));
+            case "replicas" -> options.withReplicas(value.getAsInt());
+            case "max_moves" -> options.withMaxMoves(value.getAsInt());
+            default -> throw new AssertionError("unknown field: " + field.getKey());
+          };
+    }
+    return options;
   }
 
   /** Builds the router of a canonical topology without passing any JSON. */

@@ -136,6 +136,18 @@ class VectorsTest {
       case "shard" -> assertShards(router, check);
       case "shard_of_hash" -> assertHashes(check, hash -> call(router, "shardOfHash", hash));
       case "replica_shards" -> assertReplicas(router, check);
+      case "node" -> assertNodes(router, check);
+      case "replica_nodes" -> {
+        int count = check.get("count").getAsInt();
+        assertEach(
+            list(check.get("expect"), VectorsTest::texts),
+            keys(check),
+            key -> call(router, "replicaNodes", key, count));
+      }
+      case "owners" ->
+          assertEquals(
+              list(check.get("expect"), VectorsTest::texts),
+              list(check.get("shards"), shard -> router.owners(shard.getAsInt())));
       case "assign" -> {
         double maxLoad = check.get("max_load").getAsDouble();
         assertBatch(
@@ -150,8 +162,12 @@ class VectorsTest {
               key -> checkedJson((Explanation) call(router, "explain", key)));
       default -> {
         try (Router changed = Vectors.change(router, check)) {
-          assertEquals(check.get("fingerprint").getAsString(), changed.fingerprint());
-          assertShards(changed, check);
+          if (check.has("keys")) {
+            assertEquals(check.get("fingerprint").getAsString(), changed.fingerprint());
+            assertShards(changed, check);
+          } else {
+            assertEquals(check.get("expect").getAsString(), changed.toJson());
+          }
         }
       }
     }
@@ -161,10 +177,39 @@ class VectorsTest {
     List<Integer> expected = ints(check.get("expect"));
     assertEach(expected, keys(check), key -> call(router, "shard", key));
     assertBatch(expected, keys(check), batch -> call(router, "shardMany", batch));
-    if (!router.nodes().isEmpty()) {
+    if (!router.nodes().isEmpty()
+        && !JsonParser.parseString(router.toJson()).getAsJsonObject().has("table")) {
       assertEach(names(router, expected), keys(check), key -> call(router, "node", key));
       assertBatch(names(router, expected), keys(check), batch -> call(router, "nodeMany", batch));
     }
+  }
+
+  /** A null stands for a key whose owners are all down. */
+  private static void assertNodes(Router router, JsonObject check) throws Throwable {
+    List<String> expected = texts(check.get("expect"));
+    assertEach(expected, keys(check), key -> nodeOrNull(router, key));
+    if (!expected.contains(null)) {
+      assertBatch(expected, keys(check), batch -> call(router, "nodeMany", batch));
+      return;
+    }
+    for (Object batch : Overloads.ofBatch(keys(check))) {
+      ShardwiseFailure failure =
+          Failures.assertFails(ErrorCode.UNAVAILABLE, () -> call(router, "nodeMany", batch));
+      assertEquals(expected.indexOf(null), failure.index().orElseThrow());
+    }
+  }
+
+  private static Object nodeOrNull(Router router, Object key) throws Throwable {
+    try {
+      return call(router, "node", key);
+    } catch (ShardwiseStateException failure) {
+      assertEquals(ErrorCode.UNAVAILABLE, failure.code());
+      return null;
+    }
+  }
+
+  private static List<String> texts(JsonElement array) {
+    return list(array, item -> item.isJsonNull() ? null : item.getAsString());
   }
 
   private static void assertReplicas(Router router, JsonObject check) throws Throwable {
