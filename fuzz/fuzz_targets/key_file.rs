@@ -74,21 +74,33 @@ fn read_any_bytes(input: &Input) {
         name.parse().unwrap()
     };
     let formats = [
-        Format::Lines, Format::Csv, Format::Json, Format::Redis, Format::Memcached, Format::Psql,
-        Format::Copy, Format::Mysql, Format::Kafka,
+        Format::Lines,
+        Format::Csv,
+        Format::Json,
+        Format::Redis,
+        Format::Memcached,
+        Format::Psql,
+        Format::Copy,
+        Format::Mysql,
+        Format::Kafka,
     ];
-    let (column, beside, no_header) = pick(&[
-        (None, None, false),
-        (Some("key"), None, false),
-        (Some("id.key"), None, false),
-        (Some("key"), Some("id"), false),
-        (None, None, true),
-        (Some("2"), Some("1"), true),
-        (None, Some("\t"), false),
-    ], input.columns);
+    let (column, beside, no_header) = pick(
+        &[
+            (None, None, false),
+            (Some("key"), None, false),
+            (Some("id.key"), None, false),
+            (Some("key"), Some("id"), false),
+            (None, None, true),
+            (Some("2"), Some("1"), true),
+            (None, Some("\t"), false),
+        ],
+        input.columns,
+    );
     let options = Options {
         // Half the inputs are left to tell their own form.
-        format: formats.get(usize::from(input.format) % (2 * formats.len())).copied(),
+        format: formats
+            .get(usize::from(input.format) % (2 * formats.len()))
+            .copied(),
         column: column.map(String::from),
         beside: beside.map(|name| match name {
             "\t" => Beside::AfterTab,
@@ -101,13 +113,23 @@ fn read_any_bytes(input: &Input) {
     let size = 1 + usize::from(input.read_size);
     let whole = read(input.file, usize::MAX, &options);
     let trickled = read(input.file, size, &options);
-    let live = read(input.file, size, &Options { is_live: true, ..options.clone() });
+    let live = read(
+        input.file,
+        size,
+        &Options {
+            is_live: true,
+            ..options.clone()
+        },
+    );
     // Only escapes and hexadecimal can spell bytes that are not text.
     let is_text = !matches!(name, "hex" | "raw")
         && !input.file.iter().any(|byte| b"\\%\x1f\xb5".contains(byte));
     for (keys, error) in [&whole, &trickled, &live] {
         assert!(!is_text || keys.iter().all(|key| str::from_utf8(key).is_ok()));
-        assert!(!error.iter().any(|error| error.contains(char::is_control)), "{error:?}");
+        assert!(
+            !error.iter().any(|error| error.contains(char::is_control)),
+            "{error:?}"
+        );
     }
     // These two guess unmarked UTF-16 from the first read, and damaged gzip gives up what it has.
     if !matches!(name, "" | "hex") && !input.file.starts_with(b"\x1f\x8b") {
@@ -117,7 +139,13 @@ fn read_any_bytes(input: &Input) {
 
 /// Each byte as `spell` writes it, but for letters and digits.
 fn spelt(key: &str, spell: fn(u8) -> String) -> String {
-    let spell = |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).into() } else { spell(byte) };
+    let spell = |byte: u8| {
+        if byte.is_ascii_alphanumeric() {
+            char::from(byte).into()
+        } else {
+            spell(byte)
+        }
+    };
     key.bytes().map(spell).collect()
 }
 
@@ -128,32 +156,72 @@ fn print(keys: &[&str], form: u8) -> (Vec<String>, Options) {
     let object = |key: &str| serde_json::json!({"id": 1, "key": key}).to_string();
     let (lines, format, column) = match form % 9 {
         0 => (rows(&object), None, Some("key")),
-        1 => (vec!["[".into(), rows(&object).join(","), "]".into()], None, Some("key")),
+        1 => (
+            vec!["[".into(), rows(&object).join(","), "]".into()],
+            None,
+            Some("key"),
+        ),
         2 => {
             let quoted = rows(&|key| spelt(key, |byte| format!("\\x{byte:02x}")));
-            let numbered = quoted.iter().zip(1..).map(|(key, n)| format!("{n:2}) \"{key}\""));
+            let numbered = quoted
+                .iter()
+                .zip(1..)
+                .map(|(key, n)| format!("{n:2}) \"{key}\""));
             (numbered.collect(), None, None)
         }
-        3 => (rows(&|key| format!("key={} exp=-1", spelt(key, |byte| format!("%{byte:02X}")))), None, None),
+        3 => (
+            rows(&|key| format!("key={} exp=-1", spelt(key, |byte| format!("%{byte:02X}")))),
+            None,
+            None,
+        ),
         4 => {
             let rows = rows(&|key| format!("1\t{}", spelt(key, |byte| format!("\\{byte:03o}"))));
-            (under("id\tkey".into(), rows), Some(Format::Copy), Some("key"))
+            (
+                under("id\tkey".into(), rows),
+                Some(Format::Copy),
+                Some("key"),
+            )
         }
         5 => {
             let escaped = |key: &str| {
-                let escapes = [("\\", "\\\\"), ("\t", "\\t"), ("\n", "\\n"), ("\r", "\\r"), ("\0", "\\0"), ("L", "\\L")];
-                escapes.iter().fold(key.to_owned(), |key, (from, to)| key.replace(from, to)) + "\t1"
+                let escapes = [
+                    ("\\", "\\\\"),
+                    ("\t", "\\t"),
+                    ("\n", "\\n"),
+                    ("\r", "\\r"),
+                    ("\0", "\\0"),
+                    ("L", "\\L"),
+                ];
+                escapes
+                    .iter()
+                    .fold(key.to_owned(), |key, (from, to)| key.replace(from, to))
+                    + "\t1"
             };
-            (under("key\tid".into(), rows(&escaped)), Some(Format::Mysql), Some("key"))
+            (
+                under("key\tid".into(), rows(&escaped)),
+                Some(Format::Mysql),
+                Some("key"),
+            )
         }
         _ => {
             let delimiter = pick(&[',', ';', '\t'], form);
             let rows = rows(&|key| format!("1{delimiter}\"{}\"", key.replace('"', "\"\"")));
             // A quoted cell can hold what looks like another tool's table.
-            (under(format!("id{delimiter}key"), rows), Some(Format::Csv), Some("key"))
+            (
+                under(format!("id{delimiter}key"), rows),
+                Some(Format::Csv),
+                Some("key"),
+            )
         }
     };
-    (lines, Options { format, column: column.map(String::from), ..Options::default() })
+    (
+        lines,
+        Options {
+            format,
+            column: column.map(String::from),
+            ..Options::default()
+        },
+    )
 }
 
 fn save(lines: &[String], style: &Style) -> Vec<u8> {

@@ -68,7 +68,10 @@ impl Columns {
     /// `width` is that of the first row.
     pub fn without_header(&self, width: usize) -> Result<Picked> {
         if !self.are_positions && (width > 1 || self.key.is_some() || self.beside.is_some()) {
-            bail!("this table has no header; pick the key's column with --no-header --column N");
+            bail!(
+                "no header was found; pick the key's column with --no-header --column N, or name \
+                 it with --column NAME if there is one"
+            );
         }
         let position = |text: &String| match text.parse::<usize>() {
             Ok(number @ 1..) if number <= width => Ok(number - 1),

@@ -26,6 +26,7 @@ pub enum Note {
     EmptyOrNull,
     OutsideTable,
     TakenAsHeader,
+    UnlikeFirstRow,
     Delimiter(char),
     Quoted,
     Padded,
@@ -53,6 +54,10 @@ impl Note {
             Self::TakenAsHeader => format!(
                 "line {line} is taken as the header; if it holds a key, --no-header reads it, with \
                  --column as a position from 1"
+            ),
+            Self::UnlikeFirstRow => format!(
+                "line {line} has other cells than the first row, which is read as a key and sets \
+                 the delimiter; is that a title?"
             ),
             Self::Delimiter(delimiter) => format!("cells are split at {delimiter:?}, though line {line} has other delimiters too"),
             Self::Quoted => "the lines are in quotes, which are read as part of each key; --format redis \

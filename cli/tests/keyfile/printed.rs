@@ -241,6 +241,7 @@ fn a_form_that_could_be_literal_is_read_as_written_with_a_note() {
             "--format kafka",
         ),
         ("a\n(4 rows)\n", "", "a", "--format psql"),
+        ("Users\n1,a\n", "--no-header", "Users", "title"),
         ("1,a\n2,b\n", "--column 1", "2", "--no-header"),
         ("a\nb\n", "--format mysql", "b", "--no-header"),
     ] {
@@ -295,6 +296,9 @@ fn small_tables_and_empty_ones() {
             vec!["c++", "a "],
         ),
         ("+---+\n| a |\n+---+\n", "", vec!["a"]),
+        ("+-----+\r\n| a\r\nb |\r\n+-----+\r\n", "", vec!["a\nb"]),
+        ("sep=;\na;1\n  \nb;2\n", "--no-header", vec!["a", "b"]),
+        ("id|n\na|1\n(1 row)\n  \n", "--column id", vec!["a"]),
         (
             "id\tn\na\rb\\0\t1\n",
             "--format mysql --column id",

@@ -86,6 +86,7 @@ impl Tables {
                     grid,
                     columns,
                     is_mysql,
+                    line_end: line.whole[line.text.len()..].to_vec(),
                     stage,
                     cut: None,
                     row: None,
@@ -146,6 +147,8 @@ struct Table {
     grid: Grid,
     columns: Columns,
     is_mysql: bool,
+    /// The file's own, which inside a value stands for LF.
+    line_end: Vec<u8>,
     stage: Stage,
     /// A boxed row that a value's own line break has cut, and the bars in it so far.
     cut: Option<(Held, usize)>,
@@ -177,7 +180,13 @@ impl Table {
             extend_row(&mut row, line.text, first)?;
             self.read_row(&row, first, batch)?;
         } else {
-            extend_row(&mut row, line.whole, first)?;
+            let end = &line.whole[line.text.len()..];
+            extend_row(&mut row, line.text, first)?;
+            extend_row(
+                &mut row,
+                if end == self.line_end { b"\n" } else { end },
+                first,
+            )?;
             self.cut = Some(((row, first), bars));
         }
         Ok(Outcome::Taken)

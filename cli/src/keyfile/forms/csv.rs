@@ -49,7 +49,10 @@ impl LineReader for Table {
                 self.rows = self.search.read(line, batch)?;
                 return Ok(());
             }
-            if !line.text.trim_ascii().is_empty() {
+            // Excel takes the delimiter from a line such as `sep=;`.
+            if line.text.len() == 5 && line.text.starts_with(b"sep=") {
+                batch.notes.add(Note::OutsideTable, line.number);
+            } else if !line.text.trim_ascii().is_empty() {
                 self.rows = Some(
                     self.search
                         .without_header(line, batch)
@@ -190,6 +193,7 @@ impl Search {
             picked,
             is_guess: self.is_guess,
             first_line,
+            first_width: None,
             has_quotes: false,
         }
     }
@@ -220,6 +224,7 @@ struct Rows {
     picked: Picked,
     is_guess: bool,
     first_line: u64,
+    first_width: Option<usize>,
     /// Whether a cell may have lost quotes, which psql's unaligned table would have kept.
     has_quotes: bool,
 }
@@ -251,7 +256,7 @@ impl Rows {
         let width = self.header.as_ref().map_or(row.width(), Vec::len);
         let number = row.first_line;
         // With one column, quotes are the only way to write an empty key.
-        if row.is_blank() && (width > 1 || line.text.is_empty()) {
+        if row.is_blank() && (self.delimiter != NO_DELIMITER || line.text.is_empty()) {
             batch.notes.add(Note::BlankLine, number);
             return Ok(());
         }
@@ -278,6 +283,20 @@ impl Rows {
                 self.picked.key + 1
             );
         };
+        if self.header.is_none() {
+            let first_width = *self.first_width.get_or_insert(width);
+            // The first row chose the delimiter, and may have been a title.
+            let differs = match self.delimiter {
+                NO_DELIMITER => {
+                    !line.text.ends_with(b"\"") && key.iter().any(|byte| DELIMITERS.contains(byte))
+                }
+                b'\t' => width < first_width,
+                _ => width != first_width,
+            };
+            if differs {
+                batch.notes.add(Note::UnlikeFirstRow, number);
+            }
+        }
         if row.width() < width {
             batch.notes.add(Note::ShortRow, number);
         }

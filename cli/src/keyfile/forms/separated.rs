@@ -108,7 +108,7 @@ impl Rows {
             return Ok(());
         }
         let is_one_column = matches!(self.layout, Some((_, 1)));
-        if row.is_empty() && (!is_one_column || self.has_ended) {
+        if row.iter().all(|&byte| byte == b' ') && (!is_one_column || self.has_ended) {
             return Ok(());
         }
         if mem::take(&mut self.has_ended) {
