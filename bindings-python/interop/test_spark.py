@@ -19,6 +19,7 @@ ROWS = 100_000
 KEYS = [f"usér:{number}" for number in range(ROWS)]
 JUMP = Router(shards=1024)
 RING = Router(["a", "b", "c"], algorithm="ring")
+TABLE = JUMP.rebalance(["a", "b", "c"], replicas=2).with_down(["a"])
 
 
 @pytest.fixture
@@ -63,8 +64,12 @@ def test_the_manuals_example_writes_one_output_for_each_shard_and_the_moves(fram
 @pytest.mark.parametrize(
     ("old", "new", "home"),
     # "aa" renumbers the nodes after it, whose keys must not count as moved.
-    [(JUMP, JUMP.with_shards(1100), Router.shard), (RING, RING.with_nodes(["aa"]), Router.node)],
-    ids=["shards", "nodes"],
+    [
+        (JUMP, JUMP.with_shards(1100), Router.shard),
+        (RING, RING.with_nodes(["aa"]), Router.node),
+        (TABLE, TABLE.with_nodes(["d"]).rebalance(), Router.node),
+    ],
+    ids=["shards", "nodes", "table"],
 )
 def test_the_rows_that_a_resize_moves(frame, old, new, home):
     moved = {

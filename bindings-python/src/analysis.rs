@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 use serde::Serialize;
 use shardwise::analysis::{self, GeneratedKeys};
-use shardwise::{Error, Result};
+use shardwise::{Error, Result, convert};
 
 use crate::batch::with_keys;
 use crate::failure::{Answer, guard};
@@ -18,14 +18,23 @@ pub struct Check(analysis::Check);
 #[pymethods]
 impl Check {
     #[staticmethod]
-    fn start<'py>(py: Python<'py>, router: &Handle) -> Answer<'py> {
-        guard(py, || {
-            py.detach(|| analysis::Check::new(&router.core).map(Self))
-        })
+    fn start<'py>(py: Python<'py>, router: &Handle, replicas: Option<i128>) -> Answer<'py> {
+        let start = || match replicas {
+            None => analysis::Check::new(&router.core),
+            Some(count) => {
+                analysis::Check::new(&router.core)?.with_replicas(convert::replica_count(count)?)
+            }
+        };
+        guard(py, || py.detach(start).map(Self))
     }
 
-    fn add<'py>(&mut self, batch: &Bound<'py, PyAny>) -> Answer<'py> {
-        guard(batch.py(), || with_keys(batch, |keys| self.0.add(keys)))
+    fn add<'py>(&mut self, batch: &Bound<'py, PyAny>, weights: Option<&[u8]>) -> Answer<'py> {
+        guard(batch.py(), || {
+            with_keys(batch, |keys| match weights {
+                None => self.0.add(keys),
+                Some(weights) => self.0.add_weighted(keys, &floats(weights)?),
+            })
+        })
     }
 
     fn finish<'py>(&mut self, py: Python<'py>, generated: bool) -> Answer<'py> {
@@ -46,14 +55,27 @@ pub struct Plan(analysis::Plan);
 #[pymethods]
 impl Plan {
     #[staticmethod]
-    fn start<'py>(py: Python<'py>, old: &Handle, new: &Handle) -> Answer<'py> {
-        guard(py, || {
-            py.detach(|| analysis::Plan::new(&old.core, &new.core).map(Self))
-        })
+    fn start<'py>(
+        py: Python<'py>,
+        old: &Handle,
+        new: &Handle,
+        replicas: Option<i128>,
+    ) -> Answer<'py> {
+        let start = || match replicas {
+            None => analysis::Plan::new(&old.core, &new.core),
+            Some(count) => analysis::Plan::new(&old.core, &new.core)?
+                .with_replicas(convert::replica_count(count)?),
+        };
+        guard(py, || py.detach(start).map(Self))
     }
 
-    fn add<'py>(&mut self, batch: &Bound<'py, PyAny>) -> Answer<'py> {
-        guard(batch.py(), || with_keys(batch, |keys| self.0.add(keys)))
+    fn add<'py>(&mut self, batch: &Bound<'py, PyAny>, weights: Option<&[u8]>) -> Answer<'py> {
+        guard(batch.py(), || {
+            with_keys(batch, |keys| match weights {
+                None => self.0.add(keys),
+                Some(weights) => self.0.add_weighted(keys, &floats(weights)?),
+            })
+        })
     }
 
     fn finish<'py>(&mut self, py: Python<'py>, generated: bool) -> Answer<'py> {
@@ -89,6 +111,12 @@ impl Planned {
     fn to_json<'py>(&self, py: Python<'py>) -> Answer<'py> {
         guard(py, || json(py, &self.0))
     }
+}
+
+fn floats(bytes: &[u8]) -> Result<Vec<f64>> {
+    let mut floats = convert::zeroed(bytes.len() / size_of::<f64>())?;
+    bytemuck::cast_slice_mut(&mut floats).copy_from_slice(bytes);
+    Ok(floats)
 }
 
 pub fn json<'py>(

@@ -2,7 +2,7 @@
 
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
-use shardwise::{Keys, Result};
+use shardwise::{Error, Keys, Result};
 
 use crate::column::arrow::ArrowColumn;
 use crate::column::buffer::BufferColumn;
@@ -22,12 +22,22 @@ pub fn with_keys<R: Send>(
         column => batch.py().detach(|| work(&column)),
     };
     if let Ok(packer) = batch.cast::<Packer>() {
-        run(vec![Values::Packed(&packer.borrow().block).into()])
+        let packer = packer.borrow();
+        run(vec![Values::Packed(&packer.block).into()])
+            .map_err(|error| shifted(error, packer.taken))
     } else if let Ok(column) = batch.cast::<ArrowColumn>() {
         run(column.get().chunks()?)
     } else {
         let column = BufferColumn::of(batch).expect("a view that is_key_buffer has taken");
         run(vec![column.chunk()])
+    }
+}
+
+/// Turns an index within a part of the keys into one within all of them.
+pub fn shifted(error: Error, start: usize) -> Error {
+    match error.index() {
+        Some(index) => error.at_index(start + index),
+        None => error,
     }
 }
 

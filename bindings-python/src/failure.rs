@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use shardwise::Error;
+use shardwise::internal::escaped;
 
 use crate::interpreter::without_gc;
 
@@ -46,8 +47,10 @@ pub fn guard<'py, T: IntoPyObject<'py>>(
 /// The core's words for an argument that Python could not make plain.
 #[pyfunction]
 pub fn refusal<'py>(py: Python<'py>, argument: &str, got: &str) -> Answer<'py> {
+    let got = escaped(got);
     let error = match argument {
         "shards" => Error::shard_count(got),
+        "shard" => Error::shard_number(got),
         "replicas" => Error::replica_count(got),
         "threads" => Error::thread_count(got),
         "max_load" => Error::max_load(got),

@@ -132,16 +132,16 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
     // SAFETY: only the methods call this.
     let router = || unsafe { receiver.cast_unchecked::<Handle>() }.get();
     let key_hash = || with_bytes(&value(0), |key| shardwise::xxh64(key)).ok();
-    let key_shard = || with_bytes(&value(0), |key| router().core.shard(key)).ok();
     let given_hash = || convert::hash(integer(&value(0))?).ok();
     let jump = |hash| shardwise::jump(hash, integer(&value(1))?.try_into().ok()?).ok();
     let shard = match (CALLS[CALL].0, CALL) {
         ("shard", ..FIRST_METHOD) => jump(key_hash()?)?,
         ("jump", _) => jump(given_hash()?)?,
-        ("shard", _) => key_shard()?,
+        ("shard", _) => with_bytes(&value(0), |key| router().core.shard(key)).ok()?,
         ("shard_of_hash", _) => router().core.shard_of_hash(given_hash()?).ok()?,
         ("node", _) => {
-            let name = router().names.get(key_shard()? as usize)?;
+            let index = with_bytes(&value(0), |key| router().core.node_index(key).ok());
+            let name = &router().names[index.ok()?? as usize];
             return Some(name.clone_ref(py).into_ptr());
         }
         (name @ ("replica_shards" | "replica_nodes"), _) => {

@@ -11,6 +11,7 @@ mod fast_calls;
 mod interpreter;
 mod key;
 mod list_in_place;
+mod observed;
 mod packer;
 mod route;
 mod router;
@@ -28,6 +29,7 @@ mod _native {
         fast_calls::install_fast_calls,
         key::uuid_text,
         list_in_place::route_list,
+        observed::Observed,
         packer::Packer,
         route::{route, shard, shard_of_hash, xxh64},
         router::Handle,

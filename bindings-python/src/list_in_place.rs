@@ -25,12 +25,13 @@ const LONGEST_TURN: Duration = Duration::from_millis(5);
 #[pyfunction]
 pub fn route_list<'py>(
     target: &Bound<'py, PyAny>,
+    to_nodes: bool,
     keys: &Bound<'py, PyList>,
     mut start: usize,
     out: &Bound<'py, PyAny>,
 ) -> Answer<'py> {
     guard(out.py(), || {
-        let (target, began) = (Target::of(target)?, Instant::now());
+        let (target, began) = (Target::of(target, to_nodes)?, Instant::now());
         let turn = |out: &mut [u32]| {
             if keys.len() != out.len() {
                 return false;

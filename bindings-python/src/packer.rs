@@ -14,7 +14,7 @@ pub struct Packer {
     most_keys: usize,
     most_bytes: usize,
     /// The keys before this block.
-    taken: usize,
+    pub taken: usize,
 }
 
 #[pymethods]

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use shardwise::{Keys, Result, Router, convert};
 
-use crate::batch::{with_array, with_keys};
+use crate::batch::{shifted, with_array, with_keys};
 use crate::column::{Chunk, Column, Values};
 use crate::failure::{Answer, guard};
 use crate::key;
@@ -17,32 +17,38 @@ pub fn xxh64<'py>(key: &Bound<'py, PyAny>) -> Answer<'py> {
 
 #[pyfunction]
 pub fn shard<'py>(target: &Bound<'py, PyAny>, key: &Bound<'py, PyAny>) -> Answer<'py> {
-    guard(key.py(), || match Target::of(target)? {
+    guard(key.py(), || match Target::of(target, false)? {
         Target::Jump(shards) => key::with_bytes(key, |key| shardwise::shard(key, shards))?,
-        Target::Router(router) => key::with_bytes(key, |key| router.shard(key)),
+        Target::Shards(router) | Target::Nodes(router) => {
+            key::with_bytes(key, |key| router.shard(key))
+        }
     })
 }
 
 #[pyfunction]
 pub fn shard_of_hash<'py>(hash: i128, target: &Bound<'py, PyAny>) -> Answer<'py> {
     guard(target.py(), || {
-        match (convert::hash(hash)?, Target::of(target)?) {
+        match (convert::hash(hash)?, Target::of(target, false)?) {
             (hash, Target::Jump(shards)) => shardwise::jump(hash, shards),
-            (hash, Target::Router(router)) => router.shard_of_hash(hash),
+            (hash, Target::Shards(router) | Target::Nodes(router)) => router.shard_of_hash(hash),
         }
     })
 }
 
-/// Writes each key's shard to `out`.
+/// Writes each key's shard to `out`, or the index of its node.
 #[pyfunction]
 pub fn route<'py>(
     target: &Bound<'py, PyAny>,
+    to_nodes: bool,
     batch: &Bound<'py, PyAny>,
     threads: i128,
     out: &Bound<'py, PyAny>,
 ) -> Answer<'py> {
     guard(out.py(), || {
-        let (target, threads) = (Target::of(target)?, convert::thread_count(threads)?);
+        let (target, threads) = (
+            Target::of(target, to_nodes)?,
+            convert::thread_count(threads)?,
+        );
         with_array(out, |out| {
             with_keys(batch, |column| target.fill_column(column, out, threads))
         })
@@ -52,29 +58,32 @@ pub fn route<'py>(
 #[derive(Clone, Copy)]
 pub enum Target<'a> {
     Jump(u32),
-    Router(&'a Router),
+    Shards(&'a Router),
+    Nodes(&'a Router),
 }
 
 impl<'a> Target<'a> {
     /// Takes a router, or a shard count.
-    pub fn of(target: &'a Bound<'_, PyAny>) -> Result<Self> {
+    pub fn of(target: &'a Bound<'_, PyAny>, to_nodes: bool) -> Result<Self> {
         match target.cast::<Handle>() {
-            Ok(router) => Ok(Self::Router(&router.get().core)),
+            Ok(router) if to_nodes => Ok(Self::Nodes(&router.get().core)),
+            Ok(router) => Ok(Self::Shards(&router.get().core)),
             Err(_) => convert::shard_count(target.extract().unwrap_or(0)).map(Self::Jump),
         }
     }
 
     fn fill_column(self, column: &Column, out: &mut [u32], threads: usize) -> Result<()> {
         // The core refuses an output of another length, which a thread can have made it.
-        if out.len() != column.count() || (threads > 1 && column.has_small_chunks()) {
+        // It also refuses a router without names, even if there is no key.
+        if out.is_empty()
+            || out.len() != column.count()
+            || (threads > 1 && column.has_small_chunks())
+        {
             return self.fill(column, out, threads);
         }
         column.chunks().try_for_each(|(start, chunk)| {
             self.fill_chunk(chunk, &mut out[start..][..chunk.count()], threads)
-                .map_err(|error| match error.index() {
-                    Some(index) => error.at_index(start + index),
-                    None => error,
-                })
+                .map_err(|error| shifted(error, start))
         })
     }
 
@@ -92,7 +101,8 @@ impl<'a> Target<'a> {
     pub fn fill(self, keys: &impl Keys, out: &mut [u32], threads: usize) -> Result<()> {
         match self {
             Self::Jump(shards) => shardwise::shard_many_into(keys, shards, out, threads),
-            Self::Router(router) => router.shard_many_into(keys, out, threads),
+            Self::Shards(router) => router.shard_many_into(keys, out, threads),
+            Self::Nodes(router) => router.node_index_many_into(keys, out, threads),
         }
     }
 }

@@ -49,15 +49,10 @@ impl Handle {
         })
     }
 
-    fn named<'py>(&self, py: Python<'py>, shards: &[u32]) -> Result<Bound<'py, PyList>> {
+    fn named<'py>(&self, py: Python<'py>, indexes: &[u32]) -> Result<Bound<'py, PyList>> {
         self.core.names()?;
-        let names = shards.iter().map(|&shard| &self.names[shard as usize]);
+        let names = indexes.iter().map(|&index| &self.names[index as usize]);
         without_gc(py, || PyList::new(py, names)).map_err(|_| Error::out_of_memory())
-    }
-
-    fn replicas(&self, count: i128, key: &Object<'_>) -> Result<Vec<u32>> {
-        let count = convert::replica_count(count)?;
-        key::with_bytes(key, |key| self.core.replica_shards(key, count))?
     }
 }
 
@@ -79,6 +74,7 @@ impl Handle {
             "with_nodes" => core.with_nodes_json(json),
             "without_nodes" => core.without_nodes_json(json),
             "with_down" => core.with_down_json(json),
+            "rebalance" => core.rebalance_json(json),
             _ => unreachable!("no change is named {change}"),
         })
     }
@@ -126,26 +122,34 @@ impl Handle {
 
     fn _node<'py>(&self, key: &Object<'py>) -> Answer<'py> {
         guard(key.py(), || {
-            self.core.names()?;
-            key::with_bytes(key, |key| &self.names[self.core.shard(key) as usize])
+            let index = key::with_bytes(key, |key| self.core.node_index(key))??;
+            Ok(&self.names[index as usize])
         })
     }
 
-    fn _nodes_of<'py>(&self, shards: &Object<'py>) -> Answer<'py> {
-        let py = shards.py();
+    fn _named<'py>(&self, indexes: &Object<'py>) -> Answer<'py> {
+        let py = indexes.py();
+        guard(py, || batch::with_array(indexes, |all| self.named(py, all)))
+    }
+
+    fn _owners<'py>(&self, py: Python<'py>, shard: i128) -> Answer<'py> {
         guard(py, || {
-            batch::with_array(shards, |shards| self.named(py, shards))
+            self.named(py, self.core.owner_indexes(convert::shard_number(shard)?)?)
         })
     }
 
     pub fn _replica_shards<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
-        guard(key.py(), || self.replicas(count, key))
+        guard(key.py(), || {
+            let count = convert::replica_count(count)?;
+            key::with_bytes(key, |key| self.core.replica_shards(key, count))?
+        })
     }
 
     pub fn _replica_nodes<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
         guard(key.py(), || {
-            self.core.names()?;
-            self.named(key.py(), &self.replicas(count, key)?)
+            let count = convert::replica_count(count)?;
+            let indexes = key::with_bytes(key, |key| self.core.replica_node_indexes(key, count))?;
+            self.named(key.py(), &indexes?)
         })
     }
 

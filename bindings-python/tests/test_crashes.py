@@ -24,7 +24,9 @@ CALLS = [
     "router.replica_nodes('a', 2), router.replica_shards('a', 9)",
     "shard_many((str(number) for number in range(1000)), 8)",
     "router.node_many(keys), router.assign(keys)",
-    "shardwise.check(router, keys)",
+    "Router(shards=64).rebalance(['a', 'b']).owners(0)",
+    "shardwise.check(router, keys, weights=range(1000), replicas=2)",
+    "shardwise.verify(router, keys, router.node_many(keys))",
     "shardwise.plan(router, router, keys).to_json()",
 ]
 
@@ -112,9 +114,9 @@ class Clearing:
     def __del__(self):
         self.keys.clear()
 
-shards = {{shard("key" * 9, 8), shard("", 8)}}
+shards = {{shard("key:" * 4, 8), shard("", 8)}}
 for threshold in range(1, 40):
-    batch = ["key" * int("9") for _ in range(300)] + [{last_key}]
+    batch = ["key:" * int("4") for _ in range(300)] + [{last_key}]
     gc.collect()
     garbage = Clearing()
     garbage.keys, garbage.cycle = batch, garbage

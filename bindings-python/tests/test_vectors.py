@@ -96,10 +96,27 @@ def assert_each(router, name, values, expected, *arguments):
 def assert_placements(router, keys, expected):
     assert_each(router, "shard", keys, expected)
     assert router.shard_many(keys).tolist() == router.shard_many(iter(keys)).tolist() == expected
-    if nodes := router.nodes:
-        names = [nodes[shard] for shard in expected]
-        assert_each(router, "node", keys, names)
-        assert router.node_many(keys) == names
+    if router.nodes and "table" not in json.loads(router.to_json()):
+        nodes = router.nodes
+        assert_nodes(router, keys, [nodes[shard] for shard in expected])
+
+
+def assert_unavailable(call, argument, index):
+    with pytest.raises(shardwise.ShardwiseError) as refusal:
+        call(argument)
+    assert (refusal.value.code, refusal.value.index) == ("unavailable", index)
+
+
+def assert_nodes(router, keys, expected):
+    served = [key for key, name in zip(keys, expected, strict=True) if name is not None]
+    names = [name for name in expected if name is not None]
+    assert_each(router, "node", served, names)
+    assert router.node_many(served) == router.node_many(iter(served)) == names
+    for key, name in zip(keys, expected, strict=True):
+        if name is None:
+            assert_unavailable(router.node, key, None)
+    if None in expected:
+        assert_unavailable(router.node_many, keys, expected.index(None))
 
 
 def assert_replicas(router, keys, count, expected):
@@ -119,6 +136,11 @@ def assert_explanation(explanation, expected):
         assert getattr(explanation, field) == expected[field]
 
 
+def changed_by(router, change, argument):
+    method = getattr(router, change)
+    return method(**argument) if change == "rebalance" else method(argument)
+
+
 def assert_check(router, check):
     keys, expected = KEY_LISTS.get(check.get("keys")), check["expect"]
     match check["call"]:
@@ -128,13 +150,21 @@ def assert_check(router, check):
             assert_each(router, "shard_of_hash", list(map(int, check["hashes"])), expected)
         case "replica_shards":
             assert_replicas(router, keys, check["count"], expected)
+        case "node":
+            assert_nodes(router, keys, expected)
+        case "replica_nodes":
+            assert_each(router, "replica_nodes", keys, expected, check["count"])
+        case "owners":
+            assert list(map(router.owners, check["shards"])) == expected
         case "assign":
             assert router.assign(keys, check["max_load"]).tolist() == expected
         case "explain":
             for key, document in zip(keys, expected, strict=True):
                 assert_explanation(router.explain(key), document)
+        case change if "argument" in check and "keys" not in check:
+            assert changed_by(router, change, check["argument"]).to_json() == expected
         case change if "argument" in check:
-            changed = getattr(router, change)(check["argument"])
+            changed = changed_by(router, change, check["argument"])
             assert changed.fingerprint == check["fingerprint"]
             assert_placements(changed, keys, expected)
         case unknown:
@@ -163,13 +193,15 @@ def make_call(case):
         "key": key_from,
         "keys": lambda keys: list(map(key_from, keys)),
         "hash": number_from,
+        "shard": number_from,
         "shards": number_from,
         "count": number_from,
         "max_load": float,
-        "argument": lambda value: value,
     }
     arguments = [read(case[name]) for name, read in readers.items() if name in case]
     receiver = Router.from_json(case["topology"]) if "topology" in case else shardwise
+    if "argument" in case:
+        return lambda: changed_by(receiver, case["call"], case["argument"])
     function = getattr(receiver, case["call"])
     return lambda: function(*arguments)
 

@@ -13,21 +13,34 @@ from ._functions import jump, shard, shard_many, xxh64
 from ._native import __version__
 from ._router import Router
 from ._topology import Node
-from .analysis import CheckReport, PlanReport, check, plan
+from .analysis import (
+    CheckReport,
+    IdentifyReport,
+    PlanReport,
+    VerifyReport,
+    check,
+    identify,
+    plan,
+    verify,
+)
 
 __all__ = [
     "CheckReport",
     "Explanation",
+    "IdentifyReport",
     "Node",
     "PlanReport",
     "Preference",
     "Router",
     "ShardwiseError",
+    "VerifyReport",
     "__version__",
     "check",
+    "identify",
     "jump",
     "plan",
     "shard",
     "shard_many",
+    "verify",
     "xxh64",
 ]

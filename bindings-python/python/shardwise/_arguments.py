@@ -67,6 +67,12 @@ def load_bound(value: Any) -> float:
     raise _refusal("max_load", value, mistyped=True)
 
 
+def handle(router: object) -> _native.Handle:
+    if isinstance(router, _native.Handle):
+        return router
+    raise exception("wrong_type", f"expected a Router, not {type_name(router)}")
+
+
 def type_name(value: object) -> str:
     kind = type(value)
     module = "" if kind.__module__ in ("builtins", "__main__") else f"{kind.__module__}."

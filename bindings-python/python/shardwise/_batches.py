@@ -54,43 +54,38 @@ def _not_a_batch(got: str) -> Exception:
     return exception("wrong_type", f"keys must be an iterable or a column of keys, not {got}")
 
 
-def shards_of(
-    target: _native.Handle | int, keys: Any, threads: Any, into: array[int] | None = None
+def route(
+    target: _native.Handle | int,
+    keys: Any,
+    threads: Any = 1,
+    into: array[int] | None = None,
+    to_nodes: bool = False,
 ) -> array[int]:
-    """Return each key's shard, by a router or a shard count, in a new array or in `into`."""
+    """Return each key's shard by a router or a shard count, or else the index of its node."""
     threads = 1 if threads is None else count("threads", threads)
     if into is not None and (type(into) is not array or into.typecode != "I"):
         got = f"one of type '{into.typecode}'" if type(into) is array else type_name(into)
         raise exception("wrong_type", f"into must be an array.array of type 'I', not {got}")
+    done, shards = 0, ONE_SHARD * 0
     if type(keys) is list and threads == 1:
-        shards, done, goes_on = ONE_SHARD * len(keys), 0, True
+        shards, goes_on = ONE_SHARD * len(keys), True
         while goes_on:
-            done, goes_on = ok(_native.route_list(target, keys, done, shards))
-        if done < len(shards):
-            shards[done:] = _route_batches(target, batches(keys, BLOCK, done), threads, None)
-    else:
-        room = SHARED_BLOCK if threads > 1 else BLOCK
-        shards = _route_batches(target, batches(keys, room), threads, into)
+            done, goes_on = ok(_native.route_list(target, to_nodes, keys, done, shards))
+    if not done or done < len(shards):
+        del shards[done:]
+        # A bad count is refused before any key is taken.
+        ok(_native.route(target, to_nodes, _NO_KEYS, threads, ONE_SHARD * 0))
+        for batch in batches(keys, SHARED_BLOCK if threads > 1 else BLOCK, done):
+            part = into if into is not None and _can_fill(into, batch) else ONE_SHARD * len(batch)
+            ok(_native.route(target, to_nodes, batch, threads, part))
+            if shards:
+                shards += part
+            else:
+                shards = part
     if into is None or into is shards:
         return shards
     into[:] = shards
     return into
-
-
-def _route_batches(
-    target: _native.Handle | int, batches: Iterator[Batch], threads: int, into: array[int] | None
-) -> array[int]:
-    shards = array("I")
-    # A bad count is refused before any key is taken.
-    ok(_native.route(target, _NO_KEYS, threads, shards))
-    for batch in batches:
-        part = into if into is not None and _can_fill(into, batch) else ONE_SHARD * len(batch)
-        ok(_native.route(target, batch, threads, part))
-        if shards:
-            shards += part
-        else:
-            shards = part
-    return shards
 
 
 def _can_fill(into: array[int], batch: Batch) -> bool:

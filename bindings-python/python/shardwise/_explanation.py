@@ -27,8 +27,9 @@ class Explanation(Report):
     fingerprint: str
     shard: int
     node: str | None
+    """None in a topology given as a count, or if all the shard's owners are down."""
     preferences: tuple[Preference, ...]
-    """The first live places in the key's order, its own first."""
+    """The first live places in the key's order, its own first; with a table, the live owners."""
 
 
 def explanation(document: str, text: str) -> Explanation:

@@ -8,7 +8,7 @@ from typing import SupportsIndex
 
 from . import _native
 from ._arguments import count, plain_key, raw_hash
-from ._batches import shards_of
+from ._batches import route
 from ._errors import ok
 from ._types import Key, Keys
 
@@ -37,7 +37,7 @@ def shard_many(
     >>> shard_many(["user:123", b"order:456"], 1024)
     array('I', [928, 677])
     """
-    return shards_of(count("shards", shards), keys, threads, into)
+    return route(count("shards", shards), keys, threads, into)
 
 
 def xxh64(key: Key) -> int:

@@ -1,11 +1,36 @@
-"""What explanations, checks and plans have in common: the core's JSON and its text."""
+"""What explanations and reports have in common: the core's JSON and its text."""
 
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cache
 from types import UnionType
-from typing import TYPE_CHECKING, Any, Self, get_args, get_type_hints
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Literal,
+    Self,
+    TypeAlias,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
+
+Place: TypeAlias = str | int
+"""A node's name or a shard's number; past 100,000 shards, text that gives a range of them."""
+
+Verdict: TypeAlias = Literal["pass", "fail", "inconclusive", "not_applicable"]
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """Which topology a report is about."""
+
+    algorithm: str
+    shards: int
+    live: int
+    named: bool
+    fingerprint: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +84,10 @@ def typed(kind: Any, value: Any) -> Any:
         return tuple(typed(get_args(kind)[0], item) for item in value)
     if isinstance(value, dict):
         record = get_args(kind)[0] if isinstance(kind, UnionType) else kind
-        # A field that is named like a keyword ends in an underscore.
+        if get_origin(record) is dict:
+            return value
+        # A field that is named like a keyword ends in an underscore. One that is left out is None.
         hints = field_types(record).items()
-        return record(**{name: typed(hint, value[name.rstrip("_")]) for name, hint in hints})
+        return record(**{name: typed(hint, value.get(name.rstrip("_"))) for name, hint in hints})
     # JSON carries 64-bit numbers as text.
     return int(value) if kind is int else value

@@ -8,10 +8,10 @@ from typing import NoReturn, SupportsIndex, final
 
 from . import _native
 from ._arguments import count, load_bound, plain_key, raw_hash, type_name
-from ._batches import ONE_SHARD, UNLIMITED, batches, shards_of
+from ._batches import ONE_SHARD, UNLIMITED, batches, route
 from ._errors import exception, ok
 from ._explanation import Explanation, explanation
-from ._topology import Node, to_json
+from ._topology import Node, object_json, to_json
 from ._types import Key, Keys
 
 
@@ -46,10 +46,9 @@ class Router(_native.Handle):
         version: int | None = None,
         **options: object,
     ) -> Router:
-        fields = dict(nodes=nodes, shards=shards, algorithm=algorithm, points=points, down=down)
-        options |= fields | dict(hash_tags=hash_tags, hash=hash, weighted=weighted, version=version)
-        given = {name: value for name, value in options.items() if value is not None}
-        return ok(cls._from_json(to_json(given)))
+        options |= dict(nodes=nodes, shards=shards, algorithm=algorithm, points=points, down=down)
+        options |= dict(hash_tags=hash_tags, hash=hash, weighted=weighted, version=version)
+        return ok(cls._from_json(object_json(**options)))
 
     def __init_subclass__(cls) -> NoReturn:
         raise TypeError("type 'shardwise.Router' is not an acceptable base type")
@@ -70,7 +69,7 @@ class Router(_native.Handle):
         return ok(_native.shard(self, plain_key(key)))
 
     def node(self, /, key: Key) -> str:
-        """Return the name of the key's node.
+        """Return the name of the key's node; with a table, its shard's first owner that is up.
 
         >>> Router(["a", "b"], down=["a"]).node("user:123")
         'b'
@@ -85,25 +84,27 @@ class Router(_native.Handle):
         self, /, keys: Keys, *, threads: SupportsIndex = 1, into: array[int] | None = None
     ) -> array[int]:
         """Return each key's shard in an `array.array`, as `shardwise.shard_many` does."""
-        return shards_of(self, keys, threads, into)
+        return route(self, keys, threads, into)
 
     def node_many(self, /, keys: Keys, *, threads: SupportsIndex = 1) -> list[str]:
         """Return a list of each key's node. Takes keys as `shardwise.shard_many` does."""
-        # A router without names is refused before any key is taken.
-        ok(self._nodes_of(ONE_SHARD * 0))
-        return ok(self._nodes_of(shards_of(self, keys, threads)))
+        return ok(self._named(route(self, keys, threads, to_nodes=True)))
 
     def replica_shards(self, /, key: Key, n: SupportsIndex) -> list[int]:
         """Return `n` distinct live shards for the key, its own first, spread over zones."""
         return ok(self._replica_shards(count("replicas", n), plain_key(key)))
 
     def replica_nodes(self, /, key: Key, n: SupportsIndex) -> list[str]:
-        """Return the names of `replica_shards(key, n)`.
+        """Return the names of `replica_shards(key, n)`; with a table, the first owners that are up.
 
         >>> sorted(Router(["a", "b"]).replica_nodes("user:123", 2))
         ['a', 'b']
         """
         return ok(self._replica_nodes(count("replicas", n), plain_key(key)))
+
+    def owners(self, /, shard: SupportsIndex) -> list[str]:
+        """Return the names in the shard's row of the table, whether or not they are down."""
+        return ok(self._owners(count("shard", shard)))
 
     def assign(self, /, keys: Keys, max_load: float = _native.DEFAULT_MAX_LOAD) -> array[int]:
         """Return a shard for each key, with no shard above ceil(`max_load` * its share of them).
@@ -146,6 +147,26 @@ class Router(_native.Handle):
     def with_down(self, /, down: Iterable[str | int]) -> Router:
         """Return a router with just these names or shard numbers down; `[]` brings all back."""
         return ok(self._changed("with_down", to_json(down)))
+
+    def rebalance(
+        self,
+        /,
+        nodes: Iterable[str | Node] | None = None,
+        *,
+        replicas: int | None = None,
+        max_moves: int | None = None,
+    ) -> Router:
+        """Return a router whose table spreads the shards over the nodes, with the fewest copies.
+
+        `nodes` is the whole new list. It and `replicas` stay as they are unless they are given.
+        With `max_moves`, the result is one step towards balance, of at most so many new copies.
+
+        >>> router = Router(shards=4).rebalance(["a", "b"], replicas=2)
+        >>> sorted(router.owners(0))
+        ['a', 'b']
+        """
+        request = object_json(nodes=nodes, replicas=replicas, max_moves=max_moves)
+        return ok(self._changed("rebalance", request))
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not Router:

@@ -28,6 +28,10 @@ def to_json(value: object) -> str:
     return json.dumps(plain(value), ensure_ascii=False, separators=(",", ":"))
 
 
+def object_json(**fields: object) -> str:
+    return to_json({name: value for name, value in fields.items() if value is not None})
+
+
 def plain(value: object) -> object:
     if value is None or isinstance(value, str | bool):
         return value

@@ -4,6 +4,7 @@ Keys reach the router as Arrow batches. A key column holds strings, binary or in
 fails the job.
 """
 
+from array import array
 from collections.abc import Callable
 
 try:
@@ -15,6 +16,7 @@ except ImportError as error:
     error.add_note("shardwise.spark needs the `spark` extra: PySpark 4.1 or later, and pyarrow")
     raise
 
+from ._batches import route
 from ._router import Router
 
 __all__ = ["moves", "node_column", "shard_column"]
@@ -24,7 +26,7 @@ def shard_column(router: Router, key: Column | str) -> Column:
     """Return an integer column, named `shard`, of each key's shard."""
 
     def shards(keys: pa.Array) -> pa.Array:
-        return _shards(router, keys)
+        return _numbers(route(router, keys))
 
     return _apply(shards, "int", key).alias("shard")
 
@@ -35,7 +37,9 @@ def node_column(router: Router, key: Column | str) -> Column:
     router.node_many([])
 
     def nodes(keys: pa.Array) -> pa.Array:
-        return pa.array(router.nodes, pa.string()).take(_shards(router, keys))
+        return pa.array(router.nodes, pa.string()).take(
+            _numbers(route(router, keys, to_nodes=True))
+        )
 
     return _apply(nodes, "string", key).alias("node")
 
@@ -43,7 +47,7 @@ def node_column(router: Router, key: Column | str) -> Column:
 def moves(frame: DataFrame, key: Column | str, old: Router, new: Router) -> DataFrame:
     """Return the rows whose key moves from `old` to `new`, with columns `old_home` and `new_home`.
 
-    A home is a node's name if both routers have names, and else a shard's number.
+    A home is the key's `node` if both routers have names, and else its shard's number.
     """
     if taken := {"old_home", "new_home"}.intersection(name.lower() for name in frame.columns):
         raise ValueError(f"the frame already has a column named {min(taken)}")
@@ -52,13 +56,12 @@ def moves(frame: DataFrame, key: Column | str, old: Router, new: Router) -> Data
     return homes.where(col("old_home") != col("new_home"))
 
 
-def _shards(router: Router, keys: pa.Array) -> pa.Array:
-    shards = router.shard_many(keys)
+def _numbers(numbers: "array[int]") -> pa.Array:
     # Spark has no unsigned type, and every shard is below 2^31.
-    return pa.Array.from_buffers(pa.int32(), len(shards), [None, pa.py_buffer(shards)])
+    return pa.Array.from_buffers(pa.int32(), len(numbers), [None, pa.py_buffer(numbers)])
 
 
-def _apply(route: Callable[[pa.Array], pa.Array], result_type: str, key: Column | str) -> Column:
+def _apply(udf: Callable[[pa.Array], pa.Array], result_type: str, key: Column | str) -> Column:
     # Spark wants the kind of function told by its annotations, a form that its stubs lack.
-    column: Column = arrow_udf(route, result_type)(key)  # type: ignore[call-overload]
+    column: Column = arrow_udf(udf, result_type)(key)  # type: ignore[call-overload]
     return column

@@ -1,0 +1,176 @@
+"""`plan` and its report."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, SupportsFloat, SupportsIndex
+
+from . import _native
+from ._arguments import handle
+from ._errors import ok
+from ._report import Deferring, Place, Report, Summary, typed
+from ._router import Router
+from ._sample import add_keys, replica_count
+from ._types import Keys
+
+
+@dataclass(frozen=True, slots=True)
+class NodeChange:
+    """One node's keys before and after, and the shares that its weight calls for."""
+
+    node: Place
+    before: int
+    after: int
+    lost: int
+    gained: int
+    share_before: float
+    share_after: float
+    weight_before: float | None = None
+    weight_after: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Flow:
+    """The keys that move from one node to another."""
+
+    from_: Place
+    to: Place
+    keys: int
+    weight: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class MovedRange:
+    """The hashes from `first` to `last`, inclusive, change owner."""
+
+    first: int
+    last: int
+    from_: Place
+    to: Place
+
+
+@dataclass(frozen=True, slots=True)
+class MovedRanges(Deferring):
+    """Every range that changes owner between two rings, and the `share` of all hashes in them.
+
+    There can be millions, so the `list` is made when it is first read.
+    """
+
+    count: int
+    share: float
+    bits: int
+    list: tuple[MovedRange, ...] = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Renumbered:
+    """A node that gets another shard number."""
+
+    node: Place
+    from_: int
+    to: int
+
+
+@dataclass(frozen=True, slots=True)
+class MovedWeight:
+    """The weight of all keys, and of those that move."""
+
+    total: float
+    moved: float
+    moved_share: float
+
+
+@dataclass(frozen=True, slots=True)
+class MovedCopies:
+    """The copies `to_make` when every key has `count` replicas, and the `least` that would do."""
+
+    count: int
+    to_make: int
+    least: int
+    weight_to_make: float | None
+    nodes: tuple[NodeChange, ...] = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class NewCopy:
+    """A shard to copy from an old owner to a new one."""
+
+    shard: int
+    from_: Place
+    to: Place
+
+
+@dataclass(frozen=True, slots=True)
+class DroppedCopy:
+    """A shard that a node no longer owns."""
+
+    shard: int
+    node: Place
+
+
+@dataclass(frozen=True, slots=True)
+class TablePlan:
+    """The copies to make and to drop between two tables, whatever the keys."""
+
+    make: tuple[NewCopy, ...] = field(repr=False)
+    drop: tuple[DroppedCopy, ...] = field(repr=False)
+    first_changes: int
+    """The shards that get another first owner."""
+    without_source: int
+    """The copies to make whose old owners are all down."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanReport(Report, Deferring):
+    """What `plan` found. `flows` come largest first; `unlisted` keys move in none of them."""
+
+    keys: int
+    moved: int
+    moved_share: float
+    least_share: float
+    generated: bool
+    old: Summary
+    new: Summary
+    nodes: tuple[NodeChange, ...] = field(repr=False)
+    flows: tuple[Flow, ...] = field(repr=False)
+    unlisted: int
+    ranges: MovedRanges | None
+    notes: tuple[str, ...]
+    strays: int = 0
+    """The keys that move between two nodes that did not change."""
+    renumbered: tuple[Renumbered, ...] = field(default=(), repr=False)
+    weight: MovedWeight | None = None
+    replicas: MovedCopies | None = None
+    table: TablePlan | None = None
+
+
+def plan(
+    old: Router,
+    new: Router,
+    keys: Keys | None = None,
+    *,
+    weights: Iterable[SupportsFloat] | None = None,
+    replicas: SupportsIndex | None = None,
+) -> PlanReport:
+    """Count the `keys`, or 100,000 generated ones, that move from `old` to `new`.
+
+    With `weights`, each key's bytes or requests, the report has the weight that moves. With
+    `replicas`, it has the copies to make.
+
+    >>> report = plan(Router(shards=3), Router(shards=4))
+    >>> round(report.moved_share, 2), {flow.to for flow in report.flows}
+    (0.25, {3})
+    """
+    planning = ok(_native.Plan.start(handle(old), handle(new), replica_count(replicas)))
+    add_keys(planning, keys, weights)
+    planned = ok(planning.finish(generated=keys is None))
+    document, text, totals = ok(planned.without_ranges())
+    report = PlanReport._from_core(document, text)
+    if totals is None:
+        return report
+
+    def listed() -> Any:
+        return typed(tuple[MovedRange, ...], json.loads(ok(planned.to_json()))["ranges"]["list"])
+
+    ranges = MovedRanges(*totals, list=())._defer("list", listed)
+    return replace(report, ranges=ranges)._defer("_json", lambda: ok(planned.to_json()))
