@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
-from ..hashes import WORD
+from ..hashes import murmur2
 from ..modulo import Unordered
 from ..options import Option
 from ..typed import INTEGER_BITS, KEY_TYPE, integer_of
@@ -25,17 +25,7 @@ class Kafka(Producer):
     name = "kafka"
 
     def hash(self, key: bytes) -> int:
-        m = 0x5BD1E995
-        h = 0x9747B28C ^ len(key)
-        for at in range(0, len(key), 4):
-            k = int.from_bytes(key[at : at + 4], "little")
-            if at + 4 <= len(key):
-                k = k * m & WORD
-                h = (h * m ^ (k ^ k >> 24) * m) & WORD
-            else:
-                h = (h ^ k) * m & WORD
-        h = (h ^ h >> 13) * m & WORD
-        return h ^ h >> 15
+        return murmur2(key, 0x9747B28C)
 
     def order(self, h: int) -> Iterable[int]:
         return super().order(h & 0x7FFFFFFF)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ..options import Choice
 from .kafka import Producer
-from .sarama import fnv1a, magnitude
+from .sarama import go_fnv1a, magnitude
 
 
 class Librdkafka(Producer):
@@ -13,7 +13,7 @@ class Librdkafka(Producer):
     options = {**Producer.options, "hash": Choice(("crc32", "fnv1a"))}
 
     def hash(self, key: bytes) -> int:
-        return fnv1a(key) if self.topology.options["hash"] == "fnv1a" else zlib.crc32(key)
+        return go_fnv1a(key) if self.topology.options["hash"] == "fnv1a" else zlib.crc32(key)
 
     def order(self, h: int) -> Iterable[int]:
         return super().order(magnitude(h) if self.topology.options["hash"] == "fnv1a" else h)

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterable
 
-from ..hashes import WORD
+from ..hashes import fnv1a
 from ..options import Flag
 from .kafka import Producer
 
 
-def fnv1a(key: bytes) -> int:
-    h = 0x811C9DC5
-    for byte in key:
-        h = (h ^ byte) * 0x01000193 & WORD
-    return h
+def go_fnv1a(key: bytes) -> int:
+    return fnv1a(key, 0x811C9DC5, 0x01000193)
 
 
 def magnitude(h: int) -> int:
@@ -24,7 +21,7 @@ class Sarama(Producer):
     options = {**Producer.options, "reference": Flag(False)}
 
     def hash(self, key: bytes) -> int:
-        return fnv1a(key)
+        return go_fnv1a(key)
 
     def order(self, h: int) -> Iterable[int]:
         return super().order(h & 0x7FFFFFFF if self.topology.options["reference"] else magnitude(h))

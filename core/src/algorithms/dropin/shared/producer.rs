@@ -1,8 +1,6 @@
 //! What Kafka's producers share: Java's key serializers, and a 32-bit hash modulo the partitions.
 
-use const_fnv1a_hash::fnv1a_hash_32;
-
-use super::hashes::Hash32;
+use super::hashes::{FNV_32, Hash32};
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
@@ -18,7 +16,7 @@ pub(crate) const KEY_TYPE: OptionSpec = OptionSpec::choice(
 .about_keys();
 
 /// Go's FNV-1a, which reads bytes as unsigned.
-pub(crate) const FNV1A: Hash32 = |key| fnv1a_hash_32(key, None).into();
+pub(crate) const FNV1A: Hash32 = |key| FNV_32.fnv1a(key.iter().map(|&byte| byte.into()));
 
 /// The `options` include [`KEY_TYPE`].
 pub(crate) const fn spec(
