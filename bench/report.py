@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import chart
 from results import Results, Rounds, Row
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = ("README.md", "docs/performance.md", "docs/algorithms.md")
+PAGES = ("README.md", "docs/performance.md", "docs/algorithms.md", "docs/shard-tables.md")
 MAIN_JOB = "jump, 1,024 shards"
 TWO_THREAD_TARGET = 1.7
 
@@ -117,6 +118,18 @@ def algorithms(results: Results) -> str:
     return table(header, (cells(row, [row["50"], row["1000"]]) for row in results.algorithms))
 
 
+def lookups(rows: list[dict[str, Any]]) -> str:
+    def cells(count_ns: list[float], table_ns: list[float]) -> list[str]:
+        count, owner = median(count_ns), median(table_ns)
+        return [nanoseconds(count), f"{nanoseconds(owner)} ({owner / count - 1:+.0%})"]
+
+    header = (
+        "shards | a key's shard, ns | its node, ns | shard in a batch, ns | node in a batch, ns"
+    )
+    lines = ([f"{row['shards']:,}", *cells(*row["single"]), *cells(*row["batch"])] for row in rows)
+    return table(header, lines)
+
+
 def sections(results: Results) -> dict[str, str]:
     return {
         "headline": headline(results),
@@ -125,6 +138,8 @@ def sections(results: Results) -> dict[str, str]:
         "threads": threads(results),
         "scale": scale(results),
         "facts": facts(results),
+        "lookups": lookups(results.lookups),
+        **{name: table(" | ".join(rows[0]), rows[1:]) for name, rows in results.tables.items()},
         "comparison": comparison(results.rows),
         "shortfalls": comparison(row for row in results.rows if row.misses_target or row.ratio < 1),
     }

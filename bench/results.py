@@ -47,6 +47,8 @@ class Results:
         self.languages: list[dict[str, Any]] = [load(name) for name in LANGUAGE_FILES]
         self.rings: list[dict[str, str]] = load("rings")["facts"]
         self.algorithms: list[dict[str, Any]] = load("algorithms")["algorithms"]
+        self.lookups: list[dict[str, Any]] = load("lookups")["lookups"]
+        self.tables: dict[str, list[list[str]]] = load("tables")
         self.rows = [
             Row(language=run["language"], **row) for run in self.languages for row in run["rows"]
         ]

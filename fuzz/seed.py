@@ -27,7 +27,8 @@ def save(target: str, data: bytes) -> None:
 
 def main() -> None:
     vectors = json.loads((HERE.parent / "vectors/vectors.json").read_bytes())
-    for case in vectors["routers"] + vectors["refusals"]:
+    sections = ("routers", "refusals", "tables", "table_refusals")
+    for case in (case for section in sections for case in vectors[section]):
         if "topology" in case:
             save("topology", case["topology"].encode())
         for change in case.get("checks", [case]):

@@ -30,7 +30,9 @@ fn build(call: impl FnOnce() -> Result<Router>) -> Option<Router> {
 
     let shards = router.shard_many(&KEYS).unwrap();
     assert_eq!(KEYS.map(|key| fresh.shard(key)), *shards);
-    assert_eq!(router.explain(KEYS[0]).shard, shards[0]);
+    let explanation = router.explain(KEYS[0]);
+    assert_eq!(explanation.shard, shards[0]);
+    assert_eq!(accepted(router.node(KEYS[0])), explanation.node.as_deref());
     let replicas = accepted(router.replica_shards(KEYS[0], router.live_count().min(8) as usize));
     assert!(
         replicas
@@ -58,6 +60,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     build(|| router.with_nodes_json(change));
     build(|| router.without_nodes_json(change));
     build(|| router.with_down_json(change));
+    build(|| router.rebalance_json(change));
     if let Ok(count) = serde_json::from_slice(change) {
         build(|| router.with_shards(count));
     }

@@ -5,6 +5,7 @@ mod harness;
 mod peers;
 mod rings;
 mod scale;
+mod tables;
 
 use std::path::PathBuf;
 use std::{env, fs, io};
@@ -14,10 +15,11 @@ use serde_json::Value;
 
 type Part = fn(&mut Harness) -> Value;
 
-const PARTS: [(&str, Part); 3] = [
+const PARTS: [(&str, Part); 4] = [
     ("rust", peers::compare),
     ("rings", rings::measure),
     ("algorithms", algorithms::measure),
+    ("lookups", tables::measure),
 ];
 
 fn main() -> io::Result<()> {

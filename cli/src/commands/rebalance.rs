@@ -9,7 +9,7 @@ use serde_json::json;
 use serde_json::value::RawValue;
 use shardwise::analysis::{TablePlan, TableReport};
 use shardwise::internal::quoted;
-use shardwise::{Node, Router};
+use shardwise::{Node, Router, Topology};
 
 use super::print_report;
 use crate::output::{Files, Output};
@@ -30,7 +30,7 @@ Examples:
   shardwise rebalance cluster.json --add '{"name": "e", "zone": "west", "weight": 2}'"#
 )]
 pub struct Arguments {
-    /// A topology file with a table, or with a count of shards
+    /// A topology file with a table, or with a count of shards and perhaps nodes
     topology: PathBuf,
     /// The whole new list of nodes
     #[arg(long, value_name = "A,B,C", conflicts_with_all = ["add", "remove"])]
@@ -73,9 +73,9 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let path = &arguments.topology;
     let in_file = || path.display().to_string();
     let text = topology::read_utf8(path).with_context(in_file)?;
-    let old = Router::from_json(&text).with_context(in_file)?;
+    let (old, known) = router_and_nodes(&text).with_context(in_file)?;
     let file = Files::reading([]).create(arguments.output.as_deref())?;
-    let new = old.rebalance_json(arguments.request(&old)?)?;
+    let new = old.rebalance_json(arguments.request(&old, &known)?)?;
 
     let plan = TablePlan::between(&old, &new)?;
     let report = Report {
@@ -108,10 +108,19 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     Ok(())
 }
 
+/// A file with shards and nodes and no table yet is no router, but its count is one.
+fn router_and_nodes(json: &[u8]) -> Result<(Router, Vec<Node>)> {
+    let topology = Topology::from_json(json)?;
+    let mut count = topology.clone();
+    let nodes = count.nodes.take().unwrap_or_default();
+    let router = Router::new(topology).or_else(|error| Router::new(count).or(Err(error)))?;
+    Ok((router, nodes))
+}
+
 impl Arguments {
-    fn request(&self, old: &Router) -> Result<String> {
+    fn request(&self, old: &Router, known: &[Node]) -> Result<String> {
         let nodes = self
-            .new_nodes(old)?
+            .new_nodes(old, known)?
             .map(|nodes| format!("[{}]", nodes.join(",")));
         let fields = [
             ("nodes", nodes),
@@ -125,13 +134,12 @@ impl Arguments {
     }
 
     /// Each node as JSON, if the list changes.
-    fn new_nodes(&self, old: &Router) -> Result<Option<Vec<String>>> {
-        let known = old.topology().nodes.as_deref().unwrap_or_default();
+    fn new_nodes(&self, old: &Router, known: &[Node]) -> Result<Option<Vec<String>>> {
         let by_name: HashMap<_, _> = known.iter().map(|node| (&*node.name, node)).collect();
         if !self.nodes.is_empty() {
             return listed(&self.nodes, &by_name).map(Some);
         }
-        if self.add.is_empty() && self.remove.is_empty() {
+        if self.add.is_empty() && self.remove.is_empty() && known.len() == old.nodes().len() {
             return Ok(None);
         }
         if let Some(name) = self

@@ -76,6 +76,17 @@ fn a_known_name_keeps_its_fields() {
 }
 
 #[test]
+fn the_first_table_may_take_its_nodes_from_the_file() {
+    let folder = Folder::new().with(
+        "file",
+        r#"{"shards": 3, "nodes": ["a", {"name": "b", "weight": 2}]}"#,
+    );
+    let table = &folder.run("rebalance file").json(0)["table"];
+    assert_eq!(column(table, "shards"), json!(["0", "1-2"]));
+    assert_eq!(column(table, "nodes"), json!([["a"], ["b"]]));
+}
+
+#[test]
 fn a_refused_rebalance_leaves_the_file_alone() {
     let folder = Folder::new().with("table", TABLE);
     for (change, cause) in [

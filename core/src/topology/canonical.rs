@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
 use super::options::{ADD_PREFIX, HASH_TAGS, STRIP_PREFIX};
+use super::table::{Ranges, Table};
 use crate::error::limits::MAX_JSON_BYTES;
 use crate::{Error, Result};
 
@@ -38,14 +39,7 @@ fn write_topology(out: &mut Bounded, algorithm: &str, fields: &Fields) -> io::Re
         write_field(out, name, &Some(value.literal()))?;
     }
     if let Some(table) = &fields.table {
-        let rows = table
-            .written_rows()
-            .map_err(|_| io::ErrorKind::OutOfMemory)?;
-        write_list(out, "table", rows, |out, (shards, owners)| {
-            write!(out, r#"{{"shards":"{shards}""#)?;
-            write_list(out, "nodes", owners, write_value)?;
-            out.write_all(b"}")
-        })?;
+        write_table(out, table)?;
     }
     if !fields.down.is_empty() {
         write_list(out, "down", &fields.down, |out, shard| match shard {
@@ -54,6 +48,17 @@ fn write_topology(out: &mut Bounded, algorithm: &str, fields: &Fields) -> io::Re
         })?;
     }
     out.write_all(b"}")
+}
+
+fn write_table(out: &mut Bounded, table: &Table) -> io::Result<()> {
+    let shards = table.shards_by_row().or(Err(io::ErrorKind::OutOfMemory))?;
+    let rows = shards.chunk_by(|left, right| left.0 == right.0);
+    write_list(out, "table", rows, |out, row| {
+        let shards = Ranges(row.iter().map(|&(_, shard)| shard));
+        write!(out, r#"{{"shards":"{shards}""#)?;
+        write_list(out, "nodes", table.names_in_row(row[0].0), write_value)?;
+        out.write_all(b"}")
+    })
 }
 
 fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {

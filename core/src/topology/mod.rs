@@ -21,5 +21,5 @@ pub(crate) use fields::Fields;
 pub use fields::{Node, ShardRef};
 pub use options::OptionValue;
 pub(crate) use options::{ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, STRIP_PREFIX};
-pub(crate) use table::{Table, check_shard_count as check_table_shards, ranges_text};
+pub(crate) use table::{Ranges, Table, check_shard_count as check_table_shards};
 pub(crate) use weights::Weights;

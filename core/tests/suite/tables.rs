@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use serde_json::json;
 use shardwise::{ErrorCode, Node, Rebalance, Router, Topology};
 
-use crate::support::heap::watched;
+use crate::support::heap::{starved, watched};
 use crate::support::{numbered, router};
 
 fn rebalanced(old: &Router, nodes: &[Node], replicas: usize) -> Router {
@@ -234,6 +234,20 @@ fn a_table_past_a_limit_takes_no_memory() {
         [ErrorCode::LimitExceeded; 2]
     );
     assert!(usage.taken < 1 << 16, "{usage:?}");
+}
+
+#[test]
+fn a_rebalance_without_memory_fails_and_does_not_abort() {
+    let nodes = equal_nodes(41, 4);
+    let old = first_table(1 << 15, &nodes[..40], 2);
+    for kibibytes in [100, 200, 300, 600] {
+        let step = request(&nodes, 2).with_max_moves(9);
+        let (outcome, _) = starved(kibibytes << 10, || old.rebalance(step));
+        match outcome {
+            Ok(new) => assert_eq!(copies_made(&old, &new), 9),
+            Err(error) => assert_eq!(error.code(), ErrorCode::OutOfMemory),
+        }
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::analysis::{Place, Verdict};
 use crate::error::quoting::{excerpt, quoted};
 use crate::table::Serving;
 use crate::table::balance::{self, Goal, Member, Obstacle, Rows};
-use crate::topology::{Table, ranges_text};
+use crate::topology::{Ranges, Table};
 use crate::{Node, Result, Router};
 
 /// A warning names this many nodes. The list of nodes has the reason for each.
@@ -66,17 +66,35 @@ impl TableReport {
         let weighted = members.iter().filter(|member| member.weight > 0.0).count();
         let goal = (weighted >= replicas).then(|| Goal::new(&members, shards, replicas));
         let holdings = holdings(nodes, serving, goal.as_ref());
-        let copies_needed = goal.as_ref().map(|_| copies_needed(table, &members));
-        let copies_needed = copies_needed.transpose()?;
+        let is_balanced = |goal: &Goal| {
+            let mut loads = holdings.iter().enumerate();
+            loads.all(|(node, holding)| goal.fits(node, holding.copies))
+                && table.shards().all(|row| goal.allows(row))
+        };
+        let copies_needed = match &goal {
+            Some(goal) if is_balanced(goal) => Some(0),
+            Some(_) => Some(copies_needed(table, &members)?),
+            None => None,
+        };
 
-        let is_unavailable = |&shard: &u32| serving.up(shard).next().is_none();
-        let unavailable = (0..shards).filter(is_unavailable);
-        let is_misplaced = |&shard: &u32| goal.iter().any(|goal| !goal.allows(table.owners(shard)));
+        let unavailable = (0..shards).filter(|&shard| serving.up(shard).next().is_none());
+        let short = (0..shards).filter(|&shard| table.owners(shard).len() < replicas);
+        let is_crowded = |&shard: &u32| {
+            let row = table.owners(shard);
+            let has_weight = |&node: &u32| members[node as usize].weight > 0.0;
+            row.len() == replicas
+                && row.iter().all(has_weight)
+                && goal.iter().any(|goal| !goal.allows(row))
+        };
         let faults = [
             about_shards("Every owner is down for", unavailable.clone()),
             about_shards(
-                "Owners are too few, have weight 0 or share a zone needlessly for",
-                (0..shards).filter(is_misplaced),
+                &format!("There are fewer than {replicas} owners for"),
+                short,
+            ),
+            about_shards(
+                "The owners could be spread better over the zones for",
+                (0..shards).filter(is_crowded),
             ),
             match copies_needed {
                 Some(0) => None,
@@ -157,7 +175,7 @@ fn reason(obstacle: Obstacle, node: &Node) -> String {
 fn about_shards(fault: &str, shards: impl Iterator<Item = u32> + Clone) -> Option<String> {
     let total = shards.clone().count() as u64;
     (total > 0).then(|| {
-        let listed = excerpt(&ranges_text(shards));
+        let listed = excerpt(&Ranges(shards).to_string());
         format!("{fault} {} ({listed}).", counted(total, "shard"))
     })
 }

@@ -8,7 +8,7 @@ use super::{TELLING_ROWS, WHOLE_LIST, name};
 use crate::analysis::format::{copies_text, count, counted, shortened};
 use crate::analysis::{Holding, Place, TablePlan, TableReport};
 use crate::error::quoting::escaped;
-use crate::topology::ranges_text;
+use crate::topology::Ranges;
 
 impl TableReport {
     /// All nodes, or of a long list those furthest from their share.
@@ -140,7 +140,7 @@ fn grouped<K: Copy + Eq + std::hash::Hash>(
     let written = |(key, mut shards): (K, Vec<u32>)| {
         let copies = shards.len() as u64;
         shards.dedup();
-        (key, copies, ranges_text(shards))
+        (key, copies, Ranges(shards.into_iter()).to_string())
     };
     groups.into_iter().map(written).collect()
 }

@@ -46,6 +46,10 @@ impl Goal {
         self.zones.allows(row)
     }
 
+    pub(crate) fn fits(&self, node: usize, copies: u32) -> bool {
+        (self.bounds[node].least..=self.bounds[node].most).contains(&copies)
+    }
+
     /// The node's share of the copies by weight alone.
     pub(crate) fn share(&self, node: usize) -> f64 {
         self.shares[node]
@@ -53,10 +57,8 @@ impl Goal {
 
     /// Why the node holds `copies` and not its share, if rule 1 is the reason.
     pub(crate) fn obstacle(&self, node: usize, copies: u32) -> Option<Obstacle> {
-        let (share, bounds) = (self.shares[node], self.bounds[node]);
-        if (f64::from(copies) - share).abs() < 1.0
-            || !(bounds.least..=bounds.most).contains(&copies)
-        {
+        let share = self.shares[node];
+        if (f64::from(copies) - share).abs() < 1.0 || !self.fits(node, copies) {
             return None;
         }
         let number = self.zones.of(node as u32) as usize;

@@ -19,10 +19,11 @@ pub(super) fn hold_back(
     scatter: Scatter,
 ) -> Result<()> {
     let mut shards = memory::with_capacity(rows.shard_count() as usize)?;
-    shards.extend(scatter.shards());
-    shards.sort_by_cached_key(|&shard| safety(old.row(shard), zones));
+    let turns = scatter.shards().zip(0u32..);
+    shards.extend(turns.map(|(shard, turn)| (safety(old.row(shard), zones), turn, shard)));
+    shards.sort_unstable();
     let mut row = Vec::new();
-    for shard in shards {
+    for (_, _, shard) in shards {
         let goal = rows.row(shard);
         row.clear();
         row.extend(old.row(shard));

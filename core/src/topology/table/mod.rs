@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(super) use parse::table as parse;
-pub(crate) use ranges::ranges_text;
+pub(crate) use ranges::Ranges;
 
 use super::fields::{Fields, Node};
 use crate::error::limits::MAX_TABLE_SHARDS;
@@ -125,22 +125,16 @@ impl Table {
         }))
     }
 
-    /// The distinct rows as they are written: their shards as ranges, and their owners' names.
-    pub(super) fn written_rows(
-        &self,
-    ) -> Result<impl Iterator<Item = (String, impl Iterator<Item = &String>)>> {
+    /// Each shard after its row's number, in order.
+    pub(super) fn shards_by_row(&self) -> Result<Vec<(u32, u32)>> {
         let mut shards = memory::with_capacity(self.row_of_shard.len())?;
         shards.extend(self.row_of_shard.iter().copied().zip(0..));
         shards.sort_unstable();
-        let mut shards = shards.into_iter().peekable();
-        Ok((0..self.row_count()).map(move |number| {
-            let own = std::iter::from_fn(|| shards.next_if(|&(row, _)| row == number));
-            let owners = self.row(number).iter();
-            (
-                ranges_text(own.map(|(_, shard)| shard)),
-                owners.map(|&owner| &self.names[owner as usize]),
-            )
-        }))
+        Ok(shards)
+    }
+
+    pub(super) fn names_in_row(&self, number: u32) -> impl Iterator<Item = &String> {
+        (self.row(number).iter()).map(|&owner| &self.names[owner as usize])
     }
 }
 

@@ -1,28 +1,29 @@
 //! Sets of shards as text: `0-1,5`.
 
+use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
 use crate::error::quoting::{excerpt, quoted};
 
-/// Ascending shards, with each run of neighbours as one range.
-pub(crate) fn ranges_text(shards: impl IntoIterator<Item = u32>) -> String {
-    let (mut text, mut digits) = (String::new(), itoa::Buffer::new());
-    let mut shards = shards.into_iter().peekable();
-    while let Some(first) = shards.next() {
-        let mut last = first;
-        while shards.next_if_eq(&(last + 1)).is_some() {
-            last += 1;
+/// Ascending shards, shown with each run of neighbours as one range.
+pub(crate) struct Ranges<I>(pub(crate) I);
+
+impl<I: Iterator<Item = u32> + Clone> Display for Ranges<I> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (mut shards, mut separator) = (self.0.clone().peekable(), "");
+        while let Some(first) = shards.next() {
+            let mut last = first;
+            while shards.next_if_eq(&(last + 1)).is_some() {
+                last += 1;
+            }
+            write!(formatter, "{separator}{first}")?;
+            if last > first {
+                write!(formatter, "-{last}")?;
+            }
+            separator = ",";
         }
-        if !text.is_empty() {
-            text.push(',');
-        }
-        text.push_str(digits.format(first));
-        if last > first {
-            text.push('-');
-            text.push_str(digits.format(last));
-        }
+        Ok(())
     }
-    text
 }
 
 /// The shards of one part of such a text, or what is wrong with it.
