@@ -95,11 +95,14 @@ pub(super) fn with_home<R>(router: &Router, shard: u32, read: impl FnOnce(&str) 
     }
 }
 
-/// Calls `visit` with each observation's index, key and home, and adds the index to an error.
+/// Takes an observation's index, key and home.
+type Visit<'a> = dyn FnMut(usize, &[u8], &[u8]) -> Result<()> + 'a;
+
+/// Calls `visit` with each observation, and adds its index to an error.
 pub(super) fn for_each_observation(
     keys: &(impl Keys + ?Sized),
     homes: &(impl Keys + ?Sized),
-    visit: &mut dyn FnMut(usize, &[u8], &[u8]) -> Result<()>,
+    visit: &mut Visit<'_>,
 ) -> Result<()> {
     if homes.count() != keys.count() {
         let rule = format_args!("there must be {} homes, one for each key", keys.count());
