@@ -64,18 +64,19 @@ class Cluster:
         return all(least <= counts[zone] <= most for zone, (least, most) in self.limits.items())
 
     def load(self, name: str, level: Fraction) -> Fraction:
-        share = self.share[name]
+        share, shards = self.share[name], Fraction(self.shards)
         if level <= 1:
-            return Fraction(min(level * share, math.floor(share), self.shards))
-        return Fraction(min(max((level - 1) * share, math.ceil(share)), self.shards))
+            return min(level * share, Fraction(math.floor(share)), shards)
+        return min(max((level - 1) * share, Fraction(math.ceil(share))), shards)
 
     def zone_load(self, zone: Hashable) -> Callable[[Fraction], Fraction]:
         names = [name for name in self.zone if self.zone[name] == zone]
         return lambda level: sum((self.load(name, level) for name in names), Fraction(0))
 
     def total_load(self, level: Fraction) -> Fraction:
+        shards = Fraction(self.shards)
         loads = (
-            min(max(self.zone_load(zone)(level), least * self.shards), most * self.shards)
+            min(max(self.zone_load(zone)(level), least * shards), most * shards)
             for zone, (least, most) in self.limits.items()
         )
         return sum(loads, Fraction(0))
@@ -132,7 +133,8 @@ def copies_made(old: Sequence[Row], new: Sequence[Row]) -> int:
 def leads_are_even(rows: Sequence[Row]) -> bool:
     """Rule 4."""
     leads = Counter(row[0] for row in rows)
-    return all(
-        abs(leads[name] - sum(Fraction(1, len(row)) for row in rows if name in row)) < 1
-        for name in {name for row in rows for name in row}
-    )
+    due = {name: Fraction(0) for row in rows for name in row}
+    for row in rows:
+        for name in row:
+            due[name] += Fraction(1, len(row))
+    return all(-1 < share - leads[name] < 1 for name, share in due.items())

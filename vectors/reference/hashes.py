@@ -100,7 +100,7 @@ def jenkins(data: bytes) -> int:
 
     a = b = c = (0xDEADBEEF + len(data) + 13) & WORD
     for at in range(0, len(data), 12):
-        x, y, z = struct.unpack("<3I", data[at : at + 12].ljust(12, b"\0"))
+        x, y, z = (int.from_bytes(data[i : i + 4], "little") for i in (at, at + 4, at + 8))
         a, b, c = (a + x) & WORD, (b + y) & WORD, (c + z) & WORD
         if at + 12 < len(data):
             for bits in (4, 6, 8, 16, 19, 4):

@@ -27,16 +27,13 @@ pub mod format;
 mod generated;
 mod hottest;
 mod lookup;
-mod moved_copies;
 mod movement;
 mod observed;
 mod places;
 mod plan;
-mod ranges;
 mod table;
 mod text;
 mod traffic;
-mod unchanged;
 
 use serde::Serialize;
 
@@ -48,7 +45,6 @@ pub use copies::{Copies, ZoneLoad};
 pub use generated::GeneratedKeys;
 #[doc(hidden)]
 pub use lookup::{key_weight, parse_hash};
-pub use moved_copies::MovedCopies;
 pub use movement::{Movement, Trial};
 #[doc(hidden)]
 pub use observed::Homes;
@@ -57,13 +53,14 @@ pub use observed::{
     identify, verify,
 };
 pub use places::Place;
-pub use plan::{Flow, MovedWeight, NodeChange, Plan, PlanBatch, PlanPlacer, PlanReport};
-pub use ranges::{MovedRange, MovedRanges};
+pub use plan::{
+    Flow, MovedCopies, MovedRange, MovedRanges, MovedWeight, NodeChange, Plan, PlanBatch,
+    PlanPlacer, PlanReport, Renumbered,
+};
 #[doc(hidden)]
-pub use ranges::{ring_arcs, ring_bits};
+pub use plan::{ring_arcs, ring_bits};
 pub use table::{DroppedCopy, Holding, NewCopy, TablePlan, TableReport};
 pub use traffic::{Hot, Traffic, TrafficLoad};
-pub use unchanged::Renumbered;
 
 /// Tests balance, monotonicity and minimal disruption on `keys`.
 pub fn check(router: &Router, keys: &(impl Keys + ?Sized)) -> Result<CheckReport> {

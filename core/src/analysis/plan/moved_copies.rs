@@ -2,9 +2,8 @@
 
 use serde::Serialize;
 
-use super::NodeChange;
-use super::places::{Rows, Side};
-use super::plan::Tally;
+use super::{NodeChange, Tally};
+use crate::analysis::places::{Rows, Side};
 use crate::{Result, convert};
 
 /// The copies to make when each key has several.

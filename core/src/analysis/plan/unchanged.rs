@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::Place;
-use super::counter::Seen;
-use super::places::Side;
 use crate::Router;
+use crate::analysis::Place;
+use crate::analysis::counter::Seen;
+use crate::analysis::places::Side;
 
 /// A node that is in both topologies, under different shard numbers.
 #[derive(Clone, Debug, Serialize)]

@@ -1,192 +1,35 @@
 //! Counts what moves between two topologies, in memory that does not grow with the keys.
 
-use std::cmp::Reverse;
+mod moved_copies;
+mod placer;
+mod ranges;
+mod report;
+mod unchanged;
 
-use serde::Serialize;
+use std::cmp::Reverse;
 
 use super::balance::Held;
 use super::counter::{Counter, Seen};
 use super::format::{count, counted, percent};
-use super::lookup::{Lookup, checked_weights};
-use super::moved_copies::CopyTally;
-use super::places::{Rows, Side};
-use super::unchanged::Unchanged;
-use super::{MovedCopies, MovedRanges, Place, Renumbered, Summary, TablePlan};
+use super::lookup::Lookup;
+use super::places::Rows;
+use super::{Summary, TablePlan};
 use crate::{Error, Keys, Result, Router};
+use moved_copies::CopyTally;
+use unchanged::Unchanged;
+
+pub use moved_copies::MovedCopies;
+pub use placer::{PlanBatch, PlanPlacer};
+pub use ranges::{MovedRange, MovedRanges, ring_arcs, ring_bits};
+pub use report::{Flow, MovedWeight, NodeChange, PlanReport};
+pub use unchanged::Renumbered;
 
 /// A change of algorithm can move keys between every pair of nodes.
 const MAX_FLOWS: usize = 100_000;
 
-/// One node's, shard's or range's keys, before and after.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct NodeChange {
-    /// Whose keys these are.
-    pub node: Place,
-    /// The keys that it holds now.
-    pub before: u64,
-    /// The keys that it will hold.
-    pub after: u64,
-    /// The keys that leave it.
-    pub lost: u64,
-    /// The keys that arrive.
-    pub gained: u64,
-    /// The share of all keys that its weight calls for now.
-    pub share_before: f64,
-    /// The share that it will call for.
-    pub share_after: f64,
-    /// The weight of the keys that it holds now, if keys have weights.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub weight_before: Option<f64>,
-    /// The weight that it will hold.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub weight_after: Option<f64>,
-}
-
-/// The keys that move from one home to another.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Flow {
-    /// The old home.
-    pub from: Place,
-    /// The new home.
-    pub to: Place,
-    /// How many keys.
-    pub keys: u64,
-    /// Their weight, if keys have weights.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub weight: Option<f64>,
-}
-
-/// How much of the keys' weight moves.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct MovedWeight {
-    /// The weight of all keys.
-    pub total: f64,
-    /// The weight of those that move.
-    pub moved: f64,
-    /// `moved` over `total`; 0 without any weight.
-    pub moved_share: f64,
-}
-
-/// What [`Plan`] found.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct PlanReport {
-    /// The keys given. A repeated key counts each time.
-    pub keys: u64,
-    /// How many of them move.
-    pub moved: u64,
-    /// `moved` over `keys`; 0 without keys.
-    pub moved_share: f64,
-    /// The least share that must move if loads follow weights both before and after.
-    pub least_share: f64,
-    /// The keys that move between two nodes that did not change.
-    pub strays: u64,
-    /// The nodes that get another shard number.
-    pub renumbered: Vec<Renumbered>,
-    /// The weight that moves, if keys have weights.
-    pub weight: Option<MovedWeight>,
-    /// The copies to make, if [replicas](Plan::with_replicas) were asked for.
-    pub replicas: Option<MovedCopies>,
-    /// The shards to copy and to drop, between two tables that give every key the same shard.
-    pub table: Option<TablePlan>,
-    /// For the caller to set when the keys were [`GeneratedKeys`](super::GeneratedKeys).
-    pub generated: bool,
-    /// The topology before.
-    pub old: Summary,
-    /// The topology after.
-    pub new: Summary,
-    /// Every home of either topology; past 100,000 shards, ranges of them.
-    pub nodes: Vec<NodeChange>,
-    /// The flows, largest first: the first 100,000 that the keys revealed, each counted in full.
-    pub flows: Vec<Flow>,
-    /// The moving keys that are in none of `flows`.
-    pub unlisted: u64,
-    /// The exact hash ranges that change owner, between two rings that hash keys alike.
-    pub ranges: Option<MovedRanges>,
-    /// What a reader of these figures should know.
-    pub notes: Vec<String>,
-}
-
-/// Routes batches for a [`Plan`], on any number of threads.
-#[derive(Clone)]
-pub struct PlanPlacer {
-    /// All four are [`by_node`](Router::by_node): for one owner, and for all the replicas.
-    old: Side,
-    new: Side,
-    replicated: [Router; 2],
-    lookup: Lookup,
-}
-
-/// Routed keys, for [`Plan::record`].
-pub struct PlanBatch {
-    old: Vec<u32>,
-    new: Vec<u32>,
-    old_copies: Vec<u32>,
-    new_copies: Vec<u32>,
-    weights: Option<Vec<f64>>,
-}
-
-impl PlanPlacer {
-    /// Does the costly part of [`Plan::add`].
-    pub fn place(&self, keys: &(impl Keys + ?Sized)) -> Result<PlanBatch> {
-        let Self {
-            old,
-            new,
-            replicated,
-            lookup,
-        } = self;
-        let copies = |side: &Side, router| -> Result<_> {
-            let shards = lookup.copies(router, keys)?;
-            Ok(CopyTally::sorted_ids(
-                side,
-                shards,
-                lookup.replicas.unwrap_or(1),
-            ))
-        };
-        Ok(PlanBatch {
-            old: lookup.shards(&old.router, keys)?,
-            new: lookup.shards(&new.router, keys)?,
-            old_copies: copies(old, &replicated[0])?,
-            new_copies: copies(new, &replicated[1])?,
-            weights: None,
-        })
-    }
-
-    /// Does the costly part of [`Plan::add_weighted`].
-    pub fn place_weighted(
-        &self,
-        keys: &(impl Keys + ?Sized),
-        weights: &[f64],
-    ) -> Result<PlanBatch> {
-        let weights = Some(checked_weights(weights, keys.count())?);
-        Ok(PlanBatch {
-            weights,
-            ..self.place(keys)?
-        })
-    }
-
-    /// The routers whose names or numbers [`moves`](Self::moves) means. Not a stable interface.
-    #[doc(hidden)]
-    pub fn routers(&self) -> [&Router; 2] {
-        [&self.old.router, &self.new.router]
-    }
-
-    /// Each moving key's index in the batch, its shard in the old router, and in the new. Between
-    /// two routers with names, these are indexes into their `nodes`.
-    pub fn moves(&self, batch: &PlanBatch) -> impl Iterator<Item = (usize, u32, u32)> {
-        let shards = batch.old.iter().zip(&batch.new).enumerate();
-        shards
-            .map(|(index, (&old, &new))| (index, old, new))
-            .filter(|&(_, old, new)| self.old.id(old) != self.new.id(new))
-    }
-}
-
 /// What one row holds, loses and gains.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
+struct Tally {
     before: u64,
     lost: u64,
     gained: u64,
@@ -196,7 +39,7 @@ pub(super) struct Tally {
 
 impl Tally {
     #[inline]
-    pub fn hold(&mut self, weight: f64, is_lost: bool) {
+    fn hold(&mut self, weight: f64, is_lost: bool) {
         self.before += 1;
         self.lost += u64::from(is_lost);
         self.weight_before += weight;
@@ -204,7 +47,7 @@ impl Tally {
     }
 
     #[inline]
-    pub fn gain(&mut self, weight: f64) {
+    fn gain(&mut self, weight: f64) {
         self.gained += 1;
         self.weight_after += weight;
     }

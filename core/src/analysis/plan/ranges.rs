@@ -5,9 +5,9 @@ use std::iter;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use super::Place;
-use super::places::Side;
 use crate::Router;
+use crate::analysis::Place;
+use crate::analysis::places::Side;
 
 /// The width of a ring's hashes.
 pub fn ring_bits(router: &Router) -> u32 {
