@@ -18,4 +18,3 @@ mod support;
 mod tables;
 mod three_properties;
 mod traps;
-mod vectors;

@@ -41,7 +41,7 @@ impl Verify {
         let hint = (!router.has_table()).then(|| router.topology());
         Self {
             router: router.clone(),
-            known: Homes::of(router.document().nodes(), router.shard_count()),
+            known: Homes::of(router.document().fields().node_list(), router.shard_count()),
             keys: 0,
             tally: Tally::default(),
             identify: Identify::new(hint).ok(),

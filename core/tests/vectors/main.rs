@@ -1,6 +1,12 @@
-//! Asserts all of vectors/vectors.json, on every kernel.
+//! Asserts all of vectors/vectors.json, on every kernel. It is a program of its own, since it is
+//! also built for every other platform.
 
+#[path = "../suite/support/cases.rs"]
+mod cases;
 mod host;
+#[allow(dead_code, reason = "the suite uses the rest")]
+#[path = "../suite/support/reference.rs"]
+mod reference;
 mod tables;
 
 use std::collections::HashMap;
@@ -10,9 +16,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use shardwise::{Algorithm, Result, Router, convert};
 
-use crate::support::reference::key_with_hash;
-use crate::support::{NATIVE, numbered, on_each_kernel};
+use cases::{NATIVE, numbered, on_each_kernel};
 use host::{HostKey, HostKeys};
+use reference::key_with_hash;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
