@@ -45,7 +45,11 @@ def test_the_api_is_what_the_snapshot_lists():
     # interop/ has PySpark, and checks shardwise.spark.
     lines = (PACKAGE / "api.txt").read_text().splitlines()
     expected = {line for line in lines if not line.startswith("shardwise.spark.")}
-    assert {*listing(shardwise), *listing(shardwise.analysis)} == expected
+    current = {*listing(shardwise), *listing(shardwise.analysis)}
+    assert current <= expected
+    # A signature that gains parameters at its end gets a new line, and keeps its old one.
+    for earlier in expected - current:
+        assert any(line.startswith(earlier.removesuffix(")") + ", ") for line in current), earlier
 
 
 def test_the_stubs_match_the_extension(tmp_path):
