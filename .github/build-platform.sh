@@ -24,7 +24,7 @@ esac
 export PYTHONUTF8=1
 
 rust_and_command() {
-    cargo test --locked -p shardwise --test suite vectors
+    cargo test --locked -p shardwise --test vectors
     cargo build --locked --release -p shardwise-cli
     cp "$built/shardwise$exe" "$prefix/bin/"
     [[ $("$prefix/bin/shardwise" route user:123 --shards 1024) == $'user:123\t928' ]]
