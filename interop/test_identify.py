@@ -21,6 +21,7 @@ STALE_KEYS = 6
 GUESSED = ("hash_tag", "minimum_ring_size", "maximum_ring_size", "table_size")
 # In these cases a node is hashed by a name that cannot be told from its address.
 ALIASED = ("aliases", "Redis pool", "hash_key", "libmemcached: sockets")
+ALIASED += ("twemproxy: the manual's", "go-redis: the manual's")
 
 
 def shardwise(*words):
@@ -49,7 +50,9 @@ def hint_for(observed):
     # 200 keys may miss a server with under a twelfth of them.
     held = Counter(observed.homes)
     all_are_seen = all(held[server.address] > len(observed.keys) / 12 for server in case.servers)
-    if all_are_seen and all(s.weight == 1 for s in case.servers) and not has_aliases and not hint:
+    # The servers' order decides who gets a shared point, and 200 keys seldom show that.
+    needs_list = has_aliases or "shared point" in case.note
+    if all_are_seen and all(s.weight == 1 for s in case.servers) and not needs_list and not hint:
         return {}
     nodes = [
         {"name": s.name if has_aliases else s.address, "address": s.address, "weight": s.weight}
