@@ -112,7 +112,10 @@ def stop_kept(locations: Iterable[Location]) -> None:
 
 
 def exchange(
-    address: str, requests: Sequence[bytes], read: Callable[[BufferedReader], Reply]
+    address: str,
+    requests: Sequence[bytes],
+    read: Callable[[BufferedReader], Reply],
+    in_flight: int = PIPELINED,
 ) -> list[Reply]:
     """Sends each request, and reads a reply to each."""
     client, where = endpoint(address)
@@ -120,8 +123,8 @@ def exchange(
     with client, client.makefile("rb") as stream:
         client.settimeout(TIMEOUT)
         client.connect(where)
-        for start in range(0, len(requests), PIPELINED):
-            batch = requests[start : start + PIPELINED]
+        for start in range(0, len(requests), in_flight):
+            batch = requests[start : start + in_flight]
             client.sendall(b"".join(batch))
             replies += [read(stream) for _ in batch]
     return replies
