@@ -1,4 +1,4 @@
-//! Records in the shared library the name that it has once installed.
+//! Records in the shared library the name that it has once installed, and sizes WebAssembly's stack.
 
 use std::env;
 
@@ -11,6 +11,9 @@ fn main() {
         );
     } else if target("CARGO_CFG_TARGET_FAMILY") == "unix" {
         println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libshardwise.so.{major}");
+    } else if target("CARGO_CFG_TARGET_FAMILY") == "wasm" {
+        // In Go each router has an instance, and so a stack, of its own.
+        println!("cargo::rustc-link-arg-cdylib=-zstack-size=65536");
     }
     println!("cargo::rerun-if-changed=build.rs");
 }

@@ -1,28 +1,6 @@
 package shardwise
 
-/*
-#include <shardwise.h>
-
-// A shardwise_keys is made here, since cgo would search all that its pointers lead to.
-static shardwise_status route(shardwise_router *router, uint32_t shards, shardwise_keys keys, int64_t threads,
-                              uint32_t *out) {
-    if (router) return shardwise_router_shard_many(router, keys, threads, out);
-    return shardwise_shard_many(keys, shards, threads, out);
-}
-
-static shardwise_status route_packed(shardwise_router *router, uint32_t shards, bool to_nodes,
-                                     const uint8_t *bytes, const size_t *offsets, size_t count, uint32_t *out) {
-    shardwise_keys keys = shardwise_keys_packed(bytes, offsets[count], offsets, count);
-    return to_nodes ? shardwise_router_node_index_many(router, keys, 1, out) : route(router, shards, keys, 1, out);
-}
-
-static shardwise_status route_integers(shardwise_router *router, uint32_t shards, const uint64_t *keys,
-                                       bool is_signed, size_t count, int64_t threads, uint32_t *out) {
-    return route(router, shards, is_signed ? shardwise_keys_i64((const int64_t *)keys, count)
-                                           : shardwise_keys_u64(keys, count), threads, out);
-}
-*/
-import "C"
+import "shardwise/internal/native"
 
 // BatchOption changes how a batch is worked through, and never its result.
 type BatchOption func(*batchSettings)
@@ -57,25 +35,15 @@ func settingsOf(options []BatchOption) batchSettings {
 	return settings
 }
 
-// target is a router, or failing that a count of shards.
-type target struct {
-	router  *C.shardwise_router
-	shards  int
-	toNodes bool // results are indexes of nodes, not shards
-}
-
 // blockRouter routes one or more of the first keys into block.results, and returns how many.
-type blockRouter[K any] func(to target, keys []K, block *block) (int, error)
+type blockRouter[K any] func(to native.Target, keys []K, block *block) (int, error)
 
-func routeMany[K any](to target, keys []K, route blockRouter[K], options []BatchOption) ([]int, error) {
+func routeMany[K any](to native.Target, keys []K, route blockRouter[K], options []BatchOption) ([]int, error) {
 	settings := settingsOf(options)
 	// Otherwise the first block's call checks the count of shards.
 	if len(keys) == 0 || settings.threads != 1 {
-		err := callWithCount(to.shards, func(shards C.uint32_t) status {
-			return C.route_integers(to.router, shards, nil, false, 0, C.int64_t(settings.threads), nil)
-		})
-		if err != nil {
-			return nil, err
+		if failure := native.RouteIntegers(to, nil, false, settings.threads, nil); failure != nil {
+			return nil, errorOf(failure)
 		}
 	}
 
@@ -99,7 +67,7 @@ func routeMany[K any](to target, keys []K, route blockRouter[K], options []Batch
 }
 
 // routePart routes the keys from start on.
-func routePart[K any](to target, keys []K, route blockRouter[K], results []int, start int) error {
+func routePart[K any](to native.Target, keys []K, route blockRouter[K], results []int, start int) error {
 	block := blocks.Get().(*block)
 	defer blocks.Put(block)
 	for start < len(keys) {
@@ -113,27 +81,22 @@ func routePart[K any](to target, keys []K, route blockRouter[K], results []int, 
 	return nil
 }
 
-func routePacked[K string | []byte](to target, keys []K, block *block) (int, error) {
+func routePacked[K string | []byte](to native.Target, keys []K, block *block) (int, error) {
 	count := pack(keys, block)
 	bytes := viewAsString(block.bytes[:])
 	if count == 0 { // a key larger than a block crosses alone, where it lies
 		count, bytes = 1, viewKey(keys[0])
-		block.offsets[1] = C.size_t(len(bytes))
+		block.offsets[1] = uintptr(len(bytes))
 	}
-	return count, callWithCount(to.shards, func(shards C.uint32_t) status {
-		return C.route_packed(to.router, shards, C.bool(to.toNodes),
-			bytesOf(bytes), &block.offsets[0], C.size_t(count), &block.results[0])
-	})
+	return count, errorOf(native.RoutePacked(to, bytes, block.offsets[:count+1], block.results[:count]))
 }
 
-func routeIntegers[K int64 | uint64](to target, keys []K, block *block) (int, error) {
+func routeIntegers[K int64 | uint64](to native.Target, keys []K, block *block) (int, error) {
 	signed := ^K(0) < 0
-	return len(keys), callWithCount(to.shards, func(shards C.uint32_t) status {
-		return C.route_integers(to.router, shards, wordsOf(keys), C.bool(signed), C.size_t(len(keys)), 1, &block.results[0])
-	})
+	return len(keys), errorOf(native.RouteIntegers(to, viewWords(keys), signed, 1, block.results[:len(keys)]))
 }
 
-func widen(wide []int, narrow []C.uint32_t) {
+func widen(wide []int, narrow []uint32) {
 	wide = wide[:len(narrow)]
 	for i, shard := range narrow {
 		wide[i] = int(shard)

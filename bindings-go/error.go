@@ -1,11 +1,10 @@
 package shardwise
 
-// #include <shardwise.h>
-import "C"
-
 import (
 	"fmt"
 	"strings"
+
+	"shardwise/internal/native"
 )
 
 // Code is the kind of an [Error], numbered as in every language. Test for one with [errors.Is].
@@ -13,28 +12,28 @@ type Code uint32
 
 // The kinds of error.
 const (
-	ErrWrongType           Code = C.SHARDWISE_ERROR_WRONG_TYPE            // an argument is of a type that is not taken
-	ErrInvalidText         Code = C.SHARDWISE_ERROR_INVALID_TEXT          // a topology has text that is not valid Unicode
-	ErrIntegerOutOfRange   Code = C.SHARDWISE_ERROR_INTEGER_OUT_OF_RANGE  // an integer key is too wide, which no Go integer is
-	ErrInvalidHash         Code = C.SHARDWISE_ERROR_INVALID_HASH          // a hash is wider than the algorithm's own
-	ErrInvalidShardCount   Code = C.SHARDWISE_ERROR_INVALID_SHARD_COUNT   // a shard count is outside the algorithm's range
-	ErrInvalidTopology     Code = C.SHARDWISE_ERROR_INVALID_TOPOLOGY      // any other fault in a topology, or in a change to it
-	ErrLimitExceeded       Code = C.SHARDWISE_ERROR_LIMIT_EXCEEDED        // too many nodes, points or replicas; a name or JSON too long
-	ErrInvalidReplicaCount Code = C.SHARDWISE_ERROR_INVALID_REPLICA_COUNT // replicas below 1, or more than are live
-	ErrInvalidMaxLoad      Code = C.SHARDWISE_ERROR_INVALID_MAX_LOAD      // maxLoad is below 1, or not finite
-	ErrInvalidThreadCount  Code = C.SHARDWISE_ERROR_INVALID_THREAD_COUNT  // a thread count is below 1
-	ErrUnsupported         Code = C.SHARDWISE_ERROR_UNSUPPORTED           // the router has no such operation: names without nodes, for one
-	ErrInvalidBuffer       Code = C.SHARDWISE_ERROR_INVALID_BUFFER        // a packed batch does not fit its offsets
-	ErrNullPointer         Code = C.SHARDWISE_ERROR_NULL_POINTER          // a required pointer is null
-	ErrOutOfMemory         Code = C.SHARDWISE_ERROR_OUT_OF_MEMORY         // the library could not get memory
-	ErrClosed              Code = C.SHARDWISE_ERROR_CLOSED                // the router was closed, or never made
-	ErrInternal            Code = C.SHARDWISE_ERROR_INTERNAL              // a bug in Shardwise: a panic was caught at the boundary
-	ErrUnavailable         Code = C.SHARDWISE_ERROR_UNAVAILABLE           // every owner of the key's shard is down
+	ErrWrongType           Code = 1  // an argument is of a type that is not taken
+	ErrInvalidText         Code = 2  // a topology has text that is not valid Unicode
+	ErrIntegerOutOfRange   Code = 3  // an integer key is too wide, which no Go integer is
+	ErrInvalidHash         Code = 4  // a hash is wider than the algorithm's own
+	ErrInvalidShardCount   Code = 5  // a shard count is outside the algorithm's range
+	ErrInvalidTopology     Code = 6  // any other fault in a topology, or in a change to it
+	ErrLimitExceeded       Code = 7  // too many nodes, points or replicas; a name or JSON too long
+	ErrInvalidReplicaCount Code = 8  // replicas below 1, or more than are live
+	ErrInvalidMaxLoad      Code = 9  // maxLoad is below 1, or not finite
+	ErrInvalidThreadCount  Code = 10 // a thread count is below 1
+	ErrUnsupported         Code = 11 // the router has no such operation: names without nodes, for one
+	ErrInvalidBuffer       Code = 12 // a packed batch does not fit its offsets
+	ErrNullPointer         Code = 13 // a required pointer is null
+	ErrOutOfMemory         Code = 14 // the library could not get memory
+	ErrClosed              Code = 15 // the router was closed, or never made
+	ErrInternal            Code = 16 // a bug in Shardwise: a panic was caught at the boundary
+	ErrUnavailable         Code = 17 // every owner of the key's shard is down
 )
 
 // Error returns the name that every language has for the code, such as "invalid_shard_count".
 func (code Code) Error() string {
-	return C.GoString(C.shardwise_status_name(C.shardwise_status(code)))
+	return native.CodeName(uint32(code))
 }
 
 // Error is a refusal or a failure.
@@ -53,7 +52,21 @@ func (e *Error) Unwrap() error {
 	return e.Code
 }
 
+func errorOf(failure *native.Failure) error {
+	if failure == nil {
+		return nil
+	}
+	return &Error{Code(failure.Code), failure.Message, failure.Index}
+}
+
 const noShard = -1
+
+func shardOrError(shard int, failure *native.Failure) (int, error) {
+	if failure != nil {
+		return noShard, errorOf(failure)
+	}
+	return shard, nil
+}
 
 // inBatch renumbers an error's key, for a block that starts this far into its batch.
 func inBatch(err error, start int) error {
@@ -66,5 +79,5 @@ func inBatch(err error, start int) error {
 }
 
 func closedError() error {
-	return &Error{ErrClosed, C.SHARDWISE_CLOSED_MESSAGE, -1}
+	return &Error{ErrClosed, "the router is closed", -1}
 }

@@ -1,12 +1,11 @@
 package shardwise
 
-// #include <shardwise.h>
-import "C"
-
 import (
 	"cmp"
 	"encoding/hex"
 	"encoding/json"
+
+	"shardwise/internal/native"
 )
 
 // Explanation is every step from a key to its shard: what two teams need to find out why they
@@ -38,19 +37,13 @@ func (e Explanation) MarshalJSON() ([]byte, error) { return []byte(cmp.Or(e.json
 
 // Explain tells how the router places the key.
 func (r *Router) Explain(key string) (Explanation, error) {
-	var json, text *C.char
-	err := r.call(func(native *C.shardwise_router) status {
-		if result := C.shardwise_router_explain_json(native, bytesOf(key), C.size_t(len(key)), &json); result != C.SHARDWISE_OK {
-			return result
+	return use(r, func(core *native.Router) (Explanation, error) {
+		json, text, failure := core.Explain(key)
+		if failure != nil {
+			return Explanation{}, errorOf(failure)
 		}
-		return C.shardwise_router_explain(native, bytesOf(key), C.size_t(len(key)), &text)
+		return parseExplanation([]byte(key), json, text)
 	})
-	defer C.shardwise_string_free(json)
-	defer C.shardwise_string_free(text)
-	if err != nil {
-		return Explanation{}, err
-	}
-	return parseExplanation([]byte(key), C.GoString(json), C.GoString(text))
 }
 
 // ExplainBytes is [Router.Explain] for a key of bytes.

@@ -19,7 +19,10 @@ go mod edit -require shardwise@v0.0.0 -replace shardwise="$work/package"
 go build -o shared .
 go build -tags shardwise_static -o static .
 
+refusal=$(CGO_ENABLED=0 go build -o /dev/null . 2>&1) && exit 1
+[[ $refusal == *"needs cgo"*"dist/all/go"* && $refusal != *undefined* ]]
+
 [[ $(echo user:123 | ./shared) == $'user:123\t928' ]]
 rm -r "$work/prefix"
 [[ $(echo user:123 | ./static) == $'user:123\t928' ]]
-echo "2 passed, 0 failed"
+echo "3 passed, 0 failed"

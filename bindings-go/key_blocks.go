@@ -1,10 +1,7 @@
-// cgo cannot pass a slice of strings, so keys are copied. They cross in blocks that stay in cache:
-// a Jump batch that is copied whole takes 1.2 times as long, and memory for all its keys.
+// The core cannot read a slice of strings, so keys are copied. They cross in blocks that stay in
+// cache: a Jump batch that is copied whole takes 1.2 times as long, and memory for all its keys.
 
 package shardwise
-
-// #include <shardwise.h>
-import "C"
 
 import "sync"
 
@@ -15,8 +12,8 @@ const (
 
 type block struct {
 	bytes   [blockBytes]byte
-	offsets [blockKeys + 1]C.size_t
-	results [blockKeys]C.uint32_t
+	offsets [blockKeys + 1]uintptr
+	results [blockKeys]uint32
 }
 
 var blocks = sync.Pool{New: func() any { return new(block) }}
@@ -34,7 +31,7 @@ func pack[K string | []byte](keys []K, block *block) int {
 			continue
 		}
 		count++
-		block.offsets[count] = C.size_t(size + copy(block.bytes[size:], key))
+		block.offsets[count] = uintptr(size + copy(block.bytes[size:], key))
 	}
 	return count
 }

@@ -1,19 +1,20 @@
 package shardwise
 
-// #include <shardwise.h>
-import "C"
+import (
+	"strconv"
 
-import "strconv"
+	"shardwise/internal/native"
+)
 
 // Node returns the name of the key's node. Like every method that returns names, it gives
 // [ErrUnsupported] if the topology is a count. With a table, the node is the first owner of the
 // key's shard that is not down; if all are, it gives [ErrUnavailable].
 func (r *Router) Node(key string) (string, error) {
-	index, err := r.lookUp(bytesKeyToNode, bytesOf(key), uint64(len(key)))
+	index, err := r.lookUp(native.BytesToNode, key, 0)
 	if err != nil {
 		return "", err
 	}
-	return r.nodes[index], nil
+	return r.about.Nodes[index], nil
 }
 
 // NodeBytes is [Router.Node] for a key of bytes.
@@ -45,19 +46,17 @@ func (r *Router) NodeManyBytes(keys [][]byte, options ...BatchOption) ([]string,
 }
 
 func nodeMany[K string | []byte](r *Router, keys []K, options []BatchOption) ([]string, error) {
-	if r == nil || r.nodes == nil { // refused even if there are no keys
+	if r == nil || r.about.Nodes == nil { // refused even if there are no keys
 		_, err := r.Node("")
 		return nil, err
 	}
-	return r.names(lookUpMany(r, target{toNodes: true}, keys, routePacked, options))
+	return r.names(lookUpMany(r, native.Target{ToNodes: true}, keys, routePacked, options))
 }
 
 // ReplicaNodes is [Router.ReplicaShards], as names. With a table, it returns the first count owners
 // of the key's shard that are not down.
 func (r *Router) ReplicaNodes(key string, count int) ([]string, error) {
-	return r.names(r.replicas(count, func(native *C.shardwise_router, out *C.uint32_t, room C.size_t) status {
-		return C.shardwise_router_replica_node_indexes(native, bytesOf(key), C.size_t(len(key)), C.int64_t(count), out, room)
-	}))
+	return r.names(r.replicas(key, count, true))
 }
 
 // ReplicaNodesBytes is [Router.ReplicaNodes] for a key of bytes.
@@ -69,5 +68,5 @@ func (r *Router) names(indexes []int, err error) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return each(indexes, func(index int) string { return r.nodes[index] }), nil
+	return each(indexes, func(index int) string { return r.about.Nodes[index] }), nil
 }

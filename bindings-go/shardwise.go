@@ -8,32 +8,22 @@
 // languages whenever it is UTF-8. An integer key is its decimal text. Every error is an [*Error],
 // and comes with shard -1.
 //
-// The package calls libshardwise through cgo, and finds it with pkg-config. The build tag
-// shardwise_static links the library into the program.
+// In a clone, the package calls libshardwise through cgo, and finds it with pkg-config; the build
+// tag shardwise_static links the library into the program. The module that `make dist-all` packs is
+// pure Go, and needs neither.
 package shardwise
 
-// These marks let a key and its hash stay on the stack.
-
-/*
-#cgo noescape shardwise_xxh64
-#cgo nocallback shardwise_xxh64
-#cgo noescape shardwise_xxh64_i64
-#cgo nocallback shardwise_xxh64_i64
-#cgo noescape shardwise_xxh64_u64
-#cgo nocallback shardwise_xxh64_u64
-#include <shardwise.h>
-*/
-import "C"
+import "shardwise/internal/native"
 
 // Version returns the version of the library that is loaded.
 func Version() string {
-	return C.GoString(C.shardwise_version())
+	return native.Version()
 }
 
 // Shard returns the key's shard, from 0 to shards-1: [Jump] of its [XXH64].
 // The count of shards is from 1 to 2^31-1.
 func Shard(key string, shards int) (int, error) {
-	return lookUp(shards, bytesKey, bytesOf(key), uint64(len(key)))
+	return shardOrError(native.Jump(shards, native.Bytes, key, 0))
 }
 
 // ShardBytes is [Shard] for a key of bytes.
@@ -43,45 +33,43 @@ func ShardBytes(key []byte, shards int) (int, error) {
 
 // ShardInt is [Shard] for a signed integer key.
 func ShardInt(key int64, shards int) (int, error) {
-	return lookUp(shards, signedKey, nil, uint64(key))
+	return shardOrError(native.Jump(shards, native.Signed, "", uint64(key)))
 }
 
 // ShardUint is [Shard] for an unsigned integer key.
 func ShardUint(key uint64, shards int) (int, error) {
-	return lookUp(shards, unsignedKey, nil, key)
+	return shardOrError(native.Jump(shards, native.Unsigned, "", key))
 }
 
 // ShardMany returns each key's [Shard], several times as fast as a loop.
 func ShardMany(keys []string, shards int, options ...BatchOption) ([]int, error) {
-	return routeMany(target{shards: shards}, keys, routePacked, options)
+	return routeMany(native.Target{Shards: shards}, keys, routePacked, options)
 }
 
 // ShardManyBytes is [ShardMany] for keys of bytes.
 func ShardManyBytes(keys [][]byte, shards int, options ...BatchOption) ([]int, error) {
-	return routeMany(target{shards: shards}, keys, routePacked, options)
+	return routeMany(native.Target{Shards: shards}, keys, routePacked, options)
 }
 
 // ShardManyInt is [ShardMany] for signed integer keys.
 func ShardManyInt(keys []int64, shards int, options ...BatchOption) ([]int, error) {
-	return routeMany(target{shards: shards}, keys, routeIntegers, options)
+	return routeMany(native.Target{Shards: shards}, keys, routeIntegers, options)
 }
 
 // ShardManyUint is [ShardMany] for unsigned integer keys.
 func ShardManyUint(keys []uint64, shards int, options ...BatchOption) ([]int, error) {
-	return routeMany(target{shards: shards}, keys, routeIntegers, options)
+	return routeMany(native.Target{Shards: shards}, keys, routeIntegers, options)
 }
 
 // Jump returns the shard that Lamping and Veach's Jump gives a hash.
 // Convert a signed hash with uint64(hash).
 func Jump(hash uint64, shards int) (int, error) {
-	return lookUp(shards, hashedKey, nil, hash)
+	return shardOrError(native.Jump(shards, native.Hashed, "", hash))
 }
 
 // XXH64 returns the key's 64-bit xxHash, with seed 0.
 func XXH64(key string) uint64 {
-	var hash C.uint64_t
-	mustSucceed(C.shardwise_xxh64(bytesOf(key), C.size_t(len(key)), &hash))
-	return uint64(hash)
+	return native.XXH64(native.Bytes, key, 0)
 }
 
 // XXH64Bytes is [XXH64] for a key of bytes.
@@ -91,14 +79,10 @@ func XXH64Bytes(key []byte) uint64 {
 
 // XXH64Int is [XXH64] for a signed integer key.
 func XXH64Int(key int64) uint64 {
-	var hash C.uint64_t
-	mustSucceed(C.shardwise_xxh64_i64(C.int64_t(key), &hash))
-	return uint64(hash)
+	return native.XXH64(native.Signed, "", uint64(key))
 }
 
 // XXH64Uint is [XXH64] for an unsigned integer key.
 func XXH64Uint(key uint64) uint64 {
-	var hash C.uint64_t
-	mustSucceed(C.shardwise_xxh64_u64(C.uint64_t(key), &hash))
-	return uint64(hash)
+	return native.XXH64(native.Unsigned, "", key)
 }

@@ -3,14 +3,18 @@ package shardwise
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"os"
+	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"testing"
+
+	"shardwise/internal/native"
 )
 
 func refused(t *testing.T, err error, code Code, words string) {
@@ -121,7 +125,7 @@ func TestGoroutinesGetTheirOwnMessages(t *testing.T) {
 }
 
 func TestAPanicStopsAtTheBoundary(t *testing.T) {
-	refused(t, panicInLibrary(), ErrInternal, "a test asked for this panic")
+	refused(t, errorOf(native.Panic()), ErrInternal, "a test asked for this panic")
 	same(t, must(Shard("user:123", 1024)), 928)
 }
 
@@ -136,6 +140,21 @@ func TestSingleLookupsDoNotAllocate(t *testing.T) {
 		must(router.NodeUint(123456))
 		must(router.ShardOfHash(1))
 	}), 0)
+}
+
+func TestConstantsAreThoseOfTheHeader(t *testing.T) {
+	header := string(must(os.ReadFile("../include/shardwise.h")))
+	defined := func(name string, value any) {
+		same(t, strings.Contains(header, fmt.Sprintf("#define SHARDWISE_%s %#v\n", name, value)), true)
+	}
+	defined("DEFAULT_MAX_LOAD", DefaultMaxLoad)
+	defined("CLOSED_MESSAGE", closedError().(*Error).Message)
+	declared := regexp.MustCompile(`(?m)^\tErr(\w+) +Code = (\d+)`).FindAllSubmatch(must(os.ReadFile("error.go")), -1)
+	same(t, len(declared), strings.Count(header, "#define SHARDWISE_ERROR_"))
+	for _, match := range declared {
+		name := regexp.MustCompile(`\B[A-Z]`).ReplaceAllString(string(match[1]), "_$0")
+		defined("ERROR_"+strings.ToUpper(name), must(strconv.Atoi(string(match[2]))))
+	}
 }
 
 func TestVersionIsTheWorkspaces(t *testing.T) {

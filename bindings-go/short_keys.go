@@ -3,9 +3,6 @@
 
 package shardwise
 
-// #include <shardwise.h>
-import "C"
-
 import "unsafe"
 
 func isShort(length int) bool {
@@ -29,7 +26,7 @@ func packShort[K string | []byte](keys []K, block *block, count int) int {
 			copyEnds[[16]byte](to, key)
 		}
 		size += uint(len(key))
-		ends[i] = C.size_t(size)
+		ends[i] = uintptr(size)
 	}
 	return len(keys)
 }

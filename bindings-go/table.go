@@ -1,11 +1,9 @@
 package shardwise
 
-// #include <shardwise.h>
-import "C"
-
 import (
 	"slices"
-	"unsafe"
+
+	"shardwise/internal/native"
 )
 
 // TableRow gives some shards to their owners.
@@ -22,17 +20,14 @@ func (row TableRow) json() string {
 }
 
 // Owners returns the names in the shard's row of the table, down or not.
-func (r *Router) Owners(shard int) (names []string, err error) {
-	err = r.call(func(native *C.shardwise_router) status {
-		var owners *C.uint32_t
-		var count C.size_t
-		result := C.shardwise_router_owners(native, C.int64_t(shard), &owners, &count)
-		if result == C.SHARDWISE_OK { // the array is the router's, so it is read before Close can free it
-			names = each(unsafe.Slice(owners, count), func(index C.uint32_t) string { return r.nodes[index] })
+func (r *Router) Owners(shard int) ([]string, error) {
+	return use(r, func(core *native.Router) ([]string, error) {
+		owners, failure := core.Owners(shard)
+		if failure != nil {
+			return nil, errorOf(failure)
 		}
-		return result
+		return each(owners, func(index uint32) string { return r.about.Nodes[index] }), nil
 	})
-	return names, err
 }
 
 // RebalanceOption sets a goal or a limit for [Router.Rebalance].
@@ -62,5 +57,5 @@ func (r *Router) Rebalance(nodes []Node, options ...RebalanceOption) (*Router, e
 		}
 		given[option.name] = true
 	}
-	return r.change(C.shardwise_router_rebalance_json, fields.json())
+	return r.change(native.Rebalance, fields.json())
 }

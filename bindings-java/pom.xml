@@ -18,6 +18,9 @@
   <properties>
     <!-- rules.mk passes the version of Cargo.toml, and builds the native library first. -->
     <revision>0-SNAPSHOT</revision>
+    <!-- A folder for each platform's library. -->
+    <native.folder>../build/java/native</native.folder>
+    <output.folder>${project.basedir}/target</output.folder>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2000-01-01T00:00:00Z</project.build.outputTimestamp>
@@ -39,9 +42,10 @@
   </dependencies>
 
   <build>
+    <directory>${output.folder}</directory>
     <resources>
       <resource>
-        <directory>../build/java/native</directory>
+        <directory>${native.folder}</directory>
         <targetPath>io/shardwise/native</targetPath>
       </resource>
       <resource>

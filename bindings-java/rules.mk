@@ -13,8 +13,7 @@ JAVAC_STRICT := javac --release 17 -encoding UTF-8 -Xlint:all -Werror
 JAVA_FORMAT_VERSION := 1.28.0
 JAVA_FORMAT := $(TOOLS)/google-java-format-$(JAVA_FORMAT_VERSION)-all-deps.jar
 
-# The jar takes every folder of build/java/native, so a release adds other platforms' there.
-JNI_HOST = $(shell rustc --print host-tuple)
+JNI_HOST = $(shell rustc --print host-tuple | sed 's/-windows-.*/-windows/')
 JNI_FOLDER = $(BUILD)/java/native/$(JNI_HOST)
 JNI_FILE = $(shell rustc --print file-names --crate-type cdylib --crate-name shardwise_jni - </dev/null)
 

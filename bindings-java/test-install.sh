@@ -6,12 +6,13 @@ version=$2 repository=$3
 folder=$(mktemp -d)
 trap 'rm -rf "$folder" "$repository/io/shardwise"' EXIT
 cp "$1" "$folder/shardwise.jar"
-mkdir -p "$folder"/{bin,noexec,read-only,usable}
+mkdir -p "$folder"/{bin,noexec,read-only,shaded,usable}
 cp "$(dirname "$0")/examples/Words.java" "$folder"
+cp "$(dirname "$0")/examples/shaded-pom.xml" "$folder/shaded/pom.xml"
 cd "$folder"
 
 # Rust may share a folder with these, so they get one of their own.
-for tool in java javac mvn bash sh dirname expr grep ls mount readlink rm tr uname unshare which; do
+for tool in java javac mvn bash sh cp mkdir dirname expr grep ls mount readlink rm tr uname unshare which; do
   ln -s "$(command -v "$tool")" bin/
 done
 PATH=$folder/bin
@@ -32,6 +33,15 @@ routes java --enable-native-access=io.shardwise -p shardwise.jar --add-modules i
 mvn --batch-mode --quiet -Dmaven.repo.local="$repository" \
   org.apache.maven.plugins:maven-install-plugin:3.1.4:install-file -Dfile=shardwise.jar
 routes "${java[@]}" -cp "$repository/io/shardwise/shardwise/$version/shardwise-$version.jar:." Words
+
+# Shaded into another package, alone and beside the jar itself.
+mkdir -p shaded/src/main/java
+cp Words.java shaded/src/main/java/
+mvn --batch-mode --quiet -Dmaven.repo.local="$repository" -Dshardwise.version="$version" \
+  --file shaded/pom.xml package
+routes "${java[@]}" -cp shaded/target/shaded-1.jar Words
+loaded=$("${java[@]}" -verbose:class -cp shardwise.jar:shaded/target/shaded-1.jar Words <<<user:123)
+grep -q 'com.example.shaded.Native ' <<<"$loaded"
 
 # With real noexec and read-only folders. The mounts are private to the one command.
 with_mounts() {

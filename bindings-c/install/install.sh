@@ -9,7 +9,7 @@ here=$(dirname "$0")
 root=${DESTDIR:-}$prefix
 major=${version%%.*}
 
-if [[ $(uname) == Darwin ]]; then
+if [[ -e $built/libshardwise_c.dylib ]]; then
     suffix=dylib soname=libshardwise.$major.dylib shared=libshardwise.$version.dylib
     system_libraries='-lpthread -lm'
 else

@@ -22,3 +22,6 @@ mod change;
 mod cancellation;
 mod pointer;
 mod text;
+/// cbindgen:ignore
+#[cfg(target_family = "wasm")]
+mod wasm;

@@ -40,7 +40,7 @@ pub(crate) fn status_of(work: impl FnOnce() -> Result<()>) -> Status {
 }
 
 #[cold]
-fn record(error: Error) -> Status {
+pub(crate) fn record(error: Error) -> Status {
     let mut text = error.to_string();
     while text.len() >= MESSAGE_BYTES {
         text.pop();

@@ -1,5 +1,5 @@
-const { isStringObject, isUint8Array } = require("node:util").types;
 const { createError } = require("./errors.cjs");
+const { isStringObject, isUint8Array } = require("./types.cjs");
 
 const NO_OPTIONS = Object.create(null);
 

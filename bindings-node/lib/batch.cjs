@@ -1,7 +1,9 @@
-const { isUint32Array } = require("node:util").types;
+/** @import { Batch } from "./backend/interface.cjs" */
+
 const { readOptions, toArray, wrongType } = require("./arguments.cjs");
 const { createError } = require("./errors.cjs");
 const { fail, native } = require("./load.cjs");
+const { isUint32Array } = require("./types.cjs");
 
 const KEYS_PER_CALL = 256;
 // It has no holes, so storing in a copy runs no prototype's setter.
@@ -19,7 +21,7 @@ const fewShards = new Uint32Array(16);
  * Copies the keys to the native side, and calls `route` after every `group` of them and at the end.
  * @param {unknown} keys
  * @param {number} group
- * @param {(batch: number, out: Uint32Array) => number | undefined} route a native call
+ * @param {(batch: Batch, out: Uint32Array) => number | undefined} route a native call
  * @param {unknown} [into]
  */
 function inGroups(keys, group, route, into) {
@@ -76,7 +78,7 @@ function roomFor(count, into) {
 /**
  * @param {unknown} keys
  * @param {unknown} options
- * @param {(batch: number, out: Uint32Array, threads: unknown) => number | undefined} route
+ * @param {(batch: Batch, out: Uint32Array, threads: unknown) => number | undefined} route
  */
 function routeMany(keys, options, route) {
   const { threads = 1, into } = readOptions(options, ["threads", "into"]);

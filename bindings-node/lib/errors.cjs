@@ -30,7 +30,7 @@ function createError(code, message, index = null) {
     code === "wrong_type"
       ? define(new TypeError(message), "code", code)
       : new ShardwiseError(code, message);
-  Error.captureStackTrace(error, createError);
+  Error.captureStackTrace?.(error, createError);
   return index === null ? error : define(error, "index", index);
 }
 

@@ -4,11 +4,11 @@
 const { routeMany } = require("./batch.cjs");
 const { ShardwiseError } = require("./errors.cjs");
 const { fail, native } = require("./load.cjs");
-const { throughMailbox } = require("./mailbox.cjs");
 const { Router } = require("./router.cjs");
 
 const version = native.version();
-const nativeShard = throughMailbox(native.shard);
+const backend = native.name;
+const nativeShard = native.shard;
 
 /** @type {typeof api.xxh64} */
 function xxh64(key) {
@@ -24,7 +24,7 @@ function jump(hash, shards) {
 function shard(key, shards) {
   // The mailbox would round or wrap anything but a 32-bit integer.
   const fits = typeof shards === "number" && (shards | 0) === shards;
-  return fits ? nativeShard(key, shards) : jump(xxh64(key), shards);
+  return fits ? (nativeShard(key, shards) ?? fail()) : jump(xxh64(key), shards);
 }
 
 /** @type {typeof api.shardMany} */
@@ -35,4 +35,4 @@ function shardMany(keys, shards, options) {
 }
 
 // Node finds these names for `import` as well, so ESM and CommonJS share one copy of each class.
-module.exports = { Router, ShardwiseError, jump, shard, shardMany, version, xxh64 };
+module.exports = { Router, ShardwiseError, backend, jump, shard, shardMany, version, xxh64 };

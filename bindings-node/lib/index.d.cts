@@ -163,6 +163,9 @@ export class ShardwiseError extends Error {
 /** The version of Shardwise. Placements do not depend on it. */
 export const version: string;
 
+/** Which build of the core is loaded. Both give the same answers, and the native one sooner. */
+export const backend: "native" | "wasm";
+
 /**
  * The key's shard, from 0 to `shards - 1`: `jump(xxh64(key), shards)`.
  *

@@ -1,17 +1,16 @@
 /** @import * as api from "./index.cjs" */
+/** @import { Change, Id } from "./backend/interface.cjs" */
 
 const { isObject, readOptions } = require("./arguments.cjs");
 const { inGroups, routeMany } = require("./batch.cjs");
 const { Explanation } = require("./explanation.cjs");
 const { fail, native } = require("./load.cjs");
-const { throughMailbox } = require("./mailbox.cjs");
 const { fieldsJson, listJson } = require("./topology-json.cjs");
 
 /** As the constructor's first argument, this says that the second makes the native router. */
 const MAKE = Symbol("make");
 
-const routerShard = throughMailbox(native.routerShard);
-const nodeIndex = throughMailbox(native.nodeIndex);
+const { routerShard, nodeIndex } = native;
 
 /**
  * The native router is freed with this object, so no caller's code may run between reading `#id`
@@ -38,7 +37,7 @@ class Router {
   constructor(topology, options) {
     this.#id =
       (topology === MAKE
-        ? /** @type {(owner: Router) => number | undefined} */ (options)(this)
+        ? /** @type {(owner: Router) => Id | undefined} */ (options)(this)
         : native.fromJson(this, fieldsJson("a topology", topology, options))) ?? fail();
     [this.algorithm, this.shardCount, this.fingerprint] = parse(native.summary(this.#id));
     Object.freeze(this);
@@ -67,12 +66,12 @@ class Router {
 
   /** @param {unknown} key */
   shard(key) {
-    return routerShard(key, this.#id);
+    return routerShard(key, this.#id) ?? fail();
   }
 
   /** @param {unknown} key */
   node(key) {
-    return this.#requireNames()[nodeIndex(key, this.#id)];
+    return this.#requireNames()[nodeIndex(key, this.#id) ?? fail()];
   }
 
   /** @param {unknown} hash */
@@ -150,7 +149,7 @@ class Router {
     return this.#changed("rebalance", fieldsJson("nodes", nodes, options));
   }
 
-  /** @type {(method: import("./native.cjs").Change, argument: unknown) => Router} */
+  /** @type {(method: Change, argument: unknown) => Router} */
   #changed(method, argument) {
     const make = (/** @type {Router} */ owner) => native.change(owner, this.#id, method, argument);
     return new Router(MAKE, make);

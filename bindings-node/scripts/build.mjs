@@ -3,7 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
-import { libraryPath, platformName } from "../lib/platform.cjs";
+import { libraryPath, platformName } from "../lib/backend/platform.cjs";
 
 const platform = platformName();
 const command = [

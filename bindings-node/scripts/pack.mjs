@@ -1,21 +1,32 @@
-// Packs lib/ and every library in native/ into DESTINATION/shardwise-VERSION.tgz.
-// The version is the core's, so no committed package.json has one.
+// Packs lib/ and a folder of libraries into DESTINATION/shardwise-VERSION.tgz.
+// Usage: pack.mjs DESTINATION VERSION LIBRARIES. The version is the core's, so no committed
+// package.json has one.
 
 import { execSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { version } from "../lib/index.cjs";
 
 const source = fileURLToPath(new URL("..", import.meta.url));
-const destination = resolve(process.argv[2] ?? ".");
+const [destination, version, libraries] = process.argv.slice(2);
 const manifest = JSON.parse(readFileSync(join(source, "package.json"), "utf8"));
 const stage = mkdtempSync(join(tmpdir(), "shardwise-pack-"));
 
 try {
-  for (const folder of manifest.files) {
-    cpSync(join(source, folder), join(stage, folder), { recursive: true });
+  cpSync(join(source, "lib"), join(stage, "lib"), { recursive: true });
+  cpSync(libraries, join(stage, "native"), { recursive: true });
+  const wasm = join(stage, "native/shardwise.wasm");
+  if (existsSync(wasm)) {
+    writeFileSync(`${wasm}.cjs`, `module.exports = "${readFileSync(wasm, "base64")}";\n`);
   }
   cpSync(join(source, "../LICENSE"), join(stage, "LICENSE"));
   cpSync(join(source, "../docs/node.md"), join(stage, "README.md"));
@@ -26,7 +37,7 @@ try {
   mkdirSync(destination, { recursive: true });
   execSync("npm pack --loglevel=warn", {
     cwd: stage,
-    env: { ...process.env, npm_config_pack_destination: destination },
+    env: { ...process.env, npm_config_pack_destination: resolve(destination) },
     stdio: "inherit",
   });
 } finally {

@@ -2,9 +2,8 @@
 
 use shardwise::{Error, ErrorCode, Key, Result, convert};
 
-use crate::buffer::with_bytes;
+use crate::host::{Value, with_bytes};
 use crate::text::with_text;
-use crate::value::Value;
 
 const MAX_SAFE_INTEGER: f64 = 9_007_199_254_740_991.0;
 
@@ -87,4 +86,18 @@ fn safe_integer(number: f64) -> Option<i128> {
 fn wrong_type(name: &str, expected: &str, value: Value) -> Error {
     let message = format!("{name} must be {expected}, not {}", value.type_name());
     Error::new(ErrorCode::WrongType, message)
+}
+
+pub fn detached() -> Error {
+    Error::new(ErrorCode::InvalidBuffer, "the buffer is detached")
+}
+
+pub fn wrong_output() -> Error {
+    let message = "into must be a Uint32Array that is not shared between threads";
+    Error::new(ErrorCode::WrongType, message)
+}
+
+pub fn short_output() -> Error {
+    let message = "into became shorter during the call";
+    Error::new(ErrorCode::InvalidBuffer, message)
 }

@@ -4,8 +4,8 @@
 use shardwise::{PackedKeys, Result};
 
 use crate::arguments::with_key;
-use crate::text::is_ascii;
-use crate::value::{Copied, Value};
+use crate::host::Value;
+use crate::text::{Copied, is_ascii};
 
 /// A run of strings is copied into this many units, small enough to stay in the first cache.
 const RUN_UNITS: usize = 2048;

@@ -7,10 +7,10 @@ use std::cell::RefCell;
 
 use shardwise::{Error, PackedKeys, Result};
 
+use crate::arguments;
 use crate::ascii_packer::Packer;
-use crate::call::Reply;
-use crate::value::Value;
-use crate::{arguments, buffer, router_table};
+use crate::host::{Value, router_table, with_output};
+use crate::reply::Reply;
 
 /// Keys come as arguments: reading an array from here could run a getter, and takes twice as long.
 /// `lib/batch.cjs` has the same number.
@@ -64,11 +64,9 @@ fn route(
 ) -> Result<Reply> {
     advance(batch, |Batch { waiting, routed }| {
         let write = |out: &mut [u32]| place(&waiting.keys(), out);
-        buffer::with_output(out, *routed, waiting.len(), write).map_err(|error| {
-            match error.index() {
-                Some(index) => error.at_index(*routed + index),
-                None => error,
-            }
+        with_output(out, *routed, waiting.len(), write).map_err(|error| match error.index() {
+            Some(index) => error.at_index(*routed + index),
+            None => error,
         })?;
         *routed += waiting.len();
         waiting.clear();

@@ -3,8 +3,8 @@
 use shardwise::{Result, convert};
 
 use crate::arguments::{self, with_key};
-use crate::call::Reply;
-use crate::value::Value;
+use crate::host::Value;
+use crate::reply::Reply;
 
 pub fn version([]: [Value; 0]) -> Result<Reply> {
     Ok(Reply::Text(shardwise::VERSION.into()))

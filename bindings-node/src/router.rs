@@ -4,15 +4,15 @@ use serde_json::json;
 use shardwise::{Result, Router};
 
 use crate::arguments::{self, with_json, with_key};
-use crate::call::Reply;
-use crate::router_table::{insert, with};
-use crate::value::Value;
+use crate::host::Value;
+use crate::host::router_table::{insert, with};
+use crate::reply::Reply;
 
 pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
     insert(owner, with_json(json, |json| Router::from_json(json))?).map(Reply::Number)
 }
 
-/// Makes another router, by the method that `lib/native.d.cts` calls a `Change`.
+/// Makes another router, by the method that `interface.d.cts` calls a `Change`.
 pub fn change([owner, id, method, argument]: [Value; 4]) -> Result<Reply> {
     let method = with_json(method, |name| Ok(name.to_vec()))?;
     let changed = with(id.index(), |router| match &method[..] {

@@ -3,10 +3,16 @@
 
 use shardwise::{Result, convert};
 
-use crate::value::{Copied, Value};
+use crate::host::Value;
 
 const SHORT_UNITS: usize = 64;
 const STACK_UNITS: usize = 256;
+
+/// What came of copying a string into a buffer.
+pub enum Copied {
+    Whole(usize),
+    Cut,
+}
 
 /// Passes a string's UTF-8 to `read`; `None` for another type.
 #[inline]

@@ -1,44 +1,26 @@
+// A clone has no WebAssembly to fall back to. platforms/javascript/ tests the package that has.
+
 import assert from "node:assert/strict";
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "node:test";
-import * as esm from "shardwise";
-import { fail, native } from "../lib/load.cjs";
-import { libraryPath, platformName } from "../lib/platform.cjs";
-import { attempt, PACKAGE, refuses, runModule, temporaryFolder } from "./support.mjs";
-
-const require = createRequire(import.meta.url);
+import { libraryPath, platformName } from "../lib/backend/platform.cjs";
+import { attempt, runModule, temporaryFolder } from "./support.mjs";
 
 function loadFailure(preparation, env = {}) {
   const args = ["--eval", `${preparation}; require("shardwise")`];
   const { status, stderr } = attempt(process.execPath, args, { env: { ...process.env, ...env } });
   assert.equal(status, 1);
-  assert.match(stderr, /install Rust and run `node bindings-node\/scripts\/build\.mjs`/);
   return stderr;
 }
 
 const pretend = (platform, arch) =>
   `Object.defineProperties(process, { platform: { value: "${platform}" }, arch: { value: "${arch}" } })`;
 
-test("import and require give the same objects", () => {
-  const named = Object.entries(esm).filter(
-    ([name]) => !["default", "module.exports"].includes(name),
-  );
-  assert.deepEqual(Object.fromEntries(named), require("shardwise"));
-});
-
-test("the version is the workspace's", () => {
-  const manifest = readFileSync(join(PACKAGE, "../Cargo.toml"), "utf8");
-  assert.equal(esm.version, manifest.match(/^version = "(.*)"/m)[1]);
-});
-
 test("on another platform, the error says what was looked for", () => {
-  assert.ok(
-    loadFailure(pretend("aix", "ppc64")).includes(
-      `${libraryPath("aix-ppc64")}, which does not exist`,
-    ),
-  );
+  const failure = loadFailure(pretend("aix", "ppc64"));
+  assert.ok(failure.includes(`${libraryPath("aix-ppc64")}, which does not exist`));
+  assert.match(failure, /has no WebAssembly.*make dist-all/);
 });
 
 test("the C library is told from the process, with or without /proc", () => {
@@ -64,23 +46,4 @@ test("SHARDWISE_NODE_LIBRARY names another library, and a damaged one is reporte
   copyFileSync(libraryPath(platformName()), path);
   const source = 'import { shard } from "shardwise"; console.log(shard("user:123", 1024))';
   assert.equal(runModule(source, { env }), "928");
-});
-
-test("a second copy of the package, as test runners load, has errors of its own class", () => {
-  for (const path of Object.keys(require.cache)) delete require.cache[path];
-  const copy = require("shardwise");
-  assert.notEqual(copy.ShardwiseError, esm.ShardwiseError);
-  for (const { Router, ShardwiseError, shard } of [copy, esm]) {
-    assert.throws(() => shard("a", 0), ShardwiseError);
-    assert.equal(new Router({ shards: 1024 }).shard("user:123"), 928);
-  }
-});
-
-test("a panic becomes an exception, and later calls work", () => {
-  refuses(() => native.panicForTests() ?? fail(), "internal", { has: ["asked for by a test"] });
-  assert.equal(esm.shard("user:123", 1024), 928);
-});
-
-test("an error's stack starts with its class and reaches the caller", () => {
-  assert.throws(() => esm.shard("a", 0), { stack: /^ShardwiseError: .*loader\.test\.mjs/s });
 });

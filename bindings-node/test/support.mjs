@@ -4,25 +4,10 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { ShardwiseError } from "shardwise";
+
+export { range, refuses } from "./assertions.mjs";
 
 export const PACKAGE = fileURLToPath(new URL("..", import.meta.url));
-
-export function range(count, make = (index) => index) {
-  return Array.from({ length: count }, (_, index) => make(index));
-}
-
-/** Asserts the error's class, code and index, and that its message holds each of `has`. */
-export function refuses(call, code, { has = [], index } = {}) {
-  assert.throws(call, (error) => {
-    assert.ok(error instanceof (code === "wrong_type" ? TypeError : ShardwiseError), error);
-    assert.equal(error.code, code, error.message);
-    assert.equal(error.index, index);
-    for (const part of has)
-      assert.ok(error.message.includes(part), `${error.message} lacks ${part}`);
-    return true;
-  });
-}
 
 export function attempt(command, args, options = {}) {
   return spawnSync(command, args, {

@@ -1,6 +1,5 @@
 //! Many keys in one call.
 
-use jni_macros::jni_mangle;
 use jni_sys::{jclass, jdouble, jint, jlong};
 use shardwise::{Keys, PackedKeys, Result, convert};
 
@@ -54,8 +53,7 @@ fn place(env: Env, job: Job, keys: &impl Keys, out: Array<jint>, start: jint) ->
     Ok(0)
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn place_bytes(
+pub extern "system" fn place_bytes(
     env: Env,
     _: jclass,
     job: Job,
@@ -71,8 +69,7 @@ pub fn place_bytes(
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn place_texts(
+pub extern "system" fn place_texts(
     env: Env,
     _: jclass,
     job: Job,
@@ -93,8 +90,7 @@ pub fn place_texts(
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn place_integers(
+pub extern "system" fn place_integers(
     env: Env,
     _: jclass,
     job: Job,
@@ -106,8 +102,7 @@ pub fn place_integers(
     reply(|| place(env, job, &keys.read(env, start, count)?, out, start))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn assign(
+pub extern "system" fn assign(
     env: Env,
     _: jclass,
     handle: Handle,

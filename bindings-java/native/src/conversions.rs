@@ -1,6 +1,5 @@
 //! The core's verdict on values that Java does not convert by itself.
 
-use jni_macros::jni_mangle;
 use jni_sys::{jclass, jint, jlong};
 use shardwise::{Error, Key, convert};
 
@@ -19,38 +18,32 @@ fn join(high: jlong, low: u64) -> i128 {
     i128::from(high) << 64 | i128::from(low)
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn integer_key(_: Env, _: jclass, high: jlong, low: u64, index: jint) -> jlong {
+pub extern "system" fn integer_key(_: Env, _: jclass, high: jlong, low: u64, index: jint) -> jlong {
     reply(|| {
         let key = convert::integer_key(join(high, low)).map_err(|error| locate(error, index))?;
         key.with_bytes(|bytes| fields([bytes]))
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn check_hash(_: Env, _: jclass, high: jlong, low: u64) -> jlong {
+pub extern "system" fn check_hash(_: Env, _: jclass, high: jlong, low: u64) -> jlong {
     reply(|| convert::hash(join(high, low)).map(|_| 0))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn check_threads(_: Env, _: jclass, count: jint) -> jlong {
+pub extern "system" fn check_threads(_: Env, _: jclass, count: jint) -> jlong {
     reply(|| convert::thread_count(count.into()).map(|_| 0))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn refuse_text(_: Env, _: jclass, index: jint) -> jlong {
+pub extern "system" fn refuse_text(_: Env, _: jclass, index: jint) -> jlong {
     failure(locate(Error::lone_surrogate(), index))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn refuse_key(env: Env, _: jclass, type_name: Array<u8>, index: jint) -> jlong {
+pub extern "system" fn refuse_key(env: Env, _: jclass, type_name: Array<u8>, index: jint) -> jlong {
     reply::<jlong>(|| {
         let error = Error::key_type(String::from_utf8_lossy(&type_name.read_all(env)?));
         Err(locate(error, index))
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn version(_: Env, _: jclass) -> jlong {
+pub extern "system" fn version(_: Env, _: jclass) -> jlong {
     reply(|| fields([shardwise::VERSION.as_bytes()]))
 }

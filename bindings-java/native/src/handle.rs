@@ -5,8 +5,7 @@ use std::ffi::c_void;
 use std::ops::Deref;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use jni_macros::jni_mangle;
-use jni_sys::{JNI_VERSION_1_2, JavaVM, jclass, jint, jlong};
+use jni_sys::{JavaVM, jclass, jlong};
 use shardwise::Router;
 
 use crate::arrays::Env;
@@ -46,21 +45,18 @@ fn drop_router(address: jlong) {
     drop(unsafe { Box::<ClosableRouter>::from_raw(pointer(address)) });
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn close(_: Env, _: jclass, handle: Handle) {
+pub extern "system" fn close(_: Env, _: jclass, handle: Handle) {
     handle.close();
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn free(_: Env, _: jclass, handle: Handle) {
+pub extern "system" fn free(_: Env, _: jclass, handle: Handle) {
     in_use().1.remove(&handle.0);
     drop_router(handle.0);
 }
 
-#[unsafe(no_mangle)]
-extern "system" fn JNI_OnLoad(_: *mut JavaVM, _: *mut c_void) -> jint {
+/// Notes that one more class loader has the library.
+pub fn count_loader() {
     in_use().0 += 1;
-    JNI_VERSION_1_2
 }
 
 /// Frees the routers that were collected along with their class loader.

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use jni_macros::jni_mangle;
 use jni_sys::{jclass, jlong};
 use shardwise::Router;
 
@@ -46,7 +45,6 @@ impl Held {
     }
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn held_bytes(_: Env, _: jclass) -> jlong {
+pub extern "system" fn held_bytes(_: Env, _: jclass) -> jlong {
     HELD_BYTES.load(Relaxed) as jlong
 }

@@ -15,6 +15,7 @@ mod conversions;
 mod handle;
 mod held_memory;
 mod lookup;
+mod registration;
 mod reply;
 mod router;
 mod short_keys;

@@ -1,6 +1,5 @@
 //! One key at a time.
 
-use jni_macros::jni_mangle;
 use jni_sys::{jclass, jint, jlong};
 use shardwise::{Key, Result, convert};
 
@@ -48,8 +47,7 @@ impl Job {
     }
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn lookup_bytes(
+pub extern "system" fn lookup_bytes(
     env: Env,
     _: jclass,
     job: Job,
@@ -60,36 +58,35 @@ pub fn lookup_bytes(
     job.reply(|| key.with_key(env, start, length, |key| job.look_up(key)))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn lookup_text(env: Env, _: jclass, job: Job, key: Array<Text>, length: jint) -> jlong {
+pub extern "system" fn lookup_text(
+    env: Env,
+    _: jclass,
+    job: Job,
+    key: Array<Text>,
+    length: jint,
+) -> jlong {
     let look_up = |units: &[u16]| convert::with_utf16(units, |key| job.look_up(key))?;
     job.reply(|| key.with_key(env, 0, length, look_up))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn lookup_integer(_: Env, _: jclass, job: Job, key: jlong) -> jlong {
+pub extern "system" fn lookup_integer(_: Env, _: jclass, job: Job, key: jlong) -> jlong {
     job.reply(|| job.look_up(key))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn xxh64(env: Env, _: jclass, key: Array<u8>) -> jlong {
+pub extern "system" fn xxh64(env: Env, _: jclass, key: Array<u8>) -> jlong {
     reply(|| fields([&shardwise::xxh64(key.read_all(env)?).to_be_bytes()[..]]))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn jump(_: Env, _: jclass, hash: u64, shards: jint) -> jlong {
+pub extern "system" fn jump(_: Env, _: jclass, hash: u64, shards: jint) -> jlong {
     reply(|| shardwise::jump(hash, convert::shard_count(shards.into())?))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn shard_of_hash(_: Env, _: jclass, handle: Handle, hash: u64) -> jlong {
+pub extern "system" fn shard_of_hash(_: Env, _: jclass, handle: Handle, hash: u64) -> jlong {
     reply(|| handle.with(|router| router.shard_of_hash(hash)))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn nothing(_: Env, _: jclass) {}
+pub extern "system" fn nothing(_: Env, _: jclass) {}
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn panic(_: Env, _: jclass) -> jlong {
+pub extern "system" fn panic(_: Env, _: jclass) -> jlong {
     reply::<jlong>(|| panic!("a deliberate panic"))
 }

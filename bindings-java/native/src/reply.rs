@@ -5,7 +5,6 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use jni_macros::jni_mangle;
 use jni_sys::{jclass, jint, jlong};
 use shardwise::{Error, Result};
 
@@ -67,14 +66,12 @@ pub fn pointer<T>(address: jlong) -> *mut T {
 #[repr(transparent)]
 pub struct Fields(jlong);
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn length(_: Env, _: jclass, list: Fields) -> jint {
+pub extern "system" fn length(_: Env, _: jclass, list: Fields) -> jint {
     // SAFETY: see `Fields`.
     unsafe { &*pointer::<Vec<u8>>(list.0) }.len() as jint
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn take(env: Env, _: jclass, list: Fields, to: Array<u8>) {
+pub extern "system" fn take(env: Env, _: jclass, list: Fields, to: Array<u8>) {
     // SAFETY: see `Fields`.
     to.write(env, &unsafe { Box::from_raw(pointer::<Vec<u8>>(list.0)) });
 }

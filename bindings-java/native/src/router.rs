@@ -1,6 +1,5 @@
 //! Building, changing and describing routers, and the lookups that give more than a number.
 
-use jni_macros::jni_mangle;
 use jni_sys::{jclass, jint, jlong};
 use shardwise::{Router, convert};
 
@@ -20,8 +19,7 @@ pub enum Change {
     Rebalance = 3,
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
+pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     reply(|| {
         Ok(handle::create(
             Router::from_json(json.read_all(env)?)?,
@@ -30,8 +28,13 @@ pub fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn change(env: Env, _: jclass, handle: Handle, change: Change, json: Array<u8>) -> jlong {
+pub extern "system" fn change(
+    env: Env,
+    _: jclass,
+    handle: Handle,
+    change: Change,
+    json: Array<u8>,
+) -> jlong {
     reply(|| {
         let (held, json) = (handle.share()?, json.read_all(env)?);
         let changed = match change {
@@ -45,8 +48,7 @@ pub fn change(env: Env, _: jclass, handle: Handle, change: Change, json: Array<u
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn with_shards(_: Env, _: jclass, handle: Handle, shards: jint) -> jlong {
+pub extern "system" fn with_shards(_: Env, _: jclass, handle: Handle, shards: jint) -> jlong {
     reply(|| {
         let shards = convert::shard_count(shards.into())?;
         let changed = handle.share()?.router.with_shards(shards)?;
@@ -54,8 +56,7 @@ pub fn with_shards(_: Env, _: jclass, handle: Handle, shards: jint) -> jlong {
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn describe(_: Env, _: jclass, handle: Handle) -> jlong {
+pub extern "system" fn describe(_: Env, _: jclass, handle: Handle) -> jlong {
     reply(|| {
         let router = &handle.share()?.router;
         let counts = numbers([router.shard_count(), router.nodes().len() as u32]);
@@ -70,16 +71,20 @@ pub fn describe(_: Env, _: jclass, handle: Handle) -> jlong {
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn owners(_: Env, _: jclass, handle: Handle, shard: jint) -> jlong {
+pub extern "system" fn owners(_: Env, _: jclass, handle: Handle, shard: jint) -> jlong {
     reply(|| {
         let shard = convert::shard_number(shard.into())?;
         handle.with(|router| fields([&*numbers(router.owner_indexes(shard)?.iter().copied())]))
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn replicas(env: Env, _: jclass, job: Job, key: Array<u8>, count: jint) -> jlong {
+pub extern "system" fn replicas(
+    env: Env,
+    _: jclass,
+    job: Job,
+    key: Array<u8>,
+    count: jint,
+) -> jlong {
     reply(|| {
         let (key, count) = (key.read_all(env)?, convert::replica_count(count.into())?);
         let replicas = match job.task()? {
@@ -91,8 +96,7 @@ pub fn replicas(env: Env, _: jclass, job: Job, key: Array<u8>, count: jint) -> j
     })
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn explain(env: Env, _: jclass, handle: Handle, key: Array<u8>) -> jlong {
+pub extern "system" fn explain(env: Env, _: jclass, handle: Handle, key: Array<u8>) -> jlong {
     reply(|| {
         let explained = handle.share()?.router.explain(key.read_all(env)?);
         let hash = explained.hash.map(|hash| hash.to_string());

@@ -2,20 +2,24 @@
 
 use std::hint::black_box;
 
-use jni_macros::jni_mangle;
 use jni_sys::{jclass, jint, jlong};
 
 use crate::arrays::Env;
 use crate::lookup::Job;
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn lookup_two_words(_: Env, _: jclass, w0: jlong, w1: jlong, length: jint, job: Job) -> jlong {
+pub extern "system" fn lookup_two_words(
+    _: Env,
+    _: jclass,
+    w0: jlong,
+    w1: jlong,
+    length: jint,
+    job: Job,
+) -> jlong {
     let words = [w0, w1].map(jlong::to_le_bytes);
     job.reply(|| job.look_up(&words.as_flattened()[..length as usize]))
 }
 
-#[jni_mangle("io.shardwise.Native")]
-pub fn lookup_eight_words(
+pub extern "system" fn lookup_eight_words(
     _: Env,
     _: jclass,
     w0: jlong,

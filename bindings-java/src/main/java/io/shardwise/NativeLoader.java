@@ -13,6 +13,9 @@ final class NativeLoader {
   private static final String LIBRARY_PROPERTY = "shardwise.library.path";
   private static final String FOLDER_PROPERTY = "shardwise.tmpdir";
 
+  /** Tells the library which class its methods belong to; see native/src/registration.rs. */
+  private static final String CLASS_PROPERTY = "shardwise.loading";
+
   private NativeLoader() {}
 
   static void load() {
@@ -34,19 +37,24 @@ final class NativeLoader {
     if (NativeLoader.class.getResource(platform.resource()) == null) {
       throw new UnsatisfiedLinkError(
           """
-          Shardwise has no native library for %s: the jar lacks %s.
-          In a clone of Shardwise on this platform, run `make dist-java` for a jar that has it. \
-          Or run `cargo build --release -p shardwise-jni` and pass -D%s=target/release/%s.\
+          Shardwise has no native library for %s: the jar lacks %s beside the classes of %s.
+          The jar of `make dist-all` has the most platforms, and a jar that is repacked must keep \
+          that folder. Otherwise, in a clone of Shardwise on this platform, run `make dist-java`; \
+          or run `cargo build --release -p shardwise-jni` and pass -D%s=target/release/%s.\
           """
               .formatted(
-                  platform.target(), platform.resource(), LIBRARY_PROPERTY, platform.fileName()));
+                  platform.target(),
+                  platform.resource(),
+                  NativeLoader.class.getPackageName(),
+                  LIBRARY_PROPERTY,
+                  platform.fileName()));
     }
     StringBuilder failures = new StringBuilder();
     for (String folder : folders()) {
       try {
         unpackAndLoad(platform, Path.of(folder));
         return;
-      } catch (IOException | InvalidPathException | UnsatisfiedLinkError failure) {
+      } catch (IOException | InvalidPathException failure) {
         failures.append("\n  ").append(folder).append(": ").append(failure);
       }
     }
@@ -75,6 +83,14 @@ final class NativeLoader {
         from.transferTo(to);
       }
       loadFile(copy);
+    } catch (UnsatisfiedLinkError failure) {
+      copy.toFile().setExecutable(true);
+      if (!Files.isExecutable(copy)) {
+        throw new IOException("the folder does not allow programs to run", failure);
+      }
+      throw new UnsatisfiedLinkError(
+          "Shardwise has a native library for %s, but this system cannot load it: %s"
+              .formatted(platform.target(), failure.getMessage()));
     } finally {
       // Windows does not delete a library that is loaded, so there it stays.
       copy.toFile().delete();
@@ -83,6 +99,14 @@ final class NativeLoader {
 
   @SuppressWarnings("restricted")
   private static void loadFile(Path library) {
-    System.load(library.toAbsolutePath().toString());
+    // A string constant is one object for every copy of this class, as the property is.
+    synchronized (CLASS_PROPERTY) {
+      System.setProperty(CLASS_PROPERTY, Native.class.getName().replace('.', '/'));
+      try {
+        System.load(library.toAbsolutePath().toString());
+      } finally {
+        System.clearProperty(CLASS_PROPERTY);
+      }
+    }
   }
 }

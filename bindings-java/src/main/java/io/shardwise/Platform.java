@@ -26,7 +26,7 @@ record Platform(String target, String fileName) {
         };
     String os = osName.toLowerCase(Locale.ROOT);
     if (os.startsWith("windows")) {
-      return new Platform(cpu + "-pc-windows-msvc", "shardwise_jni.dll");
+      return new Platform(cpu + "-pc-windows", "shardwise_jni.dll");
     }
     if (os.startsWith("mac")) {
       return new Platform(cpu + "-apple-darwin", "libshardwise_jni.dylib");
@@ -37,8 +37,9 @@ record Platform(String target, String fileName) {
     return new Platform(cpu + "-unknown-" + os, "libshardwise_jni.so");
   }
 
+  /** Relative to this package, so that it follows when a shaded jar moves the package. */
   String resource() {
-    return "/io/shardwise/native/" + target + "/" + fileName;
+    return "native/" + target + "/" + fileName;
   }
 
   private static String mappedFiles() {

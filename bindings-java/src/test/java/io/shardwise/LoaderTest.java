@@ -2,6 +2,7 @@ package io.shardwise;
 
 import static io.shardwise.Failures.assertMentions;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -87,7 +88,24 @@ class LoaderTest {
   @Test
   void anUnsupportedPlatformSaysWhatWasSoughtAndHowToBuildIt() throws Exception {
     Jvm jvm = Jvm.run(Route.class, "-Dos.arch=sparc64");
-    assertMentions(jvm.output(), "/io/shardwise/native/sparc64-", "make dist-java", "cargo build");
+    assertMentions(jvm.output(), "native/sparc64-", "make dist-java", "cargo build");
+  }
+
+  @Test
+  void aLibraryThatTheSystemRefusesIsNotBlamedOnTheFolder() throws Exception {
+    Path library = folder.resolve("io/shardwise/" + Platform.current().resource());
+    Files.createDirectories(library.getParent());
+    Files.writeString(library, "not a library ".repeat(10));
+    URL ours = Shardwise.class.getProtectionDomain().getCodeSource().getLocation();
+    try (URLClassLoader loader = new URLClassLoader(new URL[] {folder.toUri().toURL(), ours}, null)) {
+      String message =
+          assertThrows(
+                  UnsatisfiedLinkError.class,
+                  () -> Class.forName(Native.class.getName(), true, loader))
+              .getMessage();
+      assertMentions(message, "this system cannot load it", Platform.current().fileName());
+      assertFalse(message.contains("tmpdir"), message);
+    }
   }
 
   @ParameterizedTest
@@ -96,11 +114,11 @@ class LoaderTest {
     "Linux, aarch64, /lib/ld-musl-aarch64.so.1, aarch64-unknown-linux-musl/libshardwise_jni.so",
     "Mac OS X, x86_64, '', x86_64-apple-darwin/libshardwise_jni.dylib",
     "Mac OS X, aarch64, '', aarch64-apple-darwin/libshardwise_jni.dylib",
-    "Windows 11, amd64, '', x86_64-pc-windows-msvc/shardwise_jni.dll",
+    "Windows 11, amd64, '', x86_64-pc-windows/shardwise_jni.dll",
     "FreeBSD, amd64, '', x86_64-unknown-freebsd/libshardwise_jni.so",
   })
   void theLibraryIsPickedByOsCpuAndLibc(String os, String cpu, String mapped, String library) {
-    assertEquals("/io/shardwise/native/" + library, Platform.of(os, cpu, mapped).resource());
+    assertEquals("native/" + library, Platform.of(os, cpu, mapped).resource());
   }
 
   /** Not even root can make a file inside a file. */

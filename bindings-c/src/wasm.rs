@@ -1,0 +1,38 @@
+//! What a caller needs besides the header when this library is WebAssembly, as in the Go module
+//! without cgo.
+
+use std::cell::RefCell;
+use std::{panic, ptr};
+
+use shardwise::Error;
+
+use crate::status::record;
+
+thread_local! {
+    // Of words, so that any argument can be aligned.
+    static SCRATCH: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A panic ends in a trap, and this makes it the last error first.
+#[unsafe(no_mangle)]
+extern "C" fn shardwise_private_start() {
+    panic::set_hook(Box::new(|panic| {
+        let text = panic.payload().downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.payload().downcast_ref::<&str>().copied());
+        record(Error::from_panic(Box::new(
+            text.unwrap_or("a panic").to_owned(),
+        )));
+    }));
+}
+
+/// Replaces the memory in which the caller puts arguments and outputs. Null if there is no room.
+#[unsafe(no_mangle)]
+extern "C" fn shardwise_private_scratch(bytes: usize) -> *mut u64 {
+    SCRATCH.with_borrow_mut(|scratch| {
+        *scratch = Vec::new();
+        match scratch.try_reserve_exact(bytes.div_ceil(8)) {
+            Ok(()) => scratch.as_mut_ptr(),
+            Err(_) => ptr::null_mut(),
+        }
+    })
+}

@@ -1,0 +1,76 @@
+package native
+
+import "encoding/binary"
+
+// routerless serves the calls that need no router.
+var routerless instances
+
+// surely is for calls that have no way to report a failure.
+func surely[T any](all *instances, read func(*instance) T) (result T) {
+	var failure *Failure
+	defer func() {
+		if failure != nil {
+			panic(failure.Message)
+		}
+	}()
+	slot := all.acquire()
+	defer slot.release(&failure)
+	return read(slot.instance)
+}
+
+// Version returns the library's version.
+func Version() string {
+	return surely(&routerless, func(in *instance) string { return in.cString(in.Xshardwise_version()) })
+}
+
+// CodeName returns the name of a failure's code.
+func CodeName(code uint32) string {
+	return surely(&routerless, func(in *instance) string { return in.cString(in.Xshardwise_status_name(int32(code))) })
+}
+
+// XXH64 hashes one key.
+func XXH64(form Form, key string, word uint64) uint64 {
+	return surely(&routerless, func(in *instance) uint64 {
+		pointer, length := in.lend(key)
+		switch form {
+		case Signed:
+			in.must(in.Xshardwise_xxh64_i64(int64(word), in.scratch))
+		case Unsigned:
+			in.must(in.Xshardwise_xxh64_u64(int64(word), in.scratch))
+		default:
+			in.must(in.Xshardwise_xxh64(pointer, length, in.scratch))
+		}
+		return binary.LittleEndian.Uint64(in.at(in.scratch))
+	})
+}
+
+// Jump returns one key's shard among a count.
+func Jump(shards int, form Form, key string, word uint64) (_ int, failure *Failure) {
+	slot := routerless.acquire()
+	defer slot.release(&failure)
+	in := slot.instance
+	pointer, length := in.lend(key)
+	count, failure := in.count(shards)
+	if failure != nil {
+		return 0, failure
+	}
+	var status int32
+	switch form {
+	case Bytes:
+		status = in.Xshardwise_shard(pointer, length, count, in.scratch)
+	case Signed:
+		status = in.Xshardwise_shard_i64(int64(word), count, in.scratch)
+	case Unsigned:
+		status = in.Xshardwise_shard_u64(int64(word), count, in.scratch)
+	default:
+		status = in.Xshardwise_jump(int64(word), count, in.scratch)
+	}
+	return int(in.word(in.scratch)), in.failure(status)
+}
+
+// Panic makes the library panic, for tests.
+func Panic() (failure *Failure) {
+	slot := routerless.acquire()
+	defer slot.release(&failure)
+	return slot.instance.failure(slot.instance.Xshardwise_private_panic())
+}

@@ -1,0 +1,6 @@
+//go:build shardwise_static
+
+package native
+
+// #cgo pkg-config: shardwise-static
+import "C"

@@ -1,0 +1,80 @@
+// One key crosses in cgo's quickest call: no result, no pointer check and no locked thread. In the
+// usual call, a Jump lookup takes 1.3 times as long. Only a failure is repeated there, to learn why.
+
+package native
+
+/*
+#cgo noescape ask
+#cgo nocallback ask
+#cgo noescape ask_jump_quickly
+#cgo nocallback ask_jump_quickly
+#cgo noescape ask_router_quickly
+#cgo nocallback ask_router_quickly
+#include <shardwise.h>
+
+typedef enum { BYTES, BYTES_TO_NODE, SIGNED, UNSIGNED, HASH } form;
+
+// `word` is the count of the bytes, or the integer itself.
+static inline shardwise_status ask_jump(int64_t shards, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
+    if (shards != (uint32_t)shards) return shardwise_check_shard_count(shards, out);
+    if (key == BYTES) return shardwise_shard(bytes, word, shards, out);
+    if (key == SIGNED) return shardwise_shard_i64(word, shards, out);
+    if (key == UNSIGNED) return shardwise_shard_u64(word, shards, out);
+    return shardwise_jump(word, shards, out);
+}
+
+static inline shardwise_status ask_router(shardwise_router *router, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
+    if (key == BYTES) return shardwise_router_shard(router, bytes, word, out);
+    if (key == BYTES_TO_NODE) return shardwise_router_node_index(router, bytes, word, out);
+    if (key == SIGNED) return shardwise_router_shard_i64(router, word, out);
+    if (key == UNSIGNED) return shardwise_router_shard_u64(router, word, out);
+    return shardwise_router_shard_of_hash(router, word, out);
+}
+
+static shardwise_status ask(shardwise_router *router, int64_t shards, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
+    return router ? ask_router(router, key, bytes, word, out) : ask_jump(shards, key, bytes, word, out);
+}
+
+static void ask_jump_quickly(int64_t shards, form key, const uint8_t *bytes, uint64_t word, int32_t *out) {
+    ask_jump(shards, key, bytes, word, (uint32_t *)out);
+}
+
+static void ask_router_quickly(uintptr_t router, form key, const uint8_t *bytes, uint64_t word, int32_t *out) {
+    ask_router((shardwise_router *)router, key, bytes, word, (uint32_t *)out);
+}
+*/
+import "C"
+
+import "unsafe"
+
+const noShard = -1
+
+// Jump returns one key's shard among a count.
+func Jump(shards int, form Form, key string, word uint64) (int, *Failure) {
+	number := C.int32_t(noShard)
+	C.ask_jump_quickly(C.int64_t(shards), C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
+	if number == noShard {
+		return askAgain(nil, shards, form, key, word)
+	}
+	return int(number), nil
+}
+
+// LookUp returns one key's shard, or the index of its node.
+func (r *Router) LookUp(form Form, key string, word uint64) (int, *Failure) {
+	number := C.int32_t(noShard)
+	// The router lies in C's memory, which Go neither moves nor frees.
+	router := C.uintptr_t(uintptr(unsafe.Pointer(r)))
+	C.ask_router_quickly(router, C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
+	if number == noShard {
+		return askAgain(r, 0, form, key, word)
+	}
+	return int(number), nil
+}
+
+func askAgain(r *Router, shards int, form Form, key string, word uint64) (int, *Failure) {
+	var number C.uint32_t
+	failure := call(func() status {
+		return C.ask(r.c(), C.int64_t(shards), C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
+	})
+	return int(number), failure
+}

@@ -1,0 +1,77 @@
+//go:build cgo
+
+// Package native is the core, with Go's types. It has two back ends: the cgo_ files beside this one
+// call the C library, and those of _translated, which replace them in the packed module, call the
+// same library as WebAssembly translated to Go.
+//
+// No argument is kept after a call. A router must not be freed while a call is using it.
+package native
+
+// Failure is an error of the core.
+type Failure struct {
+	Code    uint32
+	Message string
+	Index   int // the key of a batch that is at fault, or -1
+}
+
+// Form says what a single key is, and what is asked of it. The first two come as a string, with
+// a word of 0; the others come as a word, with an empty string.
+type Form uint32
+
+// The forms, numbered as in cgo_single_key.go.
+const (
+	Bytes Form = iota
+	BytesToNode
+	Signed
+	Unsigned
+	Hashed
+)
+
+// Change is a way to make one router from another and some JSON.
+type Change int
+
+// The changes.
+const (
+	WithNodes Change = iota
+	WithoutNodes
+	WithDown
+	Rebalance
+)
+
+// Target is a router, or failing that a count of shards.
+type Target struct {
+	Router  *Router
+	Shards  int
+	ToNodes bool // results are indexes of nodes, not shards
+}
+
+// Description is all that Go keeps of a router.
+type Description struct {
+	Nodes, Addresses                      []string
+	JSON, Fingerprint, Algorithm, Summary string
+	ShardCount                            int
+}
+
+// What each back end gives.
+var (
+	_ func() string                                                                     = Version
+	_ func(code uint32) string                                                          = CodeName
+	_ func(form Form, key string, word uint64) uint64                                   = XXH64
+	_ func(shards int, form Form, key string, word uint64) (int, *Failure)              = Jump
+	_ func(to Target, bytes string, offsets []uintptr, out []uint32) *Failure           = RoutePacked
+	_ func(to Target, keys []uint64, isSigned bool, threads int, out []uint32) *Failure = RouteIntegers
+	_ func(json string) (*Router, *Failure)                                             = FromJSON
+	_ func() *Failure                                                                   = Panic
+
+	_ interface {
+		Describe() Description
+		Changed(change Change, json string) (*Router, *Failure)
+		WithShards(shards int) (*Router, *Failure)
+		LookUp(form Form, key string, word uint64) (int, *Failure)
+		Replicas(key string, count int, toNodes bool, out []uint32) *Failure
+		Assign(bytes string, offsets []uintptr, maxLoad float64, out []uint32) *Failure
+		Owners(shard int) ([]uint32, *Failure)
+		Explain(key string) (json, text string, failure *Failure)
+		Free()
+	} = (*Router)(nil)
+)

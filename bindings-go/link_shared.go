@@ -1,6 +1,0 @@
-//go:build !shardwise_static
-
-package shardwise
-
-// #cgo pkg-config: shardwise
-import "C"

@@ -1,0 +1,55 @@
+// What either back end gives, from the Rust in src/. It checks every argument typed `unknown`, never
+// runs JavaScript, and never throws: a call that fails returns `undefined`, so each is followed by
+// `?? fail()`.
+
+type Json = string;
+/** Stands for a router, for as long as the `owner` that it was made for lives. */
+export type Id = { readonly router: unique symbol };
+export type Batch = { readonly batch: unique symbol };
+export type Change = "withNodes" | "withoutNodes" | "withDown" | "withShards" | "rebalance";
+
+export interface Backend {
+  readonly name: "native" | "wasm";
+  /** `[code, message, index]` of the last call that failed. */
+  takeError(): Json;
+  version(): string;
+  xxh64(key: unknown): bigint | undefined;
+  jump(hash: unknown, shards: unknown): number | undefined;
+
+  shard(key: unknown, int32: number): number | undefined;
+  routerShard(key: unknown, id: Id): number | undefined;
+  /** An index, here and below, is a position in `nodes`. */
+  nodeIndex(key: unknown, id: Id): number | undefined;
+
+  openBatch(): Batch;
+  // These return how many of the batch's keys have been routed.
+  addKeys(batch: Batch, count: number, ...keys: unknown[]): number | undefined;
+  shardBatch(batch: Batch, out: Uint32Array, shards: unknown, threads: unknown): number | undefined;
+  routerShardBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
+  nodeIndexBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
+  assignBatch(batch: Batch, out: Uint32Array, id: Id, maxLoad: unknown): number | undefined;
+  closeBatch(batch: Batch): void;
+
+  fromJson(owner: object, json: unknown): Id | undefined;
+  change(owner: object, id: Id, method: Change, argument: unknown): Id | undefined;
+  /** `[algorithm, shardCount, fingerprint]` */
+  summary(id: Id): Json | undefined;
+  toJson(id: Id): Json | undefined;
+  describe(id: Id): string | undefined;
+  nodes(id: Id): Json | undefined;
+  addresses(id: Id): Json | undefined;
+  /** `nodes`, but it fails if there are none. */
+  requireNames(id: Id): Json | undefined;
+  shardOfHash(id: Id, hash: unknown): number | undefined;
+  replicaShards(id: Id, key: unknown, count: unknown): Json | undefined;
+  replicaNodeIndexes(id: Id, key: unknown, count: unknown): Json | undefined;
+  owners(id: Id, shard: unknown): Json | undefined;
+  /** A line of JSON, and then the text for people. */
+  explain(id: Id, key: unknown): string | undefined;
+}
+
+type Lookup = "shard" | "routerShard" | "nodeIndex";
+
+/** The native library's own lookups have their other argument and their result in the mailbox. */
+export type Addon = Omit<Backend, "name" | Lookup> &
+  Record<Lookup, (key: unknown) => void> & { readonly mailbox: ArrayBuffer; emptyCall(): void };

@@ -1,0 +1,113 @@
+// Copies a call's arguments to where src/wasm/value.rs reads them. No caller's code runs meanwhile.
+
+const { bytesInView, outputLength } = require("../types.cjs");
+
+const [NUMBER, BIGINT, STRING, BYTES, DETACHED, OUTPUT, OTHER] = [0, 1, 2, 3, 4, 5, 6];
+const HEADER_BYTES = 8;
+const WIDEST = 2n ** 127n - 1n;
+const MOST_BYTES = 2 ** 31 - 8;
+
+/** Thrown when the arguments do not fit in memory. */
+const NO_ROOM = Symbol("no room");
+
+class Inbox {
+  #memory;
+  #grow;
+  #start = 0;
+  #capacity = 0;
+  #used = 0;
+  /** Empty when the memory has grown, and so moved. */
+  #bytes = new Uint8Array(0);
+  #view = new DataView(this.#bytes.buffer);
+
+  /**
+   * @param {WebAssembly.Memory} memory
+   * @param {(words: number) => number} grow
+   */
+  constructor(memory, grow) {
+    this.#memory = memory;
+    this.#grow = grow;
+  }
+
+  /** @param {unknown[]} args */
+  write(args) {
+    this.#used = 0;
+    for (let i = 0; i < args.length; i++) this.#add(args[i]);
+    return this.#used;
+  }
+
+  /** @param {unknown} value */
+  #add(value) {
+    if (typeof value === "string") this.#addText(value);
+    else if (typeof value === "number") this.#addNumber(NUMBER, value);
+    else if (typeof value === "bigint") this.#addBigInt(value);
+    else if (typeof value === "object" && value !== null) this.#addObject(value);
+    else this.#addTypeName(value === null ? "null" : typeof value);
+  }
+
+  /** @param {string} text */
+  #addText(text) {
+    const at = this.#open(STRING, 2 * text.length);
+    const view = this.#view;
+    for (let i = 0; i < text.length; i++) view.setUint16(at + 2 * i, text.charCodeAt(i), true);
+  }
+
+  /** @type {(kind: number, number: number) => void} */
+  #addNumber(kind, number) {
+    const at = this.#open(kind, 8);
+    this.#view.setFloat64(at, number, true);
+  }
+
+  /** @param {bigint} integer */
+  #addBigInt(integer) {
+    const narrowed = integer > WIDEST ? WIDEST : integer < -WIDEST ? -WIDEST : integer;
+    const at = this.#open(BIGINT, 16);
+    this.#view.setBigInt64(at, narrowed, true);
+    this.#view.setBigInt64(at + 8, narrowed >> 64n, true);
+  }
+
+  /** @param {object} object */
+  #addObject(object) {
+    const length = outputLength(object);
+    const bytes = length === undefined ? bytesInView(object) : undefined;
+    if (length !== undefined) this.#addNumber(OUTPUT, length);
+    else if (bytes === "detached") this.#open(DETACHED, 0);
+    else if (bytes) this.#addBytes(BYTES, bytes);
+    else this.#addTypeName("object");
+  }
+
+  /** @param {string} name */
+  #addTypeName(name) {
+    this.#addBytes(OTHER, new TextEncoder().encode(name));
+  }
+
+  /** @type {(kind: number, bytes: Uint8Array) => void} */
+  #addBytes(kind, bytes) {
+    const at = this.#open(kind, bytes.length);
+    this.#bytes.set(bytes, at);
+  }
+
+  /**
+   * Writes a header, and returns where its bytes go. The views may be new ones afterwards.
+   * @type {(kind: number, length: number) => number}
+   */
+  #open(kind, length) {
+    const header = this.#used;
+    this.#used += HEADER_BYTES + 8 * Math.ceil(length / 8);
+    if (this.#used > this.#capacity) {
+      const capacity = Math.max(this.#used, Math.min(2 * this.#capacity, MOST_BYTES));
+      this.#start = capacity > MOST_BYTES ? 0 : this.#grow(capacity / 8) >>> 0;
+      if (this.#start === 0) throw NO_ROOM;
+      this.#capacity = capacity;
+    }
+    if (this.#bytes.length === 0) {
+      this.#bytes = new Uint8Array(this.#memory.buffer);
+      this.#view = new DataView(this.#memory.buffer);
+    }
+    this.#view.setUint32(this.#start + header, kind, true);
+    this.#view.setUint32(this.#start + header + 4, length, true);
+    return this.#start + header + HEADER_BYTES;
+  }
+}
+
+module.exports = { Inbox, NO_ROOM };

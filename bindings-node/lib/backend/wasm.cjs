@@ -1,0 +1,97 @@
+// The back end that is WebAssembly.
+//
+// An instance is never repaired or tidied, only replaced: after a trap, and when routers have filled
+// it. JavaScript keeps each router's JSON, from which a later instance builds it again on first use.
+
+/** @import { Backend } from "./interface.cjs" */
+
+const { compile } = require("#wasm-module");
+const { Instance, StoredRouter } = require("./wasm-instance.cjs");
+
+/** @typedef {InstanceType<typeof Instance>} Running */
+
+const ROUTER_MAKERS = ["fromJson", "change"];
+const BATCH_ROUTERS = ["shardBatch", "routerShardBatch", "nodeIndexBatch", "assignBatch"];
+
+/** @returns {Backend} */
+function openWasm() {
+  const compiled = compile();
+  /** @type {Running | undefined} */
+  let current;
+  let lastError = "";
+
+  function usable() {
+    if (!current?.isSound) current = new Instance(compiled);
+    return current;
+  }
+
+  /** @type {(instance: Running, name: string, args: unknown[]) => any} */
+  function call(instance, name, args) {
+    const result = instance.call(name, args);
+    if (result === undefined) lastError = instance.lastError;
+    return result;
+  }
+
+  /** @type {(name: string, args: unknown[]) => object | undefined} */
+  function makeRouter(name, args) {
+    if (current?.isFull) current = undefined;
+    const instance = usable();
+    const number = call(instance, name, args);
+    const json = number === undefined ? undefined : call(instance, "toJson", [number]);
+    return json === undefined ? undefined : instance.remember(new StoredRouter(json), number);
+  }
+
+  /** A batch has its instance to itself, so that nothing that a getter does can disturb it. */
+  function openBatch() {
+    const instance = usable();
+    current = undefined;
+    return { instance, number: instance.call("openBatch", []), routed: 0 };
+  }
+
+  /** @typedef {ReturnType<typeof openBatch>} Batch */
+
+  /** @type {(name: string, batch: Batch, out: Uint32Array, args: unknown[]) => number | undefined} */
+  function routeBatch(name, batch, out, args) {
+    const routed = call(batch.instance, name, [batch.number, out, ...args]);
+    if (routed === undefined) return undefined;
+    batch.instance.copyShards(out, batch.routed);
+    batch.routed = routed;
+    return routed;
+  }
+
+  /** @type {(names: string[], make: (name: string) => (...args: any[]) => unknown) => any} */
+  const each = (names, make) => Object.fromEntries(names.map((name) => [name, make(name)]));
+  const all = WebAssembly.Module.exports(compiled).map(({ name }) => name);
+  return {
+    ...each(
+      all,
+      (name) =>
+        (...args) =>
+          call(usable(), name, args),
+    ),
+    ...each(
+      ROUTER_MAKERS,
+      (name) =>
+        (...args) =>
+          makeRouter(name, args),
+    ),
+    ...each(
+      BATCH_ROUTERS,
+      (name) =>
+        (batch, out, ...args) =>
+          routeBatch(name, batch, out, args),
+    ),
+    name: "wasm",
+    takeError: () => lastError,
+    openBatch,
+    /** @type {(batch: Batch, ...args: unknown[]) => number | undefined} */
+    addKeys: (batch, ...args) => call(batch.instance, "addKeys", [batch.number, ...args]),
+    /** @param {Batch} batch */
+    closeBatch({ instance, number }) {
+      instance.call("closeBatch", [number]);
+      current = instance;
+    },
+  };
+}
+
+module.exports = { openWasm };

@@ -1,0 +1,54 @@
+//! Saves a lookup a fifth to a third of its time, by two calls of Node-API: its number and its
+//! result go through memory that `lib/backend/addon.cjs` shares, and only the key is an argument.
+
+use std::ffi::c_void;
+use std::ptr::null_mut;
+
+use napi_sys::{self as sys, napi_callback_info, napi_env, napi_value};
+use shardwise::Result;
+
+use super::call;
+use super::value::{OK, Value};
+
+#[repr(C)]
+struct Mailbox {
+    argument: i32,
+    result: u32,
+}
+
+/// The mailbox's memory, which lasts as long as `env`, and its `ArrayBuffer`.
+///
+/// # Safety
+///
+/// `env` is that of a call in progress.
+pub unsafe fn create(env: napi_env) -> Option<(*mut c_void, napi_value)> {
+    let (mut memory, mut buffer) = (null_mut(), null_mut());
+    // SAFETY: the caller vouches for `env`. Nothing outside `lib/` gets the buffer to detach it.
+    let created = unsafe {
+        sys::napi_create_arraybuffer(env, size_of::<Mailbox>(), &mut memory, &mut buffer) == OK
+            && sys::napi_create_reference(env, buffer, 1, &mut null_mut()) == OK
+    };
+    created.then_some((memory, buffer))
+}
+
+/// Only success writes a result. As a `usize` it stays in a register on the way; a `u32` does not.
+///
+/// # Safety
+///
+/// `env` and `info` are those of a call in progress, whose data is the memory from [`create`].
+#[inline(always)]
+pub unsafe fn run(
+    env: napi_env,
+    info: napi_callback_info,
+    lookup: impl FnOnce(Value, i32) -> Result<usize>,
+) -> napi_value {
+    // SAFETY: V8 aligns the memory for any typed array, and only this thread uses it.
+    unsafe {
+        let ([key], data) = call::arguments(env, info);
+        let mailbox = &mut *data.cast::<Mailbox>();
+        call::guard(|| {
+            mailbox.result = lookup(key, mailbox.argument)? as u32;
+            Ok(null_mut())
+        })
+    }
+}

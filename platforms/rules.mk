@@ -1,0 +1,58 @@
+# Every platform's packages, built on x86-64 Debian. No other target needs these tools.
+.PHONY: build-platforms dist-all test-platforms lint-platforms
+lint: lint-platforms
+
+ALL := $(DIST)/all
+CROSS := $(TOOLS)/cross
+# Apart from TARGET, so that these builds can go on beside others.
+CROSS_TARGET := $(TARGET)/cross
+CROSS_STAGE := $(BUILD)/platforms/stage
+CROSS_TARGETS = $(shell $(PYTHON) platforms/targets.py)
+WASM := wasm32-unknown-unknown
+WITH_RUST := PATH="$(CROSS)/bin:$$PATH" CARGO_TARGET_DIR=$(CROSS_TARGET) \
+	CARGO_ZIGBUILD_CACHE_DIR=$(CROSS)/cache ZIG_GLOBAL_CACHE_DIR=$(CROSS)/cache \
+	platforms/with-rust.sh $(TOOLS)/debian-rust
+RUNTIMES := platforms/javascript/node_modules/.package-lock.json
+
+$(CROSS)/.ready: platforms/requirements.txt tools/requirements.txt
+	$(PYTHON) -m venv $(CROSS)
+	$(CROSS)/bin/pip install --quiet -r $< -c tools/requirements.txt
+	GOBIN=$(CROSS)/bin go install github.com/ncruces/wasm2go@v0.4.22
+	touch $@
+
+$(TOOLS)/arm64/.ready:
+	platforms/unpack-debian.sh arm64 $(@D) musl nodejs openjdk-17-jre-headless python3
+	touch $@
+
+$(CROSS)/junit/.ready: platforms/pom.xml
+	rm -rf $(@D)
+	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
+	touch $@
+
+# One build for all, so that each platform's core is compiled once, for its vectors too.
+build-platforms: $(CROSS)/.ready
+	$(WITH_RUST) "$(subst .2.17,,$(CROSS_TARGETS))" cargo-zigbuild build --locked --release \
+		--config platforms/cargo.toml $(CROSS_TARGETS:%=--target=%) \
+		--workspace --exclude shardwise-bench --lib --bins --test vectors
+	$(WITH_RUST) $(WASM) cargo build --locked --release --target $(WASM) -p shardwise-c -p shardwise-node
+
+dist-all: build-platforms
+	rm -rf $(ALL) $(CROSS_STAGE)
+	mkdir -p $(ALL) $(CROSS_STAGE)/wheel
+	cd bindings-python && $(CROSS)/bin/maturin pep517 write-dist-info --metadata-directory $(CROSS_STAGE)/wheel
+	cd bindings-python && $(CROSS)/bin/maturin sdist --out $(ALL)
+	$(CROSS)/bin/python platforms/pack.py $(VERSION) $(CROSS_TARGET) $(CROSS_STAGE) $(ALL)
+	cp $(CROSS_TARGET)/$(WASM)/release/shardwise_node.wasm $(CROSS_STAGE)/node/shardwise.wasm
+	node bindings-node/scripts/pack.mjs $(ALL) $(VERSION) $(CROSS_STAGE)/node
+	$(MVN_JAVA) -Dmaven.test.skip -Dnative.folder=$(CROSS_STAGE)/java -Doutput.folder=$(CROSS_STAGE)/jar package
+	cp $(CROSS_STAGE)/jar/shardwise-$(VERSION).jar $(ALL)/
+	bindings-go/pack.sh $(CROSS)/bin/wasm2go $(CROSS_TARGET)/$(WASM)/release/shardwise_c.wasm $(ALL)/go
+
+# ONLY=windows runs only the tests with that word.
+test-platforms: dist-all $(TOOLS)/arm64/.ready $(CROSS)/junit/.ready $(RUNTIMES)
+	CROSS_TARGET=$(CROSS_TARGET) ZIG_GLOBAL_CACHE_DIR=$(CROSS)/cache \
+		$(CROSS)/bin/pytest --quiet --numprocesses auto --dist worksteal platforms -k '$(ONLY)'
+
+lint-platforms: $(VENV)/.ready $(NODE_TOOLS)
+	$(VENV)/bin/mypy --strict platforms/pack.py platforms/targets.py
+	cd platforms/javascript && $(BIOME)

@@ -1,0 +1,51 @@
+"""The packed Go module, which needs no cgo."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support import ALL, QEMU, ROOT, run
+
+# With -trimpath, copies in different folders share Go's build cache.
+TEST = ["go", "test", "-trimpath", "-count=1", "-timeout=30m"]
+
+
+@pytest.fixture
+def module(tmp_path):
+    """The module with the clone's own tests, and the files that those read."""
+    module = shutil.copytree(ALL / "go", tmp_path / "module")
+    for path in [*ROOT.glob("bindings-go/*_test.go"), ROOT / "bindings-go/api.txt"]:
+        shutil.copy(path, module)
+    for name in ["Cargo.toml", "include", "vectors"]:
+        (tmp_path / name).symlink_to(ROOT / name)
+    return module
+
+
+def test_the_whole_suite_without_cgo(module):
+    assert run(*TEST, ".", cwd=module, CGO_ENABLED=0).startswith("ok")
+    # The translated code is not ours to mend.
+    run("go", "vet", "-trimpath", ".", "./internal/native", cwd=module, CGO_ENABLED=0)
+
+
+def test_the_suite_under_the_race_detector(module):
+    assert run(*TEST, "-race", "-short", ".", cwd=module).startswith("ok")
+
+
+def test_the_vectors_on_arm64(module):
+    qemu = " ".join(map(str, QEMU))
+    printed = run(*TEST, "-exec", qemu, "-run=Vector", "-v", cwd=module, CGO_ENABLED=0, GOARCH="arm64")
+    assert "--- PASS" in printed
+
+
+def test_an_application_needs_only_go(tmp_path):
+    application = shutil.copytree(ROOT / "bindings-go/examples/route", tmp_path / "application")
+    only_go = {"PATH": Path(shutil.which("go")).parent, "CGO_ENABLED": 0, "GOPROXY": "off"}
+    for command in [
+        ["mod", "init", "example"],
+        ["mod", "edit", "-require=shardwise@v0.0.0", f"-replace=shardwise={ALL / 'go'}"],
+        ["mod", "tidy"],
+        ["build", "-trimpath", "-o", "route"],
+    ]:
+        run("go", *command, cwd=application, **only_go)
+    assert run(application / "route", stdin="user:123\n") == "user:123\t928\n"
