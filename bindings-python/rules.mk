@@ -43,8 +43,8 @@ dist-python: build-python sdist-python
 	rm -f $(DIST)/shardwise-*.whl
 	cp $(PY_WHEELS)/*.whl $(DIST)
 
-interop-spark: build-python $(PY_VENV)/.spark
-	$(PY_BIN)/pytest --quiet $(PY_DIR)/interop
+interop-spark: build-python jar-java $(PY_VENV)/.spark
+	SHARDWISE_JAR=$(JAR) $(PY_BIN)/pytest --quiet $(PY_DIR)/interop
 
 test-install-python: dist-python
 	SHARDWISE_DIST=$(DIST) SHARDWISE_VERSION=$(VERSION) $(PY_BIN)/pytest --quiet $(PY_DIR)/install

@@ -1,5 +1,5 @@
-.PHONY: interop-peers lint-interop lint-without-drop-in
-interop: interop-peers
+.PHONY: interop-peers interop-recipes lint-interop lint-without-drop-in
+interop: interop-peers interop-recipes
 lint: lint-interop lint-without-drop-in
 
 INTEROP := $(TOOLS)/interop
@@ -28,10 +28,15 @@ $(INTEROP)/go-peers: $(wildcard $(DRIVERS)/go/*)
 INTEROP_DRIVERS := $(addprefix $(INTEROP)/,python/.ready classes/Request.class libmemcached go-peers) \
     $(DRIVERS)/node/node_modules/.package-lock.json
 
+INTEROP_PYTEST = SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONPATH=$(INTEROP)/python \
+    $(VENV)/bin/pytest --quiet
+
 # PEERS=nginx runs only the cases with that word.
 interop-peers: build-cli $(INTEROP_DRIVERS)
-	SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONPATH=$(INTEROP)/python \
-	    $(VENV)/bin/pytest --quiet interop -k '$(PEERS)'
+	$(INTEROP_PYTEST) interop --ignore interop/test_recipes.py -k '$(PEERS)'
+
+interop-recipes: build-cli build-node build-python jar-java $(INTEROP_DRIVERS)
+	SHARDWISE_JAR=$(JAR) SHARDWISE_PYTHON=$(PY_BIN)/python $(INTEROP_PYTEST) interop/test_recipes.py
 
 # The C and Java drivers are compiled with warnings as errors. The C one needs a Debian package, so
 # that is left to interop-peers.

@@ -15,6 +15,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = ("README.md", "bindings-*/README.md", "docs/**/*.md")
+# Its examples need servers, so `make interop` runs them.
+RECIPES = ROOT / "docs/recipes.md"
 
 
 def blocks(page: Path, language: str) -> Iterator[tuple[str, str]]:
@@ -62,7 +64,7 @@ def main() -> int:
     arguments = parser.parse_args()
 
     passed = failed = 0
-    for page in (page for pattern in PAGES for page in sorted(ROOT.glob(pattern))):
+    for page in (page for pattern in PAGES for page in sorted(set(ROOT.glob(pattern)) - {RECIPES})):
         with tempfile.TemporaryDirectory() as folder:
             for place, block in blocks(page, arguments.language):
                 if arguments.language == "console":

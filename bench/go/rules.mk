@@ -1,4 +1,4 @@
-.PHONY: bench-go bench-build-go lint-bench-go
+.PHONY: bench-go bench-go-packed bench-build-go lint-bench-go
 bench: bench-go
 lint-go: lint-bench-go
 
@@ -15,6 +15,15 @@ bench-go: bench-build-go
 		$(GO_BENCH)/bench -test.bench Scale -test.benchtime 250ms; \
 	done >$(GO_BENCH)/results.txt
 	$(GO_BENCH)/report <$(GO_BENCH)/results.txt >$(BUILD)/bench/go.json
+
+# The module that `make dist-all` has written, beside the same peer.
+bench-go-packed:
+	mkdir -p $(GO_BENCH)
+	sed 's|../../bindings-go|$(DIST)/all/go|' bench/go/go.mod >$(GO_BENCH)/packed.mod
+	cp bench/go/go.sum $(GO_BENCH)/packed.sum
+	for round in $$(seq $(BENCH_ROUNDS)); do \
+		go -C bench/go test -modfile $(GO_BENCH)/packed.mod -bench 'Jump$$' -benchtime 250ms; \
+	done
 
 lint-bench-go: c-library
 	$(GO) -C bench/go vet ./...

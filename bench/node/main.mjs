@@ -12,6 +12,7 @@ import { jumpByBigInt, jumpFromNpm, jumpInTypedArray } from "./jumps.mjs";
 import manifest from "./package.json" with { type: "json" };
 import { measureScale } from "./scale.mjs";
 
+/** @import { Addon } from "../../bindings-node/lib/backend/interface.cjs" */
 /** @import { Pass } from "./harness.mjs" */
 
 /**
@@ -106,7 +107,8 @@ function ringRows() {
 
 const oneByOne = keyByKey((key) => shard(key, SHARDS));
 const rows = [...(await jumpRows(oneByOne)), ...(await ringRows())];
-const floors = await time([keyByKey(native.emptyCall), spreadOnly, joinOnly]);
+const addon = /** @type {Addon} */ (/** @type {unknown} */ (native));
+const floors = await time([keyByKey(addon.emptyCall), spreadOnly, joinOnly]);
 const [emptyCall, spreading, joining] = floors.map(median);
 const report = {
   language: "Node",

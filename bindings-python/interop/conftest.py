@@ -1,5 +1,6 @@
 """A Spark driver and two executor processes, on 127.0.0.1 only and with no web UI."""
 
+import os
 import subprocess
 import sys
 import time
@@ -23,6 +24,7 @@ ENVIRONMENT = {
 SETTINGS = {
     "spark.driver.host": HOST,
     "spark.driver.bindAddress": HOST,
+    "spark.jars": os.environ["SHARDWISE_JAR"],
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
     "spark.task.maxFailures": "1",

@@ -61,6 +61,16 @@ def test_the_manuals_example_writes_one_output_for_each_shard_and_the_moves(fram
     assert set(pq.read_table("moves")["key"].to_pylist()) == moved
 
 
+@pytest.mark.parametrize("key", ["key", "id"])
+def test_the_recipe_in_sql_calls_the_jar(spark, frame, key):
+    page = (PACKAGE.parent / "docs" / "recipes.md").read_text(encoding="utf-8")
+    users = frame.select(F.when(F.col("id") > 0, F.col(key)).alias("key"))
+    users.createOrReplaceTempView("users")
+    shards = dict(spark.sql(page.split("```sql\n")[1].split("```")[0]).collect())
+    keys = KEYS[1:] if key == "key" else range(1, ROWS)
+    assert shards == {None: None} | {key: JUMP.shard(key) for key in keys}
+
+
 @pytest.mark.parametrize(
     ("old", "new", "home"),
     # "aa" renumbers the nodes after it, whose keys must not count as moved.
