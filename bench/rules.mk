@@ -1,10 +1,16 @@
-include $(sort $(wildcard bench/*/rules.mk))
-
 # A job's sides take turns, so that a busy moment cannot fall on one alone.
-export BENCH_ROUNDS ?= 5
+export BENCH_ROUNDS ?= 3
+export BENCH_KEYS := $(BUILD)/bench/keys
+
+include $(sort $(wildcard bench/*/rules.mk))
 
 .PHONY: bench-docs lint-bench
 lint: lint-bench
+
+bench-c bench-cli bench-go bench-go-packed bench-java bench-node bench-python bench-rust: $(BENCH_KEYS)/integers
+
+$(BENCH_KEYS)/integers: bench/keys.py
+	$(PYTHON) $< $(@D)
 
 bench:
 	$(PYTHON) bench/report.py $(BUILD)/bench

@@ -35,3 +35,16 @@ func pack[K string | []byte](keys []K, block *block) int {
 	}
 	return count
 }
+
+// packAll copies a whole batch end to end.
+func packAll[K string | []byte](keys []K) (string, []uintptr) {
+	offsets := make([]uintptr, len(keys)+1)
+	for i, key := range keys {
+		offsets[i+1] = offsets[i] + uintptr(len(key))
+	}
+	bytes := make([]byte, offsets[len(keys)])
+	for i, key := range keys {
+		copy(bytes[offsets[i]:], key)
+	}
+	return viewAsString(bytes), offsets
+}

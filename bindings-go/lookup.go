@@ -93,6 +93,31 @@ func (r *Router) replicas(key string, count int, toNodes bool) ([]int, error) {
 	return numbers, err
 }
 
+// ReplicaShardsMany returns each key's [Router.ReplicaShards], end to end: count for the first key,
+// then count for the next. [slices.Chunk] cuts them apart.
+func (r *Router) ReplicaShardsMany(keys []string, count int) ([]int, error) {
+	return replicasMany(r, keys, count, false)
+}
+
+// ReplicaShardsManyBytes is [Router.ReplicaShardsMany] for keys of bytes.
+func (r *Router) ReplicaShardsManyBytes(keys [][]byte, count int) ([]int, error) {
+	return replicasMany(r, keys, count, false)
+}
+
+func replicasMany[K string | []byte](r *Router, keys []K, count int, toNodes bool) ([]int, error) {
+	find := func(keys []K) ([]int, error) {
+		bytes, offsets := packAll(keys)
+		return r.numbers(len(keys)*count, func(core *native.Router, out []uint32) *native.Failure {
+			return core.ReplicasPacked(bytes, offsets, count, toNodes, out)
+		})
+	}
+	// A bad count is refused before memory is taken for it.
+	if _, err := find(nil); err != nil {
+		return nil, err
+	}
+	return find(keys)
+}
+
 // Assign is consistent hashing with bounded loads. It returns a shard for each key, with no shard
 // above maxLoad times its share, rounded up, whatever the order of the keys. maxLoad is at least 1.
 func (r *Router) Assign(keys []string, maxLoad float64) ([]int, error) {
@@ -106,16 +131,9 @@ func (r *Router) AssignBytes(keys [][]byte, maxLoad float64) ([]int, error) {
 
 // assign packs the whole batch, since each key's shard depends on all the others.
 func assign[K string | []byte](r *Router, keys []K, maxLoad float64) ([]int, error) {
-	offsets := make([]uintptr, len(keys)+1)
-	for i, key := range keys {
-		offsets[i+1] = offsets[i] + uintptr(len(key))
-	}
-	bytes := make([]byte, offsets[len(keys)])
-	for i, key := range keys {
-		copy(bytes[offsets[i]:], key)
-	}
+	bytes, offsets := packAll(keys)
 	return r.numbers(len(keys), func(core *native.Router, out []uint32) *native.Failure {
-		return core.Assign(viewAsString(bytes), offsets, maxLoad, out)
+		return core.Assign(bytes, offsets, maxLoad, out)
 	})
 }
 

@@ -64,6 +64,16 @@ func (r *Router) ReplicaNodesBytes(key []byte, count int) ([]string, error) {
 	return r.ReplicaNodes(viewAsString(key), count)
 }
 
+// ReplicaNodesMany returns each key's [Router.ReplicaNodes], end to end.
+func (r *Router) ReplicaNodesMany(keys []string, count int) ([]string, error) {
+	return r.names(replicasMany(r, keys, count, true))
+}
+
+// ReplicaNodesManyBytes is [Router.ReplicaNodesMany] for keys of bytes.
+func (r *Router) ReplicaNodesManyBytes(keys [][]byte, count int) ([]string, error) {
+	return r.names(replicasMany(r, keys, count, true))
+}
+
 func (r *Router) names(indexes []int, err error) ([]string, error) {
 	if err != nil {
 		return nil, err

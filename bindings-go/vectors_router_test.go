@@ -49,6 +49,8 @@ func checkRouter(t *testing.T, router *Router, e entry, shardsAreNodes bool) {
 			same(t, must(router.ReplicaShards(key, count)), want[i])
 			same(t, must(router.ReplicaShardsBytes([]byte(key), count)), want[i])
 		}
+		same(t, must(router.ReplicaShardsMany(e.texts(), count)), slices.Concat(want...))
+		same(t, must(router.ReplicaShardsManyBytes(each(e.texts(), toBytes), count)), slices.Concat(want...))
 		if shardsAreNodes {
 			checkReplicaNodes(t, router, e, each(want, func(shards []int) []string { return namesOf(router, shards) }))
 		}
@@ -109,6 +111,8 @@ func checkReplicaNodes(t *testing.T, router *Router, e entry, want [][]string) {
 		same(t, must(router.ReplicaNodes(key, count)), want[i])
 		same(t, must(router.ReplicaNodesBytes([]byte(key), count)), want[i])
 	}
+	same(t, must(router.ReplicaNodesMany(e.texts(), count)), slices.Concat(want...))
+	same(t, must(router.ReplicaNodesManyBytes(each(e.texts(), toBytes), count)), slices.Concat(want...))
 }
 
 func checkExplanation(t *testing.T, router *Router, key string, want map[string]any) {

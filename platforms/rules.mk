@@ -33,7 +33,7 @@ $(CROSS)/junit/.ready: platforms/pom.xml
 build-platforms: $(CROSS)/.ready
 	$(WITH_RUST) "$(subst .2.17,,$(CROSS_TARGETS))" cargo-zigbuild build --locked --release \
 		--config platforms/cargo.toml $(CROSS_TARGETS:%=--target=%) \
-		--workspace --exclude shardwise-bench --lib --bins --test vectors
+		--workspace --lib --bins --test vectors
 	$(WITH_RUST) $(WASM) cargo build --locked --release --target $(WASM) -p shardwise-c -p shardwise-node
 
 dist-all: build-platforms

@@ -6,8 +6,11 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -24,19 +27,32 @@ extern "C" size_t allocations_so_far();
 
 namespace {
 
-constexpr size_t KEYS = 1'000'000, MOST_KEYS = 10 * KEYS, KEY_BYTES = 16, LONG_KEY_BYTES = 1 << 24;
+constexpr size_t KEYS = 1'000'000, MOST_KEYS = 10 * KEYS, LONG_KEY_BYTES = 1 << 24;
+
+std::string setting(const std::string &name) {
+    if (const char *value = std::getenv(name.c_str())) return value;
+    throw std::runtime_error("make sets " + name);
+}
 
 struct Job {
-    std::vector<uint8_t> bytes = std::vector<uint8_t>(MOST_KEYS * KEY_BYTES + 1);
+    std::vector<uint8_t> bytes;
     std::vector<size_t> offsets = {0};
-    std::vector<uint32_t> out = std::vector<uint32_t>(MOST_KEYS);
+    std::vector<int64_t> integers;
+    std::vector<uint32_t> out;
     uint32_t shards = 1024;
 
-    Job() {
-        for (size_t i = 0; i < MOST_KEYS; i++) {
-            std::snprintf(reinterpret_cast<char *>(&bytes[offsets[i]]), KEY_BYTES + 1, "user:%011zu", i);
-            offsets.push_back(offsets[i] + KEY_BYTES);
+    // Reads one of the sets that bench/keys.py writes, this many times over.
+    explicit Job(const std::string &set, int copies = 1) {
+        for (int copy = 0; copy < copies; copy++) {
+            std::ifstream lines(setting("BENCH_KEYS") + "/" + set);
+            for (std::string key; std::getline(lines, key);) {
+                bytes.insert(bytes.end(), key.begin(), key.end());
+                offsets.push_back(bytes.size());
+                if (set == "integers") integers.push_back(std::stoll(key));
+            }
         }
+        out.resize(offsets.size() - 1);
+        if (out.size() < KEYS) throw std::runtime_error("too few keys in " + set);
     }
     const uint8_t *key(size_t i) const { return &bytes[offsets[i]]; }
     size_t len(size_t i) const { return offsets[i + 1] - offsets[i]; }
@@ -71,6 +87,22 @@ template <size_t total, size_t size, int threads = 1> void batches(Job &job) {
     }
 }
 
+void integer_peer(Job &job) {
+    for (size_t i = 0; i < KEYS; i++) {
+        char text[20];
+        auto length = size_t(std::to_chars(text, text + sizeof text, job.integers[i]).ptr - text);
+        job.out[i] = papers_jump(XXH64(text, length, 0), job.shards);
+    }
+}
+
+void integer_single(Job &job) {
+    for (size_t i = 0; i < KEYS; i++) check(shardwise_shard_i64(job.integers[i], job.shards, &job.out[i]));
+}
+
+void integer_batch(Job &job) {
+    check(shardwise_shard_many(shardwise_keys_i64(job.integers.data(), KEYS), job.shards, 1, job.out.data()));
+}
+
 template <size_t length> void long_keys(Job &job) {
     for (size_t start = 0; start < LONG_KEY_BYTES; start += length) {
         check(shardwise_shard(&job.bytes[start], length, job.shards, &job.out[0]));
@@ -79,16 +111,6 @@ template <size_t length> void long_keys(Job &job) {
 
 void empty_calls(Job &) {
     for (size_t i = 0; i < KEYS; i++) benchmark::DoNotOptimize(shardwise_version());
-}
-
-void check_same_shards(Job &job) {
-    peer(job);
-    const auto expected = job.out;
-    for (auto ours : {single, batches<KEYS, KEYS>, batches<KEYS, KEYS, 2>}) {
-        std::fill_n(job.out.begin(), KEYS, UINT32_MAX);
-        ours(job);
-        if (job.out != expected) throw std::runtime_error("the sides give different shards");
-    }
 }
 
 size_t allocations_of_single_calls(Job &job) {
@@ -109,10 +131,11 @@ struct Side {
     size_t units; // the keys, or the bytes, of one pass
 };
 
-const Side SIDES[] = {
-    {"peer", peer, KEYS},
-    {"single", single, KEYS},
-    {"batch", batches<KEYS, KEYS>, KEYS},
+const std::vector<Side> ON_TEXT = {
+    {"peer", peer, KEYS}, {"a key at a time", single, KEYS}, {"batch", batches<KEYS, KEYS>, KEYS}};
+const std::vector<Side> ON_INTEGERS = {
+    {"peer", integer_peer, KEYS}, {"a key at a time", integer_single, KEYS}, {"batch", integer_batch, KEYS}};
+const std::vector<Side> SCALE = {
     {"empty", empty_calls, KEYS},
     {"1", batches<KEYS, 1>, KEYS},
     {"10", batches<KEYS, 10>, KEYS},
@@ -126,20 +149,54 @@ const Side SIDES[] = {
     {"1MiB", long_keys<1 << 20>, LONG_KEY_BYTES},
 };
 
+struct Case {
+    std::string set, job;
+    uint32_t shards;
+};
+
+std::vector<Case> cases() {
+    std::vector<Case> all = {{"integers", "jump, 1,024 shards", 1024}};
+    for (const char *set : {"users", "uuids", "emails", "paths"}) {
+        all.insert(all.end(), {{set, "jump, 1,024 shards", 1024}, {set, "jump, 16 shards", 16}});
+    }
+    return all;
+}
+
+void add_benchmarks(const std::string &prefix, Job &job, const std::vector<Side> &sides) {
+    for (const Side &side : sides) {
+        auto run = [&job, &side](benchmark::State &state) {
+            for ([[maybe_unused]] auto iteration : state) side.pass(job);
+            state.counters["units"] = double(side.units);
+        };
+        benchmark::RegisterBenchmark((prefix + side.name).c_str(), run)->UseRealTime()->MinTime(0.1);
+    }
+}
+
+void check_same_shards(Job &job, const std::vector<Side> &sides) {
+    peer(job);
+    const auto expected = job.out;
+    for (const Side &side : sides) {
+        std::fill_n(job.out.begin(), KEYS, UINT32_MAX);
+        side.pass(job);
+        if (job.out != expected) throw std::runtime_error("the sides give different shards");
+    }
+}
+
 void print_json(const Rounds &ns, size_t allocations) {
-    auto row = [&](const char *mode, const char *side, int target) {
-        std::printf(R"({"job":"jump, 1,024 shards","mode":"%s",)"
-                    R"("peer":"xxHash %d.%d.%d + the paper's loop, both inlined",)"
-                    R"("ours_ns":%s,"peer_ns":%s,"target":%d})",
-                    mode, XXH_VERSION_MAJOR, XXH_VERSION_MINOR, XXH_VERSION_RELEASE,
-                    ns.each(side).c_str(), ns.each("peer").c_str(), target);
-    };
     std::printf(R"({"language":"C","harness":"Google Benchmark","runtime":"%s, -O3",)"
                 R"("empty_call_ns":%.2f,"rows":[)",
                 COMPILER, ns.median("empty"));
-    row("a key at a time", "single", 2);
-    std::printf(",");
-    row("batch", "batch", 5);
+    const char *separator = "";
+    for (const Case &c : cases()) {
+        for (const char *mode : {"a key at a time", "batch"}) {
+            std::printf(R"(%s{"job":"%s","keys":"%s","mode":"%s",)"
+                        R"("peer":"xxHash %d.%d.%d + the paper's loop, both inlined","ours_ns":%s,"peer_ns":%s})",
+                        separator, c.job.c_str(), c.set.c_str(), mode, XXH_VERSION_MAJOR, XXH_VERSION_MINOR,
+                        XXH_VERSION_RELEASE, ns.each(c.set + c.job + mode).c_str(),
+                        ns.each(c.set + c.job + "peer").c_str());
+            separator = ",";
+        }
+    }
     std::printf(R"(],"scale":{"threads":[{"job":"jump, packed keys","one_ns":%s,"two_ns":%s}],)"
                 R"("batch_ns":%s,"byte_ns":%s},)",
                 ns.each("10M").c_str(), ns.each("threads").c_str(),
@@ -153,19 +210,20 @@ void print_json(const Rounds &ns, size_t allocations) {
 }  // namespace
 
 int main(int argc, char **argv) {
-    const char *round_count = std::getenv("BENCH_ROUNDS");
-    if (!round_count) throw std::runtime_error("make sets BENCH_ROUNDS");
-    Job job;
-    check_same_shards(job);
-    for (const Side &side : SIDES) {
-        auto run = [&job, &side](benchmark::State &state) {
-            for ([[maybe_unused]] auto iteration : state) side.pass(job);
-            state.counters["units"] = double(side.units);
-        };
-        benchmark::RegisterBenchmark(side.name, run)->UseRealTime()->MinTime(0.2);
+    std::map<std::string, Job> jobs;
+    for (const Case &c : cases()) {
+        Job &job = jobs.emplace(c.set + c.job, c.set).first->second;
+        job.shards = c.shards;
+        const auto &sides = job.integers.empty() ? ON_TEXT : ON_INTEGERS;
+        check_same_shards(job, sides);
+        add_benchmarks(c.set + c.job, job, sides);
     }
+    Job job("emails", MOST_KEYS / KEYS);
+    add_benchmarks("", job, SCALE);
     Rounds rounds;
     benchmark::Initialize(&argc, argv);
-    for (int left = std::stoi(round_count); left > 0; left--) benchmark::RunSpecifiedBenchmarks(&rounds);
+    for (int left = std::stoi(setting("BENCH_ROUNDS")); left > 0; left--) {
+        benchmark::RunSpecifiedBenchmarks(&rounds);
+    }
     print_json(rounds, allocations_of_single_calls(job));
 }

@@ -35,8 +35,8 @@ def ns_per_key(command: list[str], keys: Path, output: Path) -> float:
 
 def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
     keys = folder / "keys"
-    with keys.open("wb") as sink:
-        subprocess.run(keys_command(TIMED_KEYS), stdout=sink, check=True)
+    emails = Path(os.environ["BENCH_KEYS"], "emails").read_bytes()
+    keys.write_bytes(emails * (TIMED_KEYS // emails.count(b"\n")))
     route = [shardwise, "route", "--shards", "1024"]
     all_cores, one_thread = f"file to file, {os.cpu_count()} cores", "file to file, --threads 1"
     # -E: PYTHONUNBUFFERED would cost the plain loop a system call a key.
@@ -59,17 +59,13 @@ def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
     return [
         {
             "job": f"route, against the {loop} loop",
+            "keys": "emails",
             "mode": mode,
             "peer": f"a {loop} Python loop over {peer}",
             "ours_ns": times[mode],
             "peer_ns": times[loop],
-            "target": target,
         }
-        for mode, loop, target in (
-            (all_cores, "plain", 10.0),
-            (all_cores, "tuned", 10.0),
-            (one_thread, "tuned", None),
-        )
+        for mode, loop in ((all_cores, "plain"), (all_cores, "tuned"), (one_thread, "tuned"))
     ]
 
 

@@ -2,7 +2,10 @@ package bench
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -16,18 +19,13 @@ import (
 const keyCount = 1_000_000
 
 var (
-	allKeys = makeKeys(keyCount)
-	shards  = make([]int, keyCount)
-	names   = make([]string, keyCount)
+	shards = make([]int, keyCount)
+	names  = make([]string, keyCount)
 )
 
-// makeKeys returns distinct keys of 16 bytes, cut from one text like the lines of a file.
-func makeKeys(count int) []string {
-	var text strings.Builder
-	for i := range count {
-		fmt.Fprintf(&text, "user:%011d\n", i)
-	}
-	return strings.Fields(text.String())
+// keySet returns one of the sets that bench/keys.py writes, cut from one text like the lines of a file.
+func keySet(name string) []string {
+	return strings.Fields(string(must(os.ReadFile(filepath.Join(os.Getenv("BENCH_KEYS"), name)))))
 }
 
 func must[T any](value T, err error) T {
@@ -38,67 +36,104 @@ func must[T any](value T, err error) T {
 }
 
 // perKey makes a key the benchmark's operation, with no key repeated before all are used.
-func perKey[T any](b *testing.B, name string, route func(keys []string) []T) {
+func perKey[K, T any](b *testing.B, name string, keys []K, route func(keys []K) []T) {
 	b.Run(name, func(b *testing.B) {
 		b.ReportAllocs()
 		for left := b.N; left > 0; left -= keyCount {
-			route(allKeys[:min(left, keyCount)])
+			route(keys[:min(left, keyCount)])
 		}
 	})
 }
 
 // sides are the ways to do one job. A peer's loop is its batch too.
-type sides[T comparable] struct {
-	peer, single, batch func(keys []string) []T
+type sides[K any, T comparable] struct {
+	keys                []K
+	peer, single, batch func(keys []K) []T
 	// reusing is a batch that writes into the same slice each time, as the peer's loop does.
-	reusing         func(keys []string) []T
+	reusing         func(keys []K) []T
 	peerPlacesAlike bool
 }
 
-func (s sides[T]) run(b *testing.B) {
-	sample := allKeys[:10_000]
+func (s sides[K, T]) run(b *testing.B) {
+	sample := s.keys[:10_000]
 	ours := s.batch(sample)
-	differs := func(side func([]string) []T) bool { return side != nil && !slices.Equal(side(sample), ours) }
+	differs := func(side func([]K) []T) bool { return side != nil && !slices.Equal(side(sample), ours) }
 	if differs(s.reusing) || differs(s.single) || s.peerPlacesAlike && differs(s.peer) {
 		b.Fatal("the sides give different shards")
 	}
-	perKey(b, "peer", s.peer)
-	perKey(b, "single", s.single)
-	perKey(b, "batch", s.batch)
+	perKey(b, "peer", s.keys, s.peer)
+	perKey(b, "single", s.keys, s.single)
+	perKey(b, "batch", s.keys, s.batch)
 	if s.reusing != nil {
-		perKey(b, "reusing", s.reusing)
+		perKey(b, "reusing", s.keys, s.reusing)
 	}
 }
 
-// A variable, so that the compiler cannot fit the peer's loop to it.
-var jumpShards = 1024
-
 func BenchmarkJump(b *testing.B) {
-	sides[int]{
+	for _, set := range []string{"users", "uuids", "emails", "paths"} {
+		keys := keySet(set)
+		for _, count := range []int{1024, 16} {
+			b.Run(fmt.Sprint(count, "/", set), jumpOnText(keys, count).run)
+		}
+	}
+	var integers []int64
+	for _, key := range keySet("integers") {
+		integers = append(integers, must(strconv.ParseInt(key, 10, 64)))
+	}
+	b.Run("1024/integers", jumpOnIntegers(integers, 1024).run)
+}
+
+// Not inlined, so that the compiler cannot fit the peer's loop to the count.
+//
+//go:noinline
+func jumpOnText(keys []string, count int) sides[string, int] {
+	return sides[string, int]{
+		keys:            keys,
 		peerPlacesAlike: true,
 		peer: func(keys []string) []int {
 			for i, key := range keys {
-				shards[i] = int(jump.Hash(xxhash.Sum64String(key), jumpShards))
+				shards[i] = int(jump.Hash(xxhash.Sum64String(key), count))
 			}
 			return shards[:len(keys)]
 		},
 		single: func(keys []string) []int {
 			for i, key := range keys {
-				shards[i] = must(shardwise.Shard(key, jumpShards))
+				shards[i] = must(shardwise.Shard(key, count))
 			}
 			return shards[:len(keys)]
 		},
-		batch: func(keys []string) []int { return must(shardwise.ShardMany(keys, jumpShards)) },
-		reusing: func(keys []string) []int {
-			return must(shardwise.ShardMany(keys, jumpShards, shardwise.Into(shards)))
+		batch:   func(keys []string) []int { return must(shardwise.ShardMany(keys, count)) },
+		reusing: func(keys []string) []int { return must(shardwise.ShardMany(keys, count, shardwise.Into(shards))) },
+	}
+}
+
+//go:noinline
+func jumpOnIntegers(keys []int64, count int) sides[int64, int] {
+	return sides[int64, int]{
+		keys:            keys,
+		peerPlacesAlike: true,
+		peer: func(keys []int64) []int {
+			var text [20]byte
+			for i, key := range keys {
+				shards[i] = int(jump.Hash(xxhash.Sum64(strconv.AppendInt(text[:0], key, 10)), count))
+			}
+			return shards[:len(keys)]
 		},
-	}.run(b)
+		single: func(keys []int64) []int {
+			for i, key := range keys {
+				shards[i] = must(shardwise.ShardInt(key, count))
+			}
+			return shards[:len(keys)]
+		},
+		batch: func(keys []int64) []int { return must(shardwise.ShardManyInt(keys, count)) },
+	}
 }
 
 func BenchmarkPermutation(b *testing.B) {
 	for _, count := range []int{10, 100, 1000} {
 		router := must(shardwise.NewRouter(shardwise.Topology{Algorithm: "permutation", Shards: count}))
-		b.Run(fmt.Sprint(count), sides[int]{
+		b.Run(fmt.Sprint(count, "/emails"), sides[string, int]{
+			keys:            keySet("emails"),
 			peerPlacesAlike: true,
 			peer: func(keys []string) []int {
 				for i, key := range keys {
@@ -127,7 +162,8 @@ func BenchmarkRendezvous(b *testing.B) {
 		}
 		peer := rendezvous.New(nodes, xxhash.Sum64String)
 		router := must(shardwise.NewRouter(shardwise.Topology{Nodes: shardwise.Named(nodes...)}))
-		b.Run(fmt.Sprint(count), sides[string]{
+		b.Run(fmt.Sprint(count, "/emails"), sides[string, string]{
+			keys: keySet("emails"),
 			peer: func(keys []string) []string {
 				for i, key := range keys {
 					names[i] = peer.Lookup(key)
@@ -143,19 +179,6 @@ func BenchmarkRendezvous(b *testing.B) {
 			batch: func(keys []string) []string { return must(router.NodeMany(keys)) },
 		}.run)
 	}
-}
-
-// The least that a batch costs under cgo's rules: a copy of each key, and a stored result.
-func BenchmarkCopyOnly(b *testing.B) {
-	var block [1024][16]byte
-	perKey(b, "keys", func(keys []string) []int {
-		for i, key := range keys {
-			slot := &block[uint(i)%uint(len(block))]
-			copy(slot[:], key[:16])
-			shards[i] = int(slot[0])
-		}
-		return shards[:len(keys)]
-	})
 }
 
 func BenchmarkEmptyCall(b *testing.B) {

@@ -11,8 +11,8 @@ bench-build-go: c-library
 # The keys of BenchmarkScale would burden the collector for the others, so it runs apart.
 bench-go: bench-build-go
 	for round in $$(seq $(BENCH_ROUNDS)); do \
-		$(GO_BENCH)/bench -test.bench . -test.skip Scale -test.benchtime 250ms; \
-		$(GO_BENCH)/bench -test.bench Scale -test.benchtime 250ms; \
+		$(GO_BENCH)/bench -test.bench . -test.skip Scale -test.benchtime 100ms; \
+		$(GO_BENCH)/bench -test.bench Scale -test.benchtime 100ms; \
 	done >$(GO_BENCH)/results.txt
 	$(GO_BENCH)/report <$(GO_BENCH)/results.txt >$(BUILD)/bench/go.json
 
@@ -22,7 +22,7 @@ bench-go-packed:
 	sed 's|../../bindings-go|$(DIST)/all/go|' bench/go/go.mod >$(GO_BENCH)/packed.mod
 	cp bench/go/go.sum $(GO_BENCH)/packed.sum
 	for round in $$(seq $(BENCH_ROUNDS)); do \
-		go -C bench/go test -modfile $(GO_BENCH)/packed.mod -bench 'Jump$$' -benchtime 250ms; \
+		go -C bench/go test -modfile $(GO_BENCH)/packed.mod -bench Jump/1024 -benchtime 100ms; \
 	done
 
 lint-bench-go: c-library

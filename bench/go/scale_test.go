@@ -22,7 +22,8 @@ func perUnit(b *testing.B, name string, units int, pass func()) {
 
 // BenchmarkScale shows how cost follows batch size, threads and key length.
 func BenchmarkScale(b *testing.B) {
-	keys := makeKeys(10 * keyCount)
+	const jumpShards = 1024
+	keys := slices.Repeat(keySet("emails"), 10)
 	into := shardwise.Into(must(shardwise.ShardMany(keys, jumpShards)))
 	runtime.GC()
 	for _, size := range []int{1, 10, 1000, 100_000, len(keys)} {
@@ -36,7 +37,7 @@ func BenchmarkScale(b *testing.B) {
 	perUnit(b, "threads", len(keys), func() {
 		must(shardwise.ShardMany(keys, jumpShards, into, shardwise.Threads(2)))
 	})
-	text := strings.Join(keys[:1<<20], "")
+	text := strings.Join(keys[:keyCount], "")[:1<<24]
 	for _, length := range []int{16, 1 << 10, 1 << 16, 1 << 20} {
 		perUnit(b, fmt.Sprint("key/", length), len(text), func() {
 			for start := 0; start < len(text); start += length {

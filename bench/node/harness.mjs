@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { getHeapStatistics } from "node:v8";
 import { do_not_optimize, measure } from "mitata";
 
@@ -7,27 +8,26 @@ export const KEY_COUNT = 1_000_000;
 const ROUNDS = Number(process.env.BENCH_ROUNDS);
 
 /**
- * Distinct, 16 bytes each, and flat strings, as they come from a socket or a parser.
- * @param {number} count
+ * One of the sets that bench/keys.py writes. Its strings are flat, as they come from a socket or a
+ * parser; `split` alone would make slices of one string.
+ * @param {string} name
  */
-export function makeKeys(count) {
-  return Array.from({ length: count }, (_, index) => {
-    const scrambled = Math.imul(index, 0x9e3779b1) >>> 0;
-    return Buffer.from(`user:${String(scrambled).padStart(11, "0")}`).toString();
-  });
+export function keySet(name) {
+  const lines = readFileSync(`${process.env.BENCH_KEYS}/${name}`, "utf8").trimEnd().split("\n");
+  return lines.map((line) => Buffer.from(line).toString());
 }
-
-export const keys = makeKeys(KEY_COUNT);
 
 let loops = 0;
 
 /**
  * A pass that calls `route` for each key. Each is compiled apart, since V8 does not inline at a
  * call site that has seen several functions.
- * @param {(key: string) => unknown} route
+ * @template Key
+ * @param {Key[]} keys
+ * @param {(key: Key) => unknown} route
  * @returns {Pass}
  */
-export function keyByKey(route) {
+export function keyByKey(keys, route) {
   const out = new Array(KEY_COUNT).fill(route(keys[0]));
   const source = `return function loop${loops++}() {
     for (let i = 0; i < keys.length; i++) out[i] = route(keys[i]);
@@ -45,7 +45,7 @@ export async function time(passes, units = KEY_COUNT) {
   const times = passes.map(() => /** @type {number[]} */ ([]));
   for (let round = 0; round < ROUNDS; round++) {
     for (const [side, pass] of passes.entries()) {
-      const options = { min_samples: 1, min_cpu_time: 0.3e9, gc: false };
+      const options = { min_samples: 1, min_cpu_time: 0.1e9, gc: false };
       const { p50 } = await measure(() => do_not_optimize(pass()), options);
       times[side].push(p50 / units);
     }

@@ -6,8 +6,8 @@ import HashRing from "hashring";
 import xxhashWasm from "xxhash-wasm";
 import { Router, shard, shardMany } from "../../bindings-node/lib/index.cjs";
 import { native } from "../../bindings-node/lib/load.cjs";
-import { joinOnly, spreadOnly } from "./crossing.mjs";
-import { heapBytes, keyByKey, keys, median, time } from "./harness.mjs";
+import { spreadOnly } from "./crossing.mjs";
+import { heapBytes, keyByKey, keySet, median, time } from "./harness.mjs";
 import { jumpByBigInt, jumpFromNpm, jumpInTypedArray } from "./jumps.mjs";
 import manifest from "./package.json" with { type: "json" };
 import { measureScale } from "./scale.mjs";
@@ -20,11 +20,11 @@ import { measureScale } from "./scale.mjs";
  * @property {string} job
  * @property {string} mode
  * @property {Pass} pass
- * @property {number | null} target
  * @property {boolean} [placesDifferently]
  */
 
-const SHARDS = 1024;
+const emails = keySet("emails");
+const { h64 } = await xxhashWasm();
 const ONE = "a key at a time";
 
 /** @param {keyof typeof manifest.dependencies} name */
@@ -32,10 +32,11 @@ const versioned = (name) => `${name} ${manifest.dependencies[name]}`;
 
 /**
  * One row for each entry, against the fastest of the peers. A peer's batch is its loop.
+ * @param {string} keys the name of their set
  * @param {Entry[]} entries
  * @param {[name: string, pass: Pass][]} peers
  */
-async function compare(entries, peers) {
+async function compare(keys, entries, peers) {
   const alike = entries.filter((entry) => !entry.placesDifferently).map(({ pass }) => pass);
   const peerPasses = peers.map(([, pass]) => pass);
   const [expected, ...others] = [...peerPasses, ...alike].map((pass) => Array.from(pass()));
@@ -45,40 +46,46 @@ async function compare(entries, peers) {
   const [fastest] = peers
     .map(([peer], index) => ({ peer, peer_ns: times[entries.length + index] }))
     .sort((left, right) => median(left.peer_ns) - median(right.peer_ns));
-  return entries.map(({ job, mode, target }, index) => {
-    return { job, mode, ...fastest, ours_ns: times[index], target };
+  return entries.map(({ job, mode }, index) => {
+    return { job, keys, mode, ...fastest, ours_ns: times[index] };
   });
 }
 
-/** @param {Pass} oneByOne */
-async function jumpRows(oneByOne) {
-  const { h64 } = await xxhashWasm();
-  const job = "jump, 1,024 shards";
+const [wasm, rs] = [versioned("xxhash-wasm"), versioned("@node-rs/xxhash")];
+
+/** @type {(set: string, shards: number) => ReturnType<typeof compare>} */
+function jumpRows(set, shards) {
+  const job = `jump, ${shards.toLocaleString("en")} shards`;
+  /** @type {(string | number)[]} */
+  const keys = set === "integers" ? keySet(set).map(Number) : keySet(set);
   const into = new Uint32Array(keys.length);
-  const [wasm, rs] = [versioned("xxhash-wasm"), versioned("@node-rs/xxhash")];
-  const tuned = await compare(
+  /** @type {(route: (text: string) => number) => Pass} */
+  const onText = (route) => keyByKey(keys, set === "integers" ? (key) => route(`${key}`) : /** @type {any} */ (route));
+  /** @type {[string, Pass][]} */
+  const peers = [
+    [`${wasm} + a typed-array Jump`, onText((key) => jumpInTypedArray(h64(key), shards))],
+    [`${wasm} + a BigInt Jump`, onText((key) => jumpByBigInt(h64(key), shards))],
+    [`${rs} + a BigInt Jump`, onText((key) => jumpByBigInt(xxh64(key), shards))],
+  ];
+  return compare(
+    set,
     [
-      { job, mode: ONE, pass: oneByOne, target: 3 },
-      { job, mode: "batch", pass: () => shardMany(keys, SHARDS), target: 8 },
-      {
-        job,
-        mode: "batch, into a reused array",
-        pass: () => shardMany(keys, SHARDS, { into }),
-        target: 8,
-      },
+      { job, mode: ONE, pass: keyByKey(keys, (key) => shard(key, shards)) },
+      { job, mode: "batch", pass: () => shardMany(keys, shards) },
+      { job, mode: "batch, into a reused array", pass: () => shardMany(keys, shards, { into }) },
     ],
-    [
-      [`${wasm} + a typed-array Jump`, keyByKey((key) => jumpInTypedArray(h64(key), SHARDS))],
-      [`${wasm} + a BigInt Jump`, keyByKey((key) => jumpByBigInt(h64(key), SHARDS))],
-      [`${rs} + a BigInt Jump`, keyByKey((key) => jumpByBigInt(xxh64(key), SHARDS))],
-    ],
+    peers,
   );
+}
+
+/** @param {Pass} pass */
+function npmRows(pass) {
   const name = `${wasm} + ${versioned("@subspace/jump-consistent-hash")}`;
-  const published = await compare(
-    [{ job: `${job}, against npm's Jump`, mode: ONE, pass: oneByOne, target: null }],
-    [[name, keyByKey((key) => jumpFromNpm(h64(key), SHARDS))]],
+  return compare(
+    "emails",
+    [{ job: "jump, 1,024 shards, against npm's Jump", mode: ONE, pass }],
+    [[name, keyByKey(emails, (key) => jumpFromNpm(h64(key), 1024))]],
   );
-  return [...tuned, ...published];
 }
 
 function ringRows() {
@@ -88,28 +95,27 @@ function ringRows() {
   const peer = new HashRing(nodes);
   const [job, dropInJob] = ["ring, 50 nodes", "node-hashring drop-in, 50 nodes"];
   return compare(
+    "emails",
     [
-      {
-        job,
-        mode: ONE,
-        pass: keyByKey((key) => ring.node(key)),
-        target: 20,
-        placesDifferently: true,
-      },
-      { job, mode: "batch", pass: () => ring.nodeMany(keys), target: 50, placesDifferently: true },
-      { job: dropInJob, mode: ONE, pass: keyByKey((key) => dropIn.node(key)), target: null },
-      { job: dropInJob, mode: "batch", pass: () => dropIn.nodeMany(keys), target: null },
+      { job, mode: ONE, pass: keyByKey(emails, (key) => ring.node(key)), placesDifferently: true },
+      { job, mode: "batch", pass: () => ring.nodeMany(emails), placesDifferently: true },
+      { job: dropInJob, mode: ONE, pass: keyByKey(emails, (key) => dropIn.node(key)) },
+      { job: dropInJob, mode: "batch", pass: () => dropIn.nodeMany(emails) },
     ],
     // `get` without its cache, which only slows it down when no key comes twice.
-    [[versioned("hashring"), keyByKey((key) => peer.ring[peer.find(peer.hashValue(key))].server)]],
+    [[versioned("hashring"), keyByKey(emails, (key) => peer.ring[peer.find(peer.hashValue(key))].server)]],
   );
 }
 
-const oneByOne = keyByKey((key) => shard(key, SHARDS));
-const rows = [...(await jumpRows(oneByOne)), ...(await ringRows())];
+const rows = [];
+for (const set of ["users", "uuids", "emails", "paths"]) {
+  rows.push(...(await jumpRows(set, 1024)), ...(await jumpRows(set, 16)));
+}
+const oneByOne = keyByKey(emails, (key) => shard(key, 1024));
+rows.push(...(await jumpRows("integers", 1024)), ...(await npmRows(oneByOne)), ...(await ringRows()));
 const addon = /** @type {Addon} */ (/** @type {unknown} */ (native));
-const floors = await time([keyByKey(addon.emptyCall), spreadOnly, joinOnly]);
-const [emptyCall, spreading, joining] = floors.map(median);
+const floors = await time([keyByKey(emails, addon.emptyCall), () => spreadOnly(emails)]);
+const [emptyCall, spreading] = floors.map(median);
 const report = {
   language: "Node",
   harness: versioned("mitata"),
@@ -122,7 +128,6 @@ const report = {
       value: (await heapBytes(oneByOne)).toFixed(1),
     },
     { what: "ns a key only to copy the strings out, as batches do", value: spreading.toFixed(1) },
-    { what: "ns a key only to join the strings and copy them out", value: joining.toFixed(1) },
   ],
   // Last, as its keys burden the collector.
   scale: await measureScale(),

@@ -1,7 +1,7 @@
 // How cost follows threads, batch size and key length.
 
 import { Router, shard, shardMany } from "../../bindings-node/lib/index.cjs";
-import { KEY_COUNT, makeKeys, median, time } from "./harness.mjs";
+import { KEY_COUNT, keySet, median, time } from "./harness.mjs";
 
 const SHARDS = 1024;
 
@@ -33,10 +33,10 @@ async function inPieces(units, size, cut, route) {
 }
 
 export async function measureScale() {
-  const keys = makeKeys(10 * KEY_COUNT);
+  const some = keySet("emails");
+  const keys = Array.from({ length: 10 * KEY_COUNT }, (_, index) => some[index % KEY_COUNT]);
   const costly = new Router(Array.from({ length: 1000 }, (_, index) => `node-${index}`));
   const into = new Uint32Array(keys.length);
-  const some = keys.slice(0, KEY_COUNT);
   const threads = [
     await onThreads("jump, strings, into a reused array", keys.length, (threads) =>
       shardMany(keys, SHARDS, { threads, into }),
@@ -55,7 +55,7 @@ export async function measureScale() {
     );
   }
   const byte_ns = [];
-  const text = Buffer.from(keys.slice(0, 2 ** 20).join(""));
+  const text = Buffer.from(some.join("").slice(0, 2 ** 24));
   for (const length of [16, 2 ** 10, 2 ** 16, 2 ** 20]) {
     byte_ns.push(
       await inPieces(text.length, length, text.toString.bind(text, "utf8"), (key) =>

@@ -29,26 +29,30 @@ def seconds(loops: int, name: str) -> float:
     return time.perf_counter() - start
 
 
-def rows(ns: Times) -> list[dict[str, object]]:
-    jump_peer = " + ".join(f"{name} {version(name)}" for name in ["xxhash", "jump-consistent-hash"])
-    ring_peer = f"uhashring {version('uhashring')}"
-    jump = ("jump, 1,024 shards", jump_peer)
-    ring = ("ring, 50 nodes x 160 points", ring_peer)
-    same_ring = ("uhashring's own placement, 50 nodes", ring_peer)
-    peer_batch = min(ns["peer jump comprehension"], ns["peer jump map"], key=median)
-    peer_lookup = min(ns["peer ring"], ns["peer ring list"], key=median)
-    table = [
-        (*jump, "a key at a time, bytes", ns["jump bytes"], ns["peer jump bytes"], 2),
-        (*jump, "a key at a time, str", ns["jump text"], ns["peer jump text"], 2),
-        (*jump, "batch from a list", ns["jump list"], peer_batch, 8),
-        (*jump, "batch from Arrow", ns["jump arrow"], peer_batch, 15),
-        (*ring, "a key at a time", ns["ring"], peer_lookup, 15),
-        (*ring, "batch", ns["ring list"], peer_lookup, 50),
-        (*same_ring, "a key at a time", ns["same ring"], peer_lookup, None),
-        (*same_ring, "batch", ns["same ring list"], peer_lookup, None),
+def jump_rows(ns: Times, keys: str, shards: int) -> list[dict[str, object]]:
+    peer = " + ".join(f"{name} {version(name)}" for name in ["xxhash", "jump-consistent-hash"])
+    prefix = f"{keys} {shards} "
+    of = {name.removeprefix(prefix): ns[name] for name in ns if name.startswith(prefix)}
+    loop = min((of[side] for side in ("peer map", "peer comprehension") if side in of), key=median)
+    types = {"text": "str", "bytes": "bytes", "int": "int"}
+    sides = [(f"a key at a time, {types[t]}", of[t], of[f"peer {t}"]) for t in types if t in of]
+    sides += [("batch, list", of["list"], loop), ("batch, Arrow", of["arrow"], loop)]
+    return [row(f"jump, {shards:,} shards", keys, peer, *side) for side in sides]
+
+
+def ring_rows(ns: Times) -> list[dict[str, object]]:
+    peer = f"uhashring {version('uhashring')}"
+    loop = min(ns["peer ring"], ns["peer ring list"], key=median)
+    rings = {"ring": "ring, 50 nodes x 160 points", "same ring": "uhashring drop-in, 50 nodes"}
+    return [
+        row(job, "emails", peer, mode, ns[name + side], loop)
+        for name, job in rings.items()
+        for side, mode in [("", "a key at a time"), (" list", "batch")]
     ]
-    fields = ["job", "peer", "mode", "ours_ns", "peer_ns", "target"]
-    return [dict(zip(fields, row, strict=True)) for row in table]
+
+
+def row(*cells: object) -> dict[str, object]:
+    return dict(zip(["job", "keys", "peer", "mode", "ours_ns", "peer_ns"], cells, strict=True))
 
 
 def allocations(run: Callable[[], object]) -> int:
@@ -65,7 +69,7 @@ def allocations(run: Callable[[], object]) -> int:
     return sum(kind not in frees for kind in kinds)
 
 
-def facts() -> list[dict[str, str]]:
+def facts(ns: Times) -> list[dict[str, str]]:
     keys = jobs.text_keys()[:10_000]
     counted = {
         "shard()": partial(jobs.ours_each, keys),
@@ -76,6 +80,10 @@ def facts() -> list[dict[str, str]]:
         f"heap allocations in a call of {call} (memray)": f"{allocations(run) / len(keys):.2f}"
         for call, run in counted.items()
     }
+    integers, text = (median(ns[f"integers 1024 {side}"]) for side in ("arrow", "arrow of text"))
+    values["a column of integers, against one of their text (aim: at most 1.3)"] = (
+        f"{integers / text:.2f} ({integers:.1f} ns / {text:.1f} ns)"
+    )
     return [{"what": what, "value": value} for what, value in values.items()]
 
 
@@ -97,10 +105,10 @@ def scale_report(ns: Times) -> dict[str, object]:
 
 def main() -> None:
     # One pass is a million calls. Each round of each job gets a fresh process.
-    runner = pyperf.Runner(processes=1, values=2, warmups=1, loops=1)
+    runner = pyperf.Runner(processes=1, values=1, warmups=1, loops=1)
     runner.argparser.add_argument("--report", type=Path)
     arguments = runner.parse_args()
-    arguments.inherit_environ = ["BENCH_ROUNDS"]
+    arguments.inherit_environ = ["BENCH_ROUNDS", "BENCH_KEYS"]
     if not arguments.worker:
         jobs.check_answers()
     names = [*jobs.JOBS, *scale.THREADS] * int(os.environ["BENCH_ROUNDS"])
@@ -117,9 +125,9 @@ def main() -> None:
         "harness": f"pyperf {version('pyperf')}",
         "runtime": f"{platform.python_implementation()} {platform.python_version()}",
         "empty_call_ns": median(ns["empty call"]),
-        "rows": rows(ns),
+        "rows": [row for case in jobs.CASES for row in jump_rows(ns, *case)] + ring_rows(ns),
         "scale": scale_report(ns),
-        "facts": facts(),
+        "facts": facts(ns),
     }
     arguments.report.write_text(json.dumps(report, indent=2) + "\n")
 

@@ -5,18 +5,17 @@ from functools import cache, partial
 from typing import Any
 
 import shardwise
-from jobs import KEY_COUNT, SHARDS, Job, ours_batch, ours_each
+from jobs import KEY_COUNT, SHARDS, Job, ours_batch, ours_each, text_keys
 
 MOST_KEYS = 10 * KEY_COUNT
 LONG_KEY_BYTES = 1 << 24
-FIRST_KEY = 10**15  # Sixteen digits.
 
 
 @cache
 def column() -> Any:
     import pyarrow
 
-    return pyarrow.arange(FIRST_KEY, FIRST_KEY + MOST_KEYS).cast(pyarrow.string())
+    return pyarrow.array(text_keys() * (MOST_KEYS // KEY_COUNT))
 
 
 @cache

@@ -156,4 +156,13 @@ impl Keys for Batch<'_> {
             Batch::Unsigned(keys) => Ok(keys[index].with_bytes(read)),
         }
     }
+
+    #[inline(always)]
+    fn integer_at(&self, index: usize) -> Option<i128> {
+        match self {
+            Batch::Signed(keys) => keys.integer_at(index),
+            Batch::Unsigned(keys) => keys.integer_at(index),
+            Batch::Packed(_) | Batch::Slices(_) => None,
+        }
+    }
 }

@@ -99,6 +99,23 @@ pub unsafe extern "C" fn shardwise_router_replica_shards(
     })
 }
 
+/// shardwise_router_replica_shards() of each key, end to end: `out` gets `count` shards for each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_replica_shards_many(
+    router: Option<&Handle>,
+    keys: KeyBatch,
+    count: i64,
+    out: *mut u32,
+    out_len: usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let (keys, out) = unsafe { (keys.read()?, out_array(out, out_len)?) };
+        let (router, count) = (required(router)?, convert::replica_count(count.into())?);
+        fill(out, &router.replica_shards_many(&keys, count)?, identity)
+    })
+}
+
 /// Consistent hashing with bounded loads: a shard for each key, with no shard above `max_load`
 /// times its share, rounded up. `max_load` is at least 1; SHARDWISE_DEFAULT_MAX_LOAD suits most uses.
 #[unsafe(no_mangle)]

@@ -118,6 +118,45 @@ pub unsafe extern "C" fn shardwise_router_replica_node_indexes(
     })
 }
 
+/// shardwise_router_replica_nodes() of each key, end to end: `out` gets `count` names for each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_replica_nodes_many(
+    router: Option<&Handle>,
+    keys: KeyBatch,
+    count: i64,
+    out: *mut Text,
+    out_len: usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let (keys, out) = unsafe { (keys.read()?, out_array(out, out_len)?) };
+        let (router, count) = (required(router)?, convert::replica_count(count.into())?);
+        let indexes = router.replica_node_indexes_many(&keys, count)?;
+        fill(out, &indexes, |index| router.name(index))
+    })
+}
+
+/// shardwise_router_replica_nodes_many(), as indexes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_router_replica_node_indexes_many(
+    router: Option<&Handle>,
+    keys: KeyBatch,
+    count: i64,
+    out: *mut u32,
+    out_len: usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let (keys, out) = unsafe { (keys.read()?, out_array(out, out_len)?) };
+        let (router, count) = (required(router)?, convert::replica_count(count.into())?);
+        fill(
+            out,
+            &router.replica_node_indexes_many(&keys, count)?,
+            identity,
+        )
+    })
+}
+
 /// The router's own array of a shard's owners, down or not, and its length. They are indexes into
 /// shardwise_router_names(). Fails with SHARDWISE_ERROR_UNSUPPORTED if the topology has no table.
 #[unsafe(no_mangle)]

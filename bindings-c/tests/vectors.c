@@ -224,7 +224,14 @@ void check_fingerprint(const shardwise_router *router, const char *expect) {
 
 void check_replica_shards(const shardwise_router *router, key_list list, size_t count,
                           const uint32_t *expect) {
-    uint32_t *shards = allocate(count, sizeof *shards);
+    size_t total = list.count * count;
+    uint32_t *shards = allocate(total, sizeof *shards);
+    batches keys = batches_new(list);
+    for (size_t form = 0; form < COUNT(keys.forms); form++) {
+        OK(shardwise_router_replica_shards_many(router, keys.forms[form], (int64_t)count, shards, total));
+        CHECK(memcmp(shards, expect, total * sizeof *shards) == 0);
+    }
+    batches_free(keys);
     for (size_t i = 0; i < list.count; i++, expect += count) {
         OK(shardwise_router_replica_shards(router, BYTES(list.keys[i]), (int64_t)count, shards, count));
         CHECK(memcmp(shards, expect, count * sizeof *shards) == 0);
@@ -235,8 +242,14 @@ void check_replica_shards(const shardwise_router *router, key_list list, size_t 
 void check_replica_nodes(const shardwise_router *router, key_list list, size_t count,
                          const uint32_t *expect) {
     const shardwise_text *names = names_of(router);
-    uint32_t *indexes = allocate(count, sizeof *indexes);
-    shardwise_text *nodes = allocate(count, sizeof *nodes);
+    size_t total = list.count * count;
+    uint32_t *indexes = allocate(total, sizeof *indexes);
+    shardwise_text *nodes = allocate(total, sizeof *nodes);
+    batches keys = batches_new(list);
+    OK(shardwise_router_replica_node_indexes_many(router, keys.forms[0], (int64_t)count, indexes, total));
+    OK(shardwise_router_replica_nodes_many(router, keys.forms[0], (int64_t)count, nodes, total));
+    for (size_t n = 0; n < total; n++) CHECK(indexes[n] == expect[n] && same_name(nodes[n], names[expect[n]]));
+    batches_free(keys);
     for (size_t i = 0; i < list.count; i++, expect += count) {
         test_key key = list.keys[i];
         OK(shardwise_router_replica_node_indexes(router, BYTES(key), (int64_t)count, indexes, count));

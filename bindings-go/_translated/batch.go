@@ -2,12 +2,13 @@ package native
 
 import "encoding/binary"
 
-// packed lends keys that lie end to end. It returns their shardwise_keys, and room for a result each.
-func (in *instance) packed(bytes string, offsets []uintptr) (keys, results int32) {
+// packed lends keys that lie end to end. It returns their shardwise_keys, and room for results.
+func (in *instance) packed(bytes string, offsets []uintptr, resultCount int) (keys, results int32) {
 	count := len(offsets) - 1
 	bytes = bytes[:offsets[count]]
-	results = in.reserve(8*len(offsets) + len(bytes))
-	offsetsStart, bytesStart := results+int32(4*len(offsets)), results+int32(8*len(offsets))
+	results = in.reserve(4*(resultCount+len(offsets)) + len(bytes))
+	offsetsStart := results + int32(4*resultCount)
+	bytesStart := offsetsStart + int32(4*len(offsets))
 	narrow := in.at(offsetsStart)
 	for i, offset := range offsets {
 		binary.LittleEndian.PutUint32(narrow[4*i:], uint32(offset))
@@ -54,7 +55,7 @@ func route(to Target, threads int, out []uint32, lend func(*instance) (keys, res
 
 // RoutePacked routes keys that lie end to end. There is one more offset than there are results.
 func RoutePacked(to Target, bytes string, offsets []uintptr, out []uint32) *Failure {
-	return route(to, 1, out, func(in *instance) (int32, int32) { return in.packed(bytes, offsets) })
+	return route(to, 1, out, func(in *instance) (int32, int32) { return in.packed(bytes, offsets, len(out)) })
 }
 
 // RouteIntegers routes integer keys.
@@ -62,10 +63,24 @@ func RouteIntegers(to Target, keys []uint64, isSigned bool, threads int, out []u
 	return route(to, threads, out, func(in *instance) (int32, int32) { return in.integers(keys, isSigned) })
 }
 
+// ReplicasPacked writes count replicas for each of the keys, which lie end to end.
+func (r *Router) ReplicasPacked(bytes string, offsets []uintptr, count int, toNodes bool, out []uint32) *Failure {
+	return r.run(func(in *instance, router int32) *Failure {
+		keys, results := in.packed(bytes, offsets, len(out))
+		replicas := in.Xshardwise_router_replica_shards_many
+		if toNodes {
+			replicas = in.Xshardwise_router_replica_node_indexes_many
+		}
+		failure := in.failure(replicas(router, keys, int64(count), results, int32(len(out))))
+		in.readWords(results, out)
+		return failure
+	})
+}
+
 // Assign places keys that lie end to end, with bounded loads.
 func (r *Router) Assign(bytes string, offsets []uintptr, maxLoad float64, out []uint32) *Failure {
 	return r.run(func(in *instance, router int32) *Failure {
-		keys, results := in.packed(bytes, offsets)
+		keys, results := in.packed(bytes, offsets, len(out))
 		failure := in.failure(in.Xshardwise_router_assign(router, keys, maxLoad, results))
 		in.readWords(results, out)
 		return failure

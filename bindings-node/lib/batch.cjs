@@ -23,15 +23,17 @@ const fewShards = new Uint32Array(16);
  * @param {number} group
  * @param {(batch: Batch, out: Uint32Array) => number | undefined} route a native call
  * @param {unknown} [into]
+ * @param {number} [width] the results for each key
  */
-function inGroups(keys, group, route, into) {
+function inGroups(keys, group, route, into, width = 1) {
   const list = toArray("keys", keys);
   const count = list.length;
   // A proxy can give any length.
   if (typeof count !== "number" || count !== count >>> 0) {
     throw createError("wrong_type", "the length of keys is not one that an array can have");
   }
-  const out = roomFor(count, into);
+  const total = count * width;
+  const out = roomFor(total, into);
   const args = BLANK_ARGUMENTS.slice(0, 2 + count);
   const batch = native.openBatch();
   try {
@@ -54,9 +56,9 @@ function inGroups(keys, group, route, into) {
   } finally {
     native.closeBatch(batch);
   }
-  if (out === fewShards) return out.slice(0, count);
+  if (out === fewShards) return out.slice(0, total);
   // Not `subarray`, which would call a subclass's constructor.
-  return out.length === count ? out : new Uint32Array(out.buffer, out.byteOffset, count);
+  return out.length === total ? out : new Uint32Array(out.buffer, out.byteOffset, total);
 }
 
 /** @type {(count: number, into: unknown) => Uint32Array} */
@@ -70,8 +72,8 @@ function roomFor(count, into) {
     return new Uint32Array(count);
   } catch (error) {
     // The end of the stack gives a RangeError too.
-    if (!String(error).includes("allocation failed")) throw error;
-    throw createError("out_of_memory", `no memory for the shards of ${count} keys`);
+    if (!/allocation failed|typed array length/.test(String(error))) throw error;
+    throw createError("out_of_memory", `no memory for ${count} shards`);
   }
 }
 
@@ -89,4 +91,15 @@ function routeMany(keys, options, route) {
   return inGroups(keys, group, (batch, out) => route(batch, out, threads), into);
 }
 
-module.exports = { inGroups, routeMany };
+/**
+ * @param {unknown} keys
+ * @param {unknown} count
+ * @param {(batch: Batch, out: Uint32Array) => number | undefined} route
+ */
+function replicasMany(keys, count, route) {
+  // A bad count is refused before memory is taken for it.
+  inGroups([], 1, route);
+  return inGroups(keys, GROUP_FOR_ONE_THREAD, route, undefined, Number(count));
+}
+
+module.exports = { inGroups, replicasMany, routeMany };

@@ -262,6 +262,10 @@ export class Router {
   replicaShards(key: Key, count: number): number[];
   /** {@link Router.replicaShards} as names. With a table, the first `count` owners that are up. */
   replicaNodes(key: Key, count: number): string[];
+  /** Each key's {@link Router.replicaShards}, end to end: `count` for the first key, then the next. */
+  replicaShardsMany(keys: List<Key>, count: number): Uint32Array;
+  /** Each key's {@link Router.replicaNodes}, end to end. */
+  replicaNodesMany(keys: List<Key>, count: number): string[];
   /** The shard's row of the table, with nodes that are down. Without one it throws `"unsupported"`. */
   owners(shard: number): string[];
   /** A shard for each key, with no shard above `maxLoad` times its share, whatever the keys' order. */

@@ -2,7 +2,7 @@
 /** @import { Change, Id } from "./backend/interface.cjs" */
 
 const { isObject, readOptions } = require("./arguments.cjs");
-const { inGroups, routeMany } = require("./batch.cjs");
+const { inGroups, replicasMany, routeMany } = require("./batch.cjs");
 const { Explanation } = require("./explanation.cjs");
 const { fail, native } = require("./load.cjs");
 const { fieldsJson, listJson } = require("./topology-json.cjs");
@@ -104,6 +104,22 @@ class Router {
   replicaNodes(key, count) {
     const names = this.#requireNames();
     return parse(native.replicaNodeIndexes(this.#id, key, count)).map((index) => names[index]);
+  }
+
+  /** @type {api.Router["replicaShardsMany"]} */
+  replicaShardsMany(keys, count) {
+    return replicasMany(keys, count, (batch, out) =>
+      native.replicaShardsBatch(batch, out, this.#id, count),
+    );
+  }
+
+  /** @type {api.Router["replicaNodesMany"]} */
+  replicaNodesMany(keys, count) {
+    const names = this.#requireNames();
+    const indexes = replicasMany(keys, count, (batch, out) =>
+      native.replicaNodeIndexesBatch(batch, out, this.#id, count),
+    );
+    return named(names, indexes);
   }
 
   /** @type {api.Router["owners"]} */

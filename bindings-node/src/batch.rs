@@ -56,15 +56,17 @@ pub fn add_keys([batch, count, keys @ ..]: [Value; 2 + KEYS_PER_CALL]) -> Result
     })
 }
 
-/// Routes the waiting keys into their part of the whole batch's `out`.
+/// Routes the waiting keys into their part of the whole batch's `out`, which has `width` results a key.
 fn route(
     batch: Value,
     out: Value,
+    width: usize,
     place: impl FnOnce(&PackedKeys<usize>, &mut [u32]) -> Result<()>,
 ) -> Result<Reply> {
     advance(batch, |Batch { waiting, routed }| {
         let write = |out: &mut [u32]| place(&waiting.keys(), out);
-        with_output(out, *routed, waiting.len(), write).map_err(|error| match error.index() {
+        let (first, count) = (*routed * width, waiting.len().saturating_mul(width));
+        with_output(out, first, count, write).map_err(|error| match error.index() {
             Some(index) => error.at_index(*routed + index),
             None => error,
         })?;
@@ -77,14 +79,14 @@ fn route(
 pub fn shard([batch, out, shards, threads]: [Value; 4]) -> Result<Reply> {
     let shards = arguments::shard_count(shards)?;
     let threads = arguments::thread_count(threads)?;
-    route(batch, out, |keys, out| {
+    route(batch, out, 1, |keys, out| {
         shardwise::shard_many_into(keys, shards, out, threads)
     })
 }
 
 pub fn router_shard([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
     let threads = arguments::thread_count(threads)?;
-    route(batch, out, |keys, out| {
+    route(batch, out, 1, |keys, out| {
         router_table::with(id.index(), |router| {
             router.shard_many_into(keys, out, threads)
         })
@@ -93,16 +95,34 @@ pub fn router_shard([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
 
 pub fn node_index([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
     let threads = arguments::thread_count(threads)?;
-    route(batch, out, |keys, out| {
+    route(batch, out, 1, |keys, out| {
         router_table::with(id.index(), |router| {
             router.node_index_many_into(keys, out, threads)
         })
     })
 }
 
+pub fn replica_shards([batch, out, id, count]: [Value; 4]) -> Result<Reply> {
+    let count = arguments::replica_count(count)?;
+    route(batch, out, count, |keys, out| {
+        router_table::with(id.index(), |router| router.replica_shards_many(keys, count))
+            .map(|shards| out.copy_from_slice(&shards))
+    })
+}
+
+pub fn replica_node_indexes([batch, out, id, count]: [Value; 4]) -> Result<Reply> {
+    let count = arguments::replica_count(count)?;
+    route(batch, out, count, |keys, out| {
+        router_table::with(id.index(), |router| {
+            router.replica_node_indexes_many(keys, count)
+        })
+        .map(|indexes| out.copy_from_slice(&indexes))
+    })
+}
+
 pub fn assign([batch, out, id, max_load]: [Value; 4]) -> Result<Reply> {
     let max_load = arguments::max_load(max_load)?;
-    route(batch, out, |keys, out| {
+    route(batch, out, 1, |keys, out| {
         let shards = router_table::with(id.index(), |router| router.assign(keys, max_load));
         shards.map(|shards| out.copy_from_slice(&shards))
     })

@@ -31,6 +31,8 @@ host::exports! {
         "shardBatch" => batch::shard,
         "routerShardBatch" => batch::router_shard,
         "nodeIndexBatch" => batch::node_index,
+        "replicaShardsBatch" => batch::replica_shards,
+        "replicaNodeIndexesBatch" => batch::replica_node_indexes,
         "assignBatch" => batch::assign,
         "closeBatch" => batch::close,
         "fromJson" => router::from_json,

@@ -87,20 +87,26 @@ function checkChange(router, check) {
   checkRouter(changed, keysOf(check), check.expect);
 }
 
+function checkReplicaNodes(router, check, expected) {
+  checkEach(keysOf(check), (key) => router.replicaNodes(key, check.count), expected);
+  assert.deepEqual(router.replicaNodesMany(keysOf(check), check.count), expected.flat());
+}
+
 const CHECKS = {
   shard: (router, check) => checkRouter(router, keysOf(check), check.expect),
   node: (router, check) => checkNodes(router, keysOf(check), check.expect),
-  replica_nodes: (router, check) =>
-    checkEach(keysOf(check), (key) => router.replicaNodes(key, check.count), check.expect),
+  replica_nodes: (router, check) => checkReplicaNodes(router, check, check.expect),
   owners: (router, { shards, expect }) =>
     checkEach(shards, (shard) => router.owners(shard), expect),
   shard_of_hash: (router, { hashes, expect }) =>
     checkEach(hashes, (hash) => router.shardOfHash(BigInt(hash)), expect),
   replica_shards(router, check) {
     checkEach(keysOf(check), (key) => router.replicaShards(key, check.count), check.expect);
+    const all = router.replicaShardsMany(keysOf(check), check.count);
+    assert.deepEqual(all, Uint32Array.from(check.expect.flat()));
     if (!namesItsShards(router)) return;
     const names = check.expect.map((shards) => shards.map((shard) => router.nodes[shard]));
-    checkEach(keysOf(check), (key) => router.replicaNodes(key, check.count), names);
+    checkReplicaNodes(router, check, names);
   },
   assign(router, check) {
     const shards = router.assign(keysOf(check), { maxLoad: check.max_load });

@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use shardwise::{Keys, Result, Router, convert};
 
 use crate::batch::{shifted, with_array, with_keys};
-use crate::column::{Chunk, Column, Values};
+use crate::column::{Chunk, Column, Content, Integers, Values};
 use crate::failure::{Answer, guard};
 use crate::key;
 use crate::router::Handle;
@@ -93,6 +93,9 @@ impl<'a> Target<'a> {
             (Values::Offsets32(offsets), None) => self.fill(&offsets.keys(), out, threads),
             (Values::Offsets64(offsets), None) => self.fill(&offsets.keys(), out, threads),
             (Values::Views(keys), None) => self.fill(keys, out, threads),
+            (Values::Fixed(cells, Content::Integer { signed }), None) => {
+                self.fill(&Integers(cells, *signed), out, threads)
+            }
             (Values::Packed(keys), None) => self.fill(*keys, out, threads),
             _ => self.fill(chunk, out, threads),
         }

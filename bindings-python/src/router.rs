@@ -153,6 +153,24 @@ impl Handle {
         })
     }
 
+    fn _replicas_many<'py>(
+        &self,
+        batch: &Object<'py>,
+        count: i128,
+        to_nodes: bool,
+        out: &Object<'py>,
+    ) -> Answer<'py> {
+        guard(out.py(), || {
+            let count = convert::replica_count(count)?;
+            let replicas = batch::with_keys(batch, |keys| match to_nodes {
+                true => self.core.replica_node_indexes_many(keys, count),
+                false => self.core.replica_shards_many(keys, count),
+            })?;
+            batch::with_array(out, |out| out.copy_from_slice(&replicas));
+            Ok(())
+        })
+    }
+
     fn _assign<'py>(&self, batch: &Object<'py>, max_load: f64, out: &Object<'py>) -> Answer<'py> {
         guard(out.py(), || {
             let shards = batch::with_keys(batch, |keys| self.core.assign(keys, max_load))?;

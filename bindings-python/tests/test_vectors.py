@@ -121,9 +121,15 @@ def assert_nodes(router, keys, expected):
 
 def assert_replicas(router, keys, count, expected):
     assert_each(router, "replica_shards", keys, expected, count)
+    assert router.replica_shards_many(keys, count).tolist() == sum(expected, [])
     if nodes := router.nodes:
         names = [[nodes[shard] for shard in shards] for shards in expected]
-        assert_each(router, "replica_nodes", keys, names, count)
+        assert_replica_nodes(router, keys, count, names)
+
+
+def assert_replica_nodes(router, keys, count, expected):
+    assert_each(router, "replica_nodes", keys, expected, count)
+    assert router.replica_nodes_many(keys, count) == sum(expected, [])
 
 
 def assert_explanation(explanation, expected):
@@ -153,7 +159,7 @@ def assert_check(router, check):
         case "node":
             assert_nodes(router, keys, expected)
         case "replica_nodes":
-            assert_each(router, "replica_nodes", keys, expected, check["count"])
+            assert_replica_nodes(router, keys, check["count"], expected)
         case "owners":
             assert list(map(router.owners, check["shards"])) == expected
         case "assign":

@@ -6,7 +6,9 @@
 mod reference;
 
 use arbitrary::Arbitrary;
-use reference::{Cluster, Member, assert_agrees, assert_jumps, key_with_hash, splitmix};
+use reference::{
+    Cluster, Member, assert_agrees, assert_integers, assert_jumps, key_with_hash, splitmix,
+};
 use shardwise::{Kernel, Router};
 
 #[derive(Arbitrary, Debug)]
@@ -24,6 +26,13 @@ struct Input {
     hashes: Vec<u64>,
     keys: Vec<Vec<u8>>,
     nodes: Vec<(Option<f64>, Vec<u64>)>,
+}
+
+impl Input {
+    /// How many distinct weights the generated nodes have.
+    fn weights(&self) -> u32 {
+        1 + u32::from(self.points) % 5
+    }
 }
 
 fn member(algorithm: &str, number: usize, weight: Option<f64>, tokens: &[u64]) -> Member {
@@ -55,7 +64,7 @@ fn cluster(input: &Input, count: u32) -> Cluster {
                 .iter()
                 .map(|(weight, tokens)| (*weight, &tokens[..]));
             let nodes = given
-                .chain((0..count % 70).map(|_| (None, &[][..])))
+                .chain((0..count % 70).map(|i| (Some(f64::from(1 + i % input.weights())), &[][..])))
                 .enumerate();
             members.extend(nodes.map(|(i, (weight, tokens))| member(algorithm, i, weight, tokens)));
             members.len() as u32
@@ -118,9 +127,20 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
         .unwrap();
     assert_jumps(&keys, count);
     let bytes = keys.concat();
-    let of_one_length = bytes.chunks_exact(1 + usize::from(input.key_length % 70));
-    assert_jumps(
-        &of_one_length.take(100).map(Vec::from).collect::<Vec<_>>(),
+    let draws = (0..u64::from(input.generated_keys)).map(|i| splitmix(input.seed, i));
+    let of_any_length = draws.clone().map(|draw| {
+        let length = draw as usize % (1 + usize::from(input.key_length));
+        bytes
+            .iter()
+            .skip(draw as usize >> 60)
+            .take(length)
+            .copied()
+            .collect()
+    });
+    assert_jumps(&of_any_length.collect::<Vec<_>>(), count);
+    let integers = draws.map(|draw| (draw as i64 >> (draw % 64)) as u64);
+    assert_integers(
+        &integers.chain(input.hashes.clone()).collect::<Vec<_>>(),
         count,
     );
     if (0..cluster.shards).any(|shard| cluster.is_live(shard)) {

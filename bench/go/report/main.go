@@ -20,15 +20,16 @@ const (
 )
 
 var jobs = []struct {
-	benchmark, job, peer      string
-	singleTarget, batchTarget any
+	benchmark, job, peer string
+	sets                 []string
 }{
-	{"Jump", "jump, 1,024 shards", jumpPeer, 0.9, 3},
-	{"Permutation/10", "permutation, 10 shards", permutationPeer, nil, 8},
-	{"Permutation/100", "permutation, 100 shards", permutationPeer, 1, 8},
-	{"Permutation/1000", "permutation, 1,000 shards", permutationPeer, 1, 8},
-	{"Rendezvous/50", "rendezvous, 50 nodes", rendezvousPeer, 1, 2},
-	{"Rendezvous/1000", "rendezvous, 1,000 nodes", rendezvousPeer, 1, 2},
+	{"Jump/1024", "jump, 1,024 shards", jumpPeer, []string{"users", "uuids", "emails", "paths", "integers"}},
+	{"Jump/16", "jump, 16 shards", jumpPeer, []string{"users", "uuids", "emails", "paths"}},
+	{"Permutation/10", "permutation, 10 shards", permutationPeer, []string{"emails"}},
+	{"Permutation/100", "permutation, 100 shards", permutationPeer, []string{"emails"}},
+	{"Permutation/1000", "permutation, 1,000 shards", permutationPeer, []string{"emails"}},
+	{"Rendezvous/50", "rendezvous, 50 nodes", rendezvousPeer, []string{"emails"}},
+	{"Rendezvous/1000", "rendezvous, 1,000 nodes", rendezvousPeer, []string{"emails"}},
 }
 
 var resultLine = regexp.MustCompile(`^Benchmark(\S+?)(?:-\d+)?\s+\d+\s+(\S+) ns/op(?:.*\s(\d+) allocs/op)?`)
@@ -74,18 +75,21 @@ func main() {
 	var rows []object
 	mostAllocations := 0.0
 	for _, job := range jobs {
-		addRow := func(side, mode string, target any) {
-			rows = append(rows, object{
-				"job": job.job, "mode": mode, "peer": job.peer, "target": target,
-				"ours_ns": times.rounds(job.benchmark + "/" + side), "peer_ns": times.rounds(job.benchmark + "/peer"),
-			})
+		for _, set := range job.sets {
+			name := job.benchmark + "/" + set + "/"
+			addRow := func(side, mode string) {
+				rows = append(rows, object{
+					"job": job.job, "keys": set, "mode": mode, "peer": job.peer,
+					"ours_ns": times.rounds(name + side), "peer_ns": times.rounds(name + "peer"),
+				})
+			}
+			addRow("single", "a key at a time")
+			addRow("batch", "batch")
+			if times[name+"reusing"] != nil { // not every job has such a side
+				addRow("reusing", "batch, into a reused slice")
+			}
+			mostAllocations = max(mostAllocations, allocations.median(name+"single"))
 		}
-		addRow("single", "a key at a time", job.singleTarget)
-		addRow("batch", "batch", job.batchTarget)
-		if times[job.benchmark+"/reusing"] != nil { // a batch of names has no such side
-			addRow("reusing", "batch, into a reused slice", job.batchTarget)
-		}
-		mostAllocations = max(mostAllocations, allocations.median(job.benchmark+"/single"))
 	}
 
 	out := json.NewEncoder(os.Stdout)
@@ -105,7 +109,6 @@ func main() {
 		},
 		"facts": []object{
 			{"what": "heap allocations in a single-key lookup", "value": fmt.Sprint(mostAllocations)},
-			{"what": "ns a key only to copy it and store a result", "value": fmt.Sprintf("%.1f", times.median("CopyOnly/keys"))},
 		},
 	})
 	if err != nil {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use shardwise::{Algorithm, Node, Router, Topology};
 
-use crate::harness::{Harness, KEY_COUNT, key_text, named_topology, split_keys};
+use crate::harness::{Harness, key_set, named_topology};
 
 const NODES: usize = 50;
 const MANY_NODES: usize = 1000;
@@ -38,18 +38,17 @@ const CHOICES: [(&str, Build); 8] = [
 ];
 
 pub fn measure(harness: &mut Harness) -> Value {
-    let text = key_text(KEY_COUNT);
-    let keys = split_keys(&text);
+    let keys = key_set("emails");
     let rows = CHOICES.iter().map(|(name, build)| {
         let router = Router::new(build(NODES)).unwrap();
         let mut row = json!({
             "algorithm": name,
-            "variation": variation_over_ideal(&router, &keys),
-            "movement": movement_over_least(&router, &keys),
+            "variation": variation_over_ideal(&router, keys),
+            "movement": movement_over_least(&router, keys),
         });
         for nodes in [NODES, MANY_NODES] {
             row[nodes.to_string()] =
-                cost(harness, &format!("{name} {nodes}"), || build(nodes), &keys);
+                cost(harness, &format!("{name} {nodes}"), || build(nodes), keys);
         }
         row
     });

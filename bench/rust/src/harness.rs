@@ -9,9 +9,6 @@ use criterion::{Criterion, SamplingMode};
 use serde_json::Value;
 use shardwise::{Algorithm, Router, Topology};
 
-pub const KEY_COUNT: usize = 1_000_000;
-const KEY_BYTES: usize = 16;
-
 pub struct Harness {
     criterion: Criterion,
     folder: PathBuf,
@@ -26,8 +23,8 @@ impl Harness {
             .output_directory(&folder)
             .sample_size(10)
             .nresamples(2000)
-            .warm_up_time(Duration::from_millis(30))
-            .measurement_time(Duration::from_millis(200));
+            .warm_up_time(Duration::from_millis(10))
+            .measurement_time(Duration::from_millis(50));
         Self {
             criterion,
             folder,
@@ -54,12 +51,12 @@ impl Harness {
     }
 
     /// Nanoseconds a key for `route` over `keys`, which leaves its shards in `out`.
-    pub fn time_each(
+    pub fn time_each<K>(
         &mut self,
         name: &str,
-        keys: &[&str],
+        keys: &[K],
         out: &mut [u32],
-        route: impl Fn(&str) -> u32,
+        route: impl Fn(&K) -> u32,
     ) -> f64 {
         let pass = || {
             for (shard, key) in black_box(&mut *out).iter_mut().zip(black_box(keys)) {
@@ -88,17 +85,16 @@ pub fn in_rounds<const SIDES: usize>(mut round: impl FnMut() -> [f64; SIDES]) ->
     array::from_fn(|side| rounds.iter().map(|round| round[side]).collect())
 }
 
-/// Distinct 16-byte keys, end to end.
-pub fn key_text(count: usize) -> String {
-    let key = |index: u64| format!("{:016x}", index.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-    (0..count as u64).map(key).collect()
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
-pub fn split_keys(text: &str) -> Vec<&str> {
-    (0..text.len())
-        .step_by(KEY_BYTES)
-        .map(|start| &text[start..start + KEY_BYTES])
-        .collect()
+/// One of the sets that bench/keys.py writes, cut from one text like the lines of a file.
+pub fn key_set(name: &str) -> &'static [&'static str] {
+    let folder = PathBuf::from(env::var("BENCH_KEYS").expect("make sets BENCH_KEYS"));
+    let text = fs::read_to_string(folder.join(name)).unwrap().leak();
+    text.lines().collect::<Vec<_>>().leak()
 }
 
 pub fn named_topology(algorithm: Algorithm, nodes: usize) -> Topology {

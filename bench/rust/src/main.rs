@@ -1,6 +1,7 @@
 //! Usage: shardwise-bench OUTPUT_FOLDER [PART…]. Each part writes its results there as JSON.
 
 mod algorithms;
+mod calls;
 mod harness;
 mod peers;
 mod rings;
@@ -15,8 +16,9 @@ use serde_json::Value;
 
 type Part = fn(&mut Harness) -> Value;
 
-const PARTS: [(&str, Part); 4] = [
+const PARTS: [(&str, Part); 5] = [
     ("rust", peers::compare),
+    ("calls", calls::measure),
     ("rings", rings::measure),
     ("algorithms", algorithms::measure),
     ("lookups", tables::measure),

@@ -4,37 +4,38 @@ use std::hint::black_box;
 
 use hashring::HashRing;
 use serde_json::{Value, json};
-use shardwise::{Algorithm, Kernel, Router};
+use shardwise::{Algorithm, Kernel, Key, Router};
 use xxhash_rust::xxh64::xxh64;
 
-use crate::harness::{Harness, KEY_COUNT, in_rounds, key_text, named_topology, split_keys};
+use crate::harness::{Harness, in_rounds, key_set, named_topology};
 use crate::scale;
 
 const RING_POINTS: u32 = 160;
 
 pub fn compare(harness: &mut Harness) -> Value {
-    let text = key_text(KEY_COUNT);
-    let keys = split_keys(&text);
-    let mut rows = jump_rows(harness, &keys, "", [Some(2.0), Some(5.0)]).to_vec();
-    rows.extend(jump_rows(
-        harness,
-        &mixed_lengths(&text),
-        ", keys of 8 to 40 bytes",
-        [None; 2],
-    ));
-    let (best, others) = Kernel::supported().split_last().unwrap();
-    for kernel in others.iter().rev() {
-        kernel.select().unwrap();
-        rows.extend(jump_rows(
-            harness,
-            &keys,
-            &format!(", {kernel:?} kernel forced"),
-            [None; 2],
-        ));
+    let mut rows = Vec::new();
+    let best = Kernel::active();
+    for set in ["users", "uuids", "emails", "paths"] {
+        let keys = key_set(set);
+        let hash = |key: &&str| xxh64(key.as_bytes(), 0);
+        rows.extend(jump_rows(harness, (set, keys), 16, "16 shards", hash));
+        for kernel in Kernel::supported().iter().rev() {
+            kernel.select().unwrap();
+            let job = match *kernel == best {
+                true => "1,024 shards",
+                false => &format!("1,024 shards, {kernel:?} kernel forced"),
+            };
+            rows.extend(jump_rows(harness, (set, keys), 1024, job, hash));
+        }
+        best.select().unwrap();
     }
-    best.select().unwrap();
+    let integers = key_set("integers").iter().map(|key| key.parse().unwrap());
+    let integers = ("integers", &*integers.collect::<Vec<i64>>());
+    let hash = |key: &i64| xxh64(itoa::Buffer::new().format(*key).as_bytes(), 0);
+    rows.extend(jump_rows(harness, integers, 1024, "1,024 shards", hash));
+    let keys = key_set("emails");
     for nodes in [50, 1000] {
-        rows.extend(ring_rows(harness, &keys, nodes));
+        rows.extend(ring_rows(harness, keys, nodes));
     }
     json!({
         "language": "Rust",
@@ -42,7 +43,7 @@ pub fn compare(harness: &mut Harness) -> Value {
         "runtime": format!("{:?} kernel", Kernel::active()),
         "rows": rows,
         "scale": scale::measure(harness),
-        "facts": [{"what": "heap allocations in a single-key lookup", "value": allocations(&keys)}],
+        "facts": [{"what": "heap allocations in a single-key lookup", "value": allocations(keys)}],
     })
 }
 
@@ -61,17 +62,17 @@ fn paper_jump(mut state: u64, shards: u32) -> u32 {
     shard as u32
 }
 
-fn jump_rows(
+fn jump_rows<K: Key + Sync>(
     harness: &mut Harness,
-    keys: &[&str],
-    variant: &str,
-    targets: [Option<f64>; 2],
+    (set, keys): (&str, &[K]),
+    shards: u32,
+    job: &str,
+    peer_hash: impl Fn(&K) -> u64,
 ) -> [Value; 2] {
-    let shards = black_box(1024);
-    let job = format!("jump, 1,024 shards{variant}");
+    let shards = black_box(shards);
     let (mut expected, mut out) = (vec![0; keys.len()], vec![0; keys.len()]);
-    let paper = |key: &str| paper_jump(xxh64(key.as_bytes(), 0), shards);
-    let ours = |key: &str| shardwise::shard(key, shards).unwrap();
+    let paper = |key: &K| paper_jump(peer_hash(key), shards);
+    let ours = |key: &K| shardwise::shard(key, shards).unwrap();
     let times = in_rounds(|| {
         let peer = harness.time_each("paper", keys, &mut expected, paper);
         let single = harness.time_each("jump", keys, &mut out, ours);
@@ -82,13 +83,8 @@ fn jump_rows(
         assert!(out == expected);
         [peer, single, batch]
     });
-    row_pair(&job, "xxhash-rust 0.8 + the paper's loop", times, targets)
-}
-
-/// Keys whose lengths no predictor can learn, so that no path for one length helps.
-fn mixed_lengths(text: &str) -> Vec<&str> {
-    let key = |start: usize| &text[start..start + 8 + (shardwise::xxh64(start) % 33) as usize];
-    (0..text.len() - 40).step_by(16).map(key).collect()
+    let peer = "xxhash-rust 0.8 + the paper's loop";
+    row_pair(&format!("jump, {job}"), set, peer, times)
 }
 
 fn ring_rows(harness: &mut Harness, keys: &[&str], nodes: u32) -> [Value; 2] {
@@ -102,7 +98,7 @@ fn ring_rows(harness: &mut Harness, keys: &[&str], nodes: u32) -> [Value; 2] {
     );
 
     let mut out = vec![0; keys.len()];
-    let lookup = |key: &str| peer.get(&key).unwrap().0;
+    let lookup = |key: &&str| peer.get(key).unwrap().0;
     let times = in_rounds(|| {
         [
             harness.time_each("hashring", keys, &mut out, lookup),
@@ -111,20 +107,15 @@ fn ring_rows(harness: &mut Harness, keys: &[&str], nodes: u32) -> [Value; 2] {
         ]
     });
     let job = format!("ring, {nodes} nodes x {RING_POINTS} points").replace("1000", "1,000");
-    row_pair(&job, "hashring 0.3.6", times, [Some(5.0), Some(8.0)])
+    row_pair(&job, "emails", "hashring 0.3.6", times)
 }
 
 /// The peers have no batch call, so their loop stands beside both of ours.
-fn row_pair(
-    job: &str,
-    peer: &str,
-    [peer_ns, ours @ ..]: [Vec<f64>; 3],
-    targets: [Option<f64>; 2],
-) -> [Value; 2] {
+fn row_pair(job: &str, set: &str, peer: &str, [peer_ns, ours @ ..]: [Vec<f64>; 3]) -> [Value; 2] {
     [(0, "a key at a time"), (1, "batch")].map(|(index, mode)| {
         json!({
-            "job": job, "mode": mode, "peer": peer,
-            "ours_ns": ours[index], "peer_ns": peer_ns, "target": targets[index],
+            "job": job, "keys": set, "mode": mode, "peer": peer,
+            "ours_ns": ours[index], "peer_ns": peer_ns,
         })
     })
 }

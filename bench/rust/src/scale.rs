@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Harness, KEY_COUNT, in_rounds, key_text, split_keys};
+use crate::harness::{Harness, in_rounds, key_set};
 
 pub fn measure(harness: &mut Harness) -> Value {
-    let text = key_text(10 * KEY_COUNT);
-    let keys = split_keys(&text);
+    let keys = key_set("emails").repeat(10);
+    let text = key_set("paths").concat();
     json!({
         "threads": [threads(harness, &keys)],
         "batch_ns": batch_sizes(harness, &keys),

@@ -3,11 +3,10 @@
 use serde_json::{Value, json};
 use shardwise::{Rebalance, Router, Topology};
 
-use crate::harness::{Harness, KEY_COUNT, in_rounds, key_text, split_keys};
+use crate::harness::{Harness, in_rounds, key_set};
 
 pub fn measure(harness: &mut Harness) -> Value {
-    let text = key_text(KEY_COUNT);
-    let keys = split_keys(&text);
+    let keys = key_set("emails");
     let mut out = vec![0; keys.len()];
     let mut rows = Vec::new();
     for (shards, nodes) in [(1024, 50), (16384, 1000), (1 << 20, 10_000)] {
@@ -16,13 +15,13 @@ pub fn measure(harness: &mut Harness) -> Value {
         let first = Rebalance::default().with_nodes(names).with_replicas(3);
         let table = count.rebalance(first).unwrap();
         let [single, table_single, batch, table_batch] = in_rounds(|| {
-            let node_many = |out: &mut [u32]| table.node_index_many_into(&keys, out, 1).unwrap();
+            let node_many = |out: &mut [u32]| table.node_index_many_into(keys, out, 1).unwrap();
             [
-                harness.time_each("count", &keys, &mut out, |key| count.shard(key)),
-                harness.time_each("table", &keys, &mut out, |key| {
+                harness.time_each("count", keys, &mut out, |key| count.shard(key)),
+                harness.time_each("table", keys, &mut out, |key| {
                     table.node_index(key).unwrap()
                 }),
-                harness.time_batch("count batch", &keys, &mut out, &count),
+                harness.time_batch("count batch", keys, &mut out, &count),
                 harness.time("table batch", || node_many(&mut out)) / keys.len() as f64,
             ]
         });

@@ -22,6 +22,14 @@ static shardwise_status route_integers(shardwise_router *router, uint32_t shards
                                            : shardwise_keys_u64(keys, count), threads, out);
 }
 
+static shardwise_status replicas_packed(shardwise_router *router, bool to_nodes, const uint8_t *bytes,
+                                        const size_t *offsets, size_t key_count, int64_t count, uint32_t *out,
+                                        size_t out_len) {
+    shardwise_keys keys = shardwise_keys_packed(bytes, offsets[key_count], offsets, key_count);
+    if (to_nodes) return shardwise_router_replica_node_indexes_many(router, keys, count, out, out_len);
+    return shardwise_router_replica_shards_many(router, keys, count, out, out_len);
+}
+
 static shardwise_status assign_packed(shardwise_router *router, const uint8_t *bytes, const size_t *offsets,
                                       size_t count, double max_load, uint32_t *out) {
     shardwise_keys keys = shardwise_keys_packed(bytes, offsets[count], offsets, count);
@@ -43,6 +51,14 @@ func RouteIntegers(to Target, keys []uint64, isSigned bool, threads int, out []u
 	return callWithCount(to.Shards, func(shards C.uint32_t) status {
 		return C.route_integers(to.Router.c(), shards, first[C.uint64_t](keys), C.bool(isSigned),
 			C.size_t(len(keys)), C.int64_t(threads), first[C.uint32_t](out))
+	})
+}
+
+// ReplicasPacked writes count replicas for each of the keys, which lie end to end.
+func (r *Router) ReplicasPacked(bytes string, offsets []uintptr, count int, toNodes bool, out []uint32) *Failure {
+	return call(func() status {
+		return C.replicas_packed(r.c(), C.bool(toNodes), bytesOf(bytes), first[C.size_t](offsets),
+			C.size_t(len(offsets)-1), C.int64_t(count), first[C.uint32_t](out), C.size_t(len(out)))
 	})
 }
 

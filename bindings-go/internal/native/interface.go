@@ -69,6 +69,7 @@ var (
 		WithShards(shards int) (*Router, *Failure)
 		LookUp(form Form, key string, word uint64) (int, *Failure)
 		Replicas(key string, count int, toNodes bool, out []uint32) *Failure
+		ReplicasPacked(bytes string, offsets []uintptr, count int, toNodes bool, out []uint32) *Failure
 		Assign(bytes string, offsets []uintptr, maxLoad float64, out []uint32) *Failure
 		Owners(shard int) ([]uint32, *Failure)
 		Explain(key string) (json, text string, failure *Failure)

@@ -6,7 +6,7 @@ use shardwise::{Keys, PackedKeys, Result, convert};
 use crate::arrays::{Array, Env, Kind};
 use crate::handle::Handle;
 use crate::lookup::{Job, Task};
-use crate::reply::reply;
+use crate::reply::{fields, numbers, reply};
 
 /// Texts that lie end to end as UTF-16.
 struct Texts(Vec<u16>, Vec<jint>);
@@ -100,6 +100,30 @@ pub extern "system" fn place_integers(
     count: jint,
 ) -> jlong {
     reply(|| place(env, job, &keys.read(env, start, count)?, out, start))
+}
+
+pub extern "system" fn replicas_many(
+    env: Env,
+    _: jclass,
+    job: Job,
+    bytes: Array<u8>,
+    offsets: Array<jint>,
+    key_count: jint,
+    count: jint,
+) -> jlong {
+    reply(|| {
+        let count = convert::replica_count(count.into())?;
+        let (bytes, offsets) = read_packed(env, bytes, offsets, key_count)?;
+        let keys = PackedKeys::new(&bytes, &offsets);
+        let replicas = match job.task()? {
+            Task::ShardOf(handle) => handle.share()?.router.replica_shards_many(&keys, count),
+            Task::NodeOf(handle) => {
+                (handle.share()?.router).replica_node_indexes_many(&keys, count)
+            }
+            _ => unreachable!("only a router has replicas"),
+        };
+        fields([&*numbers(replicas?)])
+    })
 }
 
 pub extern "system" fn assign(

@@ -48,6 +48,7 @@ unsafe fn register(env: *mut JNIEnv) -> Option<()> {
         c"placeBytes" c"(J[B[I[III)J" => batch::place_bytes,
         c"placeTexts" c"(J[C[I[III)J" => batch::place_texts,
         c"placeIntegers" c"(J[J[III)J" => batch::place_integers,
+        c"replicasMany" c"(J[B[III)J" => batch::replicas_many,
         c"assign" c"(J[B[I[IID)J" => batch::assign,
         c"fromJson" c"([B)J" => router::from_json,
         c"change" c"(JI[B)J" => router::change,

@@ -121,10 +121,11 @@ class Instance {
     return decoder.decode(this.#outbox());
   }
 
-  /** @type {(out: Uint32Array, first: number) => void} */
+  /** @type {(out: Uint32Array, first: number) => number} how many */
   copyShards(out, first) {
     const { buffer, byteOffset, length } = this.#outbox();
     Uint32Array.prototype.set.call(out, new Uint32Array(buffer, byteOffset, length / 4), first);
+    return length / 4;
   }
 }
 

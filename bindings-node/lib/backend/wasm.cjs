@@ -11,7 +11,7 @@ const { Instance, StoredRouter } = require("./wasm-instance.cjs");
 /** @typedef {InstanceType<typeof Instance>} Running */
 
 const ROUTER_MAKERS = ["fromJson", "change"];
-const BATCH_ROUTERS = ["shardBatch", "routerShardBatch", "nodeIndexBatch", "assignBatch"];
+const BATCH_ROUTERS = ["shardBatch", "routerShardBatch", "nodeIndexBatch", "replicaShardsBatch", "replicaNodeIndexesBatch", "assignBatch"];
 
 /** @returns {Backend} */
 function openWasm() {
@@ -45,7 +45,7 @@ function openWasm() {
   function openBatch() {
     const instance = usable();
     current = undefined;
-    return { instance, number: instance.call("openBatch", []), routed: 0 };
+    return { instance, number: instance.call("openBatch", []), written: 0 };
   }
 
   /** @typedef {ReturnType<typeof openBatch>} Batch */
@@ -54,8 +54,7 @@ function openWasm() {
   function routeBatch(name, batch, out, args) {
     const routed = call(batch.instance, name, [batch.number, out, ...args]);
     if (routed === undefined) return undefined;
-    batch.instance.copyShards(out, batch.routed);
-    batch.routed = routed;
+    batch.written += batch.instance.copyShards(out, batch.written);
     return routed;
   }
 

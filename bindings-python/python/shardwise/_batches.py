@@ -88,6 +88,18 @@ def route(
     return into
 
 
+def replicas_of(router: _native.Handle, keys: Any, n: Any, to_nodes: bool) -> array[int]:
+    """Return `n` shards for each key, or else the indexes of `n` nodes."""
+    n, found = count("replicas", n), ONE_SHARD * 0
+    # A bad count is refused before memory is taken for it.
+    ok(router._replicas_many(_NO_KEYS, n, to_nodes, found))
+    for batch in batches(keys):
+        part = ONE_SHARD * (len(batch) * n)
+        ok(router._replicas_many(batch, n, to_nodes, part))
+        found += part
+    return found
+
+
 def _can_fill(into: array[int], batch: Batch) -> bool:
     if isinstance(batch, _native.Packer) or len(into) != len(batch):
         return False

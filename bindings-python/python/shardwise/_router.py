@@ -8,7 +8,7 @@ from typing import NoReturn, SupportsIndex, final
 
 from . import _native
 from ._arguments import count, load_bound, plain_key, raw_hash, type_name
-from ._batches import ONE_SHARD, UNLIMITED, batches, route
+from ._batches import ONE_SHARD, UNLIMITED, batches, replicas_of, route
 from ._errors import exception, ok
 from ._explanation import Explanation, explanation
 from ._topology import Node, object_json, to_json
@@ -101,6 +101,18 @@ class Router(_native.Handle):
         ['a', 'b']
         """
         return ok(self._replica_nodes(count("replicas", n), plain_key(key)))
+
+    def replica_shards_many(self, /, keys: Keys, n: SupportsIndex) -> array[int]:
+        """Return each key's `replica_shards`, end to end: `n` for the first key, then the next.
+
+        >>> Router(shards=1024).replica_shards_many(["user:123", "a"], 3)[::3].tolist()
+        [928, 894]
+        """
+        return replicas_of(self, keys, n, to_nodes=False)
+
+    def replica_nodes_many(self, /, keys: Keys, n: SupportsIndex) -> list[str]:
+        """Return each key's `replica_nodes`, end to end."""
+        return ok(self._named(replicas_of(self, keys, n, to_nodes=True)))
 
     def owners(self, /, shard: SupportsIndex) -> list[str]:
         """Return the names in the shard's row of the table, whether or not they are down."""

@@ -1,6 +1,6 @@
 //! Columns whose rows all have one width: integers, UUIDs, and NumPy's padded strings.
 
-use shardwise::{Error, Key, Result, convert};
+use shardwise::{Error, Key, Keys, Result, convert};
 
 use crate::key::with_uuid_text;
 
@@ -34,16 +34,39 @@ impl<'a> Cells<'a> {
 /// An integer of 1, 2, 4 or 8 bytes in this machine's byte order.
 #[inline]
 pub fn integer(cell: &[u8], signed: bool) -> i128 {
+    if let Ok(word) = cell.try_into() {
+        return match signed {
+            true => i64::from_ne_bytes(word).into(),
+            false => u64::from_ne_bytes(word).into(),
+        };
+    }
     let bits = match *cell {
         [a] => a.into(),
         [a, b] => u16::from_ne_bytes([a, b]).into(),
-        [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]).into(),
-        _ => u64::from_ne_bytes(cell.try_into().expect("1, 2, 4 or 8 bytes")),
+        _ => u32::from_ne_bytes(cell.try_into().expect("1, 2, 4 or 8 bytes")),
     };
-    let unused = 64 - 8 * cell.len();
+    let unused = 32 - 8 * cell.len();
     match signed {
-        true => ((bits << unused) as i64 >> unused).into(),
+        true => ((bits << unused) as i32 >> unused).into(),
         false => bits.into(),
+    }
+}
+
+/// Cells that are integers, and whether they are signed.
+pub struct Integers<'a>(pub &'a Cells<'a>, pub bool);
+
+impl Keys for Integers<'_> {
+    fn count(&self) -> usize {
+        self.0.count
+    }
+
+    fn with_key<R>(&self, row: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        Content::Integer { signed: self.1 }.with_key(self.0.get(row), read)
+    }
+
+    #[inline(always)]
+    fn integer_at(&self, row: usize) -> Option<i128> {
+        Some(integer(self.0.get(row), self.1))
     }
 }
 

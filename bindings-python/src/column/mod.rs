@@ -8,7 +8,8 @@ mod variable_width;
 
 use shardwise::{Error, ErrorCode, KeyBuffer, Keys, Result};
 
-use fixed_width::{Cells, Content, integer};
+use fixed_width::{Cells, integer};
+pub use fixed_width::{Content, Integers};
 use variable_width::{Offsets, Views};
 
 pub struct Column<'a> {

@@ -1,5 +1,7 @@
 //! The inner loops, and the one place that picks an instruction set for them at run time.
 
+mod by_length;
+mod decimal;
 mod lanes;
 pub(crate) mod mix;
 mod portable;
@@ -8,6 +10,8 @@ mod x86;
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
+pub(crate) use by_length::{BLOCK_KEYS, map_by_length};
+pub(crate) use decimal::Decimals;
 pub(crate) use lanes::in_lanes;
 pub(crate) use portable::advance;
 
@@ -87,6 +91,27 @@ pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     }
 }
 
+/// A block of up to [`BLOCK_KEYS`] keys.
+pub(crate) trait KeySource {
+    fn lend(&self, index: usize, read: impl FnOnce(&[u8])) -> crate::Result<()>;
+}
+
+/// Each key's XXH64. An error is that of the first bad key.
+#[inline(always)]
+pub(crate) fn xxh64_many(
+    keys: &impl KeySource,
+    hashes: &mut [u64],
+    hash_one: impl Fn(&[u8]) -> u64,
+) -> crate::Result<()> {
+    // Fewer keys would not pay for clearing the slots.
+    #[cfg(target_arch = "x86_64")]
+    if hashes.len() >= 16 && Kernel::active() == Kernel::Avx512 {
+        // SAFETY: the kernel is active only if the CPU has its features.
+        return unsafe { x86::xxh64_many(keys, hashes) };
+    }
+    map_by_length(keys, hashes, hash_one)
+}
+
 /// Jump's shard for a hash, with 1 to 2^31-1 shards.
 #[inline]
 pub(crate) fn jump(hash: u64, shards: u32) -> u32 {
@@ -137,6 +162,31 @@ pub(crate) fn lowest_digit(shards: u32, next_word: impl FnMut() -> u32) -> Optio
 pub(crate) fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]
     x86::prefetch(std::ptr::from_ref(value).cast());
+}
+
+/// Lists the seeds whose `finish_mix(key ^ seed)` is `least` or more, by ascending index. Gives
+/// how many, or `None` if they may not fit.
+#[inline]
+pub(crate) fn scores_from(key: u64, seeds: &[u64], least: u64, out: &mut Scored) -> Option<usize> {
+    match Kernel::active() {
+        // SAFETY: the kernel is active only if the CPU has its features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx512 => unsafe { x86::scores_from(key, seeds, least, out) },
+        _ => portable::scores_from(key, seeds, least, out),
+    }
+}
+
+pub(crate) struct Scored {
+    pub(crate) scores: [u64; Self::ROOM],
+    pub(crate) indexes: [u32; Self::ROOM],
+}
+
+impl Scored {
+    const ROOM: usize = 64;
+    pub(crate) const EMPTY: Self = Self {
+        scores: [0; Self::ROOM],
+        indexes: [0; Self::ROOM],
+    };
 }
 
 /// The index of the first seed with the highest `finish_mix(key ^ seed)`.

@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::in_lanes;
+use super::{Scored, in_lanes};
 use crate::kernel::mix::finish_mix;
 
 /// Whether every CPU of this architecture has a fused multiply-add and a floor instruction.
@@ -120,6 +120,17 @@ pub(super) fn jump_many<const FUSED: bool, const N: usize>(
         |hashes| jump_lanes::<FUSED, N>(hashes, shards),
         |hash| super::jump(hash, shards),
     );
+}
+
+pub(super) fn scores_from(key: u64, seeds: &[u64], least: u64, out: &mut Scored) -> Option<usize> {
+    let mut count = 0;
+    for (seed, index) in seeds.iter().zip(0..) {
+        let score = finish_mix(key ^ seed);
+        *out.scores.get_mut(count)? = score;
+        out.indexes[count] = index;
+        count += usize::from(score >= least);
+    }
+    Some(count)
 }
 
 pub(super) fn highest_score(key: u64, seeds: &[u64]) -> usize {

@@ -4,10 +4,8 @@ use std::ops::Range;
 
 use super::single::Key;
 use crate::error::memory;
-use crate::{Error, ErrorCode, Result, kernel};
-
-/// Keys hashed before their shards are worked out together.
-pub(super) const BLOCK_KEYS: usize = 256;
+use crate::kernel::{self, BLOCK_KEYS};
+use crate::{Error, ErrorCode, Result};
 
 /// A batch of keys that threads can read in any order.
 ///
@@ -18,12 +16,18 @@ pub trait Keys: Sync {
     fn count(&self) -> usize;
 
     /// Calls `read` with the bytes of the key at `index`, which is below [`count`](Self::count).
-    /// The caller adds the index to an error.
+    /// The caller adds the index to an error, and may read a key more than once.
     fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R>;
 
-    /// The bytes of a range of keys, if all are equally long and lie end to end. Such keys may be
-    /// hashed several at a time; `None` is always right.
+    /// Shardwise does not call this: keys of any lengths are hashed together.
     fn equal_length_run(&self, _indices: Range<usize>) -> Option<&[u8]> {
+        None
+    }
+
+    /// The key at `index`, if it is an integer of up to 64 bits. Not part of the API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn integer_at(&self, _index: usize) -> Option<i128> {
         None
     }
 }
@@ -39,6 +43,11 @@ macro_rules! sliced_batches {
             fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
                 prefetch_after(self, index);
                 Ok(self[index].with_bytes(read))
+            }
+
+            #[inline(always)]
+            fn integer_at(&self, index: usize) -> Option<i128> {
+                self[index].as_integer()
             }
         }
     )*};
@@ -87,24 +96,6 @@ impl<O: Copy + Sync + TryInto<usize>> Keys for PackedKeys<'_, O> {
             Some(key) => Ok(read(key)),
             None => Err(bad_offsets(self.bytes.len())),
         }
-    }
-
-    #[inline(always)]
-    fn equal_length_run(&self, indices: Range<usize>) -> Option<&[u8]> {
-        let offsets = self.offsets.get(indices.start..=indices.end)?;
-        let offset = |&offset: &O| offset.try_into().unwrap_or(usize::MAX);
-        let bytes = self
-            .bytes
-            .get(offset(offsets.first()?)..offset(offsets.last()?))?;
-        let length = bytes.len().checked_div(indices.len())?;
-        let equal =
-            |equal, (start, end)| equal & (offset(end).wrapping_sub(offset(start)) == length);
-        let is_run = length * indices.len() == bytes.len()
-            && kernel::vectorised(
-                #[inline(always)]
-                || offsets.iter().zip(&offsets[1..]).fold(true, equal),
-            );
-        is_run.then_some(bytes)
     }
 }
 

@@ -3,8 +3,9 @@
 use std::sync::Mutex;
 use std::thread;
 
-use super::batch::{BLOCK_KEYS, Keys};
-use super::hashing::{hash_key, hash_run};
+use super::batch::Keys;
+use super::hashing::xxh64;
+use crate::kernel::{self, BLOCK_KEYS, Decimals, KeySource};
 use crate::{Error, ErrorCode, Result};
 
 /// Keys that a thread takes at a time; fewer would not pay for starting it.
@@ -17,11 +18,22 @@ pub(crate) fn route_by_xxh64(
     threads: usize,
     place: impl Fn(&[u64], &mut [u32]) + Sync,
 ) -> Result<()> {
-    let hash_block = |start, hashes: &mut [u64]| match hash_run(keys, start, hashes) {
-        true => Ok(()),
-        false => map_keys(keys, start, hashes, &hash_key),
+    let hash_block = |start, hashes: &mut [u64]| {
+        let integer = |index| {
+            let value = keys.integer_at(start + index)?;
+            Some((value.unsigned_abs() as u64, value < 0))
+        };
+        let count = hashes.len();
+        let hash_decimals = |decimals: &Decimals| hash_all(decimals, hashes);
+        Decimals::with(count, integer, hash_decimals)
+            .unwrap_or_else(|| hash_all(&Block { keys, start }, hashes))
     };
     in_blocks(keys.count(), out, threads, hash_block, place)
+}
+
+#[inline(always)]
+fn hash_all(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()> {
+    kernel::xxh64_many(keys, hashes, |key| xxh64(key))
 }
 
 /// Fills `out` with `place`'s shards for the keys' hashes.
@@ -32,7 +44,8 @@ pub(crate) fn route_by_hash(
     hash: impl Fn(&[u8]) -> u64 + Sync,
     place: impl Fn(&[u64], &mut [u32]) + Sync,
 ) -> Result<()> {
-    let hash_block = |start, hashes: &mut [u64]| map_keys(keys, start, hashes, &hash);
+    let hash_block =
+        |start, hashes: &mut [u64]| kernel::map_by_length(&Block { keys, start }, hashes, &hash);
     in_blocks(keys.count(), out, threads, hash_block, place)
 }
 
@@ -62,23 +75,24 @@ pub(crate) fn route_by_key(
     place: impl Fn(&[u8]) -> u32 + Sync,
 ) -> Result<()> {
     in_parts(keys.count(), out, threads, &|start, part| {
-        map_keys(keys, start, part, &place)
+        let block = Block { keys, start };
+        (part.iter_mut().enumerate())
+            .try_for_each(|(index, shard)| block.lend(index, |key| *shard = place(key)))
     })
 }
 
-#[inline(always)]
-fn map_keys<T>(
-    keys: &(impl Keys + ?Sized),
+/// The keys from `start` on.
+struct Block<'a, K: ?Sized> {
+    keys: &'a K,
     start: usize,
-    results: &mut [T],
-    map: &impl Fn(&[u8]) -> T,
-) -> Result<()> {
-    for (result, index) in results.iter_mut().zip(start..) {
-        *result = keys
-            .with_key(index, map)
-            .map_err(|error| error.at_index(index))?;
+}
+
+impl<K: Keys + ?Sized> KeySource for Block<'_, K> {
+    #[inline(always)]
+    fn lend(&self, index: usize, read: impl FnOnce(&[u8])) -> Result<()> {
+        let index = self.start + index;
+        (self.keys.with_key(index, read)).map_err(|error| error.at_index(index))
     }
-    Ok(())
 }
 
 /// Fills the part of the output that starts at the given key.

@@ -1,6 +1,8 @@
 //! Which bytes are hashed for a key: its prefixes are changed, then its hash tag is taken, then it
 //! is read as a typed value.
 
+use memchr::memchr;
+
 use super::typed::{Encoder, TypedBytes};
 
 /// A key and its prefix are joined on the stack, up to this many bytes.
@@ -75,11 +77,11 @@ impl KeyForm {
 /// none.
 #[inline]
 fn hash_tag(key: &[u8], [opening, closing]: TagMarks) -> &[u8] {
-    let Some(open) = key.iter().position(|&byte| byte == opening) else {
+    let Some(open) = memchr(opening, key) else {
         return key;
     };
     let rest = &key[open + 1..];
-    match rest.iter().position(|&byte| byte == closing) {
+    match memchr(closing, rest) {
         None | Some(0) => key,
         Some(close) => &rest[..close],
     }

@@ -20,6 +20,13 @@ pub trait Key {
     #[doc(hidden)]
     #[inline(always)]
     fn prefetch_bytes(&self) {}
+
+    /// The key, if it is an integer of up to 64 bits. Not part of the API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn as_integer(&self) -> Option<i128> {
+        None
+    }
 }
 
 macro_rules! byte_keys {
@@ -53,6 +60,11 @@ macro_rules! integer_keys {
             fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
                 read(itoa::Buffer::new().format(*self).as_bytes())
             }
+
+            #[inline(always)]
+            fn as_integer(&self) -> Option<i128> {
+                Some(*self as i128)
+            }
         }
     )*};
 }
@@ -70,6 +82,11 @@ macro_rules! pointer_keys {
             #[inline(always)]
             fn prefetch_bytes(&self) {
                 K::prefetch_bytes(self);
+            }
+
+            #[inline(always)]
+            fn as_integer(&self) -> Option<i128> {
+                K::as_integer(self)
             }
         }
     )*};

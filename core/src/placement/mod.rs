@@ -9,6 +9,7 @@ pub(crate) mod ranked;
 pub(crate) mod rehashed;
 mod spec;
 pub(crate) mod steps;
+pub(crate) mod weighted;
 
 pub(crate) use interface::{KeyHash, Placement, Probe, RingPoints, Visit};
 pub(crate) use live::Live;

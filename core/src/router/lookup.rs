@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::Router;
 use crate::error::memory;
 use crate::key::blocks;
-use crate::placement::{KeyHash, Probe, Visit};
+use crate::placement::{KeyHash, Probe};
 use crate::{Error, ErrorCode, Key, Keys, Result, xxh64};
 
 impl Router {
@@ -60,6 +60,9 @@ impl Router {
                 blocks::route_by_xxh64(keys, out, threads, place)
             }
             KeyHash::None => blocks::route_by_key(keys, out, threads, |key| self.shard(key)),
+            KeyHash::Other { hash, .. } if self.0.key_form.is_none() => {
+                blocks::route_by_hash(keys, out, threads, hash, place)
+            }
             _ => {
                 let hash = |key: &[u8]| self.with_probe(key, |probe| probe.hash);
                 blocks::route_by_hash(keys, out, threads, hash, place)
@@ -115,7 +118,7 @@ impl Router {
             return first;
         }
         let mut found = None;
-        self.walk_live(probe, &mut |shard| {
+        self.walk_live(probe, |shard| {
             found = Some(shard);
             ControlFlow::Break(())
         });
@@ -134,10 +137,15 @@ impl Router {
     }
 
     /// Shows `visit` the live shards in the key's order, some perhaps more than once.
-    pub(super) fn walk_live(&self, probe: Probe<'_>, visit: &mut Visit<'_>) {
+    #[inline(always)]
+    pub(super) fn walk_live(
+        &self,
+        probe: Probe<'_>,
+        mut visit: impl FnMut(u32) -> ControlFlow<()>,
+    ) {
         let live = &self.0.live;
         let mut visit_live = |shard| {
-            if live.contains(shard) {
+            if live.is_all() || live.contains(shard) {
                 visit(shard)
             } else {
                 ControlFlow::Continue(())

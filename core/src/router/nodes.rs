@@ -59,6 +59,37 @@ impl Router {
         serving.replicas(self.shard(key), convert::replica_count(count as i128)?)
     }
 
+    /// Each key's [`replica_nodes`](Self::replica_nodes), end to end.
+    pub fn replica_nodes_many(
+        &self,
+        keys: &(impl Keys + ?Sized),
+        count: usize,
+    ) -> Result<Vec<&str>> {
+        self.named(&self.replica_node_indexes_many(keys, count)?)
+    }
+
+    /// Each key's [`replica_node_indexes`](Self::replica_node_indexes), end to end.
+    pub fn replica_node_indexes_many(
+        &self,
+        keys: &(impl Keys + ?Sized),
+        count: usize,
+    ) -> Result<Vec<u32>> {
+        let node_count = self.names()?.len();
+        let Some(serving) = self.serving() else {
+            return self.replica_shards_many(keys, count);
+        };
+        if convert::replica_count(count as i128)? > node_count {
+            let rule = format_args!("replicas must be at most {node_count}, the nodes");
+            return Err(Error::refusal(ErrorCode::InvalidReplicaCount, rule, count));
+        }
+        let mut indexes = memory::with_capacity(keys.count().saturating_mul(count))?;
+        for (index, shard) in self.shard_many(keys)?.into_iter().enumerate() {
+            (serving.add_replicas(shard, count, &mut indexes))
+                .map_err(|error| error.at_index(index))?;
+        }
+        Ok(indexes)
+    }
+
     /// Whether the topology has a shard table.
     pub fn has_table(&self) -> bool {
         self.serving().is_some()

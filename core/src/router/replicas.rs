@@ -6,8 +6,12 @@ use std::ops::ControlFlow;
 use super::Router;
 use super::zones::Zones;
 use crate::error::limits::{MANY_SHARDS, MAX_REPLICAS, MAX_REPLICAS_OF_MANY_SHARDS};
+use crate::error::memory;
 use crate::placement::Probe;
-use crate::{Error, ErrorCode, Key, Result, convert};
+use crate::{Error, ErrorCode, Key, Keys, Result, convert};
+
+/// Up to this many replicas are searched one by one, which needs no memory.
+const FEW: usize = 16;
 
 impl Router {
     /// `count` distinct live shards for the key, starting with its own and using every zone
@@ -19,6 +23,38 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn replica_shards(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
+        self.require_replicas(count)?;
+        Ok(key.with_bytes(|key| {
+            self.with_probe(key, |probe| self.spread(probe, count, &self.0.zones))
+        }))
+    }
+
+    /// Each key's [`replica_shards`](Self::replica_shards), end to end: `count` for the first
+    /// key, then `count` for the next.
+    ///
+    /// ```
+    /// let router = shardwise::Router::new(shardwise::Topology::shards(1024))?;
+    /// let shards = router.replica_shards_many(&["user:123", "a"], 3)?;
+    /// assert_eq!(shards.chunks(3).map(|row| row[0]).collect::<Vec<_>>(), [928, 894]);
+    /// # Ok::<(), shardwise::Error>(())
+    /// ```
+    pub fn replica_shards_many(
+        &self,
+        keys: &(impl Keys + ?Sized),
+        count: usize,
+    ) -> Result<Vec<u32>> {
+        self.require_replicas(count)?;
+        let mut shards = memory::with_capacity(keys.count().saturating_mul(count))?;
+        for index in 0..keys.count() {
+            let add = |probe: Probe<'_>| self.add_spread(probe, count, &self.0.zones, &mut shards);
+            keys.with_key(index, |key| self.with_probe(key, add))
+                .map_err(|error| error.at_index(index))?;
+        }
+        Ok(shards)
+    }
+
+    #[inline]
+    fn require_replicas(&self, count: usize) -> Result<()> {
         self.require_no_table("replica_shards", "replica_nodes")?;
         convert::replica_count(count as i128)?;
         let live_count = self.live_count() as usize;
@@ -39,30 +75,78 @@ impl Router {
         if count > 1 {
             self.require_order("replicas")?;
         }
-        Ok(key.with_bytes(|key| {
-            self.with_probe(key, |probe| self.spread(probe, count, &self.0.zones))
-        }))
+        Ok(())
     }
 
     pub(super) fn spread(&self, probe: Probe<'_>, count: usize, zones: &Zones) -> Vec<u32> {
-        let mut quotas = zones.quotas(count);
-        let (mut seen, mut taken) = (HashSet::with_capacity(count), HashMap::new());
-        let mut chosen = Vec::with_capacity(count);
-        self.walk_live(probe, &mut |shard| {
-            if seen.insert(shard) {
-                let round = zones.next_round(shard, &mut taken);
-                if let Some(quota @ 1..) = quotas.get_mut(round) {
-                    *quota -= 1;
-                    chosen.push((round, shard));
+        let mut shards = Vec::with_capacity(count);
+        self.add_spread(probe, count, zones, &mut shards);
+        shards
+    }
+
+    /// A shard's round is how many of its zone came before it. Every round is taken whole but the
+    /// last, so a zone that is passed over once is never taken again, and only chosen shards count.
+    fn add_spread(&self, probe: Probe<'_>, count: usize, zones: &Zones, out: &mut Vec<u32>) {
+        let (last_round, mut room_in_last) = zones.last_round(count);
+        let start = out.len();
+        let mut many = (count > FEW).then(Many::default);
+        let mut rounds = Vec::new();
+        self.walk_live(probe, |shard| {
+            let round = match &many {
+                None => round_among(&out[start..], shard, zones),
+                Some(many) => many.round(shard, zones),
+            };
+            if round < last_round || (round == last_round && room_in_last > 0) {
+                room_in_last -= usize::from(round == last_round);
+                out.push(shard);
+                if last_round > 0 {
+                    rounds.push((round, shard));
+                }
+                if let Some(many) = &mut many {
+                    many.add(shard, zones);
+                }
+                if out.len() - start == count {
+                    return ControlFlow::Break(());
                 }
             }
-            if chosen.len() == count {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            ControlFlow::Continue(())
         });
-        chosen.sort_by_key(|&(round, _)| round);
-        chosen.into_iter().map(|(_, shard)| shard).collect()
+        rounds.sort_by_key(|&(round, _)| round);
+        for (slot, (_, shard)) in out[start..].iter_mut().zip(rounds) {
+            *slot = shard;
+        }
+    }
+}
+
+/// The round of a shard that is chosen already.
+const NO_ROUND: usize = usize::MAX;
+
+#[inline(always)]
+fn round_among(chosen: &[u32], shard: u32, zones: &Zones) -> usize {
+    let zone = zones.of(shard);
+    chosen.iter().fold(0, |round: usize, &other| {
+        let step = usize::from(zones.of(other) == zone);
+        round.saturating_add(if other == shard { NO_ROUND } else { step })
+    })
+}
+
+/// The chosen shards, where there are too many to search.
+#[derive(Default)]
+struct Many {
+    shards: HashSet<u32>,
+    count_in_zone: HashMap<u32, usize>,
+}
+
+impl Many {
+    fn round(&self, shard: u32, zones: &Zones) -> usize {
+        match self.shards.contains(&shard) {
+            true => NO_ROUND,
+            false => *self.count_in_zone.get(&zones.of(shard)).unwrap_or(&0),
+        }
+    }
+
+    fn add(&mut self, shard: u32, zones: &Zones) {
+        self.shards.insert(shard);
+        *self.count_in_zone.entry(zones.of(shard)).or_default() += 1;
     }
 }

@@ -6,60 +6,58 @@ use crate::Node;
 use crate::placement::Live;
 
 pub(super) struct Zones {
-    /// A number for each node's zone.
-    zone_of: Vec<Option<u32>>,
+    /// The first shard of each shard's zone. Empty if there are no zones.
+    first_of: Vec<u32>,
     /// How many live shards each round has.
     round_sizes: Vec<usize>,
 }
 
 impl Zones {
     pub(super) fn new(nodes: &[Node], live: &Live) -> Self {
-        let mut numbers = HashMap::new();
-        let zone_of = nodes.iter().zip(0..);
-        let zone_of =
-            zone_of.map(|(node, shard)| Some(*numbers.entry(node.zone.as_ref()?).or_insert(shard)));
-        let mut zones = Self {
-            zone_of: zone_of.collect(),
-            round_sizes: Vec::new(),
-        };
-        if numbers.is_empty() {
+        if nodes.iter().all(|node| node.zone.is_none()) {
             return Self::none(live);
         }
-        let mut taken = HashMap::new();
+        let mut firsts = HashMap::new();
+        let first_of = nodes.iter().zip(0..).map(|(node, shard)| match &node.zone {
+            Some(zone) => *firsts.entry(zone).or_insert(shard),
+            None => shard,
+        });
+        let first_of: Vec<u32> = first_of.collect();
+        let (mut rounds, mut round_sizes) = (vec![0; nodes.len()], Vec::new());
         for shard in live.iter() {
-            let round = zones.next_round(shard, &mut taken);
-            zones
-                .round_sizes
-                .resize(zones.round_sizes.len().max(round + 1), 0);
-            zones.round_sizes[round] += 1;
+            let round = &mut rounds[first_of[shard as usize] as usize];
+            round_sizes.resize(round_sizes.len().max(*round + 1), 0);
+            round_sizes[*round] += 1;
+            *round += 1;
         }
-        zones
+        Self {
+            first_of,
+            round_sizes,
+        }
     }
 
     pub(super) fn none(live: &Live) -> Self {
         Self {
-            zone_of: Vec::new(),
+            first_of: Vec::new(),
             round_sizes: vec![live.count() as usize],
         }
     }
 
-    /// The shard's round, given how many of each zone came before it.
-    pub(super) fn next_round(&self, shard: u32, taken: &mut HashMap<u32, usize>) -> usize {
-        let Some(&Some(zone)) = self.zone_of.get(shard as usize) else {
-            return 0;
-        };
-        let count = taken.entry(zone).or_default();
-        *count += 1;
-        *count - 1
+    /// A number for the shard's zone. A shard without one is a zone to itself.
+    #[inline(always)]
+    pub(super) fn of(&self, shard: u32) -> u32 {
+        self.first_of.get(shard as usize).copied().unwrap_or(shard)
     }
 
-    /// How many of `count` replicas come from each round, up to the last that has any.
-    pub(super) fn quotas(&self, mut count: usize) -> Vec<usize> {
-        let quota = |&size: &usize| {
-            let quota = size.min(count);
-            count -= quota;
-            (quota > 0).then_some(quota)
-        };
-        self.round_sizes.iter().map_while(quota).collect()
+    /// The last round that `count` replicas reach, and how many of them it has.
+    #[inline]
+    pub(super) fn last_round(&self, mut count: usize) -> (usize, usize) {
+        for (round, &size) in self.round_sizes.iter().enumerate() {
+            if count <= size {
+                return (round, count);
+            }
+            count -= size;
+        }
+        unreachable!("there are no more replicas than live shards")
     }
 }

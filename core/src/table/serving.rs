@@ -58,8 +58,14 @@ impl Serving {
     }
 
     pub(crate) fn replicas(&self, shard: u32, count: usize) -> Result<Vec<u32>> {
-        let nodes: Vec<_> = self.up(shard).take(count).collect();
-        match nodes.len() {
+        let mut nodes = Vec::new();
+        self.add_replicas(shard, count, &mut nodes).map(|()| nodes)
+    }
+
+    pub(crate) fn add_replicas(&self, shard: u32, count: usize, out: &mut Vec<u32>) -> Result<()> {
+        let before = out.len();
+        out.extend(self.up(shard).take(count));
+        match out.len() - before {
             0 => Err(unavailable(shard)),
             up if up < count => {
                 let rule = format_args!(
@@ -67,7 +73,7 @@ impl Serving {
                 );
                 Err(Error::refusal(ErrorCode::InvalidReplicaCount, rule, count))
             }
-            _ => Ok(nodes),
+            _ => Ok(()),
         }
     }
 

@@ -63,16 +63,51 @@ proptest! {
 }
 
 #[test]
-fn keys_of_one_length_equal_the_reference() {
-    for length in 0..=100 {
-        let byte = |key, at| reference::splitmix(key, at) as u8;
-        let key = |key| (0..length).map(|at| byte(key, at)).collect();
-        let mut keys: Vec<Vec<u8>> = (0..256 + length).map(key).collect();
-        assert_jumps(&keys, i32::MAX as u32);
-        // The total stays the same, but the lengths no longer do.
-        let moved = keys[100].pop();
-        keys[101].extend(moved);
-        assert_jumps(&keys, i32::MAX as u32);
+fn keys_of_every_length_equal_the_reference_alone_and_mixed() {
+    let key = |seed: u64, length: u64| -> Vec<u8> {
+        let byte = |at| reference::splitmix(seed, at) as u8;
+        (0..length).map(byte).collect()
+    };
+    for longest in 0..=140 {
+        let count = 256 + longest;
+        let alike = (0..count).map(|seed| key(seed, longest));
+        assert_jumps(&alike.collect::<Vec<_>>(), i32::MAX as u32);
+        let length = |seed| reference::splitmix(longest, seed) % (longest + 1);
+        let mixed = (0..count).map(|seed| key(seed, length(seed)));
+        assert_jumps(&mixed.collect::<Vec<_>>(), i32::MAX as u32);
+    }
+}
+
+#[test]
+fn integers_of_every_length_are_routed_as_their_text() {
+    let tens = (0..20).map(|exponent| 10u64.pow(exponent));
+    let edges = tens.chain((0..64).map(|exponent| 1 << exponent));
+    let around = edges.flat_map(|edge| [edge - 1, edge, edge + 1]);
+    let random = (0..5000).map(|draw| reference::splitmix(1, draw) >> (draw % 64));
+    let mut words: Vec<u64> = around.chain(random).collect();
+    words.extend(words.clone().into_iter().map(u64::wrapping_neg));
+    on_each_kernel(|_| reference::assert_integers(&words, i32::MAX as u32));
+}
+
+/// Nodes that share a weight are ranked once, in columns whose shape follows their counts.
+#[test]
+fn rendezvous_with_any_number_of_weights_equals_the_reference() {
+    let keys = byte_keys(70);
+    for nodes in [2, 7, 9, 13, 50, 67, 200] {
+        for weights in [1, 2, 3, 8, 9, 1000] {
+            let weight = |node| 1 + reference::splitmix(1, u64::from(node)) % weights;
+            let cluster = Cluster {
+                members: (0..nodes).map(|i| member(i, weight(i) as f64)).collect(),
+                ..plain("rendezvous", nodes)
+            };
+            let hashes: Vec<u64> = keys.iter().map(|key| cluster.hash(key)).collect();
+            let orders = cluster.preferences(&hashes, nodes as usize).concat();
+            on_each_kernel(|_| {
+                assert_agrees(&cluster, &keys, &[0, u64::MAX]);
+                let replicas = cluster.router().replica_shards_many(&keys, nodes as usize);
+                assert_eq!(replicas.unwrap(), orders);
+            });
+        }
     }
 }
 

@@ -12,6 +12,8 @@ mod layers;
 mod limits;
 mod memory;
 mod options;
+#[cfg(unix)]
+mod page_ends;
 mod replicas_and_loads;
 mod samples;
 mod support;

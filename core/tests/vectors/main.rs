@@ -118,6 +118,14 @@ fn shards(router: &Router, keys: &HostKeys) -> Vec<u32> {
     shards
 }
 
+fn replica_nodes<'r>(router: &'r Router, check: &Value) -> Vec<Vec<&'r str>> {
+    let count = field(check, "count");
+    let rows = keys(check).map(|key| router.replica_nodes(key, count).unwrap());
+    let batch = router.replica_nodes_many(keys(check), count);
+    assert_eq!(batch.unwrap(), rows.concat());
+    rows
+}
+
 fn run_check(router: &Router, check: &Value) -> Value {
     match text(check, "call") {
         "shard" => json!(shards(router, keys(check))),
@@ -130,16 +138,16 @@ fn run_check(router: &Router, check: &Value) -> Value {
             }
             json!(shards)
         }
-        "replica_shards" => json!(keys(check).map(|key| {
-            let shards = router.replica_shards(&key, field(check, "count")).unwrap();
+        "replica_shards" => {
+            let count = field(check, "count");
+            let rows = keys(check).map(|key| router.replica_shards(&key, count).unwrap());
+            let all = rows.concat();
+            assert_eq!(router.replica_shards_many(keys(check), count).unwrap(), all);
             if !router.nodes().is_empty() {
-                assert_eq!(
-                    router.replica_nodes(&key, shards.len()).unwrap(),
-                    names(router, &shards)
-                );
+                assert_eq!(replica_nodes(router, check).concat(), names(router, &all));
             }
-            shards
-        })),
+            json!(rows)
+        }
         "assign" => json!(
             router
                 .assign(keys(check), field(check, "max_load"))

@@ -29,9 +29,7 @@ fn run_check(router: &Router, check: &Value) -> Value {
             json!(shards)
         }
         "node" => nodes(router, check),
-        "replica_nodes" => {
-            json!(keys(check).map(|key| router.replica_nodes(key, field(check, "count")).unwrap()))
-        }
+        "replica_nodes" => json!(super::replica_nodes(router, check)),
         "owners" => {
             let shards = field::<Vec<u32>>(check, "shards").into_iter();
             shards

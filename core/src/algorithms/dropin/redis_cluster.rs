@@ -1,12 +1,13 @@
 //! Redis Cluster: a key's slot is the CRC-16 of its hash tag, modulo 16,384.
 
-use crc::{CRC_16_XMODEM, Crc};
+use crc::{CRC_16_XMODEM, Crc, Table};
 
 use crate::placement::{Spec, one_choice};
 use crate::topology::{Declaration, HASH_TAGS, Members};
 
 const SLOTS: u32 = 16384;
-static CRC16: Crc<u16> = Crc::<u16>::new(&CRC_16_XMODEM);
+/// Sixteen bytes at a step.
+static CRC16: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_XMODEM);
 
 const DECLARATION: Declaration = Declaration {
     options: &[HASH_TAGS.always_on()],

@@ -1,17 +1,23 @@
 //! Rendezvous hashing (Thaler and Ravishankar), weighted by Schindelhauer and Schomaker's
-//! logarithmic method. Linear time a key; 12 bytes a node, or 28 with weights.
+//! logarithmic method. Linear time a key; 12 bytes a node, and more with weights.
 
+use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
+use crate::kernel::Scored;
 use crate::kernel::mix::{begin_mix, finish_mix};
 use crate::placement::logarithm::SplitWeight;
 use crate::placement::ranked::walk_by_rank;
+use crate::placement::weighted::{Highest, Weighted};
 use crate::placement::{Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, HASH_TAGS, Members, Mode, Weights};
 use crate::{Result, kernel, xxh64};
 
-/// Nodes ranked together for one key, and keys ranked together for one node.
+/// Keys scored together for one node.
 const LANES: usize = 64;
+/// A walk sorts about this many of the highest scores, then that many, before it sorts them all.
+/// The first is enough for three replicas over three zones, for 19 keys in 20.
+const LEADING_SCORES: [u64; 2] = [12, 36];
 
 const DECLARATION: Declaration = Declaration {
     options: &[HASH_TAGS],
@@ -31,6 +37,7 @@ struct Rendezvous {
     seeds: Vec<u64>,
     /// Empty if the weights are equal, when scores alone give the order.
     weights: Vec<SplitWeight>,
+    weighted: Option<Weighted>,
 }
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
@@ -38,17 +45,18 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let (nodes, shards): (Vec<_>, Vec<u32>) = numbered
         .filter(|(node, _)| node.chosen_weight() > 0.0)
         .unzip();
+    let seeds: Vec<u64> = nodes
+        .iter()
+        .map(|node| begin_mix(xxh64(&node.name)))
+        .collect();
     let is_weighted = nodes.iter().any(|node| node.weight != nodes[0].weight);
     let weighted_nodes = nodes.iter().filter(|_| is_weighted);
+    let weights: Vec<f64> = weighted_nodes.map(|node| node.chosen_weight()).collect();
     Ok(Box::new(Rendezvous {
+        weighted: is_weighted.then(|| Weighted::new(&seeds, &weights)),
+        weights: weights.into_iter().map(SplitWeight::new).collect(),
         shards,
-        seeds: nodes
-            .iter()
-            .map(|node| begin_mix(xxh64(&node.name)))
-            .collect(),
-        weights: weighted_nodes
-            .map(|node| SplitWeight::new(node.chosen_weight()))
-            .collect(),
+        seeds,
     }))
 }
 
@@ -66,62 +74,52 @@ impl Rendezvous {
     }
 
     #[inline(always)]
-    fn best_by_weight(&self, key: u64) -> usize {
-        let (mut best, mut best_rank) = (0, (0, 0));
-        let chunks = self.seeds.chunks(LANES).zip(self.weights.chunks(LANES));
-        for ((seeds, weights), start) in chunks.zip((0..).step_by(LANES)) {
-            let mut ranks = [0; LANES];
-            let mut highest = 0;
-            for ((rank, seed), weight) in ranks.iter_mut().zip(seeds).zip(weights) {
-                *rank = weight.rank(finish_mix(key ^ seed));
-                highest = highest.max(*rank);
-            }
-            if highest < best_rank.0 {
-                continue;
-            }
-            for lane in (0..seeds.len()).filter(|&lane| ranks[lane] == highest) {
-                let rank = (highest, finish_mix(key ^ seeds[lane]));
-                if rank > best_rank {
-                    (best, best_rank) = (start + lane, rank);
-                }
-            }
+    fn first_of_each(&self, hashes: &[u64; LANES]) -> [u32; LANES] {
+        let keys = hashes.map(begin_mix);
+        if let Some(weighted) = &self.weighted {
+            let best = weighted.best_of_each(&keys);
+            return best.map(|index| self.shards[index as usize]);
         }
-        best
+        let mut highest = Highest::starting_with([0; LANES]);
+        for (seed, index) in self.seeds.iter().zip(0..) {
+            highest.consider(|lane| (finish_mix(keys[lane] ^ seed), index));
+        }
+        highest.indexes.map(|index| self.shards[index as usize])
     }
 
-    /// The first shard of each hash, given how a node's score becomes its rank.
-    #[inline(always)]
-    fn first_of_each(
-        &self,
-        hashes: &[u64; LANES],
-        rank: impl Fn(usize, u64) -> (u64, u64),
-    ) -> [u32; LANES] {
-        let keys = hashes.map(begin_mix);
-        let (mut best, mut best_ranks, mut best_scores) = ([0; LANES], [0; LANES], [0; LANES]);
-        for (index, seed) in self.seeds.iter().enumerate() {
-            for lane in 0..LANES {
-                let (rank, score) = rank(index, finish_mix(keys[lane] ^ seed));
-                let is_better = (rank > best_ranks[lane])
-                    | (rank == best_ranks[lane]) & (score > best_scores[lane]);
-                best[lane] = if is_better { index } else { best[lane] };
-                best_scores[lane] = if is_better { score } else { best_scores[lane] };
-                best_ranks[lane] = best_ranks[lane].max(rank);
+    /// Shows `visit` the start of an unweighted order: the scores above a bar that about `wanted`
+    /// nodes clear.
+    fn walk_leaders(&self, key: u64, wanted: u64, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        let least = !(u64::MAX / self.seeds.len() as u64).saturating_mul(wanted);
+        let mut found = Scored::EMPTY;
+        let count = kernel::scores_from(key, &self.seeds, least, &mut found).unwrap_or(0);
+        let scores = &mut found.scores[..count];
+        loop {
+            let (mut best, mut highest) = (0, 0);
+            for (place, &score) in scores.iter().enumerate() {
+                best = select_unpredictable(score > highest, place, best);
+                highest = highest.max(score);
             }
+            // A score that is really 0 comes last, so it can wait for the whole order.
+            if highest == 0 {
+                return ControlFlow::Continue(());
+            }
+            scores[best] = 0;
+            visit(self.shards[found.indexes[best] as usize])?;
         }
-        best.map(|index| self.shards[index])
     }
 }
 
 impl Placement for Rendezvous {
     fn first(&self, probe: Probe<'_>) -> u32 {
         let key = begin_mix(probe.hash);
-        if self.weights.is_empty() {
-            return self.shards[kernel::highest_score(key, &self.seeds)];
-        }
-        self.shards[kernel::vectorised(
-            #[inline(always)]
-            || self.best_by_weight(key),
-        )]
+        self.shards[match &self.weighted {
+            None => kernel::highest_score(key, &self.seeds),
+            Some(weighted) => kernel::vectorised(
+                #[inline(always)]
+                || weighted.best(key) as usize,
+            ),
+        }]
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
@@ -132,12 +130,7 @@ impl Placement for Rendezvous {
                     hashes,
                     out,
                     #[inline(always)]
-                    |hashes| match self.weights.as_slice() {
-                        [] => self.first_of_each(hashes, |_, score| (0, score)),
-                        weights => self.first_of_each(hashes, |index, score| {
-                            (weights[index].rank(score), score)
-                        }),
-                    },
+                    |hashes| self.first_of_each(hashes),
                     |hash| self.first(Probe::of_hash(hash)),
                 );
             },
@@ -146,6 +139,11 @@ impl Placement for Rendezvous {
 
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
         let key = begin_mix(probe.hash);
+        if self.weighted.is_none() {
+            for wanted in LEADING_SCORES {
+                self.walk_leaders(key, wanted, visit)?;
+            }
+        }
         let indexes = 0..self.shards.len() as u32;
         walk_by_rank(
             indexes.filter(|&index| live.is_all() || live.contains(self.shards[index as usize])),

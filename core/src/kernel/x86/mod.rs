@@ -3,12 +3,14 @@
 mod jump;
 mod permutation;
 mod rendezvous;
+mod xxh64;
 
 use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
 
 pub(super) use jump::{jump_avx2, jump_avx512};
 pub(super) use permutation::lowest_digit;
-pub(super) use rendezvous::highest_score;
+pub(super) use rendezvous::{highest_score, scores_from};
+pub(super) use xxh64::xxh64_many;
 
 pub(super) fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")

@@ -264,7 +264,17 @@ pub fn assert_agrees(cluster: &Cluster, keys: &[Vec<u8>], hashes: &[u64]) {
     assert_eq!(router.shard_many(keys).unwrap(), firsts);
 }
 
-/// Asserts `shard` and its batch. Packed keys of one length are hashed several at a time.
+/// Asserts that a batch of integers, signed and unsigned, is routed as their texts are.
+pub fn assert_integers(words: &[u64], shards: u32) {
+    let of_text = |text: String| jump(xxh64(text.as_bytes(), 0), shards);
+    let expected: Vec<u32> = words.iter().map(u64::to_string).map(of_text).collect();
+    assert_eq!(shardwise::shard_many(words, shards).unwrap(), expected);
+    let signed: Vec<i64> = words.iter().map(|&word| word as i64).collect();
+    let expected: Vec<u32> = signed.iter().map(i64::to_string).map(of_text).collect();
+    assert_eq!(shardwise::shard_many(&signed, shards).unwrap(), expected);
+}
+
+/// Asserts `shard` and its batch.
 pub fn assert_jumps(keys: &[Vec<u8>], shards: u32) {
     let (mut expected, mut offsets) = (Vec::new(), vec![0]);
     for key in keys {

@@ -16,7 +16,9 @@ import org.openjdk.jmh.runner.RunnerException;
 
 /** Runs the benchmarks and writes each result, beside its fastest peer's, to the file named. */
 final class Report {
+  private static final String DEFAULTS = " 1024 emails";
   private static final String ALL_KEYS = "10000000";
+  private static final String[] SETS = {"users", "uuids", "emails", "paths"};
   private static final Map<String, String> JUMP_PEERS =
       Map.of(
           "Hash4j", "hash4j 0.31.0 + Guava 33.8.0",
@@ -26,7 +28,9 @@ final class Report {
   private final List<Map<String, Object>> rows = new ArrayList<>();
 
   public static void main(String[] arguments) throws RunnerException, IOException {
-    new Routing().checkAgreement();
+    for (String set : List.of("paths", "integers")) {
+      new Routing().checkAgreement(set);
+    }
     Report report = new Report();
     report.measure(Integer.parseInt(System.getenv("BENCH_ROUNDS")));
     String text = new GsonBuilder().serializeNulls().create().toJson(report.fields());
@@ -35,7 +39,10 @@ final class Report {
 
   private void measure(int roundCount) throws RunnerException {
     for (int round = 0; round < roundCount; round++) {
-      rounds.run(Rounds.options("Routing", "512m"));
+      rounds.run(Rounds.options("Routing.(bytes|text)", "1g").param("set", SETS));
+      rounds.run(Rounds.options("Routing.text", "1g").param("set", SETS).param("jumpShards", "16"));
+      rounds.run(Rounds.options("Routing.integer", "1g").param("set", "integers"));
+      rounds.run(Rounds.options("Routing.(jumpBack|empty)", "1g"));
       rounds.run(
           Rounds.options("Scale.batches", "2g").param("size", ALL_KEYS).param("threads", "1", "2"));
     }
@@ -43,18 +50,23 @@ final class Report {
   }
 
   private Map<String, Object> fields() {
-    compare("jump, 1,024 shards, byte[]", "bytes", JUMP_PEERS, 1.5, 3);
-    compare("jump, 1,024 shards, String", "text", JUMP_PEERS, 1.5, 3);
-    compare("jumpback, 1,000 shards", "jumpBack", Map.of("Hash4j", "hash4j 0.31.0"), null, 1.2);
+    for (String set : SETS) {
+      compare("jump, 1,024 shards", ", String", "text%s 1024 " + set, JUMP_PEERS);
+      compare("jump, 1,024 shards", ", byte[]", "bytes%s 1024 " + set, JUMP_PEERS);
+      compare("jump, 16 shards", ", String", "text%s 16 " + set, JUMP_PEERS);
+    }
+    Map<String, String> hash4j = Map.of("Hash4j", JUMP_PEERS.get("Hash4j"));
+    compare("jump, 1,024 shards", "", "integer%s 1024 integers", hash4j);
+    compare("jumpback, 1,000 shards", "", "jumpBack%s" + DEFAULTS, Map.of("Hash4j", "hash4j 0.31.0"));
     return Map.of(
         "language",
         "Java",
         "harness",
-        "JMH " + rounds.first("emptyCall").getParams().getJmhVersion(),
+        "JMH " + rounds.first("emptyCall" + DEFAULTS).getParams().getJmhVersion(),
         "runtime",
         System.getProperty("java.vm.name") + " " + System.getProperty("java.version"),
         "empty_call_ns",
-        rounds.median("emptyCall"),
+        rounds.median("emptyCall" + DEFAULTS),
         "rows",
         rows,
         "scale",
@@ -63,24 +75,20 @@ final class Report {
         List.of(allocations()));
   }
 
-  private void compare(
-      String job,
-      String prefix,
-      Map<String, String> peers,
-      Double singlyTarget,
-      double batchTarget) {
+  /** {@code benchmark} is its method, with a place for the side, then its shards and its keys. */
+  private void compare(String job, String type, String benchmark, Map<String, String> peers) {
     String peer =
         peers.keySet().stream()
-            .min(comparingDouble(name -> rounds.median(prefix + name)))
+            .min(comparingDouble(name -> rounds.median(benchmark.formatted(name))))
             .orElseThrow();
     for (boolean batch : new boolean[] {false, true}) {
       Map<String, Object> row = new HashMap<>();
       row.put("job", job);
-      row.put("mode", batch ? "batch" : "a key at a time");
+      row.put("keys", benchmark.split(" ")[2]);
+      row.put("mode", (batch ? "batch" : "a key at a time") + type);
       row.put("peer", peers.get(peer));
-      row.put("ours_ns", rounds.nanoseconds(prefix + (batch ? "Batch" : "Singly")));
-      row.put("peer_ns", rounds.nanoseconds(prefix + peer));
-      row.put("target", batch ? Double.valueOf(batchTarget) : singlyTarget);
+      row.put("ours_ns", rounds.nanoseconds(benchmark.formatted(batch ? "Batch" : "Singly")));
+      row.put("peer_ns", rounds.nanoseconds(benchmark.formatted(peer)));
       rows.add(row);
     }
   }
@@ -104,7 +112,7 @@ final class Report {
   private Map<String, String> allocations() {
     double most =
         Stream.of("bytesSingly", "textSingly", "jumpBackSingly")
-            .map(name -> rounds.first(name).getSecondaryResults().get("gc.alloc.rate.norm"))
+            .map(name -> rounds.first(name + DEFAULTS).getSecondaryResults().get("gc.alloc.rate.norm"))
             .mapToDouble(result -> result.getScore())
             .max()
             .orElseThrow();

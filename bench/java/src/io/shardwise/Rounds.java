@@ -26,10 +26,10 @@ final class Rounds {
         .timeUnit(NANOSECONDS)
         .forks(1)
         .jvmArgsAppend("-Xms" + heap, "-Xmx" + heap, "--enable-native-access=ALL-UNNAMED")
-        .warmupIterations(5)
-        .warmupTime(milliseconds(300))
+        .warmupIterations(4)
+        .warmupTime(milliseconds(150))
         .measurementIterations(3)
-        .measurementTime(milliseconds(200))
+        .measurementTime(milliseconds(50))
         .addProfiler(GCProfiler.class)
         .shouldFailOnError(true);
   }

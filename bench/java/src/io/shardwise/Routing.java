@@ -6,17 +6,22 @@ import com.dynatrace.hash4j.consistent.ConsistentBucketHasher;
 import com.dynatrace.hash4j.consistent.ConsistentHashing;
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.google.common.hash.Hashing;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
 import net.openhft.hashing.LongHashFunction;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 
 /**
- * Each benchmark routes the same million distinct 16-byte keys. A peer has no batch call, so its
+ * Each benchmark routes one set of a million distinct keys. A peer has no batch call, so its
  * loop stands for both modes. This is in Shardwise's package to reach the empty native call.
  */
 @State(Scope.Thread)
@@ -30,25 +35,39 @@ public class Routing {
       ConsistentHashing.jumpBackHashSplitMix64();
 
   // Counts are not constants in a real program, so neither side may fold them.
-  private int jumpShards = 1024;
+  @Param("1024")
+  public int jumpShards;
+
+  @Param("emails")
+  public String set;
+
   private int jumpBackShards = 1000;
 
   private final Router jumpBack = new Router(jumpBackShards, "jumpback");
   private final String[] texts = new String[KEYS];
   private final byte[][] bytes = new byte[KEYS][];
+  private final long[] integers = new long[KEYS];
   private final int[] out = new int[KEYS];
 
-  public Routing() {
-    Arrays.setAll(texts, Routing::key);
+  @Setup
+  public void read() throws IOException {
+    keySet(set).toArray(texts);
     Arrays.setAll(bytes, i -> texts[i].getBytes(UTF_8));
+    if (set.equals("integers")) {
+      Arrays.setAll(integers, i -> Long.parseLong(texts[i]));
+    }
   }
 
-  static String key(int number) {
-    return "user:" + (10_000_000_000L + number * 7919L);
+  /** Returns one of the sets that bench/keys.py writes. */
+  static List<String> keySet(String name) throws IOException {
+    return Files.readAllLines(Path.of(System.getenv("BENCH_KEYS"), name));
   }
 
   /** Throws unless both sides of every comparison give the same shards. */
-  void checkAgreement() {
+  void checkAgreement(String set) throws IOException {
+    this.set = set;
+    jumpShards = 1024;
+    read();
     int[] jump = bytesBatch();
     for (Supplier<int[]> other :
         List.<Supplier<int[]>>of(
@@ -61,6 +80,11 @@ public class Routing {
             this::textHash4j,
             this::textOpenHft)) {
       requireEqual(jump, other.get());
+    }
+    if (set.equals("integers")) {
+      requireEqual(jump, integerSingly());
+      requireEqual(jump, integerBatch());
+      requireEqual(jump, integerHash4j());
     }
     requireEqual(jumpBackBatch(), jumpBackSingly());
     requireEqual(jumpBackBatch(), jumpBackHash4j());
@@ -133,6 +157,28 @@ public class Routing {
   public int[] textOpenHft() {
     for (int i = 0; i < KEYS; i++) {
       out[i] = Hashing.consistentHash(OPENHFT.hashBytes(texts[i].getBytes(UTF_8)), jumpShards);
+    }
+    return out;
+  }
+
+  @Benchmark
+  public int[] integerSingly() {
+    for (int i = 0; i < KEYS; i++) {
+      out[i] = Shardwise.shard(integers[i], jumpShards);
+    }
+    return out;
+  }
+
+  @Benchmark
+  public int[] integerBatch() {
+    return Shardwise.shardMany(integers, jumpShards);
+  }
+
+  @Benchmark
+  public int[] integerHash4j() {
+    for (int i = 0; i < KEYS; i++) {
+      byte[] text = Long.toString(integers[i]).getBytes(UTF_8);
+      out[i] = Hashing.consistentHash(HASH4J.hashBytesToLong(text), jumpShards);
     }
     return out;
   }

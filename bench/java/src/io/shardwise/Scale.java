@@ -2,7 +2,9 @@ package io.shardwise;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.IOException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
@@ -29,10 +31,11 @@ public class Scale {
     byte[][][] batches;
 
     @Setup
-    public void make() {
+    public void make() throws IOException {
+      List<String> keys = Routing.keySet("emails");
       batches = new byte[KEYS / size][size][];
       for (int i = 0; i < KEYS; i++) {
-        batches[i / size][i % size] = Routing.key(i).getBytes(UTF_8);
+        batches[i / size][i % size] = keys.get(i % Routing.KEYS).getBytes(UTF_8);
       }
     }
   }

@@ -47,6 +47,12 @@ final class Batch {
     return BatchThreads.run(part, keys.length, threads);
   }
 
+  static int[] replicas(long job, Object[] keys, int count) {
+    PackedKeys all = new PackedKeys(keys.length);
+    int keyCount = all.pack(keys, 0, keys.length, Integer.MAX_VALUE);
+    return new Reply(Native.replicasMany(job, all.bytes, all.offsets, keyCount, count)).numbers();
+  }
+
   /** Loads depend on every key, so these cross all at once. */
   static int[] assign(long handle, Object[] keys, double maxLoad) {
     PackedKeys all = new PackedKeys(keys.length);

@@ -70,6 +70,8 @@ final class Native {
   /** Writes the shards of a range of {@code keys} to the same range of {@code out}. */
   static native long placeIntegers(long job, long[] keys, int[] out, int start, int count);
 
+  static native long replicasMany(long job, byte[] bytes, int[] offsets, int keyCount, int count);
+
   static native long assign(
       long handle, byte[] bytes, int[] offsets, int[] out, int count, double maxLoad);
 

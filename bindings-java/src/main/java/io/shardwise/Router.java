@@ -342,6 +342,36 @@ public final class Router implements AutoCloseable, Serializable {
     return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
+  /** {@return each key's {@link #replicaShards(String, int)}, end to end} The keys may hold up to 2 GiB in all. */
+  public int[] replicaShardsMany(Object[] keys, int count) {
+    return fenced(Batch.replicas(Native.shardOf(handle), keys, count));
+  }
+
+  /** As {@link #replicaShardsMany(Object[], int)}, for a collection in its order of iteration. */
+  public int[] replicaShardsMany(Collection<?> keys, int count) {
+    return replicaShardsMany(keys.toArray(), count);
+  }
+
+  /** As {@link #replicaShardsMany(Object[], int)}, for integers. */
+  public int[] replicaShardsMany(long[] keys, int count) {
+    return replicaShardsMany(Arrays.stream(keys).boxed().toArray(), count);
+  }
+
+  /** {@return each key's {@link #replicaNodes(String, int)}, end to end} */
+  public List<String> replicaNodesMany(Object[] keys, int count) {
+    return namesAt(fenced(Batch.replicas(Native.nodeOf(handle), keys, count)));
+  }
+
+  /** As {@link #replicaNodesMany(Object[], int)}, for a collection in its order of iteration. */
+  public List<String> replicaNodesMany(Collection<?> keys, int count) {
+    return replicaNodesMany(keys.toArray(), count);
+  }
+
+  /** As {@link #replicaNodesMany(Object[], int)}, for integers. */
+  public List<String> replicaNodesMany(long[] keys, int count) {
+    return replicaNodesMany(Arrays.stream(keys).boxed().toArray(), count);
+  }
+
   /**
    * {@return a shard for each key, with no shard above its bound} The order of the keys does not
    * matter, and a repeated key counts once. Together they may hold up to 2 GiB.

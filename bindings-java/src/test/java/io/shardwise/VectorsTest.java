@@ -137,13 +137,7 @@ class VectorsTest {
       case "shard_of_hash" -> assertHashes(check, hash -> call(router, "shardOfHash", hash));
       case "replica_shards" -> assertReplicas(router, check);
       case "node" -> assertNodes(router, check);
-      case "replica_nodes" -> {
-        int count = check.get("count").getAsInt();
-        assertEach(
-            list(check.get("expect"), VectorsTest::texts),
-            keys(check),
-            key -> call(router, "replicaNodes", key, count));
-      }
+      case "replica_nodes" -> assertReplicaNodes(router, check, list(check.get("expect"), VectorsTest::texts));
       case "owners" ->
           assertEquals(
               list(check.get("expect"), VectorsTest::texts),
@@ -216,10 +210,22 @@ class VectorsTest {
     int count = check.get("count").getAsInt();
     List<List<Integer>> expected = list(check.get("expect"), Vectors::ints);
     assertEach(expected, keys(check), key -> call(router, "replicaShards", key, count));
+    assertBatch(
+        expected.stream().flatMap(List::stream).toList(),
+        keys(check),
+        batch -> call(router, "replicaShardsMany", batch, count));
     if (!router.nodes().isEmpty()) {
-      List<?> names = expected.stream().map(shards -> names(router, shards)).toList();
-      assertEach(names, keys(check), key -> call(router, "replicaNodes", key, count));
+      assertReplicaNodes(router, check, expected.stream().map(shards -> names(router, shards)).toList());
     }
+  }
+
+  private static void assertReplicaNodes(Router router, JsonObject check, List<List<String>> expected) throws Throwable {
+    int count = check.get("count").getAsInt();
+    assertEach(expected, keys(check), key -> call(router, "replicaNodes", key, count));
+    assertBatch(
+        expected.stream().flatMap(List::stream).toList(),
+        keys(check),
+        batch -> call(router, "replicaNodesMany", batch, count));
   }
 
   /** Returns the explanation's JSON, having held each accessor to it. */

@@ -1,0 +1,124 @@
+//! Writes a block of integers as decimal text, with no branch on how many digits each has.
+
+use super::{BLOCK_KEYS, KeySource, vectorised};
+use crate::Result;
+
+const WORD_DIGITS: usize = 8;
+/// Room for 20 digits, or 19 and a sign.
+const WORDS: usize = 3;
+/// Fewer would not pay for clearing the rows.
+const FEWEST_KEYS: usize = 16;
+const ZEROS: u64 = u64::from_ne_bytes([b'0'; WORD_DIGITS]);
+
+/// Each integer's text ends its row, after zeros.
+pub(crate) struct Decimals {
+    rows: [[[u8; WORD_DIGITS]; WORDS]; BLOCK_KEYS],
+    starts: [u8; BLOCK_KEYS],
+}
+
+impl Decimals {
+    /// Lends `read` the texts, unless there are few or one is no integer. `integer` gives each
+    /// one's magnitude, and whether it is negative.
+    #[inline(always)]
+    pub(crate) fn with<R>(
+        count: usize,
+        integer: impl Fn(usize) -> Option<(u64, bool)>,
+        read: impl FnOnce(&Self) -> R,
+    ) -> Option<R> {
+        integer(0).filter(|_| count >= FEWEST_KEYS)?;
+        let mut block = Self {
+            rows: [[[0; WORD_DIGITS]; WORDS]; BLOCK_KEYS],
+            starts: [0; BLOCK_KEYS],
+        };
+        let mut signs = [false; BLOCK_KEYS];
+        for index in 0..count {
+            let (magnitude, is_negative) = integer(index)?;
+            block.split(index, magnitude);
+            signs[index] = is_negative;
+        }
+        block.spell(&signs[..count]);
+        Some(read(&block))
+    }
+
+    #[inline(always)]
+    fn split(&mut self, index: usize, magnitude: u64) {
+        const BASE: u64 = 10u64.pow(WORD_DIGITS as u32);
+        let parts = [
+            magnitude / BASE / BASE,
+            magnitude / BASE % BASE,
+            magnitude % BASE,
+        ];
+        self.rows[index] = parts.map(u64::to_le_bytes);
+        self.starts[index] = (WORDS * WORD_DIGITS - digit_count(magnitude)) as u8;
+    }
+
+    fn spell(&mut self, signs: &[bool]) {
+        let rows = &mut self.rows[..signs.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for word in rows.as_flattened_mut() {
+                    *word = eight_digits(u64::from_le_bytes(*word)).to_le_bytes();
+                }
+            },
+        );
+        if signs.contains(&true) {
+            for ((row, start), &is_negative) in rows.iter_mut().zip(&mut self.starts).zip(signs) {
+                row.as_flattened_mut()[usize::from(*start) - 1] = b'-';
+                *start -= u8::from(is_negative);
+            }
+        }
+    }
+}
+
+impl KeySource for Decimals {
+    #[inline(always)]
+    fn lend(&self, index: usize, read: impl FnOnce(&[u8])) -> Result<()> {
+        read(&self.rows[index].as_flattened()[self.starts[index].into()..]);
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn digit_count(value: u64) -> usize {
+    const POWERS: [u64; 20] = {
+        let mut powers = [1; 20];
+        let mut exponent = 1;
+        while exponent < 20 {
+            powers[exponent] = 10 * powers[exponent - 1];
+            exponent += 1;
+        }
+        powers
+    };
+    // 1233 / 4096 is just under log10(2), so this is the count or one less.
+    let least = (((value | 1).ilog2() as usize + 1) * 1233) >> 12;
+    least + usize::from((value | 1) >= POWERS[least])
+}
+
+/// Halves a number below 10^8 into fours, twos and single digits, the first in the lowest byte.
+/// Each product and shift is a division that is exact for its range; a test tries them all.
+#[inline(always)]
+fn eight_digits(value: u64) -> u64 {
+    let value = u64::from(value as u32);
+    let high = (value * 109_951_163) >> 40;
+    let fours = high | (value - high * 10_000) << 32;
+    let high = ((fours * 5243) >> 19) & 0x0000_007F_0000_007F;
+    let twos = high | (fours - high * 100) << 16;
+    let high = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
+    ZEROS | high | (twos - high * 10) << 8
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn eight_digits_are_those_of_every_group_of_four_in_both_halves() {
+        for high in 0..10_000 {
+            for low in [0, high, 9_999] {
+                let digits = eight_digits(high * 10_000 + low).to_le_bytes();
+                assert_eq!(digits, format!("{high:04}{low:04}").as_bytes());
+            }
+        }
+    }
+}
