@@ -1,4 +1,4 @@
-"""Print the benchmarks' results, or write them between the markers in the README and docs/."""
+"""Print the benchmarks' results, or write them between the markers in docs/."""
 
 import argparse
 import re
@@ -8,12 +8,11 @@ from statistics import median
 from typing import Any
 
 import chart
-from results import Results, Rounds, Row
+from results import Results, Rounds, Row, Summary
+from targets import MAIN_JOB, TWO_THREADS, target_of
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = ("README.md", "docs/performance.md", "docs/algorithms.md", "docs/shard-tables.md")
-MAIN_JOB = "jump, 1,024 shards"
-TWO_THREAD_TARGET = 1.7
+PAGES = ("docs/performance.md", "docs/algorithms.md", "docs/shard-tables.md")
 
 
 def table(header: str, rows: Iterable[Iterable[str]]) -> str:
@@ -30,32 +29,66 @@ def size(byte_count: int) -> str:
     return f"{byte_count / 1e3:,.0f} kB" if byte_count < 1e6 else f"{byte_count / 1e6:,.1f} MB"
 
 
-def verdict(rounds: Rounds) -> list[str]:
+def spread(rounds: Rounds) -> list[str]:
     lowest, highest = rounds.ratio_range
-    aim = f"{rounds.target:g}x{', **missed**' * rounds.misses_target}" if rounds.target else ""
-    return [f"{rounds.ratio:.2f}x", f"{lowest:.2f} to {highest:.2f}", aim]
+    return [f"{rounds.ratio:.2f}x", f"{lowest:.2f} to {highest:.2f}"]
 
 
-def comparison(rows: Iterable[Row]) -> str:
+def verdict(ratio: float, target: float | None) -> str:
+    return f"{target:g}x{', **missed**' * (ratio < target)}" if target else ""
+
+
+def every_row(rows: Iterable[Row]) -> str:
     def cells(row: Row) -> list[str]:
         times = [nanoseconds(median(side)) for side in (row.ours_ns, row.peer_ns)]
-        return [row.language, row.job, row.mode, row.peer, *times, *verdict(row)]
+        return [row.language, row.job, row.mode, row.keys, row.peer, *times, *spread(row)]
 
-    header = "language | job | mode | peer | ours, ns | peer, ns | ratio | rounds | target"
+    header = "language | job | mode | keys | peer | ours, ns | peer, ns | ratio | rounds"
     return table(header, map(cells, rows))
 
 
-def headline(results: Results) -> str:
-    rows = [row for row in results.rows if row.job.startswith(MAIN_JOB) and row.target]
+def ratio_and_worst(summary: Summary) -> str:
+    digits = 2 if summary.worst.ratio < 1.1 else 1
+    worst = f" ({summary.worst.ratio:.{digits}f}x)" if len(summary.rows) > 1 else ""
+    return f"{summary.ratio:.{digits}f}x{worst}"
 
-    def ratios(language: str, mode: str) -> str:
-        chosen = [row for row in rows if row.language == language and row.mode.startswith(mode)]
-        ends = sorted({round(pick(row.ratio for row in chosen), 1) for pick in (min, max)})
-        return " to ".join(f"{ratio}x" for ratio in ends)
 
-    languages = dict.fromkeys(row.language for row in rows if row.mode.startswith("a key"))
-    cells = ([name, ratios(name, "a key"), ratios(name, "batch")] for name in languages)
-    return table("language | a key at a time | in a batch", cells)
+def by_mode(summaries: list[Summary]) -> list[str]:
+    """The cells for a key at a time and for a batch, each with its kinds of input."""
+
+    def text(summary: Summary) -> str:
+        return f"{ratio_and_worst(summary)} {summary.mode.partition(', ')[2]}".strip()
+
+    return [
+        "; ".join(text(summary) for summary in summaries if summary.mode.startswith(start))
+        for start in ("a key", "batch")
+    ]
+
+
+def jobs(results: Results) -> dict[tuple[str, str], list[Summary]]:
+    grouped: dict[tuple[str, str], list[Summary]] = {}
+    for summary in results.summaries:
+        grouped.setdefault((summary.language, summary.job), []).append(summary)
+    return grouped
+
+
+def comparison(results: Results) -> str:
+    rows = ([*names, *by_mode(summaries)] for names, summaries in jobs(results).items())
+    return table("language | job | a key at a time | in a batch", rows)
+
+
+def headline(results: Results) -> list[Summary]:
+    return [s for s in results.summaries if s.job == MAIN_JOB and "reused" not in s.mode]
+
+
+def targets(results: Results) -> str:
+    aims = [(s, target_of(s.language, s.job, s.mode)) for s in results.summaries]
+    rows = (
+        [s.language, s.job, s.mode, ratio_and_worst(s), verdict(s.ratio, aim)]
+        for s, aim in aims
+        if aim or s.worst.ratio < 1
+    )
+    return table("language | job | mode | ratio (worst) | target", rows)
 
 
 def runs(results: Results) -> str:
@@ -71,9 +104,9 @@ def runs(results: Results) -> str:
 
 def threads(results: Results) -> str:
     def cells(language: str, job: str, one_ns: list[float], two_ns: list[float]) -> list[str]:
-        rounds = Rounds(ours_ns=two_ns, peer_ns=one_ns, target=TWO_THREAD_TARGET)
+        rounds = Rounds(ours_ns=two_ns, peer_ns=one_ns)
         times = [nanoseconds(median(side)) for side in (one_ns, two_ns)]
-        return [language, job, *times, *verdict(rounds)]
+        return [language, job, *times, *spread(rounds), verdict(rounds.ratio, TWO_THREADS)]
 
     rows = (cells(name, **job) for name, run in results.scales.items() for job in run["threads"])
     header = "language | batch | one thread, ns | two, ns | speed-up | rounds | target"
@@ -97,7 +130,7 @@ def scale(results: Results) -> str:
 
 
 def facts(results: Results) -> str:
-    sources = [("Rust", results.rings)]
+    sources = [("Rust", results.core_facts)]
     sources += [(run["language"], run["facts"]) for run in results.languages]
     cells = ([name, fact["what"], fact["value"]] for name, listed in sources for fact in listed)
     return table("language | what | measured", cells)
@@ -132,7 +165,7 @@ def lookups(rows: list[dict[str, Any]]) -> str:
 
 def sections(results: Results) -> dict[str, str]:
     return {
-        "headline": headline(results),
+        "rows": every_row(results.rows),
         "algorithms": algorithms(results),
         "runs": runs(results),
         "threads": threads(results),
@@ -140,8 +173,8 @@ def sections(results: Results) -> dict[str, str]:
         "facts": facts(results),
         "lookups": lookups(results.lookups),
         **{name: table(" | ".join(rows[0]), rows[1:]) for name, rows in results.tables.items()},
-        "comparison": comparison(results.rows),
-        "shortfalls": comparison(row for row in results.rows if row.misses_target or row.ratio < 1),
+        "comparison": comparison(results),
+        "targets": targets(results),
     }
 
 
@@ -152,7 +185,7 @@ def write_docs(results: Results) -> None:
         text = page.read_text(encoding="utf-8")
         text = marked.sub(lambda match: f"{match[1]}\n{tables[match[2]]}\n{match[3]}", text)
         page.write_text(text, encoding="utf-8")
-    drawn = [row for row in results.rows if row.target or row.ratio < 1]
+    drawn = [(f"{s.language}, {s.mode}", s.ratio, s.worst.ratio) for s in headline(results)]
     (ROOT / "docs/performance.svg").write_text(chart.draw(drawn), encoding="utf-8")
 
 

@@ -1,12 +1,14 @@
 """The results that each benchmark leaves as JSON."""
 
 import json
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
 from typing import Any
 
 LANGUAGE_FILES = ("rust", "c", "python", "node", "java", "go", "cli")
+TEXT_SETS = ("users", "uuids", "emails", "paths")
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,6 @@ class Rounds:
 
     ours_ns: list[float]
     peer_ns: list[float]
-    target: float | None
 
     @property
     def ratio(self) -> float:
@@ -26,17 +27,42 @@ class Rounds:
         ratios = [peer / ours for ours, peer in zip(self.ours_ns, self.peer_ns, strict=True)]
         return min(ratios), max(ratios)
 
-    @property
-    def misses_target(self) -> bool:
-        return self.target is not None and self.ratio < self.target
-
 
 @dataclass(frozen=True)
 class Row(Rounds):
+    """One comparison, on one set of keys."""
+
     language: str
     job: str
     mode: str
+    keys: str
     peer: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The rows of one job and mode: on the four sets of text, or on just one set."""
+
+    language: str
+    job: str
+    mode: str
+    rows: list[Row]
+
+    @property
+    def ratio(self) -> float:
+        return geometric_mean(row.ratio for row in self.rows)
+
+    @property
+    def worst(self) -> Row:
+        return min(self.rows, key=lambda row: row.ratio)
+
+
+def summaries(rows: list[Row]) -> list[Summary]:
+    groups: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
+    for row in rows:
+        job = row.job if row.keys in TEXT_SETS else f"{row.job}, {row.keys}"
+        groups[row.language, job, row.mode].append(row)
+    return [Summary(*names, rows) for names, rows in groups.items()]
 
 
 class Results:
@@ -45,13 +71,14 @@ class Results:
             return json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
 
         self.languages: list[dict[str, Any]] = [load(name) for name in LANGUAGE_FILES]
-        self.rings: list[dict[str, str]] = load("rings")["facts"]
+        self.core_facts: list[dict[str, str]] = load("calls")["facts"] + load("rings")["facts"]
         self.algorithms: list[dict[str, Any]] = load("algorithms")["algorithms"]
         self.lookups: list[dict[str, Any]] = load("lookups")["lookups"]
         self.tables: dict[str, list[list[str]]] = load("tables")
         self.rows = [
             Row(language=run["language"], **row) for run in self.languages for row in run["rows"]
         ]
+        self.summaries = summaries(self.rows)
         self.scales: dict[str, dict[str, Any]] = {
             run["language"]: run["scale"] for run in self.languages if "scale" in run
         }

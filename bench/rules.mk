@@ -15,7 +15,7 @@ $(BENCH_KEYS)/integers: bench/keys.py
 bench:
 	$(PYTHON) bench/report.py $(BUILD)/bench
 
-# Rewrites the figures in the README and docs/ from the last `make bench`.
+# Rewrites the figures in docs/ from the last `make bench`.
 bench-docs:
 	$(PYTHON) bench/report.py $(BUILD)/bench --write-docs
 

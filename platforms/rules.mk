@@ -24,6 +24,11 @@ $(TOOLS)/arm64/.ready:
 	platforms/unpack-debian.sh arm64 $(@D) musl nodejs openjdk-17-jre-headless python3
 	touch $@
 
+# Not installed: where musl's loader is, Spark's Snappy takes the system for Alpine.
+$(TOOLS)/musl/.ready:
+	platforms/unpack-debian.sh amd64 $(@D) musl
+	touch $@
+
 $(CROSS)/junit/.ready: platforms/pom.xml
 	rm -rf $(@D)
 	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
@@ -49,7 +54,7 @@ dist-all: build-platforms
 	bindings-go/pack.sh $(CROSS)/bin/wasm2go $(CROSS_TARGET)/$(WASM)/release/shardwise_c.wasm $(ALL)/go
 
 # ONLY=windows runs only the tests with that word.
-test-platforms: dist-all $(TOOLS)/arm64/.ready $(CROSS)/junit/.ready $(RUNTIMES)
+test-platforms: dist-all $(TOOLS)/arm64/.ready $(TOOLS)/musl/.ready $(CROSS)/junit/.ready $(RUNTIMES)
 	CROSS_TARGET=$(CROSS_TARGET) ZIG_GLOBAL_CACHE_DIR=$(CROSS)/cache \
 		$(CROSS)/bin/pytest --quiet --numprocesses auto --dist worksteal platforms -k '$(ONLY)'
 

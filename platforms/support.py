@@ -15,7 +15,7 @@ QEMU = ["qemu-aarch64", "-L", ARM64]
 LAUNCHERS = {
     "x86_64-unknown-linux-gnu": [],
     "aarch64-unknown-linux-gnu": QEMU,
-    "x86_64-unknown-linux-musl": [],
+    "x86_64-unknown-linux-musl": [ROOT / ".tools/musl/lib/ld-musl-x86_64.so.1"],
     "aarch64-unknown-linux-musl": QEMU,
     "x86_64-pc-windows-gnu": ["wine"],
 }

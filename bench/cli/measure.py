@@ -38,7 +38,7 @@ def speed_rows(shardwise: str, folder: Path) -> list[dict[str, object]]:
     emails = Path(os.environ["BENCH_KEYS"], "emails").read_bytes()
     keys.write_bytes(emails * (TIMED_KEYS // emails.count(b"\n")))
     route = [shardwise, "route", "--shards", "1024"]
-    all_cores, one_thread = f"file to file, {os.cpu_count()} cores", "file to file, --threads 1"
+    all_cores, one_thread = f"batch, {os.cpu_count()} cores", "batch, --threads 1"
     # -E: PYTHONUNBUFFERED would cost the plain loop a system call a key.
     python = [sys.executable, "-E", str(Path(__file__).with_name("peer.py"))]
     commands = {

@@ -1,35 +1,33 @@
-//! Takes a block's keys in order of length, so that the predictor knows a hash's branches.
+//! Takes a block's keys in order of length, so that the predictor knows XXH64's branches.
+//! That saves a third of the hash on mixed lengths. A hash that takes a byte at a time gains nothing from this.
 
-use super::KeySource;
+use xxhash_rust::xxh64::xxh64;
+
+use super::{BLOCK_KEYS, KeySource};
 use crate::Result;
 
-/// The most keys of one call.
-pub(crate) const BLOCK_KEYS: usize = 256;
 /// Longer keys are taken together, last.
 const LONGEST: usize = 127;
 /// Fewer keys share too few lengths to pay for the sort.
 const FEWEST_KEYS: usize = 64;
 
-/// Fills `results` with `map` of each key. An error is that of the first bad key.
+/// An error is that of the first bad key.
 #[inline(always)]
-pub(crate) fn map_by_length<T>(
-    keys: &impl KeySource,
-    results: &mut [T],
-    map: impl Fn(&[u8]) -> T,
-) -> Result<()> {
-    let count = results.len();
-    let mut take = |index: usize| keys.lend(index, |key| results[index] = map(key));
+pub(super) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()> {
+    let count = hashes.len();
+    let mut take = |turn: usize, index: usize| {
+        keys.prefetch_next(turn);
+        keys.lend(index, |key| hashes[index] = xxh64(key, 0))
+    };
     if count < FEWEST_KEYS || looks_uniform(keys) {
-        return (0..count).try_for_each(take);
+        return (0..count).try_for_each(|index| take(index, index));
     }
     let mut lengths = [0; BLOCK_KEYS];
     for (index, length) in lengths[..count].iter_mut().enumerate() {
         keys.lend(index, |key| *length = key.len().min(LONGEST) as u8)?;
     }
     let order = counting_sort(&lengths[..count]);
-    order[..count]
-        .iter()
-        .try_for_each(|&index| take(index.into()))
+    (0..count).try_for_each(|turn| take(turn, order[turn].into()))
 }
 
 #[inline(always)]

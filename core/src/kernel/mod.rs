@@ -10,7 +10,6 @@ mod x86;
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
-pub(crate) use by_length::{BLOCK_KEYS, map_by_length};
 pub(crate) use decimal::Decimals;
 pub(crate) use lanes::in_lanes;
 pub(crate) use portable::advance;
@@ -91,25 +90,27 @@ pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     }
 }
 
+/// Keys hashed before their shards are worked out together.
+pub(crate) const BLOCK_KEYS: usize = 256;
+
 /// A block of up to [`BLOCK_KEYS`] keys.
 pub(crate) trait KeySource {
     fn lend(&self, index: usize, read: impl FnOnce(&[u8])) -> crate::Result<()>;
+
+    /// Asks for the same key of the next block, which memory can deliver while this one is placed.
+    fn prefetch_next(&self, _index: usize) {}
 }
 
 /// Each key's XXH64. An error is that of the first bad key.
 #[inline(always)]
-pub(crate) fn xxh64_many(
-    keys: &impl KeySource,
-    hashes: &mut [u64],
-    hash_one: impl Fn(&[u8]) -> u64,
-) -> crate::Result<()> {
+pub(crate) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> crate::Result<()> {
     // Fewer keys would not pay for clearing the slots.
     #[cfg(target_arch = "x86_64")]
     if hashes.len() >= 16 && Kernel::active() == Kernel::Avx512 {
         // SAFETY: the kernel is active only if the CPU has its features.
         return unsafe { x86::xxh64_many(keys, hashes) };
     }
-    map_by_length(keys, hashes, hash_one)
+    by_length::xxh64_many(keys, hashes)
 }
 
 /// Jump's shard for a hash, with 1 to 2^31-1 shards.
@@ -162,6 +163,13 @@ pub(crate) fn lowest_digit(shards: u32, next_word: impl FnMut() -> u32) -> Optio
 pub(crate) fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]
     x86::prefetch(std::ptr::from_ref(value).cast());
+}
+
+/// [`prefetch`] of a key's first and last bytes, which for most keys is all of it.
+#[inline(always)]
+pub(crate) fn prefetch_ends(key: &[u8]) {
+    prefetch(key);
+    prefetch(&key[key.len()..]);
 }
 
 /// Lists the seeds whose `finish_mix(key ^ seed)` is `least` or more, by ascending index. Gives

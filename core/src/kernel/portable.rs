@@ -2,7 +2,12 @@
 //!
 //! Jump as printed loses its time to conversions between integer and double, and to an exit that
 //! no predictor can learn. Here the landing stays a double, and the steps that most keys need run
-//! with no branch. Landings only rise, so steps past the end change nothing.
+//! with no branch.
+//!
+//! Every form of Jump must give the paper's next landing, `floor(product)`. There `product` is
+//! `(landing + 1) * stretch` and `stretch` is `2^31 / r`, each rounded to the nearest double, with r
+//! from 1 to 2^31. A stretch is at least 1, so a landing past the end stays there, and need not be
+//! exact. Beside each form is why it is exact, and what it saves.
 
 use std::hint::select_unpredictable;
 
@@ -43,10 +48,12 @@ fn stretch(state: u64) -> f64 {
 fn next_landing<const FUSED: bool>(landing: f64, state: u64) -> f64 {
     let stretch = stretch(state);
     if FUSED {
-        // landing + 1 is exact, so this is the same product with the same single rounding.
+        // The instruction works out `landing * stretch + stretch` exactly and rounds it once, as the
+        // paper does: `landing + 1` is a whole number below 2^53, so the paper's sum is exact too.
         return landing.mul_add(stretch, stretch).floor();
     }
-    // Exact below 2^52; a landing beyond that only has to stay past the end.
+    // For a CPU with no floor instruction. Adding 2^52 rounds a smaller product to the nearest whole
+    // number, and taking it away again is exact. That number is the floor, or else one above it.
     let product = (landing + 1.0) * stretch;
     let nearest = (product + TWO_TO_52) - TWO_TO_52;
     nearest - if nearest > product { 1.0 } else { 0.0 }
@@ -81,8 +88,12 @@ pub(super) fn jump(hash: u64, shards: u32) -> u32 {
     jump_lanes::<ALWAYS_FUSED, 1>(&[hash], shards)[0]
 }
 
-/// With no floor instruction, the shortest chain rounds `product - 0.5` to the nearest whole
-/// number. That is the floor unless a whole product ties and goes down, which gives `None`.
+/// Saves one key a tenth to a sixth of its time on a CPU with no floor instruction.
+///
+/// `product + (2^52 - 0.5)` is at least 2^52, so it rounds to 2^52 plus the whole number nearest to
+/// `product - 0.5`. If the product has a fraction, that number is its floor. If it is whole, it ties
+/// between itself, which is right, and one less, which makes `landing + 1` equal the product. Only
+/// then does this give `None`.
 #[inline(always)]
 fn jump_by_rounding(mut state: u64, shards: u32) -> Option<u32> {
     // Positive doubles are ordered as their bits are.

@@ -30,6 +30,11 @@ pub trait Keys: Sync {
     fn integer_at(&self, _index: usize) -> Option<i128> {
         None
     }
+
+    /// Asks for the memory of the key at `index`, if there is one. Not part of the API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch(&self, _index: usize) {}
 }
 
 macro_rules! sliced_batches {
@@ -41,7 +46,6 @@ macro_rules! sliced_batches {
 
             #[inline(always)]
             fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-                prefetch_after(self, index);
                 Ok(self[index].with_bytes(read))
             }
 
@@ -49,20 +53,21 @@ macro_rules! sliced_batches {
             fn integer_at(&self, index: usize) -> Option<i128> {
                 self[index].as_integer()
             }
+
+            #[inline(always)]
+            fn prefetch(&self, index: usize) {
+                // The pointers are asked for a block before what they point to.
+                if let Some(farther) = self.get(index + BLOCK_KEYS) {
+                    kernel::prefetch(farther);
+                }
+                if let Some(key) = self.get(index) {
+                    key.prefetch_bytes();
+                }
+            }
         }
     )*};
 }
 sliced_batches!([K], Vec<K>, [K; N]: N);
-
-/// Batches are read in order, a block at a time. Memory can deliver the next block's bytes, and the
-/// pointers of the one after, while this one is placed.
-#[inline(always)]
-fn prefetch_after(keys: &[impl Key], index: usize) {
-    if let Some(farther) = keys.get(index + 2 * BLOCK_KEYS) {
-        kernel::prefetch(farther);
-        keys[index + BLOCK_KEYS].prefetch_bytes();
-    }
-}
 
 /// Keys that lie end to end in one buffer: key `i` is `bytes[offsets[i]..offsets[i + 1]]`.
 ///
@@ -95,6 +100,14 @@ impl<O: Copy + Sync + TryInto<usize>> Keys for PackedKeys<'_, O> {
         match self.bytes.get(offset(index)..offset(index + 1)) {
             Some(key) => Ok(read(key)),
             None => Err(bad_offsets(self.bytes.len())),
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, index: usize) {
+        if let Some(farther) = self.offsets.get(index + BLOCK_KEYS) {
+            kernel::prefetch(farther);
+            let _ = self.with_key(index, kernel::prefetch_ends);
         }
     }
 }

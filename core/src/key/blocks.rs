@@ -4,7 +4,6 @@ use std::sync::Mutex;
 use std::thread;
 
 use super::batch::Keys;
-use super::hashing::xxh64;
 use crate::kernel::{self, BLOCK_KEYS, Decimals, KeySource};
 use crate::{Error, ErrorCode, Result};
 
@@ -24,16 +23,11 @@ pub(crate) fn route_by_xxh64(
             Some((value.unsigned_abs() as u64, value < 0))
         };
         let count = hashes.len();
-        let hash_decimals = |decimals: &Decimals| hash_all(decimals, hashes);
+        let hash_decimals = |decimals: &Decimals| kernel::xxh64_many(decimals, hashes);
         Decimals::with(count, integer, hash_decimals)
-            .unwrap_or_else(|| hash_all(&Block { keys, start }, hashes))
+            .unwrap_or_else(|| kernel::xxh64_many(&Block { keys, start }, hashes))
     };
     in_blocks(keys.count(), out, threads, hash_block, place)
-}
-
-#[inline(always)]
-fn hash_all(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()> {
-    kernel::xxh64_many(keys, hashes, |key| xxh64(key))
 }
 
 /// Fills `out` with `place`'s shards for the keys' hashes.
@@ -44,8 +38,7 @@ pub(crate) fn route_by_hash(
     hash: impl Fn(&[u8]) -> u64 + Sync,
     place: impl Fn(&[u64], &mut [u32]) + Sync,
 ) -> Result<()> {
-    let hash_block =
-        |start, hashes: &mut [u64]| kernel::map_by_length(&Block { keys, start }, hashes, &hash);
+    let hash_block = |start, hashes: &mut [u64]| Block { keys, start }.map(hashes, &hash);
     in_blocks(keys.count(), out, threads, hash_block, place)
 }
 
@@ -75,9 +68,7 @@ pub(crate) fn route_by_key(
     place: impl Fn(&[u8]) -> u32 + Sync,
 ) -> Result<()> {
     in_parts(keys.count(), out, threads, &|start, part| {
-        let block = Block { keys, start };
-        (part.iter_mut().enumerate())
-            .try_for_each(|(index, shard)| block.lend(index, |key| *shard = place(key)))
+        Block { keys, start }.map(part, &place)
     })
 }
 
@@ -87,11 +78,27 @@ struct Block<'a, K: ?Sized> {
     start: usize,
 }
 
+impl<K: Keys + ?Sized> Block<'_, K> {
+    #[inline(always)]
+    fn map<T>(&self, results: &mut [T], map: impl Fn(&[u8]) -> T) -> Result<()> {
+        for (index, result) in results.iter_mut().enumerate() {
+            self.prefetch_next(index);
+            self.lend(index, |key| *result = map(key))?;
+        }
+        Ok(())
+    }
+}
+
 impl<K: Keys + ?Sized> KeySource for Block<'_, K> {
     #[inline(always)]
     fn lend(&self, index: usize, read: impl FnOnce(&[u8])) -> Result<()> {
         let index = self.start + index;
         (self.keys.with_key(index, read)).map_err(|error| error.at_index(index))
+    }
+
+    #[inline(always)]
+    fn prefetch_next(&self, index: usize) {
+        self.keys.prefetch(self.start + index + BLOCK_KEYS);
     }
 }
 

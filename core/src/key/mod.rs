@@ -4,11 +4,9 @@ mod batch;
 pub(crate) mod blocks;
 pub mod convert;
 mod form;
-mod hashing;
 mod single;
 pub(crate) mod typed;
 
 pub use batch::{KeyBuffer, Keys, PackedKeys};
 pub(crate) use form::KeyForm;
-pub use hashing::xxh64;
-pub use single::Key;
+pub use single::{Key, xxh64};

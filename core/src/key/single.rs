@@ -1,4 +1,4 @@
-//! What counts as a key.
+//! What counts as a key, and its hash.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -29,6 +29,16 @@ pub trait Key {
     }
 }
 
+/// The key's XXH64, with seed 0.
+///
+/// ```
+/// assert_eq!(shardwise::xxh64("user:123"), 12838382303697200627);
+/// ```
+#[inline]
+pub fn xxh64(key: impl Key) -> u64 {
+    key.with_bytes(|key| xxhash_rust::xxh64::xxh64(key, 0))
+}
+
 macro_rules! byte_keys {
     ($($bytes:ty),*) => {$(
         impl Key for $bytes {
@@ -39,7 +49,7 @@ macro_rules! byte_keys {
 
             #[inline(always)]
             fn prefetch_bytes(&self) {
-                self.with_bytes(kernel::prefetch);
+                self.with_bytes(kernel::prefetch_ends);
             }
         }
     )*};

@@ -32,6 +32,12 @@ pub(crate) struct SplitWeight {
 }
 
 impl SplitWeight {
+    /// Its rank is 0, below that of any weight.
+    pub(crate) const NONE: Self = Self {
+        mantissa: 0.0,
+        exponent: 0,
+    };
+
     pub(crate) fn new(weight: f64) -> Self {
         const SUBNORMAL_SHIFT: u64 = 64;
         let (bits, bias) = if weight.is_normal() {

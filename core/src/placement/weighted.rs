@@ -3,6 +3,8 @@
 //! A rank never falls as its score rises, and equal ranks are ordered by score. So of the nodes that
 //! share a weight, only the highest score can win, and only it needs a rank.
 
+use std::array::from_fn;
+use std::cmp::Reverse;
 use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
@@ -19,7 +21,7 @@ pub(crate) struct Weighted {
     nodes: Vec<(u64, u32)>,
     groups: Vec<(SplitWeight, Range<usize>)>,
     /// For one key, the groups are cut into columns of `depth` nodes, which stand side by side in
-    /// vector lanes. Repeats fill the gaps.
+    /// vector lanes. Repeats fill a short column, and a spare lane has no weight.
     depth: usize,
     seeds: Vec<[u64; LANES]>,
     indexes: Vec<[u32; LANES]>,
@@ -40,8 +42,11 @@ impl Weighted {
 
         let (mut seeds, mut indexes, mut lane_weights) = (Vec::new(), Vec::new(), Vec::new());
         for columns in columns.chunks(LANES) {
-            let columns: [_; LANES] = std::array::from_fn(|lane| columns[lane % columns.len()]);
-            let split = columns.map(|column| SplitWeight::new(weight(&column[0])));
+            let split: [_; LANES] = from_fn(|lane| match columns.get(lane) {
+                Some(column) => SplitWeight::new(weight(&column[0])),
+                None => SplitWeight::NONE,
+            });
+            let columns: [_; LANES] = from_fn(|lane| columns[lane % columns.len()]);
             lane_weights.push((split.map(|w| w.mantissa), split.map(|w| w.exponent)));
             for row in 0..depth {
                 seeds.push(columns.map(|column| column[row % column.len()].0));
@@ -67,11 +72,9 @@ impl Weighted {
     #[inline(always)]
     pub(crate) fn best(&self, key: u64) -> u32 {
         let mut leaders = Leaders::<LANES>::NONE;
-        let rows = self
-            .seeds
-            .chunks(self.depth)
-            .zip(self.indexes.chunks(self.depth));
-        for ((seeds, indexes), (mantissas, exponents)) in rows.zip(&self.weights) {
+        for (number, (mantissas, exponents)) in self.weights.iter().enumerate() {
+            let seeds = &self.seeds[number * self.depth..][..self.depth];
+            let indexes = &self.indexes[number * self.depth..][..self.depth];
             let mut column = Highest::<LANES>::starting_with(indexes[0]);
             for (seeds, indexes) in seeds.iter().zip(indexes) {
                 column.consider(|lane| (finish_mix(key ^ seeds[lane]), indexes[lane]));
@@ -167,12 +170,47 @@ impl<const N: usize> Leaders<N> {
 
     #[inline(always)]
     fn best(&self) -> u32 {
-        let rank = self.ranks.into_iter().fold(0, u64::max);
-        let has_rank = |lane: usize| self.ranks[lane] == rank;
-        let score = (0..N).map(|lane| select(has_rank(lane), self.scores[lane], 0));
-        let score = score.fold(0, u64::max);
-        let wins = |lane: usize| has_rank(lane) & (self.scores[lane] == score);
-        let indexes = (0..N).map(|lane| select(wins(lane), self.indexes[lane], u64::MAX));
-        indexes.fold(u64::MAX, u64::min) as u32
+        let highest = self.ranks.into_iter().fold(0, u64::max);
+        let (mut winners, mut index) = (0, 0);
+        for lane in 0..N {
+            winners += u64::from(self.ranks[lane] == highest);
+            index |= select(self.ranks[lane] == highest, self.indexes[lane], 0);
+        }
+        match winners {
+            1 => index as u32,
+            _ => self.best_of_equals(),
+        }
+    }
+
+    #[cold]
+    fn best_of_equals(&self) -> u32 {
+        let place = |&lane: &usize| {
+            (
+                self.ranks[lane],
+                self.scores[lane],
+                Reverse(self.indexes[lane]),
+            )
+        };
+        (0..N)
+            .max_by_key(place)
+            .map_or(0, |lane| self.indexes[lane] as u32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Real names almost never share a seed.
+    #[test]
+    fn of_equal_nodes_the_first_wins() {
+        let weights: Vec<f64> = (0..90).map(|node| f64::from(1 + node / 30)).collect();
+        let weighted = Weighted::new(&[7; 90], &weights);
+        for key in 0..100 {
+            assert_eq!(
+                (weighted.best(key), weighted.best_of_each(&[key])),
+                (60, [60])
+            );
+        }
     }
 }

@@ -20,7 +20,7 @@ const LEAPS: ([u64; 4], [u64; 4]) = {
     (factors, terms)
 };
 
-/// The portable Jump, in intrinsics because the compiler would branch on each landing.
+/// The portable fused form, in intrinsics because the compiler would branch on each landing.
 #[inline(never)]
 #[target_feature(enable = "avx2,fma,lzcnt")]
 pub(crate) fn jump_avx2(mut state: u64, shards: u32) -> u32 {
@@ -45,15 +45,19 @@ pub(crate) fn jump_avx2(mut state: u64, shards: u32) -> u32 {
     _mm_cvttsd_si32(kept) as u32
 }
 
-/// Jump with one instruction in the chain for each step, where the floor would be a second.
+/// Saves an eighth of a lookup over 1,024 shards: each step is one instruction of the chain, where
+/// the floor would be a second.
 ///
-/// With x = landing + 1, the next x is floor(x * stretch) + 1, which is the product rounded up
-/// unless it rounds to a whole number. Held as 2^52 + x, a double has no room for a fraction, so one
-/// multiply-add that rounds upward gives it.
+/// Let x be `landing + 1`, held as 2^52 + x, where a double has no room for a fraction. A
+/// multiply-add that rounds upward then gives `ceil(x * stretch)`, with no rounding before that. The
+/// paper's next x is `floor(product) + 1`. To compare them, take the true quotient q = x * 2^31 / r:
 ///
-/// A quotient x * 2^31 / r that is not whole is at least 1 / r from any whole number, which for
-/// x up to 2^20 is more than both roundings. A whole one matters only if it is at most `shards`, and
-/// then r has the rest of the 31 factors of two. A key with such an r takes the other kernel.
+/// 1. Two roundings move q by under q * 2^-51. With x at most 2^20, that is under 1 / r.
+/// 2. A q that is not whole is at least 1 / r from any whole number. So neither rounding reaches
+///    one, and both forms give `ceil(q)`.
+/// 3. A whole q above `shards` is past the end in both forms.
+/// 4. Any other whole q has at most `ilog2(shards)` factors of two. As q * r = x * 2^31, r has the
+///    rest of the 31, so its `low_bits` are 0. A key with such an r takes the other kernel.
 #[target_feature(enable = "avx2,fma,bmi2,lzcnt,avx512f,avx512dq,avx512vl")]
 pub(crate) fn jump_avx512(hash: u64, shards: u32) -> u32 {
     const UPWARD: i32 = _MM_FROUND_TO_POS_INF | _MM_FROUND_NO_EXC;
@@ -78,7 +82,7 @@ pub(crate) fn jump_avx512(hash: u64, shards: u32) -> u32 {
         states = leap(states, splat(LEAPS.0[3]), splat(LEAPS.1[3]));
         least_low_bits = _mm256_min_epu64(least_low_bits, _mm256_and_si256(randoms, low_bits));
         let stretches = _mm256_div_pd(_mm256_set1_pd(TWO_TO_31), _mm256_cvtepi64_pd(randoms));
-        // Exactly what restores the bias after it is stretched.
+        // 2^52 * (1 - stretch), which is exact, restores the bias after it is stretched.
         let terms = _mm256_fnmadd_pd(stretches, bias, bias);
         for (stretch, term) in scalars(stretches).into_iter().zip(scalars(terms)) {
             biased = _mm_fmadd_round_sd::<UPWARD>(biased, _mm_set_sd(stretch), _mm_set_sd(term));

@@ -35,6 +35,7 @@ pub(crate) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()
         let mut lengths = [SLOT_BYTES; SLOTS];
         let places = slots.iter_mut().zip(&mut lengths).zip(&mut *hashes);
         for (((slot, length), hash), index) in places.zip(start..) {
+            keys.prefetch_next(index);
             keys.lend(index, |key| {
                 *length = key.len();
                 match key.len() {
