@@ -252,6 +252,13 @@ shardwise_status shardwise_router_replica_shards(const shardwise_router *router,
                                                  uint32_t *out,
                                                  size_t out_len);
 
+// shardwise_router_replica_shards() of each key, end to end: `out` gets `count` shards for each.
+shardwise_status shardwise_router_replica_shards_many(const shardwise_router *router,
+                                                      shardwise_keys keys,
+                                                      int64_t count,
+                                                      uint32_t *out,
+                                                      size_t out_len);
+
 // Consistent hashing with bounded loads: a shard for each key, with no shard above `max_load`
 // times its share, rounded up. `max_load` is at least 1; SHARDWISE_DEFAULT_MAX_LOAD suits most uses.
 shardwise_status shardwise_router_assign(const shardwise_router *router,
@@ -317,6 +324,20 @@ shardwise_status shardwise_router_replica_node_indexes(const shardwise_router *r
                                                        int64_t count,
                                                        uint32_t *out,
                                                        size_t out_len);
+
+// shardwise_router_replica_nodes() of each key, end to end: `out` gets `count` names for each.
+shardwise_status shardwise_router_replica_nodes_many(const shardwise_router *router,
+                                                     shardwise_keys keys,
+                                                     int64_t count,
+                                                     shardwise_text *out,
+                                                     size_t out_len);
+
+// shardwise_router_replica_nodes_many(), as indexes.
+shardwise_status shardwise_router_replica_node_indexes_many(const shardwise_router *router,
+                                                            shardwise_keys keys,
+                                                            int64_t count,
+                                                            uint32_t *out,
+                                                            size_t out_len);
 
 // The router's own array of a shard's owners, down or not, and its length. They are indexes into
 // shardwise_router_names(). Fails with SHARDWISE_ERROR_UNSUPPORTED if the topology has no table.

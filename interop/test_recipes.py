@@ -149,7 +149,8 @@ def test_kafka_partitioner(language, run, tmp_path, monkeypatch):
 
 COLUMNS = {
     "DuckDB": "[row[0] for row in duckdb.execute('SELECT shard(unnest(?))', [keys]).fetchall()]",
-    "Polars": "pl.LazyFrame({'k': keys}).select(shard(pl.col('k'))).collect(engine='streaming')['k']",
+    "Polars": "pl.LazyFrame({'k': keys}).select(shard(pl.col('k')))"
+    ".collect(engine='streaming')['k']",
 }
 
 

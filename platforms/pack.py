@@ -1,4 +1,4 @@
-"""Make each platform's wheel and archive, and gather the libraries for the npm tarball and the jar."""
+"""Make each platform's wheel and archive, and gather the libraries for npm and Java."""
 
 import argparse
 import re

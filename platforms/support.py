@@ -60,10 +60,15 @@ def install_tarball(folder):
     shutil.copytree(ROOT / "bindings-node/test", folder / "test")
     shutil.copy(ROOT / "vectors/vectors.json", folder)
     shutil.copy(ROOT / "platforms/javascript/vectors.mjs", folder)
-    (folder / "main.mjs").write_text('import { report } from "./vectors.mjs"; console.log(report());')
+    (folder / "main.mjs").write_text(
+        'import { report } from "./vectors.mjs"; console.log(report());'
+    )
 
 
 def passed_on(backend):
     """What javascript/vectors.mjs reports."""
-    sections = json.loads((ROOT / "vectors/vectors.json").read_bytes()).keys() - {"about", "key_lists"}
+    sections = json.loads((ROOT / "vectors/vectors.json").read_bytes()).keys() - {
+        "about",
+        "key_lists",
+    }
     return f"{len(sections)} sections passed on {backend}: 928"

@@ -34,7 +34,9 @@ def test_the_suite_under_the_race_detector(module):
 
 def test_the_vectors_on_arm64(module):
     qemu = " ".join(map(str, QEMU))
-    printed = run(*TEST, "-exec", qemu, "-run=Vector", "-v", cwd=module, CGO_ENABLED=0, GOARCH="arm64")
+    printed = run(
+        *TEST, "-exec", qemu, "-run=Vector", "-v", cwd=module, CGO_ENABLED=0, GOARCH="arm64"
+    )
     assert "--- PASS" in printed
 
 

@@ -44,7 +44,7 @@ def test_node_falls_back_when_no_addon_fits(application):
 
 
 def test_both_back_ends_make_the_same_large_table(application):
-    """The balancer's sums and indexes have 32 bits in WebAssembly, and the vectors' tables are small."""
+    """Indexes have 32 bits in WebAssembly, and the vectors' tables are small."""
     (application / "table.mjs").write_text("""
         import { Router } from "shardwise";
         const node = (_, n) => ({ name: `n${n}`, zone: `z${n % 7}`, weight: 1 + (n % 3) });
@@ -93,9 +93,11 @@ def test_the_vectors_in_chromium(application):
     (application / "page.mjs").write_text(
         'import { report } from "./vectors.mjs"; document.body.textContent = report();'
     )
-    (application / "page.html").write_text('<meta charset="utf-8"><body><script src="page.js"></script>')
+    (application / "page.html").write_text(
+        '<meta charset="utf-8"><body><script src="page.js"></script>'
+    )
     run(ESBUILD, "page.mjs", "--bundle", PORTABLE_ASSERT, "--outfile=page.js", cwd=application)
-    offline = "quic background-networking component-update sync gpu".split()
+    offline = ["quic", "background-networking", "component-update", "sync", "gpu"]
     page = run(
         *["chromium", "--headless", "--no-first-run", *(f"--disable-{name}" for name in offline)],
         *(["--no-sandbox"] if os.geteuid() == 0 else []),
@@ -107,10 +109,15 @@ def test_the_vectors_in_chromium(application):
 
 def test_the_vectors_in_workerd(application):
     (application / "worker.mjs").write_text(
-        'import { report } from "./vectors.mjs"; export default { test: () => console.log(report()) };'
+        'import { report } from "./vectors.mjs";'
+        "export default { test: () => console.log(report()) };"
     )
     # As Wrangler bundles.
-    settings = ["--conditions=workerd,worker,browser", "--loader:.wasm=copy", "--asset-names=[name]"]
+    settings = [
+        "--conditions=workerd,worker,browser",
+        "--loader:.wasm=copy",
+        "--asset-names=[name]",
+    ]
     bundle = [ESBUILD, "worker.mjs", "--bundle", "--format=esm", "--outfile=worker.js"]
     run(*bundle, *settings, PORTABLE_ASSERT, cwd=application)
     shutil.copy(HERE / "worker.capnp", application)

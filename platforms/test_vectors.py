@@ -89,7 +89,9 @@ def node(target, launch, folder):
     install_tarball(folder)
     # Debian's Node is too old to import JSON.
     runner = folder / "vectors.mjs"
-    reading = 'import fs from "node:fs"; const vectors = JSON.parse(fs.readFileSync("vectors.json"));'
+    reading = (
+        'import fs from "node:fs"; const vectors = JSON.parse(fs.readFileSync("vectors.json"));'
+    )
     runner.write_text(re.sub("import vectors .*", reading, runner.read_text()))
     printed = launch(runtime(target, "usr/bin/node", "node"), "main.mjs", cwd=folder)
     assert printed.strip() == passed_on("native")
@@ -99,7 +101,9 @@ def java(target, launch, folder):
     junit = (ROOT / ".tools/cross/junit").glob("*.jar")
     path = ":".join(map(str, [package("*.jar"), folder, *junit]))
     suites = JAVA_TESTS.glob("io/shardwise/*VectorsTest.java")
-    run("javac", "-encoding", "UTF-8", "-cp", path, "-sourcepath", JAVA_TESTS, "-d", folder, *suites)
+    run(
+        "javac", "-encoding", "UTF-8", "-cp", path, "-sourcepath", JAVA_TESTS, "-d", folder, *suites
+    )
     printed = launch(
         runtime(target, "usr/lib/jvm/java-17-openjdk-arm64/bin/java", "java"),
         *["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", path],

@@ -60,7 +60,8 @@ function jumpRows(set, shards) {
   const keys = set === "integers" ? keySet(set).map(Number) : keySet(set);
   const into = new Uint32Array(keys.length);
   /** @type {(route: (text: string) => number) => Pass} */
-  const onText = (route) => keyByKey(keys, set === "integers" ? (key) => route(`${key}`) : /** @type {any} */ (route));
+  const onText = (route) =>
+    keyByKey(keys, set === "integers" ? (key) => route(`${key}`) : /** @type {any} */ (route));
   /** @type {[string, Pass][]} */
   const peers = [
     [`${wasm} + a typed-array Jump`, onText((key) => jumpInTypedArray(h64(key), shards))],
@@ -103,7 +104,12 @@ function ringRows() {
       { job: dropInJob, mode: "batch", pass: () => dropIn.nodeMany(emails) },
     ],
     // `get` without its cache, which only slows it down when no key comes twice.
-    [[versioned("hashring"), keyByKey(emails, (key) => peer.ring[peer.find(peer.hashValue(key))].server)]],
+    [
+      [
+        versioned("hashring"),
+        keyByKey(emails, (key) => peer.ring[peer.find(peer.hashValue(key))].server),
+      ],
+    ],
   );
 }
 
@@ -112,7 +118,11 @@ for (const set of ["users", "uuids", "emails", "paths"]) {
   rows.push(...(await jumpRows(set, 1024)), ...(await jumpRows(set, 16)));
 }
 const oneByOne = keyByKey(emails, (key) => shard(key, 1024));
-rows.push(...(await jumpRows("integers", 1024)), ...(await npmRows(oneByOne)), ...(await ringRows()));
+rows.push(
+  ...(await jumpRows("integers", 1024)),
+  ...(await npmRows(oneByOne)),
+  ...(await ringRows()),
+);
 const addon = /** @type {Addon} */ (/** @type {unknown} */ (native));
 const floors = await time([keyByKey(emails, addon.emptyCall), () => spreadOnly(emails)]);
 const [emptyCall, spreading] = floors.map(median);

@@ -28,7 +28,12 @@ export interface Backend {
   routerShardBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
   nodeIndexBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
   replicaShardsBatch(batch: Batch, out: Uint32Array, id: Id, count: unknown): number | undefined;
-  replicaNodeIndexesBatch(batch: Batch, out: Uint32Array, id: Id, count: unknown): number | undefined;
+  replicaNodeIndexesBatch(
+    batch: Batch,
+    out: Uint32Array,
+    id: Id,
+    count: unknown,
+  ): number | undefined;
   assignBatch(batch: Batch, out: Uint32Array, id: Id, maxLoad: unknown): number | undefined;
   closeBatch(batch: Batch): void;
 

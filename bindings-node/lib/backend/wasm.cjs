@@ -11,7 +11,14 @@ const { Instance, StoredRouter } = require("./wasm-instance.cjs");
 /** @typedef {InstanceType<typeof Instance>} Running */
 
 const ROUTER_MAKERS = ["fromJson", "change"];
-const BATCH_ROUTERS = ["shardBatch", "routerShardBatch", "nodeIndexBatch", "replicaShardsBatch", "replicaNodeIndexesBatch", "assignBatch"];
+const BATCH_ROUTERS = [
+  "shardBatch",
+  "routerShardBatch",
+  "nodeIndexBatch",
+  "replicaShardsBatch",
+  "replicaNodeIndexesBatch",
+  "assignBatch",
+];
 
 /** @returns {Backend} */
 function openWasm() {

@@ -31,10 +31,10 @@ impl Decimals {
             starts: [0; BLOCK_KEYS],
         };
         let mut signs = [false; BLOCK_KEYS];
-        for index in 0..count {
+        for (index, sign) in signs[..count].iter_mut().enumerate() {
             let (magnitude, is_negative) = integer(index)?;
             block.split(index, magnitude);
-            signs[index] = is_negative;
+            *sign = is_negative;
         }
         block.spell(&signs[..count]);
         Some(read(&block))

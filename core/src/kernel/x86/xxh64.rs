@@ -125,14 +125,14 @@ fn after_tail(mut hash: __m512i, tail: [__m512i; 4], length: __m512i) -> __m512i
         _mm512_cmpge_epu64_mask(_mm512_and_si512(length, splat(bits)), splat(least))
     };
     let mut word = tail[0];
-    for taken in 1..4 {
-        let lanes = has(31, 8 * taken as u64);
+    for (taken, &following) in (1..).zip(&tail[1..]) {
+        let lanes = has(31, 8 * taken);
         if lanes == 0 {
             break;
         }
         let next = rotate::<27>(xor(hash, round(splat(0), word)));
         hash = _mm512_mask_mov_epi64(hash, lanes, plus(times(next, PRIME_1), PRIME_4));
-        word = _mm512_mask_mov_epi64(word, lanes, tail[taken]);
+        word = _mm512_mask_mov_epi64(word, lanes, following);
     }
     let low = |word, bits: u32| _mm512_and_si512(word, splat((1 << bits) - 1));
     let next = rotate::<23>(xor(hash, times(low(word, 32), PRIME_1)));

@@ -57,7 +57,8 @@ final class Report {
     }
     Map<String, String> hash4j = Map.of("Hash4j", JUMP_PEERS.get("Hash4j"));
     compare("jump, 1,024 shards", "", "integer%s 1024 integers", hash4j);
-    compare("jumpback, 1,000 shards", "", "jumpBack%s" + DEFAULTS, Map.of("Hash4j", "hash4j 0.31.0"));
+    compare(
+        "jumpback, 1,000 shards", "", "jumpBack%s" + DEFAULTS, Map.of("Hash4j", "hash4j 0.31.0"));
     return Map.of(
         "language",
         "Java",
@@ -112,7 +113,9 @@ final class Report {
   private Map<String, String> allocations() {
     double most =
         Stream.of("bytesSingly", "textSingly", "jumpBackSingly")
-            .map(name -> rounds.first(name + DEFAULTS).getSecondaryResults().get("gc.alloc.rate.norm"))
+            .map(
+                name ->
+                    rounds.first(name + DEFAULTS).getSecondaryResults().get("gc.alloc.rate.norm"))
             .mapToDouble(result -> result.getScore())
             .max()
             .orElseThrow();

@@ -21,8 +21,8 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 
 /**
- * Each benchmark routes one set of a million distinct keys. A peer has no batch call, so its
- * loop stands for both modes. This is in Shardwise's package to reach the empty native call.
+ * Each benchmark routes one set of a million distinct keys. A peer has no batch call, so its loop
+ * stands for both modes. This is in Shardwise's package to reach the empty native call.
  */
 @State(Scope.Thread)
 @OperationsPerInvocation(Routing.KEYS)

@@ -342,7 +342,10 @@ public final class Router implements AutoCloseable, Serializable {
     return namesAt(replicas(Native.nodeOf(handle), key, count));
   }
 
-  /** {@return each key's {@link #replicaShards(String, int)}, end to end} The keys may hold up to 2 GiB in all. */
+  /**
+   * {@return each key's {@link #replicaShards(String, int)}, end to end} The keys may hold up to 2
+   * GiB in all.
+   */
   public int[] replicaShardsMany(Object[] keys, int count) {
     return fenced(Batch.replicas(Native.shardOf(handle), keys, count));
   }

@@ -97,7 +97,8 @@ class LoaderTest {
     Files.createDirectories(library.getParent());
     Files.writeString(library, "not a library ".repeat(10));
     URL ours = Shardwise.class.getProtectionDomain().getCodeSource().getLocation();
-    try (URLClassLoader loader = new URLClassLoader(new URL[] {folder.toUri().toURL(), ours}, null)) {
+    try (URLClassLoader loader =
+        new URLClassLoader(new URL[] {folder.toUri().toURL(), ours}, null)) {
       String message =
           assertThrows(
                   UnsatisfiedLinkError.class,

@@ -137,7 +137,8 @@ class VectorsTest {
       case "shard_of_hash" -> assertHashes(check, hash -> call(router, "shardOfHash", hash));
       case "replica_shards" -> assertReplicas(router, check);
       case "node" -> assertNodes(router, check);
-      case "replica_nodes" -> assertReplicaNodes(router, check, list(check.get("expect"), VectorsTest::texts));
+      case "replica_nodes" ->
+          assertReplicaNodes(router, check, list(check.get("expect"), VectorsTest::texts));
       case "owners" ->
           assertEquals(
               list(check.get("expect"), VectorsTest::texts),
@@ -215,11 +216,13 @@ class VectorsTest {
         keys(check),
         batch -> call(router, "replicaShardsMany", batch, count));
     if (!router.nodes().isEmpty()) {
-      assertReplicaNodes(router, check, expected.stream().map(shards -> names(router, shards)).toList());
+      assertReplicaNodes(
+          router, check, expected.stream().map(shards -> names(router, shards)).toList());
     }
   }
 
-  private static void assertReplicaNodes(Router router, JsonObject check, List<List<String>> expected) throws Throwable {
+  private static void assertReplicaNodes(
+      Router router, JsonObject check, List<List<String>> expected) throws Throwable {
     int count = check.get("count").getAsInt();
     assertEach(expected, keys(check), key -> call(router, "replicaNodes", key, count));
     assertBatch(
