@@ -30,7 +30,8 @@ class HostileHostTest {
 
   @Test
   void anErrorThatAFullHeapCannotHoldIsStillAFailure() throws Exception {
-    Jvm.run(FullHeap.class, "-Xmx16m").assertPassed();
+    // Undoing escape analysis takes memory, and the JVM then throws from outside the try.
+    Jvm.run(FullHeap.class, "-Xmx16m", "-XX:-DoEscapeAnalysis").assertPassed();
   }
 
   @Test
