@@ -119,27 +119,33 @@ def records(broker, partitions, count):
         consumer.close()
 
 
-# As JSON, which both languages can read. The keys go after the recipe's own two records.
+# As JSON, which both languages can read.
 KEYS_AND_NULLS = json.dumps(KEYS + [None] * 200)[1:-1]
-PRODUCERS = {
-    "java": (
-        f"for (String key : new String[] {{{KEYS_AND_NULLS}}})"
-        ' producer.send(new ProducerRecord<>("keys", key, "more"));',
-        "    }\n  }\n}",
-    ),
-    "js": (
-        f"const messages = [{KEYS_AND_NULLS}].map((key) => ({{ key, value: 'more' }}));"
-        "await producer.send({ topic: 'keys', messages });",
-        "await producer.disconnect",
-    ),
-}
 
 
-@pytest.mark.parametrize("language", PRODUCERS)
-def test_kafka_partitioner(language, run, tmp_path, monkeypatch):
+def test_the_java_partitioner(run, tmp_path):
+    send = f"""
+    var partitions = new StringJoiner(" ");
+    for (String key : new String[] {{{KEYS_AND_NULLS}}}) {{
+      partitions.add("" + producer.send(new ProducerRecord<>("keys", key, "")).get().partition());
+    }}
+    java.nio.file.Files.writeString(java.nio.file.Path.of("partitions"), partitions.toString());
+    """
+    run("Kafka", "java", send, before="  }\n}\n")
+    partitions = (tmp_path / "partitions").read_text().split()
+    assert partitions[: len(KEYS)] == homes('{"shards": 12}', tmp_path)
+    assert len(set(partitions[len(KEYS) :])) > 6
+
+
+def test_the_kafkajs_partitioner(run, tmp_path, monkeypatch):
+    send = f"""
+    const messages = [{KEYS_AND_NULLS}].map((key) => ({{ key, value: "more" }}));
+    await producer.send({{ topic: "keys", messages }});
+    """
     with mock_cluster(12) as broker:
         monkeypatch.setenv("BROKER", broker)
-        run("Kafka", language, *PRODUCERS[language])
+        run("Kafka", "js", send, before="await producer.disconnect")
+        # The recipe sends two records of its own.
         found = records(broker, 12, 2 + len(KEYS) + 200)
     partition = {record.key(): str(record.partition()) for record in found}
     assert [partition[key.encode()] for key in KEYS] == homes('{"shards": 12}', tmp_path)
