@@ -2,6 +2,7 @@ package shardwise
 
 import (
 	"errors"
+	"flag"
 	"os"
 	"os/exec"
 	"runtime"
@@ -166,8 +167,10 @@ func memoryStaysFlat(t *testing.T, routers int, topology string, drop func(*Rout
 	}
 }
 
-func TestAMillionDroppedRoutersLeaveMemoryFlat(t *testing.T) {
-	memoryStaysFlat(t, 1_000_000, `{"nodes":["a","b","c"]}`, func(*Router) {})
+var droppedRouters = flag.Int("routers", 1_000_000, "how many small routers to drop")
+
+func TestDroppedRoutersLeaveMemoryFlat(t *testing.T) {
+	memoryStaysFlat(t, *droppedRouters, `{"nodes":["a","b","c"]}`, func(*Router) {})
 }
 
 const largeRing = `{"algorithm":"ring","nodes":["a"],"points":50000}`

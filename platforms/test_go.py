@@ -23,7 +23,8 @@ def module(tmp_path):
 
 
 def test_the_whole_suite_without_cgo(module):
-    assert run(*TEST, ".", cwd=module, CGO_ENABLED=0).startswith("ok")
+    # Each router here has 200 kB of its own, so a leak shows after far fewer.
+    assert run(*TEST, ".", "-routers=10000", cwd=module, CGO_ENABLED=0).startswith("ok")
     # The translated code is not ours to mend.
     run("go", "vet", "-trimpath", ".", "./internal/native", cwd=module, CGO_ENABLED=0)
 

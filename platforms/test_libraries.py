@@ -16,10 +16,10 @@ MACHO_BUILD_VERSION = struct.pack("<3I", 0x32, 32, 1)
 
 def binaries(target, folder):
     prefix = unpack_archive(target, folder / "archive")
-    shutil.unpack_archive(package(f"*-{target.wheel_tag.split('.')[0]}*.whl"), folder, "zip")
+    shutil.unpack_archive(package(f"*{target.wheel_tag.split('.')[0]}.whl"), folder, "zip")
     shutil.unpack_archive(package("*.jar"), folder, "zip")
     shutil.unpack_archive(package("*.tgz"), folder, "gztar")
-    [extension] = folder.glob("shardwise/_native.[ap][by][id]*")
+    extension = folder / "shardwise" / ("_native.pyd" if target.is_windows else "_native.abi3.so")
     c_library = "bin/shardwise_c.dll" if target.is_windows else f"lib/{target.library('shardwise')}"
     return [
         prefix / "bin" / target.program("shardwise"),

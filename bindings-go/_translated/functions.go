@@ -30,7 +30,8 @@ func CodeName(code uint32) string {
 
 // XXH64 hashes one key.
 func XXH64(form Form, key string, word uint64) uint64 {
-	return surely(&routerless, func(in *instance) uint64 {
+	var hash uint64
+	failure := (*Router)(nil).run(func(in *instance, _ int32) *Failure {
 		pointer, length := in.lend(key)
 		switch form {
 		case Signed:
@@ -40,8 +41,13 @@ func XXH64(form Form, key string, word uint64) uint64 {
 		default:
 			in.must(in.Xshardwise_xxh64(pointer, length, in.scratch))
 		}
-		return binary.LittleEndian.Uint64(in.at(in.scratch))
+		hash = binary.LittleEndian.Uint64(in.at(in.scratch))
+		return nil
 	})
+	if failure != nil {
+		panic(failure.Message)
+	}
+	return hash
 }
 
 // Jump returns one key's shard among a count.
