@@ -11,11 +11,12 @@ from targets import TARGETS
 ROOT = Path(__file__).resolve().parent.parent
 ALL = ROOT / "dist/all"
 ARM64 = ROOT / ".tools/arm64"
+MUSL_LOADER = ROOT / ".tools/musl/lib/ld-musl-x86_64.so.1"
 QEMU = ["qemu-aarch64", "-L", ARM64]
 LAUNCHERS = {
     "x86_64-unknown-linux-gnu": [],
     "aarch64-unknown-linux-gnu": QEMU,
-    "x86_64-unknown-linux-musl": [ROOT / ".tools/musl/lib/ld-musl-x86_64.so.1"],
+    "x86_64-unknown-linux-musl": [],
     "aarch64-unknown-linux-musl": QEMU,
     "x86_64-pc-windows-gnu": ["wine"],
 }

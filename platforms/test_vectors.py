@@ -12,6 +12,7 @@ from support import (
     ALL,
     ARM64,
     LAUNCHERS,
+    MUSL_LOADER,
     ROOT,
     RUNNABLE,
     attempt,
@@ -23,6 +24,7 @@ from support import (
 )
 from targets import TARGETS
 
+ZIG_CC = [sys.executable, "-m", "ziglang", "cc"]
 C_TESTS = ROOT / "bindings-c/tests"
 JAVA_TESTS = ROOT / "bindings-java/src/test/java"
 
@@ -32,12 +34,18 @@ def wine(tmp_path_factory):
     environment = {"WINEPREFIX": str(tmp_path_factory.mktemp("wine")), "WINEDEBUG": "-all"}
     # Otherwise a new prefix asks to download these two.
     environment["WINEDLLOVERRIDES"] = "mscoree,mshtml="
+    library = tmp_path_factory.mktemp("libraries") / "bcryptprimitives.dll"
+    source = ROOT / "platforms/bcryptprimitives.c"
+    run(*ZIG_CC, "-target", "x86_64-windows-gnu", "-O2", "-shared", source, "-o", library)
+    environment["WINEPATH"] = str(library.parent)
     yield environment
     attempt("wineserver", "--kill", **environment)
 
 
 @pytest.fixture
-def launch(target, wine):
+def launch(target, request):
+    wine = request.getfixturevalue("wine") if target.is_windows else {}
+
     def launch(*command, **options):
         return run(*LAUNCHERS[target.rust], *command, **wine, **options)
 
@@ -60,15 +68,17 @@ def c(target, launch, folder):
     data = run(sys.executable, C_TESTS / "vectors_to_c.py", ROOT / "vectors/vectors.json")
     (folder / "data.c").write_text(data)
     triple = re.sub("-(unknown|pc)", "", target.with_glibc)
-    compiler = [sys.executable, "-m", "ziglang", "cc", "-target", triple, "-O2", "-I", C_TESTS]
+    compiler = [*ZIG_CC, "-target", triple, "-O2", "-I", C_TESTS]
     library = [f"-I{prefix}/include", f"-L{prefix}/lib", "-lshardwise", f"-Wl,-rpath,{prefix}/lib"]
+    # The other programs for musl are static, and qemu finds its own loader.
+    loader = [MUSL_LOADER] if target.rust == "x86_64-unknown-linux-musl" else []
     suites = {"vectors": [folder / "data.c"], "boundary": []}
     if not target.is_windows:
         suites["router"] = []  # It forks.
     for suite, more in suites.items():
         program = prefix / "bin" / target.program(suite)
         run(*compiler, C_TESTS / f"{suite}.c", C_TESTS / "check.c", *more, *library, "-o", program)
-        assert re.search(r"\b[1-9]\d* passed, 0 failed", launch(program))
+        assert re.search(r"\b[1-9]\d* passed, 0 failed", launch(*loader, program))
 
 
 def python(target, launch, folder):
