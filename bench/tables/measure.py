@@ -1,6 +1,6 @@
 """Time `shardwise rebalance` beside OpenStack Swift's ring builder, and on the largest tables.
 
-Times are CPU time. Ours is the whole command, from file to file; Swift's is one call in memory.
+Times are CPU time. Each side's call is timed in memory, and our command from file to file too.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+from shardwise import Node, Router
 from swift.common.ring import RingBuilder
 
 ROUNDS = int(os.environ["BENCH_ROUNDS"])
@@ -37,6 +38,17 @@ class Outcome:
 def children_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
+
+
+def in_memory(node_count: int) -> list[Outcome]:
+    """A first table, then a join."""
+    nodes = [Node(name=f"node-{n}", zone=f"zone-{n % ZONES}") for n in range(node_count + 1)]
+    router, outcomes = Router(shards=2**PART_POWER), []
+    for members in (nodes[:-1], nodes):
+        start = time.process_time()
+        router = router.rebalance(members, replicas=REPLICAS)
+        outcomes.append(Outcome(time.process_time() - start, 0, []))
+    return outcomes
 
 
 def ours(shardwise: str, shards: int, node_count: int) -> list[Outcome]:
@@ -84,23 +96,27 @@ def milliseconds(outcomes: tuple[Outcome, ...]) -> float:
 
 
 def beside_swift(shardwise: str) -> list[list[str]]:
-    header = "job | ours, ms | Swift, ms | ratio | our copies | Swift's | our spread | Swift's"
+    header = "job | ours, ms | Swift, ms | ratio | our command, ms"
+    header += " | our copies | Swift's | our spread | Swift's"
     rows = [header.split(" | ")]
     for node_count in (50, 1000):
         rounds = [
-            ours(shardwise, 2**PART_POWER, node_count) + swift(node_count, seed)
+            ours(shardwise, 2**PART_POWER, node_count)
+            + swift(node_count, seed)
+            + in_memory(node_count)
             for seed in range(ROUNDS)
         ]
         runs = list(zip(*rounds, strict=True))
         jobs = [f"first table on {node_count:,} nodes", f"one node joins {node_count:,}"]
-        for job, mine, theirs in zip(jobs, runs[:2], runs[2:], strict=True):
-            times = [milliseconds(mine), milliseconds(theirs)]
+        for job, mine, theirs, call in zip(jobs, runs[:2], runs[2:4], runs[4:], strict=True):
+            times = [milliseconds(call), milliseconds(theirs)]
             best = min(theirs, key=lambda run: (run.copies, max(run.loads) - min(run.loads)))
             rows.append(
                 [
                     job,
                     *(f"{time:,.0f}" for time in times),
                     f"{times[1] / times[0]:.0f}x",
+                    f"{milliseconds(mine):,.0f}",
                     *(f"{run.copies:,}" for run in (mine[0], best)),
                     *(run.spread() for run in (mine[0], best)),
                 ]

@@ -5,9 +5,11 @@ lint: lint-bench-tables
 # Swift comes from Debian's python3-swift, which only the system's Python sees.
 SWIFT_PYTHON ?= /usr/bin/python3
 
-bench-tables: build-cli
+bench-tables: build-cli build-python
 	mkdir -p $(BUILD)/bench
-	$(SWIFT_PYTHON) bench/tables/measure.py $(RELEASE)/shardwise $(BUILD)/bench/tables.json
+	$(PY_INSTALL) --upgrade --target $(BUILD)/bench/package $(PY_WHEELS)/*.whl
+	PYTHONPATH=$(BUILD)/bench/package \
+	    $(SWIFT_PYTHON) bench/tables/measure.py $(RELEASE)/shardwise $(BUILD)/bench/tables.json
 
 lint-bench-tables: $(VENV)/.ready
-	$(VENV)/bin/mypy --strict --ignore-missing-imports bench/tables
+	MYPYPATH=$(PY_DIR)/python $(VENV)/bin/mypy --strict --ignore-missing-imports bench/tables
