@@ -130,6 +130,12 @@ pub(crate) fn jump(hash: u64, shards: u32) -> u32 {
 /// [`jump`] for each hash.
 pub(crate) fn jump_many(hashes: &[u64], shards: u32, out: &mut [u32]) {
     match Kernel::active() {
+        // Our WebAssembly has no vectors, so lanes would only wait for the slowest among them.
+        _ if cfg!(target_family = "wasm") => {
+            for (shard, &hash) in out.iter_mut().zip(hashes) {
+                *shard = portable::jump(hash, shards);
+            }
+        }
         Kernel::Portable => {
             portable::jump_many::<{ portable::ALWAYS_FUSED }, 16>(hashes, shards, out)
         }
