@@ -146,6 +146,11 @@ func residentMegabytes() int {
 	return must(strconv.Atoi(strings.TrimSpace(string(kilobytes)))) >> 10
 }
 
+var (
+	droppedRouters = flag.Int("routers", 1_000_000, "how many small routers to drop")
+	allowedGrowth  = flag.Int("megabytes", 48, "the growth that still counts as flat")
+)
+
 func memoryStaysFlat(t *testing.T, routers int, topology string, drop func(*Router)) {
 	if testing.Short() {
 		t.Skip("the race detector keeps memory of its own")
@@ -162,12 +167,10 @@ func memoryStaysFlat(t *testing.T, routers int, topology string, drop func(*Rout
 	}
 	debug.FreeOSMemory()
 	before := churn(routers / 10)
-	if after := churn(routers); after-before > 48 {
+	if after := churn(routers); after-before > *allowedGrowth {
 		t.Fatalf("grew from %d MB to %d MB", before, after)
 	}
 }
-
-var droppedRouters = flag.Int("routers", 1_000_000, "how many small routers to drop")
 
 func TestDroppedRoutersLeaveMemoryFlat(t *testing.T) {
 	memoryStaysFlat(t, *droppedRouters, `{"nodes":["a","b","c"]}`, func(*Router) {})

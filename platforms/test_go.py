@@ -23,8 +23,10 @@ def module(tmp_path):
 
 
 def test_the_whole_suite_without_cgo(module):
-    # Each router here has 200 kB of its own, so a leak shows after far fewer.
-    assert run(*TEST, ".", "-routers=10000", cwd=module, CGO_ENABLED=0).startswith("ok")
+    # A router here has 200 kB of Go's heap. So a leak of these would be 2 GB, while garbage that
+    # awaits the collector can be 100 MB.
+    sizes = ["-routers=10000", "-megabytes=400"]
+    assert run(*TEST, ".", *sizes, cwd=module, CGO_ENABLED=0).startswith("ok")
     # The translated code is not ours to mend.
     run("go", "vet", "-trimpath", ".", "./internal/native", cwd=module, CGO_ENABLED=0)
 
