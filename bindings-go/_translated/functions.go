@@ -6,32 +6,31 @@ import "encoding/binary"
 var routerless instances
 
 // surely is for calls that have no way to report a failure.
-func surely[T any](all *instances, read func(*instance) T) (result T) {
-	var failure *Failure
-	defer func() {
-		if failure != nil {
-			panic(failure.Message)
-		}
-	}()
-	slot := all.acquire()
-	defer slot.release(&failure)
-	return read(slot.instance)
+func surely(read func(*instance)) {
+	failure := (*Router)(nil).run(func(in *instance, _ int32) *Failure {
+		read(in)
+		return nil
+	})
+	if failure != nil {
+		panic(failure.Message)
+	}
 }
 
 // Version returns the library's version.
-func Version() string {
-	return surely(&routerless, func(in *instance) string { return in.cString(in.Xshardwise_version()) })
+func Version() (version string) {
+	surely(func(in *instance) { version = in.cString(in.Xshardwise_version()) })
+	return version
 }
 
 // CodeName returns the name of a failure's code.
-func CodeName(code uint32) string {
-	return surely(&routerless, func(in *instance) string { return in.cString(in.Xshardwise_status_name(int32(code))) })
+func CodeName(code uint32) (name string) {
+	surely(func(in *instance) { name = in.cString(in.Xshardwise_status_name(int32(code))) })
+	return name
 }
 
 // XXH64 hashes one key.
-func XXH64(form Form, key string, word uint64) uint64 {
-	var hash uint64
-	failure := (*Router)(nil).run(func(in *instance, _ int32) *Failure {
+func XXH64(form Form, key string, word uint64) (hash uint64) {
+	surely(func(in *instance) {
 		pointer, length := in.lend(key)
 		switch form {
 		case Signed:
@@ -42,11 +41,7 @@ func XXH64(form Form, key string, word uint64) uint64 {
 			in.must(in.Xshardwise_xxh64(pointer, length, in.scratch))
 		}
 		hash = binary.LittleEndian.Uint64(in.at(in.scratch))
-		return nil
 	})
-	if failure != nil {
-		panic(failure.Message)
-	}
 	return hash
 }
 
