@@ -77,6 +77,12 @@ impl KeyForm {
 /// none.
 #[inline]
 fn hash_tag(key: &[u8], [opening, closing]: TagMarks) -> &[u8] {
+    // Under 16 bytes, memchr goes a byte at a time. Two words cover most such keys.
+    if let (..16, Some(first), Some(last)) = (key.len(), key.first_chunk(), key.last_chunk())
+        && !(has_byte(first, opening) | has_byte(last, opening))
+    {
+        return key;
+    }
     let Some(open) = memchr(opening, key) else {
         return key;
     };
@@ -85,4 +91,9 @@ fn hash_tag(key: &[u8], [opening, closing]: TagMarks) -> &[u8] {
         None | Some(0) => key,
         Some(close) => &rest[..close],
     }
+}
+
+#[inline(always)]
+fn has_byte(word: &[u8; 8], wanted: u8) -> bool {
+    word.iter().fold(false, |has, &byte| has | (byte == wanted))
 }

@@ -6,7 +6,6 @@ use crate::placement::{Spec, one_choice};
 use crate::topology::{Declaration, HASH_TAGS, Members};
 
 const SLOTS: u32 = 16384;
-/// Sixteen bytes at a step.
 static CRC16: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_XMODEM);
 
 const DECLARATION: Declaration = Declaration {
@@ -15,6 +14,37 @@ const DECLARATION: Declaration = Declaration {
 };
 
 pub(crate) const SPEC: Spec = Spec::new(DECLARATION, |_| {
-    let hash = |key: &[u8]| CRC16.checksum(key).into();
-    one_choice::placement(hash, 16, |hash| hash as u32 % SLOTS)
+    one_choice::placement(|key| crc16(key).into(), 16, |hash| hash as u32 % SLOTS)
 });
+
+/// Eight bytes at a step, through the crate's tables. Its own loop takes up to 15 one at a time.
+fn crc16(key: &[u8]) -> u16 {
+    let Some(&first) = key.first_chunk() else {
+        return CRC16.checksum(key);
+    };
+    // Table i gives the CRC of a byte with i zeros after it.
+    let step = |crc: u16, word: u64| {
+        let bytes = (word ^ u64::from(crc) << 48).to_le_bytes();
+        let parts = CRC16.table().iter().zip(bytes);
+        parts.fold(0, |crc, (table, byte)| crc ^ table[usize::from(byte)])
+    };
+    // This CRC starts from 0, so zeros before the key do not change it, and can fill a first word.
+    let (head, words) = key.as_rchunks::<8>();
+    let head = u64::from_be_bytes(first) >> 8 >> (56 - 8 * head.len());
+    let words = words.iter().map(|&word| u64::from_be_bytes(word));
+    words.fold(step(0, head), step)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::mix::mix;
+
+    #[test]
+    fn keys_of_every_length_get_the_crates_own_crc() {
+        let bytes: Vec<u8> = (0..400).map(|draw| mix(draw) as u8).collect();
+        for key in (1..=100).flat_map(|length| bytes.windows(length)) {
+            assert_eq!(crc16(key), CRC16.checksum(key), "{key:?}");
+        }
+    }
+}
