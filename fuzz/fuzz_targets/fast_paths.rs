@@ -64,7 +64,9 @@ fn cluster(input: &Input, count: u32) -> Cluster {
                 .iter()
                 .map(|(weight, tokens)| (*weight, &tokens[..]));
             let nodes = given
-                .chain((0..count % 70).map(|i| (Some(f64::from(1 + i % input.weights())), &[][..])))
+                .chain(
+                    (0..count % 140).map(|i| (Some(f64::from(1 + i % input.weights())), &[][..])),
+                )
                 .enumerate();
             members.extend(nodes.map(|(i, (weight, tokens))| member(algorithm, i, weight, tokens)));
             members.len() as u32

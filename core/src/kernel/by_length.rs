@@ -1,5 +1,6 @@
 //! Takes a block's keys in order of length, so that the predictor knows XXH64's branches.
-//! That saves a third of the hash on mixed lengths. A hash that takes a byte at a time gains nothing from this.
+//! That saves up to a third of the hash on mixed lengths. A hash that takes a byte at a time gains
+//! nothing from this.
 
 use xxhash_rust::xxh64::xxh64;
 

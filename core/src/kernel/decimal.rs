@@ -8,7 +8,7 @@ const WORD_DIGITS: usize = 8;
 const WORDS: usize = 3;
 /// Fewer would not pay for clearing the rows.
 const FEWEST_KEYS: usize = 16;
-const ZEROS: u64 = u64::from_ne_bytes([b'0'; WORD_DIGITS]);
+const ZEROS: u32 = u32::from_ne_bytes([b'0'; 4]);
 
 /// Each integer's text ends its row, after zeros.
 pub(crate) struct Decimals {
@@ -58,7 +58,10 @@ impl Decimals {
             #[inline(always)]
             || {
                 for word in rows.as_flattened_mut() {
-                    *word = eight_digits(u64::from_le_bytes(*word)).to_le_bytes();
+                    *word = two_fours(u64::from_le_bytes(*word) as u32).to_le_bytes();
+                }
+                for four in rows.as_flattened_mut().as_flattened_mut().as_chunks_mut().0 {
+                    *four = four_digits(u32::from_le_bytes(*four)).to_le_bytes();
                 }
             },
         );
@@ -95,16 +98,20 @@ fn digit_count(value: u64) -> usize {
     least + usize::from((value | 1) >= POWERS[least])
 }
 
-/// Halves a number below 10^8 into fours, twos and single digits, the first in the lowest byte.
-/// Each product and shift is a division that is exact for its range; a test tries them all.
+/// Cuts a number below 10^8 into two below 10^4, the first in the low half. Here and below, each
+/// product and shift is a division that is exact for its range; a test tries them all.
 #[inline(always)]
-fn eight_digits(value: u64) -> u64 {
-    let value = u64::from(value as u32);
-    let high = (value * 109_951_163) >> 40;
-    let fours = high | (value - high * 10_000) << 32;
-    let high = ((fours * 5243) >> 19) & 0x0000_007F_0000_007F;
-    let twos = high | (fours - high * 100) << 16;
-    let high = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
+fn two_fours(value: u32) -> u64 {
+    let high = ((u64::from(value) * 109_951_163) >> 40) as u32;
+    u64::from(high) | u64::from(value - high * 10_000) << 32
+}
+
+/// The text of a number below 10^4, with its first digit in the lowest byte.
+#[inline(always)]
+fn four_digits(value: u32) -> u32 {
+    let high = (value * 5243) >> 19;
+    let twos = high | (value - high * 100) << 16;
+    let high = ((twos * 103) >> 10) & 0x000F_000F;
     ZEROS | high | (twos - high * 10) << 8
 }
 
@@ -113,11 +120,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn eight_digits_are_those_of_every_group_of_four_in_both_halves() {
+    fn every_group_of_four_is_cut_out_and_spelt() {
         for high in 0..10_000 {
-            for low in [0, high, 9_999] {
-                let digits = eight_digits(high * 10_000 + low).to_le_bytes();
-                assert_eq!(digits, format!("{high:04}{low:04}").as_bytes());
+            assert_eq!(
+                four_digits(high).to_le_bytes(),
+                format!("{high:04}").as_bytes()
+            );
+            // The quotient only rises, so it is right between these.
+            for low in [0, 9_999] {
+                let expected = u64::from(high) | u64::from(low) << 32;
+                assert_eq!(two_fours(high * 10_000 + low), expected);
             }
         }
     }

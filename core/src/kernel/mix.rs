@@ -17,9 +17,20 @@ pub(crate) const fn begin_mix(value: u64) -> u64 {
 
 #[inline(always)]
 pub(crate) const fn finish_mix(begun: u64) -> u64 {
+    let product = last_product(begun);
+    product ^ (product >> 31)
+}
+
+/// The top 32 bits of [`finish_mix`], but for the lowest of them, which may be wrong.
+#[inline(always)]
+pub(crate) const fn top_half(begun: u64) -> u32 {
+    (last_product(begun) >> 32) as u32
+}
+
+#[inline(always)]
+const fn last_product(begun: u64) -> u64 {
     let value = begun.wrapping_mul(MULTIPLIERS[0]);
-    let value = (value ^ (value >> 27)).wrapping_mul(MULTIPLIERS[1]);
-    value ^ (value >> 31)
+    (value ^ (value >> 27)).wrapping_mul(MULTIPLIERS[1])
 }
 
 /// Output number `draw`, from 1, of the generator that starts at `seed`.

@@ -136,17 +136,14 @@ pub(crate) fn jump_many(hashes: &[u64], shards: u32, out: &mut [u32]) {
                 *shard = portable::jump(hash, shards);
             }
         }
-        Kernel::Portable => {
-            portable::jump_many::<{ portable::ALWAYS_FUSED }, 16>(hashes, shards, out)
-        }
-        Kernel::Avx2 => vectorised(
-            #[inline(always)]
-            || portable::jump_many::<true, 16>(hashes, shards, out),
-        ),
+        // SAFETY: the kernel is active only if the CPU has its features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx2 => unsafe { x86::jump_many_avx2(hashes, shards, out) },
         Kernel::Avx512 => vectorised(
             #[inline(always)]
             || portable::jump_many::<true, 32>(hashes, shards, out),
         ),
+        _ => portable::jump_many::<{ portable::ALWAYS_FUSED }, 16>(hashes, shards, out),
     }
 }
 
@@ -178,6 +175,21 @@ pub(crate) fn prefetch_ends(key: &[u8]) {
     prefetch(&key[key.len()..]);
 }
 
+pub(crate) const SCORE_LANES: usize = 8;
+
+/// Each seed's `top_half(key ^ seed)`.
+#[inline(always)]
+pub(crate) fn top_halves(key: u64, seeds: &[[u64; SCORE_LANES]], out: &mut [[u32; SCORE_LANES]]) {
+    #[cfg(target_arch = "x86_64")]
+    if Kernel::active() == Kernel::Avx2 {
+        // SAFETY: the kernel is active only if the CPU has its features.
+        return unsafe { x86::top_halves_avx2(key, seeds, out) };
+    }
+    for (tops, seeds) in out.iter_mut().zip(seeds) {
+        *tops = seeds.map(|seed| mix::top_half(key ^ seed));
+    }
+}
+
 /// Lists the seeds whose `finish_mix(key ^ seed)` is `least` or more, by ascending index. Gives
 /// how many, or `None` if they may not fit.
 #[inline]
@@ -186,7 +198,10 @@ pub(crate) fn scores_from(key: u64, seeds: &[u64], least: u64, out: &mut Scored)
         // SAFETY: the kernel is active only if the CPU has its features.
         #[cfg(target_arch = "x86_64")]
         Kernel::Avx512 => unsafe { x86::scores_from(key, seeds, least, out) },
-        _ => portable::scores_from(key, seeds, least, out),
+        _ => vectorised(
+            #[inline(always)]
+            || portable::scores_from(key, seeds, least, out),
+        ),
     }
 }
 
@@ -203,14 +218,16 @@ impl Scored {
     };
 }
 
-/// The index of the first seed with the highest `finish_mix(key ^ seed)`.
+/// The index of the first seed with the highest `finish_mix(key ^ seed)`. `None` if estimates are
+/// quicker on the active kernel.
 #[inline]
-pub(crate) fn highest_score(key: u64, seeds: &[u64]) -> usize {
+pub(crate) fn highest_score(key: u64, seeds: &[u64]) -> Option<usize> {
     match Kernel::active() {
         // SAFETY: the kernel is active only if the CPU has its features.
         #[cfg(target_arch = "x86_64")]
-        Kernel::Avx512 => unsafe { x86::highest_score(key, seeds) },
-        // Only AVX-512 multiplies 64-bit lanes, so AVX2 would gain nothing.
-        _ => portable::highest_score(key, seeds),
+        Kernel::Avx512 => Some(unsafe { x86::highest_score(key, seeds) }),
+        // With fewer seeds, the estimates' last steps cost more than their vectors save.
+        Kernel::Avx2 if seeds.len() >= 64 => None,
+        _ => Some(portable::highest_score(key, seeds)),
     }
 }

@@ -21,12 +21,12 @@ pub(super) const TWO_TO_31: f64 = (1u64 << 31) as f64;
 /// From here up, a double has no fraction, and its low bits count in ones.
 pub(super) const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
+pub(super) const MULTIPLIER: u64 = 2_862_933_555_777_941_757;
+
 /// One step of Jump's random number generator.
 #[inline(always)]
 pub(crate) const fn advance(state: u64) -> u64 {
-    state
-        .wrapping_mul(2_862_933_555_777_941_757)
-        .wrapping_add(1)
+    state.wrapping_mul(MULTIPLIER).wrapping_add(1)
 }
 
 /// Enough steps for about 19 keys in 20: ln(shards), and a deviation and a half.
@@ -133,13 +133,21 @@ pub(super) fn jump_many<const FUSED: bool, const N: usize>(
     );
 }
 
+#[inline(always)]
 pub(super) fn scores_from(key: u64, seeds: &[u64], least: u64, out: &mut Scored) -> Option<usize> {
     let mut count = 0;
-    for (seed, index) in seeds.iter().zip(0..) {
-        let score = finish_mix(key ^ seed);
-        *out.scores.get_mut(count)? = score;
-        out.indexes[count] = index;
-        count += usize::from(score >= least);
+    for (number, seeds) in seeds.chunks(64).enumerate() {
+        let mut kept = 0;
+        for (bit, seed) in seeds.iter().enumerate() {
+            kept |= u64::from(finish_mix(key ^ seed) >= least) << bit;
+        }
+        while kept != 0 {
+            let bit = kept.trailing_zeros() as usize;
+            *out.scores.get_mut(count)? = finish_mix(key ^ seeds[bit]);
+            out.indexes[count] = (64 * number + bit) as u32;
+            count += 1;
+            kept &= kept - 1;
+        }
     }
     Some(count)
 }

@@ -58,6 +58,11 @@ impl Live {
         self.count
     }
 
+    /// The number after the last live shard's.
+    pub(crate) fn end(&self) -> u32 {
+        self.runs.last().map_or(0, |run| run.end)
+    }
+
     #[inline]
     pub(crate) fn is_all(&self) -> bool {
         self.is_all

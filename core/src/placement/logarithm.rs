@@ -26,18 +26,12 @@ pub(crate) fn negative_log(score: u64) -> f64 {
 #[derive(Clone, Copy)]
 pub(crate) struct SplitWeight {
     /// From 1 up to 2.
-    pub(crate) mantissa: f64,
+    mantissa: f64,
     /// The power of two, biased to be positive and shifted to where a double keeps its own.
-    pub(crate) exponent: u64,
+    exponent: u64,
 }
 
 impl SplitWeight {
-    /// Its rank is 0, below that of any weight.
-    pub(crate) const NONE: Self = Self {
-        mantissa: 0.0,
-        exponent: 0,
-    };
-
     pub(crate) fn new(weight: f64) -> Self {
         const SUBNORMAL_SHIFT: u64 = 64;
         let (bits, bias) = if weight.is_normal() {

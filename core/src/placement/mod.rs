@@ -1,6 +1,7 @@
 //! What an algorithm implements, and the parts that several share.
 
 pub(crate) mod circle;
+pub(crate) mod estimates;
 mod interface;
 mod live;
 pub(crate) mod logarithm;
@@ -9,7 +10,6 @@ pub(crate) mod ranked;
 pub(crate) mod rehashed;
 mod spec;
 pub(crate) mod steps;
-pub(crate) mod weighted;
 
 pub(crate) use interface::{KeyHash, Placement, Probe, RingPoints, Visit};
 pub(crate) use live::Live;

@@ -59,6 +59,9 @@ impl Router {
             KeyHash::Xxh64 if self.0.key_form.is_none() => {
                 blocks::route_by_xxh64(keys, out, threads, place)
             }
+            KeyHash::None if self.0.key_form.is_none() => {
+                blocks::route_by_key(keys, out, threads, |key| self.route(Probe { hash: 0, key }))
+            }
             KeyHash::None => blocks::route_by_key(keys, out, threads, |key| self.shard(key)),
             KeyHash::Other { hash, .. } if self.0.key_form.is_none() => {
                 blocks::route_by_hash(keys, out, threads, hash, place)

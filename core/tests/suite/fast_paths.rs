@@ -1,5 +1,7 @@
 //! Every kernel gives the plain reference's exact answer.
 
+use std::collections::HashSet;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use xxhash_rust::xxh64::xxh64;
@@ -89,11 +91,11 @@ fn integers_of_every_length_are_routed_as_their_text() {
     on_each_kernel(|_| reference::assert_integers(&words, i32::MAX as u32));
 }
 
-/// Nodes that share a weight are ranked once, in columns whose shape follows their counts.
+/// The counts lie on each side of those at which nodes are scored another way, or in another part.
 #[test]
 fn rendezvous_with_any_number_of_weights_equals_the_reference() {
     let keys = byte_keys(70);
-    for nodes in [2, 7, 9, 13, 50, 67, 200] {
+    for nodes in [2, 7, 9, 50, 63, 64, 128, 129, 260] {
         for weights in [1, 2, 3, 8, 9, 1000] {
             let weight = |node| 1 + reference::splitmix(1, u64::from(node)) % weights;
             let cluster = Cluster {
@@ -109,6 +111,64 @@ fn rendezvous_with_any_number_of_weights_equals_the_reference() {
             });
         }
     }
+}
+
+/// Estimates cannot part two nodes whose weights all but make up for their scores.
+#[test]
+fn rendezvous_equals_the_reference_in_a_near_tie() {
+    let score = |hash, node| reference::score(hash, &member(node, 1.0).name);
+    let cost = |hash, node| -(score(hash, node) as f64 / 2f64.powi(64)).ln();
+    let hashes = (0..).map(|draw| reference::splitmix(2, draw));
+    // The estimates are tightest where both scores are high.
+    let tight = hashes
+        .clone()
+        .filter(|&hash| cost(hash, 0) + cost(hash, 1) < 0.01);
+    for hash in tight.take(10).chain(hashes.take(10)) {
+        for nudge in (1..16).flat_map(|digits| [1.0, -1.0].map(|sign| sign * 0.1f64.powi(digits))) {
+            let weight = cost(hash, 1) / cost(hash, 0) * (1.0 + nudge);
+            let cluster = Cluster {
+                members: vec![member(0, 1.0), member(1, weight)],
+                ..plain("rendezvous", 2)
+            };
+            on_each_kernel(|_| assert_agrees(&cluster, &keys_with(&[hash; 9]), &[hash]));
+        }
+    }
+}
+
+/// Up to 64 zones are kept as bits.
+#[test]
+fn replicas_over_many_zones_are_the_first_of_each_zone() {
+    let keys = byte_keys(20);
+    for zones in [3, 63, 64, 65, 130] {
+        let zoned = |node| Member {
+            zone: Some(format!("zone-{}", node % zones)),
+            ..member(node, 1.0)
+        };
+        let cluster = Cluster {
+            members: (0..130).map(zoned).collect(),
+            ..plain("rendezvous", 130)
+        };
+        let hashes: Vec<u64> = keys.iter().map(|key| cluster.hash(key)).collect();
+        let mut orders = cluster.preferences(&hashes, 130);
+        for order in &mut orders {
+            let mut met = HashSet::new();
+            order.retain(|node| met.insert(node % zones));
+        }
+        let replicas = cluster.router().replica_shards_many(&keys, zones as usize);
+        assert_eq!(replicas.unwrap(), orders.concat(), "{zones} zones");
+    }
+}
+
+#[test]
+fn a_hash_tag_is_found_wherever_it_stands() {
+    let cluster = Cluster {
+        hash_tags: true,
+        ..plain("jump", i32::MAX as u32)
+    };
+    let places = (0..20).flat_map(|before| (0..20).map(move |after| (before, after)));
+    let key = |(before, after)| format!("{}{{t}}{}", "a".repeat(before), "z".repeat(after));
+    let keys: Vec<_> = places.map(key).map(String::into_bytes).collect();
+    assert_agrees(&cluster, &keys, &[]);
 }
 
 /// Where a step's product is a whole number, its ceiling is not its floor plus one.

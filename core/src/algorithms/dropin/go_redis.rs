@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 
 use xxhash_rust::xxh64::xxh64;
 
+use crate::Node;
 use crate::error::memory;
 use crate::placement::ranked::walk_by_rank;
 use crate::placement::{Live, Placement, Probe, Spec, Visit};
@@ -19,33 +20,38 @@ const DECLARATION: Declaration = Declaration {
 };
 
 pub(crate) const SPEC: Spec = Spec::new(DECLARATION, |document| {
-    let name_hashes =
-        memory::copy_each(document.nodes(), |node| Ok(xxh64(node.name.as_bytes(), 0)))?;
-    Ok(Box::new(GoRedis { name_hashes }))
+    let seed = |node: &Node| Ok(xorshift(xxh64(node.name.as_bytes(), 0)));
+    let seeds = memory::copy_each(document.nodes(), seed)?;
+    Ok(Box::new(GoRedis { seeds }))
 });
 
 struct GoRedis {
-    name_hashes: Vec<u64>,
+    /// Each name's hash, after [`xorshift`].
+    seeds: Vec<u64>,
 }
 
-/// One step of xorshift64*.
-fn score(key_hash: u64, name_hash: u64) -> u64 {
-    let mut bits = key_hash ^ name_hash;
+/// A score is one step of xorshift64* from the XOR of two hashes. The shifts distribute over XOR,
+/// so each hash takes them in advance.
+fn xorshift(mut bits: u64) -> u64 {
     bits ^= bits >> 12;
     bits ^= bits << 25;
-    bits ^= bits >> 27;
-    bits.wrapping_mul(2_685_821_657_736_338_717)
+    bits ^ bits >> 27
+}
+
+fn score(key: u64, seed: u64) -> u64 {
+    (key ^ seed).wrapping_mul(2_685_821_657_736_338_717)
 }
 
 impl Placement for GoRedis {
     fn first(&self, probe: Probe<'_>) -> u32 {
-        let shards = self.name_hashes.iter().zip(0..);
-        let best = shards.min_by_key(|&(&name, _)| Reverse(score(probe.hash, name)));
+        let (key, shards) = (xorshift(probe.hash), self.seeds.iter().zip(0..));
+        let best = shards.min_by_key(|&(&seed, _)| Reverse(score(key, seed)));
         best.expect("a topology has a node").1
     }
 
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        let rank = |shard: u32| score(probe.hash, self.name_hashes[shard as usize]);
+        let key = xorshift(probe.hash);
+        let rank = |shard: u32| score(key, self.seeds[shard as usize]);
         walk_by_rank(live.iter(), rank, visit)
     }
 }

@@ -1,20 +1,19 @@
 //! Rendezvous hashing (Thaler and Ravishankar), weighted by Schindelhauer and Schomaker's
-//! logarithmic method. Linear time a key; 12 bytes a node, and more with weights.
+//! logarithmic method. Linear time a key; 16 bytes a node, or 32 with weights.
 
+use std::cmp::Reverse;
 use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
 use crate::kernel::Scored;
 use crate::kernel::mix::{begin_mix, finish_mix};
+use crate::placement::estimates::{Estimates, KEYS_AT_ONCE};
 use crate::placement::logarithm::SplitWeight;
 use crate::placement::ranked::walk_by_rank;
-use crate::placement::weighted::{Highest, Weighted};
 use crate::placement::{Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, HASH_TAGS, Members, Mode, Weights};
 use crate::{Result, kernel, xxh64};
 
-/// Keys scored together for one node.
-const LANES: usize = 64;
 /// A walk sorts about this many of the highest scores, then that many, before it sorts them all.
 /// The first is enough for three replicas over three zones, for 19 keys in 20.
 const LEADING_SCORES: [u64; 2] = [12, 36];
@@ -33,38 +32,36 @@ pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
 /// The nodes of positive weight, which stand here at their own index.
 struct Rendezvous {
     shards: Vec<u32>,
-    /// Each name's hash, after `begin_mix`.
-    seeds: Vec<u64>,
+    estimates: Estimates,
     /// Empty if the weights are equal, when scores alone give the order.
     weights: Vec<SplitWeight>,
-    weighted: Option<Weighted>,
 }
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let numbered = document.nodes().iter().zip(0..);
     let (nodes, shards): (Vec<_>, Vec<u32>) = numbered
         .filter(|(node, _)| node.chosen_weight() > 0.0)
+        .map(|(node, shard)| ((begin_mix(xxh64(&node.name)), node.chosen_weight()), shard))
         .unzip();
-    let seeds: Vec<u64> = nodes
-        .iter()
-        .map(|node| begin_mix(xxh64(&node.name)))
-        .collect();
-    let is_weighted = nodes.iter().any(|node| node.weight != nodes[0].weight);
-    let weighted_nodes = nodes.iter().filter(|_| is_weighted);
-    let weights: Vec<f64> = weighted_nodes.map(|node| node.chosen_weight()).collect();
-    Ok(Box::new(Rendezvous {
-        weighted: is_weighted.then(|| Weighted::new(&seeds, &weights)),
-        weights: weights.into_iter().map(SplitWeight::new).collect(),
-        shards,
-        seeds,
-    }))
+    Ok(Box::new(Rendezvous::new(&nodes, shards)))
 }
 
 impl Rendezvous {
+    /// Takes each node's seed and weight.
+    fn new(nodes: &[(u64, f64)], shards: Vec<u32>) -> Self {
+        let estimates = Estimates::new(nodes);
+        let weighted = nodes.iter().filter(|_| estimates.is_weighted());
+        Self {
+            weights: weighted.map(|node| SplitWeight::new(node.1)).collect(),
+            shards,
+            estimates,
+        }
+    }
+
     /// A node's place in the order of the key whose hash, after `begin_mix`, is `key`.
     #[inline(always)]
     fn rank(&self, key: u64, index: usize) -> (u64, u64) {
-        let score = finish_mix(key ^ self.seeds[index]);
+        let score = finish_mix(key ^ self.estimates.seeds()[index]);
         (
             self.weights
                 .get(index)
@@ -74,25 +71,35 @@ impl Rendezvous {
     }
 
     #[inline(always)]
-    fn first_of_each(&self, hashes: &[u64; LANES]) -> [u32; LANES] {
+    fn winner(&self, key: u64, lowest: [u32; 2]) -> u32 {
+        let index = (self.estimates).winner(key, lowest, |close| self.best_of(key, close));
+        self.shards[index as usize]
+    }
+
+    #[inline(never)]
+    fn best_of(&self, key: u64, indexes: &mut dyn Iterator<Item = u32>) -> u32 {
+        let place = |&index: &u32| (self.rank(key, index as usize), Reverse(index));
+        indexes.max_by_key(place).expect("the leader has not lost")
+    }
+
+    #[inline(always)]
+    fn first_of_each(&self, hashes: &[u64; KEYS_AT_ONCE]) -> [u32; KEYS_AT_ONCE] {
         let keys = hashes.map(begin_mix);
-        if let Some(weighted) = &self.weighted {
-            let best = weighted.best_of_each(&keys);
-            return best.map(|index| self.shards[index as usize]);
+        let [firsts, seconds] = self.estimates.lowest_of_each(&keys);
+        let mut shards = [0; KEYS_AT_ONCE];
+        for (lane, shard) in shards.iter_mut().enumerate() {
+            *shard = self.winner(keys[lane], [firsts[lane], seconds[lane]]);
         }
-        let mut highest = Highest::starting_with([0; LANES]);
-        for (seed, index) in self.seeds.iter().zip(0..) {
-            highest.consider(|lane| (finish_mix(keys[lane] ^ seed), index));
-        }
-        highest.indexes.map(|index| self.shards[index as usize])
+        shards
     }
 
     /// Shows `visit` the start of an unweighted order: the scores above a bar that about `wanted`
     /// nodes clear.
     fn walk_leaders(&self, key: u64, wanted: u64, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        let least = !(u64::MAX / self.seeds.len() as u64).saturating_mul(wanted);
+        let seeds = self.estimates.seeds();
+        let least = !(u64::MAX / seeds.len() as u64).saturating_mul(wanted);
         let mut found = Scored::EMPTY;
-        let count = kernel::scores_from(key, &self.seeds, least, &mut found).unwrap_or(0);
+        let count = kernel::scores_from(key, seeds, least, &mut found).unwrap_or(0);
         let scores = &mut found.scores[..count];
         loop {
             let (mut best, mut highest) = (0, 0);
@@ -113,20 +120,22 @@ impl Rendezvous {
 impl Placement for Rendezvous {
     fn first(&self, probe: Probe<'_>) -> u32 {
         let key = begin_mix(probe.hash);
-        self.shards[match &self.weighted {
-            None => kernel::highest_score(key, &self.seeds),
-            Some(weighted) => kernel::vectorised(
-                #[inline(always)]
-                || weighted.best(key) as usize,
-            ),
-        }]
+        if self.weights.is_empty()
+            && let Some(index) = kernel::highest_score(key, self.estimates.seeds())
+        {
+            return self.shards[index];
+        }
+        kernel::vectorised(
+            #[inline(always)]
+            || self.winner(key, self.estimates.lowest(key)),
+        )
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
         kernel::vectorised(
             #[inline(always)]
             || {
-                kernel::in_lanes::<LANES>(
+                kernel::in_lanes::<KEYS_AT_ONCE>(
                     hashes,
                     out,
                     #[inline(always)]
@@ -139,7 +148,7 @@ impl Placement for Rendezvous {
 
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
         let key = begin_mix(probe.hash);
-        if self.weighted.is_none() {
+        if self.weights.is_empty() {
             for wanted in LEADING_SCORES {
                 self.walk_leaders(key, wanted, visit)?;
             }
@@ -150,5 +159,28 @@ impl Placement for Rendezvous {
             |index| self.rank(key, index as usize),
             &mut |index| visit(self.shards[index as usize]),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Real names almost never share a seed.
+    #[test]
+    fn of_equal_nodes_the_first_wins() {
+        for (heavier_from, first) in [(0, 0), (150, 150)] {
+            let node = |index| (7, if index < heavier_from { 1.0 } else { 2.0 });
+            let nodes: Vec<_> = (0..300).map(node).collect();
+            let rendezvous = Rendezvous::new(&nodes, (0..300).collect());
+            let (hashes, mut shards) = (Vec::from_iter(0..100), [1; 100]);
+            rendezvous.first_many(&hashes, &mut shards);
+            assert_eq!(shards, [first; 100]);
+            assert!(
+                hashes
+                    .iter()
+                    .all(|&hash| rendezvous.first_of_hash(hash) == first)
+            );
+        }
     }
 }

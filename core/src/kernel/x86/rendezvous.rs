@@ -1,9 +1,20 @@
-//! Rendezvous scores, eight nodes at a time.
+//! Rendezvous scores, eight at a time: their top halves with AVX2, and whole with AVX-512.
 
 use std::arch::x86_64::*;
 
+use super::halves::Halves;
 use crate::kernel::Scored;
 use crate::kernel::mix::MULTIPLIERS;
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(crate) fn top_halves_avx2(key: u64, seeds: &[[u64; 8]], out: &mut [[u32; 8]]) {
+    for (tops, seeds) in out.iter_mut().zip(seeds) {
+        let begun = Halves::new(std::array::from_fn(|lane| key ^ seeds[lane]));
+        let value = begun.mul_add(MULTIPLIERS[0], 0).xor_shift_27();
+        *tops = value.mul_add(MULTIPLIERS[1], 0).highs_in_order();
+    }
+}
 
 /// Which lanes have a seed, and their scores. The others get 0.
 #[inline]

@@ -233,9 +233,13 @@ fn unlimited_quotient(weight: f64, divisor: f64) -> i128 {
     i128::from((weight * scale / divisor).to_bits()) - (i128::from(shift) << 52)
 }
 
+pub fn score(h: u64, name: &str) -> u64 {
+    mix(h ^ xxh64(name.as_bytes(), 0))
+}
+
 fn rendezvous(h: u64, members: &[Member]) -> Vec<u32> {
     by_key(members.len() as u32, |shard| {
-        let score = mix(h ^ xxh64(members[shard].name.as_bytes(), 0));
+        let score = score(h, &members[shard].name);
         Reverse((
             unlimited_quotient(members[shard].weight, minus_log(score)),
             score,

@@ -1,0 +1,185 @@
+//! Narrows a rendezvous down, nearly always to its winner, in 32-bit lanes and with no logarithm.
+//!
+//! Let t be `1 - score / 2^64`. The highest rank is the lowest cost, `-ln(1 - t) / weight`. The
+//! series `-ln(1 - t) = t + t²/2 + t³/3 + …` is at least t, and at most `t (2 - t) / (2 - 2t)`,
+//! which is its sum with 2 for every later divisor. So `t / weight` estimates a cost from below, and
+//! a node whose estimate is above the most that another can cost has lost.
+
+use std::array::from_fn;
+
+use crate::kernel::mix::top_half;
+use crate::kernel::{self, SCORE_LANES as LANES};
+
+/// The nodes that one key scores in a call.
+const NODES_AT_ONCE: usize = 128;
+pub(crate) const KEYS_AT_ONCE: usize = 64;
+/// An estimate counts t in this many steps.
+const STEPS: f64 = (1u64 << 31) as f64;
+/// Far more than the error of a rank's logarithm and an estimate's roundings, each about 10^-7.
+const MARGIN: f64 = 1.0 + 1e-5;
+/// A node with this handicap may cost more than it seems to. But it is sure of no win, since the
+/// heaviest node's estimate is at most [`STEPS`].
+const MAX_HANDICAP: f64 = STEPS * STEPS;
+
+/// A node is known by its index. Keys and seeds are hashes that have been through `begin_mix`.
+pub(crate) struct Estimates {
+    count: usize,
+    seeds: Vec<[u64; LANES]>,
+    /// The greatest weight over each node's own. A spare lane's is infinite.
+    handicaps: Vec<[f32; LANES]>,
+    /// An estimate is the bits of a float, which are ordered as it is, with its node in these.
+    index_mask: u32,
+    is_weighted: bool,
+}
+
+impl Estimates {
+    /// Takes each node's seed and positive weight.
+    pub(crate) fn new(nodes: &[(u64, f64)]) -> Self {
+        let heaviest = nodes.iter().map(|node| node.1).fold(0.0, f64::max);
+        let handicap = |&(_, weight): &(u64, f64)| (heaviest / weight).min(MAX_HANDICAP) as f32;
+        let rows = nodes.chunks(LANES).map(|row| {
+            let seeds = from_fn(|lane| row.get(lane).map_or(0, |node| node.0));
+            let handicaps = from_fn(|lane| row.get(lane).map_or(f32::INFINITY, handicap));
+            (seeds, handicaps)
+        });
+        let (seeds, handicaps) = rows.unzip();
+        Self {
+            count: nodes.len(),
+            seeds,
+            handicaps,
+            index_mask: nodes.len().next_power_of_two().max(LANES) as u32 - 1,
+            is_weighted: nodes.iter().any(|node| node.1 != heaviest),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn seeds(&self) -> &[u64] {
+        &self.seeds.as_flattened()[..self.count]
+    }
+
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.is_weighted
+    }
+
+    /// The key's two lowest estimates.
+    #[inline(always)]
+    pub(crate) fn lowest(&self, key: u64) -> [u32; 2] {
+        let (mut first, mut second) = (u32::MAX, u32::MAX);
+        let mut buffer = [[0; LANES]; NODES_AT_ONCE / LANES];
+        let parts = self
+            .seeds
+            .chunks(buffer.len())
+            .zip(self.handicaps.chunks(buffer.len()));
+        for (number, (seeds, handicaps)) in parts.enumerate() {
+            kernel::top_halves(key, seeds, &mut buffer);
+            let estimates = buffer[..seeds.len()].as_flattened_mut();
+            let (mut index, mut least) = ((number * NODES_AT_ONCE) as u32, first);
+            for (slot, &handicap) in estimates.iter_mut().zip(handicaps.as_flattened()) {
+                *slot = self.estimate(*slot, handicap, index);
+                least = least.min(*slot);
+                index += 1;
+            }
+            // The least itself wraps round to the greatest gap.
+            let gap = |estimate: &u32| estimate.wrapping_sub(least).wrapping_sub(1);
+            let gaps = estimates
+                .iter()
+                .map(gap)
+                .fold(gap(&first).min(gap(&second)), u32::min);
+            (first, second) = (least, least + 1 + gaps);
+        }
+        [first, second]
+    }
+
+    /// Each key's lowest estimate, and each key's next.
+    #[inline(always)]
+    pub(crate) fn lowest_of_each(&self, keys: &[u64; KEYS_AT_ONCE]) -> [[u32; KEYS_AT_ONCE]; 2] {
+        let [mut firsts, mut seconds] = [[u32::MAX; KEYS_AT_ONCE]; 2];
+        let mut tops = [[0; LANES]; KEYS_AT_ONCE / LANES];
+        for (index, seed, handicap) in self.nodes() {
+            kernel::top_halves(seed, keys.as_chunks().0, &mut tops);
+            for (lane, &top) in tops.as_flattened().iter().enumerate() {
+                let estimate = self.estimate(top, handicap, index);
+                seconds[lane] = seconds[lane].min(firsts[lane].max(estimate));
+                firsts[lane] = firsts[lane].min(estimate);
+            }
+        }
+        [firsts, seconds]
+    }
+
+    /// The winner, given the key's two lowest estimates. Where those are too close to call,
+    /// `best_of` chooses among the nodes that have not lost.
+    #[inline(always)]
+    pub(crate) fn winner(
+        &self,
+        key: u64,
+        [first, second]: [u32; 2],
+        best_of: impl FnOnce(&mut dyn Iterator<Item = u32>) -> u32,
+    ) -> u32 {
+        let leader = first & self.index_mask;
+        let bar = match self.is_weighted {
+            true => {
+                let top = top_half(key ^ self.seeds()[leader as usize]);
+                most_cost(top, self.handicaps.as_flattened()[leader as usize]).to_bits()
+            }
+            // Scores alone give the order, and a higher score never has a higher estimate.
+            false => first,
+        } | self.index_mask;
+        if second > bar {
+            return leader;
+        }
+        let close = |&(index, seed, handicap): &(u32, u64, f32)| {
+            self.estimate(top_half(key ^ seed), handicap, index) <= bar
+        };
+        best_of(&mut self.nodes().filter(close).map(|(index, ..)| index))
+    }
+
+    #[inline(always)]
+    fn nodes(&self) -> impl Iterator<Item = (u32, u64, f32)> {
+        let nodes = self.seeds().iter().zip(self.handicaps.as_flattened());
+        (nodes.zip(0..)).map(|((&seed, &handicap), index)| (index, seed, handicap))
+    }
+
+    #[inline(always)]
+    fn estimate(&self, top: u32, handicap: f32, index: u32) -> u32 {
+        least_cost(top, handicap).to_bits() & !self.index_mask | index
+    }
+}
+
+/// Takes the [`top_half`] of a score.
+#[inline(always)]
+fn least_cost(top: u32, handicap: f32) -> f32 {
+    whole_steps(top) as f32 * handicap
+}
+
+#[inline(always)]
+fn most_cost(top: u32, handicap: f32) -> f32 {
+    let steps = f64::from(whole_steps(top)) + 1.0;
+    (MARGIN * f64::from(handicap) * steps * (STEPS - steps / 2.0) / (STEPS - steps)) as f32
+}
+
+/// t in [`STEPS`], rounded down.
+#[inline(always)]
+fn whole_steps(top: u32) -> i32 {
+    (!top >> 1) as i32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::mix::mix;
+    use crate::placement::logarithm::negative_log;
+
+    #[test]
+    fn a_cost_lies_within_its_bounds_with_room_for_rounding() {
+        let draws = (0..200_000).map(|draw| mix(draw) >> (draw % 64));
+        for score in draws.flat_map(|bits| [bits, !bits]) {
+            for handicap in [1.0, 1.1, 3.0, 1e9] {
+                let (top, cost) = ((score >> 32) as u32, negative_log(score) * STEPS * handicap);
+                let [least, most] =
+                    [least_cost, most_cost].map(|bound| bound(top, handicap as f32));
+                assert!(f64::from(least) <= cost * (1.0 + 1e-6), "{score}");
+                assert!(f64::from(most) >= cost * (1.0 + 2e-6), "{score}");
+            }
+        }
+    }
+}
