@@ -89,6 +89,11 @@ impl Router {
     fn add_spread(&self, probe: Probe<'_>, count: usize, zones: &Zones, out: &mut Vec<u32>) {
         let (last_round, mut room_in_last) = zones.last_round(count);
         let start = out.len();
+        if last_round == 0 && zones.fit_a_word() {
+            out.resize(start + count, 0);
+            let filled = self.fill_from_distinct_zones(probe, zones, &mut out[start..]);
+            return out.truncate(start + filled);
+        }
         let mut many = (count > FEW).then(Many::default);
         let mut rounds = Vec::new();
         self.walk_live(probe, |shard| {
@@ -115,6 +120,23 @@ impl Router {
         for (slot, (_, shard)) in out[start..].iter_mut().zip(rounds) {
             *slot = shard;
         }
+    }
+
+    /// The usual case, with no branch on whether a shard is taken, which no predictor can learn.
+    /// Gives how many it found, which is one if the algorithm has no second choice.
+    fn fill_from_distinct_zones(&self, probe: Probe<'_>, zones: &Zones, out: &mut [u32]) -> usize {
+        let (mut used_zones, mut filled) = (0u64, 0);
+        self.walk_live(probe, |shard| {
+            let zone = 1 << zones.of(shard);
+            out[filled] = shard;
+            filled += usize::from(used_zones & zone == 0);
+            used_zones |= zone;
+            match filled == out.len() {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        });
+        filled
     }
 }
 

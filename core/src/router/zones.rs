@@ -6,8 +6,10 @@ use crate::Node;
 use crate::placement::Live;
 
 pub(super) struct Zones {
-    /// The first shard of each shard's zone. Empty if there are no zones.
-    first_of: Vec<u32>,
+    /// Each shard's zone, counted from 0. Empty if there are no zones.
+    numbers: Vec<u32>,
+    /// No live shard's zone has this number, or a higher one.
+    count: u32,
     /// How many live shards each round has.
     round_sizes: Vec<usize>,
 }
@@ -17,28 +19,30 @@ impl Zones {
         if nodes.iter().all(|node| node.zone.is_none()) {
             return Self::none(live);
         }
-        let mut firsts = HashMap::new();
-        let first_of = nodes.iter().zip(0..).map(|(node, shard)| match &node.zone {
-            Some(zone) => *firsts.entry(zone).or_insert(shard),
-            None => shard,
+        let mut known = HashMap::new();
+        let numbers = nodes.iter().enumerate().map(|(shard, node)| {
+            let next = known.len() as u32;
+            *known.entry(node.zone.as_ref().ok_or(shard)).or_insert(next)
         });
-        let first_of: Vec<u32> = first_of.collect();
-        let (mut rounds, mut round_sizes) = (vec![0; nodes.len()], Vec::new());
+        let numbers: Vec<u32> = numbers.collect();
+        let (mut rounds, mut round_sizes) = (vec![0; known.len()], Vec::new());
         for shard in live.iter() {
-            let round = &mut rounds[first_of[shard as usize] as usize];
+            let round = &mut rounds[numbers[shard as usize] as usize];
             round_sizes.resize(round_sizes.len().max(*round + 1), 0);
             round_sizes[*round] += 1;
             *round += 1;
         }
         Self {
-            first_of,
+            numbers,
+            count: known.len() as u32,
             round_sizes,
         }
     }
 
     pub(super) fn none(live: &Live) -> Self {
         Self {
-            first_of: Vec::new(),
+            numbers: Vec::new(),
+            count: live.end(),
             round_sizes: vec![live.count() as usize],
         }
     }
@@ -46,7 +50,12 @@ impl Zones {
     /// A number for the shard's zone. A shard without one is a zone to itself.
     #[inline(always)]
     pub(super) fn of(&self, shard: u32) -> u32 {
-        self.first_of.get(shard as usize).copied().unwrap_or(shard)
+        self.numbers.get(shard as usize).copied().unwrap_or(shard)
+    }
+
+    /// Whether each zone can have a bit of one word.
+    pub(super) fn fit_a_word(&self) -> bool {
+        self.count <= u64::BITS
     }
 
     /// The last round that `count` replicas reach, and how many of them it has.
