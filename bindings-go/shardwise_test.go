@@ -39,7 +39,7 @@ func TestBatchEqualsSingleAroundBlockBoundaries(t *testing.T) {
 		long := strings.Repeat("é", size/2) + "x"[:size%2]
 		keys[i], keys[i*blockKeys+7], keys[len(keys)-1-i] = long, long, long
 	}
-	for size := range 70 {
+	for size := range 140 {
 		keys[100+size] = strings.Join(numbered("", size), "")[:size]
 	}
 	want := each(keys, func(key string) int { return must(Shard(key, 1024)) })
@@ -50,7 +50,7 @@ func TestBatchEqualsSingleAroundBlockBoundaries(t *testing.T) {
 }
 
 func TestShortKeysFillABlockToItsLastByte(t *testing.T) {
-	for _, size := range []int{8, 15, 16, 17, 31, 32} {
+	for _, size := range []int{8, 15, 16, 17, 48, 64, 65, 112, 113, 128} {
 		for _, first := range []int{0, size, blockBytes - 3*size, blockBytes - 3*size + 1} {
 			keys := each(numbered(strings.Repeat("k", size), 2*blockKeys), func(key string) string {
 				return key[len(key)-size:]

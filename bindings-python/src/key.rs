@@ -16,16 +16,24 @@ use crate::interpreter::{call_into_python, without_gc};
 /// Calls `read` with the key's bytes. A [`Failure`] stands for a key that Python has refused.
 #[inline(always)]
 pub fn with_bytes<R>(key: &Bound<'_, PyAny>, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-    let bytes = if key.is_exact_instance_of::<PyBytes>() {
-        content(key)
-    } else if key.is_exact_instance_of::<PyString>() {
-        utf8(key)?
+    let bytes = if let Some(bytes) = exact_bytes(key) {
+        bytes?
     } else if let Some(integer) = integer(key) {
         return Ok(convert::integer_key(integer)?.with_bytes(read));
     } else {
         rarer_bytes(key)?
     };
     Ok(read(bytes))
+}
+
+/// `None` unless the key is a `bytes` or a `str`, and of no subclass.
+#[inline(always)]
+pub fn exact_bytes<'a>(key: &'a Bound<'_, PyAny>) -> Option<Result<&'a [u8]>> {
+    if key.is_exact_instance_of::<PyBytes>() {
+        Some(Ok(content(key)))
+    } else {
+        key.is_exact_instance_of::<PyString>().then(|| utf8(key))
+    }
 }
 
 #[cold]

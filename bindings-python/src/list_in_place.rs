@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
-use shardwise::{Keys, Result};
+use shardwise::{Key, Keys, Result, convert};
 
 use crate::batch::with_array;
 use crate::failure::{Answer, guard};
@@ -38,12 +38,17 @@ pub fn route_list<'py>(
             }
             let end = out.len().min(start + KEYS_OF_A_TURN);
             for out in out[start..end].chunks_mut(BLOCK_KEYS) {
-                let count = out.len();
+                // SAFETY: the list's length was checked in this turn. With the GIL held and the
+                // collector off, no Python code runs that could change the list or free a key.
+                let item = |index| unsafe {
+                    Borrowed::from_ptr(keys.py(), ffi::PyList_GetItem(keys.as_ptr(), index as _))
+                };
+                let block: Vec<_> = (start..start + out.len()).map(item).collect();
                 // The packer converts a key that is refused here, or reports it.
-                if target.fill(&Block { keys, start, count }, out, 1).is_err() {
+                if route_block(target, &block, out).is_none() {
                     return false;
                 }
-                start += count;
+                start += out.len();
                 if start == keys.len() || began.elapsed() > LONGEST_TURN {
                     return false;
                 }
@@ -55,29 +60,43 @@ pub fn route_list<'py>(
     })
 }
 
-/// Read inside the core's loop, so that waiting for one object overlaps with hashing another.
-struct Block<'a, 'py> {
-    keys: &'a Bound<'py, PyList>,
-    start: usize,
-    count: usize,
+/// Takes keys that are all text or bytes, or all integers. Each object is read once, since the core
+/// may read a key several times.
+fn route_block(target: Target, block: &[Borrowed<PyAny>], out: &mut [u32]) -> Option<()> {
+    match read_all(block, |key| key::exact_bytes(key)?.ok()) {
+        Some(keys) => target.fill(&keys, out, 1).ok(),
+        None => target
+            .fill(&Integers(read_all(block, key::integer)?), out, 1)
+            .ok(),
+    }
 }
 
-// SAFETY: `Keys` demands this, but a block is only routed with a thread count of 1, for which the
-// core stays on the calling thread.
-unsafe impl Sync for Block<'_, '_> {}
+#[inline(always)]
+fn read_all<'a, 'py, T>(
+    block: &'a [Borrowed<'_, 'py, PyAny>],
+    read: impl Fn(&'a Bound<'py, PyAny>) -> Option<T>,
+) -> Option<Vec<T>> {
+    let mut values = Vec::with_capacity(block.len());
+    for key in block {
+        values.push(read(key)?);
+    }
+    Some(values)
+}
 
-impl Keys for Block<'_, '_> {
+/// Of 64 bits, signed or unsigned.
+struct Integers(Vec<i128>);
+
+impl Keys for Integers {
     fn count(&self) -> usize {
-        self.count
+        self.0.len()
+    }
+
+    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        Ok(convert::integer_key(self.0[index])?.with_bytes(read))
     }
 
     #[inline(always)]
-    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        let (keys, index) = (self.keys, (self.start + index) as ffi::Py_ssize_t);
-        // SAFETY: the list's length was checked in this turn. With the GIL held and the collector
-        // off, no Python code has run since to change the list or free the key.
-        let key =
-            unsafe { Borrowed::from_ptr(keys.py(), ffi::PyList_GetItem(keys.as_ptr(), index)) };
-        key::with_bytes(&key, read)
+    fn integer_at(&self, index: usize) -> Option<i128> {
+        Some(self.0[index])
     }
 }

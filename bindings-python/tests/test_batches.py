@@ -144,3 +144,10 @@ def test_into_may_be_what_the_keys_are_a_view_of():
 def test_a_list_is_converted_from_its_first_other_key_on(plain_keys):
     keys = [*range(plain_keys), np.int64(5), "a", bytearray(b"b")]
     assert shard_many(keys, 1024).tolist() == [shard(key, 1024) for key in keys]
+
+
+@pytest.mark.parametrize("odd_one", [7, "7", b"7"])
+def test_a_list_of_integers_is_routed_as_their_text(odd_one):
+    keys = [-(2**63), 2**64 - 1, *((-7) ** (power % 23) for power in range(600))]
+    texts = [*map(str, keys), "7"]
+    assert shard_many([*keys, odd_one], 1 << 30) == shard_many(texts, 1 << 30)

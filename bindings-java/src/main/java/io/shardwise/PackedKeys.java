@@ -5,8 +5,8 @@ import static io.shardwise.ShortKeys.WORDS;
 import java.util.Arrays;
 
 /**
- * Keys laid end to end, so that many cross to the core in one call. Arrays of 8 to 16 bytes are
- * copied as two words, which saves a fifth of their batch's time.
+ * Keys laid end to end, so that many cross to the core in one call. Short arrays are copied as a
+ * fixed number of words, which saves up to a fifth of their batch's time.
  */
 final class PackedKeys {
   private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
@@ -25,34 +25,33 @@ final class PackedKeys {
    * are {@code enoughBytes}. Returns how many it took.
    */
   int pack(Object[] keys, int start, int count, int enoughBytes) {
-    int taken = packShort(keys, start, Math.min(count, enoughBytes / (2 * Long.BYTES) - 1));
+    int taken = 0;
     for (; taken < count && offsets[taken] < enoughBytes; taken++) {
-      byte[] key = Conversions.key(keys[start + taken], start + taken);
+      Object any = keys[start + taken];
+      byte[] key = any instanceof byte[] array ? array : Conversions.key(any, start + taken);
       int at = offsets[taken];
-      System.arraycopy(key, 0, reserve(at, key.length), at, key.length);
+      copy(key, reserve(at, key.length), at);
       offsets[taken + 1] = at + key.length;
     }
     return taken;
   }
 
-  /** Takes the leading arrays that two words cover. The words may overlap. */
-  private int packShort(Object[] keys, int start, int count) {
-    byte[] to = reserve(0, count * 2 * Long.BYTES);
-    int[] ends = offsets;
-    int end = 0;
-    for (int i = 0; i < count; i++) {
-      if (!(keys[start + i] instanceof byte[] key)
-          || key.length < Long.BYTES
-          || key.length > 2 * Long.BYTES) {
-        return i;
-      }
-      int last = key.length - Long.BYTES;
-      WORDS.set(to, end, (long) WORDS.get(key, 0));
-      WORDS.set(to, end + last, (long) WORDS.get(key, last));
-      end += key.length;
-      ends[i + 1] = end;
+  private static void copy(byte[] key, byte[] to, int at) {
+    if (key.length < Long.BYTES || key.length > 8 * Long.BYTES) {
+      System.arraycopy(key, 0, to, at, key.length);
+    } else if (key.length <= 2 * Long.BYTES) {
+      copyWords(key, to, at, 2);
+    } else {
+      copyWords(key, to, at, 8);
     }
-    return count;
+  }
+
+  /** A word that would pass the key's end is moved back, and overlaps the one before it. */
+  private static void copyWords(byte[] key, byte[] to, int at, int words) {
+    for (int word = 0; word < words; word++) {
+      int from = Math.min(word * Long.BYTES, key.length - Long.BYTES);
+      WORDS.set(to, at + from, (long) WORDS.get(key, from));
+    }
   }
 
   private byte[] reserve(int at, int length) {

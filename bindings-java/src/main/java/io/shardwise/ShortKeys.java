@@ -7,8 +7,9 @@ import java.nio.ByteOrder;
 
 /**
  * Sends a short key in {@code long} arguments, which saves up to half of a lookup's time: fetching
- * an array or string through JNI costs as much as the lookup. Each type goes this way up to the
- * length at which that stops paying, and is fetched beyond it.
+ * an array or string through JNI costs as much as the lookup. A few sizes each read a fixed number
+ * of words, since a branch for each word would be mispredicted. Words past the key's end are not
+ * used.
  */
 final class ShortKeys {
   static final VarHandle WORDS =
@@ -21,16 +22,20 @@ final class ShortKeys {
 
   static long send(long job, String key) {
     int length = key.length();
-    if (length <= 32) {
-      long w0 = word(key, 0);
-      long w1 = length > 8 ? word(key, 8) : 0;
-      if (length <= 16 && (w0 | w1) >= 0) {
+    if (length <= 16) {
+      long w0 = length < 8 ? partWord(key) : word(key, 0);
+      long w1 = length < 8 ? 0 : word(key, 8);
+      if ((w0 | w1) >= 0) {
         return Native.lookupTwoWords(w0, w1, length, job);
       }
-      long w2 = length > 16 ? word(key, 16) : 0;
-      long w3 = length > 24 ? word(key, 24) : 0;
-      if ((w0 | w1 | w2 | w3) >= 0) {
-        return Native.lookupEightWords(w0, w1, length, job, w2, w3, 0, 0, 0, 0);
+    } else if (length <= 40) {
+      long w0 = word(key, 0);
+      long w1 = word(key, 8);
+      long w2 = word(key, 16);
+      long w3 = word(key, 24);
+      long w4 = word(key, 32);
+      if ((w0 | w1 | w2 | w3 | w4) >= 0) {
+        return Native.lookupEightWords(w0, w1, length, job, w2, w3, w4, 0, 0, 0);
       }
     }
     return Native.lookupText(job, key, length);
@@ -55,29 +60,33 @@ final class ShortKeys {
     if (length > 64) {
       return Native.lookupBytes(job, key, start, length);
     }
-    long w0 = word(key, start, length);
-    long w1 = length > 8 ? word(key, start + 8, length - 8) : 0;
+    if (length < 8) {
+      return Native.lookupTwoWords(partWord(key, start, length), 0, length, job);
+    }
+    int end = start + length;
+    long w0 = word(key, start, end);
+    long w1 = word(key, start + 8, end);
     if (length <= 16) {
       return Native.lookupTwoWords(w0, w1, length, job);
     }
-    long w2 = word(key, start + 16, length - 16);
-    long w3 = length > 24 ? word(key, start + 24, length - 24) : 0;
-    long w4 = length > 32 ? word(key, start + 32, length - 32) : 0;
-    long w5 = length > 40 ? word(key, start + 40, length - 40) : 0;
-    long w6 = length > 48 ? word(key, start + 48, length - 48) : 0;
-    long w7 = length > 56 ? word(key, start + 56, length - 56) : 0;
+    long w2 = word(key, start + 16, end);
+    long w3 = word(key, start + 24, end);
+    long w4 = word(key, start + 32, end);
+    long w5 = word(key, start + 40, end);
+    long w6 = word(key, start + 48, end);
+    long w7 = word(key, start + 56, end);
     return Native.lookupEightWords(w0, w1, length, job, w2, w3, w4, w5, w6, w7);
   }
 
-  private static long word(byte[] key, int start, int left) {
-    if (left >= Long.BYTES) {
-      return (long) WORDS.get(key, start);
-    }
-    if (left > 0 && start + left >= Long.BYTES) {
-      return (long) WORDS.get(key, start + left - Long.BYTES) >>> (Long.SIZE - 8 * left);
-    }
+  /** The bytes from {@code start} on, of a key that has eight or more before its {@code end}. */
+  private static long word(byte[] key, int start, int end) {
+    int beyond = Math.max(0, start - end + Long.BYTES);
+    return (long) WORDS.get(key, start - beyond) >>> 8 * beyond;
+  }
+
+  private static long partWord(byte[] key, int start, int length) {
     long word = 0;
-    for (int i = 0; i < left; i++) {
+    for (int i = 0; i < length; i++) {
       word |= (key[start + i] & 0xFFL) << 8 * i;
     }
     return word;
@@ -95,16 +104,24 @@ final class ShortKeys {
     return word;
   }
 
+  /** The characters from {@code start} on, of a key that has eight or more. */
   private static long word(String key, int start) {
-    int left = key.length() - start;
+    int beyond = Math.max(0, start - key.length() + Long.BYTES);
+    return ascii(key, start - beyond, Long.BYTES, 8 * beyond);
+  }
+
+  private static long partWord(String key) {
+    return ascii(key, 0, key.length(), 0);
+  }
+
+  private static long ascii(String key, int start, int count, int shift) {
     long word = 0;
     int seen = 0;
-    // The constant bound lets the compiler unroll this whole.
-    for (int i = 0; i < Long.BYTES && i < left; i++) {
+    for (int i = 0; i < count; i++) {
       char unit = key.charAt(start + i);
       seen |= unit;
       word |= (long) unit << 8 * i;
     }
-    return seen < 0x80 ? word : NOT_ASCII;
+    return seen < 0x80 ? word >>> shift : NOT_ASCII;
   }
 }

@@ -11,6 +11,7 @@ import com.sun.management.ThreadMXBean;
 import java.lang.management.ManagementFactory;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HexFormat;
@@ -135,26 +136,24 @@ class KeysTest {
   }
 
   @Test
-  void shortArraysAreCopiedWhole() {
-    byte[][] keys = new byte[3000][];
-    Arrays.setAll(
-        keys,
-        i -> (i + "-0123456789abcdefgh").substring(0, i == 2500 ? 17 : 8 + i % 9).getBytes(UTF_8));
-    int[] expected = Arrays.stream(keys).mapToInt(key -> Shardwise.shard(key, 1 << 30)).toArray();
-    assertArrayEquals(expected, Shardwise.shardMany(keys, 1 << 30));
-  }
-
-  @Test
-  void arraysOfOneLengthEqualSingleLookups() {
-    for (int length = 7; length <= 17; length++) {
-      byte[][] keys = new byte[3 * 2048 + 5][];
-      for (int i = 0; i < keys.length; i++) {
-        // The second chunk has the total length of a run, and the third ends with a long key.
-        int change = i == 3000 ? 1 : i == 3001 ? -1 : i == 3 * 2048 - 1 ? 20 : 0;
-        keys[i] = Arrays.copyOf((i + "-0123456789abcdefgh").getBytes(UTF_8), length + change);
+  void shortKeysOfEveryLengthAreCopiedWhole() {
+    String letters = IntStream.range(0, 60).mapToObj(Integer::toString).reduce("", String::concat);
+    List<String> texts = new ArrayList<>();
+    for (int length = 0; length <= 70; length++) {
+      texts.add(letters.substring(0, length));
+      for (int at = 0; at < length; at++) {
+        texts.add(letters.substring(0, at) + "Ł" + letters.substring(at + 1, length));
       }
-      int[] expected = Arrays.stream(keys).mapToInt(key -> Shardwise.shard(key, 1 << 30)).toArray();
-      assertArrayEquals(expected, Shardwise.shardMany(keys, 1 << 30));
+    }
+    byte[][] keys = texts.stream().map(text -> text.getBytes(UTF_8)).toArray(byte[][]::new);
+    int[] shards = Shardwise.shardMany(keys, 1 << 30);
+    for (int i = 0; i < keys.length; i++) {
+      long expected = Native.lookupBytes(Native.HASH, keys[i], 0, keys[i].length);
+      ByteBuffer inside = ByteBuffer.wrap(("<" + texts.get(i) + ">").getBytes(UTF_8));
+      assertEquals(expected, Shardwise.xxh64(inside.position(1).limit(1 + keys[i].length)));
+      assertEquals(expected, Shardwise.xxh64(keys[i]));
+      assertEquals(expected, Shardwise.xxh64(texts.get(i)));
+      assertEquals(Shardwise.jump(expected, 1 << 30), shards[i]);
     }
   }
 
