@@ -175,18 +175,41 @@ pub(crate) fn prefetch_ends(key: &[u8]) {
     prefetch(&key[key.len()..]);
 }
 
-pub(crate) const SCORE_LANES: usize = 8;
+pub(crate) const SCORE_LANES: usize = 16;
 
 /// Each seed's `top_half(key ^ seed)`.
 #[inline(always)]
 pub(crate) fn top_halves(key: u64, seeds: &[[u64; SCORE_LANES]], out: &mut [[u32; SCORE_LANES]]) {
-    #[cfg(target_arch = "x86_64")]
-    if Kernel::active() == Kernel::Avx2 {
-        // SAFETY: the kernel is active only if the CPU has its features.
-        return unsafe { x86::top_halves_avx2(key, seeds, out) };
+    match Kernel::active() {
+        // SAFETY: a kernel is active only if the CPU has its features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx512 => unsafe { x86::top_halves_avx512(key, seeds, out) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx2 => unsafe { x86::top_halves_avx2(key, seeds, out) },
+        _ => {
+            for (tops, seeds) in out.iter_mut().zip(seeds) {
+                *tops = seeds.map(|seed| mix::top_half(key ^ seed));
+            }
+        }
     }
-    for (tops, seeds) in out.iter_mut().zip(seeds) {
-        *tops = seeds.map(|seed| mix::top_half(key ^ seed));
+}
+
+/// A key's two lowest [estimates](crate::placement::estimates), in one pass. `None` if the active
+/// kernel has nothing quicker than plain Rust.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn lowest_estimates(
+    key: u64,
+    seeds: &[[u64; SCORE_LANES]],
+    handicaps: &[[f32; SCORE_LANES]],
+    index_mask: u32,
+) -> Option<[u32; 2]> {
+    match Kernel::active() {
+        // SAFETY: the kernel is active only if the CPU has its features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx512 => Some(unsafe { x86::lowest_estimates(key, seeds, handicaps, index_mask) }),
+        _ => None,
     }
 }
 

@@ -21,6 +21,10 @@ const MARGIN: f64 = 1.0 + 1e-5;
 /// heaviest node's estimate is at most [`STEPS`].
 const MAX_HANDICAP: f64 = STEPS * STEPS;
 
+/// A vector stored across two cache lines is slow to load again, which doubles a batch's time.
+#[repr(align(64))]
+struct Aligned<T>(T);
+
 /// A node is known by its index. Keys and seeds are hashes that have been through `begin_mix`.
 pub(crate) struct Estimates {
     count: usize,
@@ -64,14 +68,18 @@ impl Estimates {
     /// The key's two lowest estimates.
     #[inline(always)]
     pub(crate) fn lowest(&self, key: u64) -> [u32; 2] {
+        let fused = kernel::lowest_estimates(key, &self.seeds, &self.handicaps, self.index_mask);
+        if let Some(lowest) = fused {
+            return lowest;
+        }
         let (mut first, mut second) = (u32::MAX, u32::MAX);
-        let mut buffer = [[0; LANES]; NODES_AT_ONCE / LANES];
+        let Aligned(buffer) = &mut Aligned([[0; LANES]; NODES_AT_ONCE / LANES]);
         let parts = self
             .seeds
             .chunks(buffer.len())
             .zip(self.handicaps.chunks(buffer.len()));
         for (number, (seeds, handicaps)) in parts.enumerate() {
-            kernel::top_halves(key, seeds, &mut buffer);
+            kernel::top_halves(key, seeds, buffer);
             let estimates = buffer[..seeds.len()].as_flattened_mut();
             let (mut index, mut least) = ((number * NODES_AT_ONCE) as u32, first);
             for (slot, &handicap) in estimates.iter_mut().zip(handicaps.as_flattened()) {
@@ -94,9 +102,9 @@ impl Estimates {
     #[inline(always)]
     pub(crate) fn lowest_of_each(&self, keys: &[u64; KEYS_AT_ONCE]) -> [[u32; KEYS_AT_ONCE]; 2] {
         let [mut firsts, mut seconds] = [[u32::MAX; KEYS_AT_ONCE]; 2];
-        let mut tops = [[0; LANES]; KEYS_AT_ONCE / LANES];
+        let Aligned(tops) = &mut Aligned([[0; LANES]; KEYS_AT_ONCE / LANES]);
         for (index, seed, handicap) in self.nodes() {
-            kernel::top_halves(seed, keys.as_chunks().0, &mut tops);
+            kernel::top_halves(seed, keys.as_chunks().0, tops);
             for (lane, &top) in tops.as_flattened().iter().enumerate() {
                 let estimate = self.estimate(top, handicap, index);
                 seconds[lane] = seconds[lane].min(firsts[lane].max(estimate));
@@ -168,6 +176,23 @@ mod tests {
     use super::*;
     use crate::kernel::mix::mix;
     use crate::placement::logarithm::negative_log;
+
+    /// A wrong runner-up would seldom show in a shard.
+    #[test]
+    fn one_key_gets_the_two_lowest_of_its_estimates() {
+        for count in (2..70).chain([127, 128, 129, 1000]) {
+            let node = |index| (mix(index), (1 + index % 4) as f64);
+            let estimates = Estimates::new(&Vec::from_iter((1..=count).map(node)));
+            for key in (0..200).map(|draw| mix(!draw)) {
+                let estimate = |(index, seed, handicap): (u32, u64, f32)| {
+                    estimates.estimate(top_half(key ^ seed), handicap, index)
+                };
+                let mut expected: Vec<u32> = estimates.nodes().map(estimate).collect();
+                expected.sort_unstable();
+                assert_eq!(estimates.lowest(key), expected[..2]);
+            }
+        }
+    }
 
     #[test]
     fn a_cost_lies_within_its_bounds_with_room_for_rounding() {

@@ -1,5 +1,6 @@
 //! The kernels that need x86-64 intrinsics, and the feature sets that plain Rust is compiled for.
 
+mod estimates;
 mod halves;
 mod jump;
 mod jump_many;
@@ -9,10 +10,11 @@ mod xxh64;
 
 use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
 
+pub(super) use estimates::{lowest_estimates, top_halves_avx2, top_halves_avx512};
 pub(super) use jump::{jump_avx2, jump_avx512};
 pub(super) use jump_many::jump_many_avx2;
 pub(super) use permutation::lowest_digit;
-pub(super) use rendezvous::{highest_score, scores_from, top_halves_avx2};
+pub(super) use rendezvous::{highest_score, scores_from};
 pub(super) use xxh64::xxh64_many;
 
 pub(super) fn has_avx2() -> bool {

@@ -1,32 +1,28 @@
-//! Rendezvous scores, eight at a time: their top halves with AVX2, and whole with AVX-512.
+//! Rendezvous scores with AVX-512, eight at a time.
 
 use std::arch::x86_64::*;
 
-use super::halves::Halves;
 use crate::kernel::Scored;
 use crate::kernel::mix::MULTIPLIERS;
 
+/// Each score but for its last step, which leaves the top 31 bits alone.
 #[inline]
-#[target_feature(enable = "avx2")]
-pub(crate) fn top_halves_avx2(key: u64, seeds: &[[u64; 8]], out: &mut [[u32; 8]]) {
-    for (tops, seeds) in out.iter_mut().zip(seeds) {
-        let begun = Halves::new(std::array::from_fn(|lane| key ^ seeds[lane]));
-        let value = begun.mul_add(MULTIPLIERS[0], 0).xor_shift_27();
-        *tops = value.mul_add(MULTIPLIERS[1], 0).highs_in_order();
-    }
+#[target_feature(enable = "avx512f,avx512dq")]
+pub(super) fn last_products(key: u64, seeds: __m512i) -> __m512i {
+    let splat = |value: u64| _mm512_set1_epi64(value as i64);
+    let value = _mm512_mullo_epi64(_mm512_xor_si512(seeds, splat(key)), splat(MULTIPLIERS[0]));
+    let value = _mm512_xor_si512(value, _mm512_srli_epi64::<27>(value));
+    _mm512_mullo_epi64(value, splat(MULTIPLIERS[1]))
 }
 
 /// Which lanes have a seed, and their scores. The others get 0.
 #[inline]
 #[target_feature(enable = "avx512f,avx512dq")]
 fn scores(key: u64, seeds: &[u64]) -> (__mmask8, __m512i) {
-    let splat = |value: u64| _mm512_set1_epi64(value as i64);
     let present = ((1u32 << seeds.len().min(8)) - 1) as u8;
     // SAFETY: the mask keeps the load within `seeds`.
     let seeds = unsafe { _mm512_maskz_loadu_epi64(present, seeds.as_ptr().cast()) };
-    let value = _mm512_mullo_epi64(_mm512_xor_si512(seeds, splat(key)), splat(MULTIPLIERS[0]));
-    let value = _mm512_xor_si512(value, _mm512_srli_epi64::<27>(value));
-    let value = _mm512_mullo_epi64(value, splat(MULTIPLIERS[1]));
+    let value = last_products(key, seeds);
     let scores = _mm512_maskz_xor_epi64(present, value, _mm512_srli_epi64::<31>(value));
     (present, scores)
 }
