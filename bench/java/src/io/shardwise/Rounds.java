@@ -25,6 +25,8 @@ final class Rounds {
         .mode(Mode.AverageTime)
         .timeUnit(NANOSECONDS)
         .forks(1)
+        // Or a side that allocates would be timed on the heap's first page faults.
+        .jvmArgsPrepend("-XX:+AlwaysPreTouch")
         .jvmArgsAppend("-Xms" + heap, "-Xmx" + heap, "--enable-native-access=ALL-UNNAMED")
         .warmupIterations(4)
         .warmupTime(milliseconds(150))
