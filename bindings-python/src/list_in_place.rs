@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
-use shardwise::{Key, Keys, Result, convert};
+use shardwise::convert;
 
 use crate::batch::with_array;
 use crate::failure::{Answer, guard};
@@ -63,12 +63,11 @@ pub fn route_list<'py>(
 /// Takes keys that are all text or bytes, or all integers. Each object is read once, since the core
 /// may read a key several times.
 fn route_block(target: Target, block: &[Borrowed<PyAny>], out: &mut [u32]) -> Option<()> {
-    match read_all(block, |key| key::exact_bytes(key)?.ok()) {
-        Some(keys) => target.fill(&keys, out, 1).ok(),
-        None => target
-            .fill(&Integers(read_all(block, key::integer)?), out, 1)
-            .ok(),
+    if let Some(keys) = read_all(block, |key| key::exact_bytes(key)?.ok()) {
+        return target.fill(&keys, out, 1).ok();
     }
+    let integers = read_all(block, |key| convert::integer_key(key::integer(key)?).ok())?;
+    target.fill(&integers, out, 1).ok()
 }
 
 #[inline(always)]
@@ -81,22 +80,4 @@ fn read_all<'a, 'py, T>(
         values.push(read(key)?);
     }
     Some(values)
-}
-
-/// Of 64 bits, signed or unsigned.
-struct Integers(Vec<i128>);
-
-impl Keys for Integers {
-    fn count(&self) -> usize {
-        self.0.len()
-    }
-
-    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        Ok(convert::integer_key(self.0[index])?.with_bytes(read))
-    }
-
-    #[inline(always)]
-    fn integer_at(&self, index: usize) -> Option<i128> {
-        Some(self.0[index])
-    }
 }

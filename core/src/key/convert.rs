@@ -72,6 +72,14 @@ impl Key for Integer {
             Self::Unsigned(value) => value.with_bytes(read),
         }
     }
+
+    #[inline(always)]
+    fn as_integer(&self) -> Option<i128> {
+        match self {
+            Self::Signed(value) => value.as_integer(),
+            Self::Unsigned(value) => value.as_integer(),
+        }
+    }
 }
 
 /// Calls `read` with the UTF-8 of UTF-16 text, refusing a lone surrogate. Short text takes no
