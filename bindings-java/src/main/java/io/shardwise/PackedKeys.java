@@ -27,8 +27,7 @@ final class PackedKeys {
   int pack(Object[] keys, int start, int count, int enoughBytes) {
     int taken = 0;
     for (; taken < count && offsets[taken] < enoughBytes; taken++) {
-      Object any = keys[start + taken];
-      byte[] key = any instanceof byte[] array ? array : Conversions.key(any, start + taken);
+      byte[] key = Conversions.key(keys[start + taken], start + taken);
       int at = offsets[taken];
       copy(key, reserve(at, key.length), at);
       offsets[taken + 1] = at + key.length;
