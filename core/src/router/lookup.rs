@@ -59,6 +59,7 @@ impl Router {
             KeyHash::Xxh64 if self.0.key_form.is_none() => {
                 blocks::route_by_xxh64(keys, out, threads, place)
             }
+            // Checking the form for each key would leave this batch slower than a loop.
             KeyHash::None if self.0.key_form.is_none() => {
                 blocks::route_by_key(keys, out, threads, |key| self.route(Probe { hash: 0, key }))
             }

@@ -120,7 +120,7 @@ impl Rendezvous {
 impl Placement for Rendezvous {
     fn first(&self, probe: Probe<'_>) -> u32 {
         let key = begin_mix(probe.hash);
-        if self.weights.is_empty()
+        if !self.estimates.is_weighted()
             && let Some(index) = kernel::highest_score(key, self.estimates.seeds())
         {
             return self.shards[index];
@@ -148,7 +148,7 @@ impl Placement for Rendezvous {
 
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
         let key = begin_mix(probe.hash);
-        if self.weights.is_empty() {
+        if !self.estimates.is_weighted() {
             for wanted in LEADING_SCORES {
                 self.walk_leaders(key, wanted, visit)?;
             }

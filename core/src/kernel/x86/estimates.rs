@@ -10,14 +10,9 @@ use crate::kernel::mix::MULTIPLIERS;
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(crate) fn top_halves_avx2(key: u64, seeds: &[[u64; 16]], out: &mut [[u32; 16]]) {
-    let eights = seeds.as_flattened().as_chunks::<8>().0;
-    for (tops, seeds) in out
-        .as_flattened_mut()
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip(eights)
-    {
+    let (seeds, _) = seeds.as_flattened().as_chunks::<8>();
+    let (out, _) = out.as_flattened_mut().as_chunks_mut();
+    for (tops, seeds) in out.iter_mut().zip(seeds) {
         let begun = Halves::new(std::array::from_fn(|lane| key ^ seeds[lane]));
         let value = begun.mul_add(MULTIPLIERS[0], 0).xor_shift_27();
         *tops = value.mul_add(MULTIPLIERS[1], 0).highs_in_order();
