@@ -50,7 +50,7 @@ func TestBatchEqualsSingleAroundBlockBoundaries(t *testing.T) {
 }
 
 func TestShortKeysFillABlockToItsLastByte(t *testing.T) {
-	for _, size := range []int{8, 15, 16, 17, 48, 64, 65, 112, 113, 128} {
+	for _, size := range []int{8, 15, 16, 17, 31, 32, 48, 64, 65, 112, 113, 128} {
 		for _, first := range []int{0, size, blockBytes - 3*size, blockBytes - 3*size + 1} {
 			keys := each(numbered(strings.Repeat("k", size), 2*blockKeys), func(key string) string {
 				return key[len(key)-size:]

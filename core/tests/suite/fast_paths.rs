@@ -95,7 +95,7 @@ fn integers_of_every_length_are_routed_as_their_text() {
 #[test]
 fn rendezvous_with_any_number_of_weights_equals_the_reference() {
     let keys = byte_keys(70);
-    for nodes in [2, 7, 9, 50, 63, 64, 128, 129, 260] {
+    for nodes in [2, 7, 9, 13, 15, 16, 17, 50, 63, 64, 67, 128, 129, 200, 260] {
         for weights in [1, 2, 3, 8, 9, 1000] {
             let weight = |node| 1 + reference::splitmix(1, u64::from(node)) % weights;
             let cluster = Cluster {
