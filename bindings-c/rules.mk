@@ -32,7 +32,8 @@ $(C_BUILD)/vector_data.o: vectors/vectors.json bindings-c/tests/vectors_to_c.py 
 	$(PYTHON) bindings-c/tests/vectors_to_c.py $< >$(@:.o=.c)
 	$(C99) -Wno-overlength-strings -Iinclude -Ibindings-c/tests -c $(@:.o=.c) -o $@
 
-$(C_BUILD)/plain/vectors $(C_BUILD)/sanitized/vectors: $(C_BUILD)/vector_data.o
+$(C_BUILD)/plain/vectors $(C_BUILD)/sanitized/vectors: $(C_BUILD)/vector_data.o \
+		bindings-c/tests/vectors_cluster.c
 
 $(C_BUILD)/plain/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
 	mkdir -p $(@D)

@@ -4,30 +4,30 @@ import "shardwise/internal/native"
 
 // WithNodes returns a router that has these nodes as well.
 func (r *Router) WithNodes(nodes ...Node) (*Router, error) {
-	return r.change(native.WithNodes, jsonArray(nodes, Node.json))
+	return r.change("with_nodes", jsonArray(nodes, Node.json))
 }
 
 // WithoutNodes returns a router without these nodes. A numbered algorithm can lose only its last.
 func (r *Router) WithoutNodes(names ...string) (*Router, error) {
-	return r.change(native.WithoutNodes, jsonArray(names, jsonString))
+	return r.change("without_nodes", jsonArray(names, jsonString))
 }
 
 // WithDown returns a router in which these nodes, and no others, are down.
 // With no names, it brings all back.
 func (r *Router) WithDown(names ...string) (*Router, error) {
-	return r.change(native.WithDown, jsonArray(names, jsonString))
+	return r.change("with_down", jsonArray(names, jsonString))
 }
 
 // WithDownShards is [Router.WithDown] by shard number.
 func (r *Router) WithDownShards(shards ...int) (*Router, error) {
-	return r.change(native.WithDown, jsonArray(shards, jsonInteger))
+	return r.change("with_down", jsonArray(shards, jsonInteger))
 }
 
 // WithShards returns a router with another shard count, from a topology that has no names.
 func (r *Router) WithShards(shards int) (*Router, error) {
-	return use(r, func(core *native.Router) (*Router, error) { return adopt(core.WithShards(shards)) })
+	return r.change("with_shards", jsonInteger(shards))
 }
 
-func (r *Router) change(change native.Change, json string) (*Router, error) {
-	return use(r, func(core *native.Router) (*Router, error) { return adopt(core.Changed(change, json)) })
+func (r *Router) change(name, json string) (*Router, error) {
+	return use(r, func(core *native.Router) (*Router, error) { return adopt(core.Changed(name + " " + json)) })
 }

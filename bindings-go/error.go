@@ -29,6 +29,7 @@ const (
 	ErrClosed              Code = 15 // the router was closed, or never made
 	ErrInternal            Code = 16 // a bug in Shardwise: a panic was caught at the boundary
 	ErrUnavailable         Code = 17 // every owner of the key's shard is down
+	ErrStaleEpoch          Code = 18 // a cluster was given an earlier epoch, or its own with other content
 )
 
 // Error returns the name that every language has for the code, such as "invalid_shard_count".

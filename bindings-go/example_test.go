@@ -59,3 +59,17 @@ func ExampleRouter_Explain() {
 	fmt.Println(string(explanation.Hashed), *explanation.Hash, explanation.Shard)
 	// Output: user:123 12838382303697200627 928
 }
+
+func ExampleCluster() {
+	cluster, err := shardwise.ClusterFromJSON(`{"epoch": 2, "phase": "copy", "from": {"nodes": ["a"]}, "to": {"nodes": ["b"]}}`)
+	if err != nil {
+		panic(err)
+	}
+	route, err := cluster.Route("user:123")
+	if err != nil {
+		panic(err)
+	}
+	defer route.Close()
+	fmt.Println(route.Read, route.Write, route.CopyTo)
+	// Output: [a] [a b] [b]
+}

@@ -7,12 +7,19 @@ import (
 )
 
 // Router places keys on the shards of one topology. It is immutable and safe for concurrent use;
-// the With methods return a new one. To change a topology under load, swap an [sync/atomic.Pointer].
+// the With methods return a new one. To change a topology under load, use a [Cluster].
 //
 // The collector frees a router that is no longer used, and [Router.Close] does so at once.
 type Router struct {
 	handle *handle
-	about  native.Description
+	about  description
+}
+
+// description is read once, and outlasts Close.
+type description struct {
+	Nodes, Addresses                      []string
+	JSON, Fingerprint, Algorithm, Summary string
+	ShardCount                            int
 }
 
 // NewRouter makes a router from a topology.
@@ -34,7 +41,18 @@ func adopt(core *native.Router, failure *native.Failure) (*Router, error) {
 	if failure != nil {
 		return nil, errorOf(failure)
 	}
-	about := core.Describe()
+	answers := map[string][]string{}
+	for _, question := range []string{"summary", "to_json", "nodes", "addresses"} {
+		if answers[question], failure = core.Ask(question); failure != nil {
+			core.Free()
+			return nil, errorOf(failure)
+		}
+	}
+	summary := answers["summary"]
+	about := description{
+		Nodes: answers["nodes"], Addresses: answers["addresses"], JSON: answers["to_json"][0],
+		Algorithm: summary[0], ShardCount: int(wholeNumber(summary[1])), Fingerprint: summary[2], Summary: summary[3],
+	}
 	return &Router{newHandle(core), about}, nil
 }
 

@@ -22,11 +22,8 @@ func (row TableRow) json() string {
 // Owners returns the names in the shard's row of the table, down or not.
 func (r *Router) Owners(shard int) ([]string, error) {
 	return use(r, func(core *native.Router) ([]string, error) {
-		owners, failure := core.Owners(shard)
-		if failure != nil {
-			return nil, errorOf(failure)
-		}
-		return each(owners, func(index uint32) string { return r.about.Nodes[index] }), nil
+		owners, failure := core.Ask("owners " + jsonInteger(shard))
+		return owners, errorOf(failure)
 	})
 }
 
@@ -43,8 +40,8 @@ func Replicas(n int) RebalanceOption { return RebalanceOption{"replicas", n} }
 func MaxMoves(n int) RebalanceOption { return RebalanceOption{"max_moves", n} }
 
 // Rebalance returns a router whose table spreads the shards over the nodes by weight and zone, with
-// the fewest new copies. nodes is the whole new list, or nil to keep the router's. A router that is
-// only a count gets its first table.
+// the fewest new copies. nodes is the whole new list, or nil to keep the router's; a node with only a
+// name keeps its other fields. A router that is only a count gets its first table.
 func (r *Router) Rebalance(nodes []Node, options ...RebalanceOption) (*Router, error) {
 	var fields jsonObject
 	if nodes != nil {
@@ -57,5 +54,5 @@ func (r *Router) Rebalance(nodes []Node, options ...RebalanceOption) (*Router, e
 		}
 		given[option.name] = true
 	}
-	return r.change(native.Rebalance, fields.json())
+	return r.change("rebalance", fields.json())
 }

@@ -86,6 +86,9 @@ func (t Topology) json() (string, error) {
 }
 
 func (n Node) json() string {
+	if n.Weight == nil && n.Zone == "" && n.Tokens == nil && n.Address == "" {
+		return jsonString(n.Name) // in a rebalance, a bare name keeps its node's fields
+	}
 	var fields jsonObject
 	fields.add("name", jsonString(n.Name))
 	fields.addText("address", n.Address)

@@ -43,7 +43,7 @@ func (e entry) refusedKeys() []vectorKey {
 }
 
 func goCannotExpress(e entry) bool {
-	if e.Error == "" {
+	if e.Error == "" || e.Document != nil {
 		return false
 	}
 	_, hashErr := parseHash(e.Hash)

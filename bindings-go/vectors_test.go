@@ -23,6 +23,11 @@ type entry struct {
 	MessageHas    []string `json:"message_has"`
 	Index         *int
 
+	Document *string
+	Homes    []string
+	Replicas *int
+	Opened   []int
+
 	// These differ in type between kinds.
 	Keys, Expect, Argument, Shards, Shard, Count json.RawMessage
 	MaxLoad                                      json.RawMessage `json:"max_load"`
@@ -54,6 +59,8 @@ func TestVectors(t *testing.T) {
 
 func checkEntry(t *testing.T, e entry) {
 	switch {
+	case e.Document != nil:
+		checkCluster(t, e)
 	case e.Error != "":
 		checkRefusal(t, e)
 	case e.Canonical != "":

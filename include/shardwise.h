@@ -21,7 +21,7 @@
 //   call. NULL gives SHARDWISE_ERROR_NULL_POINTER, unless the length is 0 or the function allows it.
 // - An output array overlaps no input. No input is kept after the call.
 // - A key is bytes: text as UTF-8, with no terminator. An integer key is its decimal text.
-// - Any thread may call any function, and threads may share a router until it is freed.
+// - Any thread may call any function, and threads may share a router or a cluster until it is freed.
 // - The floating-point rounding mode is the default one. Another changes placements.
 
 #ifndef SHARDWISE_H
@@ -57,6 +57,12 @@
 #define SHARDWISE_ERROR_CLOSED 15
 #define SHARDWISE_ERROR_INTERNAL 16
 #define SHARDWISE_ERROR_UNAVAILABLE 17
+#define SHARDWISE_ERROR_STALE_EPOCH 18
+
+// A topology that can change under load, without a lost write. Threads share it freely. A home is
+// what a service connects to: a node's address, or its name if it has none. Give each cluster to
+// shardwise_cluster_free().
+typedef struct shardwise_cluster shardwise_cluster;
 
 // An immutable topology, ready to route. Give each one to shardwise_router_free().
 typedef struct shardwise_router shardwise_router;
@@ -80,13 +86,45 @@ typedef struct {
   size_t len;
 } shardwise_key;
 
-// UTF-8 that belongs to a router, and lasts until that is freed.
+// UTF-8 that belongs to a router or a cluster, and lasts until that is freed.
 typedef struct {
   // Followed by a NUL, so it is a C string too.
   const char *data;
   // In bytes, without that NUL. A node's name may hold NULs of its own.
   size_t len;
 } shardwise_text;
+
+// A home, and how many of its leases are open.
+typedef struct {
+  shardwise_text home;
+  uint64_t leases;
+} shardwise_load;
+
+// Where one request reads and writes its key. Only the first `_count` elements of each array are
+// set. Close it with shardwise_route_close(), and do not close a copy as well.
+typedef struct {
+  // The homes to read from, best first, without those that are down. There is at least one.
+  shardwise_text read[32];
+  // Every home that must have the key, down or not. Write to them in this order.
+  shardwise_text write[64];
+  // In the copy phase, the homes that gain the key.
+  shardwise_text copy_to[32];
+  size_t read_count;
+  size_t write_count;
+  size_t copy_to_count;
+  // The epoch of the document that the route came from.
+  uint64_t epoch;
+  const shardwise_cluster *private_cluster;
+  uint32_t private_ticket;
+} shardwise_route;
+
+// One request's place on a home. Close it with shardwise_lease_close(), and do not close a copy as
+// well.
+typedef struct {
+  shardwise_text home;
+  const shardwise_cluster *private_cluster;
+  uint32_t private_home;
+} shardwise_lease;
 
 #ifdef __cplusplus
 extern "C" {
@@ -395,6 +433,87 @@ shardwise_status shardwise_router_rebalance_json(const shardwise_router *router,
                                                  const char *json,
                                                  size_t json_len,
                                                  shardwise_router **out);
+
+// Makes a cluster from a topology with named nodes, or from a migration between two.
+shardwise_status shardwise_cluster_from_json(const char *json,
+                                             size_t json_len,
+                                             shardwise_cluster **out);
+
+// Frees a cluster and the text of every home that came from it. No other thread may be using it,
+// and its routes and leases must not be closed afterwards. NULL is allowed.
+void shardwise_cluster_free(shardwise_cluster *cluster);
+
+// Takes a later document, and tells whether anything changed. An earlier epoch, or the same one
+// with other content, gives SHARDWISE_ERROR_STALE_EPOCH. After any failure, the last good document
+// is still in force.
+shardwise_status shardwise_cluster_update(const shardwise_cluster *cluster,
+                                          const char *json,
+                                          size_t json_len,
+                                          bool *out);
+
+// Replaces this process's own list of homes that are down, which adds to the document's and
+// outlasts updates. Without a table, their keys go to the next choice, which suits only a cache.
+shardwise_status shardwise_cluster_set_down(const shardwise_cluster *cluster,
+                                            const char *const *homes,
+                                            size_t count);
+
+// shardwise_cluster_set_down() from a JSON array of homes.
+shardwise_status shardwise_cluster_set_down_json(const shardwise_cluster *cluster,
+                                                 const char *json,
+                                                 size_t json_len);
+
+// The epoch of the document in force.
+shardwise_status shardwise_cluster_epoch(const shardwise_cluster *cluster, uint64_t *out);
+
+// The lowest epoch of any open route, or else the cluster's. A service reports this, and a
+// migration goes on only when every service has reached the document's epoch.
+shardwise_status shardwise_cluster_settled_epoch(const shardwise_cluster *cluster, uint64_t *out);
+
+// "steady", "copy" or "switch". The text is static.
+shardwise_status shardwise_cluster_phase(const shardwise_cluster *cluster, const char **out);
+
+// The homes of the topology, or of both in a migration. It writes as many as `out_len` allows, and
+// `out_count` gets how many there are.
+shardwise_status shardwise_cluster_homes(const shardwise_cluster *cluster,
+                                         shardwise_text *out,
+                                         size_t out_len,
+                                         size_t *out_count);
+
+// shardwise_cluster_homes() with each one's open leases, and then any home that an update has
+// removed and that still has some.
+shardwise_status shardwise_cluster_loads(const shardwise_cluster *cluster,
+                                         shardwise_load *out,
+                                         size_t out_len,
+                                         size_t *out_count);
+
+// The router that serves reads. It does not follow later changes. Give it to
+// shardwise_router_free().
+shardwise_status shardwise_cluster_router(const shardwise_cluster *cluster, shardwise_router **out);
+
+// Opens a route for one request. Until it is closed, it holds the cluster's settled epoch at its
+// own. `replicas` is how many nodes keep the key, from 1 to 32; a table says that itself, and is not
+// affected. If no home to read from is up, the call gives SHARDWISE_ERROR_UNAVAILABLE.
+shardwise_status shardwise_cluster_route(const shardwise_cluster *cluster,
+                                         const uint8_t *key,
+                                         size_t key_len,
+                                         int64_t replicas,
+                                         shardwise_route *out);
+
+// Closes a route, from any thread. Its fields can still be read. Closing it again is harmless, and
+// so is closing NULL or a route that is all zeros.
+void shardwise_route_close(shardwise_route *route);
+
+// Leases the first live home in the key's order that has fewer open leases than `max_load` times
+// its share of them all, rounded up. `max_load` is at least 1; SHARDWISE_DEFAULT_MAX_LOAD suits
+// most uses.
+shardwise_status shardwise_cluster_acquire(const shardwise_cluster *cluster,
+                                           const uint8_t *key,
+                                           size_t key_len,
+                                           double max_load,
+                                           shardwise_lease *out);
+
+// Closes a lease, as shardwise_route_close() does a route.
+void shardwise_lease_close(shardwise_lease *lease);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,5 +1,5 @@
-.PHONY: interop-peers interop-recipes lint-interop lint-without-drop-in
-interop: interop-peers interop-recipes
+.PHONY: interop-peers interop-recipes interop-chaos lint-interop lint-without-drop-in
+interop: interop-peers interop-recipes interop-chaos
 lint: lint-interop lint-without-drop-in
 
 INTEROP := $(TOOLS)/interop
@@ -33,15 +33,20 @@ INTEROP_PYTEST = SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONP
 
 # PEERS=nginx runs only the cases with that word.
 interop-peers: build-cli $(INTEROP_DRIVERS)
-	$(INTEROP_PYTEST) interop --ignore interop/test_recipes.py -k '$(PEERS)'
+	$(INTEROP_PYTEST) interop --ignore interop/test_recipes.py --ignore interop/test_chaos.py -k '$(PEERS)'
 
 interop-recipes: build-cli build-node build-python jar-java $(INTEROP_DRIVERS)
 	SHARDWISE_JAR=$(JAR) SHARDWISE_PYTHON=$(PY_BIN)/python $(INTEROP_PYTEST) interop/test_recipes.py
 
+# With --noconftest, since the peers' own libraries are not needed.
+interop-chaos: build-examples
+	PATH="$(RELEASE):$$PATH" EXAMPLES_BUILT=$(EXAMPLES) SHARDWISE_JAR=$(JAR) PYTHONPATH=examples/operator \
+	    $(PY_BIN)/pytest --quiet --noconftest -rP interop/test_chaos.py
+
 # The C and Java drivers are compiled with warnings as errors. The C one needs a Debian package, so
 # that is left to interop-peers.
 lint-interop: $(VENV)/.ready $(INTEROP)/classes/Request.class $(JAVA_FORMAT) $(NODE_TOOLS)
-	$(VENV)/bin/mypy --strict --ignore-missing-imports interop/peers
+	$(VENV)/bin/mypy --strict --ignore-missing-imports interop/peers interop/chaos
 	cd $(DRIVERS)/node && $(BIOME)
 	java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed $(JAVA_DRIVERS)
 	go -C $(DRIVERS)/go vet

@@ -72,7 +72,7 @@ def c(target, launch, folder):
     library = [f"-I{prefix}/include", f"-L{prefix}/lib", "-lshardwise", f"-Wl,-rpath,{prefix}/lib"]
     # The other programs for musl are static, and qemu finds its own loader.
     loader = [MUSL_LOADER] if target.rust == "x86_64-unknown-linux-musl" else []
-    suites = {"vectors": [folder / "data.c"], "boundary": []}
+    suites = {"vectors": [folder / "data.c", C_TESTS / "vectors_cluster.c"], "boundary": []}
     if not target.is_windows:
         suites["router"] = []  # It forks.
     for suite, more in suites.items():

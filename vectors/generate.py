@@ -9,6 +9,7 @@ from typing import Any
 from cases import (
     addresses,
     checksums,
+    clusters,
     documents,
     dropin,
     dropin_refusals,
@@ -40,6 +41,7 @@ CASES = [
     *modules_in(systems),
     tables,
     table_refusals,
+    clusters,
 ]
 
 

@@ -18,8 +18,14 @@ mod nodes;
 
 mod change;
 
+mod cluster;
+
+mod request;
+
 /// cbindgen:ignore
 mod cancellation;
+/// cbindgen:ignore
+mod for_go;
 mod pointer;
 mod text;
 /// cbindgen:ignore

@@ -11,7 +11,7 @@ use shardwise::{Error, ErrorCode, Result};
 use crate::status::{Status, status_of};
 
 #[inline(always)]
-fn check_array<T>(data: *const T, len: usize, name: &str) -> Result<()> {
+pub(crate) fn check_array<T>(data: *const T, len: usize, name: &str) -> Result<()> {
     if data.is_null() {
         return Err(Error::null_pointer(name));
     }
@@ -100,6 +100,30 @@ pub(crate) unsafe fn answer_array<'a, T: 'a>(
             let items = work()?;
             out_count.write(items.len());
             Ok(items.first().map_or(ptr::null(), |_| items.as_ptr()))
+        })
+    }
+}
+
+/// `answer` for a list of any length: `out` gets as many items as it has room for, and `out_count`
+/// how many there are.
+pub(crate) unsafe fn answer_list<T, I: ExactSizeIterator<Item = T>>(
+    out: *mut T,
+    out_len: usize,
+    out_count: *mut usize,
+    work: impl FnOnce() -> Result<I>,
+) -> Status {
+    // SAFETY: `out` is checked unless nothing is written there, and no index reaches `out_len`.
+    unsafe {
+        answer(out_count, || {
+            if out_len > 0 {
+                check_array(out, out_len, "out")?;
+            }
+            let items = work()?;
+            let count = items.len();
+            (0..out_len)
+                .zip(items)
+                .for_each(|(index, item)| out.add(index).write(item));
+            Ok(count)
         })
     }
 }

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use shardwise::{Result, convert};
 
-/// UTF-8 that belongs to a router, and lasts until that is freed.
+/// UTF-8 that belongs to a router or a cluster, and lasts until that is freed.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct Text {

@@ -45,6 +45,30 @@ void check_assign(const shardwise_router *router, key_list keys, double max_load
                   const uint32_t *expect);
 void check_explain(const shardwise_router *router, key_list keys, const char *const *expect);
 
+// The routes and leases of one cluster, as they were opened.
+typedef struct {
+    struct opened {
+        shardwise_route route;
+        shardwise_lease lease;
+    } *items;
+    size_t count;
+} opened_list;
+
+shardwise_status update(const shardwise_cluster *cluster, const char *json, size_t len, bool expect);
+shardwise_status open_route(const shardwise_cluster *cluster, const uint8_t *key, size_t len,
+                            int64_t replicas, opened_list *opened);
+shardwise_status open_lease(const shardwise_cluster *cluster, const uint8_t *key, size_t len,
+                            double max_load, opened_list *opened);
+// These two check the last that was opened.
+void check_route(const opened_list *opened, key_list read, key_list write, key_list copy_to,
+                 uint64_t epoch);
+void check_lease(const opened_list *opened, const char *home);
+void opened_close(opened_list *opened, size_t number);
+void opened_free(opened_list *opened);
+void check_state(const shardwise_cluster *cluster, uint64_t epoch, uint64_t settled_epoch,
+                 const char *phase, const char *fingerprint, key_list homes);
+void check_loads(const shardwise_cluster *cluster, key_list homes, const uint64_t *leases);
+
 // Generated.
 void run_placements(void);
 void run_refusals(void);

@@ -15,6 +15,7 @@ INTEGER_KEYS = range(I64.start, U64.stop)
 JSON_CHANGES = ("with_nodes", "without_nodes", "with_down", "rebalance")
 FORMS_THAT_C_LACKS = {"utf16", "float", "boolean", "null", "object"}
 KINDS = {
+    "document": "clusters",
     "error": "refusals",
     "canonical": "routers",
     "count": "checksums",
@@ -247,12 +248,60 @@ class Program:
                 )
         return change(entry)
 
+    def clusters(self, entry: Entry) -> Iterator[str]:
+        yield "shardwise_cluster *cluster = NULL"
+        document = f"JSON({literal(entry['document'])})"
+        yield from outcome(f"shardwise_cluster_from_json({document}, &cluster)", entry)
+        yield "opened_list opened = {0}"
+        for check in entry["checks"]:
+            yield from self.cluster_check(check)
+        yield "opened_free(&opened)"
+        yield "shardwise_cluster_free(cluster)"
+
+    def cluster_check(self, check: Entry) -> Iterator[str]:
+        expect: Any = check.get("expect")
+        match check["call"]:
+            case "update":
+                document = f"JSON({literal(check['document'])})"
+                yield from outcome(f"update(cluster, {document}, {int(bool(expect))})", check)
+            case "set_down":
+                homes = f"JSON({literal(compact(check['homes']))})"
+                yield from outcome(f"shardwise_cluster_set_down_json(cluster, {homes})", check)
+            case "route":
+                key, replicas = key_arguments(check["key"]), check.get("replicas", 1)
+                yield from outcome(f"open_route(cluster, {key}, {replicas}, &opened)", check)
+                if expect:
+                    lists = (self.texts(expect[name]) for name in ("read", "write", "copy_to"))
+                    yield f"check_route(&opened, {', '.join(lists)}, {unsigned(expect['epoch'])})"
+            case "acquire":
+                key, max_load = key_arguments(check["key"]), double(check["max_load"])
+                yield from outcome(f"open_lease(cluster, {key}, {max_load}, &opened)", check)
+                if expect:
+                    yield f"check_lease(&opened, {literal(expect)})"
+            case "close":
+                yield from (f"opened_close(&opened, {number})" for number in check["opened"])
+            case "state":
+                epochs = f"{unsigned(expect['epoch'])}, {unsigned(expect['settled_epoch'])}"
+                texts = f"{literal(expect['phase'])}, {literal(expect['fingerprint'])}"
+                yield f"check_state(cluster, {epochs}, {texts}, {self.texts(expect['homes'])})"
+                leases = self.array("uint64_t", expect["loads"].values())
+                yield f"check_loads(cluster, {self.texts(expect['loads'])}, {leases})"
+            case call:
+                raise ValueError(f"unknown call {call}")
+
     def checksums(self, entry: Entry) -> Iterator[str]:
         topology = f"router_of({literal(entry['topology'])})" if entry["topology"] else "NULL"
         keys = f"{literal(entry['prefix'])}, {entry['count']}"
         yield f"shardwise_router *router = {topology}"
         yield f"check_checksum(router, {entry.get('shards') or 0}, {keys}, {entry['expect']}u)"
         yield "shardwise_router_free(router)"
+
+
+def outcome(call: str, entry: Entry) -> Iterator[str]:
+    yield f"CHECK(strcmp(shardwise_status_name({call}), {literal(entry.get('error', 'ok'))}) == 0)"
+    yield from (
+        f"CHECK(last_error_has({literal(words)}))" for words in entry.get("message_has", [])
+    )
 
 
 def change(entry: Entry) -> str:

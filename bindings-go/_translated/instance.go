@@ -54,9 +54,17 @@ func (in *instance) readWords(pointer int32, words []uint32) {
 	}
 }
 
-// text copies the shardwise_text at pointer.
-func (in *instance) text(pointer int32) string {
-	return string(in.at(in.word(pointer))[:in.word(pointer+4)])
+// ask puts a question to the router, or if that is 0 to the cluster.
+func (in *instance) ask(router, cluster int32, named string) ([]string, *Failure) {
+	pointer, length := in.lend(named)
+	failure := in.failure(in.Xshardwise_private_ask(router, cluster, pointer, length, in.scratch))
+	answer, length := in.word(in.scratch), in.word(in.scratch+4)
+	if failure != nil || length == 0 {
+		return nil, failure
+	}
+	texts := splitAnswer(in.at(answer)[:length])
+	in.Xshardwise_private_free_answer(answer, length)
+	return texts, nil
 }
 
 func (in *instance) cString(pointer int32) string {

@@ -39,19 +39,6 @@ func (r *Router) Replicas(key string, count int, toNodes bool, out []uint32) *Fa
 	})
 }
 
-// Owners returns the indexes of the nodes in a shard's row.
-func (r *Router) Owners(shard int) (owners []uint32, failure *Failure) {
-	failure = r.run(func(in *instance, router int32) *Failure {
-		if failure := in.failure(in.Xshardwise_router_owners(router, int64(shard), in.scratch, in.scratch+4)); failure != nil {
-			return failure
-		}
-		owners = make([]uint32, in.word(in.scratch+4))
-		in.readWords(in.word(in.scratch), owners)
-		return nil
-	})
-	return owners, failure
-}
-
 // Explain tells how a key is routed, for programs and for people.
 func (r *Router) Explain(key string) (json, text string, failure *Failure) {
 	failure = r.run(func(in *instance, router int32) *Failure {

@@ -6,7 +6,6 @@ import "strings"
 type Router struct {
 	family *family
 	down   string // the JSON that replaces the family's list of what is down, if any
-	about  Description
 }
 
 // family is shared by routers that differ only in what is down, as their ring is.
@@ -67,11 +66,7 @@ func (in *instance) variant(down string) (int32, *Failure) {
 
 // built makes the first copy of a router, which is when a fault in its topology shows.
 func built(r *Router) (*Router, *Failure) {
-	failure := r.run(func(in *instance, router int32) *Failure {
-		r.about = in.describe(router)
-		return nil
-	})
-	if failure != nil {
+	if failure := r.run(func(*instance, int32) *Failure { return nil }); failure != nil {
 		return nil, failure
 	}
 	return r, nil
@@ -82,86 +77,38 @@ func FromJSON(json string) (*Router, *Failure) {
 	return built(&Router{family: &family{json: strings.Clone(json)}})
 }
 
-// Changed makes another router.
-func (r *Router) Changed(change Change, json string) (*Router, *Failure) {
-	if change == WithDown {
-		return built(&Router{family: r.family, down: strings.Clone(json)})
+// Changed makes another router. Unless only what is down differs, it starts a family of its own.
+func (r *Router) Changed(named string) (*Router, *Failure) {
+	if down, isDown := strings.CutPrefix(named, "with_down "); isDown {
+		return built(&Router{family: r.family, down: strings.Clone(down)})
 	}
-	return r.derived(func(in *instance, router int32) *Failure {
-		json, length := in.lend(json)
-		switch change {
-		case WithNodes:
-			return in.failure(in.Xshardwise_router_with_nodes_json(router, json, length, in.scratch))
-		case WithoutNodes:
-			return in.failure(in.Xshardwise_router_without_nodes_json(router, json, length, in.scratch))
-		default:
-			return in.failure(in.Xshardwise_router_rebalance_json(router, json, length, in.scratch))
-		}
-	})
-}
-
-// WithShards makes a router with another count.
-func (r *Router) WithShards(shards int) (*Router, *Failure) {
-	return r.derived(func(in *instance, router int32) *Failure {
-		count, failure := in.count(shards)
-		if failure != nil {
-			return failure
-		}
-		return in.failure(in.Xshardwise_router_with_shards(router, count, in.scratch))
-	})
-}
-
-// derived moves the router that change stores in the scratch memory to a family of its own.
-func (r *Router) derived(change func(in *instance, router int32) *Failure) (*Router, *Failure) {
-	var json string
-	failure := r.run(func(in *instance, router int32) *Failure {
-		if failure := change(in, router); failure != nil {
+	var json []string
+	failure := r.run(func(in *instance, router int32) (failure *Failure) {
+		named, length := in.lend(named)
+		if failure := in.failure(in.Xshardwise_private_change(router, named, length, in.scratch)); failure != nil {
 			return failure
 		}
 		changed := in.word(in.scratch)
-		json = in.textOf(changed, in.Xshardwise_router_to_json)
+		json, failure = in.ask(changed, 0, "to_json")
 		in.Xshardwise_router_free(changed)
-		return nil
+		return failure
 	})
 	if failure != nil {
 		return nil, failure
 	}
-	return FromJSON(json)
+	return FromJSON(json[0])
+}
+
+// Ask asks the router about itself.
+func (r *Router) Ask(named string) (answer []string, failure *Failure) {
+	failure = r.run(func(in *instance, router int32) (failure *Failure) {
+		answer, failure = in.ask(router, 0, named)
+		return failure
+	})
+	return answer, failure
 }
 
 // Free leaves the instances to the collector.
 func (r *Router) Free() {
 	*r = Router{}
-}
-
-// Describe returns the router's properties.
-func (r *Router) Describe() Description {
-	return r.about
-}
-
-func (in *instance) describe(router int32) Description {
-	in.must(in.Xshardwise_router_shard_count(router, in.scratch))
-	shardCount := int(in.word(in.scratch))
-	return Description{
-		Nodes:       in.textsOf(router, in.Xshardwise_router_names),
-		Addresses:   in.textsOf(router, in.Xshardwise_router_addresses),
-		JSON:        in.textOf(router, in.Xshardwise_router_to_json),
-		Fingerprint: in.textOf(router, in.Xshardwise_router_fingerprint),
-		Algorithm:   in.textOf(router, in.Xshardwise_router_algorithm),
-		Summary:     in.textOf(router, in.Xshardwise_router_describe),
-		ShardCount:  shardCount,
-	}
-}
-
-func (in *instance) textOf(router int32, property func(router, out int32) int32) string {
-	in.must(property(router, in.scratch))
-	return in.text(in.scratch)
-}
-
-func (in *instance) textsOf(router int32, property func(router, out, outCount int32) int32) (texts []string) {
-	in.must(property(router, in.scratch, in.scratch+4))
-	for i := range in.word(in.scratch + 4) {
-		texts = append(texts, in.text(in.word(in.scratch)+8*i))
-	}
-	return texts
 }

@@ -2,6 +2,7 @@
 /** @import * as api from "./index.cjs" */
 
 const { routeMany } = require("./batch.cjs");
+const { Cluster, Lease, Route } = require("./cluster.cjs");
 const { ShardwiseError } = require("./errors.cjs");
 const { fail, native } = require("./load.cjs");
 const { Router } = require("./router.cjs");
@@ -35,4 +36,16 @@ function shardMany(keys, shards, options) {
 }
 
 // Node finds these names for `import` as well, so ESM and CommonJS share one copy of each class.
-module.exports = { Router, ShardwiseError, backend, jump, shard, shardMany, version, xxh64 };
+module.exports = {
+  Cluster,
+  Lease,
+  Route,
+  Router,
+  ShardwiseError,
+  backend,
+  jump,
+  shard,
+  shardMany,
+  version,
+  xxh64,
+};

@@ -150,7 +150,8 @@ export type ErrorCode =
   | "out_of_memory"
   | "closed"
   | "internal"
-  | "unavailable";
+  | "unavailable"
+  | "stale_epoch";
 
 /** A refused value of the right type. */
 export class ShardwiseError extends Error {
@@ -302,4 +303,102 @@ export class Router {
   /** The same as an object, so that `JSON.stringify` writes a topology. */
   toJSON(): Topology;
   toString(): string;
+}
+
+export interface RouteOptions {
+  /** How many nodes keep the key, up to 32; 1 by default. A table says that itself. */
+  replicas?: number | undefined;
+}
+
+/**
+ * A topology that can change under load, without a lost write. A service keeps one for as long as it
+ * runs, and passes {@link update} the cluster's document whenever that may have changed. It does no
+ * I/O, and has no timer.
+ *
+ * A home is what a service connects to: a node's address, or its name if it has none.
+ *
+ * @example
+ * ```js
+ * const cluster = Cluster.fromJson('{"epoch": 1, "nodes": ["a"]}');
+ * cluster.update('{"epoch": 2, "phase": "copy", "from": {"nodes": ["a"]}, "to": {"nodes": ["b"]}}');
+ * const route = cluster.route("user:123");
+ * try {
+ *   console.log(route.read, route.write); // => [ 'a' ] [ 'a', 'b' ]
+ * } finally {
+ *   route.close();
+ * }
+ * ```
+ */
+export class Cluster {
+  private constructor();
+  /** From a topology with named nodes, or a migration between two. */
+  static fromJson(json: string | Uint8Array): Cluster;
+
+  /** The epoch of the document in force. */
+  readonly epoch: number;
+  /** The lowest epoch of any open route, or else `epoch`. A service reports this. */
+  readonly settledEpoch: number;
+  /** How far a migration has come; `"steady"` if there is none. */
+  readonly phase: "steady" | "copy" | "switch";
+  /** The homes of the topology, or of both in a migration, each once. */
+  readonly homes: string[];
+  /** The open leases of each of `homes`, and of any removed home that still has some. */
+  readonly loads: Map<string, number>;
+  /** The router that serves reads. It does not follow later changes. */
+  readonly router: Router;
+
+  /**
+   * Takes a later document, and says whether anything changed. An earlier epoch, or the same one
+   * with other content, is `"stale_epoch"`. After any error, the last good one is still in force.
+   */
+  update(json: string | Uint8Array): boolean;
+  /**
+   * Replaces this process's own list of homes that are down, which outlasts `update`. Without a
+   * table, their keys go to the next choice. That suits a cache, and promises nothing about data.
+   */
+  setDown(homes: List<string>): void;
+  /** Opens a route for one request. If no home to read from is up, it is `"unavailable"`. */
+  route(key: Key, options?: RouteOptions): Route;
+  /**
+   * Leases the first live home in the key's order that has fewer open leases than `maxLoad` times
+   * its share of them all, rounded up.
+   */
+  acquire(key: Key, options?: AssignOptions): Lease;
+  toString(): string;
+}
+
+/**
+ * Where one request reads and writes its key. Until it is closed, by `using` or `close()`, it holds
+ * the cluster's `settledEpoch` at its own epoch, even if it is collected.
+ */
+export class Route {
+  private constructor();
+  /** The homes to read from, best first, without those that are down. There is at least one. */
+  readonly read: string[];
+  /** Every home that must have the key, down or not. Write to them in this order. */
+  readonly write: string[];
+  /** In the `"copy"` phase, the homes that gain the key. Otherwise it is empty. */
+  readonly copyTo: string[];
+  /** The epoch of the document that the route came from. */
+  readonly epoch: number;
+  /** Ends the route. Closing it again is harmless. */
+  close(): void;
+  [Symbol.dispose](): void;
+}
+
+/** One request's place on a home. It counts until it is closed, by `using` or `close()`. */
+export class Lease {
+  private constructor();
+  /** Where to send the request. */
+  readonly home: string;
+  /** Ends the lease. Closing it again is harmless. */
+  close(): void;
+  [Symbol.dispose](): void;
+}
+
+// Declared here too, so that these types compile without the library `esnext.disposable`.
+declare global {
+  interface SymbolConstructor {
+    readonly dispose: unique symbol;
+  }
 }

@@ -1,5 +1,5 @@
 /** @import * as api from "./index.cjs" */
-/** @import { Change, Id } from "./backend/interface.cjs" */
+/** @import { Id } from "./backend/interface.cjs" */
 
 const { isObject, readOptions } = require("./arguments.cjs");
 const { inGroups, replicasMany, routeMany } = require("./batch.cjs");
@@ -39,7 +39,10 @@ class Router {
       (topology === MAKE
         ? /** @type {(owner: Router) => Id | undefined} */ (options)(this)
         : native.fromJson(this, fieldsJson("a topology", topology, options))) ?? fail();
-    [this.algorithm, this.shardCount, this.fingerprint] = parse(native.summary(this.#id));
+    const summary = this.#ask("summary");
+    this.algorithm = summary[0];
+    this.shardCount = Number(summary[1]);
+    this.fingerprint = summary[2];
     Object.freeze(this);
   }
 
@@ -49,18 +52,18 @@ class Router {
   }
 
   get nodes() {
-    this.#nodes ??= Object.freeze(parse(native.nodes(this.#id)));
+    this.#nodes ??= Object.freeze(this.#ask("nodes"));
     return this.#nodes;
   }
 
   get addresses() {
-    this.#addresses ??= Object.freeze(parse(native.addresses(this.#id)));
+    this.#addresses ??= Object.freeze(this.#ask("addresses").map((address) => address || null));
     return this.#addresses;
   }
 
   /** `nodes` for lookups: an error if there are none, and not frozen, which V8 indexes faster. */
   #requireNames() {
-    this.#names ??= parse(native.requireNames(this.#id));
+    this.#names ??= this.#ask("names");
     return this.#names;
   }
 
@@ -142,22 +145,24 @@ class Router {
 
   /** @param {unknown} nodes */
   withNodes(nodes) {
-    return this.#changed("withNodes", listJson("nodes", nodes));
+    return this.#changed("with_nodes", listJson("nodes", nodes));
   }
 
   /** @param {unknown} names */
   withoutNodes(names) {
-    return this.#changed("withoutNodes", listJson("names", names));
+    return this.#changed("without_nodes", listJson("names", names));
   }
 
   /** @param {unknown} down */
   withDown(down) {
-    return this.#changed("withDown", listJson("down", down));
+    return this.#changed("with_down", listJson("down", down));
   }
 
   /** @param {unknown} shards */
   withShards(shards) {
-    return this.#changed("withShards", shards);
+    return new Router(MAKE, (/** @type {Router} */ owner) =>
+      native.withShards(owner, this.#id, shards),
+    );
   }
 
   /** @type {(nodes?: unknown, options?: unknown) => Router} */
@@ -165,9 +170,14 @@ class Router {
     return this.#changed("rebalance", fieldsJson("nodes", nodes, options));
   }
 
-  /** @type {(method: Change, argument: unknown) => Router} */
-  #changed(method, argument) {
-    const make = (/** @type {Router} */ owner) => native.change(owner, this.#id, method, argument);
+  /** @type {(question: string) => string[]} */
+  #ask(question) {
+    return parse(native.askRouter(this.#id, question, ""));
+  }
+
+  /** @type {(change: string, json: string) => Router} */
+  #changed(change, json) {
+    const make = (/** @type {Router} */ owner) => native.change(owner, this.#id, change, json);
     return new Router(MAKE, make);
   }
 
@@ -194,7 +204,7 @@ class Router {
   }
 
   toString() {
-    return native.describe(this.#id) ?? fail();
+    return this.#ask("summary")[3];
   }
 }
 

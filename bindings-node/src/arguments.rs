@@ -31,6 +31,16 @@ pub fn with_json<R>(json: Value, mut read: impl FnMut(&[u8]) -> Result<R>) -> Re
         .ok_or_else(|| wrong_type("JSON", "a string or bytes", json))??
 }
 
+/// Passes on the name of one of the core's calls, which `lib/` chose, and its argument.
+pub fn with_call<R>(
+    name: Value,
+    argument: Value,
+    call: impl Fn(&str, &[u8]) -> Result<R>,
+) -> Result<R> {
+    let name = with_json(name, |name| Ok(String::from_utf8_lossy(name).into_owned()))?;
+    with_json(argument, |argument| call(&name, argument))
+}
+
 pub fn hash(hash: Value) -> Result<u64> {
     let wrong = || wrong_type("a hash", "a BigInt or a number", hash);
     convert::hash(match hash.bigint() {

@@ -9,7 +9,8 @@ use shardwise::{Error, PackedKeys, Result};
 
 use crate::arguments;
 use crate::ascii_packer::Packer;
-use crate::host::{Value, router_table, with_output};
+use crate::host::{Value, with_output};
+use crate::object::with_router;
 use crate::reply::Reply;
 
 /// Keys come as arguments: reading an array from here could run a getter, and takes twice as long.
@@ -87,7 +88,7 @@ pub fn shard([batch, out, shards, threads]: [Value; 4]) -> Result<Reply> {
 pub fn router_shard([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
     let threads = arguments::thread_count(threads)?;
     route(batch, out, 1, |keys, out| {
-        router_table::with(id.index(), |router| {
+        with_router(id.index(), |router| {
             router.shard_many_into(keys, out, threads)
         })
     })
@@ -96,7 +97,7 @@ pub fn router_shard([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
 pub fn node_index([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
     let threads = arguments::thread_count(threads)?;
     route(batch, out, 1, |keys, out| {
-        router_table::with(id.index(), |router| {
+        with_router(id.index(), |router| {
             router.node_index_many_into(keys, out, threads)
         })
     })
@@ -105,7 +106,7 @@ pub fn node_index([batch, out, id, threads]: [Value; 4]) -> Result<Reply> {
 pub fn replica_shards([batch, out, id, count]: [Value; 4]) -> Result<Reply> {
     let count = arguments::replica_count(count)?;
     route(batch, out, count, |keys, out| {
-        router_table::with(id.index(), |router| router.replica_shards_many(keys, count))
+        with_router(id.index(), |router| router.replica_shards_many(keys, count))
             .map(|shards| out.copy_from_slice(&shards))
     })
 }
@@ -113,7 +114,7 @@ pub fn replica_shards([batch, out, id, count]: [Value; 4]) -> Result<Reply> {
 pub fn replica_node_indexes([batch, out, id, count]: [Value; 4]) -> Result<Reply> {
     let count = arguments::replica_count(count)?;
     route(batch, out, count, |keys, out| {
-        router_table::with(id.index(), |router| {
+        with_router(id.index(), |router| {
             router.replica_node_indexes_many(keys, count)
         })
         .map(|indexes| out.copy_from_slice(&indexes))
@@ -123,7 +124,7 @@ pub fn replica_node_indexes([batch, out, id, count]: [Value; 4]) -> Result<Reply
 pub fn assign([batch, out, id, max_load]: [Value; 4]) -> Result<Reply> {
     let max_load = arguments::max_load(max_load)?;
     route(batch, out, 1, |keys, out| {
-        let shards = router_table::with(id.index(), |router| router.assign(keys, max_load));
+        let shards = with_router(id.index(), |router| router.assign(keys, max_load));
         shards.map(|shards| out.copy_from_slice(&shards))
     })
 }

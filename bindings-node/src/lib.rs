@@ -5,11 +5,13 @@
 mod arguments;
 mod ascii_packer;
 mod batch;
+mod cluster;
 mod functions;
-/// How values cross, and where routers are kept: all that differs between the two builds.
+/// How values cross, and where objects are kept: all that differs between the two builds.
 #[cfg_attr(target_family = "wasm", path = "wasm/mod.rs")]
 #[cfg_attr(not(target_family = "wasm"), path = "addon/mod.rs")]
 mod host;
+mod object;
 mod reply;
 mod router;
 mod text;
@@ -37,16 +39,19 @@ host::exports! {
         "closeBatch" => batch::close,
         "fromJson" => router::from_json,
         "change" => router::change,
-        "summary" => router::summary,
+        "withShards" => router::with_shards,
+        "askRouter" => router::ask,
         "toJson" => router::to_json,
-        "describe" => router::describe,
-        "nodes" => router::nodes,
-        "addresses" => router::addresses,
-        "requireNames" => router::require_names,
         "shardOfHash" => router::shard_of_hash,
         "replicaShards" => router::replica_shards,
         "replicaNodeIndexes" => router::replica_node_indexes,
         "owners" => router::owners,
         "explain" => router::explain,
+        "clusterFromJson" => cluster::from_json,
+        "askCluster" => cluster::ask,
+        "openRoute" => cluster::open_route,
+        "closeRoute" => cluster::close_route,
+        "openLease" => cluster::open_lease,
+        "closeLease" => cluster::close_lease,
     }
 }

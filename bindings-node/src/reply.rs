@@ -17,6 +17,12 @@ pub enum Reply {
     Text(String),
 }
 
+impl Reply {
+    pub fn list(texts: Vec<String>) -> Self {
+        Self::Text(serde_json::Value::from(texts).to_string())
+    }
+}
+
 thread_local! {
     pub static LAST_ERROR: Cell<Option<Error>> = const { Cell::new(None) };
 }

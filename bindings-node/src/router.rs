@@ -1,66 +1,54 @@
-//! What `lib/router.cjs` asks of a router, named by its number in `router_table`.
+//! What `lib/router.cjs` asks of a router.
 
 use serde_json::json;
+use shardwise::internal::{ask_router, change_router};
 use shardwise::{Result, Router};
 
-use crate::arguments::{self, with_json, with_key};
-use crate::host::Value;
-use crate::host::router_table::{insert, with};
+use crate::arguments::{self, with_call, with_json, with_key};
+use crate::host::{Value, object_table};
+use crate::object::{Object, with_router as with};
 use crate::reply::Reply;
 
+fn insert(owner: Value, router: Result<Router>) -> Result<Reply> {
+    object_table::insert(owner, Object::Router(router?)).map(Reply::Number)
+}
+
 pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
-    insert(owner, with_json(json, |json| Router::from_json(json))?).map(Reply::Number)
+    insert(owner, with_json(json, |json| Router::from_json(json)))
 }
 
-/// Makes another router, by the method that `interface.d.cts` calls a `Change`.
-pub fn change([owner, id, method, argument]: [Value; 4]) -> Result<Reply> {
-    let method = with_json(method, |name| Ok(name.to_vec()))?;
-    let changed = with(id.index(), |router| match &method[..] {
-        b"withNodes" => with_json(argument, |json| router.with_nodes_json(json)),
-        b"withoutNodes" => with_json(argument, |json| router.without_nodes_json(json)),
-        b"withDown" => with_json(argument, |json| router.with_down_json(json)),
-        b"rebalance" => with_json(argument, |json| router.rebalance_json(json)),
-        b"withShards" => router.with_shards(arguments::shard_count(argument)?),
-        _ => unreachable!("no such change"),
+pub fn change([owner, id, change, json]: [Value; 4]) -> Result<Reply> {
+    let changed = with(id.index(), |router| {
+        with_call(change, json, |change, json| {
+            change_router(router, change, json)
+        })
     });
-    insert(owner, changed?).map(Reply::Number)
+    insert(owner, changed)
 }
 
-fn text<T: ToString>(id: Value, read: impl FnOnce(&Router) -> Result<T>) -> Result<Reply> {
-    with(id.index(), read).map(|answer| Reply::Text(answer.to_string()))
+/// Apart from `change`, since the count is a JavaScript value, with its own ways to be wrong.
+pub fn with_shards([owner, id, count]: [Value; 3]) -> Result<Reply> {
+    let count = arguments::shard_count(count)?;
+    insert(owner, with(id.index(), |router| router.with_shards(count)))
 }
 
-pub fn summary([id]: [Value; 1]) -> Result<Reply> {
-    text(id, |router| {
-        let algorithm = router.algorithm().name();
-        Ok(json!([
-            algorithm,
-            router.shard_count(),
-            router.fingerprint()
-        ]))
+pub fn ask([id, question, argument]: [Value; 3]) -> Result<Reply> {
+    with(id.index(), |router| {
+        with_call(question, argument, |question, argument| {
+            ask_router(router, question, argument).map(Reply::list)
+        })
     })
 }
 
+/// Apart from `ask`, whose answer would be escaped again, and a table's JSON can be 64 MiB.
 pub fn to_json([id]: [Value; 1]) -> Result<Reply> {
     with(id.index(), |router| {
         Ok(Reply::Text(router.to_json().into()))
     })
 }
 
-pub fn describe([id]: [Value; 1]) -> Result<Reply> {
-    text(id, |router| Ok(router.clone()))
-}
-
-pub fn nodes([id]: [Value; 1]) -> Result<Reply> {
-    text(id, |router| Ok(json!(router.nodes())))
-}
-
-pub fn addresses([id]: [Value; 1]) -> Result<Reply> {
-    text(id, |router| Ok(json!(router.addresses())))
-}
-
-pub fn require_names([id]: [Value; 1]) -> Result<Reply> {
-    text(id, |router| Ok(json!(router.names()?)))
+fn text<T: ToString>(id: Value, read: impl FnOnce(&Router) -> Result<T>) -> Result<Reply> {
+    with(id.index(), read).map(|answer| Reply::Text(answer.to_string()))
 }
 
 #[inline]

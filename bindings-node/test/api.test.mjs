@@ -12,7 +12,9 @@ const declarations = read("lib/index.d.cts");
 function listApi() {
   const lines = [];
   let owner;
-  for (const line of declarations.replace(/\/\*\*.*?\*\//gs, "").split("\n")) {
+  for (const line of declarations
+    .replace(/\/\*\*.*?\*\/|\n\/\/ Declared here too.*/gs, "")
+    .split("\n")) {
     const text = line
       .replace(/^export /, "")
       .replace(/( \{|;)$/, "")

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { jump, Router, shard, shardMany, xxh64 } from "shardwise";
 import { range, refuses } from "./assertions.mjs";
+import { checkCluster } from "./vectors-cluster.mjs";
 
 let keyLists;
 
@@ -196,6 +197,7 @@ function checkChecksum({ topology, shards, prefix, count, expect }) {
 
 /** An entry is known by the first of these fields that it has, whatever its section is called. */
 const ENTRIES = {
+  document: (entry) => checkCluster(entry, toKey),
   error: checkRefusal,
   checks: checkTopology,
   prefix: checkChecksum,

@@ -1,5 +1,6 @@
 //! The core's `check` and `plan`, as the JSON and text that `shardwise.analysis` presents.
 
+use std::borrow::Cow;
 use std::io;
 
 use pyo3::prelude::*;
@@ -50,7 +51,7 @@ impl Check {
 }
 
 #[pyclass(module = "shardwise._native")]
-pub struct Plan(analysis::Plan);
+pub struct Plan(Option<analysis::Plan>);
 
 #[pymethods]
 impl Plan {
@@ -66,24 +67,26 @@ impl Plan {
             Some(count) => analysis::Plan::new(&old.core, &new.core)?
                 .with_replicas(convert::replica_count(count)?),
         };
-        guard(py, || py.detach(start).map(Self))
+        guard(py, || py.detach(start).map(Some).map(Self))
     }
 
     fn add<'py>(&mut self, batch: &Bound<'py, PyAny>, weights: Option<&[u8]>) -> Answer<'py> {
         guard(batch.py(), || {
+            let plan = self.0.as_mut().expect("keys come before finish");
             with_keys(batch, |keys| match weights {
-                None => self.0.add(keys),
-                Some(weights) => self.0.add_weighted(keys, &floats(weights)?),
+                None => plan.add(keys),
+                Some(weights) => plan.add_weighted(keys, &floats(weights)?),
             })
         })
     }
 
     fn finish<'py>(&mut self, py: Python<'py>, generated: bool) -> Answer<'py> {
         let finish = || {
+            let mut plan = self.0.take().expect("a plan is finished once");
             if generated {
-                self.0.add(&GeneratedKeys::default())?;
+                plan.add(&GeneratedKeys::default())?;
             }
-            let mut report = self.0.report();
+            let mut report = plan.into_report();
             report.generated = generated;
             Ok(Planned(report))
         };
@@ -99,12 +102,17 @@ pub struct Planned(analysis::PlanReport);
 impl Planned {
     fn without_ranges<'py>(&self, py: Python<'py>) -> Answer<'py> {
         guard(py, || {
-            let mut report = self.0.clone();
-            let totals = report
+            // Only a report with ranges is copied. One with a table has none, and may be huge.
+            let mut report = Cow::Borrowed(&self.0);
+            let totals = self
+                .0
                 .ranges
-                .take()
+                .as_ref()
                 .map(|all| (all.count, all.share, all.bits));
-            Ok((json(py, &report)?, self.0.to_string(), totals))
+            if totals.is_some() {
+                report.to_mut().ranges = None;
+            }
+            Ok((json(py, &*report)?, self.0.to_string(), totals))
         })
     }
 

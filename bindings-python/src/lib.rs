@@ -5,6 +5,7 @@
 
 mod analysis;
 mod batch;
+mod cluster;
 mod column;
 mod failure;
 mod fast_calls;
@@ -24,6 +25,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         analysis::{Check, Plan, Planned},
+        cluster::{ClusterHandle, Lease, Route},
         column::{arrow::ArrowColumn, buffer::is_key_buffer},
         failure::{_panic, Failure, refusal},
         fast_calls::install_fast_calls,

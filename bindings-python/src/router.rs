@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
+use shardwise::internal::change_router;
 use shardwise::{Error, Result, Router, convert};
 
 use crate::batch;
@@ -24,7 +25,7 @@ pub struct Handle {
 
 impl Handle {
     /// Makes an instance of `class`. A large ring takes a while, so `make` runs without the GIL.
-    fn build<'py>(
+    pub fn build<'py>(
         class: &Bound<'py, PyType>,
         make: impl FnOnce() -> Result<Router> + Send,
     ) -> Result<Object<'py>> {
@@ -70,19 +71,9 @@ impl Handle {
 
     fn _changed<'py>(this: &Bound<'py, Self>, change: &str, json: &Object<'py>) -> Answer<'py> {
         let core = &this.get().core;
-        Self::build_from(&this.get_type(), json, |json| match change {
-            "with_nodes" => core.with_nodes_json(json),
-            "without_nodes" => core.without_nodes_json(json),
-            "with_down" => core.with_down_json(json),
-            "rebalance" => core.rebalance_json(json),
-            _ => unreachable!("no change is named {change}"),
+        Self::build_from(&this.get_type(), json, |json| {
+            change_router(core, change, json)
         })
-    }
-
-    fn _with_shards<'py>(this: &Bound<'py, Self>, count: i128) -> Answer<'py> {
-        let core = &this.get().core;
-        let make = || core.with_shards(convert::shard_count(count)?);
-        guard(this.py(), || Self::build(&this.get_type(), make))
     }
 
     /// Return the canonical topology document. Equal routers give equal text.

@@ -8,7 +8,7 @@ from uuid import UUID
 import pytest
 
 import shardwise
-from shardwise import Router, _functions
+from shardwise import Cluster, Router, _functions
 
 VECTORS = json.loads((Path(__file__).parents[2] / "vectors/vectors.json").read_bytes())
 KEY_FORMS = {
@@ -27,7 +27,7 @@ FUNCTION_SECTIONS = {"xxh64", "shard", "jump", "checksums"}
 ENTRIES = [
     case
     for name, cases in VECTORS.items()
-    if name not in FUNCTION_SECTIONS | {"about", "key_lists"}
+    if name not in FUNCTION_SECTIONS | {"about", "key_lists", "clusters"}
     for case in cases
 ]
 
@@ -242,3 +242,52 @@ def test_checksum(case):
         batches = [router.shard_many(keys, threads=n) for n in (1, 2)]
     assert checksum(singly) == case["expect"]
     assert all(batch.tolist() == singly for batch in batches)
+
+
+def call_cluster(cluster, check, opened):
+    match check["call"]:
+        case "update":
+            return cluster.update(check["document"])
+        case "set_down":
+            return cluster.set_down(check["homes"])
+        case "route":
+            given = {"replicas": check["replicas"]} if "replicas" in check else {}
+            opened.append(route := cluster.route(key_from(check["key"]), **given))
+            homes = {"read": route.read, "write": route.write, "copy_to": route.copy_to}
+            return homes | {"epoch": str(route.epoch)}
+        case "acquire":
+            opened.append(cluster.acquire(key_from(check["key"]), check["max_load"]))
+            return opened[-1].home
+        case "close":
+            for number in check["opened"]:
+                opened[number].close()
+            return None
+    assert check["call"] == "state"
+    return {
+        "epoch": str(cluster.epoch),
+        "settled_epoch": str(cluster.settled_epoch),
+        "phase": cluster.phase,
+        "homes": cluster.homes,
+        "fingerprint": cluster.router.fingerprint,
+        "loads": cluster.loads,
+    }
+
+
+def assert_refused(case, call, *arguments):
+    with pytest.raises((shardwise.ShardwiseError, TypeError)) as caught:
+        call(*arguments)
+    assert caught.value.code == case["error"]
+    assert all(words in str(caught.value) for words in case["message_has"])
+
+
+@section("clusters")
+def test_cluster(case):
+    if "error" in case:
+        assert_refused(case, Cluster.from_json, case["document"])
+        return
+    cluster, opened = Cluster.from_json(case["document"]), []
+    for check in case["checks"]:
+        if "error" in check:
+            assert_refused(check, call_cluster, cluster, check, opened)
+        else:
+            assert call_cluster(cluster, check, opened) == check["expect"], check

@@ -5,6 +5,7 @@
 mod commands;
 mod html;
 mod key_lines;
+mod migrating;
 mod observed;
 mod output;
 mod pipeline;
@@ -24,7 +25,7 @@ use commands::Command;
 
 const BAD_INPUT: u8 = 2;
 
-/// Route keys to shards, check a cluster's balance, and plan a resize
+/// Route keys to shards, check a cluster's balance, and plan and carry out a resize
 #[derive(Parser)]
 #[command(
     name = "shardwise",

@@ -8,7 +8,7 @@ use shardwise::KeyBuffer;
 use shardwise::analysis::Homes;
 use shardwise_cli::keyfile::{Batch, Beside};
 
-use crate::source::{ReadArguments, Source};
+use crate::source::{ReadArguments, Source, dump};
 
 #[derive(Args)]
 #[command(next_help_heading = "Observations")]
@@ -81,7 +81,7 @@ impl ObservedArguments {
             (None, None) => Some(Beside::AfterTab),
             (None, Some(_)) => anyhow::bail!("with --column, name the column of homes with --home"),
         };
-        Source::file(Some(path), &self.reading, beside)
+        Source::file(path, &self.reading, beside)
     }
 }
 
@@ -98,9 +98,4 @@ fn observations(batch: &Batch, home: Option<&str>, known: &Homes) -> Result<Obse
         })?),
     }
     Ok(found)
-}
-
-fn dump(text: &str) -> Result<(String, PathBuf)> {
-    let (home, file) = text.split_once('=').context("write HOME=FILE")?;
-    Ok((home.into(), file.into()))
 }

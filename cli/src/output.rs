@@ -6,6 +6,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use atomic_write_file::AtomicWriteFile;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use crate::topology;
 
 pub struct Output {
     name: String,
@@ -29,6 +33,14 @@ impl Output {
         }
     }
 
+    /// A regular file, which stays as it is until [`finish`](Self::finish).
+    pub fn replacing(path: &Path) -> io::Result<Self> {
+        Ok(Self {
+            name: path.display().to_string(),
+            sink: Sink::Atomic(BufWriter::new(AtomicWriteFile::open(resolved(path))?)),
+        })
+    }
+
     /// The file appears, or replaces an older one, only in [`finish`](Self::finish).
     fn create(path: &Path) -> io::Result<Self> {
         let name = path.display().to_string();
@@ -42,11 +54,7 @@ impl Output {
                 OpenOptions::new().append(true).open(path)?,
             ))
         } else {
-            let file = AtomicWriteFile::open(resolved(path))?;
-            Ok(Self {
-                name,
-                sink: Sink::Atomic(BufWriter::new(file)),
-            })
+            Self::replacing(path)
         }
     }
 
@@ -82,11 +90,9 @@ impl Write for Output {
 pub struct Files(Vec<PathBuf>);
 
 impl Files {
-    pub fn reading<'a>(inputs: impl IntoIterator<Item = Option<&'a Path>>) -> Self {
+    pub fn reading<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
         // The first covers `< keys.txt`, where the system can name the file.
-        let inputs = [Path::new("/dev/stdin")]
-            .into_iter()
-            .chain(inputs.into_iter().flatten());
+        let inputs = [Path::new("/dev/stdin")].into_iter().chain(inputs);
         Self(inputs.map(resolved).collect())
     }
 
@@ -103,9 +109,29 @@ impl Files {
                 output.name
             );
         }
+        if matches!(output.sink, Sink::Atomic(_)) && is_live_document(path) {
+            bail!(
+                "{name} has an epoch, so services may be loading it, and only migrate may replace \
+                 it; write another file, then run: shardwise migrate {name} --to THAT",
+                name = output.name
+            );
+        }
         self.0.push(target);
         Ok(Some(output))
     }
+}
+
+/// Whether the file is a cluster's document with an epoch, valid or not.
+fn is_live_document(path: &Path) -> bool {
+    #[derive(Deserialize)]
+    struct Head {
+        epoch: Option<IgnoredAny>,
+        phase: Option<IgnoredAny>,
+    }
+    let text = topology::read_utf8(path).unwrap_or_default();
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
+    text.trim_ascii_start().starts_with(b"{")
+        && serde_json::from_slice(text).is_ok_and(|Head { epoch, phase }| epoch.or(phase).is_some())
 }
 
 /// Follows links, so that a link's target is replaced and not the link.

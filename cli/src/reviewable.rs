@@ -4,7 +4,6 @@ use std::io::Write;
 
 use anyhow::Result;
 use serde::Deserialize;
-use shardwise::Router;
 use shardwise::limits::MAX_JSON_BYTES;
 
 use crate::output::Output;
@@ -20,20 +19,25 @@ pub fn schema_of(json: &[u8]) -> Option<String> {
     serde_json::from_slice::<Head>(json).ok()?.schema
 }
 
-pub fn write(mut output: Output, router: &Router, schema: Option<&str>) -> Result<()> {
-    let mut text = laid_out(router.to_json());
+/// Takes the canonical JSON of a topology, or of a cluster's document.
+pub fn write(mut output: Output, canonical: &str, schema: Option<&str>) -> Result<()> {
+    let is_migration = canonical
+        .split(',')
+        .nth(1)
+        .is_some_and(|field| field.starts_with(r#""phase""#));
+    let mut text = laid_out(canonical, if is_migration { 3 } else { 2 });
     if let Some(schema) = schema {
         let field = format!("\n  \"$schema\": {},", serde_json::to_string(schema)?);
         text.insert_str(1, &field);
     }
     // The canonical form is within the limit, so the file can always be read back.
     let fits = text.len() <= MAX_JSON_BYTES;
-    output.write_all(if fits { &text } else { router.to_json() }.as_bytes())?;
+    output.write_all(if fits { &text } else { canonical }.as_bytes())?;
     output.finish()
 }
 
-/// Breaks JSON without white space into lines, two levels deep.
-fn laid_out(compact: &str) -> String {
+/// Breaks JSON without white space into lines, this many levels deep.
+fn laid_out(compact: &str, levels: usize) -> String {
     let mut text = String::new();
     let (mut depth, mut in_string, mut is_escaped) = (0, false, false);
     let break_line = |text: &mut String, depth: usize| text.extend(["\n", &"  ".repeat(depth)]);
@@ -46,7 +50,7 @@ fn laid_out(compact: &str) -> String {
         }
         if matches!(character, '}' | ']') {
             depth -= 1;
-            if depth < 2 {
+            if depth < levels {
                 break_line(&mut text, depth);
             }
         }
@@ -54,7 +58,7 @@ fn laid_out(compact: &str) -> String {
         depth += usize::from(matches!(character, '{' | '['));
         match character {
             '"' => in_string = true,
-            '{' | '[' | ',' if depth <= 2 => break_line(&mut text, depth),
+            '{' | '[' | ',' if depth <= levels => break_line(&mut text, depth),
             ',' | ':' => text.push(' '),
             _ => {}
         }

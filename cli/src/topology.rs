@@ -8,7 +8,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::{Encoding, UTF_8};
-use shardwise::internal::{excerpt, option_from_text, options_help, quoted, warnings};
+use shardwise::internal::{
+    ClusterDocument, excerpt, option_from_text, options_help, quoted, warnings,
+};
 use shardwise::limits::MAX_JSON_BYTES;
 use shardwise::{Algorithm, Error, OptionValue, Router, Topology, convert};
 
@@ -42,6 +44,17 @@ pub struct TopologyArguments {
 }
 
 impl TopologyArguments {
+    /// For a command that reads a migration too.
+    pub fn document(&self) -> Result<ClusterDocument> {
+        let Some(path) = &self.topology else {
+            return Ok(ClusterDocument::steady(0, self.router()?));
+        };
+        let parse = || Ok::<_, anyhow::Error>(ClusterDocument::from_json(&read_utf8(path)?)?);
+        let document = parse().with_context(|| path.display().to_string())?;
+        document.routers().for_each(warn_about);
+        Ok(document)
+    }
+
     pub fn router(&self) -> Result<Router> {
         if let Some(path) = &self.topology {
             return read(path);
@@ -67,28 +80,37 @@ impl TopologyArguments {
             );
             topology = topology.with_option(name, value.clone());
         }
-        Ok(with_warnings(Router::new(topology)?))
+        Ok(Router::new(topology).inspect(warn_about)?)
     }
 }
 
 pub fn read(path: &Path) -> Result<Router> {
     let router = Router::new(read_unchecked(path)?);
     router
-        .map(with_warnings)
+        .inspect(warn_about)
         .with_context(|| path.display().to_string())
 }
 
 /// A topology file's fields, whether or not they fit its algorithm.
 pub fn read_unchecked(path: &Path) -> Result<Topology> {
-    let parse = || Ok::<_, anyhow::Error>(Topology::from_json(read_utf8(path)?)?);
+    let parse = || from_json(&read_utf8(path)?);
     parse().with_context(|| path.display().to_string())
 }
 
-fn with_warnings(router: Router) -> Router {
-    for warning in warnings(&router) {
+pub fn from_json(json: &[u8]) -> Result<Topology> {
+    Topology::from_json(json).map_err(|error| match ClusterDocument::from_json(json) {
+        Ok(_) => anyhow!(
+            "this is a migration between two topologies, and the command takes one; \
+             finish or cancel it with shardwise migrate"
+        ),
+        Err(_) => error.into(),
+    })
+}
+
+pub fn warn_about(router: &Router) {
+    for warning in warnings(router) {
         tell("warning", &warning);
     }
-    router
 }
 
 pub fn read_utf8(path: &Path) -> Result<Vec<u8>> {

@@ -1,5 +1,7 @@
-//! What the command and the tests need of the core beyond its API. Not a stable interface.
+//! What the bindings, the command and the tests need of the core beyond its API. Not a stable interface.
 
+pub use crate::calls::{ask_cluster, ask_router, change_router};
+pub use crate::cluster::{ClusterDocument, OpenRoute, Step};
 pub use crate::error::quoting::{escape_line, escaped, excerpt, quoted};
 
 use crate::algorithms::DECLARATIONS;

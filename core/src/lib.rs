@@ -2,6 +2,7 @@
 //!
 //! [`shard`] routes a key to one of a number of shards. A [`Router`] adds named nodes, weights,
 //! failures, replicas and other algorithms, from a [`Topology`] that every language can share.
+//! A [`Cluster`] holds a topology that changes while a service runs.
 //!
 //! ```
 //! use shardwise::Router;
@@ -23,7 +24,11 @@
 #[doc(hidden)]
 pub mod internal;
 
+mod calls;
+
 pub mod analysis;
+
+mod cluster;
 
 mod router;
 
@@ -43,6 +48,7 @@ mod kernel;
 mod error;
 
 pub use algorithms::Algorithm;
+pub use cluster::{Cluster, Homes, Lease, Route};
 pub use error::{Error, ErrorCode, Result, limits};
 pub use kernel::Kernel;
 pub use key::{Key, KeyBuffer, Keys, PackedKeys, convert, xxh64};
@@ -51,7 +57,7 @@ pub use router::{
     shard_many_into,
 };
 pub use table::Rebalance;
-pub use topology::{Node, OptionValue, ShardRef};
+pub use topology::{Node, OptionValue, Phase, ShardRef};
 
 /// The version of this library, which every binding shares.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

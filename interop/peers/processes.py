@@ -58,6 +58,12 @@ def refusing(addresses: Iterable[str]) -> Iterator[None]:
         yield
 
 
+def free_address() -> str:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"127.0.0.1:{probe.getsockname()[1]}"
+
+
 def is_listening(address: str) -> bool:
     client, where = endpoint(address)
     with client:
@@ -65,7 +71,9 @@ def is_listening(address: str) -> bool:
 
 
 @contextmanager
-def running(command: Sequence[str], addresses: Sequence[str], **environment: str) -> Iterator[None]:
+def running(
+    command: Sequence[str], addresses: Sequence[str], **environment: str
+) -> Iterator["subprocess.Popen[bytes]"]:
     """Runs a server, which must listen on just these addresses, until the block ends."""
     program = shutil.which(command[0], path=f"{os.environ['PATH']}:/usr/sbin")
     if program is None:
@@ -88,7 +96,7 @@ def running(command: Sequence[str], addresses: Sequence[str], **environment: str
                     log.seek(0)
                     raise RuntimeError(f"{command[0]} did not start: {log.read().decode()}")
                 time.sleep(0.01)
-            yield
+            yield process
         finally:
             process.kill()
             process.wait()

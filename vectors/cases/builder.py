@@ -23,6 +23,7 @@ SECTIONS = (
     "checksums",
     "tables",
     "table_refusals",
+    "clusters",
 )
 Entry = dict[str, Any]
 Document = str | dict[str, Any]

@@ -75,6 +75,24 @@ REBALANCES: dict[str, tuple[Entry, list[Entry]]] = {
         ],
     ),
     "a node that is down": (SMALL | {"down": ["a", "c"]}, [{}, {"nodes": list("abd")}]),
+    "nodes that are down gain nothing": (
+        {
+            "shards": 24,
+            "nodes": list("abcde"),
+            "table": rows(ab="0-3", bc="4-13", cd="14-19", db="20-23"),
+            "down": ["a", "e"],
+        },
+        [{}, {"nodes": list("abcef")}],
+    ),
+    "a bare name keeps its fields": (
+        {"shards": 8},
+        [
+            {"nodes": [*zoned(x="ab", y="c"), {"name": "d", "address": "db-4", "weight": 2}]},
+            {"nodes": list("abcde"), "replicas": 2},
+            {"nodes": ["a", {"name": "b"}, "d"], "max_moves": 1},
+            {"nodes": list("abcd")},
+        ],
+    ),
 }
 
 

@@ -144,13 +144,22 @@ def read_options(fields: dict[str, Any], algorithm: type[Placement]) -> Options:
     return options
 
 
+def read_epoch(fields: dict[str, Any]) -> int:
+    epoch = whole(fields.get("epoch", 0))
+    if epoch is None or not 0 <= epoch < 2**53:
+        refuse("epoch")
+    return epoch
+
+
 def parse(text: str) -> Topology:
     fields = load(text)
     if not isinstance(fields, dict):
         refuse()
-    check_fields(
-        fields, OPTIONS | {"$schema", "version", "algorithm", "strip_prefix", "add_prefix"}
-    )
+    if {"phase", "from", "to"} & set(fields):
+        refuse("migration", "Cluster")
+    common = {"$schema", "version", "epoch", "algorithm", "strip_prefix", "add_prefix"}
+    check_fields(fields, OPTIONS | common)
+    read_epoch(fields)
     typed(fields, "$schema", str, "")
     if whole(fields.get("version", 1)) != 1:
         refuse("version")

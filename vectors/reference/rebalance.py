@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from .balance import Cluster, copies_made, leads_are_even
@@ -38,7 +39,13 @@ class Rebalance:
             refuse("nodes")
         else:
             check_table_size(count)
-        self.listed = read_machines(request) if "nodes" in request else self.known
+        self.listed = self.known
+        if "nodes" in request:
+            known = {node.name: replace(node, weight=node.weight or 1) for node in self.known}
+            given = zip(read_machines(request), request["nodes"], strict=True)
+            self.listed = tuple(
+                known.get(entry, node) if isinstance(entry, str) else node for node, entry in given
+            )
         self.max_moves = whole(request.get("max_moves", 2**32))
         if self.max_moves is None or self.max_moves < 0:
             refuse("max_moves")
@@ -49,7 +56,27 @@ class Rebalance:
             raise Refusal("limit_exceeded", "replicas", MAX_OWNERS)
         if replicas > sum(node.weight > 0 for node in self.listed):
             raise Refusal("invalid_replica_count", "replicas", "weight")
-        self.cluster = Cluster(self.listed, count, replicas)
+        self.down = router.down if isinstance(router, TableRouter) else []
+        limited = self.with_limited_shares(count * replicas)
+        if replicas > sum(node.weight > 0 for node in limited):
+            raise Refusal("invalid_replica_count", "replicas", "down")
+        self.cluster = Cluster(limited, count, replicas)
+
+    def with_limited_shares(self, copies: int) -> list[Node]:
+        """The nodes, with weights that give none that is down a share above what it holds."""
+        held = Counter(name for row in self.old for name in row)
+        free = list(self.listed)
+        while True:
+            left = copies - sum(held[node.name] for node in self.listed if node not in free)
+            per_copy = sum(Fraction(node.weight) for node in free) / left
+            short = [n for n in free if n.name in self.down and held[n.name] * per_copy < n.weight]
+            if not short:
+                break
+            free = [node for node in free if node not in short]
+        return [
+            node if node in free else replace(node, weight=float(held[node.name] * per_copy))
+            for node in self.listed
+        ]
 
     def result(self, table: list[dict[str, Any]]) -> TableRouter:
         """The router that has `table`, if that meets every rule."""
@@ -72,6 +99,8 @@ class Rebalance:
         cluster, old = self.cluster, self.old
         least, made = cluster.least_copies(old), copies_made(old, new)
         require(leads_are_even(new), "rule 4")
+        for before, after in zip(old, new, strict=True):
+            require(set(after) & set(self.down) <= set(before), "a node that is down gains nothing")
         if old[0] and self.max_moves is not None and self.max_moves < least:
             require(made == self.max_moves, "a step makes max_moves copies")
             require(made + cluster.least_copies(new) == least, "a step wastes no copy")

@@ -9,8 +9,7 @@ package native
 #cgo nocallback shardwise_xxh64_i64
 #cgo noescape shardwise_xxh64_u64
 #cgo nocallback shardwise_xxh64_u64
-#include <shardwise.h>
-shardwise_status shardwise_private_panic(void);
+#include "private.h"
 */
 import "C"
 
@@ -63,6 +62,19 @@ func charsOf(text string) *C.char {
 // first lends a slice of numbers to C, which has its own name for their type.
 func first[CType, T any](numbers []T) *CType {
 	return (*CType)(unsafe.Pointer(unsafe.SliceData(numbers)))
+}
+
+// ask puts a question to the router, or if that is nil to the cluster.
+func ask(router *C.shardwise_router, cluster *C.shardwise_cluster, named string) ([]string, *Failure) {
+	var answer C.shardwise_text
+	failure := call(func() status {
+		return C.shardwise_private_ask(router, cluster, charsOf(named), C.size_t(len(named)), &answer)
+	})
+	if failure != nil || answer.len == 0 {
+		return nil, failure
+	}
+	defer C.shardwise_private_free_answer(answer.data, answer.len)
+	return splitAnswer(unsafe.Slice((*byte)(unsafe.Pointer(answer.data)), answer.len)), nil
 }
 
 // Version returns the library's version.

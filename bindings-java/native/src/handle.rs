@@ -1,9 +1,10 @@
-//! Routers that Java owns, by address.
+//! Routers and clusters that Java owns, by address.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::ffi::c_void;
+use std::marker::PhantomData;
 use std::ops::Deref;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jni_sys::{JavaVM, jclass, jlong};
 use shardwise::Router;
@@ -11,60 +12,79 @@ use shardwise::Router;
 use crate::arrays::Env;
 use crate::closable_router::ClosableRouter;
 use crate::held_memory::Held;
-use crate::reply::{into_address, pointer};
+use crate::reply::{address_of, pointer};
 
-/// A Java `long` that [`create`] returned. `Router.java` keeps its owner reachable during each
-/// call, and it is freed once, when the owner is unreachable.
+/// A Java `long` that [`create`] returned for a `T`, and that has not been freed.
+///
+/// Safe code cannot make one: it is an argument from the JVM, or comes from [`Handle::new`]. The Java
+/// class keeps its owner reachable during each call, and frees it only once the owner is unreachable.
 #[repr(transparent)]
-pub struct Handle(pub jlong);
+pub struct Handle<T = ClosableRouter>(jlong, PhantomData<*const T>);
 
-/// How many class loaders have the library, and the handles that they have not freed.
-static IN_USE: Mutex<(usize, BTreeSet<jlong>)> = Mutex::new((0, BTreeSet::new()));
-
-fn in_use() -> MutexGuard<'static, (usize, BTreeSet<jlong>)> {
-    IN_USE.lock().unwrap_or_else(PoisonError::into_inner)
+impl<T> Handle<T> {
+    /// # Safety
+    /// `address` came from [`create`] for a `T`, and is not freed while the handle lives.
+    #[inline(always)]
+    pub unsafe fn new(address: jlong) -> Self {
+        Self(address, PhantomData)
+    }
 }
 
-pub fn create(router: Router, shares_with: Option<&Held>) -> jlong {
-    let address = into_address(ClosableRouter::new(Held::new(router, shares_with)));
-    in_use().1.insert(address);
-    address
-}
+impl<T> Deref for Handle<T> {
+    type Target = T;
 
-impl Deref for Handle {
-    type Target = ClosableRouter;
-
-    fn deref(&self) -> &ClosableRouter {
-        // SAFETY: the address came from `create`, and is not freed during a call (see `Handle`).
+    fn deref(&self) -> &T {
+        // SAFETY: whoever made the handle vouched that this is the address of a live `T`.
         unsafe { &*pointer(self.0) }
     }
 }
 
-fn drop_router(address: jlong) {
-    // SAFETY: the address came from `create`, and nothing uses it again (see `Handle`).
-    drop(unsafe { Box::<ClosableRouter>::from_raw(pointer(address)) });
+struct InUse {
+    class_loaders: usize,
+    /// Keeps each value alive, under its address.
+    values: BTreeMap<jlong, Arc<dyn Send + Sync>>,
+}
+
+fn in_use() -> MutexGuard<'static, InUse> {
+    static IN_USE: Mutex<InUse> = Mutex::new(InUse {
+        class_loaders: 0,
+        values: BTreeMap::new(),
+    });
+    IN_USE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn create<T: Send + Sync + 'static>(value: T) -> jlong {
+    let value = Arc::new(value);
+    let address = address_of(Arc::as_ptr(&value));
+    in_use().values.insert(address, value);
+    address
+}
+
+pub fn create_router(router: Router, shares_with: Option<&Held>) -> jlong {
+    create(ClosableRouter::new(Held::new(router, shares_with)))
 }
 
 pub extern "system" fn close(_: Env, _: jclass, handle: Handle) {
     handle.close();
 }
 
-pub extern "system" fn free(_: Env, _: jclass, handle: Handle) {
-    in_use().1.remove(&handle.0);
-    drop_router(handle.0);
+pub extern "system" fn free(_: Env, _: jclass, handle: Handle<()>) {
+    // A large ring takes a while to free, so the lock is released first.
+    let value = in_use().values.remove(&handle.0);
+    drop(value);
 }
 
 /// Notes that one more class loader has the library.
 pub fn count_loader() {
-    in_use().0 += 1;
+    in_use().class_loaders += 1;
 }
 
-/// Frees the routers that were collected along with their class loader.
+/// Frees what was collected along with its class loader.
 #[unsafe(no_mangle)]
 extern "system" fn JNI_OnUnload(_: *mut JavaVM, _: *mut c_void) {
-    let (loaders, handles) = &mut *in_use();
-    *loaders -= 1;
-    if *loaders == 0 {
-        std::mem::take(handles).into_iter().for_each(drop_router);
+    let mut in_use = in_use();
+    in_use.class_loaders -= 1;
+    if in_use.class_loaders == 0 {
+        in_use.values.clear();
     }
 }

@@ -11,6 +11,7 @@
 mod arrays;
 mod batch;
 mod closable_router;
+mod cluster;
 mod conversions;
 mod handle;
 mod held_memory;

@@ -7,7 +7,8 @@ use crate::arrays::{Array, Env, Text};
 use crate::handle::Handle;
 use crate::reply::{catch, failure, fields, reply};
 
-/// What to compute for a key, as `Native.java` packs it: a kind in two bits, under an operand.
+/// What to compute for a key, as `Native.java` packs it: a kind in two bits, under an operand. Only
+/// the JVM makes one.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Job(jlong);
@@ -22,10 +23,12 @@ pub enum Task {
 impl Job {
     #[inline(always)]
     pub fn task(self) -> Result<Task> {
+        // SAFETY: these kinds are packed under a router's handle, which Java keeps alive for the call.
+        let router = |address| unsafe { Handle::new(address) };
         Ok(match (self.0 & 3, self.0 >> 2) {
             (1, count) => Task::ShardAmong(convert::shard_count(count.into())?),
-            (2, handle) => Task::ShardOf(Handle(handle)),
-            (3, handle) => Task::NodeOf(Handle(handle)),
+            (2, handle) => Task::ShardOf(router(handle)),
+            (3, handle) => Task::NodeOf(router(handle)),
             _ => Task::Hash,
         })
     }

@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 
 use jni_sys::{JNI_ERR, JNI_OK, JNI_VERSION_1_8, JNIEnv, JNINativeMethod, JavaVM, jint, jvalue};
 
-use crate::{batch, conversions, handle, held_memory, lookup, reply, router, short_keys};
+use crate::{batch, cluster, conversions, handle, held_memory, lookup, reply, router, short_keys};
 
 macro_rules! methods {
     ($($name:literal $signature:literal => $function:path,)*) => {[$(JNINativeMethod {
@@ -51,12 +51,17 @@ unsafe fn register(env: *mut JNIEnv) -> Option<()> {
         c"replicasMany" c"(J[B[III)J" => batch::replicas_many,
         c"assign" c"(J[B[I[IID)J" => batch::assign,
         c"fromJson" c"([B)J" => router::from_json,
-        c"change" c"(JI[B)J" => router::change,
-        c"withShards" c"(JI)J" => router::with_shards,
-        c"describe" c"(J)J" => router::describe,
-        c"owners" c"(JI)J" => router::owners,
+        c"change" c"(J[B[B)J" => router::change,
+        c"askRouter" c"(J[B[B)J" => router::ask,
         c"replicas" c"(J[BI)J" => router::replicas,
         c"explain" c"(J[B)J" => router::explain,
+        c"clusterFromJson" c"([B)J" => cluster::from_json,
+        c"askCluster" c"(J[B[B)J" => cluster::ask,
+        c"clusterRouter" c"(J)J" => cluster::router,
+        c"openRoute" c"(J[BII[I)J" => cluster::open_route,
+        c"closeRoute" c"(JI)V" => cluster::close_route,
+        c"openLease" c"(J[BID)J" => cluster::open_lease,
+        c"closeLease" c"(JI)V" => cluster::close_lease,
         c"close" c"(J)V" => handle::close,
         c"free" c"(J)V" => handle::free,
         c"heldBytes" c"()J" => held_memory::held_bytes,

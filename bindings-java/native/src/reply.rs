@@ -44,7 +44,7 @@ pub fn fields<'a>(fields: impl IntoIterator<Item = &'a [u8]>) -> Result<jlong> {
         bytes.extend((field.len() as jint).to_be_bytes());
         bytes.extend(field);
     }
-    Ok(into_address(bytes))
+    Ok(address_of(Box::into_raw(Box::new(bytes))))
 }
 
 /// The field that Java reads as an `int[]`.
@@ -52,10 +52,14 @@ pub fn numbers(numbers: impl IntoIterator<Item = u32>) -> Vec<u8> {
     numbers.into_iter().flat_map(u32::to_be_bytes).collect()
 }
 
-/// Boxes a value. The address is in words, which leaves room for a sign and a job's kind.
-pub fn into_address<T>(value: T) -> jlong {
+pub fn texts(texts: Vec<String>) -> Result<jlong> {
+    fields(texts.iter().map(String::as_bytes))
+}
+
+/// An address is counted in words, which leaves room for a sign and a job's kind.
+pub fn address_of<T>(pointer: *const T) -> jlong {
     const { assert!(align_of::<T>() >= size_of::<usize>()) };
-    (Box::into_raw(Box::new(value)) as usize / size_of::<usize>()) as jlong
+    (pointer as usize / size_of::<usize>()) as jlong
 }
 
 pub fn pointer<T>(address: jlong) -> *mut T {

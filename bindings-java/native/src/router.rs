@@ -1,80 +1,45 @@
 //! Building, changing and describing routers, and the lookups that give more than a number.
 
 use jni_sys::{jclass, jint, jlong};
+use shardwise::internal::{ask_router, change_router};
 use shardwise::{Router, convert};
 
 use crate::arrays::{Array, Env};
-use crate::handle::{self, Handle};
+use crate::handle::{Handle, create_router};
 use crate::lookup::{Job, Task};
-use crate::reply::{fields, numbers, reply};
-
-/// `Native.java` has the same numbers.
-#[derive(PartialEq)]
-#[repr(i32)]
-#[allow(dead_code, reason = "Java makes these")]
-pub enum Change {
-    AddNodes = 0,
-    RemoveNodes = 1,
-    SetDown = 2,
-    Rebalance = 3,
-}
+use crate::reply::{fields, numbers, reply, texts};
 
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
-    reply(|| {
-        Ok(handle::create(
-            Router::from_json(json.read_all(env)?)?,
-            None,
-        ))
-    })
+    reply(|| Ok(create_router(Router::from_json(json.read_all(env)?)?, None)))
 }
 
 pub extern "system" fn change(
     env: Env,
     _: jclass,
     handle: Handle,
-    change: Change,
+    change: Array<u8>,
     json: Array<u8>,
 ) -> jlong {
     reply(|| {
-        let (held, json) = (handle.share()?, json.read_all(env)?);
-        let changed = match change {
-            Change::AddNodes => held.router.with_nodes_json(json),
-            Change::RemoveNodes => held.router.without_nodes_json(json),
-            Change::SetDown => held.router.with_down_json(json),
-            Change::Rebalance => held.router.rebalance_json(json),
-        };
-        let shares_with = (change == Change::SetDown).then_some(&**held);
-        Ok(handle::create(changed?, shares_with))
+        let (held, change) = (handle.share()?, change.read_name(env)?);
+        let changed = change_router(&held.router, &change, &json.read_all(env)?)?;
+        Ok(create_router(
+            changed,
+            (change == "with_down").then_some(&**held),
+        ))
     })
 }
 
-pub extern "system" fn with_shards(_: Env, _: jclass, handle: Handle, shards: jint) -> jlong {
+pub extern "system" fn ask(
+    env: Env,
+    _: jclass,
+    handle: Handle,
+    question: Array<u8>,
+    argument: Array<u8>,
+) -> jlong {
     reply(|| {
-        let shards = convert::shard_count(shards.into())?;
-        let changed = handle.share()?.router.with_shards(shards)?;
-        Ok(handle::create(changed, None))
-    })
-}
-
-pub extern "system" fn describe(_: Env, _: jclass, handle: Handle) -> jlong {
-    reply(|| {
-        let router = &handle.share()?.router;
-        let counts = numbers([router.shard_count(), router.nodes().len() as u32]);
-        let summary = router.to_string();
-        let algorithm = router.algorithm().name();
-        let texts = [router.to_json(), router.fingerprint(), algorithm, &summary];
-        let facts = texts.into_iter().map(str::as_bytes).chain([&*counts]);
-        let names = router.nodes().iter().map(String::as_str);
-        let addresses = router.addresses().iter();
-        let addresses = addresses.map(|address| address.as_deref().unwrap_or_default());
-        fields(facts.chain(names.chain(addresses).map(str::as_bytes)))
-    })
-}
-
-pub extern "system" fn owners(_: Env, _: jclass, handle: Handle, shard: jint) -> jlong {
-    reply(|| {
-        let shard = convert::shard_number(shard.into())?;
-        handle.with(|router| fields([&*numbers(router.owner_indexes(shard)?.iter().copied())]))
+        let (question, argument) = (question.read_name(env)?, argument.read_all(env)?);
+        texts(ask_router(&handle.share()?.router, &question, &argument)?)
     })
 }
 

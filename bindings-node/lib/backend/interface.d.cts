@@ -6,7 +6,7 @@ type Json = string;
 /** Stands for a router, for as long as the `owner` that it was made for lives. */
 export type Id = { readonly router: unique symbol };
 export type Batch = { readonly batch: unique symbol };
-export type Change = "withNodes" | "withoutNodes" | "withDown" | "withShards" | "rebalance";
+export type ClusterId = { readonly cluster: unique symbol };
 
 export interface Backend {
   readonly name: "native" | "wasm";
@@ -38,21 +38,28 @@ export interface Backend {
   closeBatch(batch: Batch): void;
 
   fromJson(owner: object, json: unknown): Id | undefined;
-  change(owner: object, id: Id, method: Change, argument: unknown): Id | undefined;
-  /** `[algorithm, shardCount, fingerprint]` */
-  summary(id: Id): Json | undefined;
+  /** `change` and `question`, here and below, are the names in core/src/calls.rs. */
+  change(owner: object, id: Id, change: string, json: Json): Id | undefined;
+  withShards(owner: object, id: Id, count: unknown): Id | undefined;
+  /** A list of texts. */
+  askRouter(id: Id, question: string, argument: string): Json | undefined;
   toJson(id: Id): Json | undefined;
-  describe(id: Id): string | undefined;
-  nodes(id: Id): Json | undefined;
-  addresses(id: Id): Json | undefined;
-  /** `nodes`, but it fails if there are none. */
-  requireNames(id: Id): Json | undefined;
   shardOfHash(id: Id, hash: unknown): number | undefined;
   replicaShards(id: Id, key: unknown, count: unknown): Json | undefined;
   replicaNodeIndexes(id: Id, key: unknown, count: unknown): Json | undefined;
   owners(id: Id, shard: unknown): Json | undefined;
   /** A line of JSON, and then the text for people. */
   explain(id: Id, key: unknown): string | undefined;
+
+  clusterFromJson(owner: object, json: unknown): ClusterId | undefined;
+  /** A list of texts. */
+  askCluster(id: ClusterId, question: string, argument: unknown): Json | undefined;
+  /** Writes the route's words to `out`, and returns its ticket. */
+  openRoute(id: ClusterId, out: Uint32Array, key: unknown, replicas: unknown): number | undefined;
+  closeRoute(id: ClusterId, ticket: number): void;
+  /** Returns the number of the lease's home. */
+  openLease(id: ClusterId, key: unknown, maxLoad: unknown): number | undefined;
+  closeLease(id: ClusterId, home: number): void;
 }
 
 type Lookup = "shard" | "routerShard" | "nodeIndex";

@@ -2,6 +2,7 @@
 //
 // An instance is never repaired or tidied, only replaced: after a trap, and when routers have filled
 // it. JavaScript keeps each router's JSON, from which a later instance builds it again on first use.
+// A cluster has state that cannot be built again, so each has an instance to itself.
 
 /** @import { Backend } from "./interface.cjs" */
 
@@ -10,7 +11,13 @@ const { Instance, StoredRouter } = require("./wasm-instance.cjs");
 
 /** @typedef {InstanceType<typeof Instance>} Running */
 
-const ROUTER_MAKERS = ["fromJson", "change"];
+const ROUTER_MAKERS = ["fromJson", "change", "withShards"];
+const CLUSTER_CALLS = ["askCluster", "closeRoute", "openLease", "closeLease"];
+const LOST_CLUSTER = JSON.stringify([
+  "internal",
+  "an earlier call on this cluster ran out of stack or memory, and its state is lost; make a new one",
+  null,
+]);
 const BATCH_ROUTERS = [
   "shardBatch",
   "routerShardBatch",
@@ -65,6 +72,29 @@ function openWasm() {
     return routed;
   }
 
+  /** @type {(owner: object, json: unknown) => Cluster | undefined} */
+  function clusterFromJson(_owner, json) {
+    const instance = new Instance(compiled);
+    const number = call(instance, "clusterFromJson", [null, json]);
+    return number === undefined ? undefined : { instance, number };
+  }
+
+  /** @typedef {{ instance: Running, number: number }} Cluster */
+
+  /** @type {(name: string, cluster: Cluster, args: unknown[]) => any} */
+  function callCluster(name, { instance, number }, args) {
+    if (instance.isSound) return call(instance, name, [number, ...args]);
+    lastError = LOST_CLUSTER;
+    return undefined;
+  }
+
+  /** @type {(cluster: Cluster, out: Uint32Array, ...args: unknown[]) => number | undefined} */
+  function openRoute(cluster, out, ...args) {
+    const ticket = callCluster("openRoute", cluster, [out, ...args]);
+    if (ticket !== undefined) cluster.instance.copyShards(out, 0);
+    return ticket;
+  }
+
   /** @type {(names: string[], make: (name: string) => (...args: any[]) => unknown) => any} */
   const each = (names, make) => Object.fromEntries(names.map((name) => [name, make(name)]));
   const all = WebAssembly.Module.exports(compiled).map(({ name }) => name);
@@ -87,6 +117,14 @@ function openWasm() {
         (batch, out, ...args) =>
           routeBatch(name, batch, out, args),
     ),
+    ...each(
+      CLUSTER_CALLS,
+      (name) =>
+        (cluster, ...args) =>
+          callCluster(name, cluster, args),
+    ),
+    clusterFromJson,
+    openRoute,
     name: "wasm",
     takeError: () => lastError,
     openBatch,

@@ -3,7 +3,7 @@
 mod buffer;
 pub mod call;
 pub mod mailbox;
-pub mod router_table;
+pub mod object_table;
 mod value;
 
 use std::mem;

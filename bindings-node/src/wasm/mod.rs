@@ -1,7 +1,7 @@
 //! The host that is WebAssembly. The module imports nothing: `lib/backend/wasm-instance.cjs` writes
 //! a call's arguments to the inbox, and reads text and shards from the outbox.
 
-pub mod router_table;
+pub mod object_table;
 mod value;
 
 use std::cell::RefCell;

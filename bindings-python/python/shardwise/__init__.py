@@ -7,10 +7,11 @@
 True
 """
 
+from ._cluster import Cluster
 from ._errors import ShardwiseError
 from ._explanation import Explanation, Preference
 from ._functions import jump, shard, shard_many, xxh64
-from ._native import __version__
+from ._native import Lease, Route, __version__
 from ._router import Router
 from ._topology import Node
 from .analysis import (
@@ -26,11 +27,14 @@ from .analysis import (
 
 __all__ = [
     "CheckReport",
+    "Cluster",
     "Explanation",
     "IdentifyReport",
+    "Lease",
     "Node",
     "PlanReport",
     "Preference",
+    "Route",
     "Router",
     "ShardwiseError",
     "VerifyReport",

@@ -29,6 +29,12 @@ def plain_key(key: Any) -> PlainKey:
     return _native.refusal("key", type_name(key)) if number is None else number
 
 
+def plain_json(text: object) -> PlainKey:
+    if not issubclass(type(text), (str, bytes, bytearray, memoryview)):
+        raise exception("wrong_type", f"JSON must be text or bytes, not {type_name(text)}")
+    return plain_key(text)
+
+
 def _viewed_bytes(key: Any) -> bytes | None:
     if issubclass(type(key), bytearray):
         # In one step: while a view of it lives, another thread cannot resize it.

@@ -118,6 +118,10 @@ class TablePlan:
     """The shards that get another first owner."""
     without_source: int
     """The copies to make whose old owners are all down."""
+    without_target: int = 0
+    """The copies to make whose new owner is down."""
+    losing_last_live_copy: tuple[int, ...] = field(default=(), repr=False)
+    """The shards whose only owners that are up are among those to drop."""
 
 
 @dataclass(frozen=True, kw_only=True)

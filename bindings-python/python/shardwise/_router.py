@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable
 from typing import NoReturn, SupportsIndex, final
 
 from . import _native
-from ._arguments import count, load_bound, plain_key, raw_hash, type_name
+from ._arguments import count, load_bound, plain_json, plain_key, raw_hash
 from ._batches import ONE_SHARD, UNLIMITED, batches, replicas_of, route
-from ._errors import exception, ok
+from ._errors import ok
 from ._explanation import Explanation, explanation
 from ._topology import Node, object_json, to_json
 from ._types import Key, Keys
@@ -60,9 +60,7 @@ class Router(_native.Handle):
         >>> Router.from_json('{"shards": 1024}') == Router(shards=1024)
         True
         """
-        if not issubclass(type(text), (str, bytes, bytearray, memoryview)):
-            raise exception("wrong_type", f"JSON must be text or bytes, not {type_name(text)}")
-        return ok(cls._from_json(plain_key(text)))
+        return ok(cls._from_json(plain_json(text)))
 
     def shard(self, /, key: Key) -> int:
         """Return the key's shard number."""
@@ -154,7 +152,7 @@ class Router(_native.Handle):
 
     def with_shards(self, /, n: SupportsIndex) -> Router:
         """Return a router with `n` shards."""
-        return ok(self._with_shards(count("shards", n)))
+        return ok(self._changed("with_shards", str(count("shards", n))))
 
     def with_down(self, /, down: Iterable[str | int]) -> Router:
         """Return a router with just these names or shard numbers down; `[]` brings all back."""

@@ -30,12 +30,14 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
     let router = arguments.topology.router()?;
-    let inputs = [
-        arguments.topology.topology.as_deref(),
-        arguments.keys.keys.as_deref(),
-    ];
+    let inputs = arguments
+        .topology
+        .topology
+        .as_deref()
+        .into_iter()
+        .chain(arguments.report.files(&arguments.keys));
     let page = Files::reading(inputs).create(arguments.report.html.as_deref())?;
-    let mut source = arguments.report.source(&arguments.keys)?;
+    let mut source = arguments.report.source(&arguments.keys, &router)?;
     let generated = source.is_generated;
 
     let mut check = Check::new(&router)?;

@@ -5,6 +5,7 @@ use shardwise::Explanation;
 use shardwise::analysis::parse_hash;
 
 use super::print_each;
+use crate::migrating::{KeyRoute, cluster_of};
 use crate::source::{KeyArguments, Source};
 use crate::topology::TopologyArguments;
 
@@ -22,7 +23,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, json: bool) -> Result<()> {
-    let router = arguments.topology.router()?;
+    let document = arguments.topology.document()?;
+    let (router, cluster) = (
+        document.reading().clone(),
+        cluster_of(&document, arguments.keys.hashes)?,
+    );
     let ending = if json || arguments.keys.listed.len() == 1 {
         "\n"
     } else {
@@ -36,10 +41,13 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     print_each(source, None, move |keys| {
         let mut text = String::new();
         for key in keys.iter() {
-            text += &match (are_hashes, json) {
-                (true, _) => without_key(&router.explain_hash(parse_hash(key)?)?, json)?,
-                (false, true) => router.explain(key).to_json(),
-                (false, false) => router.explain(key).to_string(),
+            let route = cluster.as_ref().map(|cluster| KeyRoute::of(cluster, key));
+            text += &match (are_hashes, json, route.transpose()?) {
+                (true, ..) => without_key(&router.explain_hash(parse_hash(key)?)?, json)?,
+                (_, true, None) => router.explain(key).to_json(),
+                (_, true, Some(route)) => route.added_to(&router.explain(key).to_json())?,
+                (_, false, None) => router.explain(key).to_string(),
+                (_, false, Some(route)) => router.explain(key).to_string() + &route.explained(),
             };
             text += ending;
         }

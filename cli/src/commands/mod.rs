@@ -5,6 +5,7 @@ mod completions;
 mod explain;
 mod identify;
 mod import;
+mod migrate;
 mod plan;
 mod rebalance;
 mod route;
@@ -12,19 +13,20 @@ mod verify;
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use clap::{Args, Subcommand, value_parser};
 use serde::Serialize;
-use shardwise::analysis::key_weight;
+use shardwise::analysis::{Verify, key_weight};
 use shardwise::internal::{excerpt, quoted};
-use shardwise::{Error, convert};
+use shardwise::{Error, Router, convert};
 use shardwise_cli::keyfile::{Batch, KeyList};
 
 use crate::output::{Output, is_closed_pipe};
-use crate::source::{KeyArguments, Source};
+use crate::source::{KeyArguments, Source, dump};
+use crate::tell;
 
 const FAILED_CHECK: u8 = 1;
 
@@ -35,6 +37,7 @@ pub enum Command {
     Check(check::Arguments),
     Plan(plan::Arguments),
     Rebalance(rebalance::Arguments),
+    Migrate(migrate::Arguments),
     Import(import::Arguments),
     Verify(verify::Arguments),
     Identify(identify::Arguments),
@@ -49,6 +52,7 @@ impl Command {
             Self::Check(arguments) => return check::run(arguments, json),
             Self::Plan(arguments) => plan::run(arguments, json)?,
             Self::Rebalance(arguments) => rebalance::run(arguments, json)?,
+            Self::Migrate(arguments) => migrate::run(arguments, json)?,
             Self::Import(arguments) => import::run(arguments)?,
             Self::Verify(arguments) => return verify::run(arguments, json),
             Self::Identify(arguments) => return identify::run(arguments, json),
@@ -65,8 +69,11 @@ struct ReportArguments {
     html: Option<PathBuf>,
     /// Use this many generated keys, and leave standard input alone
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
-    #[arg(conflicts_with_all = ["listed", "keys", "column", "encoding", "format", "no_header", "hashes"], help_heading = "Keys")]
+    #[arg(conflicts_with_all = ["listed", "keys", "column", "encoding", "format", "no_header", "hashes", "dump"], help_heading = "Keys")]
     generate: Option<u64>,
+    /// One server's own list of keys, in any key-file format; may be repeated
+    #[arg(long, value_name = "HOME=FILE", value_parser = dump, conflicts_with = "listed", help_heading = "Keys")]
+    dump: Vec<(String, PathBuf)>,
     /// The column or field with each key's bytes or requests
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["listed", "generate"], help_heading = "Keys")]
     weight: Option<String>,
@@ -76,8 +83,28 @@ struct ReportArguments {
 }
 
 impl ReportArguments {
-    fn source(&self, keys: &KeyArguments) -> Result<Source> {
-        Source::open_or_generate(keys, self.generate, self.weight.clone())
+    /// The files of `--keys`, then of `--dump`.
+    fn files<'a>(&'a self, keys: &'a KeyArguments) -> impl Iterator<Item = &'a Path> {
+        let dumps = self.dump.iter().map(|(_, file)| file);
+        keys.keys.iter().chain(dumps).map(PathBuf::as_path)
+    }
+
+    /// The dumps must be of the homes of `router`.
+    fn source(&self, keys: &KeyArguments, router: &Router) -> Result<Source> {
+        if !self.dump.is_empty() {
+            let verify = Verify::new(router);
+            (self.dump.iter()).try_for_each(|(home, _)| {
+                verify.homes().check(home.as_bytes()).context("--dump")
+            })?;
+            if router.owner_indexes(0).is_ok_and(|owners| owners.len() > 1) {
+                tell(
+                    "note",
+                    "a key is counted once for each dump that has it, so replicas count again",
+                );
+            }
+        }
+        let files = Vec::from_iter(self.files(keys));
+        Source::open_or_generate(keys, &files, self.generate, self.weight.clone())
     }
 }
 
@@ -108,7 +135,7 @@ fn print_each(
     text: impl Fn(&KeyList) -> Result<Vec<u8>> + Send + Sync + 'static,
 ) -> Result<()> {
     if file.is_none() && io::stdout().is_terminal() {
-        source.progress.hide();
+        source.hide_progress();
     }
     let write = |output: &mut Output, text: Vec<u8>| {
         output.write_all(&text)?;
@@ -128,6 +155,19 @@ fn print_report(report: &(impl Serialize + Display), json: bool) -> Result<()> {
         writeln!(output, "{report}")?;
     }
     output.finish()
+}
+
+/// Prints a report on a file that has been replaced. The run has succeeded, whatever happens here.
+fn print_after_writing(report: &(impl Serialize + Display), json: bool, file: &Path) {
+    if let Err(error) = print_report(report, json)
+        && !is_closed_pipe(&error)
+    {
+        let file = file.display();
+        tell(
+            "warning",
+            &format!("{file} was written, but the report was not: {error:#}"),
+        );
+    }
 }
 
 /// Prints a report whose verdict is the exit status.

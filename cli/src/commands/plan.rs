@@ -39,15 +39,13 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
         topology::read(&arguments.old)?,
         topology::read(&arguments.new)?,
     );
-    let inputs = [
-        Some(&*arguments.old),
-        Some(&*arguments.new),
-        arguments.keys.keys.as_deref(),
-    ];
+    let inputs = [&*arguments.old, &*arguments.new]
+        .into_iter()
+        .chain(arguments.report.files(&arguments.keys));
     let mut files = Files::reading(inputs);
     let moves = files.create(arguments.moves.as_deref())?;
     let page = files.create(arguments.report.html.as_deref())?;
-    let mut source = arguments.report.source(&arguments.keys)?;
+    let mut source = arguments.report.source(&arguments.keys, &old)?;
     let generated = source.is_generated;
 
     let mut plan = Plan::new(&old, &new)?;
@@ -88,7 +86,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
                 .try_for_each(|file| file.write_all(&lines))?;
             Ok(plan.record(&batch)?)
         })?;
-    let mut report = plan.report();
+    let mut report = plan.into_report();
     report.generated = generated;
 
     moves.map(Output::finish).transpose()?;

@@ -9,17 +9,18 @@ use serde_json::json;
 use serde_json::value::RawValue;
 use shardwise::analysis::{TablePlan, TableReport};
 use shardwise::internal::quoted;
-use shardwise::{Node, Router, Topology};
+use shardwise::{Node, Router};
 
-use super::print_report;
+use super::print_after_writing;
 use crate::output::{Files, Output};
 use crate::{reviewable, topology};
 
-/// Balance a shard table with the fewest copies, or make the first from a count of shards
+/// Add or remove nodes, balance a shard table with the fewest copies, or make the first table
 #[derive(Args)]
 #[command(
     after_help = r#"A list of nodes is names separated by commas, or JSON like a topology's nodes. In a list
-of names, one that the file has already keeps its weight, zone and address.
+of names, one that the file has already keeps its weight, zone and address. A topology
+of nodes alone, such as a ring, takes only --add and --remove.
 
 The topology goes to standard output and a report to standard error. With --output,
 the report goes to standard output.
@@ -30,7 +31,7 @@ Examples:
   shardwise rebalance cluster.json --add '{"name": "e", "zone": "west", "weight": 2}'"#
 )]
 pub struct Arguments {
-    /// A topology file with a table, or with a count of shards and perhaps nodes
+    /// A topology file: with a table, with a count of shards and perhaps nodes, or with nodes alone
     topology: PathBuf,
     /// The whole new list of nodes
     #[arg(long, value_name = "A,B,C", conflicts_with_all = ["add", "remove"])]
@@ -55,17 +56,18 @@ pub struct Arguments {
 #[derive(Serialize)]
 struct Report {
     fingerprint: String,
-    /// `None` for a first table, which has no data to move.
+    /// `None` without a table, and for a first table, which has no data to move.
     copies_to_make: Option<usize>,
     copies_to_drop: Option<usize>,
-    table: TableReport,
+    table: Option<TableReport>,
     #[serde(skip)]
     headline: String,
 }
 
 impl std::fmt::Display for Report {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "{}\n\n{}", self.headline, self.table)
+        formatter.write_str(&self.headline)?;
+        (self.table.iter()).try_for_each(|table| write!(formatter, "\n\n{table}"))
     }
 }
 
@@ -75,28 +77,42 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let text = topology::read_utf8(path).with_context(in_file)?;
     let (old, known) = router_and_nodes(&text).with_context(in_file)?;
     let file = Files::reading([]).create(arguments.output.as_deref())?;
-    let new = old.rebalance_json(arguments.request(&old, &known)?)?;
+    let new = match old.has_table() || old.nodes().is_empty() {
+        true => old.rebalance_json(arguments.request(&old, &known)?)?,
+        false => arguments.with_other_nodes(&old)?,
+    };
+    topology::warn_about(&new);
 
     let plan = TablePlan::between(&old, &new)?;
     let report = Report {
         fingerprint: new.fingerprint().into(),
         copies_to_make: plan.as_ref().map(|plan| plan.make.len()),
         copies_to_drop: plan.as_ref().map(|plan| plan.drop.len()),
-        headline: plan.map_or("A first table: no data moves.".into(), |plan| {
-            plan.headline()
-        }),
-        table: TableReport::of(&new)?.expect("a rebalance makes a table"),
+        headline: match plan {
+            Some(plan) => plan.headline(),
+            None if new.has_table() => "A first table: no data moves.".into(),
+            None => format!(
+                "The nodes go from {} to {}. To see which keys move, run shardwise plan.",
+                old.nodes().len(),
+                new.nodes().len()
+            ),
+        },
+        table: TableReport::of(&new)?,
     };
     let is_stdout = |path: &PathBuf| {
         ["-", "/dev/stdout"]
             .iter()
             .any(|name| path == Path::new(name))
     };
-    let is_on_stdout = arguments.output.as_ref().is_none_or(is_stdout);
     let output = file.unwrap_or_else(Output::stdout);
-    reviewable::write(output, &new, reviewable::schema_of(&text).as_deref())?;
-    if !is_on_stdout {
-        return print_report(&report, json);
+    reviewable::write(
+        output,
+        new.to_json(),
+        reviewable::schema_of(&text).as_deref(),
+    )?;
+    if let Some(file) = arguments.output.as_ref().filter(|path| !is_stdout(path)) {
+        print_after_writing(&report, json, file);
+        return Ok(());
     }
     let report = if json {
         serde_json::to_string(&report)?
@@ -110,7 +126,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
 
 /// A file with shards and nodes and no table yet is no router, but its count is one.
 fn router_and_nodes(json: &[u8]) -> Result<(Router, Vec<Node>)> {
-    let topology = Topology::from_json(json)?;
+    let topology = topology::from_json(json)?;
     let mut count = topology.clone();
     let nodes = count.nodes.take().unwrap_or_default();
     let router = Router::new(topology).or_else(|error| Router::new(count).or(Err(error)))?;
@@ -118,6 +134,23 @@ fn router_and_nodes(json: &[u8]) -> Result<(Router, Vec<Node>)> {
 }
 
 impl Arguments {
+    /// For a topology that hashes keys straight to its nodes.
+    fn with_other_nodes(&self, old: &Router) -> Result<Router> {
+        let is_for_table =
+            !self.nodes.is_empty() || self.replicas.is_some() || self.max_moves.is_some();
+        ensure!(
+            !is_for_table && (!self.add.is_empty() || !self.remove.is_empty()),
+            "this topology hashes keys straight to its nodes, so it takes only --add and --remove; \
+             a table starts from a count of shards"
+        );
+        let added = format!("[{}]", listed(&self.add, &HashMap::new())?.join(","));
+        // Removing comes first, so that a node can be replaced by one of its name, unless none would be left.
+        if self.remove.len() < old.nodes().len() {
+            return Ok(old.without_nodes(&self.remove)?.with_nodes_json(added)?);
+        }
+        Ok(old.with_nodes_json(added)?.without_nodes(&self.remove)?)
+    }
+
     fn request(&self, old: &Router, known: &[Node]) -> Result<String> {
         let nodes = self
             .new_nodes(old, known)?

@@ -2,13 +2,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use shardwise::Router;
 use shardwise::analysis::parse_hash;
-use shardwise::internal::quoted;
+use shardwise::internal::{escape_line, quoted};
+use shardwise::{Cluster, Router};
 use shardwise_cli::keyfile::KeyList;
 
 use super::print_each;
 use crate::key_lines::{self, Homes};
+use crate::migrating::{KeyRoute, cluster_of};
 use crate::output::Files;
 use crate::source::{KeyArguments, Source};
 use crate::topology::TopologyArguments;
@@ -16,6 +17,8 @@ use crate::topology::TopologyArguments;
 /// Print each key with its shard or node
 #[derive(Args)]
 #[command(after_help = "\
+In a migration, the node is the one that serves reads, and a column follows for each home to write.
+
 Examples:
   shardwise route user:123 --shards 1024
   shardwise route --nodes a,b,c < keys.txt
@@ -31,17 +34,22 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, json: bool) -> Result<()> {
-    let router = arguments.topology.router()?;
+    let document = arguments.topology.document()?;
+    let (router, cluster) = (
+        document.reading().clone(),
+        cluster_of(&document, arguments.keys.hashes)?,
+    );
     let mut source = Source::open(&arguments.keys)?;
     let are_hashes = arguments.keys.hashes;
     if are_hashes {
         source.expect_hashes(&router)?;
     }
-    let inputs = [
-        arguments.topology.topology.as_deref(),
-        arguments.keys.keys.as_deref(),
-    ];
-    let file = Files::reading(inputs).create(arguments.output.as_deref())?;
+    let inputs = arguments
+        .topology
+        .topology
+        .iter()
+        .chain(&arguments.keys.keys);
+    let file = Files::reading(inputs.map(PathBuf::as_path)).create(arguments.output.as_deref())?;
     let (homes, encoding) = (Homes::of(&router)?, arguments.keys.reading.encoding);
     print_each(source, file, move |keys| {
         let shards = match are_hashes {
@@ -56,12 +64,37 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
             .then(|| table_nodes(&router, keys, &shards))
             .transpose()?;
         let nodes = nodes.as_ref().unwrap_or(&shards);
-        if json {
-            return key_lines::json(keys, encoding, &router, shards.iter().zip(nodes));
+        let lines = match json {
+            true => key_lines::json(keys, encoding, &router, shards.iter().zip(nodes))?,
+            false => {
+                let rows = nodes.iter().map(|&node| [node]).enumerate();
+                key_lines::tab_separated(keys, encoding, [&homes], rows)?
+            }
+        };
+        match &cluster {
+            Some(cluster) => with_routes(&lines, keys, cluster, json),
+            None => Ok(lines),
         }
-        let rows = nodes.iter().map(|&node| [node]).enumerate();
-        key_lines::tab_separated(keys, encoding, [&homes], rows)
     })
+}
+
+/// Adds to each key's line its route's fields, or a column for each home to write.
+fn with_routes(lines: &[u8], keys: &KeyList, cluster: &Cluster, json: bool) -> Result<Vec<u8>> {
+    let mut out = Vec::new();
+    for (line, key) in lines.split(|&byte| byte == b'\n').zip(keys.iter()) {
+        let route = KeyRoute::of(cluster, key)?;
+        if json {
+            out.extend(route.added_to(str::from_utf8(line)?)?.bytes());
+        } else {
+            out.extend(line);
+            for home in &route.write {
+                out.push(b'\t');
+                escape_line(home.as_bytes(), &mut out);
+            }
+        }
+        out.push(b'\n');
+    }
+    Ok(out)
 }
 
 fn table_nodes(router: &Router, keys: &KeyList, shards: &[u32]) -> Result<Vec<u32>> {

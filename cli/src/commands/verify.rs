@@ -11,7 +11,8 @@ use crate::topology::TopologyArguments;
 /// Test that keys really are where a topology puts them
 #[derive(Args)]
 #[command(after_help = "\
-The exit status is 1 if any key is elsewhere.
+The exit status is 1 if any key is elsewhere. In a migration, a key may be where either topology
+puts it.
 
 Examples:
   shardwise verify --topology cluster.json --observed seen.tsv
@@ -24,7 +25,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
-    let verify = Verify::new(&arguments.topology.router()?);
+    let document = arguments.topology.document()?;
+    let verify = match document.to() {
+        Some(to) => Verify::of_migration(document.from(), to),
+        None => Verify::new(document.from()),
+    };
     let known = verify.homes().clone();
     let verify = arguments.observed.fold(&known, verify, |verify, seen| {
         Ok(verify.add(&seen.keys, &seen.homes)?)

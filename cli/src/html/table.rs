@@ -34,10 +34,17 @@ pub fn write_plan(page: &mut impl Write, plan: &TablePlan) -> Result<()> {
         (plan.drop.len() as u64, "copies to drop"),
         (plan.first_changes.into(), "shards get a new first owner"),
     ];
-    let stranded = (plan.without_source, "copies have no old owner that is up");
+    let dangers = [
+        (plan.without_source, "copies have no old owner that is up"),
+        (plan.without_target, "copies have a new owner that is down"),
+        (
+            plan.losing_last_live_copy.len() as u64,
+            "shards would lose their only live copy",
+        ),
+    ];
     let totals = totals
         .into_iter()
-        .chain(Some(stranded).filter(|it| it.0 > 0));
+        .chain(dangers.into_iter().filter(|it| it.0 > 0));
     figures(page, totals.map(|(total, caption)| (count(total), caption)))?;
 
     let copies = plan.copies_by_nodes();

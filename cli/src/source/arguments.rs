@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use anyhow::Context;
 use clap::{Args, ValueHint};
 use shardwise::internal::excerpt;
 use shardwise::{Error, convert};
@@ -15,9 +16,9 @@ pub struct KeyArguments {
     #[arg(value_name = "KEY", conflicts_with_all = ["keys", "column", "format", "no_header"])]
     #[arg(allow_negative_numbers = true, value_hint = ValueHint::Other)]
     pub listed: Vec<OsString>,
-    /// A file of keys, perhaps in gzip or zstd, or - for standard input
+    /// A file of keys, perhaps in gzip or zstd, or - for standard input; may be repeated
     #[arg(long, value_name = "FILE")]
-    pub keys: Option<PathBuf>,
+    pub keys: Vec<PathBuf>,
     /// Take raw hashes in place of keys, in decimal or after 0x
     #[arg(long)]
     pub hashes: bool,
@@ -56,7 +57,7 @@ impl KeyArguments {
             ..
         } = &self.reading;
         !self.listed.is_empty()
-            || self.keys.is_some()
+            || !self.keys.is_empty()
             || self.hashes
             || column.is_some()
             || *no_header
@@ -82,4 +83,10 @@ fn thread_count(text: &str) -> Result<usize, Error> {
         text.parse()
             .map_err(|_| Error::thread_count(excerpt(text)))?,
     )
+}
+
+/// Reads the value of `--dump`.
+pub fn dump(text: &str) -> anyhow::Result<(String, PathBuf)> {
+    let (home, file) = text.split_once('=').context("write HOME=FILE")?;
+    Ok((home.into(), file.into()))
 }

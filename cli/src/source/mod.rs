@@ -6,7 +6,8 @@ mod narrator;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, BufRead, IsTerminal, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{iter, thread};
@@ -19,7 +20,7 @@ use shardwise_cli::keyfile::{
     Batch, Beside, Chunk, Encoding, KeyList, OnLine, Options, Reader, decode_hex,
 };
 
-pub use arguments::{KeyArguments, ReadArguments};
+pub use arguments::{KeyArguments, ReadArguments, dump};
 
 use crate::pipeline::fold_in_order;
 use crate::progress::Progress;
@@ -29,100 +30,98 @@ use narrator::Narrator;
 const STANDARD_INPUT: &str = "/dev/stdin";
 const GENERATED_PER_BATCH: u64 = 8192;
 
+/// One or more inputs, which are read in turn.
 pub struct Source {
+    inputs: Vec<Input>,
+    /// If the keys are raw hashes, a router that must take them.
+    hashes_for: Option<Router>,
+    pub is_generated: bool,
+}
+
+struct Input {
     /// What notes and errors call it.
     name: String,
     chunks: Box<dyn Iterator<Item = Chunk> + Send>,
     threads: usize,
-    /// If the keys are raw hashes, a router that must take them.
-    hashes_for: Option<Router>,
-    pub progress: Progress,
-    pub is_generated: bool,
+    progress: Progress,
 }
 
 impl Source {
     /// The keys of the arguments, of `--keys`, or of standard input, to be answered as they arrive.
     pub fn open(arguments: &KeyArguments) -> Result<Self> {
-        let path = arguments
-            .keys
-            .as_deref()
-            .filter(|path| *path != Path::new("-"));
-        let is_file = path.unwrap_or(Path::new(STANDARD_INPUT)).is_file();
-        Self::given(
-            arguments,
+        let files = Vec::from_iter(arguments.keys.iter().map(PathBuf::as_path));
+        Self::given(arguments, &files, |path| {
+            let path = Some(path).filter(|&path| path != Path::new("-"));
             Options {
-                is_live: !is_file,
+                is_live: !path.unwrap_or(Path::new(STANDARD_INPUT)).is_file(),
                 ..arguments.reading.options(None)
-            },
-        )
+            }
+        })
     }
 
-    fn given(arguments: &KeyArguments, options: Options) -> Result<Self> {
-        if arguments.hashes && options.encoding == Encoding::Hex {
+    fn given(
+        arguments: &KeyArguments,
+        files: &[&Path],
+        options: impl Fn(&Path) -> Options,
+    ) -> Result<Self> {
+        let (reading, encoding) = (
+            &arguments.reading,
+            arguments.reading.encoding.unwrap_or_default(),
+        );
+        if arguments.hashes && encoding == Encoding::Hex {
             bail!("--hashes does not go with --encoding hex; write a hash in hexadecimal after 0x");
         }
-        if arguments.listed.is_empty() {
-            let options = Options {
-                keeps_lines: arguments.hashes,
-                ..options
-            };
-            return Self::read(arguments.keys.as_deref(), &arguments.reading, options);
+        if !arguments.listed.is_empty() {
+            let batch = listed(&arguments.listed, encoding)?;
+            return Ok(Self::of(vec![Input::new(
+                reading,
+                "arguments",
+                iter::once(batch.into()),
+            )]));
         }
-        let batch = listed(&arguments.listed, options.encoding)?;
-        Ok(Self::new(
-            &arguments.reading,
-            "arguments",
-            iter::once(batch.into()),
-        ))
-    }
-
-    /// The keys of a file, or of standard input for `None` or `-`.
-    pub fn file(
-        path: Option<&Path>,
-        arguments: &ReadArguments,
-        beside: Option<Beside>,
-    ) -> Result<Self> {
-        Self::read(path, arguments, arguments.options(beside))
-    }
-
-    fn read(path: Option<&Path>, arguments: &ReadArguments, options: Options) -> Result<Self> {
-        let mut progress = Progress::new();
-        let (name, input, size): (_, Box<dyn Read + Send>, _) = match path {
-            Some(path) if path != Path::new("-") => {
-                let name = path.display().to_string();
-                let file = File::open(path).context(name.clone())?;
-                let size = file.metadata().ok().map(|metadata| metadata.len());
-                (name, Box::new(file), size)
-            }
-            _ => {
-                if io::stdin().is_terminal() {
-                    tell(
-                        "note",
-                        "reading a key a line from the terminal, until end of input",
-                    );
-                    progress.hide();
-                }
-                ("standard input".into(), Box::new(io::stdin()), None)
-            }
+        let files = if files.is_empty() {
+            &[Path::new("-")]
+        } else {
+            files
         };
-        let reader = Reader::new(progress.watch(input, size), options);
-        Ok(Self {
-            progress,
-            ..Self::new(arguments, &name, reader)
-        })
+        let keeps_lines = arguments.hashes;
+        let read = |&path: &&Path| {
+            Input::read(
+                path,
+                reading,
+                Options {
+                    keeps_lines,
+                    ..options(path)
+                },
+            )
+        };
+        files.iter().map(read).collect::<Result<_>>().map(Self::of)
+    }
+
+    /// The keys of a file, or of standard input for `-`.
+    pub fn file(path: &Path, arguments: &ReadArguments, beside: Option<Beside>) -> Result<Self> {
+        Ok(Self::of(vec![Input::read(
+            path,
+            arguments,
+            arguments.options(beside),
+        )?]))
     }
 
     /// The keys for a report, with their `weight` column; generated ones if the user gives none.
     pub fn open_or_generate(
         arguments: &KeyArguments,
+        files: &[&Path],
         generate: Option<u64>,
         weight: Option<String>,
     ) -> Result<Self> {
-        if generate.is_none() && (arguments.name_keys() || weight.is_some() || has_piped_input()?) {
-            return Self::given(
-                arguments,
-                arguments.reading.options(weight.map(Beside::Column)),
-            );
+        let names_keys = arguments.name_keys() || !files.is_empty() || weight.is_some();
+        if generate.is_none() && (names_keys || has_piped_input()?) {
+            let options = |_: &Path| {
+                arguments
+                    .reading
+                    .options(weight.clone().map(Beside::Column))
+            };
+            return Self::given(arguments, files, options);
         }
         let count = generate.unwrap_or(GeneratedKeys::DEFAULT_COUNT);
         let batches = (0..count)
@@ -134,29 +133,26 @@ impl Source {
             });
         Ok(Self {
             is_generated: true,
-            ..Self::new(&arguments.reading, "generated keys", batches)
+            ..Self::of(vec![Input::new(
+                &arguments.reading,
+                "generated keys",
+                batches,
+            )])
         })
     }
 
-    fn new(
-        arguments: &ReadArguments,
-        name: &str,
-        chunks: impl Iterator<Item = Chunk> + Send + 'static,
-    ) -> Self {
-        let cores = thread::available_parallelism().map_or(1, usize::from);
-        let most_chunks = chunks.size_hint().1.unwrap_or(usize::MAX);
+    fn of(inputs: Vec<Input>) -> Self {
         Self {
-            name: name.into(),
-            chunks: Box::new(chunks),
-            threads: arguments
-                .threads
-                .unwrap_or(cores)
-                .min(cores)
-                .min(most_chunks),
+            inputs,
             hashes_for: None,
-            progress: Progress::new(),
             is_generated: false,
         }
+    }
+
+    pub fn hide_progress(&mut self) {
+        self.inputs
+            .iter_mut()
+            .for_each(|input| input.progress.hide());
     }
 
     /// Makes the run stop, with the line, at a key that is not a hash which `router` takes.
@@ -183,8 +179,7 @@ impl Source {
         work: impl Fn(&Batch) -> Result<T> + Send + Sync + 'static,
         take: impl Fn(&mut S, T) -> Result<()> + Send + Sync + 'static,
     ) -> Result<S> {
-        let narrator = Narrator::new(self.name, self.progress);
-        let parse_and_work = move |chunk: Chunk| {
+        let parse_and_work = Arc::new(move |chunk: Chunk| {
             let mut batch = chunk.parse();
             if let Some(router) = &self.hashes_for {
                 batch.stop_at_refused(|text| {
@@ -192,26 +187,76 @@ impl Source {
                 });
             }
             (work(&batch), batch)
+        });
+        let take = Arc::new(take);
+        self.inputs.into_iter().try_fold(state, |state, input| {
+            let (parse_and_work, take) = (Arc::clone(&parse_and_work), Arc::clone(&take));
+            let (state, narrator) = fold_in_order(
+                input.chunks,
+                input.threads,
+                (state, Narrator::new(input.name, input.progress)),
+                move |chunk| parse_and_work(chunk),
+                move |(state, narrator), (result, batch)| {
+                    narrator.tell_of(&batch);
+                    let name_file = |error: Error| match error.is::<OnLine>() {
+                        true => error.context(narrator.name.clone()),
+                        false => error,
+                    };
+                    take(state, result.map_err(name_file)?)?;
+                    batch
+                        .error
+                        .map_or(Ok(()), |error| Err(error.context(narrator.name.clone())))
+                },
+            )?;
+            narrator.finish();
+            Ok(state)
+        })
+    }
+}
+
+impl Input {
+    fn new(
+        arguments: &ReadArguments,
+        name: &str,
+        chunks: impl Iterator<Item = Chunk> + Send + 'static,
+    ) -> Self {
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        let most_chunks = chunks.size_hint().1.unwrap_or(usize::MAX);
+        Self {
+            name: name.into(),
+            chunks: Box::new(chunks),
+            threads: arguments
+                .threads
+                .unwrap_or(cores)
+                .min(cores)
+                .min(most_chunks),
+            progress: Progress::new(),
+        }
+    }
+
+    /// Takes `-` for standard input.
+    fn read(path: &Path, arguments: &ReadArguments, options: Options) -> Result<Self> {
+        let mut progress = Progress::new();
+        let (name, input, size): (_, Box<dyn Read + Send>, _) = if path != Path::new("-") {
+            let name = path.display().to_string();
+            let file = File::open(path).context(name.clone())?;
+            let size = file.metadata().ok().map(|metadata| metadata.len());
+            (name, Box::new(file), size)
+        } else {
+            if io::stdin().is_terminal() {
+                tell(
+                    "note",
+                    "reading a key a line from the terminal, until end of input",
+                );
+                progress.hide();
+            }
+            ("standard input".into(), Box::new(io::stdin()), None)
         };
-        let (state, narrator) = fold_in_order(
-            self.chunks,
-            self.threads,
-            (state, narrator),
-            parse_and_work,
-            move |(state, narrator), (result, batch)| {
-                narrator.tell_of(&batch);
-                let name_file = |error: Error| match error.is::<OnLine>() {
-                    true => error.context(narrator.name.clone()),
-                    false => error,
-                };
-                take(state, result.map_err(name_file)?)?;
-                batch
-                    .error
-                    .map_or(Ok(()), |error| Err(error.context(narrator.name.clone())))
-            },
-        )?;
-        narrator.finish();
-        Ok(state)
+        let reader = Reader::new(progress.watch(input, size), options);
+        Ok(Self {
+            progress,
+            ..Self::new(arguments, &name, reader)
+        })
     }
 }
 

@@ -1,7 +1,9 @@
 //! Runs the built command as a user would.
 
+mod changes;
 #[cfg(target_os = "linux")]
 mod limits;
+mod migrations;
 mod observed;
 mod pasted_lines;
 mod reports;

@@ -73,7 +73,7 @@ pub fn check(router: &Router, keys: &(impl Keys + ?Sized)) -> Result<CheckReport
 pub fn plan(old: &Router, new: &Router, keys: &(impl Keys + ?Sized)) -> Result<PlanReport> {
     let mut plan = Plan::new(old, new)?;
     plan.add(keys)?;
-    Ok(plan.report())
+    Ok(plan.into_report())
 }
 
 /// Which topology a report is about.

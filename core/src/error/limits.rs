@@ -18,5 +18,7 @@ pub const MANY_SHARDS: u32 = 1 << 24;
 pub const MAX_REPLICAS_OF_MANY_SHARDS: usize = 32;
 /// The most shards of a topology with a table.
 pub const MAX_TABLE_SHARDS: u32 = 1 << 20;
-/// The most owners of one shard in a table.
+/// The most owners of one shard in a table, and the most replicas of a cluster's route.
 pub const MAX_OWNERS: usize = 32;
+/// The highest epoch of a cluster's document. Every JSON tool keeps numbers up to this one exact.
+pub const MAX_EPOCH: u64 = (1 << 53) - 1;

@@ -36,3 +36,9 @@ pub(crate) fn copy_text(text: &str) -> Result<String> {
     copy.push_str(text);
     Ok(copy)
 }
+
+pub(crate) fn copy_bytes(bytes: &[u8]) -> Result<Vec<u8>> {
+    let mut copy = with_capacity(bytes.len())?;
+    copy.extend_from_slice(bytes);
+    Ok(copy)
+}

@@ -53,6 +53,8 @@ pub enum ErrorCode {
     Internal = 16,
     /// Every owner of a key's shard is down.
     Unavailable = 17,
+    /// A cluster was given an earlier epoch, or its own with other content.
+    StaleEpoch = 18,
 }
 
 impl ErrorCode {
@@ -75,6 +77,7 @@ impl ErrorCode {
         Self::Closed,
         Self::Internal,
         Self::Unavailable,
+        Self::StaleEpoch,
     ];
 
     /// The name that every language and the vector file use.
@@ -97,6 +100,7 @@ impl ErrorCode {
             Self::Closed => "closed",
             Self::Internal => "internal",
             Self::Unavailable => "unavailable",
+            Self::StaleEpoch => "stale_epoch",
         }
     }
 }
@@ -240,6 +244,12 @@ impl Error {
             ErrorCode::Internal,
             format_args!("internal error in shardwise: {text}"),
         )
+    }
+
+    /// The same error, found in this `part` of a larger document.
+    pub(crate) fn within(mut self, part: &str) -> Self {
+        self.0.message = format!("{part}: {}", self.0.message);
+        self
     }
 
     pub(crate) fn refusal(code: ErrorCode, rule: impl Display, got: impl Display) -> Self {

@@ -4,17 +4,13 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 
-use super::Router;
+use super::{Router, capacity, check_max_load};
 use crate::error::memory;
 use crate::placement::{Live, Probe};
-use crate::{Error, KeyBuffer, Keys, Result, xxh64};
+use crate::{KeyBuffer, Keys, Result, xxh64};
 
 /// The `max_load` that every language's `assign` takes by default.
 pub const DEFAULT_MAX_LOAD: f64 = 1.25;
-
-/// Keeps a rounding error from raising a whole capacity by one. The capacities still add up to
-/// at least the keys, since it takes less than one key from their sum.
-const ROUNDING_MARGIN: f64 = 1.0 - 1.0 / (1u64 << 40) as f64;
 
 impl Router {
     /// A shard for each key, with none holding more than `max_load` times its share, rounded up.
@@ -28,9 +24,7 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn assign(&self, keys: &(impl Keys + ?Sized), max_load: f64) -> Result<Vec<u32>> {
-        if !(max_load.is_finite() && max_load >= 1.0) {
-            return Err(Error::max_load(max_load));
-        }
+        check_max_load(max_load)?;
         self.require_no_table("assign", "shard_many or node_many")?;
         self.require_order("assign")?;
         // Keys are read several times, and a host's buffer may change between the readings.
@@ -98,7 +92,7 @@ impl<'a> Loads<'a> {
     }
 
     fn capacity(&self, shard: u32) -> f64 {
-        (self.whole_capacity * self.router.share(shard) * ROUNDING_MARGIN).ceil()
+        capacity(self.whole_capacity, self.router.share(shard))
     }
 
     /// Of a live shard. An empty one always has.

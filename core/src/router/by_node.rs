@@ -5,14 +5,14 @@ use std::sync::{Arc, OnceLock};
 
 use super::zones::Zones;
 use super::{Parts, Router, Shares, live_shards};
-use crate::Result;
 use crate::placement::{Live, Placement, Probe, Visit};
 use crate::table::Serving;
 use crate::topology::{Document, Fields, TABLE_NODES};
+use crate::{Error, ErrorCode, Result};
 
 impl Router {
     /// This router, unless it has a table. If so, one that gives each key the indexes of its first
-    /// `replicas` owners that are up, and weighs each node by the shards for which it is one of them.
+    /// `replicas` owners, those that are up first, and weighs each node by the shards for which it is one of them.
     /// It serves to count keys, and has no JSON.
     pub(crate) fn by_node(&self, replicas: usize) -> Result<Self> {
         let Some(serving) = self.serving() else {
@@ -21,8 +21,15 @@ impl Router {
         let mut nodes = self.document().fields().node_list().to_vec();
         let mut served = vec![0.0; nodes.len()];
         for shard in 0..self.shard_count() {
-            if replicas > 1 {
-                serving.replicas(shard, replicas)?;
+            let owners = serving.table.owners(shard).len();
+            if owners < replicas {
+                let rule =
+                    format_args!("replicas must be at most {owners}, the owners of shard {shard}");
+                return Err(Error::refusal(
+                    ErrorCode::InvalidReplicaCount,
+                    rule,
+                    replicas,
+                ));
             }
             for node in homes(serving, shard).take(replicas) {
                 served[node as usize] += 1.0;
@@ -67,11 +74,12 @@ impl Router {
     }
 }
 
-/// The keys of a shard that is unavailable count for its first owner, which has their data.
+/// Owners that are down come last. They still count, since they have the data.
 fn homes(serving: &Serving, shard: u32) -> impl Iterator<Item = u32> {
-    let mut up = serving.up(shard);
-    let first = up.next().unwrap_or(serving.table.owners(shard)[0]);
-    [first].into_iter().chain(up)
+    let owners = serving.table.owners(shard).iter().copied();
+    serving
+        .up(shard)
+        .chain(owners.filter(|&node| serving.is_down(node)))
 }
 
 struct Owners(Router);

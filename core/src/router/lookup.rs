@@ -130,7 +130,7 @@ impl Router {
     }
 
     /// Refuses a `call` that needs more of a key's order than the algorithm has.
-    pub(super) fn require_order(&self, call: &str) -> Result<()> {
+    pub(crate) fn require_order(&self, call: &str) -> Result<()> {
         if self.0.placement.has_order() {
             return Ok(());
         }
@@ -141,6 +141,11 @@ impl Router {
     }
 
     /// Shows `visit` the live shards in the key's order, some perhaps more than once.
+    pub(crate) fn walk_order(&self, key: &[u8], visit: impl FnMut(u32) -> ControlFlow<()>) {
+        self.with_probe(key, |probe| self.walk_live(probe, visit));
+    }
+
+    /// [`walk_order`](Self::walk_order) for a key that is hashed already.
     #[inline(always)]
     pub(super) fn walk_live(
         &self,

@@ -11,6 +11,7 @@ mod growth_tests;
 mod lookup;
 mod nodes;
 mod replicas;
+mod shares;
 mod traits;
 mod typed_topology;
 mod zones;
@@ -20,6 +21,7 @@ use std::sync::{Arc, OnceLock};
 pub use assign::DEFAULT_MAX_LOAD;
 pub use explain::{Explanation, Preference};
 pub use functions::{jump, shard, shard_many, shard_many_into};
+pub(crate) use shares::{Shares, capacity, check_max_load};
 pub use typed_topology::Topology;
 
 use crate::error::memory;
@@ -69,31 +71,6 @@ struct Parts {
     topology: OnceLock<Topology>,
     json: String,
     fingerprint: String,
-}
-
-/// The live weights, scaled by the greatest so that their sum cannot overflow.
-struct Shares {
-    greatest_weight: f64,
-    scaled_total: f64,
-}
-
-impl Shares {
-    fn new(nodes: &[Node], live: &Live) -> Self {
-        if nodes.is_empty() {
-            return Self {
-                greatest_weight: 1.0,
-                scaled_total: live.count().into(),
-            };
-        }
-        let weights = live
-            .iter()
-            .map(|shard| nodes[shard as usize].chosen_weight());
-        let greatest_weight = weights.clone().fold(0.0, f64::max);
-        Self {
-            greatest_weight,
-            scaled_total: weights.map(|weight| weight / greatest_weight).sum(),
-        }
-    }
 }
 
 impl Router {
@@ -229,11 +206,7 @@ impl Router {
             return 0.0;
         }
         let node = self.0.document.nodes().get(shard as usize);
-        let Shares {
-            greatest_weight,
-            scaled_total,
-        } = self.0.shares;
-        node.map_or(1.0, Node::chosen_weight) / greatest_weight / scaled_total
+        self.0.shares.of(node.map_or(1.0, Node::chosen_weight))
     }
 
     /// Roughly the memory that making this router took, for a binding to report to its collector.

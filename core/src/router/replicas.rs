@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 
+use smallvec::SmallVec;
+
 use super::Router;
 use super::zones::Zones;
 use crate::error::limits::{MANY_SHARDS, MAX_REPLICAS, MAX_REPLICAS_OF_MANY_SHARDS};
@@ -44,13 +46,20 @@ impl Router {
         count: usize,
     ) -> Result<Vec<u32>> {
         self.require_replicas(count)?;
-        let mut shards = memory::with_capacity(keys.count().saturating_mul(count))?;
-        for index in 0..keys.count() {
-            let add = |probe: Probe<'_>| self.add_spread(probe, count, &self.0.zones, &mut shards);
-            keys.with_key(index, |key| self.with_probe(key, add))
+        let mut shards = memory::zeroed(keys.count().saturating_mul(count))?;
+        for (index, row) in shards.chunks_mut(count).enumerate() {
+            let fill = |probe: Probe<'_>| self.fill_spread(probe, &self.0.zones, row);
+            keys.with_key(index, |key| self.with_probe(key, fill))
                 .map_err(|error| error.at_index(index))?;
         }
         Ok(shards)
+    }
+
+    /// As many of the key's [`replica_shards`](Self::replica_shards) as `out` holds.
+    pub(crate) fn replica_shards_into(&self, key: &[u8], out: &mut [u32]) -> Result<()> {
+        self.require_replicas(out.len())?;
+        self.with_probe(key, |probe| self.fill_spread(probe, &self.0.zones, out));
+        Ok(())
     }
 
     #[inline]
@@ -79,51 +88,52 @@ impl Router {
     }
 
     pub(super) fn spread(&self, probe: Probe<'_>, count: usize, zones: &Zones) -> Vec<u32> {
-        let mut shards = Vec::with_capacity(count);
-        self.add_spread(probe, count, zones, &mut shards);
+        let mut shards = vec![0; count];
+        let filled = self.fill_spread(probe, zones, &mut shards);
+        shards.truncate(filled);
         shards
     }
 
+    /// Gives how many replicas it found, which is one if the algorithm has no second choice.
+    ///
     /// A shard's round is how many of its zone came before it. Every round is taken whole but the
     /// last, so a zone that is passed over once is never taken again, and only chosen shards count.
-    fn add_spread(&self, probe: Probe<'_>, count: usize, zones: &Zones, out: &mut Vec<u32>) {
-        let (last_round, mut room_in_last) = zones.last_round(count);
-        let start = out.len();
+    fn fill_spread(&self, probe: Probe<'_>, zones: &Zones, out: &mut [u32]) -> usize {
+        let (last_round, mut room_in_last) = zones.last_round(out.len());
         if last_round == 0 && zones.fit_a_word() {
-            out.resize(start + count, 0);
-            let filled = self.fill_from_distinct_zones(probe, zones, &mut out[start..]);
-            return out.truncate(start + filled);
+            return self.fill_from_distinct_zones(probe, zones, out);
         }
-        let mut many = (count > FEW).then(Many::default);
-        let mut rounds = Vec::new();
+        let mut many = (out.len() > FEW).then(Many::default);
+        let (mut rounds, mut filled) = (SmallVec::<[(usize, u32); FEW]>::new(), 0);
         self.walk_live(probe, |shard| {
             let round = match &many {
-                None => round_among(&out[start..], shard, zones),
+                None => round_among(&out[..filled], shard, zones),
                 Some(many) => many.round(shard, zones),
             };
             if round < last_round || (round == last_round && room_in_last > 0) {
                 room_in_last -= usize::from(round == last_round);
-                out.push(shard);
+                out[filled] = shard;
+                filled += 1;
                 if last_round > 0 {
                     rounds.push((round, shard));
                 }
                 if let Some(many) = &mut many {
                     many.add(shard, zones);
                 }
-                if out.len() - start == count {
+                if filled == out.len() {
                     return ControlFlow::Break(());
                 }
             }
             ControlFlow::Continue(())
         });
         rounds.sort_by_key(|&(round, _)| round);
-        for (slot, (_, shard)) in out[start..].iter_mut().zip(rounds) {
+        for (slot, (_, shard)) in out.iter_mut().zip(rounds) {
             *slot = shard;
         }
+        filled
     }
 
     /// The usual case, with no branch on whether a shard is taken, which no predictor can learn.
-    /// Gives how many it found, which is one if the algorithm has no second choice.
     fn fill_from_distinct_zones(&self, probe: Probe<'_>, zones: &Zones, out: &mut [u32]) -> usize {
         let (mut used_zones, mut filled) = (0u64, 0);
         self.walk_live(probe, |shard| {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::balance::{self, Member, Rows};
 use crate::error::limits::MAX_OWNERS;
 use crate::error::memory;
+use crate::error::quoting::quoted;
 use crate::topology::parse::{self, RebalanceFields};
 use crate::topology::{Fields, Table, check_table_nodes, check_table_shards};
 use crate::{Error, ErrorCode, Node, Result, ShardRef, convert};
@@ -15,7 +16,8 @@ use crate::{Error, ErrorCode, Node, Result, ShardRef, convert};
 pub struct Rebalance(RebalanceFields);
 
 impl Rebalance {
-    /// The whole new list of nodes, each with its weight, zone and address.
+    /// The whole new list of nodes, each with its weight, zone and address. One that has
+    /// nothing but a name keeps those that it had.
     #[must_use]
     pub fn with_nodes(self, nodes: impl IntoIterator<Item: Into<Node>>) -> Self {
         Self(RebalanceFields {
@@ -51,7 +53,9 @@ impl Rebalance {
         let is_listed = self.0.nodes.is_some();
         check_can_have_table(old, is_listed)?;
         let mut new = old.try_clone()?;
-        new.nodes = self.0.nodes.or(new.nodes);
+        if let Some(nodes) = self.0.nodes {
+            new.nodes = Some(with_known_fields(nodes, old)?);
+        }
         check_table_nodes(&mut new)?;
         let replicas = self
             .0
@@ -61,7 +65,29 @@ impl Rebalance {
 
         let listed_count = new.node_list().len();
         let (mut nodes, old_rows) = with_leaving_nodes(old, &mut new)?;
-        let rows = balance::rebalance(&Member::all(&nodes), &old_rows, replicas, self.0.max_moves)?;
+        let down: HashSet<_> = old.down.iter().collect();
+        let is_down = |node: u32| down.contains(&ShardRef::from(&nodes[node as usize].name));
+        let mut members = Member::all(&nodes, is_down);
+        balance::limit_shares(&mut members, &old_rows, replicas);
+        let takers = members.iter().filter(|member| member.weight > 0.0).count();
+        if takers < replicas {
+            let rule = format_args!(
+                "replicas must be at most {takers} while nodes with weight are down, and can gain no copy"
+            );
+            return Err(Error::refusal(
+                ErrorCode::InvalidReplicaCount,
+                rule,
+                replicas,
+            ));
+        }
+        let rows = balance::rebalance(&members, &old_rows, replicas, self.0.max_moves)?;
+        if let Some(node) = balance::gaining_member(&members, &old_rows, &rows) {
+            return Err(Error::topology(format_args!(
+                "down: {} would have to gain copies, to keep each shard's owners apart; bring it \
+                 back, or rebalance without it",
+                quoted(&nodes[node].name)
+            )));
+        }
         let table = Table::new(&nodes, rows.iter())?;
 
         let owned = old.table.as_deref().map(Table::owns_shards);
@@ -101,6 +127,19 @@ fn check_can_have_table(old: &Fields, has_nodes: bool) -> Result<()> {
     } else {
         check_table_shards(old.shard_count())
     }
+}
+
+/// A bare name stands for the node of that name as it is. If that was leaving, with weight 0, to
+/// name it calls it back.
+fn with_known_fields(mut nodes: Vec<Node>, old: &Fields) -> Result<Vec<Node>> {
+    let indexes = old.shards_by_name()?;
+    for node in nodes.iter_mut().filter(|node| node.is_bare()) {
+        if let Some(&index) = indexes.get(&*node.name) {
+            node.clone_from(&old.node_list()[index as usize]);
+            node.weight = node.weight.filter(|&weight| weight > 0.0);
+        }
+    }
+    Ok(nodes)
 }
 
 fn checked_replicas(replicas: usize, nodes: &[Node]) -> Result<usize> {

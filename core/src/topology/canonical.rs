@@ -62,15 +62,8 @@ fn write_table(out: &mut Bounded, table: &Table) -> io::Result<()> {
 }
 
 fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
-    if let Node {
-        name,
-        weight: None,
-        zone: None,
-        tokens: None,
-        address: None,
-    } = node
-    {
-        return write_value(out, name);
+    if node.is_bare() {
+        return write_value(out, &node.name);
     }
     out.write_all(br#"{"name":"#)?;
     write_value(out, &node.name)?;

@@ -61,6 +61,11 @@ impl Document {
         }
     }
 
+    /// Takes a shard's number, or with a table a node's index.
+    pub(crate) fn is_down(&self, index: u32) -> bool {
+        self.down.binary_search(&index).is_ok()
+    }
+
     /// The table, and the indexes of its nodes that are down.
     pub(crate) fn table(&self) -> Option<(&Arc<Table>, &[u32])> {
         Some((self.fields.table.as_ref()?, &self.down))

@@ -109,6 +109,14 @@ impl Node {
         }
     }
 
+    /// Whether it has nothing but a name.
+    pub(crate) fn is_bare(&self) -> bool {
+        self.weight.is_none()
+            && self.zone.is_none()
+            && self.tokens.is_none()
+            && self.address.is_none()
+    }
+
     pub(crate) fn chosen_weight(&self) -> f64 {
         self.weight.unwrap_or(1.0)
     }

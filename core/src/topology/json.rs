@@ -4,6 +4,7 @@
 //! numbers keep their digits.
 
 use std::fmt::{self, Display};
+use std::str::FromStr;
 
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
@@ -98,13 +99,13 @@ impl<'a> Value<'a> {
     }
 
     /// The value if it is exactly a whole number in range, however it is written.
-    pub(super) fn whole_number(self) -> Option<u32> {
+    pub(super) fn whole_number<T: FromStr + TryFrom<i64>>(self) -> Option<T> {
         self.raw.parse().ok().or_else(|| {
             let whole = self.number().filter(|number| number.fract() == 0.0)? as i64;
             // A double hides a small enough fraction, so the digits must agree as well.
             let mantissa = self.raw.split(['e', 'E']).next()?.replace(['-', '.'], "");
             let is_exact = mantissa.trim_matches('0') == whole.to_string().trim_matches('0');
-            u32::try_from(whole).ok().filter(|_| is_exact)
+            T::try_from(whole).ok().filter(|_| is_exact)
         })
     }
 
@@ -150,6 +151,36 @@ impl<'a> Value<'a> {
             seen |= 1 << position;
             read(known[position], Value { raw, path })
         })
+    }
+
+    /// Whether this is an object with a field whose name `is_wanted`.
+    pub(super) fn has_field(self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        let mut found = false;
+        let _ = self.for_each_child(&mut |raw, _| {
+            found |= Value { raw, ..self }
+                .text()
+                .is_ok_and(|name| is_wanted(&name));
+            Ok(())
+        });
+        found
+    }
+
+    /// Calls `read` with the field of this name, if there is one, and passes over the others.
+    pub(super) fn if_field(
+        self,
+        wanted: &'static str,
+        mut read: impl FnMut(Value<'_>) -> Result<()>,
+    ) -> Result<()> {
+        if !self.is_object() {
+            return Ok(());
+        }
+        let path = Path::Field(&self.path, wanted);
+        self.for_each_child(
+            &mut |name, raw| match (Value { raw: name, ..self }).text() {
+                Ok(name) if name == wanted => read(Value { raw, path }),
+                _ => Ok(()),
+            },
+        )
     }
 
     fn for_each_child(self, read: &mut ReadChild<'_>) -> Result<()> {

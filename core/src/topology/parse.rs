@@ -6,6 +6,7 @@ use super::check::{check_name, too_many_nodes};
 use super::declaration::{Declaration, every_option};
 use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
 use super::json::{Path, Value};
+use super::migration;
 use super::options::{OptionSpec, OptionValue, Values};
 use super::table;
 use super::weights::WEIGHT_RULE;
@@ -18,6 +19,7 @@ use crate::{Error, Result};
 const TOPOLOGY_FIELDS: &[&str] = &[
     "$schema",
     "version",
+    "epoch",
     "algorithm",
     "shards",
     "nodes",
@@ -43,10 +45,11 @@ pub(crate) fn topology(
         .collect();
     let (mut algorithm, mut fields) = (None, Fields::default());
     let (document, mut has_table) = (Value::parse(json, Path::Topology)?, false);
-    document.for_each_field(&names, |field, value| {
+    let read = document.for_each_field(&names, |field, value| {
         match field {
             "$schema" => drop(value.text()?),
             "version" => version(value)?,
+            "epoch" => drop(migration::epoch(value)?),
             "algorithm" => algorithm = Some(Declaration::position(&value.text()?, known)?),
             "shards" => fields.shards = Some(shards(value)?),
             "nodes" => fields.nodes = Some(nodes(value, node)?),
@@ -59,13 +62,17 @@ pub(crate) fn topology(
             }
         }
         Ok(())
-    })?;
+    });
+    if read.is_err() && migration::is_migration(document) {
+        return Err(Error::topology(
+            "this is a migration between two topologies, and a Router is one; load it in a Cluster",
+        ));
+    }
+    read?;
     if has_table {
         // A table is read against the shards and nodes, which may come after it.
-        document.for_each_field(&names, |field, value| {
-            if field == "table" {
-                fields.table = Some(Arc::new(table::parse(value, &fields)?));
-            }
+        document.if_field("table", |value| {
+            fields.table = Some(Arc::new(table::parse(value, &fields)?));
             Ok(())
         })?;
     }
@@ -89,7 +96,7 @@ pub(crate) fn rebalance(json: &[u8]) -> Result<RebalanceFields> {
             ..value
         };
         match (field, count(value)) {
-            ("nodes", _) => fields.nodes = Some(nodes(value, node)?),
+            ("nodes", _) => fields.nodes = Some(nodes(value, node_to_rebalance)?),
             ("replicas", Some(replicas)) => fields.replicas = Some(replicas as usize),
             ("replicas", None) => return Err(Error::replica_count(excerpt(value.raw))),
             (_, None) => return Err(value.must_be("a whole number, at least 0")),
@@ -98,6 +105,16 @@ pub(crate) fn rebalance(json: &[u8]) -> Result<RebalanceFields> {
         Ok(())
     })?;
     Ok(fields)
+}
+
+/// A bare name keeps the fields that its node has, and an object is all that there is to its node.
+fn node_to_rebalance(value: Value<'_>) -> Result<Node> {
+    let node = node(value)?;
+    Ok(if value.is_object() && node.is_bare() {
+        node.with_weight(1.0)
+    } else {
+        node
+    })
 }
 
 /// A whole number. One too wide to hold is past every limit, so it is read as the greatest.
@@ -114,11 +131,17 @@ pub(crate) fn name_list(json: &[u8]) -> Result<Vec<String>> {
     nodes(Value::parse(json, NODES)?, name)
 }
 
+pub(crate) fn home_list(json: &[u8]) -> Result<Vec<String>> {
+    let mut homes = Vec::new();
+    Value::parse(json, DOWN)?.for_each_item(|item| memory::push(&mut homes, name(item)?))?;
+    Ok(homes)
+}
+
 pub(crate) fn down_list(json: &[u8]) -> Result<Vec<ShardRef>> {
     down(Value::parse(json, DOWN)?)
 }
 
-fn version(value: Value<'_>) -> Result<()> {
+pub(super) fn version(value: Value<'_>) -> Result<()> {
     match value.whole_number() {
         Some(FORMAT_VERSION) => Ok(()),
         _ => Err(value.must_be(format_args!(

@@ -5,8 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may import only those after it.
-const LAYERS: [&str; 9] = [
+const LAYERS: [&str; 10] = [
     "analysis",
+    "cluster",
     "router",
     "table",
     "algorithms",
@@ -75,7 +76,9 @@ fn no_folder_imports_one_above_it() {
         let folder = file.strip_prefix(&source).unwrap().iter().next().unwrap();
         let Some(&own) = depths.get(folder.to_str().unwrap()) else {
             assert!(
-                folder == "lib.rs" || folder == "internal.rs",
+                ["lib.rs", "internal.rs", "calls.rs"]
+                    .iter()
+                    .any(|top| folder == *top),
                 "{file:?} is in no layer"
             );
             continue;

@@ -2,14 +2,18 @@
 
 mod batches;
 mod changes;
+mod clusters;
 #[cfg(feature = "drop-in")]
 mod drop_in;
 #[cfg(feature = "drop-in")]
 mod drop_in_streams;
 mod fast_paths;
+mod interleavings;
 mod key_forms;
 mod layers;
 mod limits;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod loom_stripes;
 mod memory;
 mod options;
 #[cfg(unix)]

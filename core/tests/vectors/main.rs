@@ -3,6 +3,7 @@
 
 #[path = "../suite/support/cases.rs"]
 mod cases;
+mod clusters;
 mod host;
 #[allow(dead_code, reason = "the suite uses the rest")]
 #[path = "../suite/support/reference.rs"]
@@ -34,6 +35,7 @@ struct File {
     checksums: Vec<Value>,
     tables: Vec<Value>,
     table_refusals: Vec<Value>,
+    clusters: Vec<Value>,
 }
 
 static FILE: LazyLock<File> = LazyLock::new(|| {

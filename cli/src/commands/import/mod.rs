@@ -41,13 +41,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .file
         .as_deref()
         .filter(|&path| path != Path::new("-"));
-    let file = Files::reading([path]).create(arguments.output.as_deref())?;
+    let file = Files::reading(path).create(arguments.output.as_deref())?;
     let import = || match arguments.system {
         System::RedisCluster => redis_cluster::router(&read(path)?, arguments.masters_only),
     };
     let name = || path.map_or("standard input".into(), |path| path.display().to_string());
     let router = import().with_context(name)?;
-    reviewable::write(file.unwrap_or_else(Output::stdout), &router, None)
+    reviewable::write(file.unwrap_or_else(Output::stdout), router.to_json(), None)
 }
 
 fn read(path: Option<&Path>) -> Result<String> {

@@ -2,8 +2,9 @@
 
 use crc::{CRC_16_XMODEM, Crc, Table};
 
+use crate::error::quoting::quoted;
 use crate::placement::{Spec, one_choice};
-use crate::topology::{Declaration, HASH_TAGS, Members};
+use crate::topology::{Declaration, Document, HASH_TAGS, Members};
 
 const SLOTS: u32 = 16384;
 static CRC16: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_XMODEM);
@@ -13,9 +14,32 @@ const DECLARATION: Declaration = Declaration {
     ..one_choice::declaration("redis-cluster", Members::Slots(SLOTS))
 };
 
-pub(crate) const SPEC: Spec = Spec::new(DECLARATION, |_| {
-    one_choice::placement(|key| crc16(key).into(), 16, |hash| hash as u32 % SLOTS)
-});
+pub(crate) const SPEC: Spec = Spec {
+    warnings,
+    ..Spec::new(DECLARATION, |_| {
+        one_choice::placement(|key| crc16(key).into(), 16, |hash| hash as u32 % SLOTS)
+    })
+};
+
+/// A Redis replica holds all that its master does and nothing else, so each node is in one row.
+fn warnings(document: &Document) -> Vec<String> {
+    let Some((table, _)) = document.table() else {
+        return Vec::new();
+    };
+    let nodes = document.fields().node_list();
+    let mut rows = vec![None; nodes.len()];
+    let mut owners = table
+        .shards()
+        .flat_map(|row| row.iter().map(move |&node| (node as usize, row)));
+    let in_two_rows = owners.find(|&(node, row)| *rows[node].get_or_insert(row) != row);
+    Vec::from_iter(in_two_rows.map(|(node, _)| {
+        format!(
+            "Redis cannot carry this table out: a replica follows one master and has no slots of \
+             its own, but {} is in rows that differ; to plan a resharding, import with --masters-only",
+            quoted(&nodes[node].name)
+        )
+    }))
+}
 
 /// Eight bytes at a step, through the crate's tables. Its own loop takes up to 15 one at a time.
 fn crc16(key: &[u8]) -> u16 {

@@ -26,7 +26,8 @@ pub fn verify(
 
 /// [`verify`], over observations that come in batches. Its memory is bounded.
 pub struct Verify {
-    router: Router,
+    /// The topology, or both of a migration.
+    routers: Vec<Router>,
     known: Homes,
     keys: u64,
     tally: Tally,
@@ -39,12 +40,27 @@ impl Verify {
     pub fn new(router: &Router) -> Self {
         // A table is stored, not computed, so its nodes say nothing of an algorithm.
         let hint = (!router.has_table()).then(|| router.topology());
+        Self::of(vec![router.clone()], Identify::new(hint).ok())
+    }
+
+    /// While a cluster migrates, a key may be where either topology puts it. For the command; not a
+    /// stable interface.
+    #[doc(hidden)]
+    pub fn of_migration(from: &Router, to: &Router) -> Self {
+        Self::of(vec![from.clone(), to.clone()], None)
+    }
+
+    fn of(routers: Vec<Router>, identify: Option<Identify>) -> Self {
+        let nodes = routers
+            .iter()
+            .flat_map(|router| router.document().fields().node_list());
+        let shard_count = routers.iter().map(Router::shard_count).fold(0, u32::max);
         Self {
-            router: router.clone(),
-            known: Homes::of(router.document().fields().node_list(), router.shard_count()),
+            known: Homes::of(&Vec::from_iter(nodes.cloned()), shard_count),
+            routers,
             keys: 0,
             tally: Tally::default(),
-            identify: Identify::new(hint).ok(),
+            identify,
         }
     }
 
@@ -55,14 +71,24 @@ impl Verify {
 
     /// Takes the next observations. Fails on a home that the topology does not have.
     pub fn add(&mut self, keys: &(impl Keys + ?Sized), homes: &(impl Keys + ?Sized)) -> Result<()> {
-        let shards = self.router.shard_many(keys)?;
+        let routed = self
+            .routers
+            .iter()
+            .map(|router| Ok((router, router.shard_many(keys)?)));
+        let routed = routed.collect::<Result<Vec<_>>>()?;
         for_each_observation(keys, homes, &mut |index, key, given| {
-            let (shard, home) = (shards[index], self.known.read(given)?);
+            let home = self.known.read(given)?;
+            let places = routed
+                .iter()
+                .map(|(router, shards)| (*router, shards[index]));
             self.keys += 1;
-            if is_at(&self.router, shard, home) {
+            if places
+                .clone()
+                .any(|(router, shard)| is_at(router, shard, home))
+            {
                 self.tally.matched += 1;
             } else {
-                let expected = || expected(&self.router, shard, home);
+                let expected = || expected(places, home);
                 self.tally
                     .miss(key, &String::from_utf8_lossy(given), expected);
             }
@@ -85,10 +111,10 @@ impl Verify {
         };
         let identify = self.identify.filter(|_| !report.passed);
         if let Some(Ok(confirm)) = identify.map(Confirm::new) {
-            let (instead, sample) = confirm.on_sample();
+            let ((instead, sample), router) = (confirm.on_sample(), &self.routers[0]);
             let is_right = |(key, home): &&(Vec<u8>, String)| {
                 let home = self.known.read(home.as_bytes());
-                home.is_ok_and(|home| is_at(&self.router, self.router.shard(key), home))
+                home.is_ok_and(|home| is_at(router, router.shard(key), home))
             };
             let own = sample.iter().filter(is_right).count() as u64;
             report.fits_best = instead.topology.is_none() || own >= instead.matched;
@@ -102,6 +128,7 @@ impl Verify {
 fn holders<'a>(router: &'a Router, shard: &'a u32) -> &'a [u32] {
     match router.has_table() {
         true => router.owner_indexes(*shard).unwrap_or_default(),
+        false if router.nodes().is_empty() => &[],
         false => std::slice::from_ref(shard),
     }
 }
@@ -116,21 +143,29 @@ fn is_at(router: &Router, shard: u32, home: Home<'_>) -> bool {
     }
 }
 
-/// The shard's home, written as the one that was seen is: a number, an address or a name.
-fn expected(router: &Router, shard: u32, seen: Home<'_>) -> String {
-    let Home::Text(text, Some(seen_node)) = seen else {
-        return shard.to_string();
+/// The homes of a key's shard in each topology, written as the one that was seen is: a number, an
+/// address or a name.
+fn expected<'a>(places: impl Iterator<Item = (&'a Router, u32)> + Clone, seen: Home<'_>) -> String {
+    let is_name = |text| {
+        places
+            .clone()
+            .any(|(router, _)| router.nodes().iter().any(|name| name == text))
     };
-    let is_address = router.nodes()[seen_node as usize] != text;
-    let written = |&index: &u32| {
-        let address = router.addresses()[index as usize]
-            .as_deref()
-            .filter(|_| is_address);
-        address.unwrap_or(&router.nodes()[index as usize])
-    };
-    holders(router, &shard)
-        .iter()
-        .map(written)
-        .collect::<Vec<_>>()
-        .join(" or ")
+    let mut homes = Vec::new();
+    for (router, shard) in places.clone() {
+        let Home::Text(text, _) = seen else {
+            homes.push(shard.to_string());
+            continue;
+        };
+        for &index in holders(router, &shard) {
+            let address = router.addresses()[index as usize]
+                .as_ref()
+                .filter(|_| !is_name(text));
+            let home = address.unwrap_or(&router.nodes()[index as usize]);
+            if !homes.contains(home) {
+                homes.push(home.clone());
+            }
+        }
+    }
+    homes.join(" or ")
 }

@@ -192,6 +192,17 @@ impl Plan {
 
     /// Sums up the keys recorded so far.
     pub fn report(&self) -> PlanReport {
+        self.report_with(self.table.clone())
+    }
+
+    /// [`report`](Self::report) with no copy of the list of shards to move, which between two large
+    /// tables takes hundreds of megabytes.
+    pub fn into_report(mut self) -> PlanReport {
+        let table = self.table.take();
+        self.report_with(table)
+    }
+
+    fn report_with(&self, table: Option<TablePlan>) -> PlanReport {
         let PlanPlacer { old, new, .. } = &self.placer;
         let keys = self.tallies.iter().map(|tally| tally.before).sum::<u64>();
         let moved = self.tallies.iter().map(|tally| tally.lost).sum::<u64>();
@@ -218,7 +229,7 @@ impl Plan {
                 weight.is_some(),
             )
         });
-        let mut notes = self.notes(ranges.is_some());
+        let mut notes = self.notes(table.is_some(), ranges.is_some());
         notes.extend(self.note_on_strays(keys));
         notes.extend(self.note_on_numbers(&renumbered, keys));
         PlanReport {
@@ -235,7 +246,7 @@ impl Plan {
             renumbered,
             weight,
             replicas,
-            table: self.table.clone(),
+            table,
             generated: false,
             old: Summary::of(&self.given[0]),
             new: Summary::of(&self.given[1]),
@@ -301,7 +312,7 @@ impl Plan {
         ))
     }
 
-    fn notes(&self, has_ranges: bool) -> Vec<String> {
+    fn notes(&self, tables_compare: bool, has_ranges: bool) -> Vec<String> {
         let (old, new) = (&self.placer.old.router, &self.placer.new.router);
         let mut notes = Vec::from_iter(self.rows.note());
         if self.rows.has_names() && (old.nodes().is_empty() || new.nodes().is_empty()) {
@@ -309,7 +320,7 @@ impl Plan {
                 "Only one topology names its nodes, so they are matched by shard number.".into(),
             );
         }
-        if self.table.is_none() && self.given.iter().all(Router::has_table) {
+        if !tables_compare && self.given.iter().all(Router::has_table) {
             notes.push("The two tables give keys different shards, so keys must move one by one, not as whole shards.".into());
         }
         if self.unlisted > 0 {

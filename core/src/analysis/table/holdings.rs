@@ -9,7 +9,7 @@ use crate::analysis::{Place, Verdict};
 use crate::error::quoting::{excerpt, quoted};
 use crate::table::Serving;
 use crate::table::balance::{self, Goal, Member, Obstacle, Rows};
-use crate::topology::{Ranges, Table};
+use crate::topology::Ranges;
 use crate::{Node, Result, Router};
 
 /// A warning names this many nodes. The list of nodes has the reason for each.
@@ -61,8 +61,13 @@ impl TableReport {
     }
 
     fn new(nodes: &[Node], serving: &Serving) -> Result<Self> {
-        let (table, members) = (&*serving.table, Member::all(nodes));
+        let (table, mut members) = (
+            &*serving.table,
+            Member::all(nodes, |node| serving.is_down(node)),
+        );
         let (shards, replicas) = (table.shard_count(), table.replicas());
+        let rows = Rows::of_table(table, |owner| owner)?;
+        balance::limit_shares(&mut members, &rows, replicas);
         let weighted = members.iter().filter(|member| member.weight > 0.0).count();
         let goal = (weighted >= replicas).then(|| Goal::new(&members, shards, replicas));
         let holdings = holdings(nodes, serving, goal.as_ref());
@@ -73,7 +78,7 @@ impl TableReport {
         };
         let copies_needed = match &goal {
             Some(goal) if is_balanced(goal) => Some(0),
-            Some(_) => Some(copies_needed(table, &members)?),
+            Some(_) => Some(copies_needed(&rows, &members, replicas)?),
             None => None,
         };
 
@@ -144,9 +149,8 @@ fn holdings(nodes: &[Node], serving: &Serving, goal: Option<&Goal>) -> Vec<Holdi
     nodes.iter().enumerate().map(holding).collect()
 }
 
-fn copies_needed(table: &Table, members: &[Member]) -> Result<u64> {
-    let old = Rows::of_table(table, |owner| owner)?;
-    let new = balance::rebalance(members, &old, table.replicas(), None)?;
+fn copies_needed(old: &Rows, members: &[Member], replicas: usize) -> Result<u64> {
+    let new = balance::rebalance(members, old, replicas, None)?;
     let made = |(old, new): (&[u32], &[u32])| new.iter().filter(|node| !old.contains(node)).count();
     Ok(old.iter().zip(new.iter()).map(made).sum::<usize>() as u64)
 }
@@ -172,7 +176,10 @@ fn reason(obstacle: Obstacle, node: &Node) -> String {
     }
 }
 
-fn about_shards(fault: &str, shards: impl Iterator<Item = u32> + Clone) -> Option<String> {
+pub(in crate::analysis) fn about_shards(
+    fault: &str,
+    shards: impl Iterator<Item = u32> + Clone,
+) -> Option<String> {
     let total = shards.clone().count() as u64;
     (total > 0).then(|| {
         let listed = excerpt(&Ranges(shards).to_string());

@@ -1,6 +1,6 @@
 //! Reports on shard tables. They need no keys: a table says where every copy is.
 
-mod holdings;
+pub(super) mod holdings;
 mod plan;
 
 pub use holdings::{Holding, TableReport};

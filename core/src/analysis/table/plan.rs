@@ -40,6 +40,10 @@ pub struct TablePlan {
     pub first_changes: u32,
     /// The copies to make whose old owners are all down.
     pub without_source: u64,
+    /// The copies to make whose new owner is down.
+    pub without_target: u64,
+    /// The shards whose only owners that are up are among those to drop.
+    pub losing_last_live_copy: Vec<u32>,
 }
 
 impl TablePlan {
@@ -63,16 +67,29 @@ impl TablePlan {
             before.is_down(node) || in_new[node as usize].is_some_and(|node| after.is_down(node))
         };
 
+        let mut is_down_in_new =
+            Vec::from_iter((0..new.nodes().len() as u32).map(|node| after.is_down(node)));
+        for (node, &same) in (0..).zip(&in_new) {
+            same.inspect(|&same| is_down_in_new[same as usize] |= before.is_down(node));
+        }
+
         let mut plan = Self {
             make: Vec::new(),
             drop: Vec::new(),
             first_changes: 0,
             without_source: 0,
+            without_target: 0,
+            losing_last_live_copy: Vec::new(),
         };
         let mut reads = vec![0u32; old_places.len()];
         for ((old_row, new_row), shard) in before.table.shards().zip(after.table.shards()).zip(0..)
         {
             plan.first_changes += u32::from(in_new[old_row[0] as usize] != Some(new_row[0]));
+            if new_row.iter().all(|&node| is_down_in_new[node as usize])
+                && !old_row.iter().all(|&node| is_down(node))
+            {
+                memory::push(&mut plan.losing_last_live_copy, shard)?;
+            }
             let stays =
                 |node: u32| in_new[node as usize].is_some_and(|node| new_row.contains(&node));
             let mut leaving = old_row.iter().copied().filter(|&node| !stays(node));
@@ -96,6 +113,7 @@ impl TablePlan {
                     .expect("a row has an owner");
                 reads[from as usize] += 1;
                 plan.without_source += u64::from(is_down(from));
+                plan.without_target += u64::from(is_down_in_new[to as usize]);
                 let (from, to) = (
                     old_places[from as usize].clone(),
                     new_places[to as usize].clone(),

@@ -6,6 +6,7 @@ use std::fmt::{self, Display, Formatter};
 use super::layout::{paragraphs, table};
 use super::{TELLING_ROWS, WHOLE_LIST, name};
 use crate::analysis::format::{copies_text, count, counted, shortened};
+use crate::analysis::table::holdings::about_shards;
 use crate::analysis::{Holding, Place, TablePlan, TableReport};
 use crate::error::quoting::escaped;
 use crate::topology::Ranges;
@@ -81,11 +82,26 @@ impl TablePlan {
             count(self.drop.len() as u64),
             counted(self.first_changes, "shard")
         );
-        if self.without_source > 0 {
-            let copies = copies_text(self.without_source);
-            text += &format!(" Every old owner is down for {copies}.");
-        }
+        self.dangers()
+            .iter()
+            .for_each(|danger| text += &format!(" {danger}"));
         text
+    }
+
+    /// What nodes that are down keep from being done safely, a sentence each.
+    #[doc(hidden)]
+    pub fn dangers(&self) -> Vec<String> {
+        let about_copies =
+            |fault, copies| (copies > 0).then(|| format!("{fault} {}.", copies_text(copies)));
+        let dangers = [
+            about_copies("Every old owner is down for", self.without_source),
+            about_copies("The new owner is down for", self.without_target),
+            about_shards(
+                "Drop nothing until a new owner is up: this would drop the only live copy of",
+                self.losing_last_live_copy.iter().copied(),
+            ),
+        ];
+        dangers.into_iter().flatten().collect()
     }
 
     /// For each source and target: how many shards are copied, and their ranges.

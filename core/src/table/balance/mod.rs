@@ -3,7 +3,7 @@
 //! | rule | file |
 //! | --- | --- |
 //! | 1. Owners are distinct and spread over zones | `zones` gives the rows that are allowed |
-//! | 2. Each node holds its share | `shares` gives each node's least and most copies |
+//! | 2. Each node holds its share | `shares` gives each node's least and most copies, once `down` has lowered the weights of nodes that are down |
 //! | 3. The fewest new copies | `start` fills the rows, and `copies` trades until the loads fit |
 //! | 4. Each node leads its share of rows | `order` |
 //!
@@ -14,6 +14,7 @@
 //! of a hash map, so every platform makes the same table.
 
 mod copies;
+mod down;
 mod goal;
 mod market;
 mod order;
@@ -27,6 +28,7 @@ mod zones;
 
 use std::collections::HashMap;
 
+pub(crate) use down::{gaining_member, limit_shares};
 pub(crate) use goal::{Goal, Obstacle};
 pub(crate) use rows::Rows;
 
@@ -41,14 +43,18 @@ pub(crate) struct Member {
     pub(crate) weight: f64,
     /// Less than the number of nodes. A node without a zone has a number to itself.
     pub(crate) zone: u32,
+    pub(crate) is_down: bool,
+    name_bytes: usize,
 }
 
 impl Member {
-    pub(crate) fn all(nodes: &[Node]) -> Vec<Self> {
+    pub(crate) fn all(nodes: &[Node], is_down: impl Fn(u32) -> bool) -> Vec<Self> {
         let mut numbers = HashMap::new();
         let members = nodes.iter().zip(0..).map(|(node, index)| Self {
             weight: node.chosen_weight(),
             zone: (node.zone.as_ref()).map_or(index, |zone| *numbers.entry(zone).or_insert(index)),
+            is_down: is_down(index),
+            name_bytes: node.name.len(),
         });
         members.collect()
     }
@@ -64,7 +70,16 @@ pub(crate) fn rebalance(
 ) -> Result<Rows> {
     let mut zones = Zones::new(members, replicas);
     let bounds = shares::bounds(members, &mut zones, old.shard_count());
-    let scatter = Scatter::new(old.shard_count(), replicas, zones.nodes().count());
+    let longest_name = members
+        .iter()
+        .map(|member| member.name_bytes)
+        .fold(0, usize::max);
+    let scatter = Scatter::new(
+        old.shard_count(),
+        replicas,
+        zones.nodes().count(),
+        longest_name,
+    );
     let mut rows = start::cheapest_rows(old, &zones, &bounds, scatter)?;
     copies::fit_loads(&mut rows, old, &zones, &bounds, scatter)?;
     let is_first_table = old.row(0).is_empty();

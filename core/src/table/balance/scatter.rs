@@ -5,8 +5,11 @@
 
 use crate::kernel::mix::splitmix;
 
-/// A first table has about this many names in its rows at most, so that its JSON stays in bounds.
-const MOST_NAMES: u64 = 1 << 19;
+/// The names in a first table's rows take about this much JSON at most. That leaves room under the
+/// limit of 64 MiB for rebalances to split rows, and for a migration to hold two tables.
+const MOST_NAME_BYTES: u64 = 8 << 20;
+/// Each name counts for at least this many bytes, with its part of the row around it.
+const LEAST_BYTES_PER_NAME: u64 = 16;
 /// Once each pair of nodes shares this many runs, finer scattering only breaks up ranges.
 const RUNS_PER_PAIR: u64 = 64;
 
@@ -19,10 +22,16 @@ pub(super) struct Scatter {
 }
 
 impl Scatter {
-    pub(super) fn new(shard_count: u32, replicas: usize, node_count: usize) -> Self {
+    pub(super) fn new(
+        shard_count: u32,
+        replicas: usize,
+        node_count: usize,
+        longest_name: usize,
+    ) -> Self {
         let copies = u64::from(shard_count) * replicas as u64;
         let pairs = (node_count as u64).pow(2);
-        let run = (copies / (RUNS_PER_PAIR * pairs)).max(copies.div_ceil(MOST_NAMES));
+        let most_names = MOST_NAME_BYTES / LEAST_BYTES_PER_NAME.max(longest_name as u64 + 4);
+        let run = (copies / (RUNS_PER_PAIR * pairs)).max(copies.div_ceil(most_names));
         Self {
             shard_count,
             run: if replicas == 1 { 1 } else { run as u32 },

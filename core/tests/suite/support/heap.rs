@@ -1,7 +1,8 @@
-//! An allocator that watches, and can starve, one thread at a time.
+//! An allocator that watches, and can starve or pause, one thread at a time.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::Barrier;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Usage {
@@ -16,6 +17,7 @@ pub struct Usage {
 
 thread_local! {
     static USAGE: Cell<Option<Usage>> = const { Cell::new(None) };
+    static PAUSE: Cell<Option<(usize, &'static Barrier)>> = const { Cell::new(None) };
 }
 
 /// Runs `work`, during which any one allocation over `largest_allowed` bytes fails.
@@ -35,6 +37,12 @@ pub fn watched<R>(work: impl FnOnce() -> R) -> (R, Usage) {
     starved(usize::MAX, work)
 }
 
+/// This thread's next allocation of at least `bytes` waits at `barrier` twice.
+#[allow(dead_code, reason = "not every test program pauses")]
+pub fn pause_at(bytes: usize, barrier: &'static Barrier) {
+    PAUSE.set(Some((bytes, barrier)));
+}
+
 struct Watcher;
 
 #[global_allocator]
@@ -43,6 +51,11 @@ static WATCHER: Watcher = Watcher;
 // SAFETY: every block comes from `System` and goes back to it; null reports a failure.
 unsafe impl GlobalAlloc for Watcher {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if let Some((_, barrier)) = PAUSE.get().filter(|&(bytes, _)| layout.size() >= bytes) {
+            PAUSE.set(None);
+            barrier.wait();
+            barrier.wait();
+        }
         if let Some(mut usage) = USAGE.get() {
             if layout.size() > usage.largest_allowed {
                 return std::ptr::null_mut();

@@ -35,7 +35,9 @@ public enum ErrorCode {
   /** Shardwise has a bug, which was caught before it could harm the process. */
   INTERNAL(16),
   /** Every owner of the key's shard is down. Keys of other shards still route. */
-  UNAVAILABLE(17);
+  UNAVAILABLE(17),
+  /** A cluster was given an earlier epoch, or its own with other content. */
+  STALE_EPOCH(18);
 
   private final int number;
 

@@ -63,12 +63,12 @@ public final class Explanation {
 
   /** {@return the router's algorithm} */
   public String algorithm() {
-    return router.algorithm();
+    return router.algorithm;
   }
 
   /** {@return the router's fingerprint} */
   public String fingerprint() {
-    return router.fingerprint();
+    return router.fingerprint;
   }
 
   /** {@return the key's shard} */

@@ -6,7 +6,7 @@ import java.util.Objects;
  * The bridge to the core, implemented in native/src. Nothing here throws or calls back into Java: a
  * {@code long} result is a reply, which may be a failure and must go to {@link Reply}.
  *
- * <p>Callers pass no null, keep ranges in bounds, and keep a handle's router reachable until the
+ * <p>Callers pass no null, keep ranges in bounds, and keep a handle's owner reachable until the
  * call returns. An {@code index} is a key's place in its batch, or {@link #NO_INDEX}.
  */
 final class Native {
@@ -18,11 +18,6 @@ final class Native {
 
   /** The job that gives a key's XXH64, or 0 on failure: not a reply. */
   static final long HASH = 0;
-
-  static final int ADD_NODES = 0;
-  static final int REMOVE_NODES = 1;
-  static final int SET_DOWN = 2;
-  static final int REBALANCE = 3;
 
   static final int NO_INDEX = -1;
 
@@ -75,27 +70,41 @@ final class Native {
   static native long assign(
       long handle, byte[] bytes, int[] offsets, int[] out, int count, double maxLoad);
 
-  /** Replies with a new handle, as {@link #change} and {@link #withShards} do. */
+  /** Replies with a new handle, as {@link #change} does. */
   static native long fromJson(byte[] json);
 
-  static native long change(long handle, int change, byte[] json);
+  /** A {@code change} or a {@code question} is a name in core/src/calls.rs. */
+  static native long change(long handle, byte[] change, byte[] json);
 
-  static native long withShards(long handle, int shards);
-
-  /** Replies with the fields that {@link RouterDescription} reads. */
-  static native long describe(long handle);
-
-  static native long owners(long handle, int shard);
+  /** Replies with texts. */
+  static native long askRouter(long handle, byte[] question, byte[] argument);
 
   static native long replicas(long job, byte[] key, int count);
 
   /** Replies with the fields that {@link Explanation} reads. */
   static native long explain(long handle, byte[] key);
 
+  static native long clusterFromJson(byte[] json);
+
+  static native long askCluster(long cluster, byte[] question, byte[] argument);
+
+  /** Replies with a new handle, of the router that serves reads. */
+  static native long clusterRouter(long cluster);
+
+  /** Writes the words that {@link Route} reads. */
+  static native long openRoute(long cluster, byte[] key, int length, int replicas, int[] out);
+
+  static native void closeRoute(long cluster, int ticket);
+
+  /** Replies with the number of the lease's home. */
+  static native long openLease(long cluster, byte[] key, int length, double maxLoad);
+
+  static native void closeLease(long cluster, int home);
+
   /** Releases the router. The handle stays valid, and later calls on it fail. */
   static native void close(long handle);
 
-  /** Releases the handle too. Nothing may use it again. */
+  /** Releases a router's or a cluster's handle. Nothing may use it again. */
   static native void free(long handle);
 
   /** Returns the memory of all routers that have not been released. */

@@ -3,6 +3,7 @@ package io.shardwise;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -59,12 +60,13 @@ final class Reply {
     return Optional.of(text()).filter(text -> !text.isEmpty());
   }
 
-  List<String> texts(int count) {
-    String[] texts = new String[count];
-    for (int i = 0; i < count; i++) {
-      texts[i] = text();
+  /** Reads all the fields that are left. */
+  List<String> texts() {
+    List<String> texts = new ArrayList<>();
+    while (fields.hasRemaining()) {
+      texts.add(text());
     }
-    return List.of(texts);
+    return List.copyOf(texts);
   }
 
   int[] numbers() {

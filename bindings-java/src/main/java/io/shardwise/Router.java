@@ -1,5 +1,6 @@
 package io.shardwise;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.io.InvalidObjectException;
@@ -68,9 +69,14 @@ public final class Router implements AutoCloseable, Serializable {
 
   private Router(NewHandle adopted) {
     handle = Reply.number(adopted.reply());
-    RouterCleaner.register(this, handle);
+    HandleCleaner.register(this, handle);
     NativeMemoryPressure.collectIfHigh();
-    description = fenced(RouterDescription.of(new Reply(Native.describe(handle))));
+    description = new RouterDescription(question -> ask(question, ""));
+  }
+
+  /** Takes over the handle that a native call replied with. */
+  static Router adopt(long reply) {
+    return new Router(new NewHandle(reply));
   }
 
   /** {@return a builder that takes every field of a topology} */
@@ -90,27 +96,27 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #fromJson(String)}, for UTF-8 such as a file's bytes. */
   public static Router fromJson(byte[] json) {
-    return new Router(new NewHandle(Native.fromJson(requireNonNull(json, "json"))));
+    return adopt(Native.fromJson(requireNonNull(json, "json")));
   }
 
   /** {@return the topology in canonical form} */
   public String toJson() {
-    return description.json();
+    return description.json;
   }
 
   /** {@return 16 hexadecimal digits that identify the topology in every language} */
   public String fingerprint() {
-    return description.fingerprint();
+    return description.fingerprint;
   }
 
   /** {@return the algorithm's name} */
   public String algorithm() {
-    return description.algorithm();
+    return description.algorithm;
   }
 
   /** {@return how many shards there are, live or not} */
   public int shardCount() {
-    return description.shardCount();
+    return description.shardCount;
   }
 
   /**
@@ -118,12 +124,12 @@ public final class Router implements AutoCloseable, Serializable {
    * table, a name's place is its shard number.
    */
   public List<String> nodes() {
-    return description.nodes();
+    return description.nodes;
   }
 
   /** {@return the address of each of {@link #nodes}, unmodifiable; null for a node without one} */
   public List<String> addresses() {
-    return description.addresses();
+    return description.addresses;
   }
 
   /**
@@ -443,17 +449,17 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** {@return a router with these nodes added, each a {@code String} or a {@link Node}} */
   public Router withNodes(Collection<?> nodes) {
-    return change(Native.ADD_NODES, "nodes", nodes);
+    return change("with_nodes", "nodes", nodes);
   }
 
   /** {@return a router without these nodes} A numbered algorithm can lose only its last ones. */
   public Router withoutNodes(Collection<String> names) {
-    return change(Native.REMOVE_NODES, "nodes", names);
+    return change("without_nodes", "nodes", names);
   }
 
   /** {@return a router with another count of shards} The topology must have no names. */
   public Router withShards(int shards) {
-    return fenced(new Router(new NewHandle(Native.withShards(handle, shards))));
+    return change("with_shards", "shards", shards);
   }
 
   /**
@@ -461,7 +467,7 @@ public final class Router implements AutoCloseable, Serializable {
    * all back.
    */
   public Router withDown(Collection<?> down) {
-    return change(Native.SET_DOWN, "down", down);
+    return change("with_down", "down", down);
   }
 
   /**
@@ -471,7 +477,7 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseStateException if the topology has no table
    */
   public List<String> owners(int shard) {
-    return namesAt(fenced(new Reply(Native.owners(handle, shard))).numbers());
+    return ask("owners", Integer.toString(shard));
   }
 
   /**
@@ -481,7 +487,7 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if the nodes or a number are refused
    */
   public Router rebalance(RebalanceOptions options) {
-    return change(Native.REBALANCE, "options", options.fields());
+    return change("rebalance", "options", options.fields());
   }
 
   /** As {@link #rebalance(RebalanceOptions)}, over the same nodes. */
@@ -524,7 +530,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   @Override
   public String toString() {
-    return description.summary();
+    return description.summary;
   }
 
   private int[] replicas(long job, Object key, int count) {
@@ -536,9 +542,14 @@ public final class Router implements AutoCloseable, Serializable {
         new Explanation(description, new Reply(Native.explain(handle, Conversions.key(key)))));
   }
 
-  private Router change(int change, String field, Object argument) {
+  private List<String> ask(String question, String argument) {
+    long reply = Native.askRouter(handle, question.getBytes(UTF_8), argument.getBytes(UTF_8));
+    return fenced(new Reply(reply)).texts();
+  }
+
+  private Router change(String change, String field, Object argument) {
     byte[] json = JsonWriter.write(field, requireNonNull(argument, field));
-    return fenced(new Router(new NewHandle(Native.change(handle, change, json))));
+    return fenced(adopt(Native.change(handle, change.getBytes(UTF_8), json)));
   }
 
   private String nameAt(int index) {

@@ -1,23 +1,30 @@
 package io.shardwise;
 
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 
 /** What a router says about itself. It is read once, and outlives {@code close}. */
-record RouterDescription(
-    String json,
-    String fingerprint,
-    String algorithm,
-    String summary,
-    int shardCount,
-    List<String> nodes,
-    List<String> addresses) {
+final class RouterDescription {
+  final String json;
+  final String algorithm;
+  final int shardCount;
+  final String fingerprint;
+  final String summary;
+  final List<String> nodes;
+  final List<String> addresses;
 
-  static RouterDescription of(Reply reply) {
-    List<String> texts = reply.texts(4);
-    int[] counts = reply.numbers();
-    List<String> nodes = reply.texts(counts[1]);
-    List<String> addresses = nodes.stream().map(node -> reply.optionalText().orElse(null)).toList();
-    return new RouterDescription(
-        texts.get(0), texts.get(1), texts.get(2), texts.get(3), counts[0], nodes, addresses);
+  RouterDescription(Function<String, List<String>> ask) {
+    List<String> facts = ask.apply("summary");
+    algorithm = facts.get(0);
+    shardCount = Integer.parseInt(facts.get(1));
+    fingerprint = facts.get(2);
+    summary = facts.get(3);
+    json = ask.apply("to_json").get(0);
+    nodes = ask.apply("nodes");
+    List<String> orNull = Arrays.asList(ask.apply("addresses").toArray(new String[0]));
+    orNull.replaceAll(address -> address.isEmpty() ? null : address);
+    addresses = Collections.unmodifiableList(orNull);
   }
 }

@@ -32,7 +32,9 @@ class VectorsTest {
   void everySectionIsAsserted() {
     Set<String> asserted = new HashSet<>(Set.of("about", "key_lists", "xxh64", "shard", "jump"));
     // The other sections are known by the shape of their entries.
-    Stream.of("checks", "error", "prefix").flatMap(Vectors::sectionsWith).forEach(asserted::add);
+    Stream.of("canonical", "document", "error", "prefix")
+        .flatMap(Vectors::sectionsWith)
+        .forEach(asserted::add);
     assertEquals(Vectors.FILE.keySet(), asserted);
   }
 
@@ -72,7 +74,7 @@ class VectorsTest {
   @TestFactory
   Stream<DynamicTest> routers() {
     return tests(
-        Vectors.entriesWith("checks"),
+        Vectors.entriesWith("canonical"),
         entry -> {
           try (Router router = Router.fromJson(entry.get("topology").getAsString());
               Router built = Vectors.build(entry.get("canonical").getAsString())) {

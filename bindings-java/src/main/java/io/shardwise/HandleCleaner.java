@@ -14,24 +14,24 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Frees a router's handle once the router is unreachable.
+ * Frees a handle once its router or cluster is unreachable.
  *
  * <p>A cleaner's thread holds its actions. An action of one of our classes would hold our class
  * loader, and through it any router in a static field, for ever. So the thread gets the JDK's own
  * objects, which hold ours weakly. If the loader goes, JNI_OnUnload frees what is left.
  */
-final class RouterCleaner {
-  private static final ReferenceQueue<Router> UNREACHABLE = new ReferenceQueue<>();
+final class HandleCleaner {
+  private static final ReferenceQueue<Object> UNREACHABLE = new ReferenceQueue<>();
   private static final Map<Object, Long> HANDLES = new ConcurrentHashMap<>();
-  private static final Callable<Void> FREE_ONE = RouterCleaner::freeOne;
+  private static final Callable<Void> FREE_ONE = HandleCleaner::freeOne;
   private static final Runnable FREE_ONE_WEAKLY = weakly(FREE_ONE);
   private static final Cleaner CLEANER = Cleaner.create();
 
-  private RouterCleaner() {}
+  private HandleCleaner() {}
 
-  static void register(Router router, long handle) {
-    HANDLES.put(new PhantomReference<>(router, UNREACHABLE), handle);
-    CLEANER.register(router, FREE_ONE_WEAKLY);
+  static void register(Object owner, long handle) {
+    HANDLES.put(new PhantomReference<>(owner, UNREACHABLE), handle);
+    CLEANER.register(owner, FREE_ONE_WEAKLY);
   }
 
   /** The collection that wakes the cleaner also queues a reference, so the wait is brief. */

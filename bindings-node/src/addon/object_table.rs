@@ -1,4 +1,4 @@
-//! This thread's routers, each numbered and kept for as long as its JavaScript object lives.
+//! This thread's routers and clusters, each numbered and kept for as long as its JavaScript object lives.
 //!
 //! It keeps memory flat. Node runs finalizers only from the event loop, so code that makes routers
 //! without yielding would keep them all; here, making one sweeps out the dead now and then. V8 is
@@ -9,10 +9,11 @@ use std::ffi::c_void;
 use std::ptr::{self, null_mut};
 
 use napi_sys as sys;
-use shardwise::{Error, Result, Router};
+use shardwise::{Error, Result};
 use slab::Slab;
 
 use super::value::{OK, Value};
+use crate::object::Object;
 
 /// Roughly what Node and this table spend on a router besides its own memory.
 const OVERHEAD_BYTES: usize = 512;
@@ -20,7 +21,7 @@ const OVERHEAD_BYTES: usize = 512;
 const BYTES_PER_VISIT: usize = 128;
 
 struct Entry {
-    router: Router,
+    object: Object,
     bytes: usize,
     env: sys::napi_env,
     /// A weak reference.
@@ -38,23 +39,27 @@ thread_local! {
 }
 
 #[inline]
-pub fn with<R>(id: usize, read: impl FnOnce(&Router) -> Result<R>) -> Result<R> {
+pub fn with<R>(id: usize, read: impl FnOnce(&Object) -> Result<R>) -> Result<R> {
     TABLE.with_borrow(|table| {
         let entry = table.entries.get(id).ok_or_else(Error::closed)?;
-        read(&entry.router)
+        read(&entry.object)
     })
 }
 
-/// Keeps `router` until the object `owner` is collected, and returns its number.
-pub fn insert(owner: Value, router: Router) -> Result<u32> {
-    let ((env, object), mut owner) = (owner.raw(), null_mut());
-    let bytes = router.heap_bytes() + OVERHEAD_BYTES;
+/// Keeps `object` until the JavaScript object `owner` is collected, and returns its number.
+pub fn insert(owner: Value, object: Object) -> Result<u32> {
+    let ((env, target), mut owner) = (owner.raw(), null_mut());
+    let bytes = OVERHEAD_BYTES
+        + match &object {
+            Object::Router(router) => router.heap_bytes(),
+            Object::Cluster(cluster) => cluster.heap_bytes(),
+        };
     TABLE.with_borrow_mut(|table| {
         table.sweep_if_due(env, bytes);
         let id = ptr::without_provenance_mut(table.entries.vacant_key());
         // SAFETY: the handles are those of the call in progress, and `id` is never dereferenced.
         unsafe {
-            if sys::napi_add_finalizer(env, object, id, Some(finalize), null_mut(), &mut owner)
+            if sys::napi_add_finalizer(env, target, id, Some(finalize), null_mut(), &mut owner)
                 != OK
             {
                 return Err(Error::closed());
@@ -62,7 +67,7 @@ pub fn insert(owner: Value, router: Router) -> Result<u32> {
             sys::napi_adjust_external_memory(env, bytes as i64, &mut 0);
         }
         let entry = Entry {
-            router,
+            object,
             bytes,
             env,
             owner,

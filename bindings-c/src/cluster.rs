@@ -1,0 +1,183 @@
+//! Making, changing and describing a cluster.
+
+use std::ffi::c_char;
+
+use shardwise::{Cluster, Error, Phase, Result};
+
+use crate::cancellation::postponed;
+use crate::pointer::{answer, answer_list, json_text, strings};
+use crate::router::{Handle, create};
+use crate::status::{Status, guard};
+use crate::text::Text;
+
+/// A topology that can change under load, without a lost write. Threads share it freely. A home is
+/// what a service connects to: a node's address, or its name if it has none. Give each cluster to
+/// shardwise_cluster_free().
+pub struct ClusterHandle(pub(crate) Cluster);
+
+/// A home, and how many of its leases are open.
+#[repr(C)]
+pub struct Load {
+    pub home: Text,
+    pub leases: u64,
+}
+
+#[inline(always)]
+pub(crate) fn required(cluster: Option<&ClusterHandle>) -> Result<&Cluster> {
+    (cluster.map(|handle| &handle.0)).ok_or_else(|| Error::null_pointer("cluster"))
+}
+
+/// The core keeps a NUL after each home's name, and never moves one.
+#[inline]
+pub(crate) fn home_text(home: &str) -> Text {
+    Text {
+        data: home.as_ptr().cast(),
+        len: home.len(),
+    }
+}
+
+/// Makes a cluster from a topology with named nodes, or from a migration between two.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_from_json(
+    json: *const c_char,
+    json_len: usize,
+    out: *mut *mut ClusterHandle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    postponed(|| unsafe {
+        answer(out, || {
+            let cluster = Cluster::from_json(json_text(json, json_len)?)?;
+            Ok(Box::into_raw(Box::new(ClusterHandle(cluster))))
+        })
+    })
+}
+
+/// Frees a cluster and the text of every home that came from it. No other thread may be using it,
+/// and its routes and leases must not be closed afterwards. NULL is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_free(cluster: *mut ClusterHandle) {
+    if !cluster.is_null() {
+        // SAFETY: it came from `shardwise_cluster_from_json`, and the caller gives it up.
+        drop(unsafe { Box::from_raw(cluster) });
+    }
+}
+
+/// Takes a later document, and tells whether anything changed. An earlier epoch, or the same one
+/// with other content, gives SHARDWISE_ERROR_STALE_EPOCH. After any failure, the last good document
+/// is still in force.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_update(
+    cluster: Option<&ClusterHandle>,
+    json: *const c_char,
+    json_len: usize,
+    out: *mut bool,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    postponed(|| unsafe {
+        answer(out, || {
+            required(cluster)?.update(json_text(json, json_len)?)
+        })
+    })
+}
+
+/// Replaces this process's own list of homes that are down, which adds to the document's and
+/// outlasts updates. Without a table, their keys go to the next choice, which suits only a cache.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_set_down(
+    cluster: Option<&ClusterHandle>,
+    homes: *const *const c_char,
+    count: usize,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    guard(|| required(cluster)?.set_down(unsafe { strings(homes, count) }?))
+}
+
+/// shardwise_cluster_set_down() from a JSON array of homes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_set_down_json(
+    cluster: Option<&ClusterHandle>,
+    json: *const c_char,
+    json_len: usize,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    guard(|| required(cluster)?.set_down_json(unsafe { json_text(json, json_len) }?))
+}
+
+/// The epoch of the document in force.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_epoch(
+    cluster: Option<&ClusterHandle>,
+    out: *mut u64,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(cluster)?.epoch())) }
+}
+
+/// The lowest epoch of any open route, or else the cluster's. A service reports this, and a
+/// migration goes on only when every service has reached the document's epoch.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_settled_epoch(
+    cluster: Option<&ClusterHandle>,
+    out: *mut u64,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(required(cluster)?.settled_epoch())) }
+}
+
+/// "steady", "copy" or "switch". The text is static.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_phase(
+    cluster: Option<&ClusterHandle>,
+    out: *mut *const c_char,
+) -> Status {
+    let name = |phase| match phase {
+        Phase::Copy => c"copy",
+        Phase::Switch => c"switch",
+        _ => c"steady",
+    };
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, || Ok(name(required(cluster)?.phase()).as_ptr())) }
+}
+
+/// The homes of the topology, or of both in a migration. It writes as many as `out_len` allows, and
+/// `out_count` gets how many there are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_homes(
+    cluster: Option<&ClusterHandle>,
+    out: *mut Text,
+    out_len: usize,
+    out_count: *mut usize,
+) -> Status {
+    let homes = || Ok(required(cluster)?.homes().into_iter().map(home_text));
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer_list(out, out_len, out_count, homes) }
+}
+
+/// shardwise_cluster_homes() with each one's open leases, and then any home that an update has
+/// removed and that still has some.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_loads(
+    cluster: Option<&ClusterHandle>,
+    out: *mut Load,
+    out_len: usize,
+    out_count: *mut usize,
+) -> Status {
+    let load = |(home, leases)| Load {
+        home: home_text(home),
+        leases,
+    };
+    let loads = || Ok(required(cluster)?.loads().into_iter().map(load));
+    // SAFETY: the caller keeps the header's rules for pointers.
+    postponed(|| unsafe { answer_list(out, out_len, out_count, loads) })
+}
+
+/// The router that serves reads. It does not follow later changes. Give it to
+/// shardwise_router_free().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_router(
+    cluster: Option<&ClusterHandle>,
+    out: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { create(out, || Ok(required(cluster)?.router())) }
+}

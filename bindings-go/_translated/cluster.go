@@ -1,0 +1,98 @@
+package native
+
+import "sync"
+
+// Cluster has state that cannot be built again, so it lives in one instance, which goroutines take
+// in turns. A route therefore waits while an update is built, unlike with cgo.
+type Cluster struct {
+	turn    sync.Mutex
+	in      *instance
+	pointer int32
+	trap    *Failure // after a trap, every call fails with it
+}
+
+func (c *Cluster) run(work func(in *instance) *Failure) (failure *Failure) {
+	c.turn.Lock()
+	defer c.turn.Unlock()
+	if c.trap != nil {
+		return c.trap
+	}
+	defer func() {
+		if trap := recover(); trap != nil {
+			c.trap = c.in.failureOfTrap(trap)
+			failure = c.trap
+		}
+	}()
+	return work(c.in)
+}
+
+// ClusterFromJSON makes a cluster from its document.
+func ClusterFromJSON(json string) (*Cluster, *Failure) {
+	c := &Cluster{in: newInstance()}
+	return c, c.run(func(in *instance) *Failure {
+		json, length := in.lend(json)
+		failure := in.failure(in.Xshardwise_cluster_from_json(json, length, in.scratch))
+		c.pointer = in.word(in.scratch)
+		return failure
+	})
+}
+
+// Ask makes one of the core's calls on a cluster.
+func (c *Cluster) Ask(named string) (answer []string, failure *Failure) {
+	failure = c.run(func(in *instance) (failure *Failure) {
+		answer, failure = in.ask(0, c.pointer, named)
+		return failure
+	})
+	return answer, failure
+}
+
+// Router makes the router that serves reads.
+func (c *Cluster) Router() (*Router, *Failure) {
+	json, failure := c.Ask("router")
+	if failure != nil {
+		return nil, failure
+	}
+	return FromJSON(json[0])
+}
+
+// OpenRoute writes a new route's words.
+func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure {
+	return c.run(func(in *instance) *Failure {
+		words := in.reserve(4*len(out) + len(key))
+		pointer := words + int32(4*len(out))
+		copy(in.at(pointer), key)
+		status := in.Xshardwise_private_open_route(c.pointer, pointer, int32(len(key)), int64(replicas), words)
+		in.readWords(words, out[:])
+		return in.failure(status)
+	})
+}
+
+// CloseRoute must be called once for a route.
+func (c *Cluster) CloseRoute(ticket uint32) {
+	c.run(func(in *instance) *Failure {
+		in.Xshardwise_private_close_route(c.pointer, int32(ticket))
+		return nil
+	})
+}
+
+// OpenLease returns the number of a new lease's home.
+func (c *Cluster) OpenLease(key string, maxLoad float64) (home uint32, failure *Failure) {
+	failure = c.run(func(in *instance) *Failure {
+		pointer, length := in.lend(key)
+		status := in.Xshardwise_private_open_lease(c.pointer, pointer, length, maxLoad, in.scratch)
+		home = uint32(in.word(in.scratch))
+		return in.failure(status)
+	})
+	return home, failure
+}
+
+// CloseLease must be called once for a lease.
+func (c *Cluster) CloseLease(home uint32) {
+	c.run(func(in *instance) *Failure {
+		in.Xshardwise_private_close_lease(c.pointer, int32(home))
+		return nil
+	})
+}
+
+// Free leaves the instance to the collector.
+func (c *Cluster) Free() {}

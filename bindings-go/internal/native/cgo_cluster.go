@@ -1,0 +1,71 @@
+package native
+
+// These marks let a key and its route stay on the stack.
+
+/*
+#cgo noescape shardwise_private_open_route
+#cgo nocallback shardwise_private_open_route
+#cgo noescape shardwise_private_open_lease
+#cgo nocallback shardwise_private_open_lease
+#cgo nocallback shardwise_private_close_route
+#cgo nocallback shardwise_private_close_lease
+#include "private.h"
+*/
+import "C"
+
+// Cluster lies in the library's memory.
+type Cluster C.shardwise_cluster
+
+func (c *Cluster) c() *C.shardwise_cluster {
+	return (*C.shardwise_cluster)(c)
+}
+
+// ClusterFromJSON makes a cluster from its document.
+func ClusterFromJSON(json string) (*Cluster, *Failure) {
+	var cluster *C.shardwise_cluster
+	failure := call(func() status { return C.shardwise_cluster_from_json(charsOf(json), C.size_t(len(json)), &cluster) })
+	const leastBytes = 16 << 10
+	paceCollector(leastBytes + 4*len(json))
+	return (*Cluster)(cluster), failure
+}
+
+// Ask makes one of the core's calls on a cluster.
+func (c *Cluster) Ask(named string) ([]string, *Failure) {
+	return ask(nil, c.c(), named)
+}
+
+// Router makes the router that serves reads.
+func (c *Cluster) Router() (*Router, *Failure) {
+	return made(func(out **C.shardwise_router) status { return C.shardwise_cluster_router(c.c(), out) })
+}
+
+// OpenRoute writes a new route's words.
+func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure {
+	return call(func() status {
+		return C.shardwise_private_open_route(c.c(), bytesOf(key), C.size_t(len(key)), C.int64_t(replicas), (*C.uint32_t)(&out[0]))
+	})
+}
+
+// CloseRoute must be called once for a route.
+func (c *Cluster) CloseRoute(ticket uint32) {
+	C.shardwise_private_close_route(c.c(), C.uint32_t(ticket))
+}
+
+// OpenLease returns the number of a new lease's home.
+func (c *Cluster) OpenLease(key string, maxLoad float64) (uint32, *Failure) {
+	var home C.uint32_t
+	failure := call(func() status {
+		return C.shardwise_private_open_lease(c.c(), bytesOf(key), C.size_t(len(key)), C.double(maxLoad), &home)
+	})
+	return uint32(home), failure
+}
+
+// CloseLease must be called once for a lease.
+func (c *Cluster) CloseLease(home uint32) {
+	C.shardwise_private_close_lease(c.c(), C.uint32_t(home))
+}
+
+// Free releases the cluster.
+func (c *Cluster) Free() {
+	C.shardwise_cluster_free(c.c())
+}

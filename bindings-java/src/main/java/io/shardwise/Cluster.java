@@ -1,0 +1,204 @@
+package io.shardwise;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.lang.ref.Reference;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/**
+ * A topology that can change under load, without a lost write. A service keeps one for as long as
+ * it runs, shares it among its threads, and passes {@link #update} the cluster's document whenever
+ * that may have changed. It does no I/O, and has no thread or clock. The collector frees it.
+ *
+ * <p>A home is what a service connects to: a node's address, or its name if it has none.
+ *
+ * <pre>{@code
+ * Cluster cluster = Cluster.fromJson("{\"epoch\": 1, \"nodes\": [\"a\"]}");
+ * try (Route route = cluster.route("user:123")) {
+ *   cluster.update("{\"epoch\": 2, \"nodes\": [\"a\"]}");
+ *   System.out.println(route.write() + " " + cluster.settledEpoch()); // => [a] 1
+ * }
+ * System.out.println(cluster.settledEpoch()); // => 2
+ * }</pre>
+ */
+public final class Cluster {
+  /** How far a migration has come. */
+  public enum Phase {
+    /** There is no migration. */
+    STEADY,
+    /** Reads go to the old owners, and writes to the old and then the new. */
+    COPY,
+    /** Reads go to the new owners, and writes to the old and then the new. */
+    SWITCH
+  }
+
+  private static final byte[] NO_ARGUMENT = {};
+
+  /** Each native call on this is followed by a fence, which keeps the collector from freeing it. */
+  private final long handle;
+
+  /** The homes by the numbers that routes and leases give. A home never changes its number. */
+  private volatile List<String> numberedHomes = List.of();
+
+  private Cluster(byte[] json) {
+    handle = Reply.number(Native.clusterFromJson(json));
+    HandleCleaner.register(this, handle);
+  }
+
+  /**
+   * {@return a cluster from a topology with named nodes, or from a migration between two}
+   *
+   * @throws ShardwiseException if the document is refused; the message names the field
+   */
+  public static Cluster fromJson(String json) {
+    return fromJson(Conversions.utf8(json, Native.NO_INDEX));
+  }
+
+  /** As {@link #fromJson(String)}, for UTF-8 such as a file's bytes. */
+  public static Cluster fromJson(byte[] json) {
+    return new Cluster(requireNonNull(json, "json"));
+  }
+
+  /**
+   * Takes a later document. No call that routes waits while the new one is built.
+   *
+   * @return whether anything changed
+   * @throws ShardwiseException if the document is invalid, or stale: of an earlier epoch, or of the
+   *     same one with other content. The last good one is then still in force.
+   */
+  public boolean update(String json) {
+    return update(Conversions.utf8(json, Native.NO_INDEX));
+  }
+
+  /** As {@link #update(String)}, for UTF-8 such as a file's bytes. */
+  public boolean update(byte[] json) {
+    return Boolean.parseBoolean(ask("update", requireNonNull(json, "json")).get(0));
+  }
+
+  /**
+   * Replaces this process's own list of homes that are down, which adds to the document's and
+   * outlasts {@link #update}. Without a shard table, their keys go to the next choice. That suits a
+   * cache, and promises nothing about data.
+   *
+   * @throws ShardwiseException if a home is unknown
+   */
+  public void setDown(Collection<String> homes) {
+    ask("set_down", JsonWriter.write("homes", requireNonNull(homes, "homes")));
+  }
+
+  /**
+   * Opens a route for one request. Close it when the request has ended.
+   *
+   * @param key any <a href="package-summary.html#keys">key</a>
+   * @throws ShardwiseStateException if no home to read from is up
+   */
+  public Route route(Object key) {
+    return route(key, 1);
+  }
+
+  /**
+   * As {@link #route(Object)}, for a key that is kept on this many nodes, up to 32. A shard table
+   * says how many itself, and is not affected.
+   */
+  public Route route(Object key, int replicas) {
+    byte[] bytes = Conversions.key(key);
+    int[] words = new int[Route.MAX_WORDS];
+    Reply.number(fenced(Native.openRoute(handle, bytes, bytes.length, replicas, words)));
+    return new Route(this, words);
+  }
+
+  /**
+   * Leases the first live home in the key's order that has fewer open leases than {@code maxLoad}
+   * times its share of them all, rounded up.
+   *
+   * @param key any <a href="package-summary.html#keys">key</a>
+   * @param maxLoad at least 1; {@link Router#DEFAULT_MAX_LOAD} suits most uses
+   */
+  public Lease acquire(Object key, double maxLoad) {
+    byte[] bytes = Conversions.key(key);
+    long home = Reply.number(fenced(Native.openLease(handle, bytes, bytes.length, maxLoad)));
+    return new Lease(this, (int) home);
+  }
+
+  /** {@return the epoch of the document in force} */
+  public long epoch() {
+    return Long.parseLong(ask("epoch", NO_ARGUMENT).get(0));
+  }
+
+  /**
+   * {@return the lowest epoch of any open route, or else {@link #epoch}} A service reports this,
+   * and a migration goes on only when every service has reached the document's epoch.
+   */
+  public long settledEpoch() {
+    return Long.parseLong(ask("settled_epoch", NO_ARGUMENT).get(0));
+  }
+
+  /** {@return the phase of the document in force} */
+  public Phase phase() {
+    return Phase.valueOf(ask("phase", NO_ARGUMENT).get(0).toUpperCase(Locale.ROOT));
+  }
+
+  /** {@return the homes of the topology, or of both in a migration, each once; unmodifiable} */
+  public List<String> homes() {
+    return ask("homes", NO_ARGUMENT);
+  }
+
+  /**
+   * {@return the open leases of each of {@link #homes}, and of any home that an update has removed
+   * and that still has some; unmodifiable}
+   */
+  public Map<String, Long> loads() {
+    List<String> pairs = ask("loads", NO_ARGUMENT);
+    Map<String, Long> loads = new LinkedHashMap<>();
+    for (int i = 0; i < pairs.size(); i += 2) {
+      loads.put(pairs.get(i), Long.valueOf(pairs.get(i + 1)));
+    }
+    return Collections.unmodifiableMap(loads);
+  }
+
+  /** {@return the router that serves reads} It is the caller's own, and does not follow changes. */
+  public Router router() {
+    return Router.adopt(fenced(Native.clusterRouter(handle)));
+  }
+
+  @Override
+  public String toString() {
+    return ask("describe", NO_ARGUMENT).get(0);
+  }
+
+  String homeName(int number) {
+    List<String> homes = numberedHomes;
+    if (number >= homes.size()) {
+      homes = new ArrayList<>(homes);
+      homes.addAll(ask("numbered_homes", Integer.toString(homes.size()).getBytes(UTF_8)));
+      numberedHomes = homes;
+    }
+    return homes.get(number);
+  }
+
+  void closeRoute(int ticket) {
+    Native.closeRoute(handle, ticket);
+    Reference.reachabilityFence(this);
+  }
+
+  void closeLease(int home) {
+    Native.closeLease(handle, home);
+    Reference.reachabilityFence(this);
+  }
+
+  private List<String> ask(String question, byte[] argument) {
+    return new Reply(fenced(Native.askCluster(handle, question.getBytes(UTF_8), argument))).texts();
+  }
+
+  private long fenced(long reply) {
+    Reference.reachabilityFence(this);
+    return reply;
+  }
+}

@@ -1,0 +1,75 @@
+package io.shardwise;
+
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * Where one request reads and writes its key, from {@link Cluster#route}. Until it is closed, it
+ * holds {@link Cluster#settledEpoch} at its own epoch, even if it is collected. Its lists are
+ * unmodifiable.
+ */
+public final class Route implements AutoCloseable {
+  /** Room for any route, as the core's {@code OpenRoute::words} gives it. */
+  static final int MAX_WORDS = 6 + 3 * 32;
+
+  private static final int TICKET = 0;
+  private static final int EPOCH_LOW = 1;
+  private static final int EPOCH_HIGH = 2;
+  private static final int WRITE_COUNT = 3;
+  private static final int COPY_COUNT = 4;
+  private static final int READ_COUNT = 5;
+  private static final int HOMES = 6;
+
+  private final Cluster cluster;
+  private final int[] words;
+  private final AtomicBoolean isClosed = new AtomicBoolean();
+
+  Route(Cluster cluster, int[] words) {
+    this.cluster = cluster;
+    this.words = words;
+  }
+
+  /** {@return the homes to read from, best first, without those that are down; at least one} */
+  public List<String> read() {
+    return homes(HOMES + words[WRITE_COUNT], words[READ_COUNT]);
+  }
+
+  /**
+   * {@return every home that must have the key, down or not} Write to them in this order, and
+   * acknowledge after the last.
+   */
+  public List<String> write() {
+    return homes(HOMES, words[WRITE_COUNT]);
+  }
+
+  /** {@return in the copy phase, the homes that gain the key; otherwise none} */
+  public List<String> copyTo() {
+    return homes(HOMES + words[WRITE_COUNT] - words[COPY_COUNT], words[COPY_COUNT]);
+  }
+
+  /** {@return the epoch of the document that the route came from} */
+  public long epoch() {
+    return (long) words[EPOCH_HIGH] << 32 | Integer.toUnsignedLong(words[EPOCH_LOW]);
+  }
+
+  /** Ends the route, from any thread. It can still be read, and closing again is harmless. */
+  @Override
+  public void close() {
+    if (!isClosed.getAndSet(true)) {
+      cluster.closeRoute(words[TICKET]);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "Route(epoch=" + epoch() + ", read=" + read() + ", write=" + write() + ")";
+  }
+
+  private List<String> homes(int first, int count) {
+    String[] homes = new String[count];
+    for (int i = 0; i < count; i++) {
+      homes[i] = cluster.homeName(words[first + i]);
+    }
+    return List.of(homes);
+  }
+}

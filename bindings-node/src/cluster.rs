@@ -1,0 +1,58 @@
+//! What `lib/cluster.cjs` asks of a cluster.
+
+use shardwise::internal::ask_cluster;
+use shardwise::{Cluster, Result};
+
+use crate::arguments::{self, with_call, with_json, with_key};
+use crate::host::object_table::insert;
+use crate::host::{Value, with_output};
+use crate::object::{Object, with_cluster};
+use crate::reply::Reply;
+
+pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
+    let cluster = with_json(json, |json| Cluster::from_json(json))?;
+    insert(owner, Object::Cluster(Box::new(cluster))).map(Reply::Number)
+}
+
+pub fn ask([id, question, argument]: [Value; 3]) -> Result<Reply> {
+    with_cluster(id.index(), |cluster| {
+        with_call(question, argument, |question, argument| {
+            ask_cluster(cluster, question, argument).map(Reply::list)
+        })
+    })
+}
+
+pub fn open_route([id, out, key, replicas]: [Value; 4]) -> Result<Reply> {
+    let replicas = arguments::replica_count(replicas)?;
+    with_cluster(id.index(), |cluster| {
+        let route = with_key(key, |key| cluster.open_route(key, replicas))??;
+        let write = |out: &mut [u32]| {
+            (out.iter_mut().zip(route.words())).for_each(|(slot, word)| *slot = word);
+            Ok(())
+        };
+        let written = with_output(out, 0, route.words().count(), write);
+        written.inspect_err(|_| cluster.close_route(route.ticket))?;
+        Ok(Reply::Number(route.ticket))
+    })
+}
+
+pub fn close_route([id, ticket]: [Value; 2]) -> Result<Reply> {
+    with_cluster(id.index(), |cluster| {
+        cluster.close_route(ticket.index() as u32);
+        Ok(Reply::Number(0))
+    })
+}
+
+pub fn open_lease([id, key, max_load]: [Value; 3]) -> Result<Reply> {
+    let max_load = arguments::max_load(max_load)?;
+    with_cluster(id.index(), |cluster| {
+        with_key(key, |key| cluster.open_lease(key, max_load))?.map(Reply::Number)
+    })
+}
+
+pub fn close_lease([id, home]: [Value; 2]) -> Result<Reply> {
+    with_cluster(id.index(), |cluster| {
+        cluster.close_lease(home.index() as u32);
+        Ok(Reply::Number(0))
+    })
+}

@@ -1,0 +1,61 @@
+import assert from "node:assert/strict";
+import test from "node:test";
+import { Cluster, Lease, Route, Router } from "shardwise";
+import { range, refuses, runModule } from "./support.mjs";
+
+const at = (epoch) => JSON.stringify({ epoch, nodes: ["a", "b", "c"] });
+
+test("`using` closes a route and a lease", () => {
+  const cluster = Cluster.fromJson(at(1));
+  const opened = [cluster.route("key"), cluster.acquire("key")];
+  assert.ok(opened[0] instanceof Route && opened[1] instanceof Lease);
+  cluster.update(new TextEncoder().encode(at(2)));
+  assert.deepEqual([cluster.settledEpoch, cluster.loads.get(opened[1].home)], [1, 1]);
+  for (const each of opened) each[Symbol.dispose]();
+  assert.deepEqual([cluster.settledEpoch, cluster.loads.get(opened[1].home)], [2, 0]);
+  assert.equal(`${cluster}`, "Cluster(epoch=2, steady, homes=3)");
+});
+
+test("a refused call opens nothing", () => {
+  const cluster = Cluster.fromJson(at(1));
+  refuses(() => cluster.route(1.5), "wrong_type", { has: ["float"] });
+  refuses(() => cluster.route("key", 2), "wrong_type", { has: ["{ replicas: 2 }"] });
+  refuses(() => cluster.route("key", { replica: 2 }), "wrong_type", { has: ["unknown option"] });
+  refuses(() => cluster.acquire("key", { maxLoad: "2" }), "wrong_type");
+  refuses(() => cluster.update(), "wrong_type", { has: ["JSON must be"] });
+  refuses(() => cluster.update({ epoch: 2 }), "wrong_type", { has: ["JSON must be"] });
+  refuses(() => cluster.setDown("a"), "wrong_type", { has: ["homes"] });
+  for (const Class of [Cluster, Route, Lease]) refuses(() => new Class(at(1)), "wrong_type");
+  cluster.update(at(2));
+  assert.equal(cluster.settledEpoch, 2);
+});
+
+test("a cluster keeps its state while routers come and go", () => {
+  const cluster = Cluster.fromJson(at(1));
+  const route = cluster.route("key");
+  cluster.update(at(2));
+  // Enough to make the WebAssembly back end replace the instance that routers are in.
+  for (const _ of range(40)) new Router(range(100, String), { algorithm: "ring" });
+  assert.equal(cluster.settledEpoch, 1);
+  route.close();
+  assert.equal(cluster.settledEpoch, 2);
+});
+
+test("a million forgotten routes leave memory flat, and hold the settled epoch back", () => {
+  const printed = runModule(`
+    import { setFlagsFromString } from "node:v8";
+    import { runInNewContext } from "node:vm";
+    import { Cluster } from "shardwise";
+    setFlagsFromString("--expose-gc");
+    const cluster = Cluster.fromJson('${at(1)}');
+    const bytesAfter = (count) => {
+      for (let key = 0; key < count; key++) cluster.route(key);
+      runInNewContext("gc")();
+      return process.memoryUsage().rss;
+    };
+    const before = bytesAfter(300_000);
+    const growth = bytesAfter(1_000_000) - before;
+    cluster.update('${at(2)}');
+    console.log(growth < 24e6, cluster.settledEpoch);`);
+  assert.equal(printed, "true 1");
+});

@@ -1,0 +1,130 @@
+"""The `Cluster` class."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Literal, NoReturn, SupportsIndex, cast, final
+
+from . import _native
+from ._arguments import PlainKey, count, load_bound, plain_json, plain_key
+from ._errors import ok
+from ._native import Lease, Route
+from ._router import Router
+from ._topology import to_json
+from ._types import Key
+
+Phase = Literal["steady", "copy", "switch"]
+
+
+@final
+class Cluster:
+    """A topology that can change under load, without a lost write. `from_json` makes one.
+
+    A service keeps one for as long as it runs, shares it among its threads, and passes `update` the
+    cluster's document whenever that may have changed. It does no I/O, and has no thread or clock.
+    A home is what a service connects to: a node's address, or its name if it has none.
+
+    >>> cluster = Cluster.from_json('{"epoch": 1, "nodes": ["a"]}')
+    >>> cluster.update('''{"epoch": 2, "phase": "copy",
+    ...                    "from": {"nodes": ["a"]}, "to": {"nodes": ["b"]}}''')
+    True
+    >>> with cluster.route("user:123") as route:
+    ...     route.read, route.write
+    (['a'], ['a', 'b'])
+    """
+
+    __module__ = "shardwise"
+    __slots__ = ("__weakref__", "_handle")
+    _handle: _native.ClusterHandle
+
+    def __init__(self, *_arguments: object) -> None:
+        raise TypeError("make a Cluster with Cluster.from_json")
+
+    @classmethod
+    def from_json(cls, text: str | bytes | bytearray | memoryview) -> Cluster:
+        """Build a cluster from a topology with named nodes, or from a migration between two."""
+        cluster = object.__new__(cls)
+        cluster._handle = ok(_native.ClusterHandle.from_json(plain_json(text)))
+        return cluster
+
+    def update(self, /, text: str | bytes | bytearray | memoryview) -> bool:
+        """Take a later document, and return whether anything changed.
+
+        An earlier epoch, or the same one with other content, raises `stale_epoch`. After any error,
+        the last good document is still in force.
+        """
+        return self._ask("update", plain_json(text)) == ["true"]
+
+    def set_down(self, /, homes: Iterable[str]) -> None:
+        """Replace this process's own list of homes that are down, which outlasts `update`.
+
+        Without a table, their keys go to the next choice. That suits a cache, and promises nothing
+        about data.
+        """
+        self._ask("set_down", to_json(homes))
+
+    def route(self, /, key: Key, replicas: SupportsIndex = 1) -> Route:
+        """Open a `Route` for one request; close it when the request has ended.
+
+        `replicas` is how many nodes keep the key, up to 32. A table says that itself, and is not
+        affected. If no home to read from is up, this raises `unavailable`.
+        """
+        # Most arguments are plain already, and converting them would double the call's time.
+        route = self._handle.route(key, replicas)
+        if type(route) is Route:
+            return route
+        return ok(self._handle.route(plain_key(key), count("replicas", replicas)))
+
+    def acquire(self, /, key: Key, max_load: float = _native.DEFAULT_MAX_LOAD) -> Lease:
+        """Return a `Lease` on the first live home in the key's order that has room.
+
+        A home has room while its open leases are fewer than `max_load` times its share of them all,
+        rounded up.
+
+        >>> cluster = Cluster.from_json('{"nodes": ["a", "b"]}')
+        >>> with cluster.acquire("/video/42", 1), cluster.acquire("/video/42", 1):
+        ...     cluster.loads
+        {'a': 1, 'b': 1}
+        """
+        bound = max_load if type(max_load) is float else load_bound(max_load)
+        return ok(self._handle.acquire(key if type(key) is str else plain_key(key), bound))
+
+    @property
+    def epoch(self) -> int:
+        """The epoch of the document in force."""
+        return int(self._ask("epoch")[0])
+
+    @property
+    def settled_epoch(self) -> int:
+        """The lowest epoch of any open route, or else `epoch`. A service reports this."""
+        return int(self._ask("settled_epoch")[0])
+
+    @property
+    def phase(self) -> Phase:
+        """How far a migration has come; "steady" if there is none."""
+        return cast(Phase, self._ask("phase")[0])
+
+    @property
+    def homes(self) -> list[str]:
+        """The homes of the topology, or of both in a migration, each once."""
+        return self._ask("homes")
+
+    @property
+    def loads(self) -> dict[str, int]:
+        """The open leases of each of `homes`, and of any removed home that still has some."""
+        pairs = self._ask("loads")
+        return dict(zip(pairs[::2], map(int, pairs[1::2]), strict=True))
+
+    @property
+    def router(self) -> Router:
+        """The router that serves reads. It does not follow later changes."""
+        return ok(self._handle.router(Router))
+
+    def _ask(self, question: str, argument: PlainKey = "") -> list[str]:
+        return ok(self._handle.ask(question, argument))
+
+    def __repr__(self) -> str:
+        return f"<{self._ask('describe')[0]}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Cluster belongs to its process; send its document, and use from_json")

@@ -1,0 +1,197 @@
+//! What `shardwise.Cluster` holds, and its routes and leases. The doc comments of their public
+//! members are their docstrings.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyString, PyType};
+use shardwise::internal::{OpenRoute, ask_cluster, quoted};
+use shardwise::{Cluster, Error, convert};
+
+use crate::failure::{Answer, guard};
+use crate::interpreter::without_gc;
+use crate::key;
+use crate::router::Handle;
+
+type Object<'py> = Bound<'py, PyAny>;
+
+struct Shared {
+    core: Cluster,
+    /// By the homes' numbers. Each is made once, so that a route makes no string.
+    names: Mutex<Vec<Py<PyString>>>,
+}
+
+impl Shared {
+    fn name(&self, py: Python<'_>, home: u32) -> Py<PyString> {
+        let mut names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
+        for number in names.len() as u32..=home {
+            let name = self.core.home_name(number).unwrap_or_default();
+            names.push(PyString::new(py, name).unbind());
+        }
+        names[home as usize].clone_ref(py)
+    }
+
+    fn list<'py>(&self, py: Python<'py>, homes: &[u32]) -> PyResult<Bound<'py, PyList>> {
+        without_gc(py, || {
+            PyList::new(py, homes.iter().map(|&home| self.name(py, home)))
+        })
+    }
+}
+
+#[pyclass(module = "shardwise._native", frozen)]
+pub struct ClusterHandle(Arc<Shared>);
+
+#[pymethods]
+impl ClusterHandle {
+    #[staticmethod]
+    fn from_json<'py>(json: &Object<'py>) -> Answer<'py> {
+        let py = json.py();
+        guard(py, || {
+            let core = key::with_bytes(json, |json| py.detach(|| Cluster::from_json(json)))??;
+            let names = Mutex::default();
+            Ok(Self(Arc::new(Shared { core, names })))
+        })
+    }
+
+    /// Without the GIL, so that other threads route while a topology is built.
+    fn ask<'py>(&self, question: &str, argument: &Object<'py>) -> Answer<'py> {
+        let py = argument.py();
+        let ask = |argument: &[u8]| py.detach(|| ask_cluster(&self.0.core, question, argument));
+        guard(py, || key::with_bytes(argument, ask)?)
+    }
+
+    fn router<'py>(&self, kind: &Bound<'py, PyType>) -> Answer<'py> {
+        guard(kind.py(), || {
+            Handle::build(kind, || Ok(self.0.core.router()))
+        })
+    }
+
+    fn route<'py>(&self, key: &Object<'py>, replicas: &Object<'py>) -> Answer<'py> {
+        guard(key.py(), || {
+            let count =
+                key::integer(replicas).ok_or_else(|| Error::replica_count("more than 64 bits"))?;
+            let count = convert::replica_count(count)?;
+            Ok(Route {
+                open: key::with_bytes(key, |key| self.0.core.open_route(key, count))??,
+                cluster: Arc::clone(&self.0),
+                is_closed: AtomicBool::new(false),
+            })
+        })
+    }
+
+    fn acquire<'py>(&self, key: &Object<'py>, max_load: f64) -> Answer<'py> {
+        guard(key.py(), || {
+            Ok(Lease {
+                home: key::with_bytes(key, |key| self.0.core.open_lease(key, max_load))??,
+                cluster: Arc::clone(&self.0),
+                is_closed: AtomicBool::new(false),
+            })
+        })
+    }
+}
+
+/// Where one request reads and writes its key, from `Cluster.route`.
+///
+/// Until it is closed, by `with` or `close()`, it holds the cluster's `settled_epoch` at its own
+/// epoch, even if it is collected.
+#[pyclass(module = "shardwise", frozen)]
+pub struct Route {
+    cluster: Arc<Shared>,
+    open: OpenRoute,
+    is_closed: AtomicBool,
+}
+
+#[pymethods]
+impl Route {
+    /// The homes to read from, best first, without those that are down. There is at least one.
+    #[getter]
+    fn read<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        self.cluster.list(py, self.open.read())
+    }
+
+    /// Every home that must have the key, down or not. Write to them in this order.
+    #[getter]
+    fn write<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        self.cluster.list(py, self.open.write())
+    }
+
+    /// In the `copy` phase, the homes that gain the key. Otherwise it is empty.
+    #[getter]
+    fn copy_to<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        self.cluster.list(py, self.open.copy_to())
+    }
+
+    /// The epoch of the document that the route came from.
+    #[getter]
+    fn epoch(&self) -> u64 {
+        self.open.epoch
+    }
+
+    /// End the route. Its fields can still be read, and closing it again is harmless.
+    fn close(&self) {
+        if !self.is_closed.swap(true, Ordering::Relaxed) {
+            self.cluster.core.close_route(self.open.ticket);
+        }
+    }
+
+    fn __enter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (_kind, _error, _traceback, /))]
+    fn __exit__(&self, _kind: &Object<'_>, _error: &Object<'_>, _traceback: &Object<'_>) {
+        self.close();
+    }
+
+    fn __repr__(&self) -> String {
+        let names = |homes: &[u32]| {
+            let name = |&home: &u32| quoted(self.cluster.core.home_name(home).unwrap_or_default());
+            Vec::from_iter(homes.iter().map(name)).join(", ")
+        };
+        let (read, write) = (names(self.open.read()), names(self.open.write()));
+        format!(
+            "<Route(epoch={}, read=[{read}], write=[{write}])>",
+            self.open.epoch
+        )
+    }
+}
+
+/// One request's place on a home, from `Cluster.acquire`. It counts until it is closed, by `with` or
+/// `close()`.
+#[pyclass(module = "shardwise", frozen)]
+pub struct Lease {
+    cluster: Arc<Shared>,
+    home: u32,
+    is_closed: AtomicBool,
+}
+
+#[pymethods]
+impl Lease {
+    /// Where to send the request.
+    #[getter]
+    fn home(&self, py: Python<'_>) -> Py<PyString> {
+        self.cluster.name(py, self.home)
+    }
+
+    /// End the lease. Closing it again is harmless.
+    fn close(&self) {
+        if !self.is_closed.swap(true, Ordering::Relaxed) {
+            self.cluster.core.close_lease(self.home);
+        }
+    }
+
+    fn __enter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (_kind, _error, _traceback, /))]
+    fn __exit__(&self, _kind: &Object<'_>, _error: &Object<'_>, _traceback: &Object<'_>) {
+        self.close();
+    }
+
+    fn __repr__(&self) -> String {
+        let home = self.cluster.core.home_name(self.home);
+        format!("<Lease({})>", quoted(home.unwrap_or_default()))
+    }
+}

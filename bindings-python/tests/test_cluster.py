@@ -1,0 +1,90 @@
+"""What Python adds to a cluster. The vectors have its answers."""
+
+import copy
+import gc
+import json
+import pickle
+import threading
+import uuid
+
+import pytest
+
+from shardwise import Cluster, Route, ShardwiseError
+
+
+def at(epoch, **fields):
+    return json.dumps({"epoch": epoch, "nodes": ["a", "b", "c"], **fields})
+
+
+def test_an_exception_closes_a_route_and_a_lease():
+    cluster = Cluster.from_json(at(1))
+    with pytest.raises(KeyError), cluster.route("key") as route, cluster.acquire("key"):
+        cluster.update(at(2).encode())
+        assert (cluster.settled_epoch, sum(cluster.loads.values())) == (1, 1)
+        raise KeyError
+    assert (cluster.settled_epoch, sum(cluster.loads.values())) == (2, 0)
+    assert repr(route) == f'<Route(epoch=1, read=["{route.read[0]}"], write=["{route.write[0]}"])>'
+    assert repr(cluster) == "<Cluster(epoch=2, steady, homes=3)>"
+
+
+def test_a_collected_route_still_holds_the_settled_epoch_back():
+    cluster = Cluster.from_json(at(1))
+    cluster.route("key")
+    cluster.update(at(2))
+    gc.collect()
+    assert cluster.settled_epoch == 1
+
+
+def test_a_route_outlives_its_cluster():
+    route = Cluster.from_json('{"nodes": ["a"]}').route("key")
+    gc.collect()
+    route.close()
+    assert route.read == ["a"]
+
+
+def test_keys_and_counts_are_those_of_a_router():
+    cluster = Cluster.from_json(at(1))
+    for key in [uuid.UUID(int=7), bytearray(b"k"), memoryview(b"key"), 2**64 - 1]:
+        with cluster.route(key, replicas=2) as route, cluster.acquire(key) as lease:
+            assert route.read == cluster.router.replica_nodes(key, 2)
+            assert lease.home == route.read[0]
+    for call, code, words in [
+        (lambda: cluster.route(1.5), "wrong_type", "float"),
+        (lambda: cluster.route("\ud800"), "invalid_text", "surrogate"),
+        (lambda: cluster.route("key", 1.5), "invalid_replica_count", "1.5"),
+        (lambda: cluster.route("key", True), "invalid_replica_count", "True"),
+        (lambda: cluster.acquire("key", "2"), "invalid_max_load", "'2'"),
+        (lambda: cluster.update(None), "wrong_type", "JSON must be text or bytes"),
+        (lambda: cluster.set_down("a"), "invalid_topology", "down must be a list"),
+    ]:
+        with pytest.raises((ShardwiseError, TypeError), match=words) as caught:
+            call()
+        assert caught.value.code == code
+    cluster.update(at(2))
+    assert cluster.settled_epoch == 2
+
+
+def test_it_is_made_only_from_json_and_never_copied():
+    cluster = Cluster.from_json(at(1))
+    for call in [Cluster, Route, lambda: pickle.dumps(cluster), lambda: copy.copy(cluster)]:
+        with pytest.raises(TypeError):
+            call()
+
+
+def test_threads_route_while_another_updates():
+    cluster, faults = Cluster.from_json(at(1)), []
+
+    def route_until_the_end():
+        while cluster.epoch < 100:
+            with cluster.route("key") as route:
+                if cluster.settled_epoch > route.epoch:
+                    faults.append(route)
+
+    threads = [threading.Thread(target=route_until_the_end) for _ in range(3)]
+    for thread in threads:
+        thread.start()
+    for epoch in range(2, 101):
+        cluster.update(at(epoch, algorithm="ring"))
+    for thread in threads:
+        thread.join()
+    assert (faults, cluster.settled_epoch) == ([], 100)

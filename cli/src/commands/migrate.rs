@@ -1,0 +1,193 @@
+use std::fmt::{self, Display};
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+use shardwise::Phase;
+use shardwise::analysis::TablePlan;
+use shardwise::internal::{ClusterDocument, Step, escaped};
+
+use super::print_after_writing;
+use crate::output::Output;
+use crate::{reviewable, tell, topology};
+
+/// Take a live cluster's file to the next step of a migration
+#[derive(Args)]
+#[command(after_help = "\
+Each step replaces FILE whole, raises its epoch by one, and prints what must be true before the
+next. With no option, it prints only that. Repeating a step changes nothing, and skipping one is
+refused. Commands that run at once take turns, through a lock file beside FILE.
+
+Examples:
+  shardwise migrate cluster.json --to next.json
+  shardwise migrate cluster.json --phase switch
+  shardwise migrate cluster.json --phase done")]
+pub struct Arguments {
+    /// The document that the services load
+    file: PathBuf,
+    /// Begin a migration to this topology
+    #[arg(long, value_name = "FILE", conflicts_with = "phase")]
+    to: Option<PathBuf>,
+    /// Go on, or back
+    #[arg(long, value_name = "NAME")]
+    phase: Option<NextPhase>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum NextPhase {
+    /// Read from the new homes; after copy
+    Switch,
+    /// Keep only the new topology; after switch
+    Done,
+    /// Read from the old homes again; after switch
+    Copy,
+    /// Keep only the old topology; after copy
+    Cancelled,
+}
+
+#[derive(Serialize)]
+struct Report {
+    changed: bool,
+    epoch: u64,
+    phase: &'static str,
+    /// Of the topology that serves reads.
+    fingerprint: String,
+    before_next_step: Vec<String>,
+    #[serde(skip)]
+    is_repeat: bool,
+}
+
+pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+    let path = &arguments.file;
+    let in_file = || path.display().to_string();
+    let to = arguments.to.as_deref().map(topology::read).transpose()?;
+    let is_step = to.is_some() || arguments.phase.is_some();
+    let _turn = is_step
+        .then(|| wait_for_turn(path))
+        .transpose()
+        .with_context(in_file)?;
+
+    let text = topology::read_utf8(path).with_context(in_file)?;
+    let current = ClusterDocument::from_json(&text).with_context(in_file)?;
+    let next = match (&to, arguments.phase) {
+        (Some(to), _) => current.begin(to),
+        (None, Some(NextPhase::Switch)) => current.step(Step::Switch),
+        (None, Some(NextPhase::Done)) => current.step(Step::Done),
+        (None, Some(NextPhase::Copy)) => current.step(Step::Copy),
+        (None, Some(NextPhase::Cancelled)) => current.step(Step::Cancelled),
+        (None, None) => Ok(None),
+    };
+    let next = next.with_context(in_file)?;
+    let document = next.as_ref().unwrap_or(&current);
+    warn_of_dangers(document)?;
+    if next.is_some() {
+        let file = Output::replacing(path).with_context(in_file)?;
+        reviewable::write(
+            file,
+            &document.to_json(),
+            reviewable::schema_of(&text).as_deref(),
+        )?;
+    }
+    let report = Report {
+        changed: next.is_some(),
+        epoch: document.epoch(),
+        phase: document.phase().name(),
+        fingerprint: document.reading().fingerprint().into(),
+        before_next_step: conditions(document, &in_file()),
+        is_repeat: is_step && next.is_none(),
+    };
+    match next {
+        Some(_) => print_after_writing(&report, json, path),
+        None => super::print_report(&report, json)?,
+    }
+    Ok(())
+}
+
+/// Holds a lock until the result is dropped or the process ends. The document cannot carry the lock
+/// itself, since each step puts another file in its place.
+fn wait_for_turn(path: &Path) -> Result<File> {
+    let path = fs::canonicalize(path)?;
+    ensure!(path.is_file(), "not a file that can be replaced");
+    let name = path.file_name().unwrap_or_default().display();
+    let lock_path = path.with_file_name(format!(".{name}.lock"));
+    // Another user's lock file may be read-only to us, and that is enough to lock it.
+    let opened = File::options().append(true).create(true).open(&lock_path);
+    let opened = opened.or_else(|error| File::open(&lock_path).or(Err(error)));
+    let lock = opened.with_context(|| format!("cannot create {}", lock_path.display()))?;
+    if lock.try_lock().is_err() {
+        tell("note", "waiting for another migrate command on this file");
+        lock.lock()?;
+    }
+    Ok(lock)
+}
+
+fn warn_of_dangers(document: &ClusterDocument) -> Result<()> {
+    let Some(to) = document.to() else {
+        return Ok(());
+    };
+    for danger in TablePlan::between(document.from(), to)?
+        .iter()
+        .flat_map(TablePlan::dangers)
+    {
+        tell("warning", &danger);
+    }
+    if (document.routers()).any(|router| !router.has_table() && !router.topology().down.is_empty())
+    {
+        tell(
+            "warning",
+            "a topology without a table lists nodes in down, so their keys count as living at \
+             their next choice; what those nodes hold will not be copied",
+        );
+    }
+    Ok(())
+}
+
+fn conditions(document: &ClusterDocument, file: &str) -> Vec<String> {
+    let settled = format!(
+        "Every service reports settled_epoch {}. One that is silent may still be writing.",
+        document.epoch()
+    );
+    let command = |option| format!("shardwise migrate {file} {option}");
+    match document.phase() {
+        Phase::Copy => vec![
+            settled,
+            "After that, a whole copy has run. One from before a cancelled migration does not count."
+                .into(),
+            format!("Then: {}", command("--phase switch")),
+            format!("Or to give up, with no copy: {}", command("--phase cancelled")),
+        ],
+        Phase::Switch => vec![
+            settled,
+            format!("Then: {}", command("--phase done")),
+            format!("Or to go back: {}", command("--phase copy")),
+        ],
+        _ => vec![
+            settled,
+            "After that, a key may be dropped from any home that is not in its route's write.".into(),
+            format!("To begin a migration: {}", command("--to NEXT.json")),
+        ],
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            epoch,
+            phase,
+            fingerprint,
+            ..
+        } = self;
+        if self.is_repeat {
+            write!(formatter, "Nothing changed. ")?;
+        }
+        writeln!(
+            formatter,
+            "Epoch {epoch}, {phase}: reads go to topology {fingerprint}."
+        )?;
+        write!(formatter, "\nBefore the next step")?;
+        (self.before_next_step.iter())
+            .try_for_each(|line| write!(formatter, "\n  {}", escaped(line)))
+    }
+}

@@ -1,0 +1,169 @@
+//! A document and this process's list of what is down, made ready for routing.
+
+use std::collections::{HashMap, HashSet};
+
+use smallvec::SmallVec;
+
+use super::ClusterDocument;
+use super::homes::names_and_homes;
+use crate::error::memory;
+use crate::error::quoting::quoted;
+use crate::router::Shares;
+use crate::topology::Down;
+use crate::{Error, ErrorCode, Phase, Result, Router};
+
+/// Indexes into a router's nodes.
+pub(super) type Owners = SmallVec<[u32; 8]>;
+
+pub(super) struct View {
+    pub(super) epoch: u64,
+    pub(super) phase: Phase,
+    /// The only topology, if there is no migration.
+    pub(super) from: Side,
+    pub(super) to: Option<Side>,
+    /// Of both topologies, each once.
+    pub(super) homes: Vec<u32>,
+}
+
+/// One topology of a view.
+pub(super) struct Side {
+    /// With all that is down, if a router can express that.
+    pub(super) router: Router,
+    /// With nothing down, for when too few nodes are up to take a key's replicas.
+    all_up: Router,
+    /// In the order of the router's nodes.
+    pub(super) nodes: Vec<NodeState>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct NodeState {
+    pub(super) home: u32,
+    pub(super) is_up: bool,
+    /// The share of its home: the sum over the live nodes that have that home.
+    pub(super) home_share: f64,
+}
+
+impl View {
+    pub(super) fn new(
+        document: &ClusterDocument,
+        own_down: &HashSet<String>,
+        mut number_of: impl FnMut(&str) -> Result<u32>,
+    ) -> Result<Self> {
+        document.require_homes()?;
+        let mut side = |router| Side::new(router, own_down, &mut number_of);
+        let (from, to) = (side(document.from())?, document.to().map(side).transpose()?);
+        let nodes = [&from].into_iter().chain(&to).flat_map(|side| &side.nodes);
+        let mut seen = HashSet::new();
+        let homes = nodes.map(|node| node.home);
+        Ok(Self {
+            epoch: document.epoch(),
+            phase: document.phase(),
+            homes: homes.filter(|&home| seen.insert(home)).collect(),
+            from,
+            to,
+        })
+    }
+
+    /// The topology that serves reads.
+    #[inline]
+    pub(super) fn reading(&self) -> &Side {
+        match (self.phase, &self.to) {
+            (Phase::Switch, Some(to)) => to,
+            _ => &self.from,
+        }
+    }
+}
+
+impl Side {
+    fn new(
+        written: &Router,
+        own_down: &HashSet<String>,
+        mut number_of: impl FnMut(&str) -> Result<u32>,
+    ) -> Result<Self> {
+        let mut nodes = memory::with_capacity(written.nodes().len())?;
+        for ((_, home), node) in names_and_homes(written).zip(0..) {
+            nodes.push(NodeState {
+                home: number_of(home)?,
+                is_up: !written.document().is_down(node) && !own_down.contains(home),
+                home_share: 0.0,
+            });
+        }
+        let has_table = written.has_table();
+        let takes_keys = |&node: &u32| has_table || written.is_live(node);
+        let up = (0..nodes.len() as u32).filter(|&node| nodes[node as usize].is_up);
+        let live: Vec<u32> = up.filter(takes_keys).collect();
+        set_home_shares(&mut nodes, written, &live);
+
+        let can_fail_over = written.document().mode().down == Down::Taken && !live.is_empty();
+        let names = written.nodes().iter().zip(&nodes);
+        let down: Vec<_> = names.filter(|(_, node)| !node.is_up).collect();
+        let written_down = written.document().fields().down.len();
+        let router = match (has_table || can_fail_over) && down.len() > written_down {
+            true => written.with_down(down.iter().map(|&(name, _)| name))?,
+            false => written.clone(),
+        };
+        let all_up = match has_table || written_down == 0 {
+            true => written.clone(),
+            false => written.with_down([""; 0])?,
+        };
+        Ok(Self {
+            router,
+            all_up,
+            nodes,
+        })
+    }
+
+    /// Calls `read` with the nodes that must have the key, best first. A table says how many.
+    #[inline(always)]
+    pub(super) fn with_owners<R>(
+        &self,
+        key: &[u8],
+        replicas: usize,
+        read: impl FnOnce(&[u32]) -> Result<R>,
+    ) -> Result<R> {
+        if replicas == 1 || self.router.has_table() {
+            let shard = self.router.shard(key);
+            return read(match self.router.serving() {
+                Some(serving) => serving.table.owners(shard),
+                None => std::slice::from_ref(&shard),
+            });
+        }
+        read(&self.replicas(key, replicas)?)
+    }
+
+    fn replicas(&self, key: &[u8], count: usize) -> Result<Owners> {
+        let router = match count <= self.router.live_count() as usize {
+            true => &self.router,
+            false => &self.all_up,
+        };
+        let mut owners = Owners::from_elem(0, count);
+        router.replica_shards_into(key, &mut owners)?;
+        Ok(owners)
+    }
+
+    /// The error for a key whose `owners` are all down.
+    #[cold]
+    pub(super) fn unavailable(&self, owners: &[u32]) -> Error {
+        let name = |&node: &u32| quoted(&self.router.nodes()[node as usize]);
+        let names: Vec<_> = owners.iter().take(5).map(name).collect();
+        let (names, more) = (
+            names.join(", "),
+            if owners.len() > 5 { ", ..." } else { "" },
+        );
+        let message = format_args!("the key is unavailable: its owners are down ({names}{more})");
+        Error::new(ErrorCode::Unavailable, message)
+    }
+}
+
+fn set_home_shares(nodes: &mut [NodeState], router: &Router, live: &[u32]) {
+    let listed = router.document().fields().node_list();
+    let weight = |&node: &u32| listed[node as usize].chosen_weight();
+    let shares = Shares::of_weights(live.iter().map(weight));
+    let mut by_home = HashMap::<u32, f64>::new();
+    for node in live {
+        *by_home.entry(nodes[*node as usize].home).or_default() += shares.of(weight(node));
+    }
+    for node in nodes {
+        node.home_share = by_home.get(&node.home).copied().unwrap_or(0.0);
+    }
+}

@@ -1,0 +1,72 @@
+//! The cluster's own locking code, run by loom through every order of its threads' steps.
+
+#[allow(dead_code, reason = "leases use the rest")]
+#[path = "../../src/cluster/stripes.rs"]
+mod stripes;
+
+use std::sync::Arc;
+
+use loom::sync::{Mutex, MutexGuard};
+use loom::thread;
+
+/// Two stripes, whose view is only its epoch.
+type Stripes = stripes::Stripes<u64, 2>;
+
+/// Gives the ticket, and the epoch of the view that the route came from.
+fn open(stripes: &Stripes, thread: usize) -> (u32, u64) {
+    let mut epoch = 0;
+    let ticket = stripes.open(thread, |&view| {
+        epoch = view;
+        Ok::<_, ()>(())
+    });
+    (ticket.unwrap(), epoch)
+}
+
+fn beside_updates(last_epoch: u64, work: fn(&Arc<Stripes>)) {
+    loom::model(move || {
+        let stripes = Arc::new(Stripes::new(1, Arc::new(1)));
+        let shared = Arc::clone(&stripes);
+        let updates = thread::spawn(move || {
+            (2..=last_epoch).for_each(|epoch| shared.publish(epoch, Arc::new(epoch)));
+        });
+        work(&stripes);
+        updates.join().unwrap();
+        assert_eq!(stripes.settled_epoch(), last_epoch);
+    });
+}
+
+#[test]
+fn the_settled_epoch_never_passes_an_open_route() {
+    beside_updates(3, |stripes| {
+        let (first, first_epoch) = open(stripes, 0);
+        let (second, second_epoch) = open(stripes, 0);
+        assert!(stripes.settled_epoch() <= first_epoch);
+        stripes.close(first);
+        assert!(stripes.settled_epoch() <= second_epoch);
+        stripes.close(second);
+    });
+}
+
+#[test]
+fn no_route_is_older_than_an_epoch_that_was_reported_before_it() {
+    beside_updates(3, |stripes| {
+        let reported = stripes.settled_epoch().max(*stripes.current());
+        for thread in [0, 1] {
+            let (ticket, epoch) = open(stripes, thread);
+            assert!(epoch >= reported);
+            stripes.close(ticket);
+        }
+    });
+}
+
+#[test]
+fn closing_on_one_thread_does_not_release_the_route_of_another() {
+    beside_updates(2, |stripes| {
+        let ((ticket, _), shared) = (open(stripes, 0), Arc::clone(stripes));
+        let closing = thread::spawn(move || shared.close(ticket));
+        let (ticket, epoch) = open(stripes, 0);
+        assert!(stripes.settled_epoch() <= epoch);
+        stripes.close(ticket);
+        closing.join().unwrap();
+    });
+}

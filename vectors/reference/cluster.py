@@ -1,0 +1,194 @@
+"""A cluster: the document in force, what is down, and the routes and leases that are open."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .parse import check_fields, load, read_epoch, typed
+from .refusal import Refusal, refuse
+from .router import Router
+from .table import MAX_OWNERS, TableRouter, any_router
+from .values import whole
+
+AnyRouter = Router | TableRouter
+
+
+def once_each(homes: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(homes))
+
+
+@dataclass(frozen=True)
+class Document:
+    epoch: int
+    phase: str
+    # The canonical JSON of the only topology, or of the old and the new.
+    topologies: tuple[str, ...]
+
+
+def read_document(text: str) -> Document:
+    fields = load(text)
+    if not isinstance(fields, dict):
+        refuse()
+    if not {"phase", "from", "to"} & set(fields):
+        return Document(read_epoch(fields), "steady", (any_router(text).canonical,))
+    check_fields(fields, {"$schema", "version", "epoch", "phase", "from", "to"})
+    typed(fields, "$schema", str, "")
+    if whole(fields.get("version", 1)) != 1:
+        refuse("version")
+    if fields.get("phase") not in ("copy", "switch"):
+        refuse("phase")
+    topologies = []
+    for side in ("from", "to"):
+        if not isinstance(fields.get(side), dict):
+            refuse(side)
+        try:
+            topologies.append(any_router(json.dumps(fields[side], default=float)).canonical)
+        except Refusal as refusal:
+            raise Refusal(refusal.error, f"{side}: ", *refusal.words) from None
+    return Document(read_epoch(fields), fields["phase"], tuple(topologies))
+
+
+class Side:
+    """One topology, with this process's own list of the homes that are down."""
+
+    def __init__(self, canonical: str, own_down: set[str]) -> None:
+        written = any_router(canonical)
+        if not written.names:
+            refuse("named nodes")
+        nodes = written.nodes if isinstance(written, TableRouter) else written.topology.nodes
+        self.homes = {node.name: node.address or node.name for node in nodes}
+        listed = json.loads(canonical).get("down", [])
+        self.down = [
+            name for name, home in self.homes.items() if name in listed or home in own_down
+        ]
+        self.all_up = written.with_down([])
+        self.router: AnyRouter
+        try:
+            self.router = written.with_down(list(self.down))
+        except Refusal:  # the algorithm has no down, or nothing would be live
+            self.router = written
+        dead = written.dead if isinstance(written, Router) else set()
+        self.live_weights = {
+            node.name: node.weight
+            for shard, node in enumerate(nodes)
+            if shard not in dead and node.name not in self.down
+        }
+
+    def owners(self, key: object, replicas: int) -> list[str]:
+        if isinstance(self.router, TableRouter):
+            return list(self.router.owners(self.router.shard(key)))
+        router = self.router if replicas <= self.router.live_count else self.all_up
+        assert isinstance(router, Router)
+        return [router.names[shard] for shard in router.replica_shards(key, replicas)]
+
+    def up(self, names: Iterable[str]) -> list[str]:
+        homes = once_each(self.homes[name] for name in names if name not in self.down)
+        if not homes:
+            raise Refusal("unavailable", "down")
+        return homes
+
+    def order(self, key: object) -> list[str]:
+        if isinstance(self.router, TableRouter):
+            return self.up(self.owners(key, 1))
+        self.router.need_order()
+        return self.up(self.router.names[shard] for shard in self.router.preferences(key))
+
+    def share(self, home: str) -> float:
+        greatest, total, share = max(self.live_weights.values()), 0.0, 0.0
+        if greatest == 0:
+            return 0
+        for weight in self.live_weights.values():
+            total += weight / greatest
+        for name, weight in self.live_weights.items():
+            share += weight / greatest / total if self.homes[name] == home else 0
+        return share
+
+
+@dataclass(eq=False)
+class Route:
+    read: list[str]
+    write: list[str]
+    copy_to: list[str]
+    epoch: int
+
+
+@dataclass(eq=False)
+class Lease:
+    home: str
+
+
+class Cluster:
+    def __init__(self, text: str) -> None:
+        self.open: list[Route | Lease] = []
+        self.ever_seen: list[str] = []
+        self.take(read_document(text), set())
+
+    def take(self, document: Document, own_down: set[str]) -> None:
+        self.sides = [Side(topology, own_down) for topology in document.topologies]
+        self.document = document
+        self.homes = once_each(home for side in self.sides for home in side.homes.values())
+        self.own_down = own_down & set(self.homes)
+        self.ever_seen = once_each(self.ever_seen + self.homes)
+        self.reading = self.sides[document.phase == "switch"]
+
+    def update(self, text: str) -> bool:
+        new, old = read_document(text), self.document
+        if new == old:
+            return False
+        if new.epoch < old.epoch or 0 < new.epoch == old.epoch:
+            raise Refusal("stale_epoch", f"epoch {new.epoch}", f"epoch {old.epoch}")
+        self.take(new, self.own_down)
+        return True
+
+    def set_down(self, homes: list[str]) -> None:
+        for home in homes:
+            if home not in self.homes:
+                refuse("unknown home", home)
+        self.take(self.document, set(homes))
+
+    def route(self, key: object, replicas: int = 1) -> Route:
+        if replicas < 1:
+            raise Refusal("invalid_replica_count", "replica", replicas)
+        if replicas > MAX_OWNERS:
+            raise Refusal("limit_exceeded", "replica", MAX_OWNERS)
+        old, *new = [
+            [side.homes[name] for name in side.owners(key, replicas)] for side in self.sides
+        ]
+        write = once_each(old + (new[0] if new else []))
+        route = Route(
+            read=self.reading.up(self.reading.owners(key, replicas)),
+            write=write,
+            copy_to=[home for home in write if home not in old and self.document.phase == "copy"],
+            epoch=self.document.epoch,
+        )
+        self.open.append(route)
+        return route
+
+    def acquire(self, key: object, max_load: float) -> Lease:
+        if not 1 <= max_load < math.inf:
+            raise Refusal("invalid_max_load", "max_load")
+        loads = Counter(lease.home for lease in self.open if isinstance(lease, Lease))
+
+        def has_room(home: str) -> bool:
+            bound = max_load * (loads.total() + 1) * self.reading.share(home) * (1 - 2**-40)
+            return bound == math.inf or loads[home] < max(1, math.ceil(bound))
+
+        order = self.reading.order(key)
+        lease = Lease(next(filter(has_room, order), min(order, key=loads.__getitem__)))
+        self.open.append(lease)
+        return lease
+
+    def close(self, opened: Route | Lease) -> None:
+        if opened in self.open:
+            self.open.remove(opened)
+
+    def settled_epoch(self) -> int:
+        epochs = (route.epoch for route in self.open if isinstance(route, Route))
+        return min(epochs, default=self.document.epoch)
+
+    def loads(self) -> dict[str, int]:
+        leased = Counter(lease.home for lease in self.open if isinstance(lease, Lease))
+        removed = [home for home in self.ever_seen if leased[home]]
+        return {home: leased[home] for home in self.homes + removed}
