@@ -71,7 +71,9 @@ class Results:
             return json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
 
         self.languages: list[dict[str, Any]] = [load(name) for name in LANGUAGE_FILES]
-        self.core_facts: list[dict[str, str]] = load("calls")["facts"] + load("rings")["facts"]
+        self.core_facts: list[dict[str, str]] = [
+            fact for part in ("calls", "clusters", "rings") for fact in load(part)["facts"]
+        ]
         self.algorithms: list[dict[str, Any]] = load("algorithms")["algorithms"]
         self.lookups: list[dict[str, Any]] = load("lookups")["lookups"]
         self.tables: dict[str, list[list[str]]] = load("tables")

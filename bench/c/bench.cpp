@@ -109,6 +109,31 @@ template <size_t length> void long_keys(Job &job) {
     }
 }
 
+const std::string SIXTEEN_NODES = [] {
+    std::string names;
+    for (int node = 0; node < 16; node++) names += (node ? ",\"node-" : "\"node-") + std::to_string(node) + '"';
+    return R"({"nodes":[)" + names + "]}";
+}();
+
+void nodes(Job &job) {
+    shardwise_router *router;
+    check(shardwise_router_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &router));
+    shardwise_text node;
+    for (size_t i = 0; i < KEYS; i++) check(shardwise_router_node(router, job.key(i), job.len(i), &node));
+    shardwise_router_free(router);
+}
+
+void routes(Job &job) {
+    shardwise_cluster *cluster;
+    check(shardwise_cluster_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &cluster));
+    for (size_t i = 0; i < KEYS; i++) {
+        shardwise_route route;
+        check(shardwise_cluster_route(cluster, job.key(i), job.len(i), 1, &route));
+        shardwise_route_close(&route);
+    }
+    shardwise_cluster_free(cluster);
+}
+
 void empty_calls(Job &) {
     for (size_t i = 0; i < KEYS; i++) benchmark::DoNotOptimize(shardwise_version());
 }
@@ -137,6 +162,8 @@ const std::vector<Side> ON_INTEGERS = {
     {"peer", integer_peer, KEYS}, {"a key at a time", integer_single, KEYS}, {"batch", integer_batch, KEYS}};
 const std::vector<Side> SCALE = {
     {"empty", empty_calls, KEYS},
+    {"node", nodes, KEYS},
+    {"route", routes, KEYS},
     {"1", batches<KEYS, 1>, KEYS},
     {"10", batches<KEYS, 10>, KEYS},
     {"1k", batches<KEYS, 1000>, KEYS},
@@ -202,9 +229,12 @@ void print_json(const Rounds &ns, size_t allocations) {
                 ns.each("10M").c_str(), ns.each("threads").c_str(),
                 ns.medians({"1", "10", "1k", "100k", "10M"}).c_str(),
                 ns.medians({"16B", "1KiB", "64KiB", "1MiB"}).c_str());
-    std::printf(R"("facts":[{"what":"heap allocations in a single-key lookup","value":"%g"}]})"
-                "\n",
+    const double route = ns.median("route"), node = ns.median("node");
+    std::printf(R"("facts":[{"what":"heap allocations in a single-key lookup","value":"%g"},)",
                 double(allocations) / KEYS);
+    std::printf("{\"what\":\"a route against node(key), rendezvous of 16 (aim: at most 4)\","
+                "\"value\":\"%.2f (%.1f ns / %.1f ns)\"}]}\n",
+                route / node, route, node);
 }
 
 }  // namespace

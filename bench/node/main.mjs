@@ -6,6 +6,7 @@ import HashRing from "hashring";
 import xxhashWasm from "xxhash-wasm";
 import { Router, shard, shardMany } from "../../bindings-node/lib/index.cjs";
 import { native } from "../../bindings-node/lib/load.cjs";
+import { measureCluster } from "./cluster.mjs";
 import { spreadOnly } from "./crossing.mjs";
 import { heapBytes, keyByKey, keySet, median, time } from "./harness.mjs";
 import { jumpByBigInt, jumpFromNpm, jumpInTypedArray } from "./jumps.mjs";
@@ -138,6 +139,7 @@ const report = {
       value: (await heapBytes(oneByOne)).toFixed(1),
     },
     { what: "ns a key only to copy the strings out, as batches do", value: spreading.toFixed(1) },
+    await measureCluster(emails),
   ],
   // Last, as its keys burden the collector.
   scale: await measureScale(),

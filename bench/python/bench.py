@@ -84,6 +84,10 @@ def facts(ns: Times) -> list[dict[str, str]]:
     values["a column of integers, against one of their text (aim: at most 1.3)"] = (
         f"{integers / text:.2f} ({integers:.1f} ns / {text:.1f} ns)"
     )
+    route, node = median(ns["route"]), median(ns["node"])
+    values["a route against node(key), rendezvous of 16 (aim: at most 4)"] = (
+        f"{route / node:.2f} ({route:.1f} ns / {node:.1f} ns)"
+    )
     return [{"what": what, "value": value} for what, value in values.items()]
 
 

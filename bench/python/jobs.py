@@ -23,6 +23,7 @@ shard, peer_jump, peer_hash = shardwise.shard, jump.hash, xxhash.xxh64_intdigest
 ring = shardwise.Router(NODES, algorithm="ring", points=160)
 same_ring = shardwise.Router(NODES, algorithm="uhashring")
 peer_ring = uhashring.HashRing(NODES)
+sixteen = shardwise.Router(f"node-{number}" for number in range(16))
 
 
 class Job(NamedTuple):
@@ -97,6 +98,13 @@ def peer_ring_batch(keys: list[str]) -> list[str]:
     return [get_node(key) for key in keys]
 
 
+def each_route(keys: list[str]) -> None:
+    open_route = shardwise.Cluster.from_json(sixteen.to_json()).route
+    for key in keys:
+        with open_route(key) as route:
+            _ = route.read[0]
+
+
 ours_batch = partial(shardwise.shard_many, shards=SHARDS)
 
 
@@ -130,6 +138,8 @@ def jump_jobs(name: str, shards: int) -> dict[str, Job]:
 CASES = [(name, shards) for shards in (SHARDS, 16) for name in TEXT_SETS] + [("integers", SHARDS)]
 JOBS = {name: job for case in CASES for name, job in jump_jobs(*case).items()} | {
     "empty call": Job(text_keys, partial(each, callable)),
+    "node": Job(text_keys, partial(each, sixteen.node)),
+    "route": Job(text_keys, each_route),
     "ring": Job(text_keys, partial(each, ring.node)),
     "same ring": Job(text_keys, partial(each, same_ring.node)),
     "peer ring": Job(text_keys, partial(each, peer_ring.get_node)),

@@ -54,17 +54,20 @@ impl ClusterHandle {
         })
     }
 
+    fn ask<'py>(&self, py: Python<'py>, question: &str) -> Answer<'py> {
+        guard(py, || ask_cluster(&self.0.core, question, b""))
+    }
+
     /// Without the GIL, so that other threads route while a topology is built.
-    fn ask<'py>(&self, question: &str, argument: &Object<'py>) -> Answer<'py> {
+    fn change<'py>(&self, change: &str, argument: &Object<'py>) -> Answer<'py> {
         let py = argument.py();
-        let ask = |argument: &[u8]| py.detach(|| ask_cluster(&self.0.core, question, argument));
+        let ask = |argument: &[u8]| py.detach(|| ask_cluster(&self.0.core, change, argument));
         guard(py, || key::with_bytes(argument, ask)?)
     }
 
     fn router<'py>(&self, kind: &Bound<'py, PyType>) -> Answer<'py> {
-        guard(kind.py(), || {
-            Handle::build(kind, || Ok(self.0.core.router()))
-        })
+        let router = self.0.core.router();
+        guard(kind.py(), || Handle::build(kind, || Ok(router)))
     }
 
     fn route<'py>(&self, key: &Object<'py>, replicas: &Object<'py>) -> Answer<'py> {

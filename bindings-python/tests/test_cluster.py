@@ -3,6 +3,7 @@
 import copy
 import gc
 import json
+import multiprocessing
 import pickle
 import threading
 import uuid
@@ -88,3 +89,25 @@ def test_threads_route_while_another_updates():
     for thread in threads:
         thread.join()
     assert (faults, cluster.settled_epoch) == ([], 100)
+
+
+def test_a_child_that_is_forked_during_an_update_can_update():
+    cluster, is_done = Cluster.from_json(at(0)), threading.Event()
+
+    def update_until_the_end():
+        while not is_done.is_set():
+            for points in (20_000, 20_001):
+                cluster.update(at(0, algorithm="ring", points=points))
+
+    thread = threading.Thread(target=update_until_the_end)
+    thread.start()
+    try:
+        for _ in range(5):
+            child = multiprocessing.get_context("fork").Process(target=cluster.update, args=[at(1)])
+            child.start()
+            child.join(60)
+            child.kill()
+            assert child.exitcode == 0
+    finally:
+        is_done.set()
+        thread.join()

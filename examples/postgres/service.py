@@ -1,7 +1,9 @@
 """A key-value service over PostgreSQL shards: GET, PUT and DELETE /KEY.
 
 It reloads the cluster's file on a timer, and reports its settled epoch in a file of its own.
-A home is a connection URL, of a database with: CREATE TABLE items (key text PRIMARY KEY, value text)
+A home is the connection URL of a database that has:
+
+    CREATE TABLE items (key text PRIMARY KEY, value text)
 """
 
 import argparse

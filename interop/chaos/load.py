@@ -1,4 +1,4 @@
-"""Clients that write, delete and read through the services, and hold each read to what they wrote."""
+"""Clients that write, delete and read through the services, and check what they read."""
 
 import threading
 from collections import Counter

@@ -25,7 +25,7 @@ def server() -> Iterator[str]:
     """Gives the server's URL, to which a database's name can be added."""
     address = free_address()
     with tempfile.TemporaryDirectory() as folder:
-        # PostgreSQL refuses to run as root. Unlike su, setpriv becomes the server, and keeps its pid.
+        # PostgreSQL refuses to run as root. Unlike su, setpriv keeps its pid for the server.
         as_owner = []
         if os.getuid() == 0:
             shutil.chown(folder, "postgres")

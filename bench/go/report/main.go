@@ -92,6 +92,7 @@ func main() {
 		}
 	}
 
+	route, node := times.median("Cluster/route"), times.median("Cluster/node")
 	out := json.NewEncoder(os.Stdout)
 	out.SetIndent("", " ")
 	err := out.Encode(object{
@@ -109,6 +110,7 @@ func main() {
 		},
 		"facts": []object{
 			{"what": "heap allocations in a single-key lookup", "value": fmt.Sprint(mostAllocations)},
+			{"what": "a route against node(key), rendezvous of 16 (aim: at most 4)", "value": fmt.Sprintf("%.2f (%.1f ns / %.1f ns)", route/node, route, node)},
 		},
 	})
 	if err != nil {

@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod calls;
+mod clusters;
 mod harness;
 mod peers;
 mod rings;
@@ -16,9 +17,10 @@ use serde_json::Value;
 
 type Part = fn(&mut Harness) -> Value;
 
-const PARTS: [(&str, Part); 5] = [
+const PARTS: [(&str, Part); 6] = [
     ("rust", peers::compare),
     ("calls", calls::measure),
+    ("clusters", clusters::measure),
     ("rings", rings::measure),
     ("algorithms", algorithms::measure),
     ("lookups", tables::measure),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import threading
 from collections.abc import Iterable
 from typing import Literal, NoReturn, SupportsIndex, cast, final
 
@@ -14,6 +16,16 @@ from ._topology import to_json
 from ._types import Key
 
 Phase = Literal["steady", "copy", "switch"]
+
+# A change runs without the GIL, and holds the core's locks. A fork waits for it to end, or the
+# child would find those locks held for ever.
+_CHANGING = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_CHANGING.acquire,
+        after_in_parent=_CHANGING.release,
+        after_in_child=_CHANGING.release,
+    )
 
 
 @final
@@ -53,7 +65,7 @@ class Cluster:
         An earlier epoch, or the same one with other content, raises `stale_epoch`. After any error,
         the last good document is still in force.
         """
-        return self._ask("update", plain_json(text)) == ["true"]
+        return self._change("update", plain_json(text)) == ["true"]
 
     def set_down(self, /, homes: Iterable[str]) -> None:
         """Replace this process's own list of homes that are down, which outlasts `update`.
@@ -61,7 +73,7 @@ class Cluster:
         Without a table, their keys go to the next choice. That suits a cache, and promises nothing
         about data.
         """
-        self._ask("set_down", to_json(homes))
+        self._change("set_down", to_json(homes))
 
     def route(self, /, key: Key, replicas: SupportsIndex = 1) -> Route:
         """Open a `Route` for one request; close it when the request has ended.
@@ -120,8 +132,12 @@ class Cluster:
         """The router that serves reads. It does not follow later changes."""
         return ok(self._handle.router(Router))
 
-    def _ask(self, question: str, argument: PlainKey = "") -> list[str]:
-        return ok(self._handle.ask(question, argument))
+    def _ask(self, question: str) -> list[str]:
+        return ok(self._handle.ask(question))
+
+    def _change(self, change: str, argument: PlainKey) -> list[str]:
+        with _CHANGING:
+            return ok(self._handle.change(change, argument))
 
     def __repr__(self) -> str:
         return f"<{self._ask('describe')[0]}>"

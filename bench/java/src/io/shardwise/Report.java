@@ -42,7 +42,7 @@ final class Report {
       rounds.run(Rounds.options("Routing.(bytes|text)", "1g").param("set", SETS));
       rounds.run(Rounds.options("Routing.text", "1g").param("set", SETS).param("jumpShards", "16"));
       rounds.run(Rounds.options("Routing.integer", "1g").param("set", "integers"));
-      rounds.run(Rounds.options("Routing.(jumpBack|empty)", "1g"));
+      rounds.run(Rounds.options("Routing.(jumpBack|empty|cluster)", "1g"));
       rounds.run(
           Rounds.options("Scale.batches", "2g").param("size", ALL_KEYS).param("threads", "1", "2"));
     }
@@ -73,7 +73,7 @@ final class Report {
         "scale",
         scale(),
         "facts",
-        List.of(allocations()));
+        List.of(allocations(), routeCost()));
   }
 
   /** {@code benchmark} is its method, with a place for the side, then its shards and its keys. */
@@ -108,6 +108,15 @@ final class Report {
 
   private List<Double> medians(String name, String... sizes) {
     return Stream.of(sizes).map(size -> rounds.median(name.formatted(size))).toList();
+  }
+
+  private Map<String, String> routeCost() {
+    double route = rounds.median("clusterRoute" + DEFAULTS);
+    double node = rounds.median("clusterNode" + DEFAULTS);
+    String value =
+        String.format(Locale.ROOT, "%.2f (%.1f ns / %.1f ns)", route / node, route, node);
+    return Map.of(
+        "what", "a route against node(key), rendezvous of 16 (aim: at most 4)", "value", value);
   }
 
   private Map<String, String> allocations() {

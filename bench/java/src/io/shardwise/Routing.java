@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import net.openhft.hashing.LongHashFunction;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
@@ -44,6 +45,9 @@ public class Routing {
   private int jumpBackShards = 1000;
 
   private final Router jumpBack = new Router(jumpBackShards, "jumpback");
+  private final Router sixteen =
+      new Router(IntStream.range(0, 16).mapToObj(n -> "node-" + n).toList());
+  private final Cluster cluster = Cluster.fromJson(sixteen.toJson());
   private final String[] texts = new String[KEYS];
   private final byte[][] bytes = new byte[KEYS][];
   private final long[] integers = new long[KEYS];
@@ -200,6 +204,24 @@ public class Routing {
   public int[] jumpBackHash4j() {
     for (int i = 0; i < KEYS; i++) {
       out[i] = JUMP_BACK.getBucket(HASH4J.hashBytesToLong(bytes[i]), jumpBackShards);
+    }
+    return out;
+  }
+
+  @Benchmark
+  public int[] clusterNode() {
+    for (int i = 0; i < KEYS; i++) {
+      out[i] = sixteen.node(texts[i]).length();
+    }
+    return out;
+  }
+
+  @Benchmark
+  public int[] clusterRoute() {
+    for (int i = 0; i < KEYS; i++) {
+      try (Route route = cluster.route(texts[i])) {
+        out[i] = route.read().get(0).length();
+      }
     }
     return out;
   }

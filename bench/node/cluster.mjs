@@ -1,0 +1,20 @@
+// What opening and closing a route adds to a lookup.
+
+import { Cluster, Router } from "../../bindings-node/lib/index.cjs";
+import { keyByKey, median, time } from "./harness.mjs";
+
+/** @param {string[]} keys */
+export async function measureCluster(keys) {
+  const router = new Router(Array.from({ length: 16 }, (_, index) => `node-${index}`));
+  const cluster = Cluster.fromJson(router.toJson());
+  const routes = keyByKey(keys, (key) => {
+    const route = cluster.route(key);
+    route.close();
+    return route.read[0];
+  });
+  const [route, node] = (await time([routes, keyByKey(keys, (key) => router.node(key))])).map(median);
+  return {
+    what: "a route against node(key), rendezvous of 16 (aim: at most 4)",
+    value: `${(route / node).toFixed(2)} (${route.toFixed(1)} ns / ${node.toFixed(1)} ns)`,
+  };
+}
