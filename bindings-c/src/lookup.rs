@@ -22,7 +22,7 @@ pub unsafe extern "C" fn shardwise_router_shard(
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
         answer(out, || {
-            Ok(required(router)?.shard(array(key, key_len, "key")?))
+            required(router)?.try_shard(array(key, key_len, "key")?)
         })
     }
 }
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn shardwise_router_shard_i64(
     out: *mut u32,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.shard(key))) }
+    unsafe { answer(out, || required(router)?.try_shard(key)) }
 }
 
 /// shardwise_router_shard() of an unsigned integer key.
@@ -46,7 +46,7 @@ pub unsafe extern "C" fn shardwise_router_shard_u64(
     out: *mut u32,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.shard(key))) }
+    unsafe { answer(out, || required(router)?.try_shard(key)) }
 }
 
 /// The shard of a key that is already hashed.
@@ -178,7 +178,7 @@ unsafe fn explain(
     // SAFETY: the caller vouches for them.
     cancellation::postponed(|| unsafe {
         answer(out, || {
-            let text = render(&required(router)?.explain(array(key, key_len, "key")?));
+            let text = render(&required(router)?.try_explain(array(key, key_len, "key")?)?);
             // A NUL would cut the text short.
             let text = CString::new(text.replace('\0', "\\0"));
             Ok(text.unwrap_or_default().into_raw())

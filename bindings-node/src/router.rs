@@ -54,7 +54,7 @@ fn text<T: ToString>(id: Value, read: impl FnOnce(&Router) -> Result<T>) -> Resu
 #[inline]
 pub fn shard(key: Value, id: i32) -> Result<usize> {
     with(id as usize, |router| {
-        with_key(key, |key| router.shard(key) as usize)
+        with_key(key, |key| Ok(router.try_shard(key)? as usize))?
     })
 }
 
@@ -94,7 +94,7 @@ pub fn owners([id, shard]: [Value; 2]) -> Result<Reply> {
 /// The explanation as JSON, which is one line, and after it as text for people.
 pub fn explain([id, key]: [Value; 2]) -> Result<Reply> {
     let explained = with(id.index(), |router| {
-        with_key(key, |key| router.explain(key))
+        with_key(key, |key| router.try_explain(key))?
     })?;
     Ok(Reply::Text(format!("{}\n{explained}", explained.to_json())))
 }

@@ -7,14 +7,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 use serde::Serialize;
 use shardwise::analysis::{self, GeneratedKeys};
-use shardwise::{Error, Result, convert};
+use shardwise::{Error, Result, Router, convert};
 
 use crate::batch::with_keys;
 use crate::failure::{Answer, guard};
 use crate::router::Handle;
 
 #[pyclass(module = "shardwise._native")]
-pub struct Check(analysis::Check);
+pub struct Check(analysis::Check, Router);
 
 #[pymethods]
 impl Check {
@@ -26,7 +26,10 @@ impl Check {
                 analysis::Check::new(&router.core)?.with_replicas(convert::replica_count(count)?)
             }
         };
-        guard(py, || py.detach(start).map(Self))
+        guard(py, || {
+            py.detach(start)
+                .map(|check| Self(check, router.core.clone()))
+        })
     }
 
     fn add<'py>(&mut self, batch: &Bound<'py, PyAny>, weights: Option<&[u8]>) -> Answer<'py> {
@@ -41,7 +44,7 @@ impl Check {
     fn finish<'py>(&mut self, py: Python<'py>, generated: bool) -> Answer<'py> {
         guard(py, || {
             if generated {
-                py.detach(|| self.0.add(&GeneratedKeys::default()))?;
+                py.detach(|| self.0.add(&GeneratedKeys::default().of_type(&[&self.1])))?;
             }
             let mut report = py.detach(|| self.0.report())?;
             report.generated = generated;
@@ -51,7 +54,7 @@ impl Check {
 }
 
 #[pyclass(module = "shardwise._native")]
-pub struct Plan(Option<analysis::Plan>);
+pub struct Plan(Option<analysis::Plan>, [Router; 2]);
 
 #[pymethods]
 impl Plan {
@@ -67,7 +70,10 @@ impl Plan {
             Some(count) => analysis::Plan::new(&old.core, &new.core)?
                 .with_replicas(convert::replica_count(count)?),
         };
-        guard(py, || py.detach(start).map(Some).map(Self))
+        guard(py, || {
+            py.detach(start)
+                .map(|plan| Self(Some(plan), [old.core.clone(), new.core.clone()]))
+        })
     }
 
     fn add<'py>(&mut self, batch: &Bound<'py, PyAny>, weights: Option<&[u8]>) -> Answer<'py> {
@@ -84,7 +90,7 @@ impl Plan {
         let finish = || {
             let mut plan = self.0.take().expect("a plan is finished once");
             if generated {
-                plan.add(&GeneratedKeys::default())?;
+                plan.add(&GeneratedKeys::default().of_type(&self.1.each_ref()))?;
             }
             let mut report = plan.into_report();
             report.generated = generated;

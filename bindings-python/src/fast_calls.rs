@@ -137,7 +137,7 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
     let shard = match (CALLS[CALL].0, CALL) {
         ("shard", ..FIRST_METHOD) => jump(key_hash()?)?,
         ("jump", _) => jump(given_hash()?)?,
-        ("shard", _) => with_bytes(&value(0), |key| router().core.shard(key)).ok()?,
+        ("shard", _) => with_bytes(&value(0), |key| router().core.try_shard(key).ok()).ok()??,
         ("shard_of_hash", _) => router().core.shard_of_hash(given_hash()?).ok()?,
         ("node", _) => {
             let index = with_bytes(&value(0), |key| router().core.node_index(key).ok());

@@ -20,7 +20,7 @@ pub fn shard<'py>(target: &Bound<'py, PyAny>, key: &Bound<'py, PyAny>) -> Answer
     guard(key.py(), || match Target::of(target, false)? {
         Target::Jump(shards) => key::with_bytes(key, |key| shardwise::shard(key, shards))?,
         Target::Shards(router) | Target::Nodes(router) => {
-            key::with_bytes(key, |key| router.shard(key))
+            key::with_bytes(key, |key| router.try_shard(key))?
         }
     })
 }

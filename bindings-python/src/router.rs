@@ -172,7 +172,7 @@ impl Handle {
 
     fn _explain<'py>(&self, key: &Object<'py>) -> Answer<'py> {
         guard(key.py(), || {
-            let explanation = key::with_bytes(key, |key| self.core.explain(key))?;
+            let explanation = key::with_bytes(key, |key| self.core.try_explain(key))??;
             Ok((explanation.to_json(), explanation.to_string()))
         })
     }

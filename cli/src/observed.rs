@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use shardwise::KeyBuffer;
 use shardwise::analysis::Homes;
+use shardwise::{KeyBuffer, Router};
 use shardwise_cli::keyfile::{Batch, Beside};
 
 use crate::source::{ReadArguments, Source, dump};
@@ -40,10 +40,12 @@ pub struct Observations {
 }
 
 impl ObservedArguments {
-    /// Adds every observation to `state`, in order. A home that is not `known` is refused with its line.
+    /// Adds every observation to `state`, in order. A home that is not `known` is refused with its
+    /// line, as is a key that one of the `routers` does not take.
     pub fn fold<S: Send + 'static>(
         &self,
         known: &Homes,
+        routers: &[&Router],
         state: S,
         add: fn(&mut S, &Observations) -> Result<()>,
     ) -> Result<S> {
@@ -57,7 +59,7 @@ impl ObservedArguments {
             .map(|(home, path)| (Some(home.clone()), path));
         let mut counted = (state, 0);
         for (home, path) in observed.chain(dumps) {
-            let source = self.open(path, home.is_none())?;
+            let source = self.open(path, home.is_none(), routers)?;
             let known = known.clone();
             counted = source.fold_batches(
                 counted,
@@ -74,14 +76,14 @@ impl ObservedArguments {
         Ok(counted.0)
     }
 
-    fn open(&self, path: &Path, has_homes: bool) -> Result<Source> {
+    fn open(&self, path: &Path, has_homes: bool, routers: &[&Router]) -> Result<Source> {
         let beside = match (&self.home, &self.reading.column) {
             _ if !has_homes => None,
             (Some(home), _) => Some(Beside::Column(home.clone())),
             (None, None) => Some(Beside::AfterTab),
             (None, Some(_)) => anyhow::bail!("with --column, name the column of homes with --home"),
         };
-        Source::file(path, &self.reading, beside)
+        Source::file(path, &self.reading, beside, routers)
     }
 }
 

@@ -38,7 +38,7 @@ impl Job {
         Ok(match self.task()? {
             Task::Hash => shardwise::xxh64(key) as jlong,
             Task::ShardAmong(count) => shardwise::shard(key, count)?.into(),
-            Task::ShardOf(handle) => handle.with(|router| Ok(router.shard(key)))?.into(),
+            Task::ShardOf(handle) => handle.with(|router| router.try_shard(key))?.into(),
             Task::NodeOf(handle) => handle.with(|router| router.node_index(key))?.into(),
         })
     }

@@ -63,7 +63,7 @@ pub extern "system" fn replicas(
 
 pub extern "system" fn explain(env: Env, _: jclass, handle: Handle, key: Array<u8>) -> jlong {
     reply(|| {
-        let explained = handle.share()?.router.explain(key.read_all(env)?);
+        let explained = handle.share()?.router.try_explain(key.read_all(env)?)?;
         let hash = explained.hash.map(|hash| hash.to_string());
         let (json, text) = (explained.to_json(), explained.to_string());
         let preferences = explained.preferences.iter();

@@ -37,12 +37,11 @@ pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
         .into_iter()
         .chain(arguments.report.files(&arguments.keys));
     let page = Files::reading(inputs).create(arguments.report.html.as_deref())?;
-    let mut source = arguments.report.source(&arguments.keys, &router)?;
+    let source = arguments.report.source(&arguments.keys, &[&router])?;
     let generated = source.is_generated;
 
     let mut check = Check::new(&router)?;
     if arguments.keys.hashes {
-        source.expect_hashes(&router)?;
         check = check.with_hashes();
     }
     if let Some(count) = arguments.report.replicas {

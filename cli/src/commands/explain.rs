@@ -33,21 +33,20 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     } else {
         "\n\n"
     };
-    let mut source = Source::open(&arguments.keys)?;
+    let source = Source::open(&arguments.keys, &Vec::from_iter(document.routers()))?;
     let are_hashes = arguments.keys.hashes;
-    if are_hashes {
-        source.expect_hashes(&router)?;
-    }
     print_each(source, None, move |keys| {
         let mut text = String::new();
         for key in keys.iter() {
             let route = cluster.as_ref().map(|cluster| KeyRoute::of(cluster, key));
             text += &match (are_hashes, json, route.transpose()?) {
                 (true, ..) => without_key(&router.explain_hash(parse_hash(key)?)?, json)?,
-                (_, true, None) => router.explain(key).to_json(),
-                (_, true, Some(route)) => route.added_to(&router.explain(key).to_json())?,
-                (_, false, None) => router.explain(key).to_string(),
-                (_, false, Some(route)) => router.explain(key).to_string() + &route.explained(),
+                (_, true, None) => router.try_explain(key)?.to_json(),
+                (_, true, Some(route)) => route.added_to(&router.try_explain(key)?.to_json())?,
+                (_, false, None) => router.try_explain(key)?.to_string(),
+                (_, false, Some(route)) => {
+                    router.try_explain(key)?.to_string() + &route.explained()
+                }
             };
             text += ending;
         }

@@ -51,12 +51,13 @@ pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
     let identify = Identify::new(hint.as_ref())?;
     let known = identify.homes().clone();
     let state = (identify, Spool::new());
-    let (identify, spool) = arguments
-        .observed
-        .fold(&known, state, |(identify, spool), seen| {
-            identify.add(&seen.keys, &seen.homes)?;
-            spool.write(seen)
-        })?;
+    let (identify, spool) =
+        arguments
+            .observed
+            .fold(&known, &[], state, |(identify, spool), seen| {
+                identify.add(&seen.keys, &seen.homes)?;
+                spool.write(seen)
+            })?;
     let mut confirm = Confirm::new(identify)?;
     spool.replay(|seen| Ok(confirm.add(&seen.keys, &seen.homes)?))?;
     let report = confirm.report();

@@ -89,8 +89,9 @@ impl ReportArguments {
         keys.keys.iter().chain(dumps).map(PathBuf::as_path)
     }
 
-    /// The dumps must be of the homes of `router`.
-    fn source(&self, keys: &KeyArguments, router: &Router) -> Result<Source> {
+    /// The dumps must be of the homes of the first router.
+    fn source(&self, keys: &KeyArguments, routers: &[&Router]) -> Result<Source> {
+        let router = routers[0];
         if !self.dump.is_empty() {
             let verify = Verify::new(router);
             (self.dump.iter()).try_for_each(|(home, _)| {
@@ -104,7 +105,7 @@ impl ReportArguments {
             }
         }
         let files = Vec::from_iter(self.files(keys));
-        Source::open_or_generate(keys, &files, self.generate, self.weight.clone())
+        Source::open_or_generate(keys, routers, &files, self.generate, self.weight.clone())
     }
 }
 

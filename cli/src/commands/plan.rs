@@ -45,12 +45,11 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let mut files = Files::reading(inputs);
     let moves = files.create(arguments.moves.as_deref())?;
     let page = files.create(arguments.report.html.as_deref())?;
-    let mut source = arguments.report.source(&arguments.keys, &old)?;
+    let source = arguments.report.source(&arguments.keys, &[&old, &new])?;
     let generated = source.is_generated;
 
     let mut plan = Plan::new(&old, &new)?;
     if arguments.keys.hashes {
-        source.expect_hashes(&old)?;
         plan = plan.with_hashes()?;
     }
     if let Some(count) = arguments.report.replicas {

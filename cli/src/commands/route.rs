@@ -39,11 +39,8 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
         document.reading().clone(),
         cluster_of(&document, arguments.keys.hashes)?,
     );
-    let mut source = Source::open(&arguments.keys)?;
+    let source = Source::open(&arguments.keys, &Vec::from_iter(document.routers()))?;
     let are_hashes = arguments.keys.hashes;
-    if are_hashes {
-        source.expect_hashes(&router)?;
-    }
     let inputs = arguments
         .topology
         .topology

@@ -31,9 +31,12 @@ pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
         None => Verify::new(document.from()),
     };
     let known = verify.homes().clone();
-    let verify = arguments.observed.fold(&known, verify, |verify, seen| {
-        Ok(verify.add(&seen.keys, &seen.homes)?)
-    })?;
+    let verify = arguments.observed.fold(
+        &known,
+        &Vec::from_iter(document.routers()),
+        verify,
+        |verify, seen| Ok(verify.add(&seen.keys, &seen.homes)?),
+    )?;
     let report = verify.report()?;
     print_verdict(&report, json, report.passed)
 }

@@ -33,8 +33,9 @@ const GENERATED_PER_BATCH: u64 = 8192;
 /// One or more inputs, which are read in turn.
 pub struct Source {
     inputs: Vec<Input>,
-    /// If the keys are raw hashes, a router that must take them.
-    hashes_for: Option<Router>,
+    /// Routers that may refuse a key, and so are asked first, while its line is known.
+    judges: Vec<Router>,
+    are_hashes: bool,
     pub is_generated: bool,
 }
 
@@ -48,9 +49,9 @@ struct Input {
 
 impl Source {
     /// The keys of the arguments, of `--keys`, or of standard input, to be answered as they arrive.
-    pub fn open(arguments: &KeyArguments) -> Result<Self> {
+    pub fn open(arguments: &KeyArguments, routers: &[&Router]) -> Result<Self> {
         let files = Vec::from_iter(arguments.keys.iter().map(PathBuf::as_path));
-        Self::given(arguments, &files, |path| {
+        Self::given(arguments, routers, &files, |path| {
             let path = Some(path).filter(|&path| path != Path::new("-"));
             Options {
                 is_live: !path.unwrap_or(Path::new(STANDARD_INPUT)).is_file(),
@@ -61,6 +62,7 @@ impl Source {
 
     fn given(
         arguments: &KeyArguments,
+        routers: &[&Router],
         files: &[&Path],
         options: impl Fn(&Path) -> Options,
     ) -> Result<Self> {
@@ -71,9 +73,16 @@ impl Source {
         if arguments.hashes && encoding == Encoding::Hex {
             bail!("--hashes does not go with --encoding hex; write a hash in hexadecimal after 0x");
         }
+        let judges = judges(routers, arguments.hashes)?;
+        let keeps_lines = !judges.is_empty();
+        let of = |inputs| Self {
+            judges,
+            are_hashes: arguments.hashes,
+            ..Self::of(inputs)
+        };
         if !arguments.listed.is_empty() {
             let batch = listed(&arguments.listed, encoding)?;
-            return Ok(Self::of(vec![Input::new(
+            return Ok(of(vec![Input::new(
                 reading,
                 "arguments",
                 iter::once(batch.into()),
@@ -84,7 +93,6 @@ impl Source {
         } else {
             files
         };
-        let keeps_lines = arguments.hashes;
         let read = |&path: &&Path| {
             Input::read(
                 path,
@@ -95,21 +103,31 @@ impl Source {
                 },
             )
         };
-        files.iter().map(read).collect::<Result<_>>().map(Self::of)
+        files.iter().map(read).collect::<Result<_>>().map(of)
     }
 
     /// The keys of a file, or of standard input for `-`.
-    pub fn file(path: &Path, arguments: &ReadArguments, beside: Option<Beside>) -> Result<Self> {
-        Ok(Self::of(vec![Input::read(
-            path,
-            arguments,
-            arguments.options(beside),
-        )?]))
+    pub fn file(
+        path: &Path,
+        arguments: &ReadArguments,
+        beside: Option<Beside>,
+        routers: &[&Router],
+    ) -> Result<Self> {
+        let judges = judges(routers, false)?;
+        let options = Options {
+            keeps_lines: !judges.is_empty(),
+            ..arguments.options(beside)
+        };
+        Ok(Self {
+            judges,
+            ..Self::of(vec![Input::read(path, arguments, options)?])
+        })
     }
 
     /// The keys for a report, with their `weight` column; generated ones if the user gives none.
     pub fn open_or_generate(
         arguments: &KeyArguments,
+        routers: &[&Router],
         files: &[&Path],
         generate: Option<u64>,
         weight: Option<String>,
@@ -121,15 +139,15 @@ impl Source {
                     .reading
                     .options(weight.clone().map(Beside::Column))
             };
-            return Self::given(arguments, files, options);
+            return Self::given(arguments, routers, files, options);
         }
         let count = generate.unwrap_or(GeneratedKeys::DEFAULT_COUNT);
+        let routers = Vec::from_iter(routers.iter().map(|&router| router.clone()));
         let batches = (0..count)
             .step_by(GENERATED_PER_BATCH as usize)
             .map(move |first| {
-                generated(&GeneratedKeys(
-                    first..count.min(first.saturating_add(GENERATED_PER_BATCH)),
-                ))
+                let numbers = first..count.min(first.saturating_add(GENERATED_PER_BATCH));
+                generated(&GeneratedKeys(numbers).of_type(&Vec::from_iter(&routers)))
             });
         Ok(Self {
             is_generated: true,
@@ -144,7 +162,8 @@ impl Source {
     fn of(inputs: Vec<Input>) -> Self {
         Self {
             inputs,
-            hashes_for: None,
+            judges: Vec::new(),
+            are_hashes: false,
             is_generated: false,
         }
     }
@@ -153,13 +172,6 @@ impl Source {
         self.inputs
             .iter_mut()
             .for_each(|input| input.progress.hide());
-    }
-
-    /// Makes the run stop, with the line, at a key that is not a hash which `router` takes.
-    pub fn expect_hashes(&mut self, router: &Router) -> Result<()> {
-        router.shard_of_hash(0)?;
-        self.hashes_for = Some(router.clone());
-        Ok(())
     }
 
     /// Runs `work` on each batch of keys, on any thread; `take` adds the results to `state` in order.
@@ -181,9 +193,10 @@ impl Source {
     ) -> Result<S> {
         let parse_and_work = Arc::new(move |chunk: Chunk| {
             let mut batch = chunk.parse();
-            if let Some(router) = &self.hashes_for {
-                batch.stop_at_refused(|text| {
-                    Ok(router.shard_of_hash(parse_hash(text)?).map(drop)?)
+            for router in &self.judges {
+                batch.stop_at_refused(|key| match self.are_hashes {
+                    true => Ok(router.shard_of_hash(parse_hash(key)?).map(drop)?),
+                    false => Ok(router.try_shard(key).map(drop)?),
                 });
             }
             (work(&batch), batch)
@@ -260,6 +273,20 @@ impl Input {
     }
 }
 
+fn judges(routers: &[&Router], are_hashes: bool) -> Result<Vec<Router>> {
+    if are_hashes {
+        routers
+            .iter()
+            .try_for_each(|router| router.shard_of_hash(0).map(drop))?;
+    }
+    let may_refuse = |router: &&&Router| are_hashes || router.refuses_some_keys();
+    Ok(routers
+        .iter()
+        .filter(may_refuse)
+        .map(|&router| router.clone())
+        .collect())
+}
+
 fn listed(keys: &[OsString], encoding: Encoding) -> Result<Batch> {
     let mut batch = Batch::default();
     for (key, number) in keys.iter().zip(1..) {
@@ -289,7 +316,7 @@ fn listed(keys: &[OsString], encoding: Encoding) -> Result<Batch> {
     Ok(batch)
 }
 
-fn generated(keys: &GeneratedKeys) -> Chunk {
+fn generated(keys: &impl Keys) -> Chunk {
     let mut batch = Batch::default();
     let copy = |index| keys.with_key(index, |key| batch.keys.push(key))?;
     batch.error = (0..keys.count()).try_for_each(copy).err().map(Into::into);

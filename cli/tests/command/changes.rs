@@ -186,3 +186,19 @@ fn a_file_that_was_replaced_is_a_success_even_if_the_report_is_lost() {
     }
     assert!(folder.read("old.json").contains("\"copy\""));
 }
+
+#[test]
+fn hashes_that_agree_only_on_ascii_are_not_taken_for_one() {
+    let ring = |algorithm| json!({"algorithm": algorithm, "hash": "fnv1a_32", "nodes": ["192.0.2.1:1", "192.0.2.2:1"]});
+    let folder = Folder::new()
+        .with("c.json", ring("twemproxy").to_string())
+        .with("java.json", ring("spymemcached").to_string());
+    let plan = folder
+        .run("plan c.json java.json --generate 9 --json")
+        .json(0);
+    assert_eq!(plan["ranges"], Value::Null);
+    folder
+        .run("plan c.json java.json --hashes 1")
+        .is_refused("hash keys differently");
+    folder.run("plan c.json c.json --hashes 1").exits(0);
+}

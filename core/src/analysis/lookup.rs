@@ -19,7 +19,7 @@ impl Lookup {
     /// Refuses a count of replicas that the router cannot give. Returns the router to ask for them.
     pub fn set_replicas(&mut self, count: usize, router: &Router) -> Result<Router> {
         let router = router.by_node(convert::replica_count(count as i128)?)?;
-        router.replica_shards("", count)?;
+        router.require_replicas(count)?;
         self.replicas = Some(count);
         Ok(router)
     }

@@ -129,7 +129,7 @@ impl Loads {
         };
         let is_chosen = owners.iter().copied().try_for_each(&mut offer).is_break();
         if !is_chosen && !side.router.has_table() {
-            side.router.walk_order(key, offer);
+            side.router.walk_order(key, offer)?;
         }
         least_loaded.ok_or_else(|| side.unavailable(owners))
     }

@@ -122,7 +122,7 @@ impl Side {
         read: impl FnOnce(&[u32]) -> Result<R>,
     ) -> Result<R> {
         if replicas == 1 || self.router.has_table() {
-            let shard = self.router.shard(key);
+            let shard = self.router.try_shard(key)?;
             return read(match self.router.serving() {
                 Some(serving) => serving.table.owners(shard),
                 None => std::slice::from_ref(&shard),

@@ -35,7 +35,7 @@ pub(crate) fn route_by_hash(
     keys: &(impl Keys + ?Sized),
     out: &mut [u32],
     threads: usize,
-    hash: impl Fn(&[u8]) -> u64 + Sync,
+    hash: impl Fn(&[u8]) -> Result<u64> + Sync,
     place: impl Fn(&[u64], &mut [u32]) + Sync,
 ) -> Result<()> {
     let hash_block = |start, hashes: &mut [u64]| Block { keys, start }.map(hashes, &hash);
@@ -65,7 +65,7 @@ pub(crate) fn route_by_key(
     keys: &(impl Keys + ?Sized),
     out: &mut [u32],
     threads: usize,
-    place: impl Fn(&[u8]) -> u32 + Sync,
+    place: impl Fn(&[u8]) -> Result<u32> + Sync,
 ) -> Result<()> {
     in_parts(keys.count(), out, threads, &|start, part| {
         Block { keys, start }.map(part, &place)
@@ -80,10 +80,12 @@ struct Block<'a, K: ?Sized> {
 
 impl<K: Keys + ?Sized> Block<'_, K> {
     #[inline(always)]
-    fn map<T>(&self, results: &mut [T], map: impl Fn(&[u8]) -> T) -> Result<()> {
+    fn map<T>(&self, results: &mut [T], map: impl Fn(&[u8]) -> Result<T>) -> Result<()> {
         for (index, result) in results.iter_mut().enumerate() {
             self.prefetch_next(index);
-            self.lend(index, |key| *result = map(key))?;
+            let index = self.start + index;
+            let mapped = self.keys.with_key(index, &map).flatten();
+            *result = mapped.map_err(|error| error.at_index(index))?;
         }
         Ok(())
     }

@@ -3,7 +3,8 @@
 
 use memchr::memchr;
 
-use super::typed::{Encoder, TypedBytes};
+use super::typed::Encoding;
+use crate::Result;
 
 /// A key and its prefix are joined on the stack, up to this many bytes.
 const SHORT_KEY_BYTES: usize = 256;
@@ -11,12 +12,12 @@ const SHORT_KEY_BYTES: usize = 256;
 /// The bytes that open and close a hash tag.
 pub(crate) type TagMarks = [u8; 2];
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct KeyForm {
     pub(crate) strip_prefix: String,
     pub(crate) add_prefix: String,
     pub(crate) tag_marks: Option<TagMarks>,
-    pub(crate) encoder: Option<Encoder>,
+    pub(crate) encoding: Option<Encoding>,
 }
 
 impl KeyForm {
@@ -25,16 +26,18 @@ impl KeyForm {
         self.strip_prefix.is_empty()
             && self.add_prefix.is_empty()
             && self.tag_marks.is_none()
-            && self.encoder.is_none()
+            && self.encoding.is_none()
     }
 
-    /// Calls `read` with the bytes that are hashed for `key`.
+    /// Calls `read` with the bytes that are hashed for `key`, unless the encoding refuses it.
     #[inline]
-    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
+    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         self.with_prefixed(key, |key| {
             let key = self.tag_marks.map_or(key, |marks| hash_tag(key, marks));
-            let typed = self.encoder.and_then(|encode| encode(key));
-            read(typed.as_ref().map_or(key, TypedBytes::as_slice))
+            match &self.encoding {
+                Some(encoding) => encoding.with_bytes(key, read),
+                None => Ok(read(key)),
+            }
         })
     }
 
@@ -49,7 +52,7 @@ impl KeyForm {
     }
 
     #[inline(always)]
-    fn with_prefixed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
+    pub(crate) fn with_prefixed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
         let (mut short, long);
         let mut key = match self.strip_prefix.as_bytes() {
             [] => key,

@@ -1,43 +1,220 @@
-//! Keys that are the text of a typed value, for the systems that hash such a value's own bytes.
+//! Keys that are the text of typed values, for the systems that hash such values' own bytes.
 
+use std::borrow::Cow;
+use std::fmt::{self, Display};
+use std::net::IpAddr;
 use std::str::FromStr;
 
-/// A system's bytes for a key, or `None` if the key is not the text of a value of the type.
-pub(crate) type Encoder = fn(&[u8]) -> Option<TypedBytes>;
+use smallvec::SmallVec;
 
-/// Up to 16 bytes.
-pub(crate) struct TypedBytes {
-    bytes: [u8; 16],
-    length: usize,
+use crate::error::quoting::quoted;
+use crate::{Error, ErrorCode, Result};
+
+/// The bytes that a system hashes for a key. Most fit on the stack.
+pub(crate) type KeyBytes = SmallVec<[u8; 128]>;
+
+/// What one column of a key is the text of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum KeyType {
+    Bytes,
+    Text,
+    Int32,
+    Int64,
+    /// From -2^63 to 2^64-1.
+    Integer,
+    Uuid,
+    IpAddress,
 }
 
-impl TypedBytes {
-    pub(crate) fn new<const LENGTH: usize>(value: [u8; LENGTH]) -> Self {
-        let mut bytes = [0; 16];
-        bytes[..LENGTH].copy_from_slice(&value);
-        Self {
-            bytes,
-            length: LENGTH,
+#[derive(Clone, Copy)]
+pub(crate) enum Value<'a> {
+    Bytes(&'a [u8]),
+    Text(&'a str),
+    Int32(i32),
+    Int64(i64),
+    Integer(i128),
+    Uuid(u128),
+    IpAddress(IpAddr),
+}
+
+/// Appends a system's bytes for one column, or says why the system would not take the value. The
+/// flag tells whether the key has other columns.
+pub(crate) type WriteColumn = fn(Value<'_>, bool, &mut KeyBytes) -> Result<(), &'static str>;
+
+/// How a system turns a key into the bytes that it hashes.
+#[derive(Clone)]
+pub(crate) struct Encoding {
+    /// Encodings of one name write the same bytes for the same columns.
+    pub(crate) name: &'static str,
+    pub(crate) columns: Vec<KeyType>,
+    pub(crate) write: WriteColumn,
+    /// Whether a key that is not of its type is refused. If not, it is hashed as it is.
+    pub(crate) is_strict: bool,
+}
+
+impl PartialEq for Encoding {
+    fn eq(&self, other: &Self) -> bool {
+        (self.name, &self.columns) == (other.name, &other.columns)
+    }
+}
+
+impl Encoding {
+    /// Calls `read` with the bytes that are hashed for `key`.
+    #[inline]
+    pub(crate) fn with_bytes<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        let mut bytes = KeyBytes::new();
+        match self.columns[..] {
+            [only] => match only.read(key) {
+                Some(value) => {
+                    (self.write)(value, false, &mut bytes).map_err(|why| refusal(why, key))?
+                }
+                None if self.is_strict => {
+                    return Err(refusal(format_args!("the key must be {only}"), key));
+                }
+                None => return Ok(read(key)),
+            },
+            _ => self.write_columns(key, &mut bytes)?,
+        }
+        Ok(read(&bytes))
+    }
+
+    fn write_columns(&self, key: &[u8], out: &mut KeyBytes) -> Result<()> {
+        let wrong_count = || {
+            let count = self.columns.len();
+            let rule = format_args!(
+                "the key must have {count} columns, with colons between; write a colon in text as \\:"
+            );
+            refusal(rule, key)
+        };
+        let mut rest = Some(key);
+        for (key_type, number) in self.columns.iter().zip(1..) {
+            let column;
+            (column, rest) = first_column(rest.ok_or_else(wrong_count)?).ok_or_else(|| {
+                refusal(
+                    "a backslash in the key must come before a colon or a backslash",
+                    key,
+                )
+            })?;
+            let wrong_type = || {
+                refusal(
+                    format_args!("column {number} of the key must be {key_type}"),
+                    key,
+                )
+            };
+            let value = key_type.read(&column).ok_or_else(wrong_type)?;
+            (self.write)(value, true, out).map_err(|why| refusal(why, key))?;
+        }
+        rest.map_or(Ok(()), |_| Err(wrong_count()))
+    }
+
+    /// A key of these columns. Different numbers give different keys.
+    pub(crate) fn example(&self, number: u64) -> String {
+        let column = |key_type: &KeyType| match key_type {
+            KeyType::Bytes | KeyType::Text => format!("key-{number}"),
+            KeyType::Int32 => (number as i32).to_string(),
+            KeyType::Int64 | KeyType::Integer => number.to_string(),
+            KeyType::Uuid => format!("00000000-0000-4000-8000-{:012x}", number % (1 << 48)),
+            // The last octet counts for least, since nginx leaves it out.
+            KeyType::IpAddress => {
+                IpAddr::from((number as u32).rotate_left(8).to_be_bytes()).to_string()
+            }
+        };
+        Vec::from_iter(self.columns.iter().map(column)).join(":")
+    }
+}
+
+/// A column without its escapes, and what follows its colon if it has one.
+type Split<'a> = (Cow<'a, [u8]>, Option<&'a [u8]>);
+
+/// `None` for a backslash that escapes nothing.
+fn first_column(mut text: &[u8]) -> Option<Split<'_>> {
+    let mut unescaped = Vec::new();
+    loop {
+        let end = memchr::memchr2(b':', b'\\', text).unwrap_or(text.len());
+        let (plain, rest) = text.split_at(end);
+        if let [b'\\', after @ ..] = rest {
+            let &escaped = after.first().filter(|byte| matches!(byte, b':' | b'\\'))?;
+            unescaped.extend(plain.iter().chain([&escaped]));
+            text = &after[1..];
+        } else if unescaped.is_empty() {
+            return Some((plain.into(), rest.get(1..)));
+        } else {
+            return Some(([&unescaped, plain].concat().into(), rest.get(1..)));
+        }
+    }
+}
+
+#[cold]
+fn refusal(rule: impl Display, key: &[u8]) -> Error {
+    Error::refusal(
+        ErrorCode::WrongType,
+        rule,
+        quoted(&String::from_utf8_lossy(key)),
+    )
+}
+
+impl KeyType {
+    /// Takes a choice of a `key_type` option.
+    pub(crate) fn named(name: &str) -> Self {
+        match name {
+            "text" => Self::Text,
+            "int32" => Self::Int32,
+            "int64" => Self::Int64,
+            "uuid" => Self::Uuid,
+            _ => Self::Bytes,
         }
     }
 
-    pub(crate) fn as_slice(&self) -> &[u8] {
-        &self.bytes[..self.length]
+    #[inline]
+    fn read(self, text: &[u8]) -> Option<Value<'_>> {
+        match self {
+            Self::Bytes => Some(Value::Bytes(text)),
+            Self::Text => str::from_utf8(text).ok().map(Value::Text),
+            Self::Int32 => integer(text).map(Value::Int32),
+            Self::Int64 => integer(text).map(Value::Int64),
+            Self::Integer => (integer::<i64>(text).map(i128::from))
+                .or_else(|| integer::<u64>(text).map(i128::from))
+                .map(Value::Integer),
+            Self::Uuid => uuid(text).map(Value::Uuid),
+            Self::IpAddress => IpAddr::from_str(str::from_utf8(text).ok()?)
+                .ok()
+                .map(Value::IpAddress),
+        }
+    }
+}
+
+/// As the end of "the key must be".
+impl Display for KeyType {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Bytes => "bytes",
+            Self::Text => "text, in UTF-8",
+            Self::Int32 => "an int32, in plain decimal",
+            Self::Int64 => "an int64, in plain decimal",
+            Self::Integer => "an integer of up to 64 bits, in plain decimal",
+            Self::Uuid => "a uuid, in lower case with dashes",
+            Self::IpAddress => "an IP address, with no port or brackets",
+        })
     }
 }
 
 /// The integer whose decimal text is exactly `key`: `+1`, `01` and `-0` are other keys.
-pub(crate) fn integer<T: FromStr>(key: &[u8]) -> Option<T> {
-    match key {
-        [b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..] => {
-            str::from_utf8(key).ok()?.parse().ok()
-        }
-        _ => None,
-    }
+#[inline]
+pub(crate) fn integer<T: TryFrom<i128>>(key: &[u8]) -> Option<T> {
+    let (sign, digits) = match key {
+        [b'0'] | [b'1'..=b'9', ..] => (1, key),
+        [b'-', b'1'..=b'9', ..] => (-1, &key[1..]),
+        _ => return None,
+    };
+    let magnitude = digits.iter().try_fold(0u64, |number, &byte| {
+        let digit = byte.checked_sub(b'0').filter(|&digit| digit < 10)?;
+        number.checked_mul(10)?.checked_add(digit.into())
+    })?;
+    T::try_from(sign * i128::from(magnitude)).ok()
 }
 
 /// The UUID whose lower-case text with dashes is exactly `key`.
-pub(crate) fn uuid(key: &[u8]) -> Option<u128> {
+fn uuid(key: &[u8]) -> Option<u128> {
     let text: &[u8; 36] = key.try_into().ok()?;
     let mut value = 0;
     for (index, &byte) in text.iter().enumerate() {

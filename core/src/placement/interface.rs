@@ -25,16 +25,42 @@ impl Probe<'_> {
 }
 
 /// How an algorithm turns a key into one number.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum KeyHash {
     Xxh64,
-    /// Another function, whose results have this many bits.
-    Other {
-        hash: fn(&[u8]) -> u64,
-        bits: u32,
-    },
+    Other(NamedHash),
     /// No one number stands for the key: the algorithm reads its bytes.
     None,
+}
+
+/// A hash function that can be compared with another. Those of one name agree on every key.
+#[derive(Clone, Copy)]
+pub(crate) struct NamedHash {
+    name: &'static str,
+    /// The width of its results.
+    pub(crate) bits: u32,
+    pub(crate) function: fn(&[u8]) -> u64,
+}
+
+impl NamedHash {
+    pub(crate) const fn new(name: &'static str, bits: u32, function: fn(&[u8]) -> u64) -> Self {
+        Self {
+            name,
+            bits,
+            function,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(self, key: &[u8]) -> u64 {
+        (self.function)(key)
+    }
+}
+
+impl PartialEq for NamedHash {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
 }
 
 /// A ring's positions and shards, clockwise, whatever the width of its hash.
@@ -66,6 +92,12 @@ pub(crate) trait Placement: Send + Sync {
     /// Shows `visit` the key's order, which holds every shard of `live` and may repeat some. `live`
     /// only saves work: the caller passes over any other shard that is shown.
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()>;
+
+    /// Fills `out` with the key's replicas by the algorithm's own rule, if it has one. Otherwise they
+    /// follow the key's order, and use every zone before they repeat one.
+    fn own_replicas(&self, _probe: Probe<'_>, _out: &mut [u32]) -> bool {
+        false
+    }
 
     fn key_hash(&self) -> KeyHash {
         KeyHash::Xxh64

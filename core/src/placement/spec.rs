@@ -41,7 +41,7 @@ impl Spec {
             strip_prefix: document.text(&STRIP_PREFIX).into(),
             add_prefix: document.text(&ADD_PREFIX).into(),
             tag_marks: document.flag(&HASH_TAGS).then_some(*b"{}"),
-            encoder: None,
+            encoding: None,
         };
         (self.key_form)(document, &mut form);
         form

@@ -58,7 +58,7 @@ impl Router {
                 shard = self.with_probe(keys.key(index), |probe| {
                     let overflow = overflows.entry((probe.hash, probe.key.to_vec()));
                     overflow.or_default().next_shard(probe, &loads)
-                })?;
+                })??;
             }
             loads.add_key(shard)?;
             copies.iter().for_each(|&(_, index)| shards[index] = shard);

@@ -96,7 +96,10 @@ impl Router {
 
     /// [`with_nodes`](Self::with_nodes) from a JSON list like a topology's `nodes`.
     pub fn with_nodes_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
-        self.with_nodes(parse::node_list(json.as_ref())?)
+        self.with_nodes(parse::node_list(
+            json.as_ref(),
+            self.algorithm().spec().declaration.tokens,
+        )?)
     }
 
     /// [`without_nodes`](Self::without_nodes) from a JSON list of names.

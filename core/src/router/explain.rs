@@ -5,10 +5,11 @@ use std::fmt::{self, Write};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::Router;
+use super::lookup::refused;
 use super::zones::Zones;
 use crate::error::quoting::quoted_whole;
 use crate::placement::{KeyHash, Probe};
-use crate::{Algorithm, Key};
+use crate::{Algorithm, Key, Result};
 
 const SHOWN_PREFERENCES: u32 = 5;
 
@@ -53,10 +54,19 @@ impl Router {
     /// assert_eq!((explanation.hash, explanation.shard), (Some(12838382303697200627), 928));
     /// # Ok::<(), shardwise::Error>(())
     /// ```
+    ///
+    /// # Panics
+    /// Where [`shard`](Self::shard) does.
     pub fn explain(&self, key: impl Key) -> Explanation {
+        self.try_explain(key)
+            .unwrap_or_else(|error| refused(&error))
+    }
+
+    /// [`explain`](Self::explain), or the error of [`try_shard`](Self::try_shard).
+    pub fn try_explain(&self, key: impl Key) -> Result<Explanation> {
         let key = key.with_bytes(<[u8]>::to_vec);
-        let hashed = self.with_hashed(&key, <[u8]>::to_vec);
-        self.explain_probe(key, &hashed, self.probe(&hashed))
+        let hashed = self.with_hashed(&key, <[u8]>::to_vec)?;
+        Ok(self.explain_probe(key, &hashed, self.probe(&hashed)))
     }
 
     pub(super) fn explain_probe(&self, key: Vec<u8>, hashed: &[u8], probe: Probe) -> Explanation {
@@ -84,7 +94,9 @@ impl Router {
             return owners.map(|node| preference(own, node)).collect();
         }
         let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
-        let order = self.spread(probe, count, &Zones::none(&self.0.live));
+        let mut order = vec![0; count];
+        let found = self.fill_spread(probe, &Zones::none(&self.0.live), &mut order);
+        order.truncate(found);
         (order.into_iter().map(|shard| preference(shard, shard))).collect()
     }
 }

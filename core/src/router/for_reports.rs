@@ -2,7 +2,8 @@
 
 use super::{Explanation, Router};
 use crate::Result;
-use crate::placement::Probe;
+use crate::key::typed::Encoding;
+use crate::placement::{KeyHash, Probe};
 
 impl Router {
     /// As [`explain`](Self::explain), with no key's bytes. For the command; not a stable interface.
@@ -24,7 +25,7 @@ impl Router {
     /// `count` must be one that [`replica_shards`](Self::replica_shards) takes.
     pub(crate) fn replica_shards_of_hash(&self, hash: u64, count: usize) -> Result<Vec<u32>> {
         self.shard_of_hash(hash)?;
-        Ok(self.spread(Probe::of_hash(hash), count, &self.0.zones))
+        Ok(self.replicas_of(Probe::of_hash(hash), count))
     }
 
     /// Calls `read` with the key's hash tag, if it has one and the topology uses it.
@@ -35,18 +36,19 @@ impl Router {
 
     /// Whether both routers give every key the same hash, of 64 bits or fewer.
     pub(crate) fn hashes_like(&self, other: &Self) -> bool {
-        // Functions cannot be compared, so hashes and key types are told apart by what they give.
-        const SAMPLES: [&str; 4] = [
-            "a",
-            "1",
-            "1099511627776",
-            "123e4567-e89b-12d3-a456-426614174000",
-        ];
-        let traits = |router: &Self| {
-            let form = router.0.key_form.clone().unwrap_or_default();
-            let hashes = SAMPLES.map(|key| router.with_probe(key.as_bytes(), |probe| probe.hash));
-            (form.strip_prefix, form.add_prefix, form.tag_marks, hashes)
-        };
-        self.shard_of_hash(0).is_ok() && traits(self) == traits(other)
+        let (own, other) = (&self.0, &other.0);
+        own.key_hash != KeyHash::None
+            && (own.key_hash, &own.key_form) == (other.key_hash, &other.key_form)
+    }
+
+    /// Whether any key can be refused. For the command; not a stable interface.
+    #[doc(hidden)]
+    pub fn refuses_some_keys(&self) -> bool {
+        self.strict_encoding().is_some()
+    }
+
+    pub(crate) fn strict_encoding(&self) -> Option<&Encoding> {
+        let encoding = self.0.key_form.as_ref()?.encoding.as_ref();
+        encoding.filter(|encoding| encoding.is_strict)
     }
 }

@@ -5,21 +5,32 @@ use std::ops::ControlFlow;
 use super::Router;
 use crate::error::memory;
 use crate::key::blocks;
-use crate::placement::{KeyHash, Probe};
+use crate::placement::{KeyHash, NamedHash, Probe};
 use crate::{Error, ErrorCode, Key, Keys, Result, xxh64};
 
 impl Router {
     /// The key's shard number.
+    ///
+    /// # Panics
+    /// If the algorithm refuses the key. Only those that mirror a database or `haproxy`, `modulo`
+    /// and `nginx-ip-hash` refuse any: with them, use [`try_shard`](Self::try_shard).
     #[inline]
     pub fn shard(&self, key: impl Key) -> u32 {
+        self.try_shard(key).unwrap_or_else(|error| refused(&error))
+    }
+
+    /// [`shard`](Self::shard), or [`WrongType`](ErrorCode::WrongType) for a key that is not the text
+    /// of the topology's `key_type`.
+    #[inline]
+    pub fn try_shard(&self, key: impl Key) -> Result<u32> {
         key.with_bytes(|key| match self.0.is_plain {
-            true => self.0.placement.first_of_hash(xxh64(key)),
+            true => Ok(self.0.placement.first_of_hash(xxh64(key))),
             false => self.shard_with_options(key),
         })
     }
 
     #[inline(never)]
-    fn shard_with_options(&self, key: &[u8]) -> u32 {
+    fn shard_with_options(&self, key: &[u8]) -> Result<u32> {
         self.with_probe(key, |probe| self.route(probe))
     }
 
@@ -31,7 +42,7 @@ impl Router {
                 "shard_of_hash: the {} algorithm has no key hash of 64 bits or fewer; pass the key",
                 self.algorithm()
             ))),
-            KeyHash::Other { bits, .. } if u64::BITS - hash.leading_zeros() > bits => {
+            KeyHash::Other(NamedHash { bits, .. }) if u64::BITS - hash.leading_zeros() > bits => {
                 let rule = format_args!("a {} hash has {bits} bits", self.algorithm());
                 Err(Error::refusal(ErrorCode::InvalidHash, rule, hash))
             }
@@ -61,11 +72,13 @@ impl Router {
             }
             // Checking the form for each key would leave this batch slower than a loop.
             KeyHash::None if self.0.key_form.is_none() => {
-                blocks::route_by_key(keys, out, threads, |key| self.route(Probe { hash: 0, key }))
+                blocks::route_by_key(keys, out, threads, |key| {
+                    Ok(self.route(Probe { hash: 0, key }))
+                })
             }
-            KeyHash::None => blocks::route_by_key(keys, out, threads, |key| self.shard(key)),
-            KeyHash::Other { hash, .. } if self.0.key_form.is_none() => {
-                blocks::route_by_hash(keys, out, threads, hash, place)
+            KeyHash::None => blocks::route_by_key(keys, out, threads, |key| self.try_shard(key)),
+            KeyHash::Other(hash) if self.0.key_form.is_none() => {
+                blocks::route_by_hash(keys, out, threads, |key| Ok(hash.of(key)), place)
             }
             _ => {
                 let hash = |key: &[u8]| self.with_probe(key, |probe| probe.hash);
@@ -76,15 +89,15 @@ impl Router {
 
     /// Calls `read` with the bytes that are hashed for the key.
     #[inline(always)]
-    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> R {
+    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         match &self.0.key_form {
-            None => read(key),
+            None => Ok(read(key)),
             Some(form) => form.with_hashed(key, read),
         }
     }
 
     #[inline(always)]
-    pub(super) fn with_probe<R>(&self, key: &[u8], read: impl FnOnce(Probe<'_>) -> R) -> R {
+    pub(super) fn with_probe<R>(&self, key: &[u8], read: impl FnOnce(Probe<'_>) -> R) -> Result<R> {
         self.with_hashed(key, |hashed| read(self.probe(hashed)))
     }
 
@@ -93,7 +106,7 @@ impl Router {
     pub(super) fn probe<'k>(&self, key: &'k [u8]) -> Probe<'k> {
         match self.0.key_hash {
             KeyHash::Xxh64 => Probe::of_hash(xxh64(key)),
-            KeyHash::Other { hash, .. } => Probe::of_hash(hash(key)),
+            KeyHash::Other(hash) => Probe::of_hash(hash.of(key)),
             KeyHash::None => Probe { hash: 0, key },
         }
     }
@@ -141,8 +154,12 @@ impl Router {
     }
 
     /// Shows `visit` the live shards in the key's order, some perhaps more than once.
-    pub(crate) fn walk_order(&self, key: &[u8], visit: impl FnMut(u32) -> ControlFlow<()>) {
-        self.with_probe(key, |probe| self.walk_live(probe, visit));
+    pub(crate) fn walk_order(
+        &self,
+        key: &[u8],
+        visit: impl FnMut(u32) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.with_probe(key, |probe| self.walk_live(probe, visit))
     }
 
     /// [`walk_order`](Self::walk_order) for a key that is hashed already.
@@ -162,4 +179,9 @@ impl Router {
         };
         let _ = self.0.placement.walk(probe, live, &mut visit_live);
     }
+}
+
+#[cold]
+pub(super) fn refused(error: &Error) -> ! {
+    panic!("{error}; try_shard and try_explain return this as an error")
 }

@@ -18,8 +18,8 @@ impl Router {
     #[inline]
     pub fn node_index(&self, key: impl Key) -> Result<u32> {
         match self.serving() {
-            Some(serving) => serving.node(self.shard(key)),
-            None => self.names().map(|_| self.shard(key)),
+            Some(serving) => serving.node(self.try_shard(key)?),
+            None => self.names().and_then(|_| self.try_shard(key)),
         }
     }
 
@@ -56,7 +56,7 @@ impl Router {
         let Some(serving) = self.serving() else {
             return self.replica_shards(key, count);
         };
-        serving.replicas(self.shard(key), convert::replica_count(count as i128)?)
+        serving.replicas(self.try_shard(key)?, convert::replica_count(count as i128)?)
     }
 
     /// Each key's [`replica_nodes`](Self::replica_nodes), end to end.

@@ -26,9 +26,7 @@ impl Router {
     /// ```
     pub fn replica_shards(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
         self.require_replicas(count)?;
-        Ok(key.with_bytes(|key| {
-            self.with_probe(key, |probe| self.spread(probe, count, &self.0.zones))
-        }))
+        key.with_bytes(|key| self.with_probe(key, |probe| self.replicas_of(probe, count)))
     }
 
     /// Each key's [`replica_shards`](Self::replica_shards), end to end: `count` for the first
@@ -48,8 +46,9 @@ impl Router {
         self.require_replicas(count)?;
         let mut shards = memory::zeroed(keys.count().saturating_mul(count))?;
         for (index, row) in shards.chunks_mut(count).enumerate() {
-            let fill = |probe: Probe<'_>| self.fill_spread(probe, &self.0.zones, row);
+            let fill = |probe: Probe<'_>| self.fill_replicas(probe, row);
             keys.with_key(index, |key| self.with_probe(key, fill))
+                .flatten()
                 .map_err(|error| error.at_index(index))?;
         }
         Ok(shards)
@@ -58,12 +57,11 @@ impl Router {
     /// As many of the key's [`replica_shards`](Self::replica_shards) as `out` holds.
     pub(crate) fn replica_shards_into(&self, key: &[u8], out: &mut [u32]) -> Result<()> {
         self.require_replicas(out.len())?;
-        self.with_probe(key, |probe| self.fill_spread(probe, &self.0.zones, out));
-        Ok(())
+        self.with_probe(key, |probe| self.fill_replicas(probe, out))
     }
 
     #[inline]
-    fn require_replicas(&self, count: usize) -> Result<()> {
+    pub(crate) fn require_replicas(&self, count: usize) -> Result<()> {
         self.require_no_table("replica_shards", "replica_nodes")?;
         convert::replica_count(count as i128)?;
         let live_count = self.live_count() as usize;
@@ -87,18 +85,24 @@ impl Router {
         Ok(())
     }
 
-    pub(super) fn spread(&self, probe: Probe<'_>, count: usize, zones: &Zones) -> Vec<u32> {
+    pub(super) fn replicas_of(&self, probe: Probe<'_>, count: usize) -> Vec<u32> {
         let mut shards = vec![0; count];
-        let filled = self.fill_spread(probe, zones, &mut shards);
-        shards.truncate(filled);
+        self.fill_replicas(probe, &mut shards);
         shards
+    }
+
+    #[inline]
+    fn fill_replicas(&self, probe: Probe<'_>, out: &mut [u32]) {
+        if !self.0.placement.own_replicas(probe, out) {
+            self.fill_spread(probe, &self.0.zones, out);
+        }
     }
 
     /// Gives how many replicas it found, which is one if the algorithm has no second choice.
     ///
     /// A shard's round is how many of its zone came before it. Every round is taken whole but the
     /// last, so a zone that is passed over once is never taken again, and only chosen shards count.
-    fn fill_spread(&self, probe: Probe<'_>, zones: &Zones, out: &mut [u32]) -> usize {
+    pub(super) fn fill_spread(&self, probe: Probe<'_>, zones: &Zones, out: &mut [u32]) -> usize {
         let (last_round, mut room_in_last) = zones.last_round(out.len());
         if last_round == 0 && zones.fit_a_word() {
             return self.fill_from_distinct_zones(probe, zones, out);

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::declaration::{Declaration, Tokens};
 use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
 use super::options::{ADD_PREFIX, HASH_TAGS, STRIP_PREFIX};
 use super::table::{Ranges, Table};
@@ -12,7 +13,7 @@ use crate::{Error, Result};
 const LAST_OPTIONS: [&str; 3] = [HASH_TAGS.name, STRIP_PREFIX.name, ADD_PREFIX.name];
 
 /// Takes fields that have been made canonical.
-pub(super) fn json(algorithm: &str, fields: &Fields) -> Result<String> {
+pub(super) fn json(algorithm: &Declaration, fields: &Fields) -> Result<String> {
     let mut out = Bounded(Vec::new());
     write_topology(&mut out, algorithm, fields).map_err(|cause| match cause.kind() {
         io::ErrorKind::OutOfMemory => Error::out_of_memory(),
@@ -24,14 +25,17 @@ pub(super) fn json(algorithm: &str, fields: &Fields) -> Result<String> {
     Ok(String::from_utf8(out.0).expect("only text is written"))
 }
 
-fn write_topology(out: &mut Bounded, algorithm: &str, fields: &Fields) -> io::Result<()> {
+fn write_topology(out: &mut Bounded, algorithm: &Declaration, fields: &Fields) -> io::Result<()> {
     write!(
         out,
-        r#"{{"version":{FORMAT_VERSION},"algorithm":"{algorithm}""#
+        r#"{{"version":{FORMAT_VERSION},"algorithm":"{}""#,
+        algorithm.name
     )?;
     write_field(out, "shards", &fields.shards)?;
     if let Some(nodes) = &fields.nodes {
-        write_list(out, "nodes", nodes, write_node)?;
+        write_list(out, "nodes", nodes, |out, node| {
+            write_node(out, node, algorithm.tokens)
+        })?;
     }
     let mut options: Vec<_> = fields.options.iter().collect();
     options.sort_by_key(|(name, _)| LAST_OPTIONS.iter().position(|last| last == name));
@@ -61,7 +65,7 @@ fn write_table(out: &mut Bounded, table: &Table) -> io::Result<()> {
     })
 }
 
-fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
+fn write_node(out: &mut Bounded, node: &Node, kind: Tokens) -> io::Result<()> {
     if node.is_bare() {
         return write_value(out, &node.name);
     }
@@ -74,7 +78,7 @@ fn write_node(out: &mut Bounded, node: &Node) -> io::Result<()> {
     write_field(out, "zone", &node.zone)?;
     if let Some(tokens) = &node.tokens {
         write_list(out, "tokens", tokens, |out, token| {
-            write!(out, r#""{token}""#)
+            write!(out, r#""{}""#, kind.number(*token))
         })?;
     }
     out.write_all(b"}")

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use super::declaration::{Declaration, Down, Members, Mode};
+use super::declaration::{Declaration, Down, Members, Mode, Tokens};
 use super::fields::{Fields, Node, ShardRef};
-use super::options::Options;
+use super::options::{Literal, OptionValue};
 use super::table::lacks_members;
 use super::weights::{WEIGHT_RULE, Weights};
 use crate::error::hints::suggestion;
@@ -19,7 +19,7 @@ use crate::{Error, ErrorCode, Result, convert};
 pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Result<Vec<u32>> {
     check_members(fields, algorithm)?;
     let mode = algorithm.mode_for(&fields.options);
-    make_options_canonical(&mut fields.options, algorithm, mode)?;
+    make_options_canonical(fields, algorithm, mode)?;
     if let Some(table) = fields.table.take() {
         check_table_nodes(fields)?;
         fields.table = Some(table.fitted_to(fields)?);
@@ -130,24 +130,31 @@ fn check_members(fields: &Fields, algorithm: &Declaration) -> Result<()> {
     }
 }
 
-fn make_options_canonical(
-    options: &mut Options,
-    algorithm: &Declaration,
-    mode: &Mode,
-) -> Result<()> {
-    for (name, value) in &*options {
+fn make_options_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &Mode) -> Result<()> {
+    for (name, value) in &mut fields.options {
         let Some(option) = algorithm.option(name) else {
             return Err(Error::topology(algorithm.lacks(&excerpt(name))));
         };
         option.check(value.literal(), algorithm.name)?;
+        if let OptionValue::List(choices) = value
+            && let [only] = &choices[..]
+        {
+            *value = only.as_str().into();
+        }
         if mode.refuses.contains(&option.name) {
             let lack = algorithm.lacks(name);
             return Err(Error::topology(format_args!("{lack} with these options")));
         }
     }
     for option in algorithm.all_options() {
-        let default = mode.default_of(option);
-        if option.is_always_written {
+        let computed = option
+            .computed_default
+            .map(|compute| Literal::Count(compute(fields)));
+        let (options, default) = (
+            &mut fields.options,
+            computed.unwrap_or(mode.default_of(option)),
+        );
+        if option.is_always_written || computed.is_some() {
             let entry = options.entry(option.name.into());
             entry.or_insert_with(|| default.to_value());
         } else if options.get(option.name).map(|given| given.literal()) == Some(default) {
@@ -208,14 +215,16 @@ fn make_node_canonical(
 ) -> Result<()> {
     let path = format_args!("nodes[{index}].");
     check_name(&node.name, format_args!("{path}name"))?;
-    let lacks = |field| !algorithm.node_fields.contains(&field);
     let refused = [
         (
             "weight",
             node.weight.is_some() && mode.weights == Weights::None,
         ),
-        ("zone", node.zone.is_some() && lacks("zone")),
-        ("tokens", node.tokens.is_some() && lacks("tokens")),
+        ("zone", node.zone.is_some() && !algorithm.takes_zones),
+        (
+            "tokens",
+            node.tokens.is_some() && algorithm.tokens == Tokens::None,
+        ),
     ];
     if let Some((field, _)) = refused.iter().find(|(_, is_refused)| *is_refused) {
         let lack = algorithm.lacks(field);
@@ -228,10 +237,13 @@ fn make_node_canonical(
     }
     if let Some(tokens) = &mut node.tokens {
         let fault = match sort_and_find_repeat(tokens) {
-            Some(token) => format!("tokens: {token} is repeated"),
+            Some(token) => format!("tokens: {} is repeated", algorithm.tokens.number(token)),
             None if tokens.is_empty() => "tokens is empty".into(),
             None if node.weight.is_some() => "weight has no effect beside tokens".into(),
-            None => return Ok(()),
+            None => {
+                tokens.sort_unstable_by_key(|&token| algorithm.tokens.number(token));
+                return Ok(());
+            }
         };
         return Err(Error::topology(format_args!("{path}{fault}")));
     }

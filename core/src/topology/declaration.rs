@@ -11,8 +11,9 @@ pub(crate) struct Declaration {
     pub(crate) name: &'static str,
     pub(crate) members: Members,
     pub(crate) options: &'static [OptionSpec],
-    /// Which of `zone` and `tokens` a node may have.
-    pub(crate) node_fields: &'static [&'static str],
+    /// Whether a node may have a `zone`.
+    pub(crate) takes_zones: bool,
+    pub(crate) tokens: Tokens,
     pub(crate) mode: Mode,
     /// Modes that stand in for `mode` while an option has a value. The first that fits counts.
     pub(crate) other_modes: &'static [(&'static str, Literal<'static>, Mode)],
@@ -29,6 +30,25 @@ pub(crate) enum Members {
     Sorted,
     /// By name. Shard numbers follow the order listed, which can matter.
     Listed,
+}
+
+/// The `tokens` that a node may have. Each is kept as its 64 bits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tokens {
+    None,
+    Unsigned,
+    /// Written signed. Read either way, since some languages' typed nodes hold only unsigned ones.
+    Signed,
+}
+
+impl Tokens {
+    /// The token as it is written.
+    pub(crate) fn number(self, bits: u64) -> i128 {
+        match self {
+            Self::Signed => bits.cast_signed().into(),
+            _ => bits.into(),
+        }
+    }
 }
 
 /// The rules that can depend on an algorithm's options.
@@ -75,7 +95,8 @@ impl Declaration {
             name,
             members,
             options: &[],
-            node_fields: &["zone"],
+            takes_zones: true,
+            tokens: Tokens::None,
             mode,
             other_modes: &[],
         }

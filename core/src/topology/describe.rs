@@ -29,7 +29,9 @@ pub(crate) fn options_help(known: &[&'static Declaration]) -> String {
 fn entry(option: &OptionSpec, algorithm: Option<&Declaration>) -> String {
     let OptionSpec { name, about, .. } = option;
     let mut text = format!("  {name}: {about}\n    {}", option.rule());
-    if option.default != Literal::Text("") {
+    if option.computed_default.is_some() {
+        text += "; by default the system's own for the count";
+    } else if option.default != Literal::Text("") {
         let _ = write!(text, "; by default {}", option.default);
     }
     for (other, value, mode) in algorithm.iter().flat_map(|known| known.other_modes) {
@@ -57,6 +59,9 @@ pub(crate) fn option_from_text(
     let typed = match option.values {
         Values::Flags(_) => text.parse().ok().map(OptionValue::Flag),
         Values::Counts { .. } => text.parse().ok().map(OptionValue::Count),
+        Values::Choices(_) if text.contains(',') => Some(OptionValue::List(
+            text.split(',').map(String::from).collect(),
+        )),
         Values::Choices(_) | Values::Text => None,
     };
     Ok(typed.unwrap_or_else(|| text.into()))

@@ -76,7 +76,7 @@ impl Document {
     }
 
     pub(crate) fn canonical_json(&self) -> Result<String> {
-        canonical::json(self.algorithm(), &self.fields)
+        canonical::json(self.declaration, &self.fields)
     }
 
     /// False if the algorithm does not have the option.
@@ -96,6 +96,14 @@ impl Document {
         match self.value(option) {
             Some(Literal::Text(text)) => text,
             _ => unreachable!("{} declares the text {}", self.algorithm(), option.name),
+        }
+    }
+
+    /// The choices of an option that takes lists. There is at least one.
+    pub(crate) fn choices(&self, option: &OptionSpec) -> Vec<&str> {
+        match self.value(option) {
+            Some(Literal::List(choices)) => choices.iter().map(String::as_str).collect(),
+            _ => vec![self.text(option)],
         }
     }
 

@@ -68,6 +68,10 @@ impl<'a> Value<'a> {
         self.raw.starts_with('"')
     }
 
+    pub(super) fn is_list(self) -> bool {
+        self.raw.starts_with('[')
+    }
+
     pub(super) fn is_object(self) -> bool {
         self.raw.starts_with('{')
     }
@@ -110,7 +114,7 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn for_each_item(self, mut read: impl FnMut(Value<'_>) -> Result<()>) -> Result<()> {
-        if !self.raw.starts_with('[') {
+        if !self.is_list() {
             return Err(self.must_be("a list"));
         }
         let mut index = 0;

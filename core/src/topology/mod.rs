@@ -16,7 +16,7 @@ mod table;
 mod weights;
 
 pub(crate) use check::{TABLE_NODES, check_table_nodes, repeated_name};
-pub(crate) use declaration::{Declaration, Down, Members, Mode};
+pub(crate) use declaration::{Declaration, Down, Members, Mode, Tokens};
 pub(crate) use document::Document;
 pub(crate) use fields::Fields;
 pub use fields::{Node, ShardRef};

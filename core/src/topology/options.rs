@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
+use super::Fields;
 use crate::error::limits::MAX_NAME_BYTES;
 use crate::error::quoting::quoted;
 use crate::{Error, Result};
@@ -17,6 +18,8 @@ pub enum OptionValue {
     Count(u32),
     /// Text, or the name of a choice.
     Text(String),
+    /// The names of several choices, such as the types of a key's columns.
+    List(Vec<String>),
 }
 
 impl From<bool> for OptionValue {
@@ -43,12 +46,19 @@ impl From<String> for OptionValue {
     }
 }
 
+impl<const N: usize> From<[&str; N]> for OptionValue {
+    fn from(choices: [&str; N]) -> Self {
+        Self::List(choices.map(String::from).into())
+    }
+}
+
 impl OptionValue {
     pub(crate) fn literal(&self) -> Literal<'_> {
         match self {
             &Self::Flag(flag) => Literal::Flag(flag),
             &Self::Count(count) => Literal::Count(count),
             Self::Text(text) => Literal::Text(text),
+            Self::List(choices) => Literal::List(choices),
         }
     }
 }
@@ -63,6 +73,7 @@ pub(crate) enum Literal<'a> {
     Flag(bool),
     Count(u32),
     Text(&'a str),
+    List(&'a [String]),
 }
 
 impl Literal<'_> {
@@ -71,6 +82,7 @@ impl Literal<'_> {
             Self::Flag(flag) => flag.into(),
             Self::Count(count) => count.into(),
             Self::Text(text) => text.into(),
+            Self::List(choices) => OptionValue::List(choices.into()),
         }
     }
 }
@@ -81,11 +93,23 @@ impl Display for Literal<'_> {
             Self::Flag(flag) => flag.fmt(formatter),
             Self::Count(count) => count.fmt(formatter),
             Self::Text(text) => formatter.write_str(&quoted(text)),
+            Self::List(choices) => {
+                let shown = Vec::from_iter(
+                    choices
+                        .iter()
+                        .take(MAX_LIST_ITEMS)
+                        .map(|choice| quoted(choice)),
+                );
+                write!(formatter, "[{}]", shown.join(", "))
+            }
         }
     }
 }
 
-/// The values that an option takes. Options of one name have one JSON type in every algorithm.
+/// PostgreSQL's limit on the columns of a partition key.
+pub(super) const MAX_LIST_ITEMS: usize = 32;
+
+/// The values that an option takes. Options of one name have one kind in every algorithm.
 #[derive(Clone, Copy)]
 pub(crate) enum Values {
     Flags(&'static [bool]),
@@ -107,6 +131,11 @@ pub(crate) struct OptionSpec {
     pub(crate) is_about_keys: bool,
     /// Whether the canonical form has the option even at its default.
     pub(crate) is_always_written: bool,
+    /// Whether a list of its choices is taken too. A list of one is that choice.
+    pub(crate) takes_lists: bool,
+    /// Stands in for `default`. The canonical form then always has the option, so that its value
+    /// outlasts a change to the fields that it came from.
+    pub(crate) computed_default: Option<fn(&Fields) -> u32>,
 }
 
 pub(crate) const HASH_TAGS: OptionSpec = OptionSpec::flag(
@@ -195,6 +224,8 @@ impl OptionSpec {
             usual: &[],
             is_about_keys: false,
             is_always_written: false,
+            takes_lists: false,
+            computed_default: None,
         }
     }
 
@@ -216,9 +247,13 @@ impl OptionSpec {
             return "text".into();
         };
         let mut shown: Vec<_> = values.iter().map(Literal::to_string).collect();
-        match shown.pop().unwrap_or_default() {
+        let one = match shown.pop().unwrap_or_default() {
             only if shown.is_empty() => only,
             last => format!("{} or {last}", shown.join(", ")),
+        };
+        match self.takes_lists {
+            true => format!("{one}, or a list of up to {MAX_LIST_ITEMS} of those"),
+            false => one,
         }
     }
 
@@ -239,6 +274,11 @@ impl OptionSpec {
             (Values::Text, Literal::Text(_)) => true,
             (Values::Flags(flags), Literal::Flag(flag)) => flags.contains(&flag),
             (Values::Choices(names), Literal::Text(text)) => names.contains(&text),
+            (Values::Choices(names), Literal::List(choices)) => {
+                self.takes_lists
+                    && (1..=MAX_LIST_ITEMS).contains(&choices.len())
+                    && choices.iter().all(|choice| names.contains(&&**choice))
+            }
             _ => false,
         };
         if is_taken {

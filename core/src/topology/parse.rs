@@ -1,13 +1,14 @@
 //! Reads the fields of topology JSON, and the lists that changes take.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use super::check::{check_name, too_many_nodes};
-use super::declaration::{Declaration, every_option};
+use super::declaration::{Declaration, Tokens, every_option};
 use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
 use super::json::{Path, Value};
 use super::migration;
-use super::options::{OptionSpec, OptionValue, Values};
+use super::options::{MAX_LIST_ITEMS, OptionSpec, OptionValue, Values};
 use super::table;
 use super::weights::WEIGHT_RULE;
 use crate::error::limits::MAX_NODES;
@@ -52,7 +53,11 @@ pub(crate) fn topology(
             "epoch" => drop(migration::epoch(value)?),
             "algorithm" => algorithm = Some(Declaration::position(&value.text()?, known)?),
             "shards" => fields.shards = Some(shards(value)?),
-            "nodes" => fields.nodes = Some(nodes(value, node)?),
+            "nodes" => {
+                // Only a negative token needs the algorithm, which may come later in the document.
+                let is_signed = LazyCell::new(|| has_signed_tokens(document, known));
+                fields.nodes = Some(nodes(value, |value| node(value, &|| *is_signed))?);
+            }
             "table" => has_table = true,
             "down" => fields.down = down(value)?,
             _ => {
@@ -77,6 +82,15 @@ pub(crate) fn topology(
         })?;
     }
     Ok((algorithm, fields))
+}
+
+fn has_signed_tokens(document: Value<'_>, known: &[&'static Declaration]) -> bool {
+    let mut tokens = Tokens::None;
+    let named = document.if_field("algorithm", |value| {
+        tokens = known[Declaration::position(&value.text()?, known)?].tokens;
+        Ok(())
+    });
+    named.is_ok() && tokens == Tokens::Signed
 }
 
 /// The arguments of a rebalance.
@@ -109,7 +123,7 @@ pub(crate) fn rebalance(json: &[u8]) -> Result<RebalanceFields> {
 
 /// A bare name keeps the fields that its node has, and an object is all that there is to its node.
 fn node_to_rebalance(value: Value<'_>) -> Result<Node> {
-    let node = node(value)?;
+    let node = node(value, &|| false)?;
     Ok(if value.is_object() && node.is_bare() {
         node.with_weight(1.0)
     } else {
@@ -123,8 +137,10 @@ fn count(value: Value<'_>) -> Option<u32> {
     value.whole_number().or(too_wide.map(|_| u32::MAX))
 }
 
-pub(crate) fn node_list(json: &[u8]) -> Result<Vec<Node>> {
-    nodes(Value::parse(json, NODES)?, node)
+pub(crate) fn node_list(json: &[u8], tokens: Tokens) -> Result<Vec<Node>> {
+    nodes(Value::parse(json, NODES)?, |value| {
+        node(value, &|| tokens == Tokens::Signed)
+    })
 }
 
 pub(crate) fn name_list(json: &[u8]) -> Result<Vec<String>> {
@@ -160,6 +176,16 @@ fn shards(value: Value<'_>) -> Result<u32> {
 fn option(value: Value<'_>, spec: &OptionSpec) -> Result<OptionValue> {
     match spec.values {
         Values::Flags(_) => value.boolean().map(OptionValue::Flag),
+        Values::Choices(_) if value.is_list() => {
+            let mut choices = Vec::new();
+            value.for_each_item(|item| match choices.len() {
+                MAX_LIST_ITEMS => {
+                    Err(value.must_be(format_args!("at most {MAX_LIST_ITEMS} choices")))
+                }
+                _ => item.text().map(|choice| choices.push(choice)),
+            })?;
+            Ok(OptionValue::List(choices))
+        }
         Values::Choices(_) | Values::Text => value.text().map(OptionValue::Text),
         Values::Counts { .. } => count(value)
             .map(OptionValue::Count)
@@ -167,7 +193,7 @@ fn option(value: Value<'_>, spec: &OptionSpec) -> Result<OptionValue> {
     }
 }
 
-fn nodes<T>(list: Value<'_>, read: fn(Value<'_>) -> Result<T>) -> Result<Vec<T>> {
+fn nodes<T>(list: Value<'_>, read: impl Fn(Value<'_>) -> Result<T>) -> Result<Vec<T>> {
     let mut nodes = Vec::new();
     list.for_each_item(|item| match nodes.len() {
         MAX_NODES => Err(too_many_nodes()),
@@ -176,7 +202,7 @@ fn nodes<T>(list: Value<'_>, read: fn(Value<'_>) -> Result<T>) -> Result<Vec<T>>
     Ok(nodes)
 }
 
-fn node(value: Value<'_>) -> Result<Node> {
+fn node(value: Value<'_>, has_signed_tokens: &dyn Fn() -> bool) -> Result<Node> {
     if value.is_text() {
         return name(value).map(Node::new);
     }
@@ -190,7 +216,7 @@ fn node(value: Value<'_>) -> Result<Node> {
             "address" => node.address = Some(name(value)?),
             "weight" => node.weight = Some(weight(value)?),
             "zone" => node.zone = Some(name(value)?),
-            "tokens" => node.tokens = Some(tokens(value)?),
+            "tokens" => node.tokens = Some(tokens(value, has_signed_tokens)?),
             _ => unreachable!("{field} is in NODE_FIELDS"),
         }
         Ok(())
@@ -214,12 +240,26 @@ fn weight(value: Value<'_>) -> Result<f64> {
     value.number().ok_or_else(|| value.must_be(WEIGHT_RULE))
 }
 
-fn tokens(list: Value<'_>) -> Result<Vec<u64>> {
+fn tokens(list: Value<'_>, are_signed: &dyn Fn() -> bool) -> Result<Vec<u64>> {
     let mut tokens = Vec::new();
     list.for_each_item(|item| {
         let digits = item.raw.trim_matches('"');
-        let token = digits.parse().ok().filter(|_| !digits.starts_with('+'));
-        let token = token.ok_or_else(|| item.must_be("digits for a position from 0 to 2^64-1"))?;
+        let signed = || {
+            digits
+                .parse()
+                .ok()
+                .filter(|_| are_signed())
+                .map(i64::cast_unsigned)
+        };
+        let token = digits
+            .parse()
+            .ok()
+            .or_else(signed)
+            .filter(|_| !digits.starts_with('+'));
+        let token = token.ok_or_else(|| match are_signed() {
+            true => item.must_be("digits for a position from -2^63 to 2^63-1"),
+            false => item.must_be("digits for a position from 0 to 2^64-1"),
+        })?;
         memory::push(&mut tokens, token)
     })?;
     Ok(tokens)

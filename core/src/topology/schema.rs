@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::declaration::{Declaration, Down, Members, Mode, every_option};
-use super::options::{COMMON_OPTIONS, Literal, OptionSpec, Values};
+use super::declaration::{Declaration, Down, Members, Mode, Tokens, every_option};
+use super::options::{COMMON_OPTIONS, Literal, MAX_LIST_ITEMS, OptionSpec, Values};
 use super::weights::Weights;
 use crate::error::limits::MAX_NAME_BYTES;
 
@@ -17,7 +17,10 @@ pub(crate) fn text(known: &[&'static Declaration]) -> String {
         schema["properties"][option.name] = match option.default {
             Literal::Flag(_) => json!({"type": "boolean"}),
             Literal::Count(_) => json!({"type": "integer"}),
-            Literal::Text(_) => json!({"type": "string", "maxLength": MAX_NAME_BYTES}),
+            _ if matches!(option.values, Values::Choices(_)) => {
+                json!({"type": ["string", "array"]})
+            }
+            _ => json!({"type": "string", "maxLength": MAX_NAME_BYTES}),
         };
     }
     for option in &COMMON_OPTIONS {
@@ -66,9 +69,20 @@ fn of_algorithm(algorithm: &Declaration, every_option: &[&OptionSpec]) -> Value 
     if let Members::Numbered { max } = algorithm.members {
         without_table["properties"]["nodes"]["maxItems"] = json!(max);
     }
-    for field in ["zone", "tokens"] {
-        if !algorithm.node_fields.contains(&field) {
-            without_table["properties"]["nodes"]["items"]["properties"][field] = json!(false);
+    let node_fields = [
+        ("zone", (!algorithm.takes_zones).then_some(json!(false))),
+        (
+            "tokens",
+            match algorithm.tokens {
+                Tokens::None => Some(json!(false)),
+                Tokens::Unsigned => Some(json!({"items": {"minimum": 0, "pattern": "^[0-9]"}})),
+                Tokens::Signed => None,
+            },
+        ),
+    ];
+    for (field, rule) in node_fields {
+        if let Some(rule) = rule {
+            without_table["properties"]["nodes"]["items"]["properties"][field] = rule;
         }
     }
     let mut modes = of_mode(&algorithm.mode);
@@ -88,6 +102,11 @@ fn of_option(option: &OptionSpec) -> Value {
         Values::Counts { least, most } => json!({"minimum": least, "maximum": most}),
         Values::Text => json!({}),
     };
+    if option.takes_lists {
+        let list =
+            json!({"type": "array", "items": schema, "minItems": 1, "maxItems": MAX_LIST_ITEMS});
+        schema = json!({"anyOf": [schema, list]});
+    }
     schema["description"] = json!(option.about);
     schema
 }

@@ -2,15 +2,15 @@
 
 use crate::error::limits::MAX_SHARDS;
 use crate::kernel::advance;
-use crate::placement::{Spec, one_choice};
+use crate::placement::{NamedHash, Spec, one_choice};
 use crate::topology::Members;
 
 pub(crate) const SPEC: Spec = Spec::new(
     one_choice::declaration("guava", Members::Numbered { max: MAX_SHARDS }),
     |document| {
         let shards = document.shard_count();
-        let hash = |key: &[u8]| mur3::murmurhash3_x64_128(key, 0).0;
-        one_choice::placement(hash, 64, move |hash| guava_jump(hash, shards))
+        let hash = NamedHash::new("murmur3_128", 64, |key| mur3::murmurhash3_x64_128(key, 0).0);
+        one_choice::placement(hash, move |hash| guava_jump(hash, shards))
     },
 );
 

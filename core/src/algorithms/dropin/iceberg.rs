@@ -1,8 +1,9 @@
 //! Apache Iceberg's bucket transform: MurmurHash3 of a value's bytes, modulo the buckets.
 
+use super::shared::hashes::MURMUR3;
 use super::shared::producer::{self, KEY_TYPE, without_sign};
 use crate::key::KeyForm;
-use crate::key::typed::{TypedBytes, integer, uuid};
+use crate::key::typed::{Encoding, KeyType, Value};
 use crate::placement::Spec;
 use crate::topology::Document;
 
@@ -10,21 +11,25 @@ use crate::topology::Document;
 pub(crate) const SPEC: Spec = Spec {
     key_form,
     ..producer::spec("iceberg", &[KEY_TYPE], |document| {
-        let hash = |key: &[u8]| mur3::murmurhash3_x86_32(key, 0).into();
-        producer::placement(document, hash, without_sign)
+        producer::placement(document, MURMUR3, without_sign)
     })
 };
 
 fn key_form(document: &Document, form: &mut KeyForm) {
-    form.encoder = match document.text(&KEY_TYPE) {
-        "int32" => Some(|key| integer::<i32>(key).map(i64::from).map(long)),
-        "int64" => Some(|key| integer(key).map(long)),
-        "uuid" => Some(|key| Some(TypedBytes::new(uuid(key)?.to_be_bytes()))),
-        _ => None,
-    };
-}
-
-/// An `int` is hashed as a `long`, so that widening a column moves no row.
-fn long(value: i64) -> TypedBytes {
-    TypedBytes::new(value.to_le_bytes())
+    let key_type = KeyType::named(document.text(&KEY_TYPE));
+    form.encoding = (key_type != KeyType::Bytes).then(|| Encoding {
+        name: "iceberg",
+        columns: vec![key_type],
+        write: |value, _, out| {
+            match value {
+                // An `int` is hashed as a `long`, so that widening a column moves no row.
+                Value::Int32(number) => out.extend_from_slice(&i64::from(number).to_le_bytes()),
+                Value::Int64(number) => out.extend_from_slice(&number.to_le_bytes()),
+                Value::Uuid(uuid) => out.extend_from_slice(&uuid.to_be_bytes()),
+                _ => unreachable!("other types have no encoding"),
+            }
+            Ok(())
+        },
+        is_strict: false,
+    });
 }

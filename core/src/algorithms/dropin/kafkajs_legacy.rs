@@ -1,10 +1,15 @@
 //! KafkaJS's `LegacyPartitioner`: a faulty port of Murmur2, modulo the partitions.
 
+use super::shared::hashes::hash32;
 use super::shared::producer::{self, KEY_TYPE, without_sign};
 use crate::placement::Spec;
 
 pub(crate) const SPEC: Spec = producer::spec("kafkajs-legacy", &[KEY_TYPE], |document| {
-    producer::placement(document, |key| legacy_hash(key).into(), without_sign)
+    producer::placement(
+        document,
+        hash32("kafkajs-legacy", |key| legacy_hash(key).into()),
+        without_sign,
+    )
 });
 
 fn legacy_hash(key: &[u8]) -> u32 {

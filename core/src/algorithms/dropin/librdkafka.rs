@@ -2,7 +2,8 @@
 
 use std::convert::identity;
 
-use super::shared::producer::{self, FNV1A, KEY_TYPE, absolute};
+use super::shared::hashes::{CRC32, FNV1A};
+use super::shared::producer::{self, KEY_TYPE, absolute};
 use crate::placement::Spec;
 use crate::topology::OptionSpec;
 
@@ -15,6 +16,6 @@ const HASH: OptionSpec = OptionSpec::choice(
 pub(crate) const SPEC: Spec = producer::spec("librdkafka", &[HASH, KEY_TYPE], |document| {
     match document.text(&HASH) {
         "fnv1a" => producer::placement(document, FNV1A, absolute),
-        _ => producer::placement(document, |key| crc32fast::hash(key).into(), identity),
+        _ => producer::placement(document, CRC32, identity),
     }
 });

@@ -32,9 +32,6 @@ impl Placement for PythonMemcached {
     }
 
     fn key_hash(&self) -> KeyHash {
-        KeyHash::Other {
-            hash: CRC15,
-            bits: 32,
-        }
+        KeyHash::Other(CRC15)
     }
 }

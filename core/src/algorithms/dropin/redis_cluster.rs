@@ -3,7 +3,7 @@
 use crc::{CRC_16_XMODEM, Crc, Table};
 
 use crate::error::quoting::quoted;
-use crate::placement::{Spec, one_choice};
+use crate::placement::{NamedHash, Spec, one_choice};
 use crate::topology::{Declaration, Document, HASH_TAGS, Members};
 
 const SLOTS: u32 = 16384;
@@ -17,7 +17,10 @@ const DECLARATION: Declaration = Declaration {
 pub(crate) const SPEC: Spec = Spec {
     warnings,
     ..Spec::new(DECLARATION, |_| {
-        one_choice::placement(|key| crc16(key).into(), 16, |hash| hash as u32 % SLOTS)
+        one_choice::placement(
+            NamedHash::new("redis crc16", 16, |key| crc16(key).into()),
+            |hash| hash as u32 % SLOTS,
+        )
     })
 };
 

@@ -1,6 +1,7 @@
 //! Sarama's hash partitioners, and kafka-go's: FNV-1a, modulo the partitions.
 
-use super::shared::producer::{self, FNV1A, KEY_TYPE, absolute, without_sign};
+use super::shared::hashes::FNV1A;
+use super::shared::producer::{self, KEY_TYPE, absolute, without_sign};
 use crate::placement::Spec;
 use crate::topology::OptionSpec;
 

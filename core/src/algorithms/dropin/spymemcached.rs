@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
-use super::shared::hashes::{CRC15, FNV_32, FNV_64, Hash32, MD5};
+use super::shared::hashes::{CRC15, FNV_32, FNV_64, JAVA, MD5, hash32, java_chars};
 use super::shared::ketama::{Dialect, Points, SharedPoint};
 use super::shared::labels::{host_and_port, in_brackets, is_port};
 use super::shared::modula::{self, DISTRIBUTION, NEVER_WEIGHTED, is_modula, when_modula};
 use crate::Result;
-use crate::placement::{Placement, Spec};
+use crate::placement::{NamedHash, Placement, Spec};
 use crate::topology::{Declaration, Document, Down, Literal, Members, Mode, OptionSpec, Weights};
 
 const HASH: OptionSpec = OptionSpec::choice(
@@ -64,26 +64,16 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     dialect.build(document, hash(hash_name))
 }
 
-fn hash(name: &str) -> Hash32 {
+fn hash(name: &str) -> NamedHash {
     match name {
-        "native" => |key| {
-            let step = |hash: u32, char| hash.wrapping_mul(31).wrapping_add(char);
-            java_chars(key).fold(0, step).into()
-        },
+        "native" => JAVA,
         "crc" => CRC15,
-        "fnv1_32" => |key| FNV_32.fnv1(java_chars(key)),
-        "fnv1a_32" => |key| FNV_32.fnv1a(java_chars(key)),
-        "fnv1_64" => |key| FNV_64.fnv1(java_chars(key)),
-        "fnv1a_64" => |key| FNV_64.fnv1a(java_chars(key)),
+        "fnv1_32" => hash32("fnv1_32 of UTF-16", |key| FNV_32.fnv1(java_chars(key))),
+        "fnv1a_32" => hash32("fnv1a_32 of UTF-16", |key| FNV_32.fnv1a(java_chars(key))),
+        "fnv1_64" => hash32("fnv1_64 of UTF-16", |key| FNV_64.fnv1(java_chars(key))),
+        "fnv1a_64" => hash32("fnv1a_64 of UTF-16", |key| FNV_64.fnv1a(java_chars(key))),
         _ => MD5,
     }
-}
-
-/// The key's UTF-16, or its bytes if it is no text.
-fn java_chars(key: &[u8]) -> impl Iterator<Item = u32> {
-    let (text, bytes) = str::from_utf8(key).map_or(("", key), |text| (text, &[]));
-    let units = text.encode_utf16().map(u32::from);
-    units.chain(bytes.iter().copied().map(u32::from))
 }
 
 fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::shared::hashes::{self, FNV1_32, FNV1_64, FNV1A_32, FNV1A_64, Hash32, JENKINS, MD5};
+use super::shared::hashes::{self, FNV1_32, FNV1_64, FNV1A_32, FNV1A_64, JENKINS, MD5, hash32};
 use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
 use super::shared::labels::{MEMCACHED_PORT, host_and_port, labels, pasted_lines};
 use super::shared::modula::{self, DISTRIBUTION, Lineup, is_modula};
 use crate::error::memory;
 use crate::key::KeyForm;
-use crate::placement::{Placement, Spec};
+use crate::placement::{NamedHash, Placement, Spec};
 use crate::topology::{
     Declaration, Document, Fields, HASH_TAGS, Literal, Members, Mode, OptionSpec, Weights,
 };
@@ -123,17 +123,17 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
 }
 
 /// It gives the empty key 0 without hashing it. The hashes not listed here give that anyway.
-fn hash(name: &str) -> Hash32 {
-    fn unless_empty(hash: Hash32, key: &[u8]) -> u64 {
-        if key.is_empty() { 0 } else { hash(key) }
+fn hash(name: &str) -> NamedHash {
+    fn unless_empty(hash: NamedHash, key: &[u8]) -> u64 {
+        if key.is_empty() { 0 } else { hash.of(key) }
     }
     match name {
-        "fnv1_32" => |key| unless_empty(FNV1_32, key),
-        "fnv1a_32" => |key| unless_empty(FNV1A_32, key),
-        "fnv1_64" => |key| unless_empty(FNV1_64, key),
-        "fnv1a_64" => |key| unless_empty(FNV1A_64, key),
-        "jenkins" => |key| unless_empty(JENKINS, key),
-        "md5" => |key| unless_empty(MD5, key),
+        "fnv1_32" => hash32("twemproxy fnv1_32", |key| unless_empty(FNV1_32, key)),
+        "fnv1a_32" => hash32("twemproxy fnv1a_32", |key| unless_empty(FNV1A_32, key)),
+        "fnv1_64" => hash32("twemproxy fnv1_64", |key| unless_empty(FNV1_64, key)),
+        "fnv1a_64" => hash32("twemproxy fnv1a_64", |key| unless_empty(FNV1A_64, key)),
+        "jenkins" => hash32("twemproxy jenkins", |key| unless_empty(JENKINS, key)),
+        "md5" => hash32("twemproxy md5", |key| unless_empty(MD5, key)),
         _ => hashes::named(name),
     }
 }

@@ -8,7 +8,9 @@ use xxhash_rust::xxh64::xxh64;
 use crate::error::limits::MAX_RING_POINTS;
 use crate::placement::circle::{Circle, Edit, Point};
 use crate::placement::{Live, Placement, Probe, RingPoints, Spec, Visit};
-use crate::topology::{Declaration, Document, Down, HASH_TAGS, Members, Mode, OptionSpec, Weights};
+use crate::topology::{
+    Declaration, Document, Down, HASH_TAGS, Members, Mode, OptionSpec, Tokens, Weights,
+};
 use crate::{Node, Result};
 
 const POINTS: OptionSpec = OptionSpec {
@@ -23,7 +25,7 @@ const POINTS: OptionSpec = OptionSpec {
 
 const DECLARATION: Declaration = Declaration {
     options: &[POINTS, HASH_TAGS],
-    node_fields: &["zone", "tokens"],
+    tokens: Tokens::Unsigned,
     ..Declaration::new(
         "ring",
         Members::Sorted,

@@ -21,9 +21,10 @@ pub(super) struct Evidence {
 impl Evidence {
     pub(super) fn of(router: &Router, sample: &[&Observation]) -> Self {
         let mut hashed = HashSet::new();
-        let is_new =
-            |seen: &&&Observation| hashed.insert(router.with_hashed(&seen.key, <[u8]>::to_vec));
-        let placed = |key: &[u8]| with_home(router, router.shard(key), str::to_owned);
+        let is_new = |seen: &&&Observation| {
+            hashed.insert(router.with_hashed(&seen.key, <[u8]>::to_vec).ok())
+        };
+        let placed = |key: &[u8]| with_home(router, key, str::to_owned);
         let distinct = sample.iter().filter(is_new);
         Self::of_pairs(distinct.map(|seen| (seen.home.clone(), placed(&seen.key))))
     }

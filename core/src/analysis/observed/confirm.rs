@@ -195,11 +195,9 @@ impl Finalist {
     }
 
     fn observe(&mut self, key: &[u8], home: &str) {
-        with_home(&self.router, self.router.shard(key), |expected| {
-            match expected == home {
-                true => self.tally.matched += 1,
-                false => self.tally.miss(key, home, || expected.into()),
-            }
+        with_home(&self.router, key, |expected| match expected == home {
+            true => self.tally.matched += 1,
+            false => self.tally.miss(key, home, || expected.into()),
         });
     }
 }

@@ -20,7 +20,7 @@ impl Probes {
             .map(|key| [prefix, &key].concat().into());
         let keys = sample.iter().map(|seen| seen.key.clone()).chain(made_up);
         let placed = |key: Vec<u8>| {
-            let home = with_home(router, router.shard(&key), str::to_owned);
+            let home = with_home(router, &key, str::to_owned);
             (key, home)
         };
         Self(keys.map(placed).collect())
@@ -31,9 +31,7 @@ impl Probes {
     }
 
     fn moved_by<'a>(&'a self, other: &Router) -> impl Iterator<Item = &'a [u8]> {
-        let moves = |(key, home): &&(Vec<u8>, String)| {
-            with_home(other, other.shard(key), |new| new != home)
-        };
+        let moves = |(key, home): &&(Vec<u8>, String)| with_home(other, key, |new| new != home);
         self.0.iter().filter(moves).map(|(key, _)| key.as_slice())
     }
 }

@@ -87,8 +87,12 @@ pub(super) fn home_of_node(node: &Node) -> &str {
     node.address.as_ref().unwrap_or(&node.name)
 }
 
-/// Calls `read` with the home of a shard of a router without a table: its node's, or its number.
-pub(super) fn with_home<R>(router: &Router, shard: u32, read: impl FnOnce(&str) -> R) -> R {
+/// Calls `read` with the home that a router without a table gives the key: its node's, or its shard's
+/// number. That of a key which the router refuses is empty, as no real home is.
+pub(super) fn with_home<R>(router: &Router, key: &[u8], read: impl FnOnce(&str) -> R) -> R {
+    let Ok(shard) = router.try_shard(key) else {
+        return read("");
+    };
     match router.document().nodes().get(shard as usize) {
         Some(node) => read(home_of_node(node)),
         None => shard.with_bytes(|digits| read(&String::from_utf8_lossy(digits))),

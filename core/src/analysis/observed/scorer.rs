@@ -67,7 +67,7 @@ impl<'a> Scorer<'a> {
             {
                 break;
             }
-            let placed = home_of(router.shard(key));
+            let placed = router.try_shard(key).map_or(u32::MAX, home_of);
             score.matched += usize::from(placed == home);
             score.placements = mix(score.placements ^ u64::from(placed));
         }
@@ -76,8 +76,7 @@ impl<'a> Scorer<'a> {
 
     /// The router with each node moved to the shard that has its keys, if that fits and is a change.
     pub(super) fn reordered(&self, router: &Router, keys: &[Vec<u8>]) -> Option<Router> {
-        let is_together =
-            |&&(a, b): &&(usize, usize)| router.shard(&keys[a]) == router.shard(&keys[b]);
+        let is_together = |&&(a, b): &&(usize, usize)| matches!(router.try_shard(&keys[a]), Ok(shard) if router.try_shard(&keys[b]) == Ok(shard));
         if self.pairs.is_empty()
             || 3 * self.pairs.iter().filter(is_together).count() < self.pairs.len()
         {
@@ -87,7 +86,9 @@ impl<'a> Scorer<'a> {
         let mut votes = HashMap::<(u32, u32), usize>::new();
         let voters = keys.iter().zip(&self.homes).take(32 + 16 * nodes.len());
         for (key, &home) in voters.clone() {
-            *votes.entry((router.shard(key), home)).or_default() += 1;
+            if let Ok(shard) = router.try_shard(key) {
+                *votes.entry((shard, home)).or_default() += 1;
+            }
         }
         let mut votes: Vec<_> = votes.into_iter().collect();
         votes.sort_unstable_by_key(|&(place, count)| (Reverse(count), place));

@@ -88,7 +88,7 @@ pub(super) fn prefixes(sample: &[&Observation], guesses: &Options) -> Vec<Prefix
         };
         let keys = sample
             .iter()
-            .map(|seen| form.with_hashed(&seen.key, <[u8]>::to_vec));
+            .map(|seen| form.with_prefixed(&seen.key, <[u8]>::to_vec));
         Prefixed {
             options,
             keys: keys.collect(),

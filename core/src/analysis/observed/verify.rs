@@ -114,7 +114,7 @@ impl Verify {
             let ((instead, sample), router) = (confirm.on_sample(), &self.routers[0]);
             let is_right = |(key, home): &&(Vec<u8>, String)| {
                 let home = self.known.read(home.as_bytes());
-                home.is_ok_and(|home| is_at(router, router.shard(key), home))
+                matches!((home, router.try_shard(key)), (Ok(home), Ok(shard)) if is_at(router, shard, home))
             };
             let own = sample.iter().filter(is_right).count() as u64;
             report.fits_best = instead.topology.is_none() || own >= instead.matched;

@@ -4,34 +4,54 @@
 use crc::{CRC_16_XMODEM, Crc};
 use md5::{Digest, Md5};
 
-/// A 32-bit hash, widened as the router takes it.
-pub(crate) type Hash32 = fn(&[u8]) -> u64;
+use crate::placement::NamedHash;
 
-pub(crate) const MD5: Hash32 = |key| md5_words(key)[0].into();
-pub(crate) const CRC32: Hash32 = |key| crc32fast::hash(key).into();
-pub(crate) const CRC15: Hash32 = |key| crc15(&[key]).into();
-pub(crate) const FNV1_32: Hash32 = |key| FNV_32.fnv1(c_chars(key));
-pub(crate) const FNV1A_32: Hash32 = |key| FNV_32.fnv1a(c_chars(key));
-pub(crate) const FNV1_64: Hash32 = |key| FNV_64.fnv1(c_chars(key));
-pub(crate) const FNV1A_64: Hash32 = |key| FNV_64.fnv1a(c_chars(key));
-pub(crate) const JENKINS: Hash32 = |key| lookup3(key).into();
+pub(crate) const MD5: NamedHash = hash32("md5", |key| md5_words(key)[0].into());
+pub(crate) const CRC32: NamedHash = hash32("crc32", |key| crc32fast::hash(key).into());
+pub(crate) const CRC15: NamedHash = hash32("crc15", |key| crc15(&[key]).into());
+pub(crate) const FNV1_32: NamedHash = hash32("fnv1_32 of C chars", |key| FNV_32.fnv1(c_chars(key)));
+pub(crate) const FNV1A_32: NamedHash =
+    hash32("fnv1a_32 of C chars", |key| FNV_32.fnv1a(c_chars(key)));
+pub(crate) const FNV1_64: NamedHash = hash32("fnv1_64 of C chars", |key| FNV_64.fnv1(c_chars(key)));
+pub(crate) const FNV1A_64: NamedHash =
+    hash32("fnv1a_64 of C chars", |key| FNV_64.fnv1a(c_chars(key)));
+pub(crate) const JENKINS: NamedHash = hash32("jenkins", |key| lookup3(key).into());
+pub(crate) const MURMUR3: NamedHash =
+    hash32("murmur3", |key| mur3::murmurhash3_x86_32(key, 0).into());
+/// Go's FNV-1a, which reads bytes as unsigned.
+pub(crate) const FNV1A: NamedHash = hash32("fnv1a_32", |key| {
+    FNV_32.fnv1a(key.iter().map(|&byte| byte.into()))
+});
+/// Java's `String.hashCode`.
+pub(crate) const JAVA: NamedHash = hash32("java", |key| {
+    let step = |hash: u32, char| hash.wrapping_mul(31).wrapping_add(char);
+    java_chars(key).fold(0, step).into()
+});
+
+pub(crate) const fn hash32(name: &'static str, function: fn(&[u8]) -> u64) -> NamedHash {
+    NamedHash::new(name, 32, function)
+}
 
 /// Takes one of the names that libmemcached or twemproxy declares.
-pub(crate) fn named(name: &str) -> Hash32 {
+pub(crate) fn named(name: &str) -> NamedHash {
     match name {
         "crc" | "crc32" => CRC15,
-        "crc16" => |key| crc16(key).into(),
+        "crc16" => hash32("crc16", |key| crc16(key).into()),
         "crc32a" => CRC32,
         "fnv1_32" => FNV1_32,
         "fnv1a_32" => FNV1A_32,
         "fnv1_64" => FNV1_64,
         "fnv1a_64" => FNV1A_64,
-        "hsieh" => |key| hsieh(key).into(),
+        "hsieh" => hash32("hsieh", |key| hsieh(key).into()),
         "jenkins" => JENKINS,
         "md5" => MD5,
-        "murmur" => |key| murmur2::murmur2(key, murmur_seed(key)).into(),
-        "murmur3" => |key| mur3::murmurhash3_x86_32(key, murmur_seed(key)).into(),
-        "one_at_a_time" => |key| one_at_a_time(key).into(),
+        "murmur" => hash32("murmur seeded by length", |key| {
+            murmur2::murmur2(key, murmur_seed(key)).into()
+        }),
+        "murmur3" => hash32("murmur3 seeded by length", |key| {
+            mur3::murmurhash3_x86_32(key, murmur_seed(key)).into()
+        }),
+        "one_at_a_time" => hash32("one_at_a_time", |key| one_at_a_time(key).into()),
         _ => unreachable!("no algorithm declares the hash {name}"),
     }
 }
@@ -118,25 +138,32 @@ fn lookup3(bytes: &[u8]) -> u32 {
         for (word, part) in state.iter_mut().zip(block.chunks(4)) {
             *word = word.wrapping_add(little_endian(part));
         }
-        // Each round changes the next of the three words, so the words are rotated instead.
-        if blocks.len() > 0 {
-            for bits in [4, 6, 8, 16, 19, 4] {
-                let [a, b, c] = state;
-                state = [
-                    b,
-                    c.wrapping_add(b),
-                    a.wrapping_sub(c) ^ c.rotate_left(bits),
-                ];
-            }
-        } else {
-            for bits in [14, 11, 25, 16, 4, 14, 24] {
-                let [a, b, c] = state;
-                state = [b, (c ^ b).wrapping_sub(b.rotate_left(bits)), a];
-            }
-            return state[1];
+        if blocks.len() == 0 {
+            return lookup3_final(state)[2];
         }
+        state = lookup3_mix(state);
     }
     state[2]
+}
+
+// In both of these, each round changes the next of the three words, so the words are rotated instead.
+#[inline(always)]
+pub(crate) fn lookup3_mix(state: [u32; 3]) -> [u32; 3] {
+    let round = |[a, b, c]: [u32; 3], bits| {
+        [
+            b,
+            c.wrapping_add(b),
+            a.wrapping_sub(c) ^ c.rotate_left(bits),
+        ]
+    };
+    [4, 6, 8, 16, 19, 4].into_iter().fold(state, round)
+}
+
+#[inline(always)]
+pub(crate) fn lookup3_final(state: [u32; 3]) -> [u32; 3] {
+    let round = |[a, b, c]: [u32; 3], bits| [b, (c ^ b).wrapping_sub(b.rotate_left(bits)), a];
+    let [b, c, a] = [14, 11, 25, 16, 4, 14, 24].into_iter().fold(state, round);
+    [a, b, c]
 }
 
 /// Paul Hsieh's SuperFastHash, but starting from 0 and not from the length.
@@ -159,7 +186,7 @@ fn hsieh(bytes: &[u8]) -> u32 {
 }
 
 /// Of up to four bytes.
-fn little_endian(bytes: &[u8]) -> u32 {
+pub(crate) fn little_endian(bytes: &[u8]) -> u32 {
     let high_first = bytes.iter().rev();
     high_first.fold(0, |word, &byte| (word << 8) | u32::from(byte))
 }
@@ -167,4 +194,11 @@ fn little_endian(bytes: &[u8]) -> u32 {
 /// The bytes as C reads them through `char` on x86-64: sign-extended.
 fn c_chars(bytes: &[u8]) -> impl Iterator<Item = u32> {
     bytes.iter().map(|&byte| byte as i8 as u32)
+}
+
+/// The key's UTF-16, or its bytes if it is no text.
+pub(crate) fn java_chars(key: &[u8]) -> impl Iterator<Item = u32> {
+    let (text, bytes) = str::from_utf8(key).map_or(("", key), |text| (text, &[]));
+    let units = text.encode_utf16().map(u32::from);
+    units.chain(bytes.iter().copied().map(u32::from))
 }

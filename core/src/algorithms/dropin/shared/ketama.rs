@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use super::hashes::{Hash32, md5_words};
+use super::hashes::md5_words;
 use super::labels::{Labeller, labels};
 use super::ring::{MirroredRing, for_each_point_text};
-use crate::placement::Placement;
 use crate::placement::circle::{Circle, Point};
+use crate::placement::{NamedHash, Placement};
 use crate::topology::{Document, Down};
 use crate::{Node, Result};
 
@@ -46,7 +46,7 @@ pub(crate) enum SharedPoint {
 }
 
 impl Dialect {
-    pub(crate) fn build(&self, document: &Document, hash: Hash32) -> Result<Box<dyn Placement>> {
+    pub(crate) fn build(&self, document: &Document, hash: NamedHash) -> Result<Box<dyn Placement>> {
         let labels = labels(document, self.labeller)?;
         let (nodes, total) = (document.nodes(), document.total_weight());
         let text_count = |node: &Node| {
@@ -64,7 +64,7 @@ impl Dialect {
             };
             for_each_point_text(label, '-', text_count(node), |text| {
                 if is_hashed {
-                    points.push(point(hash(text) as u32));
+                    points.push(point(hash.of(text) as u32));
                 } else {
                     points.extend(md5_words(text).map(point));
                 }

@@ -2,9 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::hashes::Hash32;
 use crate::error::memory;
-use crate::placement::{KeyHash, Live, Placement, Probe, Visit, steps};
+use crate::placement::{KeyHash, Live, NamedHash, Placement, Probe, Visit, steps};
 use crate::topology::{Document, Down, Literal, Mode, OptionSpec, Weights};
 use crate::{Error, Result};
 
@@ -29,7 +28,7 @@ pub(crate) fn is_modula(document: &Document) -> bool {
 pub(crate) fn unweighted(
     document: &Document,
     weighted: &OptionSpec,
-    hash: Hash32,
+    hash: NamedHash,
 ) -> Result<Box<dyn Placement>> {
     if document.flag(weighted) {
         let rule = format_args!("false with modula for {}", document.algorithm());
@@ -102,13 +101,13 @@ pub(crate) fn walk_after_tries(
 }
 
 /// The placement of a system that makes one try.
-pub(crate) fn placement(lineup: Lineup, hash: Hash32) -> Result<Box<dyn Placement>> {
+pub(crate) fn placement(lineup: Lineup, hash: NamedHash) -> Result<Box<dyn Placement>> {
     Ok(Box::new(Modula { lineup, hash }))
 }
 
 struct Modula {
     lineup: Lineup,
-    hash: Hash32,
+    hash: NamedHash,
 }
 
 impl Placement for Modula {
@@ -121,9 +120,6 @@ impl Placement for Modula {
     }
 
     fn key_hash(&self) -> KeyHash {
-        KeyHash::Other {
-            hash: self.hash,
-            bits: 32,
-        }
+        KeyHash::Other(self.hash)
     }
 }

@@ -2,17 +2,16 @@
 
 use std::ops::ControlFlow;
 
-use super::hashes::Hash32;
 use crate::Result;
 use crate::error::memory;
 use crate::placement::circle::{Circle, Point};
-use crate::placement::{KeyHash, Live, Placement, Probe, RingPoints, Visit};
+use crate::placement::{KeyHash, Live, NamedHash, Placement, Probe, RingPoints, Visit};
 use crate::topology::Document;
 
 /// A ring of 32-bit positions.
 pub(crate) struct MirroredRing {
     circle: Circle<u32>,
-    hash: Hash32,
+    hash: NamedHash,
     pointless: Vec<u32>,
 }
 
@@ -21,7 +20,7 @@ impl MirroredRing {
     pub(crate) fn boxed(
         document: &Document,
         points: Vec<Point<u32>>,
-        hash: Hash32,
+        hash: NamedHash,
     ) -> Result<Box<dyn Placement>> {
         Ok(Box::new(Self {
             pointless: pointless_shards(document, &points)?,
@@ -41,10 +40,7 @@ impl Placement for MirroredRing {
     }
 
     fn key_hash(&self) -> KeyHash {
-        KeyHash::Other {
-            hash: self.hash,
-            bits: 32,
-        }
+        KeyHash::Other(self.hash)
     }
 
     fn unreachable(&self) -> &[u32] {
