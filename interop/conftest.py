@@ -5,13 +5,14 @@ import pytest
 from peers.case import FOLDER
 from peers.families import all_peers
 from peers.observation import observe
-from peers.processes import kept, stop_kept
+from peers.processes import kept, stop_kept, until_the_end
 
 
 @pytest.fixture(scope="session", autouse=True)
 def folder():
     FOLDER.mkdir(mode=0o700)
-    yield
+    with until_the_end:
+        yield
     stop_kept(kept)
     shutil.rmtree(FOLDER)
 

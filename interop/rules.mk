@@ -15,8 +15,9 @@ $(INTEROP)/jars/.ready: $(DRIVERS)/java/pom.xml
 	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
 	touch $@
 
+# Some of Cassandra's jars name others in their manifests, under names that Maven does not give them.
 $(INTEROP)/classes/Request.class: $(JAVA_DRIVERS) $(INTEROP)/jars/.ready
-	javac -Xlint:all -Werror -cp '$(INTEROP)/jars/*' -d $(@D) $(JAVA_DRIVERS)
+	javac -Xlint:all,-path -Werror -cp '$(INTEROP)/jars/*' -d $(@D) $(JAVA_DRIVERS)
 
 $(INTEROP)/libmemcached: $(DRIVERS)/c/libmemcached.c
 	mkdir -p $(@D)
@@ -26,13 +27,13 @@ $(INTEROP)/go-peers: $(wildcard $(DRIVERS)/go/*)
 	go -C $(DRIVERS)/go build -buildvcs=false -o $@
 
 INTEROP_DRIVERS := $(addprefix $(INTEROP)/,python/.ready classes/Request.class libmemcached go-peers) \
-    $(DRIVERS)/node/node_modules/.package-lock.json
+    $(DRIVERS)/node/node_modules/.package-lock.json $(PY_VENV)/.spark
 
 INTEROP_PYTEST = SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONPATH=$(INTEROP)/python \
-    $(VENV)/bin/pytest --quiet
+    $(PY_BIN)/pytest --quiet
 
 # PEERS=nginx runs only the cases with that word.
-interop-peers: build-cli $(INTEROP_DRIVERS)
+interop-peers: build-cli build-python $(INTEROP_DRIVERS)
 	$(INTEROP_PYTEST) interop --ignore interop/test_recipes.py --ignore interop/test_chaos.py -k '$(PEERS)'
 
 interop-recipes: build-cli build-node build-python jar-java $(INTEROP_DRIVERS)

@@ -19,6 +19,7 @@ OBSERVED_KEYS = 200
 STALE_KEYS = 6
 # The options that have more values than can be tried. A user passes them in the hint.
 GUESSED = ("hash_tag", "minimum_ring_size", "maximum_ring_size", "table_size")
+GUESSED += ("routing_shards", "max_parallelism")
 # In these cases a node is hashed by a name that cannot be told from its address.
 ALIASED = ("aliases", "Redis pool", "hash_key", "libmemcached: sockets")
 ALIASED += ("twemproxy: the manual's", "go-redis: the manual's")
@@ -43,6 +44,10 @@ def hint_for(observed):
     """What an operator has: the servers as they are configured. Never the algorithm."""
     case, topology = observed.case, observed.topology
     hint = {name: topology[name] for name in GUESSED if name in topology}
+    if isinstance(topology.get("key_type"), list):
+        hint["key_type"] = topology["key_type"]
+    if observed.peer.name == "Cassandra":
+        return hint | {"nodes": topology["nodes"]}
     if not case.servers:
         # Every count near 65,537 or 2^31-1 places 200 keys alike under Jump.
         return hint | ({"shards": topology["shards"]} if topology["shards"] > 20_000 else {})

@@ -1,12 +1,18 @@
 """Shardwise places fresh keys exactly as each real system does."""
 
 from dataclasses import replace
+from random import Random
+
+import pytest
+from shardwise import Router
 
 from peers.case import Failure
 from peers.families import all_peers
+from peers.families.jvm_databases import RINGS, cassandra
 from peers.families.proxies import TWO_ADDRESSES, nginx_replies
 from peers.observation import SEED, differences, observe
 from peers.sets import DOWN, nodes
+from peers.typed import texts
 
 
 def test_no_key_moves(observed):
@@ -25,3 +31,15 @@ def test_nginx_takes_turns_among_the_addresses_of_one_name():
     [(name, addresses)] = TWO_ADDRESSES.items()
     replies = nginx_replies(nodes("one name", [name]), [b"one key"] * 4)
     assert sorted(headers[b"Address"].decode() for headers in replies) == sorted(addresses * 2)
+
+
+@pytest.mark.parametrize("count", [2, 3, 5])
+@pytest.mark.parametrize("ring", RINGS, ids=lambda ring: f"Cassandra: {ring.note}")
+def test_replicas_come_in_the_strategys_order(ring, count):
+    ring = replace(ring, topology={"algorithm": "cassandra", **ring.topology})
+    keys = texts(Random(SEED))
+    setups = [(f"replicas={count}", f"replica={place}") for place in range(count)]
+    places = [cassandra(replace(ring, setup=setup), keys) for setup in setups]
+    theirs = [[ring.servers[node].name for node in nodes] for nodes in zip(*places, strict=True)]
+    router = Router.from_dict(ring.topology)
+    assert [router.replica_nodes(key, count) for key in keys] == theirs

@@ -10,7 +10,9 @@ from pathlib import Path
 import pytest
 from confluent_kafka import Consumer, TopicPartition
 
+from peers.families.spark import WAREHOUSE, session
 from peers.librdkafka import TOPIC, mock_cluster
+from peers.postgres import psql, server
 from peers.processes import TIMEOUT, running
 from peers.stores import Memcached, Redis
 
@@ -168,3 +170,24 @@ keys = [None, *{KEYS}] * 20 + [None] * 5000
 assert list({COLUMNS[library]}) == [None, *{shards}] * 20 + [None] * 5000
 """
     run(library, "python", check)
+
+
+def test_a_file_is_copied_into_its_partitions(run, tmp_path, monkeypatch):
+    rows = (f'{number * 7919**3},"é, {number}"\n' for number in range(-5000, 5000))
+    (tmp_path / "orders.csv").write_text("id,note\n" + "".join(rows), encoding="utf-8")
+    tables = ["CREATE TABLE orders (id bigint, note text) PARTITION BY HASH (id);"] + [
+        f"CREATE TABLE orders_{n} PARTITION OF orders FOR VALUES WITH (MODULUS 8, REMAINDER {n});"
+        for n in range(8)
+    ]
+    with server() as url:
+        psql(url, "".join(tables))
+        monkeypatch.setenv("DATABASE_URL", url)
+        run("PostgreSQL", "python", "")
+        assert psql(url, "SELECT count(DISTINCT note) FROM orders", "-At") == "10000\n"
+
+
+def test_a_key_is_found_in_its_bucket_file(run, tmp_path):
+    orders = session().range(-200, 200, numPartitions=2)
+    orders.write.bucketBy(12, "id").saveAsTable("orders", mode="overwrite")
+    (tmp_path / "warehouse").symlink_to(WAREHOUSE)
+    run("Spark buckets", "python", "assert all(len(rows_of(n)) == 1 for n in range(-200, 200))")

@@ -22,10 +22,13 @@ BEYOND_A_SCHEMA = {
     "a misspelt cache-east",
     "a repeated name, in two forms",
     "a repeated token",
+    "cassandra: a rack on some nodes",
+    "cassandra: one token on two nodes",
     "dalli: one server twice",
     "down by name and by number",
     "down past the last shard",
     "envoy-ring: a minimum over the maximum",
+    "flink: fewer key groups than shards",
     "libmemcached: one server twice",
     "nginx: one server twice",
     # A row against the others, the count and the nodes.
@@ -54,12 +57,16 @@ BEYOND_A_SCHEMA = {
     "twemproxy: weights that overflow",
     "uhashring: no weight at all",
     "uhashring: too many points",
-    # A property of a number.
+    # A rule that only the algorithm's own file knows.
+    "cassandra: no tokens",
+    "elasticsearch: routing_shards that do not divide",
+    "haproxy: a weight over 256",
     "envoy-maglev: a prime's square",
     "envoy-maglev: a size that is not prime",
     # The meaning of a string.
     "a name too long",
     "a token past 64 bits, as text",
+    "cassandra: a token below the lowest",
     "dalli: not a server that it takes",
     "libmemcached: a socket with no port",
     "pymemcache: brackets, which it drops",

@@ -11,13 +11,14 @@ from importlib.metadata import version
 from pathlib import Path
 from statistics import median
 
+import databases
 import jobs
 import pyperf
 import scale
 import shardwise
 
 Times = dict[str, list[float]]
-JOBS = jobs.JOBS | scale.THREADS | scale.BATCHES | scale.LENGTHS
+JOBS = jobs.JOBS | databases.JOBS | scale.THREADS | scale.BATCHES | scale.LENGTHS
 
 
 def seconds(loops: int, name: str) -> float:
@@ -48,6 +49,21 @@ def ring_rows(ns: Times) -> list[dict[str, object]]:
         row(job, "emails", peer, mode, ns[name + side], loop)
         for name, job in rings.items()
         for side, mode in [("", "a key at a time"), (" list", "batch")]
+    ]
+
+
+def database_rows(ns: Times) -> list[dict[str, object]]:
+    return [
+        row(
+            name,
+            job.keys,
+            job.peer_name,
+            f"batch, {side}",
+            ns[f"{name} {side}"],
+            ns[f"{name} peer"],
+        )
+        for name, job in databases.COMPARISONS.items()
+        for side in ("list", "Arrow")
     ]
 
 
@@ -115,7 +131,8 @@ def main() -> None:
     arguments.inherit_environ = ["BENCH_ROUNDS", "BENCH_KEYS"]
     if not arguments.worker:
         jobs.check_answers()
-    names = [*jobs.JOBS, *scale.THREADS] * int(os.environ["BENCH_ROUNDS"])
+        databases.check_answers()
+    names = [*jobs.JOBS, *databases.JOBS, *scale.THREADS] * int(os.environ["BENCH_ROUNDS"])
     ns: Times = {name: [] for name in JOBS}
     for number, name in enumerate([*names, *scale.BATCHES, *scale.LENGTHS]):
         title = f"{name} #{number}"
@@ -129,7 +146,9 @@ def main() -> None:
         "harness": f"pyperf {version('pyperf')}",
         "runtime": f"{platform.python_implementation()} {platform.python_version()}",
         "empty_call_ns": median(ns["empty call"]),
-        "rows": [row for case in jobs.CASES for row in jump_rows(ns, *case)] + ring_rows(ns),
+        "rows": [row for case in jobs.CASES for row in jump_rows(ns, *case)]
+        + ring_rows(ns)
+        + database_rows(ns),
         "scale": scale_report(ns),
         "facts": facts(ns),
     }

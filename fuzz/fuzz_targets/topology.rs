@@ -8,7 +8,7 @@ mod heap;
 
 use shardwise::{ErrorCode, Result, Router};
 
-const KEYS: [&[u8]; 3] = [b"user:123", b"", b"\xff{tag}"];
+const KEYS: [&[u8]; 6] = [b"user:123", b"", b"\xff{tag}", b"-7", b"7:a\\:", b"::1"];
 /// A ring that would be slow to build is refused its memory, which tests that path as well.
 const LARGEST_ALLOCATION: usize = 1 << 16;
 
@@ -28,18 +28,23 @@ fn build(call: impl FnOnce() -> Result<Router>) -> Option<Router> {
     let fresh = Router::from_json(router.to_json()).unwrap();
     assert_eq!(fresh.to_json(), router.to_json());
 
-    let shards = router.shard_many(&KEYS).unwrap();
-    assert_eq!(KEYS.map(|key| fresh.shard(key)), *shards);
-    let explanation = router.explain(KEYS[0]);
+    let is_taken = |key: &&[u8]| accepted(fresh.try_shard(key)).is_some();
+    let keys = Vec::from_iter(KEYS.into_iter().filter(is_taken));
+    let shards = router.shard_many(&keys).unwrap();
+    assert_eq!(Vec::from_iter(keys.iter().map(|key| fresh.shard(key))), shards);
+    let Some(&key) = keys.first() else {
+        return Some(router);
+    };
+    let explanation = router.explain(key);
     assert_eq!(explanation.shard, shards[0]);
-    assert_eq!(accepted(router.node(KEYS[0])), explanation.node.as_deref());
-    let replicas = accepted(router.replica_shards(KEYS[0], router.live_count().min(8) as usize));
+    assert_eq!(accepted(router.node(key)), explanation.node.as_deref());
+    let replicas = accepted(router.replica_shards(key, router.live_count().min(8) as usize));
     assert!(
         replicas
             .as_ref()
             .is_none_or(|replicas| replicas[0] == shards[0])
     );
-    let assigned = accepted(router.assign(&KEYS, 1.0));
+    let assigned = accepted(router.assign(&keys, 1.0));
     let of_hash = accepted(router.shard_of_hash(u64::MAX));
     let all = [Some(shards), replicas, assigned]
         .into_iter()

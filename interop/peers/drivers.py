@@ -77,12 +77,9 @@ def driver(*command: str, has_servers: bool = False) -> Place:
     return place
 
 
-def java(main_class: str) -> Place:
-    return driver("java", "-cp", f"{BUILT}/classes:{BUILT}/jars/*", main_class)
-
-
 def node(script: str) -> Place:
     return driver("node", str(SOURCES / "node" / script))
 
 
+java = driver("java", "-cp", f"{BUILT}/classes:{BUILT}/jars/*", "Peers")
 go = driver(str(BUILT / "go-peers"))

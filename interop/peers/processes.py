@@ -23,6 +23,8 @@ Reply = TypeVar("Reply")
 Location = str | tuple[str, int]
 # The servers that outlive a case, each with its command.
 kept: dict[Location, tuple[Sequence[str], ExitStack]] = {}
+# What is started once, for all the tests.
+until_the_end = ExitStack()
 
 
 def location(address: str) -> Location:
@@ -143,3 +145,9 @@ def read_line(stream: BufferedReader) -> bytes:
     if not line:
         raise ConnectionError("the server closed the connection")
     return line.rstrip()
+
+
+def read_head(stream: BufferedReader) -> dict[bytes, bytes]:
+    """The headers of an HTTP reply that has no body."""
+    head = list(iter(lambda: read_line(stream), b""))
+    return dict(line.split(b": ", 1) for line in head[1:])

@@ -56,11 +56,21 @@ def counts(*shards: int) -> list[Case]:
     return [Case(f"{count} shards", {"shards": count}) for count in shards]
 
 
-def documented(algorithm: str, **how: Any) -> list[Case]:
-    """The topologies that the manual gives for the algorithm."""
+def manual_blocks(language: str) -> list[str]:
     pages = sorted((Path(__file__).parents[2] / "docs").glob("drop-in*.md"))
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
-    topologies = map(json.loads, re.findall(r"^```json\n(.*?)^```$", text, re.M | re.S))
+    return re.findall(rf"^```{language}\n(.*?)\n```$", text, re.M | re.S)
+
+
+def from_manual(language: str, words: str) -> str:
+    """The manual's one example that has these words."""
+    [block] = [block for block in manual_blocks(language) if words in block]
+    return block
+
+
+def documented(algorithm: str, **how: Any) -> list[Case]:
+    """The topologies that the manual gives for the algorithm."""
+    topologies = map(json.loads, manual_blocks("json"))
     return [Case("the manual's", t, **how) for t in topologies if t["algorithm"] == algorithm]
 
 

@@ -1,12 +1,13 @@
 """Keys that are the text of typed values, and the cases that use them."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from random import Random
 from uuid import UUID
 
-from .case import KEY_COUNT, Case, MakeKeys
+from .case import KEY_COUNT, Case, Keys, MakeKeys, fresh_keys
 from .sets import having
 
 
@@ -35,10 +36,43 @@ TYPED_KEYS: dict[str, MakeKeys] = {
 }
 
 
+def texts(random: Random) -> list[bytes]:
+    """Any text that every database can hold, with some that is long."""
+    keys = fresh_keys(Case("", {}), Keys.TEXT, random)
+    long = [("é" * length + "x").encode() for length in (64, 100, 1000)]
+    return [key for key in keys if key and b"\0" not in key] + long
+
+
+def rows(key_types: list[str], random: Random) -> list[bytes]:
+    columns = [
+        TYPED_KEYS[name](random) if name != "text" else [b"", *texts(random)] for name in key_types
+    ]
+    shuffled = zip(*(random.sample(column, KEY_COUNT) for column in columns), strict=True)
+    return [b":".join(re.sub(rb"[\\:]", rb"\\\g<0>", cell) for cell in row) for row in shuffled]
+
+
+def key_types(case: Case) -> list[str]:
+    given = case.topology.get("key_type", "text")
+    return [given] if isinstance(given, str) else given
+
+
+def cells(case: Case, key: bytes) -> list[str]:
+    """The text of each of the key's columns."""
+    if len(key_types(case)) == 1:
+        return [key.decode()]
+    escaped = re.findall(r"((?:\\.|[^\\:])*):", f"{key.decode()}:", re.S)
+    return [re.sub(r"\\(.)", r"\1", cell) for cell in escaped]
+
+
 def with_typed_keys(cases: list[Case]) -> list[Case]:
     """Gives a case with a `key_type` keys of that type."""
-    return [replace(c, keys=TYPED_KEYS.get(c.topology.get("key_type", ""), c.keys)) for c in cases]
+
+    def keys(case: Case) -> Keys | MakeKeys | None:
+        names = key_types(case)
+        return partial(rows, names) if len(names) > 1 else TYPED_KEYS.get(names[0], case.keys)
+
+    return [replace(case, keys=keys(case)) for case in cases]
 
 
-def of_each_type(cases: list[Case]) -> list[Case]:
-    return with_typed_keys([case for name in TYPED_KEYS for case in having(cases, key_type=name)])
+def of_each_type(cases: list[Case], types: Iterable[str | list[str]] = TYPED_KEYS) -> list[Case]:
+    return with_typed_keys([case for name in types for case in having(cases, key_type=name)])

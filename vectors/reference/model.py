@@ -37,12 +37,13 @@ class Placement:
     name: ClassVar[str]
     # Which of shards, nodes, hash_tags, down, weight, zone and tokens it has.
     fields: ClassVar[frozenset[str]] = frozenset({"shards", "nodes", "hash_tags", "down", "zone"})
-    # Its own options. A default may depend on those declared before it.
+    # Its own options. A default may depend on those declared before it, and on `shards`.
     options: ClassVar[Mapping[str, Option]] = {}
     max_shards: ClassVar[int] = MAX_SHARDS
     default_hash_tags: ClassVar[bool] = False
     sorts_nodes: ClassVar[bool] = False
     loses_any_node: ClassVar[bool] = False
+    has_signed_tokens: ClassVar[bool] = False
 
     # The width of what shard_of_hash takes; None if a key's hash is not one such number.
     hash_bits: int | None = 64
@@ -69,3 +70,7 @@ class Placement:
 
     def order_of_key(self, key: bytes) -> Iterable[int]:
         return self.order(self.hash(key))
+
+    def own_replicas(self, order: list[int], count: int) -> list[int] | None:
+        """The replicas among a key's live shards, if the algorithm has a rule of its own."""
+        return None

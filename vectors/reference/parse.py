@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
@@ -81,12 +82,12 @@ def read_weight(value: Any) -> float:
     return abs(weight)
 
 
-def read_token(value: object) -> int:
-    if isinstance(value, str) and value.isascii() and value.isdigit():
+def read_token(value: object, is_signed: bool) -> int:
+    if isinstance(value, str) and re.fullmatch("-?[0-9]+" if is_signed else "[0-9]+", value):
         value = int(value)
-    if type(value) is not int or not 0 <= value < 2**64:
+    if type(value) is not int or not -(2**63) * is_signed <= value < 2**64:
         refuse("tokens")
-    return value
+    return value - 2**64 if is_signed and value >= 2**63 else value
 
 
 def read_node(entry: object, algorithm: type[Placement]) -> Node:
@@ -95,7 +96,10 @@ def read_node(entry: object, algorithm: type[Placement]) -> Node:
         refuse("nodes")
     check_fields(fields, NODE_OPTIONS | {"name", "address"})
     check_options(NODE_OPTIONS & set(fields), algorithm)
-    tokens = sorted(read_token(token) for token in typed(fields, "tokens", list, []))
+    tokens = sorted(
+        read_token(token, algorithm.has_signed_tokens)
+        for token in typed(fields, "tokens", list, [])
+    )
     refuse_repeats(tokens, "tokens")
     if "tokens" in fields and (not tokens or "weight" in fields):
         refuse("tokens")
@@ -134,8 +138,8 @@ def read_down(entries: list[object], names: list[str], count: int) -> frozenset[
     return frozenset(down)
 
 
-def read_options(fields: dict[str, Any], algorithm: type[Placement]) -> Options:
-    options: dict[str, object] = {}
+def read_options(fields: dict[str, Any], algorithm: type[Placement], count: int) -> Options:
+    options: dict[str, object] = {"shards": count}
     for name, option in algorithm.options.items():
         is_given = name in fields
         options[name] = (
@@ -178,7 +182,7 @@ def parse(text: str) -> Topology:
         algorithm=name,
         shard_count=count,
         nodes=nodes,
-        options=read_options(fields, algorithm),
+        options=read_options(fields, algorithm, count),
         hash_tags=typed(fields, "hash_tags", bool, algorithm.default_hash_tags),
         strip_prefix=read_prefix(fields, "strip_prefix"),
         add_prefix=read_prefix(fields, "add_prefix"),

@@ -14,7 +14,7 @@ from .algorithms import ALGORITHMS
 from .canonical import canonical
 from .parse import parse, refuse_repeats
 from .refusal import Refusal, refuse
-from .values import batch_bytes, key_bytes, raw_hash, shard_count, whole
+from .values import batch_bytes, each_key, key_bytes, raw_hash, shard_count, whole
 
 
 class Router:
@@ -50,6 +50,9 @@ class Router:
     def preferences(self, key: object) -> Iterator[int]:
         return self.live(self.placement.order_of_key(self.hashed(key_bytes(key))))
 
+    def node_many(self, keys: Iterable[object]) -> list[str]:
+        return each_key(self.node, keys)
+
     def shard(self, key: object) -> int:
         return next(self.preferences(key))
 
@@ -77,6 +80,8 @@ class Router:
             self.need_order()
         if not self.names:
             return list(islice(self.preferences(key), count))
+        if own := self.placement.own_replicas(list(self.preferences(key)), count):
+            return own
         met: Counter[str | None] = Counter()
         rounds = {}
         for shard in self.preferences(key):

@@ -1,12 +1,14 @@
 """The rules for keys, raw hashes and counts."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from typing import TypeVar
 
 from .refusal import Refusal
 
 MAX_SHARDS = 2**31 - 1
+Result = TypeVar("Result")
 
 
 def key_bytes(key: object) -> bytes:
@@ -25,10 +27,14 @@ def key_bytes(key: object) -> bytes:
 
 
 def batch_bytes(keys: Iterable[object]) -> list[bytes]:
+    return each_key(key_bytes, keys)
+
+
+def each_key(call: Callable[[object], Result], keys: Iterable[object]) -> list[Result]:
     batch = []
     for index, key in enumerate(keys):
         try:
-            batch.append(key_bytes(key))
+            batch.append(call(key))
         except Refusal as refusal:
             refusal.index = index
             refusal.words.insert(0, f"key {index}: ")

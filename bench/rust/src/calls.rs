@@ -1,5 +1,7 @@
 //! The calls beyond the headline, each beside a plainer call of our own.
 
+use std::net::Ipv4Addr;
+
 use serde_json::{Value, json};
 use shardwise::{Algorithm, Node, Router, Topology};
 
@@ -10,6 +12,9 @@ const KEY_COUNT: usize = 100_000;
 
 pub fn measure(harness: &mut Harness) -> Value {
     let [emails, uuids] = ["emails", "uuids"].map(|name| &key_set(name)[..KEY_COUNT]);
+    let address = |key: &&str| Ipv4Addr::from(shardwise::xxh64(key.as_bytes()) as u32).to_string();
+    let addresses = Vec::from_iter(emails.iter().map(address));
+    let addresses = Vec::from_iter(addresses.iter().map(String::as_str));
     let mut facts = Vec::new();
     for (algorithm, most) in [("ring", 5), ("jump", 8), ("rendezvous", 5)] {
         let what = format!("3 replicas in 3 zones, {algorithm} of 200, against a lookup");
@@ -23,7 +28,11 @@ pub fn measure(harness: &mut Harness) -> Value {
         facts.push(fact(&format!("{what}, a batch"), batch));
     }
     for &algorithm in Algorithm::ALL {
-        for (name, keys) in [("emails", emails), ("uuids", uuids)] {
+        let key_sets = match algorithm {
+            Algorithm::NginxIpHash => vec![("addresses", &addresses[..])],
+            _ => vec![("emails", emails), ("uuids", uuids)],
+        };
+        for (name, keys) in key_sets {
             let what = format!("{algorithm} on {name}, batches of 1,000 against a loop");
             let times = batches(harness, algorithm, keys);
             facts.push(fact(&format!("{what} (aim: at most 1)"), times));
@@ -73,7 +82,16 @@ fn weighted(harness: &mut Harness, nodes: usize, keys: &[&str]) -> [[Vec<f64>; 2
 
 fn batches(harness: &mut Harness, algorithm: Algorithm, keys: &[&str]) -> [Vec<f64>; 2] {
     let servers = (1..=50).map(|number| format!("10.0.0.{number}:11211"));
-    let router = Router::new(Topology::nodes(servers).with_algorithm(algorithm))
+    // An odd multiplier spreads the tokens, and repeats none.
+    let with_tokens = |(name, node): (String, u64)| {
+        Node::new(name).with_tokens((node * 16..node * 16 + 16).map(|n| n.wrapping_mul(0x9E37_79B9_7F4A_7C15)))
+    };
+    let topology = match algorithm {
+        Algorithm::Cassandra => Topology::nodes(servers.zip(0..).map(with_tokens)),
+        Algorithm::Modulo => Topology::nodes(servers).with_option("hash", "md5"),
+        _ => Topology::nodes(servers),
+    };
+    let router = Router::new(topology.with_algorithm(algorithm))
         .or_else(|_| Router::new(Topology::shards(16384).with_algorithm(algorithm)))
         .unwrap();
     let (mut out, mut batches) = ([0; 1000], keys.chunks(1000).cycle());

@@ -1,5 +1,6 @@
 //! Runs the built command as a user would.
 
+mod cassandra;
 mod changes;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -106,6 +106,24 @@ algorithms! {
         Gomemcache = gomemcache,
         /// Ruby's Dalli.
         Dalli = dalli,
+        /// A number or a hash, modulo the shards. Not consistent.
+        Modulo = modulo,
+        /// PostgreSQL's `PARTITION BY HASH`. Not consistent.
+        Postgres = postgres,
+        /// Cassandra's `Murmur3Partitioner`, in one datacenter.
+        Cassandra = cassandra,
+        /// A document's shard in OpenSearch, and in Elasticsearch before 9.4. Not consistent.
+        Elasticsearch = elasticsearch,
+        /// Spark's `repartition` and `bucketBy`. Not consistent.
+        Spark = spark,
+        /// Flink's `keyBy`. Not consistent.
+        Flink = flink,
+        /// ClickHouse's Distributed table. Not consistent.
+        Clickhouse = clickhouse,
+        /// HAProxy's `hash-type`.
+        Haproxy = haproxy,
+        /// nginx's `ip_hash`. Not consistent.
+        NginxIpHash = nginx_ip_hash,
     }
 }
 

@@ -22,6 +22,8 @@ pub(crate) use fields::Fields;
 pub use fields::{Node, ShardRef};
 pub use migration::Phase;
 pub use options::OptionValue;
-pub(crate) use options::{ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, STRIP_PREFIX};
+pub(crate) use options::{
+    ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, STRIP_PREFIX, Values,
+};
 pub(crate) use table::{Ranges, Table, check_shard_count as check_table_shards};
 pub(crate) use weights::Weights;

@@ -23,17 +23,28 @@ fn every_algorithm_is_judged_on_the_changes_that_it_allows() {
                 Verdict::NotApplicable,
                 0,
             ),
-            "kafka" | "librdkafka" | "sarama" | "kafkajs-legacy" | "iceberg" => (
+            "kafka" | "librdkafka" | "sarama" | "kafkajs-legacy" | "iceberg" | "modulo"
+            | "postgres" | "spark" | "clickhouse" | "flink" => (
                 json!({"algorithm": algorithm, "shards": 4}),
                 Verdict::Fail,
                 1,
             ),
-            "envoy-ring" | "envoy-maglev" => (servers(algorithm, 4), Verdict::Fail, 3),
+            "elasticsearch" => (
+                json!({"algorithm": algorithm, "shards": 4, "routing_shards": 60}),
+                Verdict::Fail,
+                1,
+            ),
+            // A new node has no tokens, so no change can be tried.
+            "cassandra" => continue,
+            "envoy-ring" | "envoy-maglev" | "haproxy" | "nginx-ip-hash" => {
+                (servers(algorithm, 4), Verdict::Fail, 3)
+            }
             "guava" => (servers(algorithm, 4), Verdict::Pass, 1),
             "gomemcache" | "python-memcached" => (servers(algorithm, 4), Verdict::Fail, 3),
             _ => (servers(algorithm, 4), Verdict::Pass, 3),
         };
-        let report = check(&router(topology), &GeneratedKeys(0..5000)).unwrap();
+        let router = router(topology);
+        let report = check(&router, &GeneratedKeys(0..5000).of_type(&[&router])).unwrap();
         assert_eq!(report.minimal_disruption.trials.len(), removals, "{report}");
         for movement in [&report.monotonicity, &report.minimal_disruption] {
             assert_eq!(movement.verdict, verdict, "{report}");

@@ -1,10 +1,13 @@
 //! `verify` and `identify`. The comparison with real clients is in `interop/`.
 
+use std::net::Ipv4Addr;
+use std::ops::Range;
+
 use serde_json::{Value, json};
 use shardwise::analysis::{Finding, IdentifyReport, identify, verify};
 use shardwise::{Algorithm, ErrorCode, Router, Topology, xxh64};
 
-fn router(topology: Value) -> Router {
+pub fn router(topology: Value) -> Router {
     Router::from_json(topology.to_string()).unwrap()
 }
 
@@ -12,11 +15,25 @@ fn keys(count: u32) -> Vec<String> {
     (0..count).map(|i| format!("{:x}", xxh64(i))).collect()
 }
 
-fn servers(count: u32) -> Vec<String> {
+/// Of the first kind that the router takes: text, numbers, UUIDs or addresses.
+pub fn keys_for(router: &Router, numbers: Range<u64>) -> Vec<String> {
+    let kinds: [fn(u64) -> String; 4] = [
+        |hash| format!("k{hash:x}"),
+        |hash| (hash >> 33).to_string(),
+        |hash| format!("00000000-0000-4000-8000-{:012x}", hash >> 16),
+        |hash| Ipv4Addr::from(hash as u32).to_string(),
+    ];
+    let kind = kinds
+        .into_iter()
+        .find(|kind| router.try_shard(kind(1)).is_ok());
+    numbers.map(xxh64).map(kind.unwrap()).collect()
+}
+
+pub fn servers(count: u32) -> Vec<String> {
     (1..=count).map(|i| format!("192.0.2.{i}:11211")).collect()
 }
 
-fn homes(router: &Router, keys: &[String]) -> Vec<String> {
+pub fn homes(router: &Router, keys: &[String]) -> Vec<String> {
     let home = |key: &String| match router.shard(key) as usize {
         shard if router.nodes().is_empty() => shard.to_string(),
         shard => router.addresses()[shard]
@@ -57,9 +74,18 @@ fn assert_found(cluster: &Router, sample: &[String], hint: Option<Value>) {
 fn every_algorithm_is_found_with_no_hint() {
     for &algorithm in Algorithm::ALL {
         let build = |topology: Topology| Router::new(topology.with_algorithm(algorithm));
-        let cluster =
-            build(Topology::nodes(servers(5))).or_else(|_| build(Topology::shards(16384)));
-        assert_found(&cluster.unwrap(), &keys(300), None);
+        let cluster = match algorithm {
+            Algorithm::Cassandra => continue,
+            Algorithm::RedisCluster => build(Topology::shards(16384)),
+            _ => build(Topology::nodes(servers(5))),
+        };
+        let cluster = cluster.unwrap();
+        let found = identified(&cluster, &keys_for(&cluster, 0..300), None).topology;
+        let others = keys_for(&cluster, 300..3000);
+        assert!(
+            found.is_some_and(|it| homes(&it, &others) == homes(&cluster, &others)),
+            "{cluster}"
+        );
     }
 }
 

@@ -1,18 +1,13 @@
 import com.dynatrace.hash4j.consistent.ConsistentHashing;
 import com.dynatrace.hash4j.random.PseudoRandomGeneratorProvider;
 import com.google.common.hash.Hashing;
-import java.io.IOException;
 import java.util.function.ToIntFunction;
 
 /** Places keys with Guava or hash4j. */
-public final class Jumps {
+final class Jumps {
   private Jumps() {}
 
-  public static void main(String[] arguments) throws IOException {
-    Request.serve(Jumps::placement);
-  }
-
-  private static ToIntFunction<byte[]> placement(Request request) {
+  static ToIntFunction<byte[]> placement(Request request) {
     int shards = request.shards();
     return switch (request.algorithm()) {
       case "guava" -> key -> Hashing.consistentHash(Hashing.murmur3_128().hashBytes(key), shards);

@@ -1,6 +1,5 @@
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.IOException;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
@@ -12,14 +11,10 @@ import org.apache.kafka.common.serialization.Serializer;
 import org.apache.kafka.common.serialization.UUIDSerializer;
 
 /** Places keys with Kafka's Java producer. */
-public final class Kafka {
+final class Kafka {
   private Kafka() {}
 
-  public static void main(String[] arguments) throws IOException {
-    Request.serve(Kafka::placement);
-  }
-
-  private static ToIntFunction<byte[]> placement(Request request) {
+  static ToIntFunction<byte[]> placement(Request request) {
     UnaryOperator<byte[]> serialize =
         switch (request.option("key_type", "bytes")) {
           case "int32" -> typed(Integer::valueOf, new IntegerSerializer());

@@ -1,14 +1,5 @@
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.BufferedReader;
-import java.io.IOException;
-import java.io.InputStreamReader;
-import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
-import java.util.function.Function;
-import java.util.function.ToIntFunction;
-import java.util.stream.Collectors;
+import java.util.UUID;
 
 /** What a driver is asked. peers/drivers.py describes it. */
 record Request(List<String> settings, List<String> members) {
@@ -28,18 +19,13 @@ record Request(List<String> settings, List<String> members) {
         .orElse(fallback);
   }
 
-  static void serve(Function<Request, ToIntFunction<byte[]>> placement) throws IOException {
-    var input = new BufferedReader(new InputStreamReader(System.in, UTF_8));
-    for (String settings; (settings = input.readLine()) != null; ) {
-      var place = placement.apply(new Request(items(settings), items(input.readLine())));
-      System.out.println(
-          items(input.readLine()).stream()
-              .map(key -> Integer.toString(place.applyAsInt(HexFormat.of().parseHex(key))))
-              .collect(Collectors.joining("\t")));
-    }
-  }
-
-  private static List<String> items(String line) {
-    return Arrays.asList(line.split("\t", -1));
+  /** The key as the Java value of the column's `key_type`. */
+  static Object value(String text, String keyType) {
+    return switch (keyType) {
+      case "int32" -> Integer.valueOf(text);
+      case "int64" -> Long.valueOf(text);
+      case "uuid" -> UUID.fromString(text);
+      default -> text;
+    };
   }
 }

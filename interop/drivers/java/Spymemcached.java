@@ -1,6 +1,5 @@
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.IOException;
 import java.lang.reflect.Proxy;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -18,14 +17,10 @@ import net.spy.memcached.KetamaNodeKeyFormatter.Format;
 import net.spy.memcached.MemcachedNode;
 
 /** Places keys with spymemcached's locators, which open no connection. */
-public final class Spymemcached {
+final class Spymemcached {
   private Spymemcached() {}
 
-  public static void main(String[] arguments) throws IOException {
-    Request.serve(Spymemcached::placement);
-  }
-
-  private static ToIntFunction<byte[]> placement(Request request) {
+  static ToIntFunction<byte[]> placement(Request request) {
     List<String> members = request.members();
     var nodes = new ArrayList<MemcachedNode>();
     var weights = new HashMap<InetSocketAddress, Integer>();

@@ -45,6 +45,11 @@
       <artifactId>cassandra-all</artifactId>
       <version>5.0.9</version>
       <exclusions>
+        <!-- OpenSearch needs a later Lucene, and partitioning needs none. -->
+        <exclusion>
+          <groupId>org.apache.lucene</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
         <exclusion>
           <groupId>ch.qos.logback</groupId>
           <artifactId>*</artifactId>

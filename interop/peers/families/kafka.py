@@ -65,7 +65,7 @@ CASES: dict[tuple[str, str], list[Case]] = {
     ("KafkaJS", "kafka"): TWELVE,
 }
 CLIENTS = {
-    "kafka-clients": java("Kafka"),
+    "kafka-clients": java,
     "confluent-kafka": serializing(confluent_kafka),
     "Sarama": serializing(go),
     "kafka-go": go,

@@ -29,7 +29,7 @@ from ..sets import (
 )
 from ..stores import connected, stored
 
-spymemcached = java("Spymemcached")
+spymemcached = java
 npm_memcached = stored(node("memcached.js"))
 dalli = connected(driver("ruby", str(SOURCES / "ruby/dalli.rb"), has_servers=True))
 

@@ -1,9 +1,10 @@
 """twemproxy and nginx. Each is asked by sending it the keys as a client would."""
 
-from io import BufferedReader
+from ipaddress import ip_address
+from random import Random
 
 from ..case import FOLDER, Case, Failure, Keys, Peer, Server
-from ..processes import exchange, read_line, running
+from ..processes import exchange, read_head, read_line, running
 from ..sets import (
     A_SOCKET,
     B_SOCKET,
@@ -16,6 +17,7 @@ from ..sets import (
     documented,
     each_hash,
     equal,
+    from_manual,
     having,
     local,
     nodes,
@@ -23,6 +25,7 @@ from ..sets import (
     spelt,
 )
 from ..stores import Memcached, Redis
+from ..typed import distinct
 
 FRONT = str(FOLDER / "front.sock")
 TWO_ADDRESSES = {"two.localhost:21009": ["127.0.0.1:21009", "[::1]:21009"]}
@@ -35,8 +38,11 @@ def nginx_replies(case: Case, keys: list[bytes]) -> list[dict[bytes, bytes]]:
         upstreams[0] += " down"
     if "backup" in case.setup:
         upstreams.append(f"server unix:{B_SOCKET} backup")
+    method = "hash $http_key" + " consistent" * ("distribution" not in case.topology)
     # nginx refuses a backup that comes after this line.
-    upstreams.append("hash $http_key" + " consistent" * ("distribution" not in case.topology))
+    upstreams.append("ip_hash" if case.topology.get("algorithm") == "nginx-ip-hash" else method)
+    log_format = from_manual("nginx", "log_format").replace("$request_uri", "$remote_addr")
+    (FOLDER / "homes.log").unlink(missing_ok=True)
     listeners = [
         (shard, address)
         for shard, server in enumerate(case.servers)
@@ -51,11 +57,12 @@ def nginx_replies(case: Case, keys: list[bytes]) -> list[dict[bytes, bytes]]:
     (FOLDER / "nginx.conf").write_text(f"""
         daemon off; master_process off; pid nginx.pid; events {{ }}
         http {{
-            access_log off; keepalive_requests 1000000;
+            access_log off; keepalive_requests 1000000; {log_format}
             {" ".join(f"{kind}_temp_path {kind};" for kind in buffers)}
             upstream pool {{ {"; ".join(upstreams)}; keepalive 64; }}
             server {{
-                listen unix:{FRONT};
+                listen unix:{FRONT}; access_log homes.log homes;
+                set_real_ip_from unix:; real_ip_header Key;
                 proxy_http_version 1.1; proxy_set_header Connection ""; proxy_next_upstream off;
                 location / {{ proxy_pass http://pool; }}
             }}
@@ -67,18 +74,27 @@ def nginx_replies(case: Case, keys: list[bytes]) -> list[dict[bytes, bytes]]:
     )
     hosts = {"LD_PRELOAD": "libnss_wrapper.so", "NSS_WRAPPER_HOSTS": str(FOLDER / "hosts")}
 
-    def read_headers(stream: BufferedReader) -> dict[bytes, bytes]:
-        head = list(iter(lambda: read_line(stream), b""))
-        return dict(line.split(b": ", 1) for line in head[1:])
-
     command = ["nginx", "-p", str(FOLDER), "-c", "nginx.conf", "-e", "stderr"]
     with running(command, [FRONT, *(address for _, address in listeners)], **hosts):
         requests = [b"GET / HTTP/1.1\r\nHost: pool\r\nKey: %b\r\n\r\n" % key for key in keys]
-        return exchange(FRONT, requests, read_headers)
+        return exchange(FRONT, requests, read_head)
 
 
 def nginx(case: Case, keys: list[bytes]) -> list[int]:
     return [int(headers[b"Shard"]) for headers in nginx_replies(case, keys)]
+
+
+def nginx_ip_hash(case: Case, keys: list[bytes]) -> list[int]:
+    """A header stands for the client's address. One more request flushes the last key's line."""
+    nginx_replies(case, [*keys, keys[0]])
+    lines = (FOLDER / "homes.log").read_text().splitlines()[: len(keys)]
+    homes = {ip_address(client): home for client, home in (line.split("\t") for line in lines)}
+    addresses = [server.address for server in case.servers]
+    return [addresses.index(homes[ip_address(key.decode())]) for key in keys]
+
+
+def client_addresses(random: Random) -> list[bytes]:
+    return distinct(lambda: ip_address(random.randbytes(random.choice([4, 4, 16]))), "::1")
 
 
 def twemproxy_server(server: Server) -> str:
@@ -155,7 +171,10 @@ NGINX = [
     *set_up("backup", [WEIGHTS], distribution="modula"),
 ]
 
+IP_HASH = [*documented("nginx-ip-hash"), UNSORTED, *KETAMA_WEIGHTS, HEAVY_DOWN]
+
 PEERS = [
     Peer("twemproxy", "twemproxy", twemproxy, Keys.WORDS, documented("twemproxy") + TWEMPROXY),
     Peer("nginx", "nginx", nginx, Keys.WORDS, documented("nginx") + NGINX),
+    Peer("nginx ip_hash", "nginx-ip-hash", nginx_ip_hash, client_addresses, IP_HASH),
 ]

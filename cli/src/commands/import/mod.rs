@@ -1,3 +1,4 @@
+mod cassandra;
 mod redis_cluster;
 
 use std::fs::File;
@@ -12,19 +13,23 @@ use shardwise::limits::MAX_JSON_BYTES;
 use crate::output::{Files, Output};
 use crate::reviewable;
 
-/// Write a running system's layout as a topology with a table
+/// Write a running system's layout as a topology
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   redis-cli cluster nodes | shardwise import redis-cluster --output cluster.json
-  shardwise import redis-cluster nodes.conf --masters-only")]
+  shardwise import redis-cluster nodes.conf --masters-only
+  nodetool ring | shardwise import cassandra --datacenter east")]
 pub struct Arguments {
     system: System,
     /// The system's description of itself [default: standard input]
     file: Option<PathBuf>,
-    /// Leave out replicas, which follow their masters, to rebalance the masters' slots
+    /// For Redis: leave out replicas, which follow their masters, to rebalance the masters' slots
     #[arg(long)]
     masters_only: bool,
+    /// For Cassandra: the datacenter to take, if there are several
+    #[arg(long, value_name = "NAME")]
+    datacenter: Option<String>,
     /// Write to this file, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -34,9 +39,21 @@ pub struct Arguments {
 enum System {
     /// What CLUSTER NODES prints, or a node's nodes.conf
     RedisCluster,
+    /// What nodetool ring prints
+    Cassandra,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
+    match arguments.system {
+        System::RedisCluster => ensure!(
+            arguments.datacenter.is_none(),
+            "--datacenter is for cassandra"
+        ),
+        System::Cassandra => ensure!(
+            !arguments.masters_only,
+            "--masters-only is for redis-cluster"
+        ),
+    }
     let path = arguments
         .file
         .as_deref()
@@ -44,6 +61,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let file = Files::reading(path).create(arguments.output.as_deref())?;
     let import = || match arguments.system {
         System::RedisCluster => redis_cluster::router(&read(path)?, arguments.masters_only),
+        System::Cassandra => cassandra::router(&read(path)?, arguments.datacenter.as_deref()),
     };
     let name = || path.map_or("standard input".into(), |path| path.display().to_string());
     let router = import().with_context(name)?;
@@ -71,5 +89,6 @@ fn read(path: Option<&Path>) -> Result<String> {
         !text.contains('\0'),
         "not text; save it as UTF-8, or as UTF-16 with a byte-order mark"
     );
-    Ok(text.into_owned())
+    // Files come with all three kinds of line end.
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

@@ -28,9 +28,7 @@ struct Server<'a> {
 /// Nodes are named by their IDs. A row is a master, then its replicas.
 pub fn router(text: &str, masters_only: bool) -> Result<Router> {
     let mut servers = Vec::new();
-    // Files come with all three kinds of line end.
-    let text = text.replace("\r\n", "\n");
-    for (words, line) in text.split(['\n', '\r']).zip(1..) {
+    for (words, line) in text.lines().zip(1..) {
         servers.extend(server(words, line).with_context(|| format!("line {line}"))?);
     }
     ensure!(

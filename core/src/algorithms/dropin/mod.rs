@@ -1,23 +1,32 @@
 //! Placements that equal other systems', quirks included: a file for each system.
 
+pub(super) mod cassandra;
+pub(super) mod clickhouse;
 pub(super) mod dalli;
+pub(super) mod elasticsearch;
 pub(super) mod envoy_maglev;
 pub(super) mod envoy_ring;
+pub(super) mod flink;
 pub(super) mod go_redis;
 pub(super) mod gomemcache;
 pub(super) mod guava;
+pub(super) mod haproxy;
 pub(super) mod iceberg;
 pub(super) mod kafka;
 pub(super) mod kafkajs_legacy;
 pub(super) mod libmemcached;
 pub(super) mod librdkafka;
+pub(super) mod modulo;
 pub(super) mod nginx;
+pub(super) mod nginx_ip_hash;
 pub(super) mod node_hashring;
+pub(super) mod postgres;
 pub(super) mod pymemcache;
 pub(super) mod python_memcached;
 pub(super) mod redis_cluster;
 pub(super) mod sarama;
 mod shared;
+pub(super) mod spark;
 pub(super) mod spymemcached;
 pub(super) mod twemproxy;
 pub(super) mod uhashring;

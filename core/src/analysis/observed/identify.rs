@@ -118,22 +118,25 @@ impl Identify {
     }
 }
 
-/// Only what a hint is trusted for.
+/// Refuses nodes that no algorithm could take.
 fn hinted_nodes(nodes: Vec<Node>) -> Result<Vec<Node>> {
     if nodes.len() > MOST_NODES {
         return Err(too_many_nodes());
     }
     let trusted = |node: Node| Node {
         weight: node.weight.filter(|&weight| weight != 1.0),
-        address: node.address,
-        ..Node::new(node.name)
+        ..node
     };
-    let fields = Fields {
-        nodes: Some(nodes.into_iter().map(trusted).collect()),
+    let nodes: Vec<_> = nodes.into_iter().map(trusted).collect();
+    let without_tokens = |node: &Node| Node {
+        tokens: None,
+        ..node.clone()
+    };
+    Algorithm::Rendezvous.spec().document(Fields {
+        nodes: Some(nodes.iter().map(without_tokens).collect()),
         ..Fields::default()
-    };
-    Algorithm::Rendezvous.spec().document(fields.clone())?;
-    Ok(fields.nodes.unwrap_or_default())
+    })?;
+    Ok(nodes)
 }
 
 fn too_many_nodes() -> Error {

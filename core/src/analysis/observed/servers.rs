@@ -31,6 +31,13 @@ pub(super) fn node_lists(given: &[Node], sample: &[&Observation]) -> Vec<NodeLis
         weighings.push(given.iter().map(unweighted).collect());
     }
     let mut lists = Vec::new();
+    // No name is hashed where the tokens are given.
+    if given.iter().any(|node| node.tokens.is_some()) {
+        lists.push(NodeList {
+            nodes: given.to_vec(),
+            failed: Vec::new(),
+        });
+    }
     for weighed in &weighings {
         let has_failed = failures(weighed, sample);
         for nodes in relabelled(weighed) {

@@ -110,10 +110,9 @@ impl IdentifyReport {
                 0 => "these keys cannot show the difference".into(),
                 fewer => format!("explains {} fewer", count(fewer)),
             };
-            let is_reordered = self
-                .topology
-                .as_ref()
-                .is_some_and(|found| found.nodes().iter().rev().eq(other.topology.nodes()));
+            let is_reordered = self.topology.as_ref().is_some_and(|found| {
+                found.nodes().len() > 1 && found.nodes().iter().rev().eq(other.topology.nodes())
+            });
             let order = if is_reordered {
                 ", in reverse order"
             } else {

@@ -202,3 +202,10 @@ pub(crate) fn java_chars(key: &[u8]) -> impl Iterator<Item = u32> {
     let units = text.encode_utf16().map(u32::from);
     units.chain(bytes.iter().copied().map(u32::from))
 }
+
+/// MurmurHash3's `fmix64`.
+pub(crate) fn murmur3_finish(word: u64) -> u64 {
+    let word = (word ^ word >> 33).wrapping_mul(0xff51_afd7_ed55_8ccd);
+    let word = (word ^ word >> 33).wrapping_mul(0xc4ce_b9fe_1a85_ec53);
+    word ^ word >> 33
+}

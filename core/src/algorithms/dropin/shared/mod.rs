@@ -1,5 +1,7 @@
 //! The parts that several of the mirrored systems have in common.
 
+pub(super) mod cityhash;
+pub(super) mod columns;
 pub(super) mod envoy;
 pub(super) mod hashes;
 pub(super) mod ketama;

@@ -1,0 +1,74 @@
+//! ClickHouse's Distributed table, sharded by `cityHash64(key)` or `sipHash64(key)`: the hash modulo
+//! the weights, in which each shard has a run of slots.
+
+use siphasher::sip::SipHasher24;
+
+use super::shared::cityhash::cityhash64;
+use super::shared::columns::{self, KEY_TYPE};
+use super::shared::hashes::murmur3_finish;
+use super::shared::modula::Lineup;
+use crate::Result;
+use crate::error::limits::MAX_SHARDS;
+use crate::key::KeyForm;
+use crate::key::typed::{KeyType, Value};
+use crate::placement::{NamedHash, Placement, Spec, one_choice};
+use crate::topology::{Declaration, Document, Down, Members, Mode, OptionSpec, Weights};
+
+const HASH: OptionSpec = OptionSpec::choice(
+    "hash",
+    &["cityhash64", "siphash64"],
+    "The function of the sharding key.",
+);
+
+const SIPHASH: NamedHash = NamedHash::new("siphash", 64, |key| SipHasher24::new().hash(key));
+const CITYHASH: NamedHash = NamedHash::new("cityhash 1.0.2", 64, cityhash64);
+/// `cityHash64` of a number is `intHash64` of its bits, with zeros above.
+const INT_HASH: NamedHash = NamedHash::new("clickhouse intHash64", 64, |bytes| {
+    let bits = bytes
+        .iter()
+        .rev()
+        .fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+    murmur3_finish(bits ^ 0x4cf2_d2ba_ae6d_a887)
+});
+
+const DECLARATION: Declaration = Declaration {
+    options: &[HASH, KEY_TYPE],
+    mode: Mode::new(Weights::WholeOrZero, Down::None),
+    ..one_choice::declaration("clickhouse", Members::Numbered { max: MAX_SHARDS })
+};
+
+pub(crate) const SPEC: Spec = Spec {
+    key_form,
+    ..Spec::new(DECLARATION, build)
+};
+
+fn key_form(document: &Document, form: &mut KeyForm) {
+    // A `String` holds any bytes, and is hashed as it is.
+    if KeyType::named(document.text(&KEY_TYPE)) == KeyType::Text {
+        return;
+    }
+    columns::encode(document, form, |value, _, out| {
+        match value {
+            Value::Int32(number) => out.extend_from_slice(&number.to_le_bytes()),
+            Value::Int64(number) => out.extend_from_slice(&number.to_le_bytes()),
+            // Two little-endian words, the high one first.
+            Value::Uuid(uuid) => out.extend_from_slice(&uuid.rotate_left(64).to_le_bytes()),
+            _ => unreachable!("key_type has no other choice"),
+        }
+        Ok(())
+    });
+}
+
+fn build(document: &Document) -> Result<Box<dyn Placement>> {
+    let hash = match (document.text(&HASH), document.text(&KEY_TYPE)) {
+        ("siphash64", _) => SIPHASH,
+        (_, "int32" | "int64") => INT_HASH,
+        _ => CITYHASH,
+    };
+    if document.nodes().is_empty() {
+        let shards = u64::from(document.shard_count());
+        return one_choice::placement(hash, move |hash| (hash % shards) as u32);
+    }
+    let (lineup, slots) = (Lineup::as_listed(document)?, document.total_weight() as u64);
+    one_choice::placement(hash, move |hash| lineup.owner((hash % slots) as u32))
+}

@@ -1,0 +1,90 @@
+//! Hand-written sharding: a number or a hash, modulo the shards.
+
+use md5::Md5;
+use sha1::{Digest, Sha1};
+use sha2::Sha256;
+
+use super::shared::columns;
+use super::shared::hashes::{CRC32, FNV1A, JAVA};
+use super::shared::producer::{absolute, without_sign};
+use crate::Result;
+use crate::error::limits::MAX_SHARDS;
+use crate::key::KeyForm;
+use crate::key::typed::{KeyType, Value};
+use crate::placement::one_choice::{self, placement, placement_by_key};
+use crate::placement::{Placement, Spec};
+use crate::topology::{Declaration, Document, Members, OptionSpec};
+
+const HASH: OptionSpec = OptionSpec::choice(
+    "hash",
+    &[
+        "number",
+        "crc32",
+        "fnv1a_32",
+        "java",
+        "java_abs",
+        "java_masked",
+        "md5",
+        "sha1",
+        "sha256",
+    ],
+    "What is taken modulo the shards: the key as a number, or a hash of it.",
+);
+
+const DECLARATION: Declaration = Declaration {
+    options: &[HASH],
+    ..one_choice::declaration("modulo", Members::Numbered { max: MAX_SHARDS })
+};
+
+pub(crate) const SPEC: Spec = Spec {
+    key_form,
+    ..Spec::new(DECLARATION, build)
+};
+
+fn key_form(document: &Document, form: &mut KeyForm) {
+    let key_type = match document.text(&HASH) {
+        "number" => KeyType::Integer,
+        "java" | "java_abs" | "java_masked" => KeyType::Text,
+        _ => return,
+    };
+    columns::encode_as(vec![key_type], document, form, |value, _, out| {
+        match value {
+            Value::Integer(number) => out.extend_from_slice(&number.to_be_bytes()),
+            Value::Text(text) => out.extend_from_slice(text.as_bytes()),
+            _ => unreachable!("no hash takes another type"),
+        }
+        Ok(())
+    });
+}
+
+fn build(document: &Document) -> Result<Box<dyn Placement>> {
+    let shards = document.shard_count();
+    match document.text(&HASH) {
+        "number" => placement_by_key(move |number| {
+            let number = i128::from_be_bytes(number.try_into().expect("key_form wrote it"));
+            let remainder = (number.unsigned_abs() as u64 % u64::from(shards)) as u32;
+            if number < 0 && remainder > 0 {
+                shards - remainder
+            } else {
+                remainder
+            }
+        }),
+        "crc32" => placement(CRC32, move |hash| hash as u32 % shards),
+        "fnv1a_32" => placement(FNV1A, move |hash| hash as u32 % shards),
+        "java" => placement(JAVA, move |hash| {
+            (hash as i32).rem_euclid(shards as i32) as u32
+        }),
+        "java_abs" => placement(JAVA, move |hash| absolute(hash as u32) % shards),
+        "java_masked" => placement(JAVA, move |hash| without_sign(hash as u32) % shards),
+        "md5" => placement_by_key(move |key| remainder(&Md5::digest(key), shards)),
+        "sha1" => placement_by_key(move |key| remainder(&Sha1::digest(key), shards)),
+        _ => placement_by_key(move |key| remainder(&Sha256::digest(key), shards)),
+    }
+}
+
+/// Of a digest as one big-endian number, by long division in words.
+fn remainder(digest: &[u8], shards: u32) -> u32 {
+    let carry =
+        |rest: u64, &word| (rest << 32 | u64::from(u32::from_be_bytes(word))) % u64::from(shards);
+    digest.as_chunks().0.iter().fold(0, carry) as u32
+}

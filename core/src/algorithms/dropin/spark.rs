@@ -1,0 +1,64 @@
+//! Spark's `repartition` and `bucketBy`: Murmur3 of each column, seeded by the hash so far.
+
+use super::shared::columns::{self, KEY_TYPES, framed, write_framed};
+use crate::error::limits::MAX_SHARDS;
+use crate::key::typed::{KeyBytes, Value};
+use crate::placement::{NamedHash, Spec, one_choice};
+use crate::topology::{Declaration, Members, OptionSpec, Values};
+
+const SEED: u32 = 42;
+
+/// Spark has no type for a UUID, and keeps one as text.
+const SPARK_TYPES: OptionSpec = OptionSpec {
+    values: Values::Choices(&["text", "int64", "int32"]),
+    ..KEY_TYPES
+};
+
+const DECLARATION: Declaration = Declaration {
+    options: &[SPARK_TYPES],
+    ..one_choice::declaration("spark", Members::Numbered { max: MAX_SHARDS })
+};
+
+pub(crate) const SPEC: Spec = Spec {
+    key_form: |document, form| columns::encode(document, form, write),
+    ..Spec::new(DECLARATION, |document| {
+        let shards = document.shard_count() as i32;
+        let hash = NamedHash::new("spark", 32, |row| {
+            framed(row).fold(SEED, hash_column).into()
+        });
+        one_choice::placement(hash, move |hash| (hash as i32).rem_euclid(shards) as u32)
+    })
+};
+
+fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+    match value {
+        Value::Text(text) => write_framed(text.as_bytes(), out),
+        Value::Int32(number) => write_framed(&number.to_le_bytes(), out),
+        Value::Int64(number) => write_framed(&number.to_le_bytes(), out),
+        _ => unreachable!("key_type has no other choice"),
+    }
+}
+
+/// MurmurHash3's x86 variant, but each byte after the last whole word is a signed word of its own. So
+/// no crate's is exact.
+fn hash_column(seed: u32, bytes: &[u8]) -> u32 {
+    let step = |hash: u32, word: u32| {
+        let word = word
+            .wrapping_mul(0xcc9e_2d51)
+            .rotate_left(15)
+            .wrapping_mul(0x1b87_3593);
+        (hash ^ word)
+            .rotate_left(13)
+            .wrapping_mul(5)
+            .wrapping_add(0xe654_6b64)
+    };
+    let (words, tail) = bytes.as_chunks();
+    let hash = words
+        .iter()
+        .map(|&word| u32::from_le_bytes(word))
+        .fold(seed, step);
+    let hash = tail.iter().map(|&byte| byte as i8 as u32).fold(hash, step) ^ bytes.len() as u32;
+    let hash = (hash ^ hash >> 16).wrapping_mul(0x85eb_ca6b);
+    let hash = (hash ^ hash >> 13).wrapping_mul(0xc2b2_ae35);
+    hash ^ hash >> 16
+}

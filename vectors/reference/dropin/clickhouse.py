@@ -1,0 +1,43 @@
+"""ClickHouse's Distributed table."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from itertools import accumulate
+
+import siphash24  # type: ignore[import-not-found]
+from clickhouse_cityhash.cityhash import CityHash64  # type: ignore[import-untyped]
+
+from ..columns import TYPES, column_bytes, fmix64, read_column
+from ..model import Topology
+from ..modulo import Unordered
+from ..options import Choice
+from ..refusal import refuse
+
+
+class Clickhouse(Unordered):
+    name = "clickhouse"
+    fields = frozenset({"shards", "nodes", "weight"})
+    options = {"hash": Choice(("cityhash64", "siphash64")), "key_type": Choice(TYPES)}
+
+    def __init__(self, topology: Topology) -> None:
+        super().__init__(topology)
+        self.kind: str = topology.options["key_type"]
+        if any(node.weight % 1 for node in topology.nodes):
+            refuse("weight")
+        self.ends = list(accumulate(int(node.weight) for node in topology.nodes))
+
+    def hashed(self, key: bytes) -> bytes:
+        if self.kind == "text":
+            return key
+        value = column_bytes(self.kind, read_column(key, self.kind), "little")
+        return value[:8][::-1] + value[8:][::-1] if self.kind == "uuid" else value
+
+    def hash(self, key: bytes) -> int:
+        if self.topology.options["hash"] == "siphash64":
+            return int.from_bytes(siphash24.siphash24(key).digest(), "little")
+        if self.kind.startswith("int"):
+            return fmix64(int.from_bytes(key, "little") ^ 0x4CF2D2BAAE6DA887)
+        return int(CityHash64(key))
+
+    def order(self, h: int) -> Iterable[int]:
+        return [bisect_right(self.ends, h % self.ends[-1])] if self.ends else super().order(h)

@@ -1,0 +1,52 @@
+"""Flink's keyBy."""
+
+import struct
+from collections.abc import Iterable
+from functools import reduce
+from operator import xor
+
+import mmh3
+
+from ..columns import TYPES, column_bytes, java_hash_code, read_column, signed32
+from ..model import Topology
+from ..modulo import Unordered
+from ..options import Choice, Count, Options
+from ..refusal import refuse
+
+
+def default_max_parallelism(options: Options) -> int:
+    groups = 128
+    while groups < min(options["shards"] * 3 // 2, 2**15):
+        groups *= 2
+    return groups
+
+
+class Flink(Unordered):
+    name = "flink"
+    options = {
+        "key_type": Choice(TYPES),
+        "max_parallelism": Count(default_max_parallelism, most=2**15, always_written=True),
+    }
+    max_shards = 2**15
+    hash_bits = 32
+
+    def __init__(self, topology: Topology) -> None:
+        super().__init__(topology)
+        self.groups: int = topology.options["max_parallelism"]
+        if self.groups < topology.shard_count:
+            refuse("max_parallelism", "key group")
+
+    def hashed(self, key: bytes) -> bytes:
+        kind = self.topology.options["key_type"]
+        value = read_column(key, kind)
+        if isinstance(value, str):
+            return struct.pack("<I", java_hash_code(value))
+        words = (word for (word,) in struct.iter_unpack(">I", column_bytes(kind, value, "big")))
+        return struct.pack("<I", reduce(xor, words))
+
+    def hash(self, key: bytes) -> int:
+        return mmh3.mmh3_32_uintdigest(key)
+
+    def order(self, h: int) -> Iterable[int]:
+        group = abs(signed32(h)) % 2**31 % self.groups
+        return [group * self.topology.shard_count // self.groups]
