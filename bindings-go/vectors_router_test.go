@@ -186,7 +186,7 @@ func nodeOf(text json.RawMessage) Node {
 		Tokens []any
 	}](text)
 	for _, token := range fields.Tokens {
-		fields.Node.Tokens = append(fields.Node.Tokens, must(strconv.ParseUint(fmt.Sprint(token), 10, 64)))
+		fields.Node.Tokens = append(fields.Node.Tokens, must(parseHash(fmt.Sprint(token))))
 	}
 	return fields.Node
 }

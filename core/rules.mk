@@ -1,4 +1,4 @@
-.PHONY: test-rust test-rust-api lint-rust schema
+.PHONY: test-rust test-rust-api lint-rust schema trial
 test: test-rust test-rust-api
 lint: lint-rust
 
@@ -7,6 +7,10 @@ test-rust:
 	cargo build --locked -p shardwise
 	$(DOC_EXAMPLES) rust --file example.rs --run 'rustc --edition 2024 -D warnings {} \
 		--extern shardwise=$(TARGET)/debug/libshardwise.rlib -L $(TARGET)/debug/deps && ./example'
+
+# The figures in the manual's page on identify.
+trial:
+	TRIALS=3400 cargo test --locked --release -p shardwise --test analysis trial -- --nocapture
 
 schema:
 	WRITE_SCHEMA=1 cargo test --locked -p shardwise --test suite the_schema_is_current

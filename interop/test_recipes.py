@@ -82,8 +82,10 @@ def test_pymemcache(failed, run, tmp_path):
     topology = json.dumps({"algorithm": "ring", "nodes": nodes, "down": down})
     store_twice = f"""
 cache = HashClient(
-    router.nodes, hasher=Hasher, allow_unicode_keys=True, ignore_exc=True, retry_attempts=0
+    [("127.0.0.1", 21411), "[127.0.0.1]:21412"],
+    hasher=Hasher, allow_unicode_keys=True, ignore_exc=True, retry_attempts=0,
 )
+cache.add_server("127.0.0.1", 21413)
 for key in {KEYS} * 2:
     cache.set(key, "x", noreply=False)
 """

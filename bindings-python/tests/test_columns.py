@@ -286,3 +286,37 @@ def test_a_stream_that_fails_gives_its_cause_and_is_released():
     with pytest.raises(OSError, match="the disk is gone") as refusal:
         shard_many(PythonStream(lambda: errno.EIO, lambda: released.append(True)), 8)
     assert (refusal.value.errno, released) == (errno.EIO, [True])
+
+
+def test_a_pandas_column_that_arrow_cannot_convert_is_read_by_its_elements():
+    mixed = pd.Series([1, "a"]).astype("category")
+    assert shard_many(mixed, 1024) == shard_many([1, "a"], 1024)
+    with pytest.raises(TypeError, match="key 0"):
+        shard_many(pd.Series([1j]), 1024)
+    with pytest.raises(ShardwiseError, match="key 0"):
+        shard_many(pd.Series([2**70]).astype("category"), 1024)
+
+
+def test_uuids_that_polars_keeps_as_bytes_are_never_routed_in_silence():
+    uuids = [uuid.uuid4() for _ in range(8)]
+    column = pl.Series(pa.array([it.bytes for it in uuids], pa.uuid()))
+    with pytest.raises(TypeError, match="looks like UUIDs"):
+        shard_many(column, 1024)
+    with pytest.warns(UserWarning, match="looks like UUIDs"):
+        shard_many(column[:1], 1024)
+    typed = column.to_arrow().cast(pa.binary(16)).cast(pa.uuid())
+    assert shard_many(typed, 1024) == shard_many(uuids, 1024)
+
+
+@pytest.mark.parametrize("algorithm", ["postgres", "flink", "clickhouse"])
+def test_typed_columns_go_through_a_databases_algorithm(algorithm):
+    numbers, uuids = [0, -1, 7, 2**31 - 1], [uuid.UUID(int=n << 100) for n in range(4)]
+    for key_type, values, columns in [
+        ("int32", numbers, [np.array(numbers, "i4"), pd.Series(numbers), pl.Series(numbers)]),
+        ("uuid", uuids, [pa.array([it.bytes for it in uuids], pa.uuid())]),
+    ]:
+        router = Router(shards=1000, algorithm=algorithm, key_type=key_type)
+        for column in columns:
+            assert list(router.shard_many(column)) == [router.shard(str(it)) for it in values]
+        with pytest.raises(TypeError, match=f"key 1: .*{key_type}"):
+            router.shard_many(pa.array([str(values[0]), "x"]))

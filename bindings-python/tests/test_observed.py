@@ -46,7 +46,7 @@ def test_a_hint_gives_the_nodes_in_order(hint):
 
 
 def test_homes_that_nothing_explains():
-    report = identify(KEYS, [number % 4 for number in range(500)], shards=4)
+    report = identify(KEYS, [number // 7 % 4 for number in range(500)], shards=4)
     assert (report.verdict, report.topology, report.router) == ("no_fit", None, None)
 
 

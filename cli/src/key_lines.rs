@@ -53,16 +53,22 @@ pub fn json<'a>(
         shard: u32,
         #[serde(skip_serializing_if = "Option::is_none")]
         node: Option<&'b String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        address: Option<&'b String>,
     }
 
     let mut out = Vec::new();
     for (bytes, (&shard, &node)) in keys.iter().zip(homes) {
         // A byte takes at most six in the text and two in hexadecimal.
-        out.try_reserve(8 * (bytes.len() + MAX_NAME_BYTES))
+        out.try_reserve(8 * (bytes.len() + 2 * MAX_NAME_BYTES))
             .map_err(Error::from)?;
         let key = str::from_utf8(bytes).ok();
         let key_hex =
             (encoding == Some(Encoding::Hex) || key.is_none()).then(|| hex::encode(bytes));
+        let address = router
+            .addresses()
+            .get(node as usize)
+            .and_then(Option::as_ref);
         let node = router.nodes().get(node as usize);
         serde_json::to_writer(
             &mut out,
@@ -71,6 +77,7 @@ pub fn json<'a>(
                 key_hex,
                 shard,
                 node,
+                address,
             },
         )?;
         out.push(b'\n');
@@ -86,7 +93,7 @@ pub struct Homes {
 }
 
 impl Homes {
-    pub fn of(router: &Router) -> Result<Self> {
+    pub fn of(router: &Router, by_address: bool) -> Result<Self> {
         let count = router.shard_count();
         if router.nodes().is_empty() {
             let mut texts = KeyList::default();
@@ -96,7 +103,10 @@ impl Homes {
                 longest: count.to_string().len(),
             });
         }
-        let texts = respell(router.nodes().iter().map(String::as_bytes), escape)?;
+        let nodes = router.nodes().iter().zip(router.addresses());
+        let homes =
+            nodes.map(|(name, address)| address.as_ref().filter(|_| by_address).unwrap_or(name));
+        let texts = respell(homes.map(String::as_bytes), escape)?;
         Ok(Self {
             longest: texts.iter().map(<[u8]>::len).max().unwrap_or(0),
             texts,

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use shardwise::analysis::Homes;
 use shardwise::{KeyBuffer, Router};
-use shardwise_cli::keyfile::{Batch, Beside};
+use shardwise_cli::keyfile::{Batch, Beside, Format};
 
 use crate::source::{ReadArguments, Source, dump};
 
@@ -81,6 +81,7 @@ impl ObservedArguments {
             _ if !has_homes => None,
             (Some(home), _) => Some(Beside::Column(home.clone())),
             (None, None) => Some(Beside::AfterTab),
+            (None, Some(_)) if self.reading.format == Some(Format::Kafka) => Some(Beside::AfterTab),
             (None, Some(_)) => anyhow::bail!("with --column, name the column of homes with --home"),
         };
         Source::file(path, &self.reading, beside, routers)
@@ -95,6 +96,11 @@ fn observations(batch: &Batch, home: Option<&str>, known: &Homes) -> Result<Obse
     match home {
         Some(home) => (0..batch.keys.len()).try_for_each(|_| found.homes.push(home))?,
         None => drop(batch.read_beside(|home| {
+            let home = if known.has_node(home) {
+                home
+            } else {
+                home.trim_ascii()
+            };
             known.check(home)?;
             Ok(found.homes.push(home)?)
         })?),

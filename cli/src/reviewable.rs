@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use serde::Deserialize;
+use shardwise::internal::escaped_json;
 use shardwise::limits::MAX_JSON_BYTES;
 
 use crate::output::Output;
@@ -30,6 +31,7 @@ pub fn write(mut output: Output, canonical: &str, schema: Option<&str>) -> Resul
         let field = format!("\n  \"$schema\": {},", serde_json::to_string(schema)?);
         text.insert_str(1, &field);
     }
+    let text = escaped_json(&text);
     // The canonical form is within the limit, so the file can always be read back.
     let fits = text.len() <= MAX_JSON_BYTES;
     output.write_all(if fits { &text } else { canonical }.as_bytes())?;

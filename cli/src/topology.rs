@@ -60,15 +60,7 @@ impl TopologyArguments {
             return read(path);
         }
         let names = self.nodes.iter().flatten();
-        if let Some(name) = names.clone().find(|name| name.trim() != *name) {
-            tell(
-                "note",
-                &format!(
-                    "node names are never trimmed, and {} has outer spaces",
-                    quoted(name)
-                ),
-            );
-        }
+        doubt_names(names.clone());
         let mut topology = self
             .shards
             .map_or_else(|| Topology::nodes(names), Topology::shards);
@@ -105,6 +97,31 @@ pub fn from_json(json: &[u8]) -> Result<Topology> {
         ),
         Err(_) => error.into(),
     })
+}
+
+/// Says what is odd about names that were given with commas between.
+pub fn doubt_names<'a>(names: impl Iterator<Item = &'a String> + Clone) {
+    if let Some(name) = names.clone().find(|name| name.trim() != *name) {
+        tell(
+            "note",
+            &format!(
+                "node names are never trimmed, and {} has outer spaces",
+                quoted(name)
+            ),
+        );
+    }
+    if let Some(name) = names
+        .into_iter()
+        .find(|name| name.trim().contains([';', ' ', '\t', '\n', '|']))
+    {
+        tell(
+            "note",
+            &format!(
+                "{} is taken as one node; only commas separate names",
+                quoted(name)
+            ),
+        );
+    }
 }
 
 pub fn warn_about(router: &Router) {

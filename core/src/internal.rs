@@ -2,7 +2,7 @@
 
 pub use crate::calls::{ask_cluster, ask_router, change_router};
 pub use crate::cluster::{ClusterDocument, OpenRoute, Step};
-pub use crate::error::quoting::{escape_line, escaped, excerpt, quoted};
+pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quoted};
 
 use crate::algorithms::DECLARATIONS;
 use crate::topology::{describe, schema};

@@ -141,5 +141,6 @@ def add(vectors: Vectors) -> None:
         add_ketama(vectors, mode)
     for mode in MODES_WITH_DOWN:
         add_down(vectors, mode)
+    vectors.recorded("perl-memcached-fast")
     add_quirks(vectors)
     add_unordered(vectors)

@@ -36,6 +36,7 @@ def add_topologies(vectors: Vectors) -> None:
         ("too many points", named("nginx", weighed(1, 419_430))),
         ("too many points", named("uhashring", weighed(1, 419_430))),
         ("tokens", named("nginx", [{"name": "a", "tokens": [1]}])),
+        ("points with modula", named("nginx", distribution="modula", points=150)),
         ("weighted", named("nginx", weighted=True)),
         ("a hash", named("node-hashring", hash="md5")),
         ("an unknown hash", named("uhashring", hash="sha1")),
@@ -50,7 +51,8 @@ def add_topologies(vectors: Vectors) -> None:
         wrong.append(("not as Java prints it", named("spymemcached", [name])))
     for algorithm in [*RINGS, "pymemcache"]:
         wrong.append(("a count", {"algorithm": algorithm, "shards": 2}))
-        wrong.append(("points", named(algorithm, points=160)))
+        if algorithm != "nginx":
+            wrong.append(("points", named(algorithm, points=160)))
         if algorithm != "twemproxy":
             wrong.append(("hash tags", named(algorithm, hash_tags=True)))
     for algorithm in ("libmemcached", "twemproxy", "uhashring", "nginx"):

@@ -89,7 +89,7 @@ REBALANCES: dict[str, tuple[Entry, list[Entry]]] = {
         [
             {"nodes": [*zoned(x="ab", y="c"), {"name": "d", "address": "db-4", "weight": 2}]},
             {"nodes": list("abcde"), "replicas": 2},
-            {"nodes": ["a", {"name": "b"}, "d"], "max_moves": 1},
+            {"nodes": ["a", {"name": "b", "weight": 1}, "d"], "max_moves": 1},
             {"nodes": list("abcd")},
         ],
     ),

@@ -53,9 +53,10 @@ class MirroredRing(Servers):
         return [word for text in texts for word in md5_words(text)]
 
     def points_by_weight(self, node: Node) -> int:
-        if 160 * self.total > MAX_POINTS:
+        points = int(self.topology.options.get("points", 160))
+        if points * self.total > MAX_POINTS:
             raise Refusal("limit_exceeded", "points")
-        return 160 * int(node.weight)
+        return points * int(node.weight)
 
     def unreachable(self) -> set[int]:
         if self.is_modula:

@@ -1,12 +1,14 @@
 """Finds the memory of an Arrow column or a NumPy-style buffer, for native code to read in place."""
 
+import warnings
 import weakref
 from contextlib import suppress
 from types import WrapperDescriptorType
 from typing import Any
+from uuid import UUID
 
 from . import _native
-from ._errors import ok
+from ._errors import exception, ok
 
 _MOST_VIEWS = 8
 
@@ -21,11 +23,15 @@ def arrow_column(keys: Any) -> _native.ArrowColumn | None:
     is_array = hasattr(keys, "__arrow_c_array__")
     if not is_array and not hasattr(keys, "__arrow_c_stream__"):
         return None
+    _doubt_polars_uuids(keys)
     try:
         exported = keys.__arrow_c_array__() if is_array else keys.__arrow_c_stream__()
     except (ImportError, TypeError, UnicodeEncodeError):
-        # pandas converts with pyarrow, which may be absent, or refuse a sparse column, mixed
-        # categories or a lone surrogate.
+        return None
+    except (ValueError, OverflowError, NotImplementedError):
+        # pandas converts with pyarrow, which may be absent, or refuse what the column holds.
+        if not type(keys).__module__.startswith("pandas"):
+            raise
         return None
     if is_array:
         return ok(_native.ArrowColumn.of_array(*exported))
@@ -33,6 +39,26 @@ def arrow_column(keys: Any) -> _native.ArrowColumn | None:
     if error is not None:
         raise OSError(error[0], f"the Arrow stream failed: {error[1]}")
     return column
+
+
+def _doubt_polars_uuids(keys: Any) -> None:
+    """Polars keeps UUIDs as plain bytes, which are other keys than their text."""
+    if (
+        not type(keys).__module__.startswith("polars")
+        or str(getattr(keys, "dtype", "")) != "Binary"
+    ):
+        return
+    values = keys.head(64).drop_nulls().to_list()
+    if values and all(len(it) == 16 and UUID(bytes=it).version in range(1, 9) for it in values):
+        message = (
+            "this Polars column looks like UUIDs, which Polars keeps as bytes; pass "
+            "series.to_arrow().cast(pa.binary(16)).cast(pa.uuid()) for the UUIDs' own shards, "
+            "or series.to_arrow() for those of the bytes"
+        )
+        # One digest in eight looks like a UUID, so a few of them prove nothing.
+        if len(values) >= 8:
+            raise exception("wrong_type", message)
+        warnings.warn(message, stacklevel=1)
 
 
 def buffer_view(keys: Any) -> memoryview | None:

@@ -31,6 +31,7 @@ class OtherTopology:
     matched: int
     fits: bool
     differs_on: str | None
+    distinct_matched: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +49,11 @@ class Identification:
     others: tuple[OtherTopology, ...] = field(repr=False)
     notes: tuple[str, ...]
     tried: int
+    distinct_keys: int = 0
+    """The different keys, on which the verdict rests. Past 16,384, a fair sample of them."""
+    distinct_matched: int = 0
+    error_bound: float | None = None
+    """The most that `topology` may misplace, as a part of keys like these, with 99% confidence."""
 
     @property
     def router(self) -> Router | None:

@@ -35,7 +35,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     };
     let source = Source::open(&arguments.keys, &Vec::from_iter(document.routers()))?;
     let are_hashes = arguments.keys.hashes;
-    print_each(source, None, move |keys| {
+    print_each(source, None, json, move |keys| {
         let mut text = String::new();
         for key in keys.iter() {
             let route = cluster.as_ref().map(|cluster| KeyRoute::of(cluster, key));

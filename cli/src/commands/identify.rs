@@ -6,11 +6,12 @@ use anyhow::Result;
 use clap::Args;
 use shardwise::Topology;
 use shardwise::analysis::{Confirm, Identify};
+use shardwise::internal::escaped_json;
 
 use super::{FAILED_CHECK, print_verdict};
 use crate::observed::ObservedArguments;
 use crate::spool::Spool;
-use crate::topology::{read_unchecked, shard_count};
+use crate::topology::{doubt_names, read_unchecked, shard_count};
 
 /// Work out a running cluster's topology from where its keys are
 #[derive(Args)]
@@ -44,6 +45,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
+    doubt_names(arguments.nodes.iter().flatten());
     let hint = match arguments.topology {
         Some(path) => Some(read_unchecked(&path)?),
         None => (arguments.nodes.map(Topology::nodes)).or(arguments.shards.map(Topology::shards)),
@@ -68,7 +70,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
     // The evidence is for a reader; the topology is wanted even if there is none.
     let _ = writeln!(io::stderr(), "{report}");
     match &report.topology {
-        Some(router) => print_verdict(&router.to_json(), false, true),
+        Some(router) => print_verdict(&escaped_json(router.to_json()), false, true),
         None => Ok(FAILED_CHECK.into()),
     }
 }

@@ -20,7 +20,7 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, Subcommand, value_parser};
 use serde::Serialize;
 use shardwise::analysis::{Verify, key_weight};
-use shardwise::internal::{excerpt, quoted};
+use shardwise::internal::{escaped_json, excerpt, quoted};
 use shardwise::{Error, Router, convert};
 use shardwise_cli::keyfile::{Batch, KeyList};
 
@@ -133,11 +133,16 @@ fn weights(batch: &Batch) -> Result<Vec<f64>> {
 fn print_each(
     mut source: Source,
     file: Option<Output>,
+    is_json: bool,
     text: impl Fn(&KeyList) -> Result<Vec<u8>> + Send + Sync + 'static,
 ) -> Result<()> {
     if file.is_none() && io::stdout().is_terminal() {
         source.hide_progress();
     }
+    let text = move |keys: &KeyList| match text(keys)? {
+        json if is_json => Ok(escaped_json(str::from_utf8(&json)?).as_bytes().to_vec()),
+        text => Ok(text),
+    };
     let write = |output: &mut Output, text: Vec<u8>| {
         output.write_all(&text)?;
         Ok(output.flush()?)
@@ -150,8 +155,7 @@ fn print_each(
 fn print_report(report: &(impl Serialize + Display), json: bool) -> Result<()> {
     let mut output = Output::stdout();
     if json {
-        serde_json::to_writer(&mut output, report).map_err(io::Error::from)?;
-        writeln!(output)?;
+        writeln!(output, "{}", escaped_json(&serde_json::to_string(report)?))?;
     } else {
         writeln!(output, "{report}")?;
     }

@@ -59,7 +59,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     let (placer, encoding) = (plan.placer(), arguments.keys.reading.encoding);
     let homes = if moves.is_some() {
         let [old, new] = placer.routers();
-        Some((Homes::of(old)?, Homes::of(new)?))
+        Some((Homes::of(old, false)?, Homes::of(new, false)?))
     } else {
         None
     };

@@ -115,7 +115,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
         return Ok(());
     }
     let report = if json {
-        serde_json::to_string(&report)?
+        shardwise::internal::escaped_json(&serde_json::to_string(&report)?).into_owned()
     } else {
         report.to_string()
     };

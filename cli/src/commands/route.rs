@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use shardwise::analysis::parse_hash;
 use shardwise::internal::{escape_line, quoted};
@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Write to this file, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Print a node's address, where it has one, in place of its name
+    #[arg(long)]
+    addresses: bool,
     #[command(flatten)]
     topology: TopologyArguments,
     #[command(flatten)]
@@ -39,6 +42,10 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
         document.reading().clone(),
         cluster_of(&document, arguments.keys.hashes)?,
     );
+    ensure!(
+        !arguments.addresses || cluster.is_none(),
+        "--addresses takes a topology, and this is a migration"
+    );
     let source = Source::open(&arguments.keys, &Vec::from_iter(document.routers()))?;
     let are_hashes = arguments.keys.hashes;
     let inputs = arguments
@@ -47,8 +54,11 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
         .iter()
         .chain(&arguments.keys.keys);
     let file = Files::reading(inputs.map(PathBuf::as_path)).create(arguments.output.as_deref())?;
-    let (homes, encoding) = (Homes::of(&router)?, arguments.keys.reading.encoding);
-    print_each(source, file, move |keys| {
+    let (homes, encoding) = (
+        Homes::of(&router, arguments.addresses)?,
+        arguments.keys.reading.encoding,
+    );
+    print_each(source, file, json, move |keys| {
         let shards = match are_hashes {
             true => keys
                 .iter()

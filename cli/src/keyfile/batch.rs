@@ -90,7 +90,15 @@ impl Batch {
         self.push_beside(beside)
     }
 
+    /// Adds the value beside the last key.
     pub(super) fn push_beside(&mut self, value: Option<&[u8]>) -> Result<()> {
+        if let Some(&line) = self
+            .lines
+            .last()
+            .filter(|_| value.is_some_and(notes::may_be_thousands))
+        {
+            self.notes.add(Note::MayBeThousands, line);
+        }
         Ok(value.map_or(Ok(()), |value| self.beside.push(value))?)
     }
 

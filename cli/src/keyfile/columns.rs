@@ -2,8 +2,9 @@
 
 use anyhow::{Context, Result, bail};
 
+use super::forms::kafka::PARTITION;
 use super::names::{find_name, quoted, quoted_list};
-use super::{Beside, Options};
+use super::{Beside, Format, Options};
 
 /// The key's column and perhaps a second, as the user gave them.
 #[derive(Clone)]
@@ -26,6 +27,9 @@ impl Columns {
             key: options.column.clone(),
             beside: match &options.beside {
                 Some(Beside::Column(name)) => Some(name.clone()),
+                Some(Beside::AfterTab) if options.format == Some(Format::Kafka) => {
+                    Some(PARTITION.into())
+                }
                 _ => None,
             },
             are_positions: options.no_header,

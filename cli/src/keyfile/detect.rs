@@ -5,21 +5,24 @@ use std::io::Read;
 use anyhow::{Result, bail, ensure};
 
 use super::columns::Columns;
-use super::forms::{Form, aligned, json_array, memcached, redis, separated, unaligned};
+use super::forms::{
+    Form, aligned, json_array, memcached, redis, redis_arrays, separated, unaligned,
+};
 use super::input::Input;
+use super::status::{self, HEAD_LINES};
 use super::{Beside, Format, Options};
 use separated::Dialect;
 
 /// How much of the start decides the form.
 const HEAD_BYTES: usize = 64 << 10;
 
-/// A tool's table may follow a few lines of prompts and messages.
-const HEAD_LINES: usize = 12;
-
 pub fn form<R: Read>(input: &mut Input<R>, options: &Options) -> Result<Form> {
     let columns = Columns::of(options);
     let wants_columns = columns.key.is_some() || columns.beside.is_some() || options.no_header;
-    if matches!(options.beside, Some(Beside::AfterTab)) && columns.key.is_none() {
+    if matches!(options.beside, Some(Beside::AfterTab))
+        && columns.key.is_none()
+        && columns.beside.is_none()
+    {
         return Ok(Form::Routed);
     }
     let (head, is_whole) = input.look_ahead(HEAD_BYTES, |head| options.is_live && is_enough(head));
@@ -35,7 +38,7 @@ pub fn form<R: Read>(input: &mut Input<R>, options: &Options) -> Result<Form> {
             None => Form::Lines,
         },
     };
-    if matches!(form, Form::Lines | Form::Redis) {
+    if matches!(form, Form::Lines | Form::Redis | Form::RedisArrays) {
         ensure!(
             !wants_columns,
             "{form} has no columns; leave out --column, --no-header and the like"
@@ -62,6 +65,20 @@ impl<'a> Head<'a> {
         }
     }
 
+    /// Whether `lines` are all that the input has.
+    fn has_every_line(&self) -> bool {
+        self.is_whole && self.lines.len() < HEAD_LINES
+    }
+
+    /// The first line that is not a tool's status.
+    fn first_of_result(&self) -> &[u8] {
+        let found = self
+            .lines
+            .iter()
+            .find(|line| !status::is_of_sql_client(line));
+        found.copied().unwrap_or_default()
+    }
+
     fn first(&self) -> &[u8] {
         self.lines.first().copied().unwrap_or_default()
     }
@@ -76,7 +93,8 @@ fn is_enough(bytes: &[u8]) -> bool {
         _ if head.first().trim_ascii_start().starts_with(b"[") => {
             json_array::is_one(bytes, false).is_some()
         }
-        [only] => !aligned::may_start(only),
+        [.., last] if status::is_of_sql_client(last) || memcached::may_start(last) => false,
+        [.., last] if last == head.first_of_result() => !aligned::may_start(last),
         _ => true,
     }
 }
@@ -87,26 +105,39 @@ fn named(format: Format, head: &Head) -> Form {
         Format::Csv => Form::Csv,
         Format::Json if head.first().trim_ascii_start().starts_with(b"[") => Form::JsonArray,
         Format::Json => Form::JsonLines,
+        Format::Redis if head.first().starts_with(b"[") => Form::RedisArrays,
+        Format::Redis if redis_arrays::is_csv_scan(&head.lines, head.has_every_line()) => {
+            Form::RedisArrays
+        }
         Format::Redis => Form::Redis,
         Format::Memcached => Form::Memcached,
         Format::Psql if aligned::form(&head.lines).is_some() => Form::PsqlAligned,
-        Format::Psql if head.first().starts_with(b" ") => Form::Separated(Dialect::PsqlPadded),
+        Format::Psql if head.first_of_result().starts_with(b" ") => {
+            Form::Separated(Dialect::PsqlPadded)
+        }
         Format::Psql => Form::Separated(Dialect::Psql),
         Format::Copy => Form::Separated(Dialect::Copy),
         Format::Mysql if aligned::form(&head.lines).is_some() => Form::MysqlBoxed,
         Format::Mysql => Form::Separated(Dialect::Mysql),
-        Format::Kafka => Form::Separated(Dialect::Kafka),
+        Format::Kafka => Form::Kafka,
     }
 }
 
 /// The form, if the start cannot be mistaken.
 fn recognised(head: &Head, options: &Options) -> Result<Option<Form>> {
     let first = head.first();
-    if first.starts_with(b"-[ RECORD 1 ]")
-        || first.starts_with(b"*************************** 1. row ")
+    let starts = [
+        &b"-[ RECORD 1 ]"[..],
+        b"*************************** 1. row ",
+    ];
+    if let Some(index) = head
+        .lines
+        .iter()
+        .position(|line| starts.iter().any(|start| line.starts_with(start)))
     {
         bail!(
-            "line 1: this table has a line for each field; print it without psql's \\x or mysql's \\G"
+            "line {}: this table has a line for each field; print it without psql's \\x or mysql's \\G",
+            index + 1
         );
     }
     let may_be_json = !options.no_header;
@@ -116,11 +147,13 @@ fn recognised(head: &Head, options: &Options) -> Result<Option<Form>> {
         [b'[', ..] => may_be_json && json_array::is_one(head.bytes, head.is_whole).unwrap_or(false),
         _ => false,
     };
-    Ok(if is_array {
+    Ok(if !wants_field && redis_arrays::is_json(&head.lines) {
+        Some(Form::RedisArrays)
+    } else if is_array {
         Some(Form::JsonArray)
     } else if wants_field && first.trim_ascii_start().starts_with(b"{") {
         Some(Form::JsonLines)
-    } else if memcached::is_item(first) || head.bytes == b"END\r\n" && head.is_whole {
+    } else if memcached::is_dump(head.bytes, &head.lines) {
         Some(Form::Memcached)
     } else if redis::is_reply(&head.lines) {
         Some(Form::Redis)

@@ -24,6 +24,7 @@ mod names;
 mod notes;
 mod options;
 mod reader;
+mod status;
 
 pub use batch::{Batch, decode_hex};
 pub use decode::Encoding;

@@ -5,8 +5,10 @@ use memchr::memchr_iter;
 use super::compression::Compression;
 use super::forms::Form;
 use super::forms::csv::DELIMITERS;
+use super::forms::redis_arrays::json_lengths;
 use super::lines::Block;
 use super::names::same_name;
+use super::status;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Note {
@@ -32,6 +34,17 @@ pub enum Note {
     Padded,
     Footer,
     Escapes,
+    Status,
+    OutsideDump,
+    /// What should have ended the output.
+    CutOff(&'static str),
+    Miscounted,
+    MayBeCursor,
+    MayBeHeaders,
+    MayBeNull,
+    MayBeThousands,
+    Arrays,
+    HeaderOfHomes,
     /// What a tool writes for a null, and the format that skips it.
     NullMarker(&'static str, &'static str),
 }
@@ -73,6 +86,16 @@ impl Note {
             Self::NullMarker(marker, format) => {
                 format!("{marker} on line {line} is read as a key; --format {format} skips it as a null")
             }
+            Self::Status => format!("line {line} looks like a tool's status or error, but is read as a key; is this all that the tool printed?"),
+            Self::OutsideDump => format!("text outside the dump is skipped (the first is line {line})"),
+            Self::CutOff(end) => format!("{end} is missing after line {line}, so the output may be cut off"),
+            Self::Miscounted => format!("the footer on line {line} counts other rows than were read; are some missing, or does a value hold a line break?"),
+            Self::MayBeCursor => format!("the number that starts line {line} is read as a key, but may be SCAN's cursor; redis-cli --scan prints none"),
+            Self::MayBeHeaders => format!("the key on line {line} may be the record's headers; if they are printed, give the key's place with --column N"),
+            Self::MayBeNull => format!("the value on line {line} is read as a key, but may be a null as \\pset null shows it; COPY tells them apart"),
+            Self::MayBeThousands => format!("the dot in a number such as 3.400 is read as a decimal point (the first is on line {line}); if it marks thousands, save the numbers without it"),
+            Self::Arrays => "each line is an array, and is read whole as a key; --format redis reads their elements".into(),
+            Self::HeaderOfHomes => format!("line {line} is taken as a header, and is skipped"),
             Self::BlankLine => format!("blank lines are skipped (the first is line {line})"),
             Self::OuterSpace => format!(
                 "keys are never trimmed, and the one on line {line} starts or ends with a space \
@@ -135,12 +158,32 @@ fn has_unseen_end(key: &[u8]) -> bool {
     str::from_utf8(key).is_ok_and(|text| text.starts_with(unseen) || text.ends_with(unseen))
 }
 
-/// What a key would be to a database that had printed it as tab-separated text.
-pub(super) fn as_printed(key: &[u8]) -> Option<Note> {
+/// What people have psql show for a null.
+pub(super) fn may_be_null(cell: &[u8]) -> bool {
+    let markers = ["null", "(null)", "[null]", "<null>", "¤", "∅", "Ø", "␀"];
+    markers
+        .iter()
+        .any(|marker| cell.eq_ignore_ascii_case(marker.as_bytes()))
+}
+
+/// As in 3.400, which much of the world writes for 3400.
+pub(super) fn may_be_thousands(cell: &[u8]) -> bool {
+    let are_digits = |text: &[u8]| text.iter().all(u8::is_ascii_digit);
+    match cell.trim_ascii() {
+        [b'1'..=b'9', more @ .., b'.', a, b, c] => {
+            more.len() < 3 && are_digits(more) && are_digits(&[*a, *b, *c])
+        }
+        _ => false,
+    }
+}
+
+/// What a key would be to a tool that had printed it as plain or tab-separated text.
+pub(super) fn as_printed(key: &[u8], line: u64) -> Option<Note> {
     let is_escape = |pair: &[u8]| matches!(pair, [b'\\', b'\\' | b't' | b'n' | b'r' | b'0']);
     match key {
         b"\\N" => Some(Note::NullMarker("\\N", "copy")),
         b"NULL" => Some(Note::NullMarker("NULL", "mysql")),
+        _ if status::resembles(key, line) => Some(Note::Status),
         _ => key.windows(2).any(is_escape).then_some(Note::Escapes),
     }
 }
@@ -169,6 +212,7 @@ pub(super) fn other_format(block: &Block) -> Option<Note> {
         usual > 0 && most(&|line| count(line) == usual)
     };
     let first = lines.first()?;
+    let is_number = |line: &[u8]| line.iter().all(u8::is_ascii_digit);
     let is_quoted = |line: &[u8]| matches!(line, [b'"', .., b'"']);
     let is_one_cell = |line: &[u8]| {
         !line
@@ -181,6 +225,13 @@ pub(super) fn other_format(block: &Block) -> Option<Note> {
         Some(Note::Quoted)
     } else if lines.len() < 2 {
         None
+    } else if json_lengths(&lines).is_some() {
+        Some(Note::Arrays)
+    } else if is_number(first)
+        && !lines[1..].iter().any(|line| is_number(line))
+        && (*first == b"0" || lines.len() > 9)
+    {
+        Some(Note::MayBeCursor)
     } else if lines.iter().all(|line| line.starts_with(b" ")) {
         Some(Note::Padded)
     } else if most(&is_quoted) || DELIMITERS.into_iter().any(even_cells) {

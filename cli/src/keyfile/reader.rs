@@ -8,7 +8,8 @@ use super::columns::Columns;
 use super::decode::Decoder;
 use super::forms::json_array::Elements;
 use super::forms::{
-    Form, LineReader, aligned, csv, json, memcached, plain, redis, routed, separated, unaligned,
+    Form, LineReader, aligned, csv, json, kafka, memcached, plain, redis, redis_arrays, routed,
+    separated, unaligned,
 };
 use super::input::Input;
 use super::lines::{Block, Blocks, Line};
@@ -78,7 +79,9 @@ impl Parser {
             },
             Form::Routed => Self::EachLine(routed::read, columns),
             Form::JsonLines => Self::EachLine(json::read, columns),
-            Form::Memcached => Self::EachLine(memcached::read, columns),
+            Form::Memcached => Self::InOrder(Box::new(memcached::Dumps::new(columns))),
+            Form::Kafka => Self::InOrder(Box::new(kafka::Records::new(columns))),
+            Form::RedisArrays => Self::InOrder(Box::new(redis_arrays::Arrays::default())),
             Form::JsonArray => Self::Array(Elements::new(columns)),
             Form::Csv => Self::InOrder(Box::new(csv::Table::new(columns, is_guess))),
             Form::Redis => Self::InOrder(Box::new(redis::Replies::default())),

@@ -133,3 +133,14 @@ fn options_are_given_by_name_and_listed_in_the_help() {
             .contains("points: The points of a node")
     );
 }
+
+#[test]
+fn a_space_after_a_home_is_no_part_of_it() {
+    let folder = Folder::new().with("seen", "Key\tShard\r\nuser:123\t928 \r\n\t\r\na\t 894\r\n");
+    assert_eq!(
+        folder
+            .run("verify --shards 1024 --observed seen --json")
+            .json(0)["matched"],
+        2
+    );
+}

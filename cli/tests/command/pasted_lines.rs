@@ -21,6 +21,7 @@ fn a_pasted_line_is_warned_of() {
         ("twemproxy", "127.0.0.1:6380:1"),
         ("twemproxy", "cache:11211:3"),
         ("twemproxy", "/run/a.sock:1"),
+        ("libmemcached", "cache:11211:3"),
         ("nginx", "127.0.0.1:80 weight=3"),
         ("nginx", "server 127.0.0.1:80"),
         ("nginx", "127.0.0.1:80;"),
@@ -54,4 +55,10 @@ fn a_name_that_the_system_hashes_is_not_warned_of() {
     assert_eq!(warning("twemproxy", &twemproxy), "");
     assert_eq!(warning("nginx", &["a", "a:80", "[::1]:80", "unix:/a"]), "");
     assert_eq!(warning("rendezvous", &["a:1:1 alias"]), "");
+}
+
+#[test]
+fn names_with_another_separator_are_doubted() {
+    let run = Folder::new().run("route k --nodes a;b;c");
+    assert!(run.stderr.contains("only commas separate names"), "{run:?}");
 }

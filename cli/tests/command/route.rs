@@ -287,3 +287,13 @@ fn help_has_examples_and_completions_know_the_algorithms() {
         format!("shardwise {}\n", shardwise::VERSION)
     );
 }
+
+#[test]
+fn json_escapes_the_controls_that_text_does() {
+    let key = "a\u{7f}\u{9b}\u{202e}é";
+    for command in ["route", "explain"] {
+        let run = Folder::new().run(&format!("{command} {key} --shards 4 --json"));
+        assert!(run.stdout.contains("a\\u007f\\u009b\\u202eé"), "{run:?}");
+        assert_eq!(run.json(0)["key"], key);
+    }
+}

@@ -318,3 +318,36 @@ fn import_names_a_slot_that_has_not_exactly_one_home() {
         assert_eq!(folder.names(), ["nodes"]);
     }
 }
+
+#[test]
+fn import_keeps_tls_ports_and_host_names_and_route_prints_them() {
+    let nodes = "a 192.0.2.1:0@16379,,tls-port=6379 myself,master - 0 0 1 connected 0-8191\n\
+        b 192.0.2.2:7000@17000,b.example.com,tls-port=7001 master,fail? - 0 0 2 connected 8192-16383\n";
+    let folder = Folder::new().with("nodes.conf", nodes);
+    let notes = folder.run("import redis-cluster nodes.conf").stderr;
+    assert!(
+        ["--hostnames", "--tls", "may have failed"]
+            .iter()
+            .all(|words| notes.contains(words)),
+        "{notes}"
+    );
+    for (flags, second) in [
+        ("", "192.0.2.2:7000"),
+        ("--hostnames --tls", "b.example.com:7001"),
+    ] {
+        folder
+            .run(&format!(
+                "import redis-cluster nodes.conf {flags} --output t.json"
+            ))
+            .exits(0);
+        // Redis has "b" in slot 3300, and "a" in slot 15495.
+        let routed = folder
+            .run("route b a --topology t.json --addresses")
+            .exits(0);
+        assert_eq!(routed, format!("b\t192.0.2.1:6379\na\t{second}\n"));
+        assert_eq!(
+            folder.run("route a --topology t.json --json").json(0)["address"],
+            second
+        );
+    }
+}

@@ -1,6 +1,8 @@
 //! Key files as people save them.
 
+mod accounted;
 mod printed;
+mod round_trips;
 
 use std::io::{self, Read};
 

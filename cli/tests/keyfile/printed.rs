@@ -21,7 +21,7 @@ const IDS: [&str; 7] = [
 ];
 const SIZES: [&str; 7] = ["1", "200", "3", "4", "5", "6", "7"];
 
-fn printed(name: &str) -> Vec<u8> {
+pub fn printed(name: &str) -> Vec<u8> {
     fs::read(format!(
         "{}/tests/keyfile/printed/{name}",
         env!("CARGO_MANIFEST_DIR")
@@ -30,7 +30,7 @@ fn printed(name: &str) -> Vec<u8> {
 }
 
 /// Takes the command's flags.
-fn read(file: impl AsRef<[u8]>, flags: &str) -> Batch {
+pub fn read(file: impl AsRef<[u8]>, flags: &str) -> Batch {
     let (mut options, mut words) = (Options::default(), flags.split_whitespace());
     while let Some(flag) = words.next() {
         let mut value = || words.next().unwrap().to_owned();
@@ -50,7 +50,7 @@ fn read(file: impl AsRef<[u8]>, flags: &str) -> Batch {
 }
 
 #[track_caller]
-fn keys(batch: &Batch) -> Vec<String> {
+pub fn keys(batch: &Batch) -> Vec<String> {
     assert_eq!(error_of(batch), None);
     bytes_of(batch)
         .into_iter()
@@ -58,13 +58,13 @@ fn keys(batch: &Batch) -> Vec<String> {
         .collect()
 }
 
-fn beside(batch: &Batch) -> Vec<String> {
+pub fn beside(batch: &Batch) -> Vec<String> {
     batch
         .read_beside(|value| Ok(String::from_utf8(value.into())?))
         .unwrap()
 }
 
-fn notes(batch: &Batch) -> Vec<String> {
+pub fn notes(batch: &Batch) -> Vec<String> {
     batch
         .notes
         .iter()
@@ -264,6 +264,8 @@ fn keys_that_only_resemble_a_form_are_lines() {
         "key=a\nEND\n",
         "1) a\n",
         "END\n",
+        "OK\r\n",
+        "mg a b c\n",
         " a\nb\n---\n",
         "(\n",
     ] {
@@ -342,9 +344,9 @@ fn a_broken_form_is_refused_with_its_line() {
         ("[{\"a\":1},\n]", "--column a", ["line 2", "not valid JSON"]),
         ("[{\"a\":1}]", "", ["--field", "\"a\""]),
         (
-            "{\"_id\":{\"$oid\":\"1\"}}",
+            "{\"_id\":{\"day\":\"1\"}}",
             "--column _id",
-            ["line 1", "\"_id.$oid\""],
+            ["line 1", "\"_id.day\""],
         ),
         ("a,1\n", "--no-header --column id", ["position", "\"id\""]),
         ("a,1\n", "--no-header --column 3", ["line 1", "column 3"]),

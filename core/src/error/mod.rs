@@ -200,7 +200,7 @@ impl Error {
 
     /// `got` is not a replica count.
     pub fn replica_count(got: impl Display) -> Self {
-        let rule = "replicas must be a whole number, at least 1";
+        let rule = "replicas must be a whole number, at least 1 and at most the live shards";
         Self::refusal(ErrorCode::InvalidReplicaCount, rule, got)
     }
 

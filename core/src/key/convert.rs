@@ -24,7 +24,11 @@ pub fn shard_number(shard: i128) -> Result<u32> {
 
 /// A replica count, at least 1. The router checks it against its live shards.
 pub fn replica_count(count: i128) -> Result<usize> {
-    positive(count).ok_or_else(|| Error::replica_count(count))
+    // Refused here, a count past `usize` has the same message where that has 32 bits.
+    let fitting = u32::try_from(count).ok().filter(|&count| count > 0);
+    fitting
+        .map(|count| count as usize)
+        .ok_or_else(|| Error::replica_count(count))
 }
 
 /// A thread count, at least 1.

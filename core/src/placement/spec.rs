@@ -18,6 +18,8 @@ pub(crate) struct Spec {
     pub(crate) key_form: fn(&Document, &mut KeyForm),
     /// What is allowed in a topology, and probably not meant.
     pub(crate) warnings: fn(&Document) -> Vec<String>,
+    /// About how many points `build` would make, if that grows with the weights.
+    pub(crate) ring_size: fn(&Document) -> f64,
 }
 
 impl Spec {
@@ -28,6 +30,7 @@ impl Spec {
             normalize: |_| Ok(()),
             key_form: |_, _| {},
             warnings: |_| Vec::new(),
+            ring_size: |_| 0.0,
         }
     }
 

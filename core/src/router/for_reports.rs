@@ -28,6 +28,12 @@ impl Router {
         Ok(self.replicas_of(Probe::of_hash(hash), count))
     }
 
+    /// `None` if the key is refused, or the algorithm has no hash of 64 bits or fewer.
+    pub(crate) fn hash_of(&self, key: &[u8]) -> Option<u64> {
+        let hash = self.with_probe(key, |probe| probe.hash).ok();
+        hash.filter(|_| self.0.key_hash != KeyHash::None)
+    }
+
     /// Calls `read` with the key's hash tag, if it has one and the topology uses it.
     #[inline]
     pub(crate) fn with_hash_tag<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Option<R> {

@@ -91,6 +91,12 @@ impl Document {
         }
     }
 
+    /// `None` if the algorithm has no such count with these options.
+    pub(crate) fn declared_count(&self, name: &str) -> Option<u32> {
+        let option = self.declaration.option(name)?;
+        (!self.mode().refuses.contains(&name)).then(|| self.count(option))
+    }
+
     /// The value of a text or a choice.
     pub(crate) fn text(&self, option: &OptionSpec) -> &str {
         match self.value(option) {

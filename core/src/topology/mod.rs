@@ -23,7 +23,7 @@ pub use fields::{Node, ShardRef};
 pub use migration::Phase;
 pub use options::OptionValue;
 pub(crate) use options::{
-    ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, STRIP_PREFIX, Values,
+    ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, POINTS, STRIP_PREFIX, Values,
 };
 pub(crate) use table::{Ranges, Table, check_shard_count as check_table_shards};
 pub(crate) use weights::Weights;

@@ -138,6 +138,9 @@ pub(crate) struct OptionSpec {
     pub(crate) computed_default: Option<fn(&Fields) -> u32>,
 }
 
+/// The name of the option that gives a ring's points for each unit of weight.
+pub(crate) const POINTS: &str = "points";
+
 pub(crate) const HASH_TAGS: OptionSpec = OptionSpec::flag(
     "hash_tags",
     false,

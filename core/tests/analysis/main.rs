@@ -10,6 +10,8 @@ mod memory;
 mod observed;
 mod plans;
 mod traffic;
+mod trial;
+mod verdicts;
 
 use serde_json::Value;
 use shardwise::Router;

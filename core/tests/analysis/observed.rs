@@ -23,8 +23,13 @@ pub fn keys_for(router: &Router, numbers: Range<u64>) -> Vec<String> {
         |hash| format!("00000000-0000-4000-8000-{:012x}", hash >> 16),
         |hash| Ipv4Addr::from(hash as u32).to_string(),
     ];
+    // A typed column holds only its type, even where other keys are not refused.
+    let first = ["int64", "uuid"]
+        .iter()
+        .position(|name| router.to_json().contains(name));
     let kind = kinds
         .into_iter()
+        .skip(first.map_or(0, |index| index + 1))
         .find(|kind| router.try_shard(kind(1)).is_ok());
     numbers.map(xxh64).map(kind.unwrap()).collect()
 }
@@ -34,8 +39,8 @@ pub fn servers(count: u32) -> Vec<String> {
 }
 
 pub fn homes(router: &Router, keys: &[String]) -> Vec<String> {
-    let home = |key: &String| match router.shard(key) as usize {
-        shard if router.nodes().is_empty() => shard.to_string(),
+    let home = |key: &String| match router.try_shard(key).unwrap_or(u32::MAX) as usize {
+        shard if shard >= router.nodes().len() => shard.to_string(),
         shard => router.addresses()[shard]
             .clone()
             .unwrap_or(router.nodes()[shard].clone()),

@@ -8,11 +8,13 @@ from itertools import accumulate
 from ..hashes import crc15
 from ..ketama import DISTRIBUTION, MirroredRing
 from ..model import Node, Topology
+from ..options import Count
+from ..refusal import refuse
 
 
 class Nginx(MirroredRing):
     name = "nginx"
-    options = {"distribution": DISTRIBUTION}
+    options = {"distribution": DISTRIBUTION, "points": Count(160)}
     takes_down = True
 
     def __init__(self, topology: Topology) -> None:
@@ -21,6 +23,8 @@ class Nginx(MirroredRing):
         self.points = sorted(first_at.values())
         if self.is_modula:
             self.hash_bits = None
+            if topology.options["points"] != 160:
+                refuse("points")
 
     def label(self, name: str) -> str:
         if self.is_modula:

@@ -24,9 +24,8 @@ pub struct Arguments {
     system: System,
     /// The system's description of itself [default: standard input]
     file: Option<PathBuf>,
-    /// For Redis: leave out replicas, which follow their masters, to rebalance the masters' slots
-    #[arg(long)]
-    masters_only: bool,
+    #[command(flatten)]
+    redis: redis_cluster::Choices,
     /// For Cassandra: the datacenter to take, if there are several
     #[arg(long, value_name = "NAME")]
     datacenter: Option<String>,
@@ -50,8 +49,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
             "--datacenter is for cassandra"
         ),
         System::Cassandra => ensure!(
-            !arguments.masters_only,
-            "--masters-only is for redis-cluster"
+            arguments.redis == redis_cluster::Choices::default(),
+            "--masters-only, --hostnames and --tls are for redis-cluster"
         ),
     }
     let path = arguments
@@ -60,7 +59,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .filter(|&path| path != Path::new("-"));
     let file = Files::reading(path).create(arguments.output.as_deref())?;
     let import = || match arguments.system {
-        System::RedisCluster => redis_cluster::router(&read(path)?, arguments.masters_only),
+        System::RedisCluster => redis_cluster::router(&read(path)?, &arguments.redis),
         System::Cassandra => cassandra::router(&read(path)?, arguments.datacenter.as_deref()),
     };
     let name = || path.map_or("standard input".into(), |path| path.display().to_string());

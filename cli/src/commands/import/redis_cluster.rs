@@ -1,10 +1,11 @@
 //! Reads the lines of Redis's `CLUSTER NODES`:
-//! `ID HOST:PORT@BUS[,HOSTNAME] FLAGS MASTER PING PONG EPOCH LINK SLOTS…`.
+//! `ID HOST:PORT@BUS[,HOSTNAME[,NAME=VALUE…]] FLAGS MASTER PING PONG EPOCH LINK SLOTS…`.
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, bail, ensure};
+use clap::Args;
 use serde_json::json;
 use shardwise::Router;
 use shardwise::internal::{excerpt, quoted};
@@ -13,12 +14,69 @@ use crate::tell;
 
 const SLOTS: usize = 16384;
 
+#[derive(Args, Default, PartialEq)]
+pub struct Choices {
+    /// For Redis: leave out replicas, which follow their masters, to rebalance the masters' slots
+    #[arg(long)]
+    masters_only: bool,
+    /// For Redis: take the host names that nodes announce, in place of their IP addresses
+    #[arg(long)]
+    hostnames: bool,
+    /// For Redis: take a node's TLS port, where it has a plain one too
+    #[arg(long)]
+    tls: bool,
+}
+
+/// The ways to reach a node. A missing part is empty.
+struct Endpoints<'a> {
+    ip: &'a str,
+    port: &'a str,
+    hostname: &'a str,
+    tls_port: &'a str,
+}
+
+impl<'a> Endpoints<'a> {
+    fn read(text: &'a str) -> Self {
+        let mut parts = text.split(',');
+        let (address, hostname) = (
+            parts.next().unwrap_or_default(),
+            parts.next().unwrap_or_default(),
+        );
+        let address = address.split('@').next().unwrap_or_default();
+        let (ip, port) = address.rsplit_once(':').unwrap_or_default();
+        let tls_port = parts.find_map(|part| part.strip_prefix("tls-port="));
+        let open = |port: &'a str| if port == "0" { "" } else { port };
+        Self {
+            ip,
+            port: open(port),
+            hostname,
+            tls_port: open(tls_port.unwrap_or_default()),
+        }
+    }
+
+    fn address(&self, choices: &Choices) -> Option<String> {
+        let either = |usual: &'a str, other: &'a str, wants_other: bool| {
+            let order = if wants_other {
+                [other, usual]
+            } else {
+                [usual, other]
+            };
+            order.into_iter().find(|part| !part.is_empty())
+        };
+        let host = either(self.ip, self.hostname, choices.hostnames)?;
+        Some(format!(
+            "{host}:{}",
+            either(self.port, self.tls_port, choices.tls)?
+        ))
+    }
+}
+
 struct Server<'a> {
     line: usize,
     id: &'a str,
-    /// `None` if the cluster does not know the host.
-    address: Option<&'a str>,
+    endpoints: Endpoints<'a>,
     has_failed: bool,
+    is_suspected: bool,
     is_replica: bool,
     /// A replica's master.
     master: &'a str,
@@ -26,7 +84,7 @@ struct Server<'a> {
 }
 
 /// Nodes are named by their IDs. A row is a master, then its replicas.
-pub fn router(text: &str, masters_only: bool) -> Result<Router> {
+pub fn router(text: &str, choices: &Choices) -> Result<Router> {
     let mut servers = Vec::new();
     for (words, line) in text.lines().zip(1..) {
         servers.extend(server(words, line).with_context(|| format!("line {line}"))?);
@@ -36,11 +94,12 @@ pub fn router(text: &str, masters_only: bool) -> Result<Router> {
         "no nodes; give what CLUSTER NODES prints"
     );
     check_owners(&servers)?;
-    servers.retain(|server| !(masters_only && server.is_replica));
+    servers.retain(|server| !(choices.masters_only && server.is_replica));
+    tell_what_is_left_out(&servers, choices);
     let groups = groups(&servers);
 
     let ordered = || groups.iter().flatten();
-    let nodes = ordered().map(|server| match server.address {
+    let nodes = ordered().map(|server| match server.endpoints.address(choices) {
         Some(address) => json!({"name": server.id, "address": address}),
         None => {
             tell(
@@ -77,6 +136,26 @@ pub fn router(text: &str, masters_only: bool) -> Result<Router> {
     Ok(Router::from_json(topology.to_string())?)
 }
 
+fn tell_what_is_left_out(servers: &[Server], choices: &Choices) {
+    let tell_of_first = |is_so: &dyn Fn(&Server, &Endpoints) -> bool, what: &str| {
+        if let Some(server) = servers.iter().find(|it| is_so(it, &it.endpoints)) {
+            tell("note", &format!("line {} {what}", server.line));
+        }
+    };
+    tell_of_first(
+        &|_, it| !(choices.hostnames || it.hostname.is_empty() || it.ip.is_empty()),
+        "announces a host name, which a certificate may name; --hostnames takes those as addresses",
+    );
+    tell_of_first(
+        &|_, it| !(choices.tls || it.tls_port.is_empty() || it.port.is_empty()),
+        "has a TLS port beside its plain one; --tls takes those",
+    );
+    tell_of_first(
+        &|server, _| server.is_suspected,
+        "is a node that may have failed. The cluster has not agreed yet, so it is not marked down",
+    );
+}
+
 /// `None` for a line that stands for no member of the cluster.
 fn server(text: &str, line: usize) -> Result<Option<Server<'_>>> {
     let words: Vec<_> = text.split_whitespace().collect();
@@ -100,15 +179,12 @@ fn server(text: &str, line: usize) -> Result<Option<Server<'_>>> {
     if has_flag("handshake") {
         return Ok(None);
     }
-    let address = address.split(['@', ',']).next().unwrap_or_default();
-    let has_host = address
-        .rsplit_once(':')
-        .is_some_and(|(host, _)| !host.is_empty());
     Ok(Some(Server {
         line,
         id,
-        address: has_host.then_some(address),
+        endpoints: Endpoints::read(address),
         has_failed: has_flag("fail"),
+        is_suspected: has_flag("fail?"),
         is_replica: has_flag("slave"),
         master,
         slots: slots
@@ -177,7 +253,7 @@ fn groups<'a>(servers: &'a [Server<'a>]) -> Vec<Vec<&'a Server<'a>>> {
         (
             server.is_replica,
             first_slot.unwrap_or(SLOTS),
-            server.address,
+            (server.endpoints.ip, server.endpoints.port),
             server.id,
         )
     });

@@ -3,11 +3,11 @@
 use anyhow::{Context, Result, bail};
 
 use super::grid::Grid;
-use super::unaligned::{footer, is_trailer};
 use super::{Form, LineReader};
 use crate::keyfile::columns::{Columns, Picked};
 use crate::keyfile::lines::{Line, OnLine, extend_row};
-use crate::keyfile::{Batch, Note};
+use crate::keyfile::status::{is_of_sql_client, psql_footer};
+use crate::keyfile::{Batch, Note, notes};
 
 /// Whether a table could start with this line.
 pub fn may_start(line: &[u8]) -> bool {
@@ -38,6 +38,10 @@ pub fn form(lines: &[&[u8]]) -> Option<Form> {
             Form::MysqlBoxed
         })
     })
+}
+
+fn is_trailer(line: &[u8]) -> bool {
+    psql_footer(line).is_some() || is_of_sql_client(line)
 }
 
 /// Some text, and the line that it starts on.
@@ -90,6 +94,8 @@ impl Tables {
                     stage,
                     cut: None,
                     row: None,
+                    rows: 0,
+                    last_line: line.number,
                 });
             }
             None => self.previous = Some((line.text.to_vec(), line.number)),
@@ -109,25 +115,36 @@ impl LineReader for Tables {
         let Some(table) = &mut self.table else {
             return self.read_outside(line, batch);
         };
-        match table.read(line, batch)? {
-            Outcome::Taken => Ok(()),
-            Outcome::Last => self.finish(batch),
-            Outcome::Past => {
-                self.finish(batch)?;
-                self.read_outside(line, batch)
-            }
+        let outcome = table.read(line, batch)?;
+        if let Some(table) = self.table.take_if(|_| outcome != Outcome::Taken) {
+            table.finish(batch)?;
+        }
+        match outcome {
+            Outcome::Past => self.read_outside(line, batch),
+            Outcome::Taken | Outcome::Last => Ok(()),
         }
     }
 
     fn finish(&mut self, batch: &mut Batch) -> Result<()> {
         self.skip_previous(batch);
-        self.table
-            .take()
-            .map_or(Ok(()), |table| table.finish(batch))
+        let Some(table) = self.table.take() else {
+            return Ok(());
+        };
+        // One row between two rules is a whole box.
+        if !matches!(table.stage, Stage::Ruled(_)) {
+            let end = if table.grid.is_boxed {
+                "the bottom of the box"
+            } else {
+                "psql's footer"
+            };
+            batch.notes.add(Note::CutOff(end), table.last_line);
+        }
+        table.finish(batch)
     }
 }
 
 /// What a line was to the table.
+#[derive(PartialEq)]
 enum Outcome {
     Taken,
     Last,
@@ -154,6 +171,9 @@ struct Table {
     cut: Option<(Held, usize)>,
     /// A row in which psql has marked a value as going on.
     row: Option<Row>,
+    /// How many rows were read, and where the table has reached.
+    rows: u64,
+    last_line: u64,
 }
 
 #[derive(Default)]
@@ -169,6 +189,7 @@ impl Table {
         if self.cut.is_none() && !self.grid.starts_row(line.text) {
             return self.read_other(line, batch);
         }
+        self.last_line = line.number;
         if !self.grid.is_boxed {
             self.read_row(line.text, line.number, batch)?;
             return Ok(Outcome::Taken);
@@ -201,13 +222,16 @@ impl Table {
             }
             _ if line.text.trim_ascii().is_empty() => {}
             Stage::First(row) if is_rule => self.stage = Stage::Ruled(std::mem::take(row)),
-            Stage::Ruled(_) if is_rule || footer(line.text) == Some(0) => {
+            Stage::Ruled(_) if is_rule || psql_footer(line.text) == Some(0) => {
                 self.settle_header(true, batch)?;
                 return Ok(Outcome::Last);
             }
             Stage::Ruled(_) => return Ok(Outcome::Past),
             // A footer may be in another language.
             _ if is_rule || line.text.starts_with(b"(") || is_trailer(line.text) => {
+                if psql_footer(line.text).is_some_and(|count| count != self.rows) {
+                    batch.notes.add(Note::Miscounted, line.number);
+                }
                 return Ok(Outcome::Last);
             }
             _ => bail!(
@@ -288,6 +312,10 @@ impl Table {
                 row.line,
             );
         }
+        if !self.is_mysql && notes::may_be_null(key) {
+            batch.notes.add(Note::MayBeNull, row.line);
+        }
+        self.rows += 1;
         let is_null = self.is_mysql && key == b"NULL";
         batch.push_row(
             (!is_null).then_some(key),

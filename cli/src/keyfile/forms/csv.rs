@@ -7,7 +7,7 @@ use super::{LineReader, unaligned};
 use crate::keyfile::columns::{Columns, Picked};
 use crate::keyfile::lines::{Line, OnLine};
 use crate::keyfile::names::{find_name, quoted, quoted_list};
-use crate::keyfile::{Batch, Note, notes};
+use crate::keyfile::{Batch, Note, notes, status};
 
 pub const DELIMITERS: [u8; 4] = *b",\t;|";
 
@@ -233,7 +233,7 @@ impl Rows {
     fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()> {
         if self.is_guess && matches!(self.delimiter, b'|' | NO_DELIMITER) && !self.record.is_open()
         {
-            if let Some(count) = unaligned::footer(line.text) {
+            if let Some(count) = status::psql_footer(line.text) {
                 if count == line.number - self.first_line {
                     ensure!(
                         !self.has_quotes,
@@ -312,7 +312,7 @@ impl Rows {
         if self.is_guess && matches!(self.delimiter, b'\t' | NO_DELIMITER) && !batch.is_hex {
             let is_kafkas = self.header.is_none() && key == b"null";
             let doubt = is_kafkas.then_some(Note::NullMarker("null", "kafka"));
-            if let Some(note) = doubt.or_else(|| notes::as_printed(key)) {
+            if let Some(note) = doubt.or_else(|| notes::as_printed(key, number)) {
                 batch.notes.add(note, number);
             }
         }

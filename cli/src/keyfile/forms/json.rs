@@ -14,6 +14,9 @@ use crate::keyfile::lines::Line;
 use crate::keyfile::names::{find_name, quoted, quoted_list};
 use crate::keyfile::{Batch, Note};
 
+/// MongoDB's Extended JSON wraps the text of these types in an object.
+const MONGO_WRAPPERS: [&str; 4] = ["$oid", "$numberLong", "$numberInt", "$uuid"];
+
 /// Reads a line of JSON Lines.
 pub fn read(line: Line, fields: &Columns, batch: &mut Batch) -> Result<()> {
     if line.text.trim_ascii().is_empty() {
@@ -73,7 +76,13 @@ fn push_key(json: &str, path: Option<&str>, line: u64, batch: &mut Batch) -> Res
         b't' | b'f' => "boolean",
         b'[' => "array",
         b'{' => {
-            let Object { names, .. } = serde_json::from_str(json)?;
+            let Object { names, values } = serde_json::from_str(json)?;
+            if let ([name], [value]) = (&names[..], &values[..])
+                && MONGO_WRAPPERS.contains(&&**name)
+                && value.get().starts_with('"')
+            {
+                return push_key(value.get(), path, line, batch);
+            }
             let paths = names
                 .iter()
                 .map(|name| path.map_or(name.to_string(), |path| format!("{path}.{name}")));

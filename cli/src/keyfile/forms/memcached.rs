@@ -1,17 +1,33 @@
-//! Reads memcached's `lru_crawler metadump`, and the older `stats cachedump`.
+//! Reads memcached's `lru_crawler metadump` and `mgdump`, and the older `stats cachedump`.
 
 use std::borrow::Cow;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::LineReader;
 use super::escapes::percent_decode;
-use crate::keyfile::Batch;
 use crate::keyfile::columns::Columns;
 use crate::keyfile::lines::Line;
 use crate::keyfile::names::{quoted, same_name};
+use crate::keyfile::status::{is_memcached_end, is_memcached_error};
+use crate::keyfile::{Batch, Note};
 
-pub fn is_item(text: &[u8]) -> bool {
-    key(text).is_some()
+/// Whether a dump could start with this line, which holds no item.
+pub fn may_start(line: &[u8]) -> bool {
+    line == b"OK" || is_memcached_end(line)
+}
+
+/// Takes the start of a file, and its first lines.
+pub fn is_dump(start: &[u8], lines: &[&[u8]]) -> bool {
+    let has_many_fields = |line: &&[u8]| key(line).is_some() && !line.starts_with(b"mg ");
+    let is_from_server =
+        |line: &&[u8]| may_start(line) || is_memcached_error(line) || key(line).is_some();
+    let has_items = lines.iter().any(|line| key(line).is_some());
+    // With no item, only memcached's own line ends tell its answer from keys.
+    let is_answer = start.ends_with(b"\r\n") && lines.iter().any(|line| *line != b"OK");
+    lines.iter().any(has_many_fields)
+        || lines.iter().all(is_from_server) && (has_items || is_answer)
 }
 
 fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -20,45 +36,83 @@ fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 fn key(text: &[u8]) -> Option<Cow<'_, [u8]>> {
     let mut words = words(text);
-    match (words.next()?, words.next()?) {
-        (b"ITEM", key)
-            if words.next()?.starts_with(b"[") && text.trim_ascii_end().ends_with(b" s]") =>
-        {
+    match (words.next()?, words.next()?, words.next()) {
+        (b"mg", key, None) => Some(key.into()),
+        (b"mg", binary, Some(b"b")) => BASE64_STANDARD.decode(binary).ok().map(Cow::Owned),
+        (b"ITEM", key, Some([b'[', ..])) if text.trim_ascii_end().ends_with(b" s]") => {
             Some(key.into())
         }
-        (key, expiry) if expiry.starts_with(b"exp=") => {
+        (key, expiry, _) if expiry.starts_with(b"exp=") => {
             key.strip_prefix(b"key=").map(percent_decode)
         }
         _ => None,
     }
 }
 
-/// The value beside a key may be any of a metadump's fields, such as `size`.
-pub fn read(line: Line, columns: &Columns, batch: &mut Batch) -> Result<()> {
-    // Dumps of several servers may be joined, so END is not the last word.
-    if matches!(line.text.trim_ascii(), b"" | b"END" | b"OK") {
-        return Ok(());
+/// One dump, or those of several servers joined.
+pub struct Dumps {
+    columns: Columns,
+    /// The line of the last item, unless its dump has ended.
+    open: Option<u64>,
+}
+
+impl Dumps {
+    pub fn new(columns: Columns) -> Self {
+        Self {
+            columns,
+            open: None,
+        }
     }
-    let Some(key) = key(line.text) else {
-        bail!("{} is not an item of memcached's dump", quoted(line.text));
-    };
-    if columns
-        .key
-        .as_ref()
-        .is_some_and(|name| !same_name(name, "key") && name != "1")
-    {
-        bail!("memcached's dump has its key in one place; leave out --column");
+
+    /// The value beside a key may be any of a metadump's fields, such as `size`.
+    fn read_item(&self, key: &[u8], line: Line, batch: &mut Batch) -> Result<()> {
+        ensure!(
+            (self.columns.key.as_ref()).is_none_or(|name| same_name(name, "key") || name == "1"),
+            "memcached's dump has its key in one place; leave out --column"
+        );
+        let field = |name: &String| {
+            let value = words(line.text)
+                .find_map(|word| word.strip_prefix(name.as_bytes())?.strip_prefix(b"="));
+            value.with_context(|| {
+                format!(
+                    "no field is named {}; a metadump has size, exp and la",
+                    quoted(name)
+                )
+            })
+        };
+        let beside = self.columns.beside.as_ref().map(field).transpose()?;
+        batch.push_row(Some(key), beside, line.number)
     }
-    let field = |name: &String| {
-        let value = words(line.text)
-            .find_map(|word| word.strip_prefix(name.as_bytes())?.strip_prefix(b"="));
-        value.with_context(|| {
-            format!(
-                "no field is named {}; a metadump has size, exp and la",
-                quoted(name)
-            )
-        })
-    };
-    let beside = columns.beside.as_ref().map(field).transpose()?;
-    batch.push_row(Some(&key), beside, line.number)
+}
+
+impl LineReader for Dumps {
+    fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()> {
+        let (text, place) = (line.text, line.place());
+        if let Some(key) = key(text) {
+            self.open = Some(line.number);
+            return self.read_item(&key, line, batch).context(place);
+        }
+        match text.trim_ascii() {
+            b"" => {}
+            b"OK" => self.finish(batch)?,
+            _ if is_memcached_end(text) => self.open = None,
+            _ if is_memcached_error(text) => bail!(
+                "{place}: memcached answered {}, and gave no whole dump",
+                quoted(text)
+            ),
+            _ if self.open.is_some() => bail!(
+                "{place}: {} is not an item of memcached's dump",
+                quoted(text)
+            ),
+            _ => drop(batch.notes.add(Note::OutsideDump, line.number)),
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, batch: &mut Batch) -> Result<()> {
+        if let Some(line) = self.open.take() {
+            batch.notes.add(Note::CutOff("memcached's END"), line);
+        }
+        Ok(())
+    }
 }

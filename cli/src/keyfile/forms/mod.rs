@@ -6,10 +6,12 @@ mod escapes;
 mod grid;
 pub mod json;
 pub mod json_array;
+pub mod kafka;
 pub mod memcached;
 pub mod plain;
 mod record;
 pub mod redis;
+pub mod redis_arrays;
 pub mod routed;
 pub mod separated;
 pub mod unaligned;
@@ -30,6 +32,8 @@ pub enum Form {
     JsonLines,
     JsonArray,
     Redis,
+    RedisArrays,
+    Kafka,
     Memcached,
     PsqlAligned,
     MysqlBoxed,
@@ -53,7 +57,8 @@ impl fmt::Display for Form {
             Self::Csv => "CSV or TSV",
             Self::JsonLines => "JSON Lines",
             Self::JsonArray => "a JSON array",
-            Self::Redis => "redis-cli's output",
+            Self::Redis | Self::RedisArrays => "redis-cli's output",
+            Self::Kafka => "Kafka's console consumer",
             Self::Memcached => "memcached's dump",
             Self::PsqlAligned => "psql's aligned table",
             Self::MysqlBoxed => "mysql's boxed table",

@@ -3,8 +3,8 @@
 use anyhow::Context;
 use memchr::memchr;
 
-use super::unaligned::footer;
 use crate::keyfile::lines::{Block, Line};
+use crate::keyfile::status::{self, psql_footer};
 use crate::keyfile::{Batch, Encoding, KeyList, Note, Notes, notes};
 
 #[derive(Clone, Copy)]
@@ -25,10 +25,13 @@ pub fn parse(block: Block, manner: Manner) -> Batch {
     let seeks_escapes =
         manner.is_guess && block.encoding != Encoding::Hex && memchr(b'\\', &block.bytes).is_some();
     let mut doubt = |line: Line| {
-        let is_odd = seeks_escapes || line.text == b"NULL" || line.text.ends_with(b")");
+        let is_odd = seeks_escapes
+            || line.text == b"NULL"
+            || line.text.ends_with(b")")
+            || status::resembles(line.text, line.number);
         if is_odd
             && manner.is_guess
-            && let Some(note) = doubt_of(line.text)
+            && let Some(note) = doubt_of(line)
         {
             doubts.add(note, line.number);
         }
@@ -50,13 +53,13 @@ pub fn parse(block: Block, manner: Manner) -> Batch {
 }
 
 #[cold]
-fn doubt_of(line: &[u8]) -> Option<Note> {
-    match line {
+fn doubt_of(line: Line) -> Option<Note> {
+    match line.text {
         // Quotes and JSON have escapes of their own, and a note of their own.
         [b'"', .., b'"'] | [b'{', .., b'}'] => None,
-        _ => footer(line)
+        _ => psql_footer(line.text)
             .map(|_| Note::Footer)
-            .or_else(|| notes::as_printed(line)),
+            .or_else(|| notes::as_printed(line.text, line.number)),
     }
 }
 

@@ -4,9 +4,10 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::LineReader;
 use super::escapes::{self, find_unescaped, unescape};
-use crate::keyfile::Batch;
+use super::redis_arrays::cursor_and_rest;
 use crate::keyfile::lines::Line;
 use crate::keyfile::names::quoted;
+use crate::keyfile::{Batch, Note};
 
 const EMPTY_REPLIES: [&[u8]; 3] = [b"(empty array)", b"(empty set)", b"(empty list or set)"];
 
@@ -37,8 +38,27 @@ fn numbered(text: &[u8]) -> Option<(u64, &[u8])> {
     }
 }
 
+/// The line of SCAN's last cursor, unless that is 0.
+#[derive(Default)]
+pub struct Scan(Option<u64>);
+
+impl Scan {
+    pub fn reach(&mut self, cursor: &[u8], line: u64) {
+        self.0 = (cursor != b"0").then_some(line);
+    }
+
+    pub fn finish(&self, batch: &mut Batch) {
+        if let Some(line) = self.0 {
+            batch
+                .notes
+                .add(Note::CutOff("SCAN's last reply, with the cursor 0,"), line);
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Replies {
+    scan: Scan,
     /// A reply's first item and its line, if it is a number. The next line shows whether it is a key
     /// or the cursor of a SCAN.
     held: Option<(Vec<u8>, u64)>,
@@ -54,11 +74,15 @@ impl LineReader for Replies {
         let inner = numbered(item).map(|(_, item)| item);
         if number == 2
             && (inner.is_some() || EMPTY_REPLIES.contains(&item))
-            && self.held.take().is_some()
+            && let Some((cursor, line)) = self.held.take()
         {
+            self.scan.reach(&cursor, line);
             item = inner.unwrap_or(item);
         }
-        self.finish(batch)?;
+        self.push_held(batch)?;
+        if cursor_and_rest(item).is_some() {
+            batch.notes.add(Note::MayBeCursor, line.number);
+        }
         match item {
             [b'"', digits @ .., b'"'] if number == 1 && digits.iter().all(u8::is_ascii_digit) => {
                 self.held = Some((digits.to_vec(), line.number));
@@ -71,6 +95,13 @@ impl LineReader for Replies {
     }
 
     fn finish(&mut self, batch: &mut Batch) -> Result<()> {
+        self.scan.finish(batch);
+        self.push_held(batch)
+    }
+}
+
+impl Replies {
+    fn push_held(&mut self, batch: &mut Batch) -> Result<()> {
         self.held
             .take()
             .map_or(Ok(()), |(key, line)| batch.push(&key, line))
@@ -78,7 +109,7 @@ impl LineReader for Replies {
 }
 
 /// Adds one quoted key, or those of a line of `--csv`.
-fn push_quoted(item: &[u8], line: u64, batch: &mut Batch) -> Result<()> {
+pub fn push_quoted(item: &[u8], line: u64, batch: &mut Batch) -> Result<()> {
     let refusal = || {
         anyhow!(
             "{} is not a key in redis-cli's quotes; into a pipe it prints keys as they are, which \

@@ -1,22 +1,21 @@
-//! Reads rows whose cells are never in quotes: COPY, mysql's batch, Kafka and psql's unaligned table.
+//! Reads rows whose cells are never in quotes: COPY, mysql's batch, and psql's unaligned table.
 
 use std::borrow::Cow;
-use std::mem;
 
 use anyhow::{Context, Result, bail, ensure};
 use memchr::memchr;
 
+use super::LineReader;
 use super::escapes::{self, find_unescaped, unescape};
-use super::{LineReader, unaligned};
 use crate::keyfile::columns::{Columns, Picked};
 use crate::keyfile::lines::{Line, OnLine, extend_row};
+use crate::keyfile::status::{self, MYSQL_ECHO_RULE, is_psql_timing, psql_footer};
 use crate::keyfile::{Batch, Note, notes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Copy,
     Mysql,
-    Kafka,
     Psql,
     /// The aligned table without its header, as `psql -t` prints it.
     PsqlPadded,
@@ -30,7 +29,6 @@ impl Dialect {
     fn cells(self, mut row: &[u8]) -> Vec<&[u8]> {
         let end = |rest| match self {
             Self::Copy | Self::Mysql => find_unescaped(rest, b'\t'),
-            Self::Kafka => memchr(b'\t', rest),
             Self::Psql | Self::PsqlPadded => memchr(b'|', rest),
         };
         let mut cells = Vec::new();
@@ -45,12 +43,10 @@ impl Dialect {
     /// `None` for a null.
     fn value(self, cell: &[u8]) -> Option<Cow<'_, [u8]>> {
         match (self, cell) {
-            (Self::Copy | Self::Mysql, b"\\N")
-            | (Self::Mysql, b"NULL")
-            | (Self::Kafka, b"null") => None,
+            (Self::Copy | Self::Mysql, b"\\N") | (Self::Mysql, b"NULL") => None,
             (Self::Copy, _) => Some(unescape(cell, escapes::copy)),
             (Self::Mysql, _) => Some(unescape(cell, escapes::mysql)),
-            (Self::Kafka | Self::Psql, _) => Some(cell.into()),
+            (Self::Psql, _) => Some(cell.into()),
             (Self::PsqlPadded, _) => Some(cell.trim_ascii().into()),
         }
     }
@@ -65,19 +61,25 @@ pub struct Rows {
     keeps_returns: bool,
     /// A row that goes on in the next line, and its first line.
     open: Option<(Vec<u8>, u64)>,
-    has_ended: bool,
+    /// How many rows the table has so far, and the line that it has reached.
+    rows: u64,
+    last_line: u64,
+    is_in_echo: bool,
+    has_had_status: bool,
 }
 
 impl Rows {
-    pub fn new(dialect: Dialect, mut columns: Columns) -> Self {
-        columns.are_positions |= dialect == Dialect::Kafka;
+    pub fn new(dialect: Dialect, columns: Columns) -> Self {
         Self {
             dialect,
             columns,
             layout: None,
             keeps_returns: false,
             open: None,
-            has_ended: false,
+            rows: 0,
+            last_line: 0,
+            is_in_echo: false,
+            has_had_status: false,
         }
     }
 
@@ -86,34 +88,48 @@ impl Rows {
             && match self.dialect {
                 Dialect::Copy => self.columns.key.is_some(),
                 Dialect::Mysql | Dialect::Psql => true,
-                Dialect::Kafka | Dialect::PsqlPadded => false,
+                Dialect::PsqlPadded => false,
             }
     }
 
     fn is_end(&self, row: &[u8]) -> bool {
         match self.dialect {
-            Dialect::Copy => row == b"\\.",
+            Dialect::Copy => row == b"\\." || is_psql_timing(row),
             Dialect::Mysql => false,
-            Dialect::Kafka => row.starts_with(b"Processed a total of ") && !row.contains(&b'\t'),
-            Dialect::Psql => {
-                unaligned::footer(row).is_some() || self.has_ended && unaligned::is_trailer(row)
-            }
+            Dialect::Psql => psql_footer(row).is_some() || is_psql_timing(row),
             Dialect::PsqlPadded => row.is_empty(),
         }
     }
 
+    /// Whether a line that comes before any table, or between two, is the tool's own. Without a header
+    /// it could be the first key, so a bare `SET` is skipped only after another such line.
+    fn is_status(&mut self, row: &[u8]) -> bool {
+        if self.dialect == Dialect::Mysql && row == MYSQL_ECHO_RULE {
+            self.is_in_echo ^= true;
+            return true;
+        }
+        let is_no_key =
+            self.has_header() || self.dialect == Dialect::PsqlPadded || row.contains(&b' ');
+        let is_status = (is_no_key || self.has_had_status) && status::is_of_sql_client(row);
+        self.has_had_status |= is_status;
+        self.is_in_echo || is_status
+    }
+
     fn read_row(&mut self, row: &[u8], line: u64, batch: &mut Batch) -> Result<()> {
         if self.is_end(row) {
-            self.has_ended = true;
+            if psql_footer(row).is_some_and(|count| count != self.rows) {
+                batch.notes.add(Note::Miscounted, line);
+            }
+            (self.layout, self.rows) = (None, 0);
             return Ok(());
         }
         let is_one_column = matches!(self.layout, Some((_, 1)));
-        if row.iter().all(|&byte| byte == b' ') && (!is_one_column || self.has_ended) {
+        if self.layout.is_none() && self.is_status(row)
+            || !is_one_column && row.iter().all(|&byte| byte == b' ')
+        {
             return Ok(());
         }
-        if mem::take(&mut self.has_ended) {
-            self.layout = None;
-        }
+        self.last_line = line;
         let cells = match (self.dialect, self.layout) {
             (Dialect::Psql | Dialect::PsqlPadded, Some((_, 1))) => vec![row],
             _ => self.dialect.cells(row),
@@ -139,12 +155,8 @@ impl Rows {
                     .insert((self.columns.without_header(cells.len())?, cells.len()))
             }
         };
-        // A message may hold tabs after its key.
-        let fits = cells.len() == width
-            || self.dialect == Dialect::Kafka
-                && cells.len() > picked.key.max(picked.beside.unwrap_or(0)).max(1);
         ensure!(
-            fits,
+            cells.len() == width,
             "{} cells, but the first row has {width}; does a value hold the separator or a line break?",
             cells.len()
         );
@@ -156,17 +168,17 @@ impl Rows {
             bail!("a value goes on in the next line; print the table with its header");
         }
         let key = self.dialect.value(cells[picked.key]);
-        if key.as_deref() == Some(b"") {
-            let shows_nulls = !matches!(self.dialect, Dialect::Psql | Dialect::PsqlPadded);
-            batch.notes.add(
-                if shows_nulls {
-                    Note::EmptyCell
-                } else {
-                    Note::EmptyOrNull
-                },
-                line,
-            );
+        let shows_nulls = self.dialect.has_escapes();
+        let doubt = match key.as_deref() {
+            Some(b"") if shows_nulls => Some(Note::EmptyCell),
+            Some(b"") => Some(Note::EmptyOrNull),
+            Some(key) if !shows_nulls && notes::may_be_null(key) => Some(Note::MayBeNull),
+            _ => status::resembles(row, line).then_some(Note::Status),
+        };
+        if let Some(note) = doubt {
+            batch.notes.add(note, line);
         }
+        self.rows += 1;
         let beside = picked.beside.map(|index| {
             self.dialect
                 .value(cells[index])
@@ -205,12 +217,15 @@ impl LineReader for Rows {
         }
     }
 
-    fn finish(&mut self, _: &mut Batch) -> Result<()> {
-        match self.open {
-            Some((_, line)) => {
-                bail!("line {line}: the row ends in a backslash, and nothing follows")
-            }
-            None => Ok(()),
+    fn finish(&mut self, batch: &mut Batch) -> Result<()> {
+        if let Some((_, line)) = self.open {
+            bail!("line {line}: the row ends in a backslash, and nothing follows")
         }
+        if self.dialect == Dialect::Psql && self.has_header() && self.layout.is_some() {
+            batch
+                .notes
+                .add(Note::CutOff("psql's footer"), self.last_line);
+        }
+        Ok(())
     }
 }

@@ -31,8 +31,14 @@ const INT_HASH: NamedHash = NamedHash::new("clickhouse intHash64", 64, |bytes| {
     murmur3_finish(bits ^ 0x4cf2_d2ba_ae6d_a887)
 });
 
+/// The type picks the hash too, so it is about more than a key's bytes.
+const TYPE_AND_HASH: OptionSpec = OptionSpec {
+    is_about_keys: false,
+    ..KEY_TYPE
+};
+
 const DECLARATION: Declaration = Declaration {
-    options: &[HASH, KEY_TYPE],
+    options: &[HASH, TYPE_AND_HASH],
     mode: Mode::new(Weights::WholeOrZero, Down::None),
     ..one_choice::declaration("clickhouse", Members::Numbered { max: MAX_SHARDS })
 };

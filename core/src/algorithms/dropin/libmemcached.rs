@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::shared::hashes;
 use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
-use super::shared::labels::{MEMCACHED_PORT, host_and_port};
+use super::shared::labels::{MEMCACHED_PORT, host_and_port, pasted_lines};
 use super::shared::modula::{
     self, DISTRIBUTION, NEVER_WEIGHTED, NO_FAILOVER, is_modula, when_modula,
 };
@@ -55,7 +55,21 @@ const DECLARATION: Declaration = Declaration {
     )
 };
 
-pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
+pub(crate) const SPEC: Spec = Spec {
+    warnings: |document| {
+        let has_weight = |name: &str| {
+            let is_number = |text: &str| text.parse::<u32>().is_ok();
+            matches!(Vec::from_iter(name.split(':'))[..], [host, port, weight]
+                if !host.is_empty() && is_number(port) && is_number(weight))
+        };
+        pasted_lines(
+            document,
+            has_weight,
+            "write host:port alone, and put the weight in weight",
+        )
+    },
+    ..Spec::new(DECLARATION, build)
+};
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let hash = hashes::named(document.text(&HASH));

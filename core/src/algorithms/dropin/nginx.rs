@@ -7,18 +7,28 @@ use std::ops::ControlFlow;
 
 use super::shared::hashes::{CRC32, crc15};
 use super::shared::labels::{host_and_port, labels, pasted_lines};
-use super::shared::modula::{DISTRIBUTION, Lineup, is_modula};
+use super::shared::modula::{DISTRIBUTION, Lineup, is_modula, when_modula};
 use super::shared::ring::MirroredRing;
 use crate::Result;
+use crate::error::limits::MAX_RING_POINTS;
 use crate::placement::circle::{Circle, Point};
 use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
-use crate::topology::{Declaration, Document, Down, Members, Mode, Weights};
+use crate::topology::{Declaration, Document, Down, Members, Mode, OptionSpec, Weights};
 
-const POINTS_PER_WEIGHT: f64 = 160.0;
+const POINTS: OptionSpec = OptionSpec::count(
+    "points",
+    160,
+    [1, MAX_RING_POINTS as u32],
+    "The points of a node of weight 1.",
+);
 const RETRIES: u32 = 20;
 
 const DECLARATION: Declaration = Declaration {
-    options: &[DISTRIBUTION],
+    options: &[DISTRIBUTION, POINTS],
+    other_modes: &[when_modula(Mode {
+        refuses: &[POINTS.name],
+        ..Mode::new(Weights::Whole, Down::Taken)
+    })],
     ..Declaration::new(
         "nginx",
         Members::Listed,
@@ -32,20 +42,25 @@ pub(crate) const SPEC: Spec = Spec {
         let advice = "write the address alone, put the weight in weight, and leave out a backup";
         pasted_lines(document, is_server_line, advice)
     },
+    ring_size,
     ..Spec::new(DECLARATION, |document| match is_modula(document) {
         true => Ok(Box::new(Modula(Lineup::as_listed(document)?))),
         false => ring(document),
     })
 };
 
+fn ring_size(document: &Document) -> f64 {
+    f64::from(document.declared_count(POINTS.name).unwrap_or(0)) * document.total_weight()
+}
+
 fn ring(document: &Document) -> Result<Box<dyn Placement>> {
     let labels = labels(document, label)?;
-    let mut points = Circle::reserve(POINTS_PER_WEIGHT * document.total_weight())?;
+    let mut points = Circle::reserve(ring_size(document))?;
     for ((node, label), shard) in document.nodes().iter().zip(labels).zip(0..) {
         let mut after_label = crc32fast::Hasher::new();
         after_label.update(label.as_bytes());
         let mut position = 0u32;
-        for _ in 0..(POINTS_PER_WEIGHT * node.chosen_weight()) as u32 {
+        for _ in 0..document.count(&POINTS) * node.chosen_weight() as u32 {
             let mut crc = after_label.clone();
             crc.update(&position.to_le_bytes());
             position = crc.finalize();

@@ -37,10 +37,16 @@ const KETAMA: Dialect = Dialect {
     passes_equal_point: true,
 };
 
-pub(crate) const SPEC: Spec = Spec::new(DECLARATION, |document| match document.text(&HASH) {
-    "ketama" => KETAMA.build(document, MD5),
-    _ => Ok(Box::new(WideRing::new(document)?)),
-});
+pub(crate) const SPEC: Spec = Spec {
+    ring_size: |document| match document.text(&HASH) {
+        "ketama" => 0.0,
+        _ => POINTS_PER_WEIGHT * document.total_weight(),
+    },
+    ..Spec::new(DECLARATION, |document| match document.text(&HASH) {
+        "ketama" => KETAMA.build(document, MD5),
+        _ => Ok(Box::new(WideRing::new(document)?)),
+    })
+};
 
 struct WideRing(Circle<u128>);
 

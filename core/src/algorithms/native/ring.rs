@@ -33,10 +33,13 @@ const DECLARATION: Declaration = Declaration {
     )
 };
 
-pub(crate) const SPEC: Spec = Spec::new(DECLARATION, |document| {
-    let circle = Circle::new(sorted_points(document, |_| true)?)?;
-    Ok(Box::new(Ring { circle }))
-});
+pub(crate) const SPEC: Spec = Spec {
+    ring_size: |document| f64::from(document.count(&POINTS)) * document.total_weight(),
+    ..Spec::new(DECLARATION, |document| {
+        let circle = Circle::new(sorted_points(document, |_| true)?)?;
+        Ok(Box::new(Ring { circle }))
+    })
+};
 
 struct Ring {
     circle: Circle<u64>,

@@ -32,6 +32,17 @@ impl Candidate {
         ))
     }
 
+    /// Whether its nodes may have other weights.
+    pub(super) fn is_adjustable(&self) -> bool {
+        let mut fields = self.fields.clone();
+        fields
+            .nodes
+            .iter_mut()
+            .flatten()
+            .for_each(|node| node.weight = Some(2.0));
+        self.algorithm.spec().document(fields).is_ok()
+    }
+
     /// Of two that match as many keys, the one that assumes less comes first.
     fn rank(&self) -> (Reverse<usize>, usize) {
         let Fields { options, down, .. } = &self.fields;

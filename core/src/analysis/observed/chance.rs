@@ -15,7 +15,7 @@ pub(super) struct Evidence {
     keys: usize,
     matched: usize,
     /// The part of the keys that would match if the homes were shuffled among them.
-    pub(super) chance_rate: f64,
+    chance_rate: f64,
 }
 
 impl Evidence {
@@ -27,6 +27,17 @@ impl Evidence {
         let placed = |key: &[u8]| with_home(router, key, str::to_owned);
         let distinct = sample.iter().filter(is_new);
         Self::of_pairs(distinct.map(|seen| (seen.home.clone(), placed(&seen.key))))
+    }
+
+    /// The part of all the sampled keys that would match if the homes were shuffled among them.
+    pub(super) fn chance_rate(router: &Router, sample: &[&Observation]) -> f64 {
+        let pair = |seen: &&Observation| {
+            (
+                seen.home.clone(),
+                with_home(router, &seen.key, str::to_owned),
+            )
+        };
+        Self::of_pairs(sample.iter().map(pair)).chance_rate
     }
 
     /// What a topology that placed every key rightly would have.

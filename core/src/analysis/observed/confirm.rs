@@ -1,25 +1,28 @@
 //! The second pass of `identify`: it holds the best topologies to every observation, and judges them.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use super::chance::Evidence;
 use super::differences::{Probes, nearly_alike_in_reverse};
-use super::homes::{for_each_observation, home_of_node, with_home};
+use super::homes::{for_each_observation, with_home};
 use super::identify::{Identify, more_keys_needed, one_spelling};
+use super::judgement::{FITTING_PART, Judgement};
+use super::limits;
 use super::report::{Finding, IdentifyReport, OtherTopology, Tally, printed};
 use super::sample::Observation;
-use crate::analysis::format::counted;
-use crate::{Keys, Node, Result, Router, Topology};
+use crate::{Keys, Result, Router, Topology};
 
-/// A topology fits if it explains this part of the keys. Real dumps hold stale ones.
-const FITTING_PART: f64 = 0.9;
 /// One that explains this part of the sample may yet fit the whole.
 const PROMISING_PART: f64 = 0.85;
 const NEAREST_MISSES: usize = 3;
+/// The best few are judged by their misfits.
+const JUDGED: usize = 8;
 
-const NO_FIT: &str = "No topology explains 90% of the keys. If the nodes have weights or aliases, or \
-    the client adds a prefix of its own, give them in a hint. If the cluster changed lately, \
-    observe only keys that were written since.";
+const NO_FIT: &str = "No topology explains 90% of the keys.";
+const ADVICE: &str = "If the nodes have weights or aliases, or the client adds a prefix of its own, give \
+    them in a hint. If the cluster changed lately, observe only keys that were written since. The \
+    client may also be one that Shardwise does not have.";
 
 /// Finds the topology that put each of the `keys` in its home: a name, an address or a shard number.
 ///
@@ -59,13 +62,14 @@ struct Finalist {
     router: Router,
     ordered: usize,
     tally: Tally,
+    distinct_matched: usize,
 }
 
 impl Confirm {
     /// Searches what the first pass sampled. It is then to be given the same observations again.
     pub fn new(first_pass: Identify) -> Result<Self> {
         let (candidates, tried) = first_pass.candidates()?;
-        let promising = PROMISING_PART * first_pass.sample.to_vec().len() as f64;
+        let promising = PROMISING_PART * first_pass.sample.searched().len() as f64;
         let fitting = candidates.partition_point(|it| it.score.matched as f64 >= promising);
         let mut finalists = Vec::new();
         for candidate in candidates.iter().take(fitting + NEAREST_MISSES) {
@@ -114,75 +118,100 @@ impl Confirm {
 
     /// What the observations show.
     pub fn report(mut self) -> IdentifyReport {
-        self.finalists
-            .sort_by_key(|finalist| Reverse(finalist.tally.matched));
         let sample = self.first_pass.sample.to_vec();
-        let fits = |finalist: &Finalist| {
-            self.keys > 0 && finalist.tally.matched as f64 >= FITTING_PART * self.keys as f64
-        };
-        let best = self.finalists.first();
-        let evidence = best.map(|best| Evidence::of(&best.router, &sample));
-        let is_certain = |evidence: &Evidence| {
-            evidence.rules_out_chance(self.tried, best.map_or(0, |best| best.ordered))
-        };
-        let (verdict, reason) = match self.first_pass.too_little_to_tell() {
-            Some(reason) => (Finding::CannotTell, Some(reason)),
-            None if !best.is_some_and(fits) => (Finding::NoFit, Some(NO_FIT.into())),
-            None if evidence.as_ref().is_some_and(is_certain) => (Finding::Identified, None),
-            None => (Finding::CannotTell, Some(more_keys_needed(sample.len()))),
+        let judgement = rank(&mut self.finalists, &sample);
+        let best = self.finalists.first().zip(judgement.as_ref());
+        let (verdict, reason) = match (self.first_pass.too_little_to_tell(), best) {
+            (Some(reason), _) => (Finding::CannotTell, Some(reason)),
+            (None, Some((best, judgement))) if judgement.has_enough_matches() => {
+                self.verdict(best, judgement, &sample)
+            }
+            (None, _) => (Finding::NoFit, Some(format!("{NO_FIT} {ADVICE}"))),
         };
         let found = best.filter(|_| verdict == Finding::Identified);
-        let probes = found.map(|found| Probes::new(&found.router, &sample));
+        let probes = found.map(|(found, _)| Probes::new(&found.router, &sample));
         let others = self.finalists.iter().skip(usize::from(found.is_some()));
         let others = others.map(|other| OtherTopology {
             topology: other.router.clone(),
             matched: other.tally.matched,
-            fits: fits(other),
+            distinct_matched: other.distinct_matched as u64,
+            fits: verdict != Finding::NoFit
+                && other.distinct_matched as f64 >= FITTING_PART * sample.len() as f64,
             differs_on: (probes.as_ref())
                 .and_then(|probes| probes.first_moved_by(&other.router))
                 .map(printed),
         });
+        let chance_rate = best.map_or(0.0, |(best, _)| {
+            Evidence::chance_rate(&best.router, &sample)
+        });
+        let notes = found.map(|(found, judgement)| {
+            let has_node_list = self.first_pass.nodes.is_some();
+            limits::notes(
+                &found.router,
+                judgement,
+                &sample,
+                has_node_list,
+                found.ordered > 0,
+            )
+        });
         IdentifyReport {
             verdict,
             keys: self.keys,
-            matched: best.map_or(0, |best| best.tally.matched),
-            by_chance: evidence.map_or(0.0, |evidence| evidence.chance_rate * self.keys as f64),
-            topology: found.map(|found| found.router.clone()),
+            matched: best.map_or(0, |(best, _)| best.tally.matched),
+            by_chance: chance_rate * self.keys as f64,
+            distinct_keys: sample.len() as u64,
+            distinct_matched: best.map_or(0, |(best, _)| best.distinct_matched as u64),
+            error_bound: found.map(|(_, judgement)| limits::error_bound(judgement)),
+            topology: found.map(|(found, _)| found.router.clone()),
             reason,
-            misplaced: found.map_or(Vec::new(), |found| found.tally.misplaced.clone()),
+            misplaced: found.map_or(Vec::new(), |(found, _)| found.tally.misplaced.clone()),
             others: others.collect(),
-            notes: found.map_or(Vec::new(), |found| self.limits_of(found, &sample)),
+            notes: notes.unwrap_or_default(),
             tried: self.tried,
         }
     }
 
-    /// What the sample leaves open about the topology that was found.
-    fn limits_of(&self, found: &Finalist, sample: &[&Observation]) -> Vec<String> {
-        let nodes = found.router.document().nodes();
-        let held = |node: &Node| {
-            sample
-                .iter()
-                .filter(|seen| seen.home == home_of_node(node))
-                .count()
+    /// For a topology that places enough of the keys rightly.
+    fn verdict(
+        &self,
+        best: &Finalist,
+        judgement: &Judgement,
+        sample: &[&Observation],
+    ) -> (Finding, Option<String>) {
+        if !Evidence::of(&best.router, sample).rules_out_chance(self.tried, best.ordered) {
+            return (Finding::CannotTell, Some(more_keys_needed(sample.len())));
+        }
+        let doubt = |pattern| {
+            format!(
+                "The nearest topology is wrong, since stale keys would scatter. {pattern} {ADVICE}"
+            )
         };
-        let thinly_seen = nodes.iter().filter(|node| held(node) < 3).count() as u64;
-        let mut notes = Vec::new();
-        if thinly_seen > 0 && self.first_pass.nodes.is_none() {
-            notes.push(
-                "Some homes hold very few of these keys, so a node may hold none, and be \
-                missing here. Give the nodes, or more keys."
-                    .into(),
-            );
+        match &judgement.pattern {
+            Some(pattern) => (Finding::NoFit, Some(doubt(pattern))),
+            None => (Finding::Identified, None),
         }
-        if thinly_seen > 1 && found.ordered > 0 {
-            notes.push(format!(
-                "The order of the nodes matters, and {} hold too few of these keys to be sure of \
-                 their places. Give the nodes in order, or more keys.",
-                counted(thinly_seen, "node")
-            ));
-        }
-        notes
     }
+}
+
+/// Puts the best first, and judges it. Repeated keys only break ties.
+fn rank(finalists: &mut [Finalist], sample: &[&Observation]) -> Option<Judgement> {
+    for finalist in finalists.iter_mut() {
+        let is_at_home =
+            |seen: &&&Observation| with_home(&finalist.router, &seen.key, |home| home == seen.home);
+        finalist.distinct_matched = sample.iter().filter(is_at_home).count();
+    }
+    finalists.sort_by_key(|finalist| Reverse((finalist.distinct_matched, finalist.tally.matched)));
+    let mut scores = HashSet::new();
+    let unlike = finalists
+        .iter()
+        .enumerate()
+        .filter(|(_, it)| scores.insert(it.distinct_matched));
+    let judged = unlike
+        .take(JUDGED)
+        .map(|(place, it)| (place, Judgement::of(&it.router, sample)));
+    let (place, judgement) = judged.min_by_key(|(_, judgement)| Reverse(judgement.merit()))?;
+    finalists[..=place].rotate_right(1);
+    Some(judgement)
 }
 
 impl Finalist {
@@ -191,6 +220,7 @@ impl Finalist {
             router,
             ordered,
             tally: Tally::default(),
+            distinct_matched: 0,
         }
     }
 

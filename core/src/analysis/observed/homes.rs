@@ -35,6 +35,11 @@ impl Homes {
         }
     }
 
+    /// Whether this is exactly a node's name or address.
+    pub fn has_node(&self, home: &[u8]) -> bool {
+        str::from_utf8(home).is_ok_and(|home| self.nodes.contains_key(home))
+    }
+
     /// Says why this is not a home, if it is not.
     pub fn check(&self, home: &[u8]) -> Result<()> {
         self.read(home).map(drop)
@@ -97,6 +102,11 @@ pub(super) fn with_home<R>(router: &Router, key: &[u8], read: impl FnOnce(&str) 
         Some(node) => read(home_of_node(node)),
         None => shard.with_bytes(|digits| read(&String::from_utf8_lossy(digits))),
     }
+}
+
+/// For a router with nodes and no table.
+pub(super) fn home_of_shard(router: &Router, shard: u32) -> &str {
+    home_of_node(&router.document().nodes()[shard as usize])
 }
 
 /// Takes an observation's index, key and home.

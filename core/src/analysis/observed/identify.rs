@@ -10,7 +10,7 @@ use super::homes::{
 };
 use super::sample::Sample;
 use super::search::Search;
-use super::servers::{node_lists, nodes_of_homes};
+use super::servers::nodes_of_homes;
 use crate::analysis::format::counted;
 use crate::topology::{Fields, Options};
 use crate::{Algorithm, Error, Keys, Node, Result, Topology, convert};
@@ -89,7 +89,7 @@ impl Identify {
         if self.too_little_to_tell().is_some() {
             return Ok((Vec::new(), 0));
         }
-        let sample = self.sample.to_vec();
+        let sample = self.sample.searched();
         let is_numbered = self.nodes.is_none() && !self.has_named_home;
         let mut search = Search::new(&sample, &self.guesses, is_numbered);
         if let Some(count) = self.shards {
@@ -100,9 +100,7 @@ impl Identify {
             return Err(too_many_nodes());
         } else {
             let seen = || nodes_of_homes(self.homes_seen.iter());
-            for list in node_lists(&self.nodes.clone().unwrap_or_else(seen), &sample) {
-                search.try_nodes(&list);
-            }
+            search.try_nodes(&self.nodes.clone().unwrap_or_else(seen));
         }
         Ok((search.shortlist.0, search.tried))
     }

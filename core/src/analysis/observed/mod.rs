@@ -1,5 +1,6 @@
 //! Observed placements: keys, and the homes where a running system really put them.
 
+mod binomial;
 mod candidate;
 mod chance;
 mod confirm;
@@ -7,7 +8,11 @@ mod counts;
 mod differences;
 mod homes;
 mod identify;
+mod judgement;
 mod labels;
+mod limits;
+mod patterns;
+mod refine;
 mod report;
 mod sample;
 mod scorer;
@@ -16,6 +21,7 @@ mod servers;
 mod text;
 mod variants;
 mod verify;
+mod weights;
 
 pub use confirm::{Confirm, identify};
 pub use homes::Homes;

@@ -32,12 +32,19 @@ pub struct VerifyReport {
 pub struct IdentifyReport {
     /// The outcome.
     pub verdict: Finding,
-    /// The observations.
+    /// The observations, with any repeats.
     pub keys: u64,
     /// Those that the best topology places rightly, whether or not it fits.
     pub matched: u64,
     /// About how many it would, if the homes were shuffled among the keys.
     pub by_chance: f64,
+    /// The different observations, on which the verdict rests. Past 16,384, a fair sample of them.
+    pub distinct_keys: u64,
+    /// Those of them that the best topology places rightly.
+    pub distinct_matched: u64,
+    /// The most that `topology` may misplace, as a part of keys like these, with 99% confidence. It
+    /// supposes that no misfit is stale, but for those that an earlier membership explains.
+    pub error_bound: Option<f64>,
     /// The topology that was identified.
     #[serde(serialize_with = "optional_topology")]
     pub topology: Option<Router>,
@@ -58,9 +65,10 @@ pub struct IdentifyReport {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Finding {
-    /// A topology explains at least 90% of the keys, and chance cannot account for that.
+    /// A topology explains at least 90% of the keys, chance cannot account for that, and the other
+    /// keys look stale.
     Identified,
-    /// None explains so many.
+    /// None explains so many, or the other keys have a pattern.
     NoFit,
     /// There are too few keys, or too few homes, to rule out chance.
     CannotTell,
@@ -75,6 +83,8 @@ pub struct OtherTopology {
     pub topology: Router,
     /// The observations that it places rightly.
     pub matched: u64,
+    /// Likewise, of the report's `distinct_keys`.
+    pub distinct_matched: u64,
     /// Whether those are at least 90%.
     pub fits: bool,
     /// A key that it and the identified topology send to different homes, if one was found.
@@ -103,7 +113,8 @@ pub(super) struct Tally {
 
 impl Tally {
     pub(super) fn miss(&mut self, key: &[u8], home: &str, expected: impl FnOnce() -> String) {
-        if self.misplaced.len() < SHOWN_MISPLACED {
+        let is_shown = |it: &Misplaced| it.home == home && it.key == printed(key);
+        if self.misplaced.len() < SHOWN_MISPLACED && !self.misplaced.iter().any(is_shown) {
             self.misplaced.push(Misplaced {
                 key: printed(key),
                 home: home.into(),

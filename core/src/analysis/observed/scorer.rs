@@ -51,25 +51,46 @@ impl<'a> Scorer<'a> {
         number.copied().unwrap_or(u32::MAX)
     }
 
-    /// Takes the sample's `keys` as the router is to see them.
-    pub(super) fn score(&self, router: &Router, keys: &[Vec<u8>]) -> Score {
+    /// How many of the sampled keys are in this home.
+    pub(super) fn held_by(&self, home: &str) -> f64 {
+        let number = self.home_numbers.get(home);
+        self.homes
+            .iter()
+            .filter(|&held| Some(held) == number)
+            .count() as f64
+    }
+
+    /// Each key's home by the router, as a number. Takes the `keys` as the router is to see them.
+    fn placed(&self, router: &Router, keys: &[Vec<u8>]) -> impl Iterator<Item = u32> {
         let nodes = router.document().nodes();
         let home_of = |shard: u32| {
             nodes
                 .get(shard as usize)
                 .map_or(shard, |node| self.number_of(node))
         };
+        keys.iter()
+            .map(move |key| router.try_shard(key).map_or(u32::MAX, home_of))
+    }
+
+    pub(super) fn matches(&self, router: &Router, keys: &[Vec<u8>]) -> usize {
+        self.placed(router, keys)
+            .zip(&self.homes)
+            .filter(|&(placed, &home)| placed == home)
+            .count()
+    }
+
+    /// As [`matches`](Self::matches), but a poor topology is left early.
+    pub(super) fn score(&self, router: &Router, keys: &[Vec<u8>]) -> Score {
         let mut score = Score::default();
-        for (looked_at, (key, &home)) in keys.iter().zip(&self.homes).enumerate() {
+        for ((placed, &home), looked_at) in self.placed(router, keys).zip(&self.homes).zip(1..) {
+            score.matched += usize::from(placed == home);
+            score.placements = mix(score.placements ^ u64::from(placed));
             if HURDLES
                 .iter()
                 .any(|&(keys, least)| looked_at == keys && score.matched < least)
             {
                 break;
             }
-            let placed = router.try_shard(key).map_or(u32::MAX, home_of);
-            score.matched += usize::from(placed == home);
-            score.placements = mix(score.placements ^ u64::from(placed));
         }
         score
     }

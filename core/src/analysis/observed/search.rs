@@ -3,17 +3,37 @@
 use std::collections::{HashMap, HashSet};
 
 use super::candidate::{Candidate, Score, Shortlist};
+use super::judgement::Judgement;
+use super::refine::{Climb, LEAST_GAIN};
 use super::sample::Observation;
 use super::scorer::Scorer;
-use super::servers::NodeList;
+use super::servers::{NodeList, node_lists, reweighed, spellings};
 use super::variants::{Prefixed, combinations, prefixes};
-use crate::topology::{Fields, Options};
-use crate::{Algorithm, Router, Topology};
+use crate::topology::{Fields, Options, POINTS};
+use crate::{Algorithm, Node, Router, Topology};
 
 /// A smaller one could come from a stale key on a node that holds no other.
 const LEAST_GAIN_OF_REORDERING: usize = 3;
 
+/// A ring of more points is slow to build, and is tried only if nothing else explains the keys.
+const SMALL_RING: f64 = 262_144.0;
+/// Any count of points up to a few thousand places most keys as one of these, or a default, does.
+const POINT_COUNTS: [u32; 4] = [10, 30, 80, 1200];
+/// How many guesses of the weights every algorithm is tried with.
+const WEIGHINGS: usize = 2;
+/// How many of the best topologies are refined.
+const CLIMBS: usize = 3;
+
+/// Which of an algorithm's routers to try.
+#[derive(Clone, Copy, PartialEq)]
+enum Rings {
+    Small,
+    Large,
+    WithPoints(u32),
+}
+
 pub(super) struct Search<'a> {
+    sample: &'a [&'a Observation],
     guesses: &'a Options,
     prefixes: Vec<Prefixed>,
     pub(super) scorer: Scorer<'a>,
@@ -23,8 +43,9 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// `guesses` are a hint's options, which are tried like any others.
-    pub(super) fn new(sample: &[&'a Observation], guesses: &'a Options, numbered: bool) -> Self {
+    pub(super) fn new(sample: &'a [&'a Observation], guesses: &'a Options, numbered: bool) -> Self {
         Self {
+            sample,
             guesses,
             prefixes: prefixes(sample, guesses),
             scorer: Scorer::new(sample, numbered),
@@ -43,7 +64,7 @@ impl<'a> Search<'a> {
                     shards: Some(count),
                     ..Fields::default()
                 };
-                for router in self.routers(algorithm, &members) {
+                for router in self.routers(algorithm, &members, Rings::Small) {
                     for prefix in 0..self.prefixes.len() {
                         let score = self.score(&router, prefix);
                         let variant = (router.document().fields().options.clone(), prefix);
@@ -71,7 +92,94 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub(super) fn try_nodes(&mut self, list: &NodeList) {
+    /// Widens the search, step by step, while the best topology leaves more than scattered misfits.
+    pub(super) fn try_nodes(&mut self, given: &[Node]) {
+        let lists = node_lists(given, self.sample);
+        self.try_lists(&lists, Rings::Small);
+        if self.best().is_none_or(|best| !best.fits()) {
+            self.try_lists(&lists, Rings::Large);
+        }
+        self.refine(given.len());
+        if self
+            .best()
+            .is_some_and(|best| best.fits() && best.explained == 0)
+        {
+            return;
+        }
+        let guesses = reweighed(given, self.sample).into_iter().take(WEIGHINGS);
+        let mut wider = Vec::from_iter(guesses.flat_map(|nodes| spellings(&nodes, self.sample)));
+        self.try_lists(&wider, Rings::Small);
+        wider.extend(lists);
+        for points in POINT_COUNTS {
+            self.try_lists(&wider, Rings::WithPoints(points));
+        }
+        self.refine(given.len());
+    }
+
+    fn best(&self) -> Option<Judgement> {
+        Some(Judgement::of(
+            &self.shortlist.0.first()?.router().ok()?,
+            self.sample,
+        ))
+    }
+
+    /// Climbs from the best topologies, and from the best of those that use all `node_count` nodes.
+    fn refine(&mut self, node_count: usize) {
+        let Some(best) = self
+            .shortlist
+            .0
+            .first()
+            .filter(|best| best.score.matched + LEAST_GAIN <= self.sample.len())
+        else {
+            return;
+        };
+        let mut to_beat = best.score.matched + LEAST_GAIN;
+        let uses_all = |it: &&Candidate| {
+            it.fields.node_list().len() == node_count && it.fields.down.is_empty()
+        };
+        let (whole, partial): (Vec<_>, Vec<_>) = self.shortlist.0.iter().partition(uses_all);
+        let starts = [whole, partial].into_iter().flat_map(|candidates| {
+            let mut seen = HashSet::new();
+            let is_new =
+                move |it: &&Candidate| it.is_adjustable() && seen.insert(it.score.placements);
+            candidates.into_iter().filter(is_new).take(CLIMBS)
+        });
+        let mut better = None;
+        for (start, ordered) in
+            Vec::from_iter(starts.filter_map(|it| Some((it.router().ok()?, it.ordered))))
+        {
+            // This router changes the prefixes itself.
+            let keys = &self.prefixes[0].keys;
+            let climb = Climb::from(start, &self.scorer, keys);
+            self.tried += climb.tried;
+            if climb.matched >= to_beat {
+                to_beat = climb.matched + 1;
+                better = Some((climb.router, ordered));
+            }
+        }
+        if let Some((router, ordered)) = better {
+            let score = self.score(&router, 0);
+            let top = self.shortlist.0[0].score.matched;
+            self.keep(&router, 0, score, ordered);
+            // Another dialect may do better yet with these weights.
+            self.try_lists(
+                &[NodeList {
+                    nodes: router.document().nodes().into(),
+                    failed: Vec::new(),
+                }],
+                Rings::Small,
+            );
+            if self.shortlist.0[0].score.matched > top {
+                self.refine(node_count);
+            }
+        }
+    }
+
+    fn try_lists(&mut self, lists: &[NodeList], rings: Rings) {
+        lists.iter().for_each(|list| self.try_list(list, rings));
+    }
+
+    fn try_list(&mut self, list: &NodeList, rings: Rings) {
         let members = Fields {
             nodes: Some(list.nodes.clone()),
             ..Fields::default()
@@ -82,7 +190,7 @@ impl<'a> Search<'a> {
             .iter()
             .all(|node| node.weight == list.nodes[0].weight);
         for &algorithm in Algorithm::ALL {
-            for router in self.routers(algorithm, &members) {
+            for router in self.routers(algorithm, &members, rings) {
                 for prefix in 0..self.prefixes.len() {
                     let as_listed = self.try_router(&router, prefix);
                     if may_reorder {
@@ -105,6 +213,7 @@ impl<'a> Search<'a> {
         &self,
         algorithm: Algorithm,
         members: &'m Fields,
+        rings: Rings,
     ) -> impl Iterator<Item = Router> + use<'m> {
         let key_options = combinations(algorithm, true, self.guesses);
         // Options at their defaults are dropped, so several combinations can be one topology.
@@ -115,10 +224,16 @@ impl<'a> Search<'a> {
             for more in &key_options {
                 let mut fields = members.clone();
                 fields.options = options.clone().into_iter().chain(more.clone()).collect();
+                if let Rings::WithPoints(points) = rings {
+                    fields.options.insert(POINTS.into(), points.into());
+                }
                 let Ok(document) = algorithm.spec().document(fields.clone()) else {
                     continue;
                 };
-                if !seen.insert(document.fields().options.clone()) {
+                let is_large = (algorithm.spec().ring_size)(&document) > SMALL_RING;
+                if is_large != (rings == Rings::Large)
+                    || !seen.insert(document.fields().options.clone())
+                {
                     continue;
                 }
                 let built = match routers.first() {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::homes::home_of_node;
 use super::labels::{Server, labellings};
 use super::sample::Observation;
+use super::weights::whole_weights;
 use crate::{Node, ShardRef};
 
 /// A node is taken to have failed if it should hold this many of the sampled keys,
@@ -30,29 +31,39 @@ pub(super) fn node_lists(given: &[Node], sample: &[&Observation]) -> Vec<NodeLis
         };
         weighings.push(given.iter().map(unweighted).collect());
     }
-    let mut lists = Vec::new();
     // No name is hashed where the tokens are given.
-    if given.iter().any(|node| node.tokens.is_some()) {
-        lists.push(NodeList {
+    let with_tokens = given
+        .iter()
+        .any(|node| node.tokens.is_some())
+        .then(|| NodeList {
             nodes: given.to_vec(),
             failed: Vec::new(),
         });
-    }
-    for weighed in &weighings {
-        let has_failed = failures(weighed, sample);
-        for nodes in relabelled(weighed) {
-            let (failed, working): (Vec<_>, Vec<_>) = nodes
-                .iter()
-                .zip(&has_failed)
-                .partition(|(_, failed)| **failed);
-            let failed: Vec<_> = failed.iter().map(|(node, _)| (&node.name).into()).collect();
-            let without_failed = (!failed.is_empty()).then(|| NodeList {
-                nodes: working.into_iter().map(|(node, _)| node.clone()).collect(),
-                failed: Vec::new(),
-            });
-            lists.push(NodeList { nodes, failed });
-            lists.extend(without_failed);
-        }
+    let mut lists = Vec::from_iter(with_tokens);
+    lists.extend(
+        weighings
+            .iter()
+            .flat_map(|weighed| spellings(weighed, sample)),
+    );
+    lists
+}
+
+/// The nodes written in each way, with and without those that seem to have failed.
+pub(super) fn spellings(weighed: &[Node], sample: &[&Observation]) -> Vec<NodeList> {
+    let mut lists = Vec::new();
+    let has_failed = failures(weighed, sample);
+    for nodes in relabelled(weighed) {
+        let (failed, working): (Vec<_>, Vec<_>) = nodes
+            .iter()
+            .zip(&has_failed)
+            .partition(|(_, failed)| **failed);
+        let failed: Vec<_> = failed.iter().map(|(node, _)| (&node.name).into()).collect();
+        let without_failed = (!failed.is_empty()).then(|| NodeList {
+            nodes: working.into_iter().map(|(node, _)| node.clone()).collect(),
+            failed: Vec::new(),
+        });
+        lists.push(NodeList { nodes, failed });
+        lists.extend(without_failed);
     }
     lists
 }
@@ -76,18 +87,43 @@ fn relabelled(nodes: &[Node]) -> Vec<Vec<Node>> {
         .collect()
 }
 
-fn failures(nodes: &[Node], sample: &[&Observation]) -> Vec<bool> {
+/// The nodes with the weights that their shares of the sample suggest, the likeliest first.
+pub(super) fn reweighed(nodes: &[Node], sample: &[&Observation]) -> Vec<Vec<Node>> {
+    let held = held(nodes, sample);
+    let with_weight = |(node, weight): (&Node, f64)| Node {
+        weight: Some(weight).filter(|&weight| weight != 1.0),
+        tokens: None,
+        ..node.clone()
+    };
+    let guesses = whole_weights(&held, &held).into_iter();
+    guesses
+        .map(|weights| nodes.iter().zip(weights).map(with_weight).collect())
+        .collect()
+}
+
+/// How many of the sampled keys each node holds.
+fn held(nodes: &[Node], sample: &[&Observation]) -> Vec<f64> {
     let mut held = HashMap::<&str, f64>::new();
     for observation in sample {
         *held.entry(&observation.home).or_default() += 1.0;
     }
+    nodes
+        .iter()
+        .map(|node| held.get(home_of_node(node)).copied().unwrap_or(0.0))
+        .collect()
+}
+
+fn failures(nodes: &[Node], sample: &[&Observation]) -> Vec<bool> {
     let total_weight: f64 = nodes.iter().map(Node::chosen_weight).sum();
-    let has_failed = |node: &Node| {
+    let has_failed = |(node, held): (&Node, f64)| {
         let expected = sample.len() as f64 * node.chosen_weight() / total_weight;
-        let held = held.get(home_of_node(node)).copied().unwrap_or(0.0);
         expected >= TELLING_KEYS && held <= STALE_PART * expected
     };
-    nodes.iter().map(has_failed).collect()
+    nodes
+        .iter()
+        .zip(held(nodes, sample))
+        .map(has_failed)
+        .collect()
 }
 
 /// The homes as nodes, in the order in which people list them: `cache9` before `cache10`.

@@ -1,5 +1,6 @@
 //! The reports of `verify` and `identify`, for a terminal.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Display, Formatter};
 
 use super::differences::PLAIN_KEYS;
@@ -60,15 +61,23 @@ impl Display for VerifyReport {
 impl Display for IdentifyReport {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (fitting, missing): (Vec<_>, Vec<_>) = self.others.iter().partition(|other| other.fits);
+        let chance = self.by_chance * self.distinct_keys as f64 / self.keys.max(1) as f64;
+        let chance = count(chance.round() as u64);
         match (&self.topology, self.verdict) {
             (Some(found), _) => {
                 writeln!(f, "Identified: {}", brief(found))?;
-                let chance = count(self.by_chance.round() as u64);
+                let explained = part(self.distinct_matched, self.distinct_keys);
                 writeln!(
                     f,
-                    "  It explains {}; chance would explain about {chance}.",
-                    part(self.matched, self.keys)
+                    "  It explains {explained}; chance would explain about {chance}."
                 )?;
+                if self.keys != self.distinct_keys {
+                    let all = part(self.matched, self.keys);
+                    writeln!(
+                        f,
+                        "  Those are different keys. Of all that were observed, it explains {all}."
+                    )?;
+                }
                 self.rivals(f, &fitting)?;
                 self.list(f, "Runners-up", &missing)?;
                 if !self.misplaced.is_empty() {
@@ -78,7 +87,6 @@ impl Display for IdentifyReport {
             }
             (None, Finding::CannotTell) => writeln!(f, "Cannot tell.")?,
             (None, _) => {
-                let chance = count(self.by_chance.round() as u64);
                 self.list(
                     f,
                     &format!("Nearest misses; chance would explain about {chance}"),
@@ -106,9 +114,16 @@ impl IdentifyReport {
             "\nSeveral topologies fit. To tell them apart, find where the key below one lives."
         )?;
         for other in fitting.iter().take(SHOWN_OTHERS) {
-            let standing = match self.matched - other.matched {
-                0 => "these keys cannot show the difference".into(),
-                fewer => format!("explains {} fewer", count(fewer)),
+            let standing = match self.distinct_matched.cmp(&other.distinct_matched) {
+                Ordering::Equal if self.matched == other.matched => {
+                    "these keys cannot show the difference".into()
+                }
+                Ordering::Equal => "explains nearly as many".into(),
+                Ordering::Greater => format!(
+                    "explains {} fewer",
+                    count(self.distinct_matched - other.distinct_matched)
+                ),
+                Ordering::Less => "explains more, but not the rest as well".into(),
             };
             let is_reordered = self.topology.as_ref().is_some_and(|found| {
                 found.nodes().len() > 1 && found.nodes().iter().rev().eq(other.topology.nodes())
@@ -139,7 +154,12 @@ impl IdentifyReport {
             return Ok(());
         }
         writeln!(f, "\n{title}")?;
-        let row = |other: &&OtherTopology| [part(other.matched, self.keys), brief(&other.topology)];
+        let row = |other: &&OtherTopology| {
+            [
+                part(other.distinct_matched, self.distinct_keys),
+                brief(&other.topology),
+            ]
+        };
         table(f, *b"><", others.iter().take(SHOWN_OTHERS).map(row))
     }
 }

@@ -1,0 +1,112 @@
+//! Reads Kafka's console consumer. A record's cells have tabs between: whichever of its timestamp,
+//! partition, offset, delivery count, epoch and headers were asked for, then its key and its value.
+
+use anyhow::{Context, Result, ensure};
+
+use super::LineReader;
+use crate::keyfile::columns::Columns;
+use crate::keyfile::lines::Line;
+use crate::keyfile::names::same_name;
+use crate::keyfile::{Batch, Note};
+
+/// The name by which the value beside a key is its partition.
+pub const PARTITION: &str = "Partition";
+const LABELS: [&str; 6] = [
+    "CreateTime",
+    "LogAppendTime",
+    PARTITION,
+    "Offset",
+    "Delivery",
+    "Epoch",
+];
+
+fn labelled<'a>(cell: &'a [u8], label: &str) -> Option<&'a [u8]> {
+    let value = cell.strip_prefix(label.as_bytes())?.strip_prefix(b":")?;
+    (value == b"NOT_PRESENT" || value.iter().all(|byte| b"-0123456789".contains(byte)))
+        .then_some(value)
+}
+
+fn is_metadata(cell: &[u8]) -> bool {
+    cell == b"NO_TIMESTAMP" || LABELS.iter().any(|label| labelled(cell, label).is_some())
+}
+
+pub struct Records {
+    columns: Columns,
+    wants_partition: bool,
+    has_headers: bool,
+    /// The first record's count of cells before its headers and key, and whether it has several.
+    layout: Option<(usize, bool)>,
+}
+
+impl Records {
+    pub fn new(mut columns: Columns) -> Self {
+        columns.are_positions = true;
+        let wants_partition = columns
+            .beside
+            .take_if(|name| same_name(name, PARTITION))
+            .is_some();
+        Self {
+            columns,
+            wants_partition,
+            has_headers: false,
+            layout: None,
+        }
+    }
+
+    fn read_record(&mut self, cells: &[&[u8]], line: u64, batch: &mut Batch) -> Result<()> {
+        let leading = cells[..cells.len() - 1]
+            .iter()
+            .take_while(|cell| is_metadata(cell))
+            .count();
+        let (metadata, has_cells) = *self.layout.get_or_insert((leading, cells.len() > 1));
+        ensure!(
+            leading >= metadata && has_cells == (cells.len() > 1),
+            "this has other cells than the first record; does a value hold a line break? \
+             print.value=false leaves values out"
+        );
+        let picked = self.columns.without_header(cells.len())?;
+        let mut at = picked.key;
+        if self.columns.key.is_none() {
+            self.has_headers |= cells[metadata] == b"NO_HEADERS";
+            if !self.has_headers && cells.len() > metadata + 2 && cells[metadata].contains(&b':') {
+                batch.notes.add(Note::MayBeHeaders, line);
+            }
+            at = metadata + usize::from(self.has_headers);
+        }
+        let key = *cells.get(at).context("the record ends before its key")?;
+        if key.is_empty() {
+            batch.notes.add(Note::EmptyCell, line);
+        }
+        let partition = || {
+            let found = cells[..metadata]
+                .iter()
+                .find_map(|cell| labelled(cell, PARTITION));
+            found.context("the record has no partition; print it with print.partition=true")
+        };
+        let beside = self.wants_partition.then(partition).transpose()?;
+        batch.push_row(
+            (key != b"null").then_some(key),
+            beside.or(picked.beside.map(|at| cells[at])),
+            line,
+        )
+    }
+}
+
+impl LineReader for Records {
+    fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()> {
+        let cells = Vec::from_iter(line.text.split(|&byte| byte == b'\t'));
+        let is_keys_alone = matches!(self.layout, Some((_, false)));
+        match cells[..] {
+            [only] if only.starts_with(b"Processed a total of ") => self.layout = None,
+            [only] if only.trim_ascii().is_empty() && !is_keys_alone => {}
+            _ => self
+                .read_record(&cells, line.number, batch)
+                .context(line.place())?,
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, _: &mut Batch) -> Result<()> {
+        Ok(())
+    }
+}
