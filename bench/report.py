@@ -163,6 +163,16 @@ def lookups(rows: list[dict[str, Any]]) -> str:
     return table(header, lines)
 
 
+def against_the_last_release(results: Results) -> str:
+    def cells(row: str, times: dict[str, list[float]]) -> list[str]:
+        rounds = Rounds(ours_ns=times["new"], peer_ns=times["released"])
+        medians = [nanoseconds(median(times[side])) for side in ("released", "new")]
+        return [row, *medians, *spread(rounds), "**fell**" * (rounds.ratio < 0.9)]
+
+    rows = (cells(*item) for item in results.releases.items() if "released" in item[1])
+    return table("call | released, ns | now, ns | ratio | rounds | flag", rows)
+
+
 def sections(results: Results) -> dict[str, str]:
     return {
         "rows": every_row(results.rows),
@@ -173,6 +183,7 @@ def sections(results: Results) -> dict[str, str]:
         "facts": facts(results),
         "lookups": lookups(results.lookups),
         **{name: table(" | ".join(rows[0]), rows[1:]) for name, rows in results.tables.items()},
+        "releases": against_the_last_release(results),
         "comparison": comparison(results),
         "targets": targets(results),
     }

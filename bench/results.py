@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-LANGUAGE_FILES = ("rust", "c", "python", "node", "java", "go", "cli")
+LANGUAGE_FILES = ("rust", "c", "python", "node", "java", "java-newer", "go", "cli")
 TEXT_SETS = ("users", "uuids", "emails", "paths")
 
 
@@ -77,6 +77,11 @@ class Results:
         self.algorithms: list[dict[str, Any]] = load("algorithms")["algorithms"]
         self.lookups: list[dict[str, Any]] = load("lookups")["lookups"]
         self.tables: dict[str, list[list[str]]] = load("tables")
+        # By row, then by "released" or "new".
+        self.releases: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for line in (folder / "regression.tsv").read_text(encoding="utf-8").splitlines():
+            side, row, time = line.split("\t")
+            self.releases[row][side].append(float(time))
         self.rows = [
             Row(language=run["language"], **row) for run in self.languages for row in run["rows"]
         ]

@@ -45,6 +45,7 @@ $(C_BUILD)/sanitized/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
 
 test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
 	cargo test --locked -p shardwise-c
+	cargo test --locked --release -p shardwise-c --lib
 	for suite in $^; do $$suite; done
 	$(C99) -g -O1 -Iinclude bindings-c/tests/hosts.c -pthread -ldl -o $(C_BUILD)/plain/hosts
 	$(C_BUILD)/plain/hosts $(C_PREFIX)/lib/libshardwise.so

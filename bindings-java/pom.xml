@@ -20,6 +20,10 @@
     <revision>0-SNAPSHOT</revision>
     <!-- A folder for each platform's library. -->
     <native.folder>../build/java/native</native.folder>
+    <!-- rules.mk compiles src/main/java22 into this, if there is a JDK for it. -->
+    <versions.folder>../build/java/versions</versions.folder>
+    <!-- The tests run again on the jar, since only a jar has versions. -->
+    <tested.classes>${project.build.outputDirectory}</tested.classes>
     <output.folder>${project.basedir}/target</output.folder>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
@@ -47,6 +51,10 @@
       <resource>
         <directory>${native.folder}</directory>
         <targetPath>io/shardwise/native</targetPath>
+      </resource>
+      <resource>
+        <directory>${versions.folder}</directory>
+        <targetPath>META-INF/versions</targetPath>
       </resource>
       <resource>
         <directory>..</directory>
@@ -78,6 +86,7 @@
         <configuration>
           <argLine>-Xcheck:jni --enable-native-access=ALL-UNNAMED</argLine>
           <useModulePath>false</useModulePath>
+          <classesDirectory>${tested.classes}</classesDirectory>
           <failIfNoTests>true</failIfNoTests>
           <systemPropertyVariables>
             <expected.version>${project.version}</expected.version>
@@ -87,6 +96,13 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.4.2</version>
+        <configuration>
+          <archive>
+            <manifestEntries>
+              <Multi-Release>true</Multi-Release>
+            </manifestEntries>
+          </archive>
+        </configuration>
       </plugin>
       <!-- The pom inside the jar gets the real version, which install:install-file reads. -->
       <plugin>

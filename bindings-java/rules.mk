@@ -1,4 +1,4 @@
-.PHONY: native-java jar-java test-java lint-java javadoc-java dist-java test-install-java
+.PHONY: native-java versions-java jar-java test-java lint-java javadoc-java dist-java test-install-java
 test: test-java
 lint: lint-java
 dist: dist-java
@@ -13,6 +13,11 @@ JAVAC_STRICT := javac --release 17 -encoding UTF-8 -Xlint:all -Werror
 JAVA_FORMAT_VERSION := 1.28.0
 JAVA_FORMAT := $(TOOLS)/google-java-format-$(JAVA_FORMAT_VERSION)-all-deps.jar
 
+# A JDK of version 22 or later. Without one, the jar is built with JNI alone, and the tests fail.
+NEWER_JDK ?= $(patsubst %/release,%,$(lastword \
+    $(shell grep -ls '^JAVA_VERSION="\(2[2-9]\|[3-9][0-9]\)' /usr/lib/jvm/*/release "$$JAVA_HOME/release")))
+JAVA_22 := bindings-java/src/main/java22/io/shardwise/Crossing.java
+
 JNI_HOST = $(shell rustc --print host-tuple | sed 's/-windows-.*/-windows/')
 JNI_FOLDER = $(BUILD)/java/native/$(JNI_HOST)
 JNI_FILE = $(shell rustc --print file-names --crate-type cdylib --crate-name shardwise_jni - </dev/null)
@@ -22,11 +27,22 @@ native-java:
 	mkdir -p $(JNI_FOLDER)
 	cp $(RELEASE)/$(JNI_FILE) $(JNI_FOLDER)/
 
-jar-java: native-java
+versions-java:
+	rm -rf $(BUILD)/java/versions
+ifneq ($(NEWER_JDK),)
+	$(NEWER_JDK)/bin/javac --release 22 -encoding UTF-8 -Xlint:all -Werror -d $(BUILD)/java/22 $(JAVA_22) \
+	    $(filter-out %/Crossing.java,$(wildcard bindings-java/src/main/java/io/shardwise/*.java))
+	mkdir -p $(BUILD)/java/versions/22/io/shardwise
+	cp $(BUILD)/java/22/io/shardwise/Crossing.class $(BUILD)/java/versions/22/io/shardwise/
+endif
+
+jar-java: native-java versions-java
 	$(MVN_JAVA) -Dmaven.test.skip package
 
-test-java: native-java
+test-java: native-java versions-java
 	$(MVN_JAVA) package
+	$(MVN_JAVA) surefire:test -Dtested.classes=$(JAR) \
+	    -Djvm=$(or $(NEWER_JDK),$(error set NEWER_JDK to a JDK of version 22 or later))/bin/java
 	$(DOC_EXAMPLES) java --file Example.java --run '$(JAVA_WITH_JAR) {}'
 
 $(JAVA_FORMAT):

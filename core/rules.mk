@@ -10,7 +10,7 @@ test-rust:
 
 # The figures in the manual's page on identify.
 trial:
-	TRIALS=3400 cargo test --locked --release -p shardwise --test analysis trial -- --nocapture
+	TRIALS=2040 cargo test --locked --release -p shardwise --test analysis trial -- --nocapture
 
 schema:
 	WRITE_SCHEMA=1 cargo test --locked -p shardwise --test suite the_schema_is_current

@@ -47,7 +47,8 @@ def hint_for(observed):
     if isinstance(topology.get("key_type"), list):
         hint["key_type"] = topology["key_type"]
     if observed.peer.name == "Cassandra":
-        return hint | {"nodes": topology["nodes"]}
+        # As `import cassandra` writes it. Without the algorithm, no token could be negative.
+        return hint | {name: topology[name] for name in ("algorithm", "nodes")}
     if not case.servers:
         # Every count near 65,537 or 2^31-1 places 200 keys alike under Jump.
         return hint | ({"shards": topology["shards"]} if topology["shards"] > 20_000 else {})

@@ -41,5 +41,5 @@ def test_replicas_come_in_the_strategys_order(ring, count):
     setups = [(f"replicas={count}", f"replica={place}") for place in range(count)]
     places = [cassandra(replace(ring, setup=setup), keys) for setup in setups]
     theirs = [[ring.servers[node].name for node in nodes] for nodes in zip(*places, strict=True)]
-    router = Router.from_dict(ring.topology)
+    router = Router(**ring.topology)
     assert [router.replica_nodes(key, count) for key in keys] == theirs

@@ -41,7 +41,7 @@ build-platforms: $(CROSS)/.ready
 		--workspace --lib --bins --test vectors
 	$(WITH_RUST) $(WASM) cargo build --locked --release --target $(WASM) -p shardwise-c -p shardwise-node
 
-dist-all: build-platforms
+dist-all: versions-java build-platforms
 	rm -rf $(ALL) $(CROSS_STAGE)
 	mkdir -p $(ALL) $(CROSS_STAGE)/wheel
 	cd bindings-python && $(CROSS)/bin/maturin pep517 write-dist-info --metadata-directory $(CROSS_STAGE)/wheel

@@ -8,7 +8,9 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"unsafe"
 
+	"github.com/buraksezer/consistent"
 	"github.com/cespare/xxhash/v2"
 	"github.com/dgryski/go-jump"
 	"github.com/dgryski/go-rendezvous"
@@ -179,6 +181,43 @@ func BenchmarkRendezvous(b *testing.B) {
 			batch: func(keys []string) []string { return must(router.NodeMany(keys)) },
 		}.run)
 	}
+}
+
+type member string
+
+func (m member) String() string { return string(m) }
+
+type hasher struct{}
+
+func (hasher) Sum64(key []byte) uint64 { return xxhash.Sum64(key) }
+
+// Both sides hash a key to one of 1,024 shards, and give its owner's name. Their tables differ.
+func BenchmarkTable(b *testing.B) {
+	var members []consistent.Member
+	var nodes []string
+	for i := range 16 {
+		nodes = append(nodes, fmt.Sprint("node-", i))
+		members = append(members, member(nodes[i]))
+	}
+	peer := consistent.New(members, consistent.Config{Hasher: hasher{}, PartitionCount: 1024, ReplicationFactor: 20, Load: 1.25})
+	count := must(shardwise.NewRouter(shardwise.Topology{Shards: 1024}))
+	router := must(count.Rebalance(shardwise.Named(nodes...)))
+	b.Run("1024/emails", sides[string, string]{
+		keys: keySet("emails"),
+		peer: func(keys []string) []string {
+			for i, key := range keys {
+				names[i] = peer.LocateKey(unsafe.Slice(unsafe.StringData(key), len(key))).String()
+			}
+			return names[:len(keys)]
+		},
+		single: func(keys []string) []string {
+			for i, key := range keys {
+				names[i] = must(router.Node(key))
+			}
+			return names[:len(keys)]
+		},
+		batch: func(keys []string) []string { return must(router.NodeMany(keys)) },
+	}.run)
 }
 
 func BenchmarkEmptyCall(b *testing.B) {

@@ -9,4 +9,6 @@ require (
 	shardwise v0.0.0
 )
 
+require github.com/buraksezer/consistent v1.1.0 // indirect
+
 replace shardwise => ../../bindings-go

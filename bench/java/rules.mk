@@ -19,6 +19,8 @@ bench-build-java: jar-java $(JMH_LIBRARIES)/.ready
 bench-java: bench-build-java
 	mkdir -p $(BUILD)/bench
 	java -cp '$(JMH_PATH):$(JAR)' io.shardwise.Report $(BUILD)/bench/java.json
+	$(NEWER_JDK)/bin/java --enable-native-access=ALL-UNNAMED -cp '$(JMH_PATH):$(JAR)' \
+	    io.shardwise.Report $(BUILD)/bench/java-newer.json --strings
 
 # lint-java checks the format of these files too, and compiles the classes that they need.
 lint-bench-java: lint-java $(JMH_LIBRARIES)/.ready

@@ -12,7 +12,9 @@ export async function measureCluster(keys) {
     route.close();
     return route.read[0];
   });
-  const [route, node] = (await time([routes, keyByKey(keys, (key) => router.node(key))])).map(median);
+  const [route, node] = (await time([routes, keyByKey(keys, (key) => router.node(key))])).map(
+    median,
+  );
   return {
     what: "a route against node(key), rendezvous of 16 (aim: at most 4)",
     value: `${(route / node).toFixed(2)} (${route.toFixed(1)} ns / ${node.toFixed(1)} ns)`,

@@ -18,7 +18,7 @@ RANDOM = random.Random(1)
 TOKENS = sorted(RANDOM.randrange(-(2**63), 2**63) for _ in range(SHARDS * 16))
 # A key past the last token belongs to the first.
 OWNERS = [number % SHARDS for number in range(len(TOKENS))] + [0]
-RING = [
+RING: list[Any] = [
     {"name": f"node-{node:02}", "tokens": list(map(str, TOKENS[node::SHARDS]))}
     for node in range(SHARDS)
 ]
@@ -54,7 +54,7 @@ class Comparison(NamedTuple):
 
 COMPARISONS = {
     "cassandra, 12 nodes x 16 tokens": Comparison(
-        Router.from_dict({"algorithm": "cassandra", "nodes": RING}),
+        Router(RING, algorithm="cassandra"),
         cassandra,
         "cassandra-driver",
         byte_keys,
@@ -73,14 +73,16 @@ COMPARISONS = {
         Router(shards=SHARDS, algorithm="modulo", hash="md5"), modulo, "hashlib", byte_keys
     ),
 }
+
+
+def sides(it: Comparison) -> dict[str, Job]:
+    keys, column = partial(it.make_keys, it.keys), partial(arrow_keys, it.make_keys, it.keys)
+    ours = it.router.shard_many
+    return {"peer": Job(keys, it.peer), "list": Job(keys, ours), "Arrow": Job(column, ours)}
+
+
 JOBS = {
-    f"{name} {side}": Job(partial(make, it.keys), run)
-    for name, it in COMPARISONS.items()
-    for side, make, run in [
-        ("peer", it.make_keys, it.peer),
-        ("list", it.make_keys, it.router.shard_many),
-        ("Arrow", partial(arrow_keys, it.make_keys), it.router.shard_many),
-    ]
+    f"{name} {side}": job for name, it in COMPARISONS.items() for side, job in sides(it).items()
 }
 
 

@@ -26,6 +26,8 @@ mod request;
 mod cancellation;
 /// cbindgen:ignore
 mod for_go;
+/// cbindgen:ignore
+mod leaf;
 mod pointer;
 mod text;
 /// cbindgen:ignore

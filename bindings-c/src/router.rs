@@ -33,19 +33,19 @@ impl Deref for Handle {
 }
 
 impl Handle {
-    fn create(router: Router) -> Result<*mut Handle> {
+    pub(crate) fn new(router: Router) -> Result<Self> {
         let facts = [
             router.to_json(),
             router.fingerprint(),
             router.algorithm().name(),
             &router.to_string(),
         ];
-        Ok(Box::into_raw(Box::new(Handle {
+        Ok(Self {
             names: TextList::new(router.nodes().iter().map(|name| Some(name.as_str())))?,
             addresses: TextList::new(router.addresses().iter().map(Option::as_deref))?,
             facts: TextList::new(facts.into_iter().map(Some))?,
             router,
-        })))
+        })
     }
 
     pub(crate) fn name(&self, index: u32) -> Text {
@@ -64,7 +64,9 @@ pub(crate) unsafe fn create(
     make: impl FnOnce() -> Result<Router>,
 ) -> Status {
     // SAFETY: the caller vouches for `out`.
-    cancellation::postponed(|| unsafe { answer(out, || Handle::create(make()?)) })
+    cancellation::postponed(|| unsafe {
+        answer(out, || Ok(Box::into_raw(Box::new(Handle::new(make()?)?))))
+    })
 }
 
 /// `algorithm` must be null or a C string.
@@ -119,7 +121,7 @@ pub unsafe extern "C" fn shardwise_router_from_nodes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_router_free(router: *mut Handle) {
     if !router.is_null() {
-        // SAFETY: it came from `Handle::create`, and the caller gives it up.
+        // SAFETY: it came from `create`, and the caller gives it up.
         drop(unsafe { Box::from_raw(router) });
     }
 }

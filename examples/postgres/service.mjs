@@ -18,7 +18,8 @@ const pools = new Map();
 
 /** @param {string} home */
 function pool(home) {
-  const found = pools.get(home) ?? new pg.Pool({ connectionString: home, max: 4 }).on("error", console.error);
+  const found =
+    pools.get(home) ?? new pg.Pool({ connectionString: home, max: 4 }).on("error", console.error);
   pools.set(home, found);
   return found;
 }

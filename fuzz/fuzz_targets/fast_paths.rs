@@ -7,7 +7,8 @@ mod reference;
 
 use arbitrary::Arbitrary;
 use reference::{
-    Cluster, Member, assert_agrees, assert_integers, assert_jumps, key_with_hash, splitmix,
+    Cluster, Member, assert_agrees, assert_blocks_agree, assert_integers, assert_jumps,
+    key_with_hash, splitmix,
 };
 use shardwise::{Kernel, Router};
 
@@ -139,7 +140,9 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
             .copied()
             .collect()
     });
-    assert_jumps(&of_any_length.collect::<Vec<_>>(), count);
+    let of_any_length = Vec::from_iter(of_any_length);
+    assert_jumps(&of_any_length, count);
+    assert_blocks_agree(1 + count % 40, &of_any_length);
     let integers = draws.map(|draw| (draw as i64 >> (draw % 64)) as u64);
     assert_integers(
         &integers.chain(input.hashes.clone()).collect::<Vec<_>>(),

@@ -31,7 +31,10 @@ fn build(call: impl FnOnce() -> Result<Router>) -> Option<Router> {
     let is_taken = |key: &&[u8]| accepted(fresh.try_shard(key)).is_some();
     let keys = Vec::from_iter(KEYS.into_iter().filter(is_taken));
     let shards = router.shard_many(&keys).unwrap();
-    assert_eq!(Vec::from_iter(keys.iter().map(|key| fresh.shard(key))), shards);
+    assert_eq!(
+        Vec::from_iter(keys.iter().map(|key| fresh.shard(key))),
+        shards
+    );
     let Some(&key) = keys.first() else {
         return Some(router);
     };

@@ -1,6 +1,7 @@
 """Clusters: migrations, epochs, what is down, bounded loads, and the documents that are refused."""
 
 import random
+from typing import Any
 
 from .builder import Entry, Vectors, as_text
 from .scripts import Script
@@ -109,12 +110,13 @@ def add_leases(vectors: Vectors) -> None:
     draw = random.Random(21)
     weighted = {"algorithm": "ring", "nodes": ZONED}
     shared = {"nodes": [{"name": name, "address": "db" if name < "c" else name} for name in "abcd"]}
-    for note, topology, max_load, count in [
+    runs: list[tuple[str, dict[str, Any], float, int]] = [
         ("a long run of leases, with weights", weighted, 1.25, 300),
         ("leases at the tightest bound", {"algorithm": "jump", "nodes": list("abcde")}, 1, 40),
         ("leases of nodes that share a home", shared, 1.1, 30),
         ("leases in a table", TABLE, 1, 40),
-    ]:
+    ]
+    for note, topology, max_load, count in runs:
         script = Script(vectors, note, topology)
         for _ in range(count):
             script.acquire(f"/video/{int(draw.paretovariate(0.8))}", max_load)

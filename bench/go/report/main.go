@@ -30,6 +30,7 @@ var jobs = []struct {
 	{"Permutation/1000", "permutation, 1,000 shards", permutationPeer, []string{"emails"}},
 	{"Rendezvous/50", "rendezvous, 50 nodes", rendezvousPeer, []string{"emails"}},
 	{"Rendezvous/1000", "rendezvous, 1,000 nodes", rendezvousPeer, []string{"emails"}},
+	{"Table/1024", "a table of 1,024 shards", "cespare/xxhash 2.3.0 + buraksezer/consistent", []string{"emails"}},
 }
 
 var resultLine = regexp.MustCompile(`^Benchmark(\S+?)(?:-\d+)?\s+\d+\s+(\S+) ns/op(?:.*\s(\d+) allocs/op)?`)

@@ -84,7 +84,8 @@ fn batches(harness: &mut Harness, algorithm: Algorithm, keys: &[&str]) -> [Vec<f
     let servers = (1..=50).map(|number| format!("10.0.0.{number}:11211"));
     // An odd multiplier spreads the tokens, and repeats none.
     let with_tokens = |(name, node): (String, u64)| {
-        Node::new(name).with_tokens((node * 16..node * 16 + 16).map(|n| n.wrapping_mul(0x9E37_79B9_7F4A_7C15)))
+        Node::new(name)
+            .with_tokens((node * 16..node * 16 + 16).map(|n| n.wrapping_mul(0x9E37_79B9_7F4A_7C15)))
     };
     let topology = match algorithm {
         Algorithm::Cassandra => Topology::nodes(servers.zip(0..).map(with_tokens)),

@@ -14,7 +14,8 @@ pub fn measure(harness: &mut Harness) -> Value {
     let mut out = vec![0; keys.len()];
     let named = |algorithm, nodes| Router::new(named_topology(algorithm, nodes)).unwrap();
     let rows = Rebalance::default().with_nodes(named(Algorithm::Jump, 16).nodes());
-    let table = Router::new(Topology::shards(1024)).and_then(|count| count.rebalance(rows.with_replicas(3)));
+    let table = Router::new(Topology::shards(1024))
+        .and_then(|count| count.rebalance(rows.with_replicas(3)));
     let mut facts = Vec::new();
     for (name, router) in [
         ("rendezvous of 16", named(Algorithm::Rendezvous, 16)),
@@ -38,9 +39,18 @@ pub fn measure(harness: &mut Harness) -> Value {
             ]
         });
         facts.extend([
-            fact(&format!("a route against node(key), {name} (aim: at most 1.5)"), [routes.clone(), nodes]),
-            fact(&format!("a lease against a route, {name} (aim: at most 2)"), [leases, routes.clone()]),
-            fact(&format!("routes on two threads against one, {name} (aim: at least 1.6)"), [routes, two_threads]),
+            fact(
+                &format!("a route against node(key), {name} (aim: at most 1.5)"),
+                [routes.clone(), nodes],
+            ),
+            fact(
+                &format!("a lease against a route, {name} (aim: at most 2)"),
+                [leases, routes.clone()],
+            ),
+            fact(
+                &format!("routes on two threads against one, {name} (aim: at least 1.6)"),
+                [routes, two_threads],
+            ),
         ]);
     }
     json!({"facts": facts})

@@ -1,10 +1,11 @@
-//! Jump beside the paper's loop, and the ring beside the hashring crate.
+//! Jump beside the paper's loop, and the other algorithms beside the crates that do their job.
 
 use std::hint::black_box;
 
 use hashring::HashRing;
+use pingora_ketama::{Bucket, Continuum};
 use serde_json::{Value, json};
-use shardwise::{Algorithm, Kernel, Key, Router};
+use shardwise::{Algorithm, Kernel, Key, Router, Topology};
 use xxhash_rust::xxh64::xxh64;
 
 use crate::harness::{Harness, in_rounds, key_set, named_topology};
@@ -37,6 +38,8 @@ pub fn compare(harness: &mut Harness) -> Value {
     for nodes in [50, 1000] {
         rows.extend(ring_rows(harness, keys, nodes));
     }
+    rows.extend(jumpback_rows(harness, keys));
+    rows.extend(nginx_rows(harness, keys));
     json!({
         "language": "Rust",
         "harness": "criterion 0.8",
@@ -97,17 +100,57 @@ fn ring_rows(harness: &mut Harness, keys: &[&str], nodes: u32) -> [Value; 2] {
             .collect(),
     );
 
-    let mut out = vec![0; keys.len()];
-    let lookup = |key: &&str| peer.get(key).unwrap().0;
-    let times = in_rounds(|| {
-        [
-            harness.time_each("hashring", keys, &mut out, lookup),
-            harness.time_each("ring", keys, &mut out, |key| router.shard(key)),
-            harness.time_batch("ring batch", keys, &mut out, &router),
-        ]
-    });
+    let times = beside_router(harness, keys, &router, |key| peer.get(key).unwrap().0);
     let job = format!("ring, {nodes} nodes x {RING_POINTS} points").replace("1000", "1,000");
     row_pair(&job, "emails", "hashring 0.3.6", times)
+}
+
+/// FlipHash is another algorithm of constant time, so its shards differ.
+fn jumpback_rows(harness: &mut Harness, keys: &[&str]) -> [Value; 2] {
+    let router = Router::new(Topology::shards(1000).with_algorithm(Algorithm::JumpBack)).unwrap();
+    let last = u64::from(black_box(router.shard_count())) - 1;
+    let flip = |key: &&str| fliphash::fliphash_64(xxh64(key.as_bytes(), 0), ..=last) as u32;
+    let times = beside_router(harness, keys, &router, flip);
+    row_pair(
+        "jumpback, 1,000 shards",
+        "emails",
+        "xxhash-rust 0.8 + fliphash 0.1",
+        times,
+    )
+}
+
+fn nginx_rows(harness: &mut Harness, keys: &[&str]) -> [Value; 2] {
+    let servers = Vec::from_iter((0..50).map(|number| format!("10.0.0.1:{number}")));
+    let router = Router::new(Topology::nodes(&servers).with_algorithm(Algorithm::Nginx)).unwrap();
+    let buckets = servers
+        .iter()
+        .map(|server| Bucket::new(server.parse().unwrap(), 1));
+    let peer = Continuum::new(&Vec::from_iter(buckets));
+    let lookup = |key: &&str| peer.node(key.as_bytes()).unwrap().port().into();
+    assert!(keys.iter().all(|key| lookup(key) == router.shard(key)));
+    let times = beside_router(harness, keys, &router, lookup);
+    row_pair(
+        "nginx drop-in, 50 nodes",
+        "emails",
+        "pingora-ketama 0.9",
+        times,
+    )
+}
+
+fn beside_router(
+    harness: &mut Harness,
+    keys: &[&str],
+    router: &Router,
+    peer: impl Fn(&&str) -> u32,
+) -> [Vec<f64>; 3] {
+    let mut out = vec![0; keys.len()];
+    in_rounds(|| {
+        [
+            harness.time_each("peer", keys, &mut out, &peer),
+            harness.time_each("router", keys, &mut out, |key| router.shard(key)),
+            harness.time_batch("router batch", keys, &mut out, router),
+        ]
+    })
 }
 
 /// The peers have no batch call, so their loop stands beside both of ours.

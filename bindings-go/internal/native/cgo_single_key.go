@@ -1,4 +1,5 @@
-// One key crosses in cgo's quickest call: no result, no pointer check and no locked thread. In the
+// One key goes by package leaf where it can. Otherwise it crosses in cgo's quickest call:
+// no result, no pointer check and no locked thread. In the
 // usual call, a Jump lookup takes 1.3 times as long. Only a failure is repeated there, to learn why.
 
 package native
@@ -10,7 +11,7 @@ package native
 #cgo nocallback ask_jump_quickly
 #cgo noescape ask_router_quickly
 #cgo nocallback ask_router_quickly
-#include <shardwise.h>
+#include "private.h"
 
 typedef enum { BYTES, BYTES_TO_NODE, SIGNED, UNSIGNED, HASH } form;
 
@@ -45,12 +46,25 @@ static void ask_router_quickly(uintptr_t router, form key, const uint8_t *bytes,
 */
 import "C"
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"shardwise/internal/leaf"
+)
 
 const noShard = -1
 
+// leafLookUp is 0 if this build, or that of the library, has no such call.
+var leafLookUp = uintptr(C.shardwise_private_leaf(leaf.StackBytes))
+
 // Jump returns one key's shard among a count.
 func Jump(shards int, form Form, key string, word uint64) (int, *Failure) {
+	if leafLookUp != 0 {
+		number := leaf.Call(leafLookUp, 0, shards, uint32(form), unsafe.StringData(key), word+uint64(len(key)))
+		if number != noShard {
+			return number, nil
+		}
+	}
 	number := C.int32_t(noShard)
 	C.ask_jump_quickly(C.int64_t(shards), C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
 	if number == noShard {
@@ -61,10 +75,16 @@ func Jump(shards int, form Form, key string, word uint64) (int, *Failure) {
 
 // LookUp returns one key's shard, or the index of its node.
 func (r *Router) LookUp(form Form, key string, word uint64) (int, *Failure) {
-	number := C.int32_t(noShard)
 	// The router lies in C's memory, which Go neither moves nor frees.
-	router := C.uintptr_t(uintptr(unsafe.Pointer(r)))
-	C.ask_router_quickly(router, C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
+	router := uintptr(unsafe.Pointer(r))
+	if leafLookUp != 0 {
+		number := leaf.Call(leafLookUp, router, 0, uint32(form), unsafe.StringData(key), word+uint64(len(key)))
+		if number != noShard {
+			return number, nil
+		}
+	}
+	number := C.int32_t(noShard)
+	C.ask_router_quickly(C.uintptr_t(router), C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
 	if number == noShard {
 		return askAgain(r, 0, form, key, word)
 	}

@@ -9,3 +9,4 @@ void shardwise_private_close_route(const shardwise_cluster *cluster, uint32_t ti
 shardwise_status shardwise_private_open_lease(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, double max_load, uint32_t *out);
 void shardwise_private_close_lease(const shardwise_cluster *cluster, uint32_t home);
 shardwise_status shardwise_private_panic(void);
+uintptr_t shardwise_private_leaf(size_t stack_bytes);

@@ -24,12 +24,9 @@ impl Env {
     }
 }
 
-/// A Java array, or a `String`.
+/// A Java array.
 #[repr(transparent)]
 pub struct Array<K>(jobject, PhantomData<K>);
-
-/// The kind of [`Array`] that is a `String`.
-pub struct Text;
 
 pub trait Kind: Sized {
     type Element: Copy + Default;
@@ -55,7 +52,6 @@ kind!(u8, u8, GetByteArrayRegion);
 kind!(u16, u16, GetCharArrayRegion);
 kind!(i32, i32, GetIntArrayRegion);
 kind!(i64, i64, GetLongArrayRegion);
-kind!(Text, u16, GetStringRegion);
 
 impl<K: Kind> Array<K> {
     pub fn read(&self, env: Env, start: jint, length: jint) -> Result<Vec<K::Element>> {

@@ -3,7 +3,7 @@
 use jni_sys::{jclass, jint, jlong};
 use shardwise::{Key, Result, convert};
 
-use crate::arrays::{Array, Env, Text};
+use crate::arrays::{Array, Env};
 use crate::handle::Handle;
 use crate::reply::{catch, failure, fields, reply};
 
@@ -61,15 +61,19 @@ pub extern "system" fn lookup_bytes(
     job.reply(|| key.with_key(env, start, length, |key| job.look_up(key)))
 }
 
-pub extern "system" fn lookup_text(
-    env: Env,
-    _: jclass,
-    job: Job,
-    key: Array<Text>,
-    length: jint,
-) -> jlong {
-    let look_up = |units: &[u16]| convert::with_utf16(units, |key| job.look_up(key))?;
-    job.reply(|| key.with_key(env, 0, length, look_up))
+pub extern "system" fn lookup_in_place_address(_: Env, _: jclass) -> jlong {
+    (lookup_in_place as *const ()).expose_provenance() as jlong
+}
+
+/// For a critical foreign call, during which the collector leaves the key's array where it is.
+///
+/// # Safety
+/// `key` points to `length` bytes, and is not null.
+unsafe extern "C" fn lookup_in_place(job: Job, key: *const u8, length: jlong) -> jlong {
+    // SAFETY: the caller vouches for both. No index depends on the bytes, so a thread that
+    // writes to the key meanwhile can change only its hash.
+    let key = unsafe { std::slice::from_raw_parts(key, length as usize) };
+    job.reply(|| job.look_up(key))
 }
 
 pub extern "system" fn lookup_integer(_: Env, _: jclass, job: Job, key: jlong) -> jlong {

@@ -40,7 +40,7 @@ unsafe fn register(env: *mut JNIEnv) -> Option<()> {
         c"lookupTwoWords" c"(JJIJ)J" => short_keys::lookup_two_words,
         c"lookupEightWords" c"(JJIJJJJJJJ)J" => short_keys::lookup_eight_words,
         c"lookupBytes" c"(J[BII)J" => lookup::lookup_bytes,
-        c"lookupText" c"(JLjava/lang/String;I)J" => lookup::lookup_text,
+        c"lookupInPlaceAddress" c"()J" => lookup::lookup_in_place_address,
         c"lookupInteger" c"(JJ)J" => lookup::lookup_integer,
         c"xxh64" c"([B)J" => lookup::xxh64,
         c"jump" c"(JI)J" => lookup::jump,

@@ -131,6 +131,18 @@ impl KeyBuffer {
         Self::default()
     }
 
+    /// With room for this many keys of a usual length.
+    pub(crate) fn with_room(keys: usize) -> Result<Self> {
+        Ok(Self {
+            bytes: memory::with_capacity(64 * keys)?,
+            ends: memory::with_capacity(keys)?,
+        })
+    }
+
+    pub(crate) fn byte_count(&self) -> usize {
+        self.bytes.len()
+    }
+
     /// Appends a key. Fails only if memory runs out.
     #[inline]
     pub fn push(&mut self, key: impl Key) -> Result<()> {

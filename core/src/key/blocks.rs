@@ -3,89 +3,105 @@
 use std::sync::Mutex;
 use std::thread;
 
-use super::batch::Keys;
+use super::batch::{KeyBuffer, Keys};
 use crate::kernel::{self, BLOCK_KEYS, Decimals, KeySource};
 use crate::{Error, ErrorCode, Result};
 
 /// Keys that a thread takes at a time; fewer would not pay for starting it.
 const PART_KEYS: usize = 64 * BLOCK_KEYS;
 
-/// Fills `out` with `place`'s shards for the keys' XXH64.
-pub(crate) fn route_by_xxh64(
-    keys: &(impl Keys + ?Sized),
-    out: &mut [u32],
-    threads: usize,
-    place: impl Fn(&[u64], &mut [u32]) + Sync,
-) -> Result<()> {
-    let hash_block = |start, hashes: &mut [u64]| {
-        let integer = |index| {
-            let value = keys.integer_at(start + index)?;
-            Some((value.unsigned_abs() as u64, value < 0))
-        };
-        let count = hashes.len();
-        let hash_decimals = |decimals: &Decimals| kernel::xxh64_many(decimals, hashes);
-        Decimals::with(count, integer, hash_decimals)
-            .unwrap_or_else(|| kernel::xxh64_many(&Block { keys, start }, hashes))
-    };
-    in_blocks(keys.count(), out, threads, hash_block, place)
-}
+/// Copies of keys are worked on once they have this many bytes.
+const COPIED_BYTES: usize = 1 << 15;
 
-/// Fills `out` with `place`'s shards for the keys' hashes.
-pub(crate) fn route_by_hash(
-    keys: &(impl Keys + ?Sized),
+/// Fills `out` with `place`'s shards for the hashes that `hash_block` gives.
+pub(crate) fn route_by_hash<K: Keys + ?Sized>(
+    keys: &K,
     out: &mut [u32],
     threads: usize,
-    hash: impl Fn(&[u8]) -> Result<u64> + Sync,
+    hash_block: impl Fn(Block<'_, K>, &mut [u64]) -> Result<()> + Sync,
     place: impl Fn(&[u64], &mut [u32]) + Sync,
 ) -> Result<()> {
-    let hash_block = |start, hashes: &mut [u64]| Block { keys, start }.map(hashes, &hash);
-    in_blocks(keys.count(), out, threads, hash_block, place)
-}
-
-fn in_blocks(
-    key_count: usize,
-    out: &mut [u32],
-    threads: usize,
-    hash_block: impl Fn(usize, &mut [u64]) -> Result<()> + Sync,
-    place: impl Fn(&[u64], &mut [u32]) + Sync,
-) -> Result<()> {
-    in_parts(key_count, out, threads, &|start, part| {
+    in_parts(keys.count(), out, threads, &|start, part| {
         let mut hashes = [0; BLOCK_KEYS];
         for (number, block) in part.chunks_mut(BLOCK_KEYS).enumerate() {
             let hashes = &mut hashes[..block.len()];
-            hash_block(start + number * BLOCK_KEYS, hashes)?;
+            hash_block(Block::new(keys, start + number * BLOCK_KEYS), hashes)?;
             place(hashes, block);
         }
         Ok(())
     })
 }
 
-/// Fills `out` with `place`'s shard for each key.
-pub(crate) fn route_by_key(
-    keys: &(impl Keys + ?Sized),
+/// Fills `out` with the shards that `place` gives the keys themselves.
+pub(crate) fn route_by_key<K: Keys + ?Sized>(
+    keys: &K,
     out: &mut [u32],
     threads: usize,
-    place: impl Fn(&[u8]) -> Result<u32> + Sync,
+    place: impl Fn(Block<'_, K>, &mut [u32]) -> Result<()> + Sync,
 ) -> Result<()> {
     in_parts(keys.count(), out, threads, &|start, part| {
-        Block { keys, start }.map(part, &place)
+        place(Block::new(keys, start), part)
     })
 }
 
-/// The keys from `start` on.
-struct Block<'a, K: ?Sized> {
+/// The keys from `start` on. Each method takes as many as its results have room for.
+pub(crate) struct Block<'a, K: ?Sized> {
     keys: &'a K,
     start: usize,
 }
 
-impl<K: Keys + ?Sized> Block<'_, K> {
+impl<'a, K: Keys + ?Sized> Block<'a, K> {
+    pub(crate) fn new(keys: &'a K, start: usize) -> Self {
+        Self { keys, start }
+    }
+
+    /// Takes up to [`BLOCK_KEYS`].
     #[inline(always)]
-    fn map<T>(&self, results: &mut [T], map: impl Fn(&[u8]) -> Result<T>) -> Result<()> {
+    pub(crate) fn xxh64(&self, hashes: &mut [u64]) -> Result<()> {
+        let integer = |index| {
+            let value = self.keys.integer_at(self.start + index)?;
+            Some((value.unsigned_abs() as u64, value < 0))
+        };
+        let count = hashes.len();
+        let hash_decimals = |decimals: &Decimals| kernel::xxh64_many(decimals, hashes);
+        Decimals::with(count, integer, hash_decimals)
+            .unwrap_or_else(|| kernel::xxh64_many(self, hashes))
+    }
+
+    #[inline(always)]
+    pub(crate) fn map<T>(&self, results: &mut [T], map: impl Fn(&[u8]) -> Result<T>) -> Result<()> {
         for (index, result) in results.iter_mut().enumerate() {
             self.prefetch_next(index);
             let index = self.start + index;
             let mapped = self.keys.with_key(index, &map).flatten();
             *result = mapped.map_err(|error| error.at_index(index))?;
+        }
+        Ok(())
+    }
+
+    /// For work that needs several keys at once, since a batch lends one at a time.
+    pub(crate) fn map_copies<T>(
+        &self,
+        results: &mut [T],
+        copy: impl Fn(&[u8], &mut KeyBuffer) -> Result<()>,
+        map: impl Fn(&KeyBuffer, &mut [T]),
+    ) -> Result<()> {
+        let mut copies = KeyBuffer::with_room(results.len().min(BLOCK_KEYS))?;
+        for index in 0..results.len() {
+            self.prefetch_next(index);
+            let copied = self
+                .keys
+                .with_key(self.start + index, |key| copy(key, &mut copies));
+            copied
+                .flatten()
+                .map_err(|error| error.at_index(self.start + index))?;
+            if copies.len() == BLOCK_KEYS
+                || copies.byte_count() > COPIED_BYTES
+                || index + 1 == results.len()
+            {
+                map(&copies, &mut results[index + 1 - copies.len()..=index]);
+                copies.clear();
+            }
         }
         Ok(())
     }

@@ -6,6 +6,8 @@
 //! a node whose estimate is above the most that another can cost has lost.
 
 use std::array::from_fn;
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
+use std::hint::select_unpredictable;
 
 use crate::kernel::mix::top_half;
 use crate::kernel::{self, SCORE_LANES as LANES};
@@ -13,6 +15,8 @@ use crate::kernel::{self, SCORE_LANES as LANES};
 /// The nodes that one key scores in a call.
 const NODES_AT_ONCE: usize = 128;
 pub(crate) const KEYS_AT_ONCE: usize = 64;
+const FEW_NODES: usize = 32;
+pub(crate) const TOO_CLOSE: u32 = u32::MAX;
 /// An estimate counts t in this many steps.
 const STEPS: f64 = (1u64 << 31) as f64;
 /// Far more than the error of a rank's logarithm and an estimate's roundings, each about 10^-7.
@@ -101,12 +105,47 @@ impl Estimates {
     /// Each key's lowest estimate, and each key's next.
     #[inline(always)]
     pub(crate) fn lowest_of_each(&self, keys: &[u64; KEYS_AT_ONCE]) -> [[u32; KEYS_AT_ONCE]; 2] {
+        self.two_lowest(keys, least_cost)
+    }
+
+    /// Whether [`clear_winners`](Self::clear_winners) is the quicker. Among few nodes the winner's t is
+    /// large, where the usual estimate is loose and leaves many keys too close to call.
+    pub(crate) fn are_few_and_weighted(&self) -> bool {
+        self.is_weighted && self.count <= FEW_NODES
+    }
+
+    /// Each key's winner by [`near_cost`], or [`TOO_CLOSE`].
+    #[inline(always)]
+    pub(crate) fn clear_winners(&self, keys: &[u64; KEYS_AT_ONCE]) -> [u32; KEYS_AT_ONCE] {
+        let [mut firsts, seconds] = self.two_lowest(keys, near_cost);
+        let greatest = self
+            .nodes()
+            .fold(1.0, |greatest, (.., handicap)| handicap.max(greatest));
+        for (first, second) in firsts.iter_mut().zip(seconds) {
+            // Each side is off by under a tenth of this gap.
+            let is_clear =
+                f32::from_bits(second) > 1.001 * f32::from_bits(*first) + 1e-5 * greatest;
+            *first = select_unpredictable(
+                is_clear & (f32::from_bits(*first) < 10.0),
+                *first & self.index_mask,
+                TOO_CLOSE,
+            );
+        }
+        firsts
+    }
+
+    #[inline(always)]
+    fn two_lowest(
+        &self,
+        keys: &[u64; KEYS_AT_ONCE],
+        cost: impl Fn(u32, f32) -> f32,
+    ) -> [[u32; KEYS_AT_ONCE]; 2] {
         let [mut firsts, mut seconds] = [[u32::MAX; KEYS_AT_ONCE]; 2];
         let Aligned(tops) = &mut Aligned([[0; LANES]; KEYS_AT_ONCE / LANES]);
         for (index, seed, handicap) in self.nodes() {
             kernel::top_halves(seed, keys.as_chunks().0, tops);
             for (lane, &top) in tops.as_flattened().iter().enumerate() {
-                let estimate = self.estimate(top, handicap, index);
+                let estimate = cost(top, handicap).to_bits() & !self.index_mask | index;
                 seconds[lane] = seconds[lane].min(firsts[lane].max(estimate));
                 firsts[lane] = firsts[lane].min(estimate);
             }
@@ -165,6 +204,21 @@ fn most_cost(top: u32, handicap: f32) -> f32 {
     (MARGIN * f64::from(handicap) * steps * (STEPS - steps / 2.0) / (STEPS - steps)) as f32
 }
 
+/// The cost itself, not in steps. Before the handicap, one under 10 is off by less than 10^-5 of itself
+/// plus 10^-6, and one above is never put too high by more.
+///
+/// With `1 - t = m * 2^e` and m within a factor of √2 of 1, `ln m = 2 (s + s³/3 + s⁵/5 + …)` for
+/// `s = (m - 1) / (m + 1)`.
+#[inline(always)]
+fn near_cost(top: u32, handicap: f32) -> f32 {
+    let bits = (((top >> 1) as i32 as f32 + 1.0) / STEPS as f32).to_bits() as i32;
+    let exponent = (bits - FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let mantissa = f32::from_bits((bits - (exponent << 23)) as u32);
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let logarithm = exponent as f32 * LN_2 + s * (2.0 + s * s * (2.0 / 3.0 + s * s * 0.4));
+    logarithm.abs() * handicap
+}
+
 /// t in [`STEPS`], rounded down.
 #[inline(always)]
 fn whole_steps(top: u32) -> i32 {
@@ -191,6 +245,22 @@ mod tests {
                 expected.sort_unstable();
                 assert_eq!(estimates.lowest(key), expected[..2]);
             }
+        }
+    }
+
+    #[test]
+    fn a_near_cost_is_as_near_as_it_says() {
+        let draws = (0..200_000).map(|draw| mix(draw) >> (draw % 64));
+        for score in draws.flat_map(|bits| [bits, !bits]) {
+            let (near, cost) = (
+                f64::from(near_cost((score >> 32) as u32, 1.0)),
+                negative_log(score),
+            );
+            let room = 1e-5 * cost + 1e-6;
+            assert!(
+                near < cost + room && (near > cost - room || near >= 10.0),
+                "{score}"
+            );
         }
     }
 

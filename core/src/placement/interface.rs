@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::live::Live;
-use crate::Result;
 use crate::topology::Document;
+use crate::{KeyBuffer, Result};
 
 /// Is shown one shard after another, and breaks when it has seen enough.
 pub(crate) type Visit<'a> = dyn FnMut(u32) -> ControlFlow<()> + 'a;
@@ -40,6 +40,8 @@ pub(crate) struct NamedHash {
     /// The width of its results.
     pub(crate) bits: u32,
     pub(crate) function: fn(&[u8]) -> u64,
+    /// The same for each of a block of keys, where that is quicker.
+    pub(crate) of_block: Option<fn(&KeyBuffer, &mut [u64])>,
 }
 
 impl NamedHash {
@@ -48,6 +50,14 @@ impl NamedHash {
             name,
             bits,
             function,
+            of_block: None,
+        }
+    }
+
+    pub(crate) const fn in_blocks(self, of_block: fn(&KeyBuffer, &mut [u64])) -> Self {
+        Self {
+            of_block: Some(of_block),
+            ..self
         }
     }
 
@@ -73,6 +83,11 @@ pub(crate) trait RingPoints: Sync {
     fn point(&self, index: usize) -> (u64, u32);
 }
 
+pub(crate) trait BlockPlacement: Sync {
+    /// [`first`](Placement::first) for each key.
+    fn first_of_each(&self, keys: &KeyBuffer, out: &mut [u32]);
+}
+
 pub(crate) trait Placement: Send + Sync {
     /// The first shard in the key's order, live or not.
     fn first(&self, probe: Probe<'_>) -> u32;
@@ -87,6 +102,11 @@ pub(crate) trait Placement: Send + Sync {
         for (shard, &hash) in out.iter_mut().zip(hashes) {
             *shard = self.first_of_hash(hash);
         }
+    }
+
+    /// For a placement that reads keys' bytes, and is quicker on a block of them.
+    fn by_blocks(&self) -> Option<&dyn BlockPlacement> {
+        None
     }
 
     /// Shows `visit` the key's order, which holds every shard of `live` and may repeat some. `live`

@@ -11,6 +11,8 @@ pub(crate) mod rehashed;
 mod spec;
 pub(crate) mod steps;
 
-pub(crate) use interface::{KeyHash, NamedHash, Placement, Probe, RingPoints, Visit};
+pub(crate) use interface::{
+    BlockPlacement, KeyHash, NamedHash, Placement, Probe, RingPoints, Visit,
+};
 pub(crate) use live::Live;
 pub(crate) use spec::Spec;

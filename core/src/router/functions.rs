@@ -45,5 +45,11 @@ pub fn shard_many_into(
 ) -> Result<()> {
     let shards = convert::shard_count(shards.into())?;
     let place = |hashes: &[u64], out: &mut [u32]| kernel::jump_many(hashes, shards, out);
-    blocks::route_by_xxh64(keys, out, threads, place)
+    blocks::route_by_hash(
+        keys,
+        out,
+        threads,
+        |block, hashes| block.xxh64(hashes),
+        place,
+    )
 }

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use super::Router;
 use crate::error::memory;
-use crate::key::blocks;
+use crate::key::blocks::{self, Block};
 use crate::placement::{KeyHash, NamedHash, Probe};
-use crate::{Error, ErrorCode, Key, Keys, Result, xxh64};
+use crate::{Error, ErrorCode, Key, KeyBuffer, Keys, Result, xxh64};
 
 impl Router {
     /// The key's shard number.
@@ -65,25 +65,73 @@ impl Router {
         out: &mut [u32],
         threads: usize,
     ) -> Result<()> {
-        let place = |hashes: &[u64], out: &mut [u32]| self.route_many(hashes, out);
-        match self.0.key_hash {
-            KeyHash::Xxh64 if self.0.key_form.is_none() => {
-                blocks::route_by_xxh64(keys, out, threads, place)
-            }
+        if self.0.key_hash != KeyHash::None {
+            let place = |hashes: &[u64], out: &mut [u32]| self.route_many(hashes, out);
+            return blocks::route_by_hash(
+                keys,
+                out,
+                threads,
+                |block, hashes| self.hash_block(&block, hashes),
+                place,
+            );
+        }
+        let by_blocks = self
+            .0
+            .placement
+            .by_blocks()
+            .filter(|_| self.0.live.is_all());
+        blocks::route_by_key(keys, out, threads, |block, out| match by_blocks {
+            Some(placement) => block.map_copies(
+                out,
+                |key, copies| self.copy_hashed(key, copies),
+                |copies, out| placement.first_of_each(copies, out),
+            ),
             // Checking the form for each key would leave this batch slower than a loop.
-            KeyHash::None if self.0.key_form.is_none() => {
-                blocks::route_by_key(keys, out, threads, |key| {
-                    Ok(self.route(Probe { hash: 0, key }))
-                })
+            None if self.0.key_form.is_none() => {
+                block.map(out, |key| Ok(self.route(Probe { hash: 0, key })))
             }
-            KeyHash::None => blocks::route_by_key(keys, out, threads, |key| self.try_shard(key)),
-            KeyHash::Other(hash) if self.0.key_form.is_none() => {
-                blocks::route_by_hash(keys, out, threads, |key| Ok(hash.of(key)), place)
-            }
-            _ => {
-                let hash = |key: &[u8]| self.with_probe(key, |probe| probe.hash);
-                blocks::route_by_hash(keys, out, threads, hash, place)
-            }
+            None => block.map(out, |key| self.try_shard(key)),
+        })
+    }
+
+    /// For an algorithm that has a key hash.
+    #[inline(always)]
+    pub(super) fn hash_block(
+        &self,
+        block: &Block<'_, impl Keys + ?Sized>,
+        hashes: &mut [u64],
+    ) -> Result<()> {
+        match (self.0.key_hash, &self.0.key_form) {
+            (KeyHash::Xxh64, None) => block.xxh64(hashes),
+            (
+                KeyHash::Other(NamedHash {
+                    of_block: Some(hash),
+                    ..
+                }),
+                _,
+            ) => block.map_copies(hashes, |key, copies| self.copy_hashed(key, copies), hash),
+            (KeyHash::Other(hash), None) => block.map(hashes, |key| Ok(hash.of(key))),
+            _ => block.map(hashes, |key| self.with_probe(key, |probe| probe.hash)),
+        }
+    }
+
+    #[inline(always)]
+    fn copy_hashed(&self, key: &[u8], copies: &mut KeyBuffer) -> Result<()> {
+        self.with_hashed(key, |hashed| copies.push(hashed))?
+    }
+
+    /// The key's shard, or with `to_node` its node's index, if finding that takes no allocation, no
+    /// lock and little stack, and cannot fail. For the Go module; not a stable interface.
+    #[doc(hidden)]
+    #[inline]
+    pub fn look_up_plainly(&self, key: impl Key, to_node: bool) -> Option<u32> {
+        if !self.0.is_plain || to_node && self.nodes().is_empty() {
+            return None;
+        }
+        let shard = self.0.placement.first_of_hash(xxh64(key));
+        match self.serving().filter(|_| to_node) {
+            Some(serving) => serving.node_if_up(shard),
+            None => Some(shard),
         }
     }
 

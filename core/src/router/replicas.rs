@@ -9,7 +9,9 @@ use super::Router;
 use super::zones::Zones;
 use crate::error::limits::{MANY_SHARDS, MAX_REPLICAS, MAX_REPLICAS_OF_MANY_SHARDS};
 use crate::error::memory;
-use crate::placement::Probe;
+use crate::kernel::BLOCK_KEYS;
+use crate::key::blocks::Block;
+use crate::placement::{KeyHash, Probe};
 use crate::{Error, ErrorCode, Key, Keys, Result, convert};
 
 /// Up to this many replicas are searched one by one, which needs no memory.
@@ -45,11 +47,20 @@ impl Router {
     ) -> Result<Vec<u32>> {
         self.require_replicas(count)?;
         let mut shards = memory::zeroed(keys.count().saturating_mul(count))?;
-        for (index, row) in shards.chunks_mut(count).enumerate() {
-            let fill = |probe: Probe<'_>| self.fill_replicas(probe, row);
-            keys.with_key(index, |key| self.with_probe(key, fill))
-                .flatten()
-                .map_err(|error| error.at_index(index))?;
+        if self.0.key_hash == KeyHash::None {
+            for (index, row) in shards.chunks_mut(count).enumerate() {
+                let fill = |key: &[u8]| self.replica_shards_into(key, row);
+                (keys.with_key(index, fill).flatten()).map_err(|error| error.at_index(index))?;
+            }
+            return Ok(shards);
+        }
+        let mut hashes = [0; BLOCK_KEYS];
+        for (number, rows) in shards.chunks_mut(count * BLOCK_KEYS).enumerate() {
+            let hashes = &mut hashes[..rows.len() / count];
+            self.hash_block(&Block::new(keys, number * BLOCK_KEYS), hashes)?;
+            for (row, &hash) in rows.chunks_mut(count).zip(&*hashes) {
+                self.fill_replicas(Probe::of_hash(hash), row);
+            }
         }
         Ok(shards)
     }

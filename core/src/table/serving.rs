@@ -43,10 +43,12 @@ impl Serving {
 
     #[inline]
     pub(crate) fn node(&self, shard: u32) -> Result<u32> {
-        match self.first_up[shard as usize] {
-            NONE_UP => Err(unavailable(shard)),
-            node => Ok(node),
-        }
+        self.node_if_up(shard).ok_or_else(|| unavailable(shard))
+    }
+
+    #[inline]
+    pub(crate) fn node_if_up(&self, shard: u32) -> Option<u32> {
+        Some(self.first_up[shard as usize]).filter(|&node| node != NONE_UP)
     }
 
     /// Replaces each shard with its node.

@@ -54,6 +54,16 @@ proptest! {
     }
 
     #[test]
+    fn blocks_of_keys_agree_with_single_keys(
+        servers in 1..70u32,
+        keys in vec(prop_oneof![vec(any::<u8>(), 0..70), vec(any::<u8>(), 0..260)], 0..300),
+    ) {
+        on_each_kernel(|_| reference::assert_blocks_agree(servers, &keys));
+        let guava = crate::support::router(serde_json::json!({"algorithm": "guava", "shards": 1 + (u32::MAX >> (2 + servers % 30))}));
+        assert_eq!(guava.shard_many(&keys).unwrap(), Vec::from_iter(keys.iter().map(|key| guava.shard(key))));
+    }
+
+    #[test]
     fn routers_equal_the_reference(
         cluster in cluster(),
         mut keys in batch(5),

@@ -38,7 +38,7 @@ def distributed(case: Case, keys: list[bytes]) -> list[int]:
             ENGINE = Distributed(shop, shop, orders_local, {function}(id));
             SYSTEM STOP DISTRIBUTED SENDS;
             INSERT INTO shop.orders SELECT n, CAST(key, '{column}') FROM {rows(keys)}""")
-        homes = {}
+        homes: dict[int, int] = {}
         for queued in (HOME / "data/shop/orders").glob("shard*/*.bin"):
             shard = int(queued.parent.name.removeprefix("shard").split("_")[0]) - 1
             numbers = session.query(

@@ -2,16 +2,18 @@
 //! multiplication a node for each key.
 
 use std::cmp::Reverse;
+use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
 use xxhash_rust::xxh64::xxh64;
 
-use crate::Node;
 use crate::error::memory;
 use crate::placement::ranked::walk_by_rank;
 use crate::placement::{Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Down, HASH_TAGS, Members, Mode, Weights};
+use crate::{Node, kernel};
 
+const LANES: usize = 32;
 const MODE: Mode = Mode::new(Weights::None, Down::Taken);
 
 const DECLARATION: Declaration = Declaration {
@@ -42,11 +44,41 @@ fn score(key: u64, seed: u64) -> u64 {
     (key ^ seed).wrapping_mul(2_685_821_657_736_338_717)
 }
 
+impl GoRedis {
+    #[inline(always)]
+    fn first_of_each(&self, hashes: &[u64; LANES]) -> [u32; LANES] {
+        let (keys, mut highest, mut best) = (hashes.map(xorshift), [0; LANES], [0; LANES]);
+        for (&seed, shard) in self.seeds.iter().zip(0u64..) {
+            for lane in 0..LANES {
+                let score = score(keys[lane], seed);
+                best[lane] = select_unpredictable(score > highest[lane], shard, best[lane]);
+                highest[lane] = highest[lane].max(score);
+            }
+        }
+        best.map(|shard| shard as u32)
+    }
+}
+
 impl Placement for GoRedis {
     fn first(&self, probe: Probe<'_>) -> u32 {
         let (key, shards) = (xorshift(probe.hash), self.seeds.iter().zip(0..));
         let best = shards.min_by_key(|&(&seed, _)| Reverse(score(key, seed)));
         best.expect("a topology has a node").1
+    }
+
+    fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
+        kernel::vectorised(
+            #[inline(always)]
+            || {
+                kernel::in_lanes(
+                    hashes,
+                    out,
+                    #[inline(always)]
+                    |hashes| self.first_of_each(hashes),
+                    |hash| self.first_of_hash(hash),
+                )
+            },
+        );
     }
 
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {

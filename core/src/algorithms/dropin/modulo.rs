@@ -1,18 +1,18 @@
 //! Hand-written sharding: a number or a hash, modulo the shards.
 
-use md5::Md5;
 use sha1::{Digest, Sha1};
 use sha2::Sha256;
 
 use super::shared::columns;
-use super::shared::hashes::{CRC32, FNV1A, JAVA};
+use super::shared::hashes::{CRC32, FNV1A, JAVA, md5};
+use super::shared::md5_lanes::md5_many;
 use super::shared::producer::{absolute, without_sign};
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
 use crate::key::typed::{KeyType, Value};
-use crate::placement::one_choice::{self, placement, placement_by_key};
-use crate::placement::{Placement, Spec};
+use crate::placement::one_choice::{self, OneChoice, placement, placement_by_key};
+use crate::placement::{KeyHash, Placement, Spec};
 use crate::topology::{Declaration, Document, Members, OptionSpec};
 
 const HASH: OptionSpec = OptionSpec::choice(
@@ -76,7 +76,15 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
         }),
         "java_abs" => placement(JAVA, move |hash| absolute(hash as u32) % shards),
         "java_masked" => placement(JAVA, move |hash| without_sign(hash as u32) % shards),
-        "md5" => placement_by_key(move |key| remainder(&Md5::digest(key), shards)),
+        "md5" => {
+            let mut placement = OneChoice::new(KeyHash::None, move |probe| {
+                remainder(&md5(probe.key), shards)
+            });
+            placement.place_keys = Some(Box::new(move |keys, out| {
+                md5_many(keys, out, |digest| remainder(&digest, shards))
+            }));
+            Ok(Box::new(placement))
+        }
         "sha1" => placement_by_key(move |key| remainder(&Sha1::digest(key), shards)),
         _ => placement_by_key(move |key| remainder(&Sha256::digest(key), shards)),
     }

@@ -1,43 +1,79 @@
 //! pymemcache's `HashClient`: rendezvous hashing with MurmurHash3 of `NODE-KEY`. One hash a node
-//! for each key.
+//! for each key, sixteen at a time.
 
+use std::array::from_fn;
 use std::borrow::Cow;
-use std::hash::Hasher;
 use std::ops::ControlFlow;
 
+use smallvec::SmallVec;
+
+use super::shared::hashes::{little_endian, murmur3_finish_32, murmur3_scramble, murmur3_step};
 use super::shared::labels::labels;
-use crate::Result;
 use crate::error::memory;
 use crate::placement::ranked::walk_by_rank;
 use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Members, Mode, Weights};
+use crate::{Result, kernel};
 
 const MODE: Mode = Mode::new(Weights::None, Down::Taken);
 
 pub(crate) const SPEC: Spec =
     Spec::new(Declaration::new("pymemcache", Members::Listed, MODE), build);
 
+const LANES: usize = 16;
+
 struct Pymemcache {
-    servers: Vec<Server>,
+    rows: Vec<Row>,
+    /// The shards by name, which breaks ties: the order of UTF-8 bytes is Python's order of strings.
+    by_name: Vec<u32>,
 }
 
-struct Server {
-    /// Breaks ties: the order of UTF-8 bytes is Python's order of strings.
-    name: String,
-    /// The bytes that are hashed before the key.
-    prefix: Vec<u8>,
+/// Servers whose hashes take a key's words alike, since each `NODE-` leaves as many bytes past a whole
+/// word. Each has a lane, and a spare lane repeats the last.
+struct Row {
+    spare_bytes: usize,
+    /// MurmurHash3's state after the whole words, and the bytes that are left.
+    states: [u32; LANES],
+    rests: [u32; LANES],
+    lengths: [u32; LANES],
+    /// Places in `by_name`.
+    places: [u32; LANES],
 }
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let names = labels(document, label)?;
-    let mut servers = memory::with_capacity(names.len())?;
-    for name in names {
-        let mut prefix = memory::with_capacity(name.len() + 1)?;
-        prefix.extend(low_bytes(&name).chain([b'-']));
-        let name = memory::copy_text(&name)?;
-        servers.push(Server { name, prefix });
+    let mut by_name = Vec::from_iter(0..names.len() as u32);
+    by_name.sort_unstable_by_key(|&shard| &names[shard as usize]);
+    let mut groups: [Vec<[u32; 4]>; 4] = Default::default();
+    for (&shard, place) in by_name.iter().zip(0..) {
+        let prefix = Vec::from_iter(low_bytes(&names[shard as usize]).chain([b'-']));
+        let (words, rest) = prefix.as_chunks();
+        let state = words.iter().fold(0, |state, &word| {
+            murmur3_step(state ^ murmur3_scramble(u32::from_le_bytes(word)))
+        });
+        memory::push(
+            &mut groups[rest.len()],
+            [state, little_endian(rest), prefix.len() as u32, place],
+        )?;
     }
-    Ok(Box::new(Pymemcache { servers }))
+    let mut rows = Vec::new();
+    for (spare_bytes, group) in groups.iter().enumerate() {
+        for servers in group.chunks(LANES) {
+            let lanes = |field: usize| from_fn(|lane| servers[lane.min(servers.len() - 1)][field]);
+            let [states, rests, lengths, places] = from_fn(lanes);
+            memory::push(
+                &mut rows,
+                Row {
+                    spare_bytes,
+                    states,
+                    rests,
+                    lengths,
+                    places,
+                },
+            )?;
+        }
+    }
+    Ok(Box::new(Pymemcache { rows, by_name }))
 }
 
 fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
@@ -52,32 +88,75 @@ fn low_bytes(text: &str) -> impl Iterator<Item = u8> {
     text.chars().map(|character| character as u8)
 }
 
-impl Pymemcache {
-    /// Gives each shard's rank for the key.
-    fn ranks<'a>(&'a self, key: &'a [u8]) -> impl Fn(u32) -> (u32, &'a str) {
-        let wide_text = str::from_utf8(key).ok().filter(|text| !text.is_ascii());
-        move |shard| {
-            let server = &self.servers[shard as usize];
-            let mut hasher = mur3::Hasher32::with_seed(0);
-            hasher.write(&server.prefix);
-            match wide_text {
-                Some(text) => low_bytes(text).for_each(|byte| hasher.write_u8(byte)),
-                None => hasher.write(key),
-            }
-            (hasher.finish32(), &server.name)
+/// The bytes that are hashed for a key, if they are not its own.
+#[inline(always)]
+fn narrowed(key: &[u8]) -> Option<SmallVec<[u8; 256]>> {
+    let text = (!key.is_ascii()).then(|| str::from_utf8(key).ok())??;
+    Some(low_bytes(text).collect())
+}
+
+impl Row {
+    /// Each server's hash of `NODE-KEY`, above its place by name.
+    #[inline(always)]
+    fn ranks(&self, key: &[u8]) -> [u64; LANES] {
+        let (head, rest) = key.split_at(key.len().min(4 - self.spare_bytes));
+        let (words, tail) = rest.as_chunks();
+        let (first, last) = (
+            little_endian(head) << (8 * self.spare_bytes),
+            murmur3_scramble(little_endian(tail)),
+        );
+        let mut states = self.states;
+        for (state, rest) in states.iter_mut().zip(self.rests) {
+            *state ^= murmur3_scramble(rest | first);
         }
+        if self.spare_bytes + head.len() == 4 {
+            states
+                .iter_mut()
+                .for_each(|state| *state = murmur3_step(*state));
+        }
+        for word in words
+            .iter()
+            .map(|&word| murmur3_scramble(u32::from_le_bytes(word)))
+        {
+            states
+                .iter_mut()
+                .for_each(|state| *state = murmur3_step(*state ^ word));
+        }
+        let mut ranks = [0; LANES];
+        for lane in 0..LANES {
+            let length = self.lengths[lane].wrapping_add(key.len() as u32);
+            ranks[lane] = u64::from(murmur3_finish_32(states[lane] ^ last ^ length)) << 32
+                | u64::from(self.places[lane]);
+        }
+        ranks
     }
 }
 
 impl Placement for Pymemcache {
     fn first(&self, probe: Probe<'_>) -> u32 {
-        let rank = self.ranks(probe.key);
-        let best = (0..self.servers.len() as u32).max_by_key(|&shard| rank(shard));
-        best.expect("a topology has a node")
+        let narrowed = narrowed(probe.key);
+        let key = narrowed.as_deref().unwrap_or(probe.key);
+        let highest = kernel::vectorised(
+            #[inline(always)]
+            || {
+                let mut highest = 0;
+                for row in &self.rows {
+                    highest = row.ranks(key).into_iter().fold(highest, u64::max);
+                }
+                highest
+            },
+        );
+        self.by_name[highest as u32 as usize]
     }
 
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        walk_by_rank(live.iter(), self.ranks(probe.key), visit)
+        let narrowed = narrowed(probe.key);
+        let key = narrowed.as_deref().unwrap_or(probe.key);
+        let mut ranks = SmallVec::<[u64; 128]>::from_elem(0, self.by_name.len());
+        for rank in self.rows.iter().flat_map(|row| row.ranks(key)) {
+            ranks[self.by_name[rank as u32 as usize] as usize] = rank;
+        }
+        walk_by_rank(live.iter(), |shard| ranks[shard as usize], visit)
     }
 
     fn key_hash(&self) -> KeyHash {

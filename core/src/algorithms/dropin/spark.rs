@@ -1,6 +1,7 @@
 //! Spark's `repartition` and `bucketBy`: Murmur3 of each column, seeded by the hash so far.
 
 use super::shared::columns::{self, KEY_TYPES, framed, write_framed};
+use super::shared::hashes::{murmur3_finish_32, murmur3_scramble, murmur3_step};
 use crate::error::limits::MAX_SHARDS;
 use crate::key::typed::{KeyBytes, Value};
 use crate::placement::{NamedHash, Spec, one_choice};
@@ -42,23 +43,12 @@ fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static s
 /// MurmurHash3's x86 variant, but each byte after the last whole word is a signed word of its own. So
 /// no crate's is exact.
 fn hash_column(seed: u32, bytes: &[u8]) -> u32 {
-    let step = |hash: u32, word: u32| {
-        let word = word
-            .wrapping_mul(0xcc9e_2d51)
-            .rotate_left(15)
-            .wrapping_mul(0x1b87_3593);
-        (hash ^ word)
-            .rotate_left(13)
-            .wrapping_mul(5)
-            .wrapping_add(0xe654_6b64)
-    };
+    let step = |hash: u32, word: u32| murmur3_step(hash ^ murmur3_scramble(word));
     let (words, tail) = bytes.as_chunks();
     let hash = words
         .iter()
         .map(|&word| u32::from_le_bytes(word))
         .fold(seed, step);
     let hash = tail.iter().map(|&byte| byte as i8 as u32).fold(hash, step) ^ bytes.len() as u32;
-    let hash = (hash ^ hash >> 16).wrapping_mul(0x85eb_ca6b);
-    let hash = (hash ^ hash >> 13).wrapping_mul(0xc2b2_ae35);
-    hash ^ hash >> 16
+    murmur3_finish_32(hash)
 }

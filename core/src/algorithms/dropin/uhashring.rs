@@ -6,11 +6,12 @@ use std::ops::ControlFlow;
 use super::shared::hashes::{MD5, md5};
 use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
 use super::shared::labels::AS_WRITTEN;
+use super::shared::md5_lanes::md5_many;
 use super::shared::ring::for_each_point_text;
-use crate::Result;
 use crate::placement::circle::{Circle, Point};
-use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
+use crate::placement::{BlockPlacement, KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Literal, Members, Mode, OptionSpec, Weights};
+use crate::{KeyBuffer, Result};
 
 const POINTS_PER_WEIGHT: f64 = 160.0;
 
@@ -56,7 +57,7 @@ impl WideRing {
         for (node, shard) in document.nodes().iter().zip(0..) {
             let count = (POINTS_PER_WEIGHT * node.chosen_weight()) as u32;
             for_each_point_text(&node.name, '-', count, |text| {
-                let position = wide_hash(text);
+                let position = u128::from_be_bytes(md5(text));
                 points.push(Point { position, shard });
             });
         }
@@ -65,22 +66,28 @@ impl WideRing {
     }
 }
 
-fn wide_hash(bytes: &[u8]) -> u128 {
-    u128::from_be_bytes(md5(bytes))
+/// A hash equal to a point goes to the next.
+fn position(digest: [u8; 16]) -> u128 {
+    u128::from_be_bytes(digest).wrapping_add(1)
 }
 
-/// A hash equal to a point goes to the next.
-fn position(probe: Probe<'_>) -> u128 {
-    wide_hash(probe.key).wrapping_add(1)
+impl BlockPlacement for WideRing {
+    fn first_of_each(&self, keys: &KeyBuffer, out: &mut [u32]) {
+        md5_many(keys, out, |digest| self.0.owner(position(digest)));
+    }
 }
 
 impl Placement for WideRing {
     fn first(&self, probe: Probe<'_>) -> u32 {
-        self.0.owner(position(probe))
+        self.0.owner(position(md5(probe.key)))
     }
 
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        self.0.walk(position(probe), visit)
+        self.0.walk(position(md5(probe.key)), visit)
+    }
+
+    fn by_blocks(&self) -> Option<&dyn BlockPlacement> {
+        Some(self)
     }
 
     fn key_hash(&self) -> KeyHash {

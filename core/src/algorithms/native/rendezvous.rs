@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use crate::kernel::Scored;
 use crate::kernel::mix::{begin_mix, finish_mix};
-use crate::placement::estimates::{Estimates, KEYS_AT_ONCE};
+use crate::placement::estimates::{Estimates, KEYS_AT_ONCE, TOO_CLOSE};
 use crate::placement::logarithm::SplitWeight;
 use crate::placement::ranked::walk_by_rank;
 use crate::placement::{Live, Placement, Probe, Spec, Visit};
@@ -85,6 +85,16 @@ impl Rendezvous {
     #[inline(always)]
     fn first_of_each(&self, hashes: &[u64; KEYS_AT_ONCE]) -> [u32; KEYS_AT_ONCE] {
         let keys = hashes.map(begin_mix);
+        if self.estimates.are_few_and_weighted() {
+            let mut shards = self.estimates.clear_winners(&keys);
+            for (shard, &key) in shards.iter_mut().zip(&keys) {
+                if *shard == TOO_CLOSE {
+                    *shard = self.best_of(key, &mut (0..self.shards.len() as u32));
+                }
+                *shard = self.shards[*shard as usize];
+            }
+            return shards;
+        }
         let [firsts, seconds] = self.estimates.lowest_of_each(&keys);
         let mut shards = [0; KEYS_AT_ONCE];
         for (lane, shard) in shards.iter_mut().enumerate() {

@@ -78,6 +78,11 @@ pub(super) fn of_misfits(router: &Router, placed: &[Placed<'_>]) -> Option<Strin
     })
     .or_else(|| in_one_group(placed, 0.0, belongs))
     .or_else(|| in_one_group(placed, 0.0, |it| shapes(it.key)))
+    .or_else(|| {
+        in_one_group(placed, 0.0, |it| {
+            Vec::from_iter(part_of_ring(router, it.key))
+        })
+    })
     .or_else(|| on_second_choice(router, placed, on_any_home))
     .or_else(|| far_from_points(router, placed))
 }

@@ -166,20 +166,20 @@ impl<P: Position> Circle<P> {
         self.table.owner(position).unwrap_or_else(searched)
     }
 
-    /// Each position's [`owner`](Self::owner).
-    pub(crate) fn owners(&self, positions: &[P], out: &mut [u32]) {
+    /// The [`owner`](Self::owner) of each hash's `position`.
+    pub(crate) fn owners(&self, hashes: &[u64], position: impl Fn(u64) -> P, out: &mut [u32]) {
         if !self.table.is_empty() {
-            for (shard, &position) in out.iter_mut().zip(positions) {
-                *shard = self.owner(position);
+            for (shard, &hash) in out.iter_mut().zip(hashes) {
+                *shard = self.owner(position(hash));
             }
             return;
         }
         // In two passes, more cache misses overlap.
-        for (start, &position) in out.iter_mut().zip(positions) {
-            *start = self.bucket_start(position);
+        for (start, &hash) in out.iter_mut().zip(hashes) {
+            *start = self.bucket_start(position(hash));
         }
-        for (slot, &position) in out.iter_mut().zip(positions) {
-            *slot = self.points[self.successor(position, *slot)].shard;
+        for (slot, &hash) in out.iter_mut().zip(hashes) {
+            *slot = self.points[self.successor(position(hash), *slot)].shard;
         }
     }
 

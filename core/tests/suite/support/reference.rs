@@ -313,3 +313,46 @@ pub fn divide(product: u64, odd: u64) -> u64 {
     let refine = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x)));
     product.wrapping_mul((0..5).fold(odd, refine))
 }
+
+/// The drop-ins that place a block of keys in their own way. One key alone takes a library's hash.
+pub fn assert_blocks_agree(servers: u32, keys: &[Vec<u8>]) {
+    let names =
+        Vec::from_iter((0..servers).map(|n| format!("{}:{n}", &"cache-é"[..1 + n as usize % 6])));
+    for mut topology in [
+        json!({"algorithm": "libmemcached", "add_prefix": "app:"}),
+        json!({"algorithm": "uhashring"}),
+        json!({"algorithm": "modulo", "hash": "md5"}),
+        json!({"algorithm": "go-redis"}),
+        json!({"algorithm": "guava"}),
+    ] {
+        topology["nodes"] = json!(names);
+        let router = Router::from_json(topology.to_string()).unwrap();
+        let singly = Vec::from_iter(keys.iter().map(|key| router.shard(key)));
+        assert_eq!(router.shard_many(keys).unwrap(), singly, "{topology}");
+        assert_eq!(
+            router.replica_shards_many(keys, 1).unwrap(),
+            singly,
+            "{topology}"
+        );
+    }
+    let router =
+        Router::from_json(json!({"algorithm": "pymemcache", "nodes": names}).to_string()).unwrap();
+    for key in keys
+        .iter()
+        .filter(|key| key.is_ascii() || str::from_utf8(key).is_err())
+    {
+        let rank = |name: &'_ String| {
+            (
+                mur3::murmurhash3_x86_32(&[name.as_bytes(), b"-", key].concat(), 0),
+                name.clone(),
+            )
+        };
+        assert_eq!(
+            router.node(key).ok(),
+            names
+                .iter()
+                .max_by_key(|name| rank(name))
+                .map(String::as_str)
+        );
+    }
+}

@@ -14,7 +14,10 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.openjdk.jmh.runner.RunnerException;
 
-/** Runs the benchmarks and writes each result, beside its fastest peer's, to the file named. */
+/**
+ * Runs the benchmarks and writes each result, beside its fastest peer's, to the file named. With
+ * `--strings`, it runs only Jump on strings.
+ */
 final class Report {
   private static final String DEFAULTS = " 1024 emails";
   private static final String ALL_KEYS = "10000000";
@@ -32,15 +35,33 @@ final class Report {
       new Routing().checkAgreement(set);
     }
     Report report = new Report();
-    report.measure(Integer.parseInt(System.getenv("BENCH_ROUNDS")));
-    String text = new GsonBuilder().serializeNulls().create().toJson(report.fields());
+    int roundCount = Integer.parseInt(System.getenv("BENCH_ROUNDS"));
+    boolean isWhole = !List.of(arguments).contains("--strings");
+    report.measureStrings(roundCount);
+    if (isWhole) {
+      report.measureTheRest(roundCount);
+    }
+    Map<String, Object> fields = isWhole ? report.fields() : report.fieldsOfStrings();
+    String text = new GsonBuilder().serializeNulls().create().toJson(fields);
     Files.writeString(Path.of(arguments[0]), text + "\n");
   }
 
-  private void measure(int roundCount) throws RunnerException {
+  private void measureStrings(int roundCount) throws RunnerException {
     for (int round = 0; round < roundCount; round++) {
-      rounds.run(Rounds.options("Routing.(bytes|text)", "1g").param("set", SETS));
-      rounds.run(Rounds.options("Routing.text", "1g").param("set", SETS).param("jumpShards", "16"));
+      rounds.run(
+          Rounds.options("Routing.text", "1g")
+              .param("set", SETS)
+              .param("jumpShards", "1024", "16"));
+    }
+    for (String set : SETS) {
+      compare("jump, 1,024 shards", ", String", "text%s 1024 " + set, JUMP_PEERS);
+      compare("jump, 16 shards", ", String", "text%s 16 " + set, JUMP_PEERS);
+    }
+  }
+
+  private void measureTheRest(int roundCount) throws RunnerException {
+    for (int round = 0; round < roundCount; round++) {
+      rounds.run(Rounds.options("Routing.bytes", "1g").param("set", SETS));
       rounds.run(Rounds.options("Routing.integer", "1g").param("set", "integers"));
       rounds.run(Rounds.options("Routing.(jumpBack|empty|cluster)", "1g"));
       rounds.run(
@@ -49,16 +70,32 @@ final class Report {
     rounds.run(Rounds.options("Scale", "2g").param("size", "1", "10", "1000", "100000"));
   }
 
+  private Map<String, Object> fieldsOfStrings() {
+    String runtime = System.getProperty("java.vm.name") + " " + System.getProperty("java.version");
+    return Map.of(
+        "language",
+        "Java " + Runtime.version().feature(),
+        "harness",
+        "JMH",
+        "runtime",
+        runtime,
+        "rows",
+        rows,
+        "facts",
+        List.of());
+  }
+
   private Map<String, Object> fields() {
     for (String set : SETS) {
-      compare("jump, 1,024 shards", ", String", "text%s 1024 " + set, JUMP_PEERS);
       compare("jump, 1,024 shards", ", byte[]", "bytes%s 1024 " + set, JUMP_PEERS);
-      compare("jump, 16 shards", ", String", "text%s 16 " + set, JUMP_PEERS);
     }
     Map<String, String> hash4j = Map.of("Hash4j", JUMP_PEERS.get("Hash4j"));
     compare("jump, 1,024 shards", "", "integer%s 1024 integers", hash4j);
     compare(
-        "jumpback, 1,000 shards", "", "jumpBack%s" + DEFAULTS, Map.of("Hash4j", "hash4j 0.31.0"));
+        "jumpback, 1,000 shards",
+        "",
+        "jumpBack%s" + DEFAULTS,
+        Map.of("Hash4j", "hash4j 0.31.0", "Xorshift", "hash4j 0.31.0, jumpBackHashXorshift"));
     return Map.of(
         "language",
         "Java",

@@ -34,6 +34,7 @@ public class Routing {
   private static final LongHashFunction OPENHFT = LongHashFunction.xx();
   private static final ConsistentBucketHasher JUMP_BACK =
       ConsistentHashing.jumpBackHashSplitMix64();
+  private static final ConsistentBucketHasher XORSHIFT = ConsistentHashing.jumpBackHashXorshift();
 
   // Counts are not constants in a real program, so neither side may fold them.
   @Param("1024")
@@ -204,6 +205,15 @@ public class Routing {
   public int[] jumpBackHash4j() {
     for (int i = 0; i < KEYS; i++) {
       out[i] = JUMP_BACK.getBucket(HASH4J.hashBytesToLong(bytes[i]), jumpBackShards);
+    }
+    return out;
+  }
+
+  /** The same algorithm with a cheaper generator, so its shards differ. */
+  @Benchmark
+  public int[] jumpBackXorshift() {
+    for (int i = 0; i < KEYS; i++) {
+      out[i] = XORSHIFT.getBucket(HASH4J.hashBytesToLong(bytes[i]), jumpBackShards);
     }
     return out;
   }

@@ -4,9 +4,15 @@
 use crc::{CRC_16_XMODEM, Crc};
 use md5::{Digest, Md5};
 
+use super::md5_lanes::md5_many;
 use crate::placement::NamedHash;
 
-pub(crate) const MD5: NamedHash = hash32("md5", |key| md5_words(key)[0].into());
+pub(crate) const MD5: NamedHash =
+    hash32("md5", |key| md5_words(key)[0].into()).in_blocks(|keys, out| {
+        md5_many(keys, out, |digest| {
+            (u128::from_le_bytes(digest) as u32).into()
+        });
+    });
 pub(crate) const CRC32: NamedHash = hash32("crc32", |key| crc32fast::hash(key).into());
 pub(crate) const CRC15: NamedHash = hash32("crc15", |key| crc15(&[key]).into());
 pub(crate) const FNV1_32: NamedHash = hash32("fnv1_32 of C chars", |key| FNV_32.fnv1(c_chars(key)));
@@ -208,4 +214,29 @@ pub(crate) fn murmur3_finish(word: u64) -> u64 {
     let word = (word ^ word >> 33).wrapping_mul(0xff51_afd7_ed55_8ccd);
     let word = (word ^ word >> 33).wrapping_mul(0xc4ce_b9fe_1a85_ec53);
     word ^ word >> 33
+}
+
+/// What MurmurHash3's x86 variant does to a word before it takes it in.
+#[inline(always)]
+pub(crate) fn murmur3_scramble(word: u32) -> u32 {
+    word.wrapping_mul(0xcc9e_2d51)
+        .rotate_left(15)
+        .wrapping_mul(0x1b87_3593)
+}
+
+/// What it does to its state after each whole word.
+#[inline(always)]
+pub(crate) fn murmur3_step(state: u32) -> u32 {
+    state
+        .rotate_left(13)
+        .wrapping_mul(5)
+        .wrapping_add(0xe654_6b64)
+}
+
+/// Its `fmix32`.
+#[inline(always)]
+pub(crate) fn murmur3_finish_32(state: u32) -> u32 {
+    let state = (state ^ state >> 16).wrapping_mul(0x85eb_ca6b);
+    let state = (state ^ state >> 13).wrapping_mul(0xc2b2_ae35);
+    state ^ state >> 16
 }

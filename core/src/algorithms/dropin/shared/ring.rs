@@ -35,6 +35,10 @@ impl Placement for MirroredRing {
         self.circle.owner(probe.hash as u32)
     }
 
+    fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
+        self.circle.owners(hashes, |hash| hash as u32, out);
+    }
+
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
         self.circle.walk(probe.hash as u32, visit)
     }

@@ -15,12 +15,12 @@ final class Lookup {
   }
 
   static long hash(Object key) {
-    long hash = send(Native.HASH, key);
+    long hash = send(Native.hashOnly(), key);
     return hash != 0 ? hash : hashOrFail(key);
   }
 
   static long hash(long key) {
-    long hash = Native.lookupInteger(Native.HASH, key);
+    long hash = Native.lookupInteger(Native.hashOnly(), key);
     return hash != 0 ? hash : hashOrFail(key);
   }
 
@@ -30,13 +30,8 @@ final class Lookup {
   }
 
   private static long send(long job, Object key) {
-    if (key instanceof String text) {
-      return ShortKeys.send(job, text);
-    }
-    if (key instanceof ByteBuffer buffer) {
-      return ShortKeys.send(job, buffer);
-    }
-    byte[] bytes = key instanceof byte[] array ? array : Conversions.key(key);
-    return ShortKeys.send(job, bytes, 0, bytes.length);
+    return key instanceof ByteBuffer buffer
+        ? ShortKeys.send(job, buffer)
+        : Crossing.send(job, Conversions.key(key));
   }
 }

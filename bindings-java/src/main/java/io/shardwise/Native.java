@@ -14,10 +14,8 @@ final class Native {
     NativeLoader.load();
     // A class whose initializer overflows the stack is lost for good, so these cannot wait.
     Objects.hash(ErrorCode.INTERNAL, ShortKeys.WORDS);
+    Crossing.send(hashOnly(), new byte[0]);
   }
-
-  /** The job that gives a key's XXH64, or 0 on failure: not a reply. */
-  static final long HASH = 0;
 
   static final int NO_INDEX = -1;
 
@@ -26,6 +24,11 @@ final class Native {
   /** A job says what to compute for a key: a kind in two bits, under a count or a handle. */
   static long shardAmong(long count) {
     return count << 2 | 1;
+  }
+
+  /** The job that gives a key's XXH64, or 0 on failure: not a reply. */
+  static long hashOnly() {
+    return 0;
   }
 
   static long shardOf(long handle) {
@@ -37,6 +40,10 @@ final class Native {
     return handle << 2 | 3;
   }
 
+  static boolean namesRouter(long job) {
+    return (job & 2) != 0;
+  }
+
   /** Takes a key in little-endian words. */
   static native long lookupTwoWords(long w0, long w1, int length, long job);
 
@@ -45,7 +52,8 @@ final class Native {
 
   static native long lookupBytes(long job, byte[] key, int start, int length);
 
-  static native long lookupText(long job, String key, int length);
+  /** The address of a C function that takes a job, a key's bytes and their count. */
+  static native long lookupInPlaceAddress();
 
   static native long lookupInteger(long job, long key);
 

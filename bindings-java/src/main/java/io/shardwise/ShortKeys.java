@@ -7,39 +7,14 @@ import java.nio.ByteOrder;
 
 /**
  * Sends a short key in {@code long} arguments, which saves up to half of a lookup's time: fetching
- * an array or string through JNI costs as much as the lookup. A few sizes each read a fixed number
- * of words, since a branch for each word would be mispredicted. Words past the key's end are not
- * used.
+ * an array through JNI costs as much as the lookup. A few sizes each read a fixed number of words,
+ * since a branch for each word would be mispredicted. Words past the key's end are not used.
  */
 final class ShortKeys {
   static final VarHandle WORDS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
-  /** No word of ASCII has its top bit set. */
-  private static final long NOT_ASCII = -1;
-
   private ShortKeys() {}
-
-  static long send(long job, String key) {
-    int length = key.length();
-    if (length <= 16) {
-      long w0 = length < 8 ? partWord(key) : word(key, 0);
-      long w1 = length < 8 ? 0 : word(key, 8);
-      if ((w0 | w1) >= 0) {
-        return Native.lookupTwoWords(w0, w1, length, job);
-      }
-    } else if (length <= 40) {
-      long w0 = word(key, 0);
-      long w1 = word(key, 8);
-      long w2 = word(key, 16);
-      long w3 = word(key, 24);
-      long w4 = word(key, 32);
-      if ((w0 | w1 | w2 | w3 | w4) >= 0) {
-        return Native.lookupEightWords(w0, w1, length, job, w2, w3, w4, 0, 0, 0);
-      }
-    }
-    return Native.lookupText(job, key, length);
-  }
 
   static long send(long job, ByteBuffer key) {
     // Read once each, so that a thread that moves them cannot take us outside the buffer.
@@ -102,26 +77,5 @@ final class ShortKeys {
       word |= (key.get(start + i) & 0xFFL) << 8 * i;
     }
     return word;
-  }
-
-  /** The characters from {@code start} on, of a key that has eight or more. */
-  private static long word(String key, int start) {
-    int beyond = Math.max(0, start - key.length() + Long.BYTES);
-    return ascii(key, start - beyond, Long.BYTES, 8 * beyond);
-  }
-
-  private static long partWord(String key) {
-    return ascii(key, 0, key.length(), 0);
-  }
-
-  private static long ascii(String key, int start, int count, int shift) {
-    long word = 0;
-    int seen = 0;
-    for (int i = 0; i < count; i++) {
-      char unit = key.charAt(start + i);
-      seen |= unit;
-      word |= (long) unit << 8 * i;
-    }
-    return seen < 0x80 ? word >>> shift : NOT_ASCII;
   }
 }
