@@ -15,7 +15,7 @@ JAVA_FORMAT := $(TOOLS)/google-java-format-$(JAVA_FORMAT_VERSION)-all-deps.jar
 
 # A JDK of version 22 or later. Without one, the jar is built with JNI alone, and the tests fail.
 NEWER_JDK ?= $(patsubst %/release,%,$(lastword \
-    $(shell grep -ls '^JAVA_VERSION="\(2[2-9]\|[3-9][0-9]\)' /usr/lib/jvm/*/release "$$JAVA_HOME/release")))
+    $(shell grep -ls '^JAVA_VERSION="\(2[2-9]\|[3-9][0-9]\)' /usr/lib/jvm/*/release $(wildcard $(JAVA_HOME)/release))))
 JAVA_22 := bindings-java/src/main/java22/io/shardwise/Crossing.java
 
 JNI_HOST = $(shell rustc --print host-tuple | sed 's/-windows-.*/-windows/')

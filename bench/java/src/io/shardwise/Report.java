@@ -95,7 +95,7 @@ final class Report {
         "jumpback, 1,000 shards",
         "",
         "jumpBack%s" + DEFAULTS,
-        Map.of("Hash4j", "hash4j 0.31.0", "Xorshift", "hash4j 0.31.0, jumpBackHashXorshift"));
+        Map.of("Hash4j", "hash4j 0.31.0", "Xorshift", "hash4j 0.31.0, jumpBackHashXorshiftL7R9"));
     return Map.of(
         "language",
         "Java",

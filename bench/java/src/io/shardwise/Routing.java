@@ -34,7 +34,8 @@ public class Routing {
   private static final LongHashFunction OPENHFT = LongHashFunction.xx();
   private static final ConsistentBucketHasher JUMP_BACK =
       ConsistentHashing.jumpBackHashSplitMix64();
-  private static final ConsistentBucketHasher XORSHIFT = ConsistentHashing.jumpBackHashXorshift();
+  private static final ConsistentBucketHasher XORSHIFT =
+      ConsistentHashing.jumpBackHashXorshiftL7R9();
 
   // Counts are not constants in a real program, so neither side may fold them.
   @Param("1024")

@@ -33,7 +33,7 @@ class KeysTest {
         String text = "x".repeat(before) + character;
         // This entry point shares no packing with the forms below.
         byte[] utf8 = text.getBytes(UTF_8);
-        long expected = Native.lookupBytes(Native.HASH, utf8, 0, utf8.length);
+        long expected = Native.lookupBytes(Native.hashOnly(), utf8, 0, utf8.length);
         List<Object> forms = Overloads.ofKey(text);
         for (Object form : forms) {
           assertEquals(expected, Overloads.call(null, "xxh64", form), text);
@@ -148,7 +148,7 @@ class KeysTest {
     byte[][] keys = texts.stream().map(text -> text.getBytes(UTF_8)).toArray(byte[][]::new);
     int[] shards = Shardwise.shardMany(keys, 1 << 30);
     for (int i = 0; i < keys.length; i++) {
-      long expected = Native.lookupBytes(Native.HASH, keys[i], 0, keys[i].length);
+      long expected = Native.lookupBytes(Native.hashOnly(), keys[i], 0, keys[i].length);
       ByteBuffer inside = ByteBuffer.wrap(("<" + texts.get(i) + ">").getBytes(UTF_8));
       assertEquals(expected, Shardwise.xxh64(inside.position(1).limit(1 + keys[i].length)));
       assertEquals(expected, Shardwise.xxh64(keys[i]));
