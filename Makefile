@@ -6,7 +6,7 @@ SHELL := bash
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 .DEFAULT_GOAL := test
-.PHONY: test lint bench dist install interop test-install clean FORCE
+.PHONY: quick test lint bench dist install interop test-install clean FORCE
 
 ROOT := $(CURDIR)
 TOOLS := $(ROOT)/.tools
@@ -25,6 +25,10 @@ $(VENV)/.ready: tools/requirements.txt
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r $<
 	touch $@
+
+# The core and the command, without the slowest tests.
+quick:
+	cargo test --locked -p shardwise -p shardwise-cli --lib --test vectors --test suite --test keyfile --test command
 
 include $(sort $(wildcard */rules.mk))
 

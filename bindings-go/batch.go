@@ -83,9 +83,9 @@ func routePart[K any](to native.Target, keys []K, route blockRouter[K], results 
 
 func routePacked[K string | []byte](to native.Target, keys []K, block *block) (int, error) {
 	count := pack(keys, block)
-	bytes := viewAsString(block.bytes[:])
+	bytes := unsafeString(block.bytes[:])
 	if count == 0 { // a key larger than a block crosses alone, where it lies
-		count, bytes = 1, viewKey(keys[0])
+		count, bytes = 1, unsafeKey(keys[0])
 		block.offsets[1] = uintptr(len(bytes))
 	}
 	return count, errorOf(native.RoutePacked(to, bytes, block.offsets[:count+1], block.results[:count]))
@@ -93,7 +93,7 @@ func routePacked[K string | []byte](to native.Target, keys []K, block *block) (i
 
 func routeIntegers[K int64 | uint64](to native.Target, keys []K, block *block) (int, error) {
 	signed := ^K(0) < 0
-	return len(keys), errorOf(native.RouteIntegers(to, viewWords(keys), signed, 1, block.results[:len(keys)]))
+	return len(keys), errorOf(native.RouteIntegers(to, unsafeWords(keys), signed, 1, block.results[:len(keys)]))
 }
 
 func widen(wide []int, narrow []uint32) {

@@ -48,7 +48,7 @@ func (r *Router) Explain(key string) (Explanation, error) {
 
 // ExplainBytes is [Router.Explain] for a key of bytes.
 func (r *Router) ExplainBytes(key []byte) (Explanation, error) {
-	return r.Explain(viewAsString(key))
+	return r.Explain(unsafeString(key))
 }
 
 func parseExplanation(key []byte, object, text string) (Explanation, error) {

@@ -46,5 +46,5 @@ func packAll[K string | []byte](keys []K) (string, []uintptr) {
 	for i, key := range keys {
 		copy(bytes[offsets[i]:], key)
 	}
-	return viewAsString(bytes), offsets
+	return unsafeString(bytes), offsets
 }

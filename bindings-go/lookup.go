@@ -16,7 +16,7 @@ func (r *Router) Shard(key string) (int, error) {
 
 // ShardBytes is [Router.Shard] for a key of bytes.
 func (r *Router) ShardBytes(key []byte) (int, error) {
-	return r.Shard(viewAsString(key))
+	return r.Shard(unsafeString(key))
 }
 
 // ShardInt is [Router.Shard] for a signed integer key.
@@ -78,7 +78,7 @@ func (r *Router) ReplicaShards(key string, count int) ([]int, error) {
 
 // ReplicaShardsBytes is [Router.ReplicaShards] for a key of bytes.
 func (r *Router) ReplicaShardsBytes(key []byte, count int) ([]int, error) {
-	return r.ReplicaShards(viewAsString(key), count)
+	return r.ReplicaShards(unsafeString(key), count)
 }
 
 func (r *Router) replicas(key string, count int, toNodes bool) ([]int, error) {

@@ -19,7 +19,7 @@ func (r *Router) Node(key string) (string, error) {
 
 // NodeBytes is [Router.Node] for a key of bytes.
 func (r *Router) NodeBytes(key []byte) (string, error) {
-	return r.Node(viewAsString(key))
+	return r.Node(unsafeString(key))
 }
 
 const longestInteger = len("18446744073709551615")
@@ -61,7 +61,7 @@ func (r *Router) ReplicaNodes(key string, count int) ([]string, error) {
 
 // ReplicaNodesBytes is [Router.ReplicaNodes] for a key of bytes.
 func (r *Router) ReplicaNodesBytes(key []byte, count int) ([]string, error) {
-	return r.ReplicaNodes(viewAsString(key), count)
+	return r.ReplicaNodes(unsafeString(key), count)
 }
 
 // ReplicaNodesMany returns each key's [Router.ReplicaNodes], end to end.

@@ -96,7 +96,7 @@ func (r *Router) UnmarshalJSON(json []byte) error {
 	if string(json) == "null" { // encoding/json's convention
 		return nil
 	}
-	made, err := RouterFromJSON(viewAsString(json))
+	made, err := RouterFromJSON(unsafeString(json))
 	if err == nil {
 		*r = *made
 	}

@@ -28,7 +28,7 @@ func Shard(key string, shards int) (int, error) {
 
 // ShardBytes is [Shard] for a key of bytes.
 func ShardBytes(key []byte, shards int) (int, error) {
-	return Shard(viewAsString(key), shards)
+	return Shard(unsafeString(key), shards)
 }
 
 // ShardInt is [Shard] for a signed integer key.
@@ -74,7 +74,7 @@ func XXH64(key string) uint64 {
 
 // XXH64Bytes is [XXH64] for a key of bytes.
 func XXH64Bytes(key []byte) uint64 {
-	return XXH64(viewAsString(key))
+	return XXH64(unsafeString(key))
 }
 
 // XXH64Int is [XXH64] for a signed integer key.

@@ -16,7 +16,7 @@ func isShort(length int) bool {
 func packShort[K string | []byte](keys []K, block *block, count int) int {
 	size, ends := uint(block.offsets[count]), block.offsets[count+1:][:len(keys)]
 	for i := range keys {
-		key := viewKey(keys[i])
+		key := unsafeKey(keys[i])
 		if !isShort(len(key)) || size+uint(len(key)) > blockBytes {
 			return i
 		}

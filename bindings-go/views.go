@@ -2,17 +2,22 @@ package shardwise
 
 import "unsafe"
 
-// viewAsString does not copy, so its result must not outlive the call that it is passed to.
-func viewAsString(key []byte) string {
+// These view a caller's keys without copying them. Go has no unsafe functions, so their names say it.
+
+// unsafeString is a string over the caller's bytes. Go takes a string never to change, so it may only be
+// passed down to package native, which reads it during the call and keeps nothing.
+func unsafeString(key []byte) string {
 	return unsafe.String(unsafe.SliceData(key), len(key))
 }
 
-// viewKey is viewAsString for either type of key: a slice's header starts like a string's.
-func viewKey[K string | []byte](key K) string {
+// unsafeKey is unsafeString for either type of key. Both start with a pointer and a length, as the
+// reflect package's StringHeader and SliceHeader state, so either can be read as a string.
+func unsafeKey[K string | []byte](key K) string {
 	return *(*string)(unsafe.Pointer(&key))
 }
 
-// viewWords gives the bits of either type of integer key.
-func viewWords[K int64 | uint64](keys []K) []uint64 {
+// unsafeWords gives the bits of either type of integer key. Both have the size and alignment of a uint64,
+// hold no pointer, and are only read.
+func unsafeWords[K int64 | uint64](keys []K) []uint64 {
 	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(keys))), len(keys))
 }

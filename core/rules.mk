@@ -1,4 +1,4 @@
-.PHONY: test-rust test-rust-api lint-rust schema trial
+.PHONY: test-rust test-rust-api lint-rust schema miri trial
 test: test-rust test-rust-api
 lint: lint-rust
 
@@ -7,6 +7,11 @@ test-rust:
 	cargo build --locked -p shardwise
 	$(DOC_EXAMPLES) rust --file example.rs --run 'rustc --edition 2024 -D warnings {} \
 		--extern shardwise=$(TARGET)/debug/libshardwise.rlib -L $(TARGET)/debug/deps && ./example'
+
+# Needs the nightly toolchain with its miri component. Miri lacks some of AVX-512's instructions.
+miri:
+	RUSTFLAGS="-C target-feature=+avx2,+fma,+bmi1,+bmi2,+lzcnt,+popcnt" \
+	    cargo +nightly miri test --locked -p shardwise-c --lib --target-dir $(TARGET)/miri under_miri
 
 # The figures in the manual's page on identify.
 trial:

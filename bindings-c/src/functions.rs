@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use shardwise::{convert, shard};
 
 use crate::keys::{Batch, KeyBatch};
-use crate::pointer::{answer, array, out_array};
+use crate::pointer::{answer, array, out_array, zeroed};
 use crate::status::{Status, guard};
 
 /// The version of the library that is loaded, as static text. SHARDWISE_VERSION is the header's.
@@ -53,6 +53,8 @@ pub unsafe extern "C" fn shardwise_shard_many(
         // SAFETY: the caller keeps the header's rules for pointers.
         let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
         let threads = convert::thread_count(threads.into())?;
+        convert::shard_count(shards.into())?;
+        let out = zeroed(out);
         match &keys {
             Batch::Packed(keys) => shardwise::shard_many_into(keys, shards, out, threads),
             keys => shardwise::shard_many_into(keys, shards, out, threads),

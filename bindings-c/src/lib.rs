@@ -30,6 +30,8 @@ mod for_go;
 mod leaf;
 mod pointer;
 mod text;
+#[cfg(test)]
+mod under_miri;
 /// cbindgen:ignore
 #[cfg(target_family = "wasm")]
 mod wasm;

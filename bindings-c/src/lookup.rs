@@ -7,7 +7,7 @@ use shardwise::{Explanation, convert};
 
 use crate::cancellation;
 use crate::keys::{Batch, KeyBatch};
-use crate::pointer::{answer, array, fill, out_array};
+use crate::pointer::{answer, array, fill, out_array, zeroed};
 use crate::router::{Handle, required};
 use crate::status::{Status, guard};
 
@@ -73,6 +73,7 @@ pub unsafe extern "C" fn shardwise_router_shard_many(
         // SAFETY: the caller keeps the header's rules for pointers.
         let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
         let threads = convert::thread_count(threads.into())?;
+        let out = zeroed(out);
         match &keys {
             Batch::Packed(keys) => router.shard_many_into(keys, out, threads),
             keys => router.shard_many_into(keys, out, threads),

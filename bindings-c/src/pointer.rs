@@ -4,6 +4,7 @@
 //! given length throughout the call.
 
 use std::ffi::{CStr, c_char};
+use std::mem::MaybeUninit;
 use std::ptr;
 
 use shardwise::{Error, ErrorCode, Result};
@@ -37,13 +38,21 @@ pub(crate) unsafe fn array<'a, T>(data: *const T, len: usize, name: &str) -> Res
     Ok(unsafe { std::slice::from_raw_parts(data, len) })
 }
 
-pub(crate) unsafe fn out_array<'a, T>(out: *mut T, len: usize) -> Result<&'a mut [T]> {
+/// The caller's array may never have been written, so it is not yet a slice of `T`.
+pub(crate) unsafe fn out_array<'a, T>(out: *mut T, len: usize) -> Result<&'a mut [MaybeUninit<T>]> {
     if len == 0 {
         return Ok(&mut []);
     }
     check_array(out, len, "out")?;
     // SAFETY: as in `array`, and the header forbids an output array to overlap an input.
-    Ok(unsafe { std::slice::from_raw_parts_mut(out, len) })
+    Ok(unsafe { std::slice::from_raw_parts_mut(out.cast(), len) })
+}
+
+/// An output array that the core can write into.
+pub(crate) fn zeroed(out: &mut [MaybeUninit<u32>]) -> &mut [u32] {
+    out.fill(MaybeUninit::new(0));
+    // SAFETY: every element was just written, and `MaybeUninit<u32>` is laid out as `u32` is.
+    unsafe { &mut *(ptr::from_mut(out) as *mut [u32]) }
 }
 
 pub(crate) unsafe fn json_text<'a>(json: *const c_char, len: usize) -> Result<&'a [u8]> {
@@ -129,14 +138,18 @@ pub(crate) unsafe fn answer_list<T, I: ExactSizeIterator<Item = T>>(
 }
 
 /// Writes all the results, or none if they do not fit.
-pub(crate) fn fill<T>(out: &mut [T], results: &[u32], convert: impl Fn(u32) -> T) -> Result<()> {
+pub(crate) fn fill<T>(
+    out: &mut [MaybeUninit<T>],
+    results: &[u32],
+    convert: impl Fn(u32) -> T,
+) -> Result<()> {
     let (room, count) = (out.len(), results.len());
     if room < count {
         let message = format!("out has room for {room} results, not {count}");
         return Err(Error::new(ErrorCode::InvalidBuffer, message));
     }
     for (slot, &result) in out.iter_mut().zip(results) {
-        *slot = convert(result);
+        slot.write(convert(result));
     }
     Ok(())
 }

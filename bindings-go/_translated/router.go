@@ -51,10 +51,7 @@ func (in *instance) variant(down string) (int32, *Failure) {
 		return router, nil
 	}
 	if in.variants == nil || len(in.variants) == mostVariants {
-		for _, router := range in.variants {
-			in.Xshardwise_router_free(router)
-		}
-		in.variants = map[string]int32{}
+		in.freeVariants()
 	}
 	json, length := in.lend(down)
 	if failure := in.failure(in.Xshardwise_router_with_down_json(in.router, json, length, in.scratch)); failure != nil {
@@ -62,6 +59,13 @@ func (in *instance) variant(down string) (int32, *Failure) {
 	}
 	in.variants[down] = in.word(in.scratch)
 	return in.variants[down], nil
+}
+
+func (in *instance) freeVariants() {
+	for _, router := range in.variants {
+		in.Xshardwise_router_free(router)
+	}
+	in.variants = map[string]int32{}
 }
 
 // built makes the first copy of a router, which is when a fault in its topology shows.
@@ -77,26 +81,35 @@ func FromJSON(json string) (*Router, *Failure) {
 	return built(&Router{family: &family{json: strings.Clone(json)}})
 }
 
-// Changed makes another router. Unless only what is down differs, it starts a family of its own.
-func (r *Router) Changed(named string) (*Router, *Failure) {
+// Changed makes another router. Unless only what is down differs, it starts a family of its own, with
+// the instance that it was built in. This router builds itself in a new one if it is used again.
+func (r *Router) Changed(named string) (_ *Router, failure *Failure) {
 	if down, isDown := strings.CutPrefix(named, "with_down "); isDown {
 		return built(&Router{family: r.family, down: strings.Clone(down)})
 	}
-	var json []string
-	failure := r.run(func(in *instance, router int32) (failure *Failure) {
-		named, length := in.lend(named)
-		if failure := in.failure(in.Xshardwise_private_change(router, named, length, in.scratch)); failure != nil {
-			return failure
-		}
-		changed := in.word(in.scratch)
-		json, failure = in.ask(changed, 0, "to_json")
-		in.Xshardwise_router_free(changed)
-		return failure
-	})
+	lent := r.family.acquire()
+	defer lent.release(&failure)
+	in := lent.instance
+	router, failure := r.in(in)
 	if failure != nil {
 		return nil, failure
 	}
-	return FromJSON(json[0])
+	call, length := in.lend(named)
+	if failure := in.failure(in.Xshardwise_private_change(router, call, length, in.scratch)); failure != nil {
+		return nil, failure
+	}
+	changed := in.word(in.scratch)
+	json, failure := in.ask(changed, 0, "to_json")
+	if failure != nil {
+		in.Xshardwise_router_free(changed)
+		return nil, failure
+	}
+	in.freeVariants()
+	in.Xshardwise_router_free(in.router)
+	in.router, lent.instance = changed, nil
+	heir := &family{json: json[0]}
+	heir.slots.Store(&[]*slot{{instance: in}})
+	return &Router{family: heir}, nil
 }
 
 // Ask asks the router about itself.

@@ -10,8 +10,7 @@ use std::ptr;
 
 use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyInt, PyList, PyTuple, PyType};
+use pyo3::types::{PyDict, PyList, PyTuple, PyType};
 use shardwise::convert;
 
 use crate::interpreter::{self, without_gc};
@@ -34,16 +33,10 @@ const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 8] = [
     entry::<0>, entry::<1>, entry::<2>, entry::<3>, entry::<4>, entry::<5>, entry::<6>, entry::<7>,
 ];
 
-/// Ready-made results, which save up to a tenth of a call. CPython shares only the numbers to 256.
-static SHARD_NUMBERS: PyOnceLock<Vec<Py<PyInt>>> = PyOnceLock::new();
-const READY_SHARDS: u32 = 4096;
-
 /// Puts the entry points in the place of a module's functions, or of the router's methods.
 #[pyfunction]
 pub fn install_fast_calls(owner: &Bound<'_, PyAny>) -> PyResult<()> {
     let py = owner.py();
-    let numbers = (0..READY_SHARDS).map(|shard| PyInt::new(py, shard).unbind());
-    SHARD_NUMBERS.get_or_init(py, || numbers.collect());
     let mut calls = match owner.cast::<PyType>() {
         Ok(class) if class.is_subclass_of::<Handle>()? => FIRST_METHOD..CALLS.len(),
         _ => 0..FIRST_METHOD,
@@ -155,11 +148,8 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
         // SAFETY: the thread is attached. A null result passes on the exception that is set.
         _ => return Some(unsafe { ffi::PyLong_FromUnsignedLongLong(key_hash()?) }),
     };
-    Some(match SHARD_NUMBERS.get(py)?.get(shard as usize) {
-        Some(number) => number.clone_ref(py).into_ptr(),
-        // SAFETY: as above.
-        None => unsafe { ffi::PyLong_FromUnsignedLong(shard.into()) },
-    })
+    // SAFETY: as above.
+    Some(unsafe { ffi::PyLong_FromUnsignedLong(shard.into()) })
 }
 
 /// Calls the Python function, with `count` positional values and then one for each name.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use shardwise::analysis::Homes;
+use shardwise::analysis::KnownHomes;
 use shardwise::{KeyBuffer, Router};
 use shardwise_cli::keyfile::{Batch, Beside, Format};
 
@@ -44,7 +44,7 @@ impl ObservedArguments {
     /// line, as is a key that one of the `routers` does not take.
     pub fn fold<S: Send + 'static>(
         &self,
-        known: &Homes,
+        known: &KnownHomes,
         routers: &[&Router],
         state: S,
         add: fn(&mut S, &Observations) -> Result<()>,
@@ -88,7 +88,7 @@ impl ObservedArguments {
     }
 }
 
-fn observations(batch: &Batch, home: Option<&str>, known: &Homes) -> Result<Observations> {
+fn observations(batch: &Batch, home: Option<&str>, known: &KnownHomes) -> Result<Observations> {
     let mut found = Observations::default();
     for key in batch.keys.iter() {
         found.keys.push(key)?;

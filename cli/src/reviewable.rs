@@ -12,12 +12,12 @@ use crate::output::Output;
 /// The `$schema` of a topology's JSON. A router drops it, and a rewritten file should not.
 pub fn schema_of(json: &[u8]) -> Option<String> {
     #[derive(Deserialize)]
-    struct Head {
+    struct SchemaField {
         #[serde(rename = "$schema")]
         schema: Option<String>,
     }
     let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
-    serde_json::from_slice::<Head>(json).ok()?.schema
+    serde_json::from_slice::<SchemaField>(json).ok()?.schema
 }
 
 /// Takes the canonical JSON of a topology, or of a cluster's document.

@@ -48,7 +48,7 @@ enum NextPhase {
 }
 
 #[derive(Serialize)]
-struct Report {
+struct MigrationReport {
     changed: bool,
     epoch: u64,
     phase: &'static str,
@@ -90,7 +90,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
             reviewable::schema_of(&text).as_deref(),
         )?;
     }
-    let report = Report {
+    let report = MigrationReport {
         changed: next.is_some(),
         epoch: document.epoch(),
         phase: document.phase().name(),
@@ -171,7 +171,7 @@ fn conditions(document: &ClusterDocument, file: &str) -> Vec<String> {
     }
 }
 
-impl Display for Report {
+impl Display for MigrationReport {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self {
             epoch,

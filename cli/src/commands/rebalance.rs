@@ -54,7 +54,7 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Report {
+struct RebalanceReport {
     fingerprint: String,
     /// `None` without a table, and for a first table, which has no data to move.
     copies_to_make: Option<usize>,
@@ -64,7 +64,7 @@ struct Report {
     headline: String,
 }
 
-impl std::fmt::Display for Report {
+impl std::fmt::Display for RebalanceReport {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str(&self.headline)?;
         (self.table.iter()).try_for_each(|table| write!(formatter, "\n\n{table}"))
@@ -84,7 +84,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<()> {
     topology::warn_about(&new);
 
     let plan = TablePlan::between(&old, &new)?;
-    let report = Report {
+    let report = RebalanceReport {
         fingerprint: new.fingerprint().into(),
         copies_to_make: plan.as_ref().map(|plan| plan.make.len()),
         copies_to_drop: plan.as_ref().map(|plan| plan.drop.len()),

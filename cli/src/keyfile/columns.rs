@@ -2,9 +2,11 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::forms::kafka::PARTITION;
 use super::names::{find_name, quoted, quoted_list};
 use super::{Beside, Format, Options};
+
+/// The name by which the value beside a key is its partition in Kafka.
+pub const PARTITION: &str = "Partition";
 
 /// The key's column and perhaps a second, as the user gave them.
 #[derive(Clone)]

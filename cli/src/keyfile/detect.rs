@@ -26,7 +26,7 @@ pub fn form<R: Read>(input: &mut Input<R>, options: &Options) -> Result<Form> {
         return Ok(Form::Routed);
     }
     let (head, is_whole) = input.look_ahead(HEAD_BYTES, |head| options.is_live && is_enough(head));
-    let head = Head::new(head, is_whole);
+    let head = FirstLines::new(head, is_whole);
     let form = match options.format {
         Some(format) => named(format, &head),
         None => match recognised(&head, options)? {
@@ -41,20 +41,21 @@ pub fn form<R: Read>(input: &mut Input<R>, options: &Options) -> Result<Form> {
     if matches!(form, Form::Lines | Form::Redis | Form::RedisArrays) {
         ensure!(
             !wants_columns,
-            "{form} has no columns; leave out --column, --no-header and the like"
+            "{} has no columns; leave out --column, --no-header and the like",
+            form.name()
         );
     }
     Ok(form)
 }
 
-struct Head<'a> {
+struct FirstLines<'a> {
     bytes: &'a [u8],
     is_whole: bool,
     /// The first that are not blank.
     lines: Vec<&'a [u8]>,
 }
 
-impl<'a> Head<'a> {
+impl<'a> FirstLines<'a> {
     fn new(bytes: &'a [u8], is_whole: bool) -> Self {
         let lines = bytes.split(|byte| b"\r\n".contains(byte));
         let lines = lines.filter(|line| !line.trim_ascii().is_empty());
@@ -87,7 +88,7 @@ impl<'a> Head<'a> {
 /// Whether a live input can be judged without waiting for more. Most can by their first line.
 fn is_enough(bytes: &[u8]) -> bool {
     let ended = bytes.iter().rposition(|byte| b"\r\n".contains(byte));
-    let head = Head::new(&bytes[..ended.unwrap_or(0)], false);
+    let head = FirstLines::new(&bytes[..ended.unwrap_or(0)], false);
     match head.lines[..] {
         [] => false,
         _ if head.first().trim_ascii_start().starts_with(b"[") => {
@@ -99,7 +100,7 @@ fn is_enough(bytes: &[u8]) -> bool {
     }
 }
 
-fn named(format: Format, head: &Head) -> Form {
+fn named(format: Format, head: &FirstLines) -> Form {
     match format {
         Format::Lines => Form::Lines,
         Format::Csv => Form::Csv,
@@ -124,7 +125,7 @@ fn named(format: Format, head: &Head) -> Form {
 }
 
 /// The form, if the start cannot be mistaken.
-fn recognised(head: &Head, options: &Options) -> Result<Option<Form>> {
+fn recognised(head: &FirstLines, options: &Options) -> Result<Option<Form>> {
     let first = head.first();
     let starts = [
         &b"-[ RECORD 1 ]"[..],

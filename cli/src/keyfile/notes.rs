@@ -1,12 +1,6 @@
 //! Things in a key file that are read as written, but may not be what its owner meant.
 
-use memchr::memchr_iter;
-
 use super::compression::Compression;
-use super::forms::Form;
-use super::forms::csv::DELIMITERS;
-use super::forms::redis_arrays::json_lengths;
-use super::lines::Block;
 use super::names::same_name;
 use super::status;
 
@@ -23,7 +17,8 @@ pub enum Note {
     EmptyCell,
     Total,
     GuessedUtf16,
-    ReadAs(Option<Form>, Option<Compression>),
+    /// The name of the form that the file was found to be in, and its compression.
+    ReadAs(Option<&'static str>, Option<Compression>),
     Null,
     EmptyOrNull,
     OutsideTable,
@@ -193,50 +188,4 @@ pub(super) fn looks_like_header(line: &[u8]) -> bool {
     ["key", "id", "userid"]
         .iter()
         .any(|name| same_name(&line, name))
-}
-
-/// Whether a file that is read a key a line starts like another form.
-pub(super) fn other_format(block: &Block) -> Option<Note> {
-    let lines: Vec<_> = block
-        .lines()
-        .map(|line| line.text)
-        .filter(|text| !text.is_empty())
-        .take(20)
-        .collect();
-    let most = |test: &dyn Fn(&[u8]) -> bool| {
-        lines.iter().filter(|line| test(line)).count() * 2 > lines.len()
-    };
-    let even_cells = |delimiter: u8| {
-        let count = |line: &[u8]| memchr_iter(delimiter, line).count();
-        let usual = count(lines[lines.len() / 2]);
-        usual > 0 && most(&|line| count(line) == usual)
-    };
-    let first = lines.first()?;
-    let is_number = |line: &[u8]| line.iter().all(u8::is_ascii_digit);
-    let is_quoted = |line: &[u8]| matches!(line, [b'"', .., b'"']);
-    let is_one_cell = |line: &[u8]| {
-        !line
-            .windows(3)
-            .any(|it| matches!(it, [b'"', between, b'"'] if DELIMITERS.contains(between)))
-    };
-    if most(&|line| matches!(line, [b'{', b'"', .., b'}'])) {
-        Some(Note::LooksLikeJson)
-    } else if most(&|line| is_quoted(line) && is_one_cell(line)) {
-        Some(Note::Quoted)
-    } else if lines.len() < 2 {
-        None
-    } else if json_lengths(&lines).is_some() {
-        Some(Note::Arrays)
-    } else if is_number(first)
-        && !lines[1..].iter().any(|line| is_number(line))
-        && (*first == b"0" || lines.len() > 9)
-    {
-        Some(Note::MayBeCursor)
-    } else if lines.iter().all(|line| line.starts_with(b" ")) {
-        Some(Note::Padded)
-    } else if most(&is_quoted) || DELIMITERS.into_iter().any(even_cells) {
-        Some(Note::LooksLikeTable)
-    } else {
-        looks_like_header(first).then_some(Note::LooksLikeHeader)
-    }
 }

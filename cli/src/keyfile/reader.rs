@@ -152,7 +152,8 @@ impl<R: Read> Reader<R> {
         let told = Some(form).filter(|form| self.options.format.is_none() && form.is_recognised());
         let compression = self.input.decoder.compression();
         if told.is_some() || compression.is_some() {
-            self.notes.add(Note::ReadAs(told, compression), 1);
+            self.notes
+                .add(Note::ReadAs(told.map(Form::name), compression), 1);
         }
         self.notes.extend(&self.input.decoder.notes);
         Ok(Parser::new(form, &self.options))

@@ -32,14 +32,14 @@ const GENERATED_PER_BATCH: u64 = 8192;
 
 /// One or more inputs, which are read in turn.
 pub struct Source {
-    inputs: Vec<Input>,
+    inputs: Vec<NamedInput>,
     /// Routers that may refuse a key, and so are asked first, while its line is known.
     judges: Vec<Router>,
     are_hashes: bool,
     pub is_generated: bool,
 }
 
-struct Input {
+struct NamedInput {
     /// What notes and errors call it.
     name: String,
     chunks: Box<dyn Iterator<Item = Chunk> + Send>,
@@ -82,7 +82,7 @@ impl Source {
         };
         if !arguments.listed.is_empty() {
             let batch = listed(&arguments.listed, encoding)?;
-            return Ok(of(vec![Input::new(
+            return Ok(of(vec![NamedInput::new(
                 reading,
                 "arguments",
                 iter::once(batch.into()),
@@ -94,7 +94,7 @@ impl Source {
             files
         };
         let read = |&path: &&Path| {
-            Input::read(
+            NamedInput::read(
                 path,
                 reading,
                 Options {
@@ -120,7 +120,7 @@ impl Source {
         };
         Ok(Self {
             judges,
-            ..Self::of(vec![Input::read(path, arguments, options)?])
+            ..Self::of(vec![NamedInput::read(path, arguments, options)?])
         })
     }
 
@@ -151,7 +151,7 @@ impl Source {
             });
         Ok(Self {
             is_generated: true,
-            ..Self::of(vec![Input::new(
+            ..Self::of(vec![NamedInput::new(
                 &arguments.reading,
                 "generated keys",
                 batches,
@@ -159,7 +159,7 @@ impl Source {
         })
     }
 
-    fn of(inputs: Vec<Input>) -> Self {
+    fn of(inputs: Vec<NamedInput>) -> Self {
         Self {
             inputs,
             judges: Vec::new(),
@@ -227,7 +227,7 @@ impl Source {
     }
 }
 
-impl Input {
+impl NamedInput {
     fn new(
         arguments: &ReadArguments,
         name: &str,

@@ -10,7 +10,7 @@ use super::format::counted;
 use super::hottest::Excerpts;
 use super::lookup::{Lookup, checked_weights, each_key};
 use super::movement::{Change, shards_to_remove};
-use super::places::{Rows, Side};
+use super::places::{NumberedRouter, ReportRows};
 use super::traffic::{Tags, TrafficTally};
 use super::{Balance, Copies, Load, Movement, Summary, TableReport, Traffic, advice};
 use crate::error::memory;
@@ -244,7 +244,7 @@ impl Check {
     pub fn report(&self) -> Result<CheckReport> {
         let router = &self.placer.router;
         let (keys, distinct) = (self.traffic.lines, self.seen.len() as u64);
-        let (rows, held) = (Rows::of(router), sorted(&self.held)?);
+        let (rows, held) = (ReportRows::of(router), sorted(&self.held)?);
         let loads = memory::copy_each(&held, |&(shard, held)| Ok((shard, held.load)))?;
         let traffic = self.traffic.report(router, &rows, &loads);
         let balance = self.balance(&held, traffic.as_ref())?;
@@ -328,11 +328,11 @@ impl Check {
         movement
     }
 
-    fn nodes(&self, router: &Router, rows: &Rows, held: &[(u32, Held)]) -> Vec<Load> {
+    fn nodes(&self, router: &Router, rows: &ReportRows, held: &[(u32, Held)]) -> Vec<Load> {
         let mut sums = vec![Held::default(); rows.len()];
         held.iter()
             .for_each(|&(shard, held)| sums[rows.row(shard)].add(held));
-        let (shares, total) = (rows.shares(&Side::by_number(router)), total(held));
+        let (shares, total) = (rows.shares(&NumberedRouter::by_number(router)), total(held));
         let load = |row| {
             Load::new(
                 rows.place(row),

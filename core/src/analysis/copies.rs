@@ -43,7 +43,7 @@ pub struct Copies {
 }
 
 #[derive(Default)]
-struct Zone<'a> {
+struct ZoneMembers<'a> {
     names: Vec<&'a str>,
     copies: u64,
     share: f64,
@@ -51,7 +51,7 @@ struct Zone<'a> {
 
 impl Copies {
     pub(super) fn new(router: &Router, count: usize, nodes: Vec<Load>) -> Self {
-        let mut zones = BTreeMap::<_, Zone>::new();
+        let mut zones = BTreeMap::<_, ZoneMembers>::new();
         let members = router.document().nodes().iter().zip(&nodes).zip(0..);
         for ((node, load), shard) in members.filter(|&(_, shard)| router.is_live(shard)) {
             let zone = zones.entry(node.zone.as_deref()).or_default();
@@ -63,7 +63,7 @@ impl Copies {
             zones.clear();
         }
         // A node without a zone is a zone of its own.
-        let parts = |name: Option<&str>, zone: &Zone| name.map_or(zone.names.len(), |_| 1);
+        let parts = |name: Option<&str>, zone: &ZoneMembers| name.map_or(zone.names.len(), |_| 1);
         let all_parts: usize = zones.iter().map(|(&name, zone)| parts(name, zone)).sum();
         let total = nodes.iter().map(|load| load.keys).sum::<u64>() as f64;
 
@@ -101,7 +101,7 @@ impl Copies {
     }
 }
 
-impl Zone<'_> {
+impl ZoneMembers<'_> {
     fn warning(&self, name: Option<&str>, held: f64) -> String {
         let nodes = counted(self.names.len() as u64, "node");
         let figures = format!(

@@ -37,7 +37,7 @@ impl Excerpts {
     }
 }
 
-pub(super) struct Entry {
+pub(super) struct HotEntry {
     excerpt: Box<[u8]>,
     pub shard: u32,
     pub load: f64,
@@ -45,7 +45,7 @@ pub(super) struct Entry {
     missed: f64,
 }
 
-impl Entry {
+impl HotEntry {
     /// The key as text, or as `route` prints it if it is not UTF-8.
     pub fn text(&self) -> String {
         let is_cut = self.excerpt.len() > SHOWN_BYTES;
@@ -68,7 +68,7 @@ impl Entry {
 
 #[derive(Default)]
 pub(super) struct Hottest {
-    entries: Counter<Entry>,
+    entries: Counter<HotEntry>,
     /// The most that a key outside the table can have had.
     floor: f64,
 }
@@ -79,7 +79,7 @@ impl Hottest {
         if self.entries.len() == 2 * KEPT && !self.entries.contains_key(&identity) {
             self.drop_lighter_half();
         }
-        let entry = self.entries.entry(identity).or_insert_with(|| Entry {
+        let entry = self.entries.entry(identity).or_insert_with(|| HotEntry {
             excerpt: excerpt.into(),
             shard,
             load: earlier,
@@ -89,7 +89,7 @@ impl Hottest {
     }
 
     fn drop_lighter_half(&mut self) {
-        let mut bounds: Vec<_> = self.entries.values().map(Entry::most).collect();
+        let mut bounds: Vec<_> = self.entries.values().map(HotEntry::most).collect();
         self.floor = *bounds.select_nth_unstable_by(KEPT, f64::total_cmp).1;
         // Draining leaves no tombstones, which would make the table grow.
         let kept: Vec<_> = self
@@ -101,7 +101,7 @@ impl Hottest {
     }
 
     /// Up to `most` entries, heaviest first.
-    pub fn top(&self, most: usize) -> Vec<&Entry> {
+    pub fn top(&self, most: usize) -> Vec<&HotEntry> {
         let mut entries: Vec<_> = self.entries.values().filter(|it| it.load > 0.0).collect();
         entries.sort_by(|a, b| b.load.total_cmp(&a.load).then(a.excerpt.cmp(&b.excerpt)));
         entries.truncate(most);

@@ -47,7 +47,7 @@ pub use generated::GeneratedKeys;
 pub use lookup::{key_weight, parse_hash};
 pub use movement::{Movement, Trial};
 #[doc(hidden)]
-pub use observed::Homes;
+pub use observed::KnownHomes;
 pub use observed::{
     Confirm, Finding, Identify, IdentifyReport, Misplaced, OtherTopology, Verify, VerifyReport,
     identify, verify,

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::balance::MIN_KEYS;
 use super::format::{count, counted};
-use super::places::{Rows, Side};
+use super::places::{NumberedRouter, ReportRows};
 use super::{Place, Verdict};
 use crate::{ErrorCode, Result, Router, ShardRef};
 
@@ -64,8 +64,8 @@ impl Movement {
 
 /// The checked router beside one that has a node more or less.
 pub(super) struct Change {
-    checked: Side,
-    pub changed: Side,
+    checked: NumberedRouter,
+    pub changed: NumberedRouter,
     /// The id of the node that comes or goes.
     id: u32,
     node: Place,
@@ -75,7 +75,7 @@ pub(super) struct Change {
 impl Change {
     /// `shard` is the node's number in the changed router if it `is_new`, else in the checked one.
     fn new(checked: &Router, changed: &Router, shard: u32, is_new: bool) -> Self {
-        let (_, checked, changed) = Rows::pair(checked, changed);
+        let (_, checked, changed) = ReportRows::pair(checked, changed);
         let owner = if is_new { &changed } else { &checked };
         let (id, share) = (owner.id(shard), owner.router.share(shard));
         Self {

@@ -66,13 +66,13 @@ impl Serialize for Place {
 
 /// A router, and the id of each of its shards. A home has the same id on both sides of a plan.
 #[derive(Clone, Debug)]
-pub(super) struct Side {
+pub(super) struct NumberedRouter {
     pub router: Router,
     /// `None` where a shard's id is its number.
     ids: Option<Arc<[u32]>>,
 }
 
-impl Side {
+impl NumberedRouter {
     pub fn by_number(router: &Router) -> Self {
         Self {
             router: router.clone(),
@@ -160,24 +160,27 @@ impl Side {
 }
 
 /// Maps ids to rows.
-pub(super) struct Rows {
+pub(super) struct ReportRows {
     names: Vec<Arc<str>>,
     id_limit: u32,
     /// A row holds 2^shift ids.
     shift: u32,
 }
 
-impl Rows {
+impl ReportRows {
     pub fn of(router: &Router) -> Self {
         Self::new(router.nodes().iter().collect(), router.shard_count())
     }
 
     /// Pairs the homes of two routers: by name if both have names, or else by number.
-    pub fn pair(old: &Router, new: &Router) -> (Self, Side, Side) {
+    pub fn pair(old: &Router, new: &Router) -> (Self, NumberedRouter, NumberedRouter) {
         let mut names: Vec<_> = old.nodes().iter().collect();
         let (old, new) = if names.is_empty() || new.nodes().is_empty() {
             names.extend(new.nodes());
-            let sides = (Side::by_numeric_name(old), Side::by_numeric_name(new));
+            let sides = (
+                NumberedRouter::by_numeric_name(old),
+                NumberedRouter::by_numeric_name(new),
+            );
             if sides.0.ids.is_some() || sides.1.ids.is_some() {
                 names.clear();
             }
@@ -191,8 +194,8 @@ impl Rows {
                 })
             });
             (
-                Side::by_number(old),
-                Side {
+                NumberedRouter::by_number(old),
+                NumberedRouter {
                     router: new.clone(),
                     ids: Some(ids.collect()),
                 },
@@ -252,7 +255,7 @@ impl Rows {
     }
 
     /// Each row's share of the keys, by weight.
-    pub fn shares(&self, side: &Side) -> Vec<f64> {
+    pub fn shares(&self, side: &NumberedRouter) -> Vec<f64> {
         let mut shares = vec![0.0; self.len()];
         if side.is_small() {
             side.shares()

@@ -6,8 +6,8 @@ use super::Place;
 use super::advice;
 use super::balance::{Spread, beyond_chance, crowded};
 use super::format::percent;
-use super::hottest::{Entry, Excerpts, Hottest};
-use super::places::{Rows, Side};
+use super::hottest::{Excerpts, HotEntry, Hottest};
+use super::places::{NumberedRouter, ReportRows};
 use crate::{DEFAULT_MAX_LOAD, Result, Router, xxh64};
 
 const HOT_KEYS_NAMED: usize = 10;
@@ -160,7 +160,12 @@ impl TrafficTally {
     }
 
     /// `loads` holds each shard that has keys, in order. `None` if every key counts once.
-    pub fn report(&self, router: &Router, rows: &Rows, loads: &[(u32, f64)]) -> Option<Traffic> {
+    pub fn report(
+        &self,
+        router: &Router,
+        rows: &ReportRows,
+        loads: &[(u32, f64)],
+    ) -> Option<Traffic> {
         if !self.is_weighted && !self.has_repeats {
             return None;
         }
@@ -174,7 +179,7 @@ impl TrafficTally {
             expected: share * total,
         };
         let hot = |hottest: &Hottest| -> Vec<_> {
-            let named = |entry: &Entry| Hot {
+            let named = |entry: &HotEntry| Hot {
                 key: entry.text(),
                 load: entry.load,
                 share: share_of(entry.load),
@@ -186,7 +191,7 @@ impl TrafficTally {
         loads
             .iter()
             .for_each(|&(shard, load)| sums[rows.row(shard)] += load);
-        let shares = rows.shares(&Side::by_number(router));
+        let shares = rows.shares(&NumberedRouter::by_number(router));
         let (busiest, most) = spread.fullest;
         let mut traffic = Traffic {
             unit: if self.is_weighted {

@@ -69,7 +69,7 @@ impl Cluster {
     #[doc(hidden)]
     #[inline]
     pub fn close_lease(&self, home: u32) {
-        let Loads { by_home, total } = &mut *lock(&self.loads);
+        let OpenLeases { by_home, total } = &mut *lock(&self.loads);
         if let Some(open @ 1..) = by_home.get_mut(home as usize) {
             *open -= 1;
             *total -= 1;
@@ -79,13 +79,13 @@ impl Cluster {
 
 /// The open leases.
 #[derive(Clone, Default)]
-pub(super) struct Loads {
+pub(super) struct OpenLeases {
     /// By home number, up to the highest that has had one.
     by_home: Vec<u64>,
     total: u64,
 }
 
-impl Loads {
+impl OpenLeases {
     #[inline]
     fn of(&self, home: u32) -> u64 {
         self.by_home.get(home as usize).copied().unwrap_or(0)

@@ -24,7 +24,7 @@ use crate::error::quoting::quoted;
 use crate::topology::parse;
 use crate::{Error, Phase, Result, Router};
 use homes::{HomeNames, HomeNumbers};
-use lease::Loads;
+use lease::OpenLeases;
 use stripes::{Stripes, lock};
 use view::View;
 
@@ -58,7 +58,7 @@ const STRIPE_COUNT: usize = 64;
 pub struct Cluster {
     stripes: Box<Stripes<View, STRIPE_COUNT>>,
     home_names: HomeNames,
-    loads: Mutex<Loads>,
+    loads: Mutex<OpenLeases>,
     /// Held while a view is built, and never by a call that routes.
     settings: Mutex<Settings>,
 }

@@ -17,13 +17,13 @@ struct Padded<T>(T);
 struct Stripe<V> {
     view: Arc<V>,
     /// One for the view's epoch, and one for each earlier epoch that still has a route open.
-    tallies: Vec<Tally>,
+    tallies: Vec<OpenRoutes>,
     /// Where the view's tally stands.
     current: usize,
 }
 
 #[derive(Clone, Copy)]
-struct Tally {
+struct OpenRoutes {
     epoch: u64,
     open_routes: u64,
 }
@@ -40,7 +40,7 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
         Self(std::array::from_fn(|_| {
             Padded(Mutex::new(Stripe {
                 view: Arc::clone(&view),
-                tallies: vec![Tally { epoch, open_routes }],
+                tallies: vec![OpenRoutes { epoch, open_routes }],
                 current: 0,
             }))
         }))
@@ -105,7 +105,7 @@ impl<V> Stripe<V> {
         let unused = self.tallies.iter().position(|tally| tally.open_routes == 0);
         match unused {
             Some(index) => self.tallies[index].epoch = epoch,
-            None => self.tallies.push(Tally { epoch, open_routes }),
+            None => self.tallies.push(OpenRoutes { epoch, open_routes }),
         }
         unused.unwrap_or(self.tallies.len() - 1)
     }

@@ -43,7 +43,8 @@ fn looks_uniform(keys: &impl KeySource) -> bool {
 }
 
 fn counting_sort(lengths: &[u8]) -> [u8; BLOCK_KEYS] {
-    // A place wraps only after the block's last.
+    // A block has up to 256 keys, so a `u8` holds every place. It can wrap only when it steps past the
+    // last one, and that value is never used.
     let mut places = [0u8; LONGEST + 1];
     let mut ranks = [0; BLOCK_KEYS];
     for (rank, &length) in ranks.iter_mut().zip(lengths) {

@@ -202,13 +202,15 @@ pub(crate) fn top_halves(key: u64, seeds: &[[u64; SCORE_LANES]], out: &mut [[u32
 pub(crate) fn lowest_estimates(
     key: u64,
     seeds: &[[u64; SCORE_LANES]],
-    handicaps: &[[f32; SCORE_LANES]],
+    inverse_weights: &[[f32; SCORE_LANES]],
     index_mask: u32,
 ) -> Option<[u32; 2]> {
     match Kernel::active() {
-        // SAFETY: the kernel is active only if the CPU has its features.
         #[cfg(target_arch = "x86_64")]
-        Kernel::Avx512 => Some(unsafe { x86::lowest_estimates(key, seeds, handicaps, index_mask) }),
+        Kernel::Avx512 => {
+            // SAFETY: the kernel is active only if the CPU has its features.
+            Some(unsafe { x86::lowest_estimates(key, seeds, inverse_weights, index_mask) })
+        }
         _ => None,
     }
 }

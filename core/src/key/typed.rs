@@ -27,7 +27,7 @@ pub(crate) enum KeyType {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Value<'a> {
+pub(crate) enum TypedValue<'a> {
     Bytes(&'a [u8]),
     Text(&'a str),
     Int32(i32),
@@ -39,7 +39,7 @@ pub(crate) enum Value<'a> {
 
 /// Appends a system's bytes for one column, or says why the system would not take the value. The
 /// flag tells whether the key has other columns.
-pub(crate) type WriteColumn = fn(Value<'_>, bool, &mut KeyBytes) -> Result<(), &'static str>;
+pub(crate) type WriteColumn = fn(TypedValue<'_>, bool, &mut KeyBytes) -> Result<(), &'static str>;
 
 /// How a system turns a key into the bytes that it hashes.
 #[derive(Clone)]
@@ -166,19 +166,19 @@ impl KeyType {
     }
 
     #[inline]
-    fn read(self, text: &[u8]) -> Option<Value<'_>> {
+    fn read(self, text: &[u8]) -> Option<TypedValue<'_>> {
         match self {
-            Self::Bytes => Some(Value::Bytes(text)),
-            Self::Text => str::from_utf8(text).ok().map(Value::Text),
-            Self::Int32 => integer(text).map(Value::Int32),
-            Self::Int64 => integer(text).map(Value::Int64),
+            Self::Bytes => Some(TypedValue::Bytes(text)),
+            Self::Text => str::from_utf8(text).ok().map(TypedValue::Text),
+            Self::Int32 => integer(text).map(TypedValue::Int32),
+            Self::Int64 => integer(text).map(TypedValue::Int64),
             Self::Integer => (integer::<i64>(text).map(i128::from))
                 .or_else(|| integer::<u64>(text).map(i128::from))
-                .map(Value::Integer),
-            Self::Uuid => uuid(text).map(Value::Uuid),
+                .map(TypedValue::Integer),
+            Self::Uuid => uuid(text).map(TypedValue::Uuid),
             Self::IpAddress => IpAddr::from_str(str::from_utf8(text).ok()?)
                 .ok()
-                .map(Value::IpAddress),
+                .map(TypedValue::IpAddress),
         }
     }
 }

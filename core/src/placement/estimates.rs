@@ -9,7 +9,8 @@ use std::array::from_fn;
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 use std::hint::select_unpredictable;
 
-use crate::kernel::mix::top_half;
+use super::logarithm::SplitWeight;
+use crate::kernel::mix::{finish_mix, top_half};
 use crate::kernel::{self, SCORE_LANES as LANES};
 
 /// The nodes that one key scores in a call.
@@ -21,9 +22,10 @@ pub(crate) const TOO_CLOSE: u32 = u32::MAX;
 const STEPS: f64 = (1u64 << 31) as f64;
 /// Far more than the error of a rank's logarithm and an estimate's roundings, each about 10^-7.
 const MARGIN: f64 = 1.0 + 1e-5;
-/// A node with this handicap may cost more than it seems to. But it is sure of no win, since the
-/// heaviest node's estimate is at most [`STEPS`].
-const MAX_HANDICAP: f64 = STEPS * STEPS;
+/// An inverse weight is capped here, to stay a finite `f32`. That lowers a node's estimate, which is
+/// safe. It could also lower the bar that the node sets as a leader, but that bar is already above
+/// [`STEPS`], the heaviest node's greatest estimate, so the exact ranks decide.
+const MAX_INVERSE_WEIGHT: f64 = STEPS * STEPS;
 
 /// A vector stored across two cache lines is slow to load again, which doubles a batch's time.
 #[repr(align(64))]
@@ -34,29 +36,35 @@ pub(crate) struct Estimates {
     count: usize,
     seeds: Vec<[u64; LANES]>,
     /// The greatest weight over each node's own. A spare lane's is infinite.
-    handicaps: Vec<[f32; LANES]>,
+    inverse_weights: Vec<[f32; LANES]>,
     /// An estimate is the bits of a float, which are ordered as it is, with its node in these.
     index_mask: u32,
-    is_weighted: bool,
+    /// For exact ranks. Empty if the weights are equal, when scores alone give the order.
+    weights: Vec<SplitWeight>,
 }
 
 impl Estimates {
     /// Takes each node's seed and positive weight.
     pub(crate) fn new(nodes: &[(u64, f64)]) -> Self {
         let heaviest = nodes.iter().map(|node| node.1).fold(0.0, f64::max);
-        let handicap = |&(_, weight): &(u64, f64)| (heaviest / weight).min(MAX_HANDICAP) as f32;
+        let inverse_weight =
+            |&(_, weight): &(u64, f64)| (heaviest / weight).min(MAX_INVERSE_WEIGHT) as f32;
         let rows = nodes.chunks(LANES).map(|row| {
             let seeds = from_fn(|lane| row.get(lane).map_or(0, |node| node.0));
-            let handicaps = from_fn(|lane| row.get(lane).map_or(f32::INFINITY, handicap));
-            (seeds, handicaps)
+            let inverse_weights =
+                from_fn(|lane| row.get(lane).map_or(f32::INFINITY, inverse_weight));
+            (seeds, inverse_weights)
         });
-        let (seeds, handicaps) = rows.unzip();
+        let (seeds, inverse_weights) = rows.unzip();
         Self {
             count: nodes.len(),
             seeds,
-            handicaps,
+            inverse_weights,
             index_mask: nodes.len().next_power_of_two().max(LANES) as u32 - 1,
-            is_weighted: nodes.iter().any(|node| node.1 != heaviest),
+            weights: match nodes.iter().any(|node| node.1 != heaviest) {
+                true => nodes.iter().map(|node| SplitWeight::new(node.1)).collect(),
+                false => Vec::new(),
+            },
         }
     }
 
@@ -66,13 +74,26 @@ impl Estimates {
     }
 
     pub(crate) fn is_weighted(&self) -> bool {
-        self.is_weighted
+        !self.weights.is_empty()
+    }
+
+    /// A node's exact place in the key's order, the highest first.
+    #[inline(always)]
+    pub(crate) fn rank(&self, key: u64, index: usize) -> (u64, u64) {
+        let score = finish_mix(key ^ self.seeds()[index]);
+        (
+            self.weights
+                .get(index)
+                .map_or(0, |weight| weight.rank(score)),
+            score,
+        )
     }
 
     /// The key's two lowest estimates.
     #[inline(always)]
     pub(crate) fn lowest(&self, key: u64) -> [u32; 2] {
-        let fused = kernel::lowest_estimates(key, &self.seeds, &self.handicaps, self.index_mask);
+        let fused =
+            kernel::lowest_estimates(key, &self.seeds, &self.inverse_weights, self.index_mask);
         if let Some(lowest) = fused {
             return lowest;
         }
@@ -81,17 +102,18 @@ impl Estimates {
         let parts = self
             .seeds
             .chunks(buffer.len())
-            .zip(self.handicaps.chunks(buffer.len()));
-        for (number, (seeds, handicaps)) in parts.enumerate() {
+            .zip(self.inverse_weights.chunks(buffer.len()));
+        for (number, (seeds, inverse_weights)) in parts.enumerate() {
             kernel::top_halves(key, seeds, buffer);
             let estimates = buffer[..seeds.len()].as_flattened_mut();
             let (mut index, mut least) = ((number * NODES_AT_ONCE) as u32, first);
-            for (slot, &handicap) in estimates.iter_mut().zip(handicaps.as_flattened()) {
-                *slot = self.estimate(*slot, handicap, index);
+            for (slot, &inverse_weight) in estimates.iter_mut().zip(inverse_weights.as_flattened())
+            {
+                *slot = self.estimate(*slot, inverse_weight, index);
                 least = least.min(*slot);
                 index += 1;
             }
-            // The least itself wraps round to the greatest gap.
+            // Finds the second least with no branch: the least has a gap of -1, which wraps to the greatest.
             let gap = |estimate: &u32| estimate.wrapping_sub(least).wrapping_sub(1);
             let gaps = estimates
                 .iter()
@@ -111,16 +133,16 @@ impl Estimates {
     /// Whether [`clear_winners`](Self::clear_winners) is the quicker. Among few nodes the winner's t is
     /// large, where the usual estimate is loose and leaves many keys too close to call.
     pub(crate) fn are_few_and_weighted(&self) -> bool {
-        self.is_weighted && self.count <= FEW_NODES
+        self.is_weighted() && self.count <= FEW_NODES
     }
 
     /// Each key's winner by [`near_cost`], or [`TOO_CLOSE`].
     #[inline(always)]
     pub(crate) fn clear_winners(&self, keys: &[u64; KEYS_AT_ONCE]) -> [u32; KEYS_AT_ONCE] {
         let [mut firsts, seconds] = self.two_lowest(keys, near_cost);
-        let greatest = self
-            .nodes()
-            .fold(1.0, |greatest, (.., handicap)| handicap.max(greatest));
+        let greatest = self.nodes().fold(1.0, |greatest, (.., inverse_weight)| {
+            inverse_weight.max(greatest)
+        });
         for (first, second) in firsts.iter_mut().zip(seconds) {
             // Each side is off by under a tenth of this gap.
             let is_clear =
@@ -142,10 +164,10 @@ impl Estimates {
     ) -> [[u32; KEYS_AT_ONCE]; 2] {
         let [mut firsts, mut seconds] = [[u32::MAX; KEYS_AT_ONCE]; 2];
         let Aligned(tops) = &mut Aligned([[0; LANES]; KEYS_AT_ONCE / LANES]);
-        for (index, seed, handicap) in self.nodes() {
+        for (index, seed, inverse_weight) in self.nodes() {
             kernel::top_halves(seed, keys.as_chunks().0, tops);
             for (lane, &top) in tops.as_flattened().iter().enumerate() {
-                let estimate = cost(top, handicap).to_bits() & !self.index_mask | index;
+                let estimate = cost(top, inverse_weight).to_bits() & !self.index_mask | index;
                 seconds[lane] = seconds[lane].min(firsts[lane].max(estimate));
                 firsts[lane] = firsts[lane].min(estimate);
             }
@@ -163,10 +185,10 @@ impl Estimates {
         best_of: impl FnOnce(&mut dyn Iterator<Item = u32>) -> u32,
     ) -> u32 {
         let leader = first & self.index_mask;
-        let bar = match self.is_weighted {
+        let bar = match self.is_weighted() {
             true => {
                 let top = top_half(key ^ self.seeds()[leader as usize]);
-                most_cost(top, self.handicaps.as_flattened()[leader as usize]).to_bits()
+                most_cost(top, self.inverse_weights.as_flattened()[leader as usize]).to_bits()
             }
             // Scores alone give the order, and a higher score never has a higher estimate.
             false => first,
@@ -174,49 +196,49 @@ impl Estimates {
         if second > bar {
             return leader;
         }
-        let close = |&(index, seed, handicap): &(u32, u64, f32)| {
-            self.estimate(top_half(key ^ seed), handicap, index) <= bar
+        let close = |&(index, seed, inverse_weight): &(u32, u64, f32)| {
+            self.estimate(top_half(key ^ seed), inverse_weight, index) <= bar
         };
         best_of(&mut self.nodes().filter(close).map(|(index, ..)| index))
     }
 
     #[inline(always)]
     fn nodes(&self) -> impl Iterator<Item = (u32, u64, f32)> {
-        let nodes = self.seeds().iter().zip(self.handicaps.as_flattened());
-        (nodes.zip(0..)).map(|((&seed, &handicap), index)| (index, seed, handicap))
+        let nodes = self.seeds().iter().zip(self.inverse_weights.as_flattened());
+        (nodes.zip(0..)).map(|((&seed, &inverse_weight), index)| (index, seed, inverse_weight))
     }
 
     #[inline(always)]
-    fn estimate(&self, top: u32, handicap: f32, index: u32) -> u32 {
-        least_cost(top, handicap).to_bits() & !self.index_mask | index
+    fn estimate(&self, top: u32, inverse_weight: f32, index: u32) -> u32 {
+        least_cost(top, inverse_weight).to_bits() & !self.index_mask | index
     }
 }
 
 /// Takes the [`top_half`] of a score.
 #[inline(always)]
-fn least_cost(top: u32, handicap: f32) -> f32 {
-    whole_steps(top) as f32 * handicap
+fn least_cost(top: u32, inverse_weight: f32) -> f32 {
+    whole_steps(top) as f32 * inverse_weight
 }
 
 #[inline(always)]
-fn most_cost(top: u32, handicap: f32) -> f32 {
+fn most_cost(top: u32, inverse_weight: f32) -> f32 {
     let steps = f64::from(whole_steps(top)) + 1.0;
-    (MARGIN * f64::from(handicap) * steps * (STEPS - steps / 2.0) / (STEPS - steps)) as f32
+    (MARGIN * f64::from(inverse_weight) * steps * (STEPS - steps / 2.0) / (STEPS - steps)) as f32
 }
 
-/// The cost itself, not in steps. Before the handicap, one under 10 is off by less than 10^-5 of itself
+/// The cost itself, not in steps. Before the weight, one under 10 is off by less than 10^-5 of itself
 /// plus 10^-6, and one above is never put too high by more.
 ///
 /// With `1 - t = m * 2^e` and m within a factor of √2 of 1, `ln m = 2 (s + s³/3 + s⁵/5 + …)` for
 /// `s = (m - 1) / (m + 1)`.
 #[inline(always)]
-fn near_cost(top: u32, handicap: f32) -> f32 {
+fn near_cost(top: u32, inverse_weight: f32) -> f32 {
     let bits = (((top >> 1) as i32 as f32 + 1.0) / STEPS as f32).to_bits() as i32;
     let exponent = (bits - FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let mantissa = f32::from_bits((bits - (exponent << 23)) as u32);
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     let logarithm = exponent as f32 * LN_2 + s * (2.0 + s * s * (2.0 / 3.0 + s * s * 0.4));
-    logarithm.abs() * handicap
+    logarithm.abs() * inverse_weight
 }
 
 /// t in [`STEPS`], rounded down.
@@ -238,8 +260,8 @@ mod tests {
             let node = |index| (mix(index), (1 + index % 4) as f64);
             let estimates = Estimates::new(&Vec::from_iter((1..=count).map(node)));
             for key in (0..200).map(|draw| mix(!draw)) {
-                let estimate = |(index, seed, handicap): (u32, u64, f32)| {
-                    estimates.estimate(top_half(key ^ seed), handicap, index)
+                let estimate = |(index, seed, inverse_weight): (u32, u64, f32)| {
+                    estimates.estimate(top_half(key ^ seed), inverse_weight, index)
                 };
                 let mut expected: Vec<u32> = estimates.nodes().map(estimate).collect();
                 expected.sort_unstable();
@@ -268,10 +290,13 @@ mod tests {
     fn a_cost_lies_within_its_bounds_with_room_for_rounding() {
         let draws = (0..200_000).map(|draw| mix(draw) >> (draw % 64));
         for score in draws.flat_map(|bits| [bits, !bits]) {
-            for handicap in [1.0, 1.1, 3.0, 1e9] {
-                let (top, cost) = ((score >> 32) as u32, negative_log(score) * STEPS * handicap);
+            for inverse_weight in [1.0, 1.1, 3.0, 1e9] {
+                let (top, cost) = (
+                    (score >> 32) as u32,
+                    negative_log(score) * STEPS * inverse_weight,
+                );
                 let [least, most] =
-                    [least_cost, most_cost].map(|bound| bound(top, handicap as f32));
+                    [least_cost, most_cost].map(|bound| bound(top, inverse_weight as f32));
                 assert!(f64::from(least) <= cost * (1.0 + 1e-6), "{score}");
                 assert!(f64::from(most) >= cost * (1.0 + 2e-6), "{score}");
             }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use super::zones::Zones;
+use super::zones::ShardZones;
 use super::{Parts, Router, Shares, live_shards};
 use crate::placement::{Live, Placement, Probe, Visit};
 use crate::table::Serving;
@@ -45,11 +45,11 @@ impl Router {
         let document = Document::new(&TABLE_NODES, fields)?;
         let live = live_shards(&document, &[])?;
         Ok(Self(Arc::new(Parts {
-            placement: Arc::new(Owners(self.clone())),
+            placement: Arc::new(ByOwners(self.clone())),
             shares_placement: true,
             key_form: self.0.key_form.clone(),
             // A row is in its final order already.
-            zones: Zones::none(&live),
+            zones: ShardZones::none(&live),
             shares: Shares::new(document.nodes(), &live),
             live,
             serving: None,
@@ -82,15 +82,15 @@ fn homes(serving: &Serving, shard: u32) -> impl Iterator<Item = u32> {
         .chain(owners.filter(|&node| serving.is_down(node)))
 }
 
-struct Owners(Router);
+struct ByOwners(Router);
 
-impl Owners {
+impl ByOwners {
     fn of(&self, probe: Probe<'_>) -> impl Iterator<Item = u32> {
         homes(self.0.serving().expect("a table"), self.0.route(probe))
     }
 }
 
-impl Placement for Owners {
+impl Placement for ByOwners {
     fn first(&self, probe: Probe<'_>) -> u32 {
         self.of(probe).next().expect("a row has an owner")
     }

@@ -6,7 +6,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::Router;
 use super::lookup::refused;
-use super::zones::Zones;
+use super::zones::ShardZones;
 use crate::error::quoting::quoted_whole;
 use crate::placement::{KeyHash, Probe};
 use crate::{Algorithm, Key, Result};
@@ -95,7 +95,7 @@ impl Router {
         }
         let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
         let mut order = vec![0; count];
-        let found = self.fill_spread(probe, &Zones::none(&self.0.live), &mut order);
+        let found = self.fill_spread(probe, &ShardZones::none(&self.0.live), &mut order);
         order.truncate(found);
         (order.into_iter().map(|shard| preference(shard, shard))).collect()
     }

@@ -30,7 +30,7 @@ use crate::placement::{KeyHash, Live, Placement, RingPoints};
 use crate::table::Serving;
 use crate::topology::{Document, Fields};
 use crate::{Algorithm, Error, Node, Result, xxh64};
-use zones::Zones;
+use zones::ShardZones;
 
 /// Routes keys to the shards of one [`Topology`].
 ///
@@ -60,7 +60,7 @@ struct Parts {
     /// Whether a key's shard is the first choice of its whole XXH64, with nothing else to test.
     is_plain: bool,
     live: Live,
-    zones: Zones,
+    zones: ShardZones,
     shares: Shares,
     serving: Option<Serving>,
     names: Vec<String>,
@@ -124,7 +124,7 @@ impl Router {
             key_hash,
             is_plain: matches!(key_hash, KeyHash::Xxh64) && key_form.is_none() && live.is_all(),
             key_form,
-            zones: Zones::new(nodes, &live),
+            zones: ShardZones::new(nodes, &live),
             shares: Shares::new(nodes, &live),
             live,
             serving: serving.transpose()?,

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use super::Router;
-use super::zones::Zones;
+use super::zones::ShardZones;
 use crate::error::limits::{MANY_SHARDS, MAX_REPLICAS, MAX_REPLICAS_OF_MANY_SHARDS};
 use crate::error::memory;
 use crate::kernel::BLOCK_KEYS;
@@ -113,7 +113,12 @@ impl Router {
     ///
     /// A shard's round is how many of its zone came before it. Every round is taken whole but the
     /// last, so a zone that is passed over once is never taken again, and only chosen shards count.
-    pub(super) fn fill_spread(&self, probe: Probe<'_>, zones: &Zones, out: &mut [u32]) -> usize {
+    pub(super) fn fill_spread(
+        &self,
+        probe: Probe<'_>,
+        zones: &ShardZones,
+        out: &mut [u32],
+    ) -> usize {
         let (last_round, mut room_in_last) = zones.last_round(out.len());
         if last_round == 0 && zones.fit_a_word() {
             return self.fill_from_distinct_zones(probe, zones, out);
@@ -149,7 +154,12 @@ impl Router {
     }
 
     /// The usual case, with no branch on whether a shard is taken, which no predictor can learn.
-    fn fill_from_distinct_zones(&self, probe: Probe<'_>, zones: &Zones, out: &mut [u32]) -> usize {
+    fn fill_from_distinct_zones(
+        &self,
+        probe: Probe<'_>,
+        zones: &ShardZones,
+        out: &mut [u32],
+    ) -> usize {
         let (mut used_zones, mut filled) = (0u64, 0);
         self.walk_live(probe, |shard| {
             let zone = 1 << zones.of(shard);
@@ -169,7 +179,7 @@ impl Router {
 const NO_ROUND: usize = usize::MAX;
 
 #[inline(always)]
-fn round_among(chosen: &[u32], shard: u32, zones: &Zones) -> usize {
+fn round_among(chosen: &[u32], shard: u32, zones: &ShardZones) -> usize {
     let zone = zones.of(shard);
     chosen.iter().fold(0, |round: usize, &other| {
         let step = usize::from(zones.of(other) == zone);
@@ -185,14 +195,14 @@ struct Many {
 }
 
 impl Many {
-    fn round(&self, shard: u32, zones: &Zones) -> usize {
+    fn round(&self, shard: u32, zones: &ShardZones) -> usize {
         match self.shards.contains(&shard) {
             true => NO_ROUND,
             false => *self.count_in_zone.get(&zones.of(shard)).unwrap_or(&0),
         }
     }
 
-    fn add(&mut self, shard: u32, zones: &Zones) {
+    fn add(&mut self, shard: u32, zones: &ShardZones) {
         self.shards.insert(shard);
         *self.count_in_zone.entry(zones.of(shard)).or_default() += 1;
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::Node;
 use crate::placement::Live;
 
-pub(super) struct Zones {
+pub(super) struct ShardZones {
     /// Each shard's zone, counted from 0. Empty if there are no zones.
     numbers: Vec<u32>,
     /// No live shard's zone has this number, or a higher one.
@@ -14,7 +14,7 @@ pub(super) struct Zones {
     round_sizes: Vec<usize>,
 }
 
-impl Zones {
+impl ShardZones {
     pub(super) fn new(nodes: &[Node], live: &Live) -> Self {
         if nodes.iter().all(|node| node.zone.is_none()) {
             return Self::none(live);

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::declaration::{Declaration, Tokens};
-use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
+use super::fields::{FORMAT_VERSION, Fields};
+use super::node::{Node, ShardRef};
 use super::options::{ADD_PREFIX, HASH_TAGS, STRIP_PREFIX};
 use super::table::{Ranges, Table};
 use crate::error::limits::MAX_JSON_BYTES;

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::fmt::Display;
 
 use super::declaration::{Declaration, Down, Members, Mode, Tokens};
-use super::fields::{Fields, Node, ShardRef};
+use super::fields::Fields;
+use super::node::{Node, ShardRef};
 use super::options::{Literal, OptionValue};
 use super::table::lacks_members;
 use super::weights::{WEIGHT_RULE, Weights};
@@ -22,7 +23,7 @@ pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Re
     make_options_canonical(fields, algorithm, mode)?;
     if let Some(table) = fields.table.take() {
         check_table_nodes(fields)?;
-        fields.table = Some(table.fitted_to(fields)?);
+        fields.table = Some(table.fitted_to(fields.shard_count(), fields.node_list())?);
     } else {
         if !fields.down.is_empty() {
             check_takes_down(algorithm, mode)?;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::declaration::{Declaration, Mode};
-use super::fields::{Fields, Node};
+use super::fields::Fields;
+use super::node::Node;
 use super::options::{Literal, OptionSpec};
 use super::table::Table;
 use super::{canonical, check, weights};

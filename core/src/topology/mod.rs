@@ -9,8 +9,10 @@ mod document;
 mod fields;
 mod json;
 pub(crate) mod migration;
+mod node;
 mod options;
 pub(crate) mod parse;
+mod parse_table;
 pub(crate) mod schema;
 mod table;
 mod weights;
@@ -19,8 +21,8 @@ pub(crate) use check::{TABLE_NODES, check_table_nodes, repeated_name};
 pub(crate) use declaration::{Declaration, Down, Members, Mode, Tokens};
 pub(crate) use document::Document;
 pub(crate) use fields::Fields;
-pub use fields::{Node, ShardRef};
 pub use migration::Phase;
+pub use node::{Node, ShardRef};
 pub use options::OptionValue;
 pub(crate) use options::{
     ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, POINTS, STRIP_PREFIX, Values,

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::check::{check_name, too_many_nodes};
 use super::declaration::{Declaration, Tokens, every_option};
-use super::fields::{FORMAT_VERSION, Fields, Node, ShardRef};
+use super::fields::{FORMAT_VERSION, Fields};
 use super::json::{Path, Value};
 use super::migration;
+use super::node::{Node, ShardRef};
 use super::options::{MAX_LIST_ITEMS, OptionSpec, OptionValue, Values};
-use super::table;
 use super::weights::WEIGHT_RULE;
 use crate::error::limits::MAX_NODES;
 use crate::error::memory;
@@ -77,7 +77,7 @@ pub(crate) fn topology(
     if has_table {
         // A table is read against the shards and nodes, which may come after it.
         document.if_field("table", |value| {
-            fields.table = Some(Arc::new(table::parse(value, &fields)?));
+            fields.table = Some(Arc::new(super::parse_table::table(value, &fields)?));
             Ok(())
         })?;
     }

@@ -15,10 +15,10 @@ const STATES: [&str; 4] = ["Normal", "Joining", "Leaving", "Moving"];
 #[derive(Default)]
 struct Datacenter<'a> {
     last_token: Option<i64>,
-    rows: Vec<Row<'a>>,
+    rows: Vec<TokenRow<'a>>,
 }
 
-struct Row<'a> {
+struct TokenRow<'a> {
     line: usize,
     address: &'a str,
     rack: &'a str,
@@ -44,7 +44,7 @@ pub fn router(text: &str, wanted: Option<&str>) -> Result<Router> {
         "the rows do not end with the token that stands above them, so the ring is cut off"
     );
 
-    let mut nodes = BTreeMap::<&str, (&Row, Vec<String>)>::new();
+    let mut nodes = BTreeMap::<&str, (&TokenRow, Vec<String>)>::new();
     for row in &datacenter.rows {
         ensure!(
             row.state == "Normal",
@@ -70,7 +70,7 @@ pub fn router(text: &str, wanted: Option<&str>) -> Result<Router> {
             &format!("{address} is down. It keeps its ranges, which their other replicas serve"),
         );
     }
-    let node = |(row, tokens): &(&Row, Vec<String>)| json!({"name": row.address, "zone": row.rack, "tokens": tokens});
+    let node = |(row, tokens): &(&TokenRow, Vec<String>)| json!({"name": row.address, "zone": row.rack, "tokens": tokens});
     let topology =
         json!({"algorithm": "cassandra", "nodes": Vec::from_iter(nodes.values().map(node))});
     Ok(Router::from_json(topology.to_string())?)
@@ -114,7 +114,7 @@ fn is_remark(text: &str) -> bool {
     text.bytes().all(|byte| byte == b'=') || starts.iter().any(|start| text.starts_with(start))
 }
 
-fn row(text: &str, line: usize) -> Result<Row<'_>> {
+fn row(text: &str, line: usize) -> Result<TokenRow<'_>> {
     let not_a_row = || format!("{} is not a row of nodetool ring", quoted(text));
     let (address, rest) = text
         .split_once(char::is_whitespace)
@@ -139,7 +139,7 @@ fn row(text: &str, line: usize) -> Result<Row<'_>> {
             quoted(token)
         )
     })?;
-    Ok(Row {
+    Ok(TokenRow {
         line,
         address,
         rack,

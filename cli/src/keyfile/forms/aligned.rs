@@ -51,7 +51,7 @@ type Held = (Vec<u8>, u64);
 pub struct Tables {
     columns: Columns,
     is_mysql: bool,
-    table: Option<Table>,
+    table: Option<DrawnTable>,
     /// Outside a table, the line before. It is a header if a rule follows.
     previous: Option<Held>,
 }
@@ -86,7 +86,7 @@ impl Tables {
         match opened {
             Some((grid, stage)) => {
                 let (columns, is_mysql) = (self.columns.clone(), self.is_mysql);
-                self.table = Some(Table {
+                self.table = Some(DrawnTable {
                     grid,
                     columns,
                     is_mysql,
@@ -160,7 +160,7 @@ enum Stage {
     Rows(Picked),
 }
 
-struct Table {
+struct DrawnTable {
     grid: Grid,
     columns: Columns,
     is_mysql: bool,
@@ -184,7 +184,7 @@ struct Row {
     are_complete: [bool; 2],
 }
 
-impl Table {
+impl DrawnTable {
     fn read(&mut self, line: Line, batch: &mut Batch) -> Result<Outcome> {
         if self.cut.is_none() && !self.grid.starts_row(line.text) {
             return self.read_other(line, batch);

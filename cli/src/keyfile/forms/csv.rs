@@ -22,7 +22,7 @@ const TOTALS: [&[u8]; 4] = [b"total", b"totals", b"grand total", b"sum"];
 pub struct Table {
     search: Search,
     /// `None` until the column is found.
-    rows: Option<Rows>,
+    rows: Option<CsvRows>,
 }
 
 impl Table {
@@ -91,7 +91,7 @@ struct Search {
 }
 
 impl Search {
-    fn read(&mut self, line: Line, batch: &mut Batch) -> Result<Option<Rows>> {
+    fn read(&mut self, line: Line, batch: &mut Batch) -> Result<Option<CsvRows>> {
         let mut best: Option<usize> = None;
         for reading in 0..self.readings.len() {
             let record = &mut self.readings[reading];
@@ -146,7 +146,7 @@ impl Search {
     }
 
     /// Goes by the first row. A tab wins, since what stands beside a key is often JSON or prose.
-    fn without_header(&self, line: Line, batch: &mut Batch) -> Result<Rows> {
+    fn without_header(&self, line: Line, batch: &mut Batch) -> Result<CsvRows> {
         let (mut counts, mut is_quoted, mut starts_cell) = ([0; DELIMITERS.len()], false, true);
         for &byte in line.text {
             // A quote counts only where it opens a cell, or follows the one that seemed to close it.
@@ -185,8 +185,8 @@ impl Search {
         picked: Picked,
         header: Option<Vec<Vec<u8>>>,
         first_line: u64,
-    ) -> Rows {
-        Rows {
+    ) -> CsvRows {
+        CsvRows {
             record: Record::new(delimiter, Some(picked.key)),
             delimiter,
             header,
@@ -217,7 +217,7 @@ fn is_position(column: &str) -> bool {
     column.parse::<usize>().is_ok()
 }
 
-struct Rows {
+struct CsvRows {
     record: Record,
     delimiter: u8,
     header: Option<Vec<Vec<u8>>>,
@@ -229,7 +229,7 @@ struct Rows {
     has_quotes: bool,
 }
 
-impl Rows {
+impl CsvRows {
     fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()> {
         if self.is_guess && matches!(self.delimiter, b'|' | NO_DELIMITER) && !self.record.is_open()
         {

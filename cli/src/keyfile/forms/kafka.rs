@@ -4,13 +4,11 @@
 use anyhow::{Context, Result, ensure};
 
 use super::LineReader;
-use crate::keyfile::columns::Columns;
+use crate::keyfile::columns::{Columns, PARTITION};
 use crate::keyfile::lines::Line;
 use crate::keyfile::names::same_name;
 use crate::keyfile::{Batch, Note};
 
-/// The name by which the value beside a key is its partition.
-pub const PARTITION: &str = "Partition";
 const LABELS: [&str; 6] = [
     "CreateTime",
     "LogAppendTime",

@@ -7,6 +7,7 @@ mod grid;
 pub mod json;
 pub mod json_array;
 pub mod kafka;
+mod lookalike;
 pub mod memcached;
 pub mod plain;
 mod record;
@@ -15,8 +16,6 @@ pub mod redis_arrays;
 pub mod routed;
 pub mod separated;
 pub mod unaligned;
-
-use std::fmt;
 
 use anyhow::Result;
 
@@ -48,11 +47,9 @@ impl Form {
             Self::Lines | Self::Routed | Self::Csv | Self::JsonLines
         )
     }
-}
 
-impl fmt::Display for Form {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
+    pub fn name(self) -> &'static str {
+        match self {
             Self::Lines | Self::Routed => "a key a line",
             Self::Csv => "CSV or TSV",
             Self::JsonLines => "JSON Lines",
@@ -64,7 +61,7 @@ impl fmt::Display for Form {
             Self::MysqlBoxed => "mysql's boxed table",
             Self::Separated(Dialect::Psql | Dialect::PsqlPadded) => "psql's unaligned table",
             Self::Separated(_) => "tab-separated text",
-        })
+        }
     }
 }
 

@@ -18,7 +18,7 @@ pub fn parse(block: Block, manner: Manner) -> Batch {
     let mut doubts = Notes::default();
     if manner.is_guess
         && block.first_line == 1
-        && let Some(note) = notes::other_format(&block)
+        && let Some(note) = super::lookalike::other_form(&block)
     {
         doubts.add(note, 1);
     }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::shared::columns::{self, KEY_TYPES};
 use super::shared::hashes::murmur3_finish;
 use crate::error::quoting::quoted;
-use crate::key::typed::{KeyBytes, Value};
+use crate::key::typed::{KeyBytes, TypedValue};
 use crate::placement::circle::{Circle, Point};
 use crate::placement::{KeyHash, Live, NamedHash, Placement, Probe, RingPoints, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Members, Mode, Tokens, Weights};
@@ -34,12 +34,16 @@ pub(crate) const SPEC: Spec = Spec {
     ..Spec::new(DECLARATION, build)
 };
 
-fn write(value: Value<'_>, is_composite: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+fn write(
+    value: TypedValue<'_>,
+    is_composite: bool,
+    out: &mut KeyBytes,
+) -> Result<(), &'static str> {
     let column: &[u8] = match value {
-        Value::Text(text) => text.as_bytes(),
-        Value::Int32(number) => &number.to_be_bytes(),
-        Value::Int64(number) => &number.to_be_bytes(),
-        Value::Uuid(uuid) => &uuid.to_be_bytes(),
+        TypedValue::Text(text) => text.as_bytes(),
+        TypedValue::Int32(number) => &number.to_be_bytes(),
+        TypedValue::Int64(number) => &number.to_be_bytes(),
+        TypedValue::Uuid(uuid) => &uuid.to_be_bytes(),
         _ => unreachable!("key_type has no other choice"),
     };
     if is_composite {
@@ -58,7 +62,7 @@ fn write(value: Value<'_>, is_composite: bool, out: &mut KeyBytes) -> Result<(),
 
 /// Tokens stand on the circle as their bits. That starts the ring at 0 and not at -2^63, and changes
 /// no token's successor.
-struct Ring {
+struct TokenRing {
     circle: Circle<u64>,
     /// Each node's rack, counted from 0.
     racks: Vec<u32>,
@@ -102,14 +106,14 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
             pair[0].position.cast_signed()
         )));
     }
-    Ok(Box::new(Ring {
+    Ok(Box::new(TokenRing {
         circle: Circle::new(points)?,
         rack_count: numbers.len(),
         racks,
     }))
 }
 
-impl Placement for Ring {
+impl Placement for TokenRing {
     fn first(&self, probe: Probe<'_>) -> u32 {
         self.circle.owner(probe.hash)
     }

@@ -10,7 +10,7 @@ use super::shared::modula::Lineup;
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
-use crate::key::typed::{KeyType, Value};
+use crate::key::typed::{KeyType, TypedValue};
 use crate::placement::{NamedHash, Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Down, Members, Mode, OptionSpec, Weights};
 
@@ -55,10 +55,10 @@ fn key_form(document: &Document, form: &mut KeyForm) {
     }
     columns::encode(document, form, |value, _, out| {
         match value {
-            Value::Int32(number) => out.extend_from_slice(&number.to_le_bytes()),
-            Value::Int64(number) => out.extend_from_slice(&number.to_le_bytes()),
+            TypedValue::Int32(number) => out.extend_from_slice(&number.to_le_bytes()),
+            TypedValue::Int64(number) => out.extend_from_slice(&number.to_le_bytes()),
             // Two little-endian words, the high one first.
-            Value::Uuid(uuid) => out.extend_from_slice(&uuid.rotate_left(64).to_le_bytes()),
+            TypedValue::Uuid(uuid) => out.extend_from_slice(&uuid.rotate_left(64).to_le_bytes()),
             _ => unreachable!("key_type has no other choice"),
         }
         Ok(())

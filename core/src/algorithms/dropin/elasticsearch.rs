@@ -3,7 +3,7 @@
 
 use super::shared::columns;
 use super::shared::hashes::MURMUR3;
-use crate::key::typed::{KeyBytes, KeyType, Value};
+use crate::key::typed::{KeyBytes, KeyType, TypedValue};
 use crate::placement::{Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Fields, Members, OptionSpec};
 use crate::{Error, Result};
@@ -40,15 +40,15 @@ fn default_routing_shards(fields: &Fields) -> u32 {
             .max(1)
 }
 
-fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        Value::Text("") => return Err("an _id or a routing value cannot be empty"),
-        Value::Text(text) if text.is_ascii() => {
+        TypedValue::Text("") => return Err("an _id or a routing value cannot be empty"),
+        TypedValue::Text(text) if text.is_ascii() => {
             out.resize(2 * text.len(), 0);
             (out.as_chunks_mut().0.iter_mut().zip(text.bytes()))
                 .for_each(|(unit, byte)| *unit = [byte, 0]);
         }
-        Value::Text(text) => out.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
+        TypedValue::Text(text) => out.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
         _ => unreachable!("a key is text"),
     }
     Ok(())

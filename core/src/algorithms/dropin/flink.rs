@@ -3,7 +3,7 @@
 
 use super::shared::columns::{self, KEY_TYPE};
 use super::shared::hashes::{JAVA, MURMUR3};
-use crate::key::typed::{KeyBytes, Value};
+use crate::key::typed::{KeyBytes, TypedValue};
 use crate::placement::{Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Fields, Literal, Members, OptionSpec};
 use crate::{Error, Result};
@@ -50,13 +50,13 @@ fn default_max_parallelism(fields: &Fields) -> u32 {
 }
 
 /// Writes the `hashCode` of a `String`, an `Integer`, a `Long` or a `UUID`.
-fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     let of_long = |bits: u64| (bits ^ bits >> 32) as u32;
     let hash_code = match value {
-        Value::Text(text) => JAVA.of(text.as_bytes()) as u32,
-        Value::Int32(number) => number as u32,
-        Value::Int64(number) => of_long(number as u64),
-        Value::Uuid(uuid) => of_long((uuid ^ uuid >> 64) as u64),
+        TypedValue::Text(text) => JAVA.of(text.as_bytes()) as u32,
+        TypedValue::Int32(number) => number as u32,
+        TypedValue::Int64(number) => of_long(number as u64),
+        TypedValue::Uuid(uuid) => of_long((uuid ^ uuid >> 64) as u64),
         _ => unreachable!("key_type has no other choice"),
     };
     out.extend_from_slice(&hash_code.to_le_bytes());

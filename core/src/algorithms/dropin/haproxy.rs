@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::shared::columns;
 use super::shared::hashes::hash32;
 use crate::error::memory;
-use crate::key::typed::{KeyBytes, KeyType, Value};
+use crate::key::typed::{KeyBytes, KeyType, TypedValue};
 use crate::placement::circle::{Circle, Point};
 use crate::placement::{
     KeyHash, Live, NamedHash, Placement, Probe, Spec, Visit, one_choice, steps,
@@ -50,9 +50,9 @@ pub(crate) const SPEC: Spec = Spec {
     ..Spec::new(DECLARATION, build)
 };
 
-fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        Value::Bytes(key @ [_, ..]) => out.extend_from_slice(key),
+        TypedValue::Bytes(key @ [_, ..]) => out.extend_from_slice(key),
         _ => return Err("HAProxy hashes no empty key, and takes its servers in turn"),
     }
     Ok(())
@@ -74,7 +74,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
         ));
     }
     if document.text(&DISTRIBUTION) == "consistent" {
-        return Ok(Box::new(Ring::new(&weights)?));
+        return Ok(Box::new(NearestPoint::new(&weights)?));
     }
     let map = map(&weights)?;
     one_choice::placement(SDBM, move |hash| map[hash as usize % map.len()])
@@ -118,9 +118,9 @@ fn greatest_common_divisor(left: u32, right: u32) -> u32 {
 }
 
 /// The points, by position. No two share one, since `avalanche` is a bijection.
-struct Ring(Vec<Point<u32>>);
+struct NearestPoint(Vec<Point<u32>>);
 
-impl Ring {
+impl NearestPoint {
     fn new(weights: &[u32]) -> Result<Self> {
         let count = weights
             .iter()
@@ -153,7 +153,7 @@ impl Ring {
     }
 }
 
-impl Placement for Ring {
+impl Placement for NearestPoint {
     fn first(&self, probe: Probe<'_>) -> u32 {
         self.nearest(probe.hash as u32)
             .next()

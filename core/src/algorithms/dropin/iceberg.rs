@@ -3,7 +3,7 @@
 use super::shared::hashes::MURMUR3;
 use super::shared::producer::{self, KEY_TYPE, without_sign};
 use crate::key::KeyForm;
-use crate::key::typed::{Encoding, KeyType, Value};
+use crate::key::typed::{Encoding, KeyType, TypedValue};
 use crate::placement::Spec;
 use crate::topology::Document;
 
@@ -23,9 +23,11 @@ fn key_form(document: &Document, form: &mut KeyForm) {
         write: |value, _, out| {
             match value {
                 // An `int` is hashed as a `long`, so that widening a column moves no row.
-                Value::Int32(number) => out.extend_from_slice(&i64::from(number).to_le_bytes()),
-                Value::Int64(number) => out.extend_from_slice(&number.to_le_bytes()),
-                Value::Uuid(uuid) => out.extend_from_slice(&uuid.to_be_bytes()),
+                TypedValue::Int32(number) => {
+                    out.extend_from_slice(&i64::from(number).to_le_bytes())
+                }
+                TypedValue::Int64(number) => out.extend_from_slice(&number.to_le_bytes()),
+                TypedValue::Uuid(uuid) => out.extend_from_slice(&uuid.to_be_bytes()),
                 _ => unreachable!("other types have no encoding"),
             }
             Ok(())

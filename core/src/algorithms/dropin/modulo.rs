@@ -10,7 +10,7 @@ use super::shared::producer::{absolute, without_sign};
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
-use crate::key::typed::{KeyType, Value};
+use crate::key::typed::{KeyType, TypedValue};
 use crate::placement::one_choice::{self, OneChoice, placement, placement_by_key};
 use crate::placement::{KeyHash, Placement, Spec};
 use crate::topology::{Declaration, Document, Members, OptionSpec};
@@ -49,8 +49,8 @@ fn key_form(document: &Document, form: &mut KeyForm) {
     };
     columns::encode_as(vec![key_type], document, form, |value, _, out| {
         match value {
-            Value::Integer(number) => out.extend_from_slice(&number.to_be_bytes()),
-            Value::Text(text) => out.extend_from_slice(text.as_bytes()),
+            TypedValue::Integer(number) => out.extend_from_slice(&number.to_be_bytes()),
+            TypedValue::Text(text) => out.extend_from_slice(text.as_bytes()),
             _ => unreachable!("no hash takes another type"),
         }
         Ok(())

@@ -44,7 +44,7 @@ pub(crate) const SPEC: Spec = Spec {
     },
     ring_size,
     ..Spec::new(DECLARATION, |document| match is_modula(document) {
-        true => Ok(Box::new(Modula(Lineup::as_listed(document)?))),
+        true => Ok(Box::new(RehashingModula(Lineup::as_listed(document)?))),
         false => ring(document),
     })
 };
@@ -81,9 +81,9 @@ fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {
     Ok(format!("{host}\0{port}").into())
 }
 
-struct Modula(Lineup);
+struct RehashingModula(Lineup);
 
-impl Placement for Modula {
+impl Placement for RehashingModula {
     fn first(&self, probe: Probe<'_>) -> u32 {
         self.0.owner(crc15(&[probe.key]))
     }

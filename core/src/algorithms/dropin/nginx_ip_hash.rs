@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use super::shared::columns;
 use super::shared::modula::Lineup;
-use crate::key::typed::{KeyBytes, KeyType, Value};
+use crate::key::typed::{KeyBytes, KeyType, TypedValue};
 use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Down, Members, Mode, Weights};
 
@@ -26,10 +26,10 @@ pub(crate) const SPEC: Spec = Spec {
     )
 };
 
-fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        Value::IpAddress(IpAddr::V4(address)) => out.extend_from_slice(&address.octets()[..3]),
-        Value::IpAddress(IpAddr::V6(address)) => out.extend_from_slice(&address.octets()),
+        TypedValue::IpAddress(IpAddr::V4(address)) => out.extend_from_slice(&address.octets()[..3]),
+        TypedValue::IpAddress(IpAddr::V6(address)) => out.extend_from_slice(&address.octets()),
         _ => unreachable!("a key is an address"),
     }
     Ok(())

@@ -3,7 +3,7 @@
 use super::shared::columns::{self, KEY_TYPES, framed, write_framed};
 use super::shared::hashes::{little_endian, lookup3_final, lookup3_mix};
 use crate::error::limits::MAX_SHARDS;
-use crate::key::typed::{KeyBytes, Value};
+use crate::key::typed::{KeyBytes, TypedValue};
 use crate::placement::{NamedHash, Spec, one_choice};
 use crate::topology::{Declaration, Members};
 
@@ -26,13 +26,13 @@ pub(crate) const SPEC: Spec = Spec {
     })
 };
 
-fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        Value::Text(text) if text.contains('\0') => Err("PostgreSQL's text cannot hold a NUL"),
-        Value::Text(text) => write_framed(text.as_bytes(), out),
-        Value::Int32(number) => write_framed(&number.to_le_bytes(), out),
+        TypedValue::Text(text) if text.contains('\0') => Err("PostgreSQL's text cannot hold a NUL"),
+        TypedValue::Text(text) => write_framed(text.as_bytes(), out),
+        TypedValue::Int32(number) => write_framed(&number.to_le_bytes(), out),
         // The halves are folded so that a bigint hashes as the int of the same value.
-        Value::Int64(number) => {
+        TypedValue::Int64(number) => {
             let high = if number < 0 {
                 !number >> 32
             } else {
@@ -40,7 +40,7 @@ fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static s
             };
             write_framed(&((number ^ high) as u32).to_le_bytes(), out)
         }
-        Value::Uuid(uuid) => write_framed(&uuid.to_be_bytes(), out),
+        TypedValue::Uuid(uuid) => write_framed(&uuid.to_be_bytes(), out),
         _ => unreachable!("key_type has no other choice"),
     }
 }

@@ -3,7 +3,7 @@
 use super::shared::columns::{self, KEY_TYPES, framed, write_framed};
 use super::shared::hashes::{murmur3_finish_32, murmur3_scramble, murmur3_step};
 use crate::error::limits::MAX_SHARDS;
-use crate::key::typed::{KeyBytes, Value};
+use crate::key::typed::{KeyBytes, TypedValue};
 use crate::placement::{NamedHash, Spec, one_choice};
 use crate::topology::{Declaration, Members, OptionSpec, Values};
 
@@ -31,11 +31,11 @@ pub(crate) const SPEC: Spec = Spec {
     })
 };
 
-fn write(value: Value<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
+fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        Value::Text(text) => write_framed(text.as_bytes(), out),
-        Value::Int32(number) => write_framed(&number.to_le_bytes(), out),
-        Value::Int64(number) => write_framed(&number.to_le_bytes(), out),
+        TypedValue::Text(text) => write_framed(text.as_bytes(), out),
+        TypedValue::Int32(number) => write_framed(&number.to_le_bytes(), out),
+        TypedValue::Int64(number) => write_framed(&number.to_le_bytes(), out),
         _ => unreachable!("key_type has no other choice"),
     }
 }

@@ -6,9 +6,8 @@ use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
 use crate::kernel::Scored;
-use crate::kernel::mix::{begin_mix, finish_mix};
+use crate::kernel::mix::begin_mix;
 use crate::placement::estimates::{Estimates, KEYS_AT_ONCE, TOO_CLOSE};
-use crate::placement::logarithm::SplitWeight;
 use crate::placement::ranked::walk_by_rank;
 use crate::placement::{Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, HASH_TAGS, Members, Mode, Weights};
@@ -33,8 +32,6 @@ pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
 struct Rendezvous {
     shards: Vec<u32>,
     estimates: Estimates,
-    /// Empty if the weights are equal, when scores alone give the order.
-    weights: Vec<SplitWeight>,
 }
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
@@ -49,25 +46,10 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
 impl Rendezvous {
     /// Takes each node's seed and weight.
     fn new(nodes: &[(u64, f64)], shards: Vec<u32>) -> Self {
-        let estimates = Estimates::new(nodes);
-        let weighted = nodes.iter().filter(|_| estimates.is_weighted());
         Self {
-            weights: weighted.map(|node| SplitWeight::new(node.1)).collect(),
             shards,
-            estimates,
+            estimates: Estimates::new(nodes),
         }
-    }
-
-    /// A node's place in the order of the key whose hash, after `begin_mix`, is `key`.
-    #[inline(always)]
-    fn rank(&self, key: u64, index: usize) -> (u64, u64) {
-        let score = finish_mix(key ^ self.estimates.seeds()[index]);
-        (
-            self.weights
-                .get(index)
-                .map_or(0, |weight| weight.rank(score)),
-            score,
-        )
     }
 
     #[inline(always)]
@@ -78,7 +60,7 @@ impl Rendezvous {
 
     #[inline(never)]
     fn best_of(&self, key: u64, indexes: &mut dyn Iterator<Item = u32>) -> u32 {
-        let place = |&index: &u32| (self.rank(key, index as usize), Reverse(index));
+        let place = |&index: &u32| (self.estimates.rank(key, index as usize), Reverse(index));
         indexes.max_by_key(place).expect("the leader has not lost")
     }
 
@@ -166,7 +148,7 @@ impl Placement for Rendezvous {
         let indexes = 0..self.shards.len() as u32;
         walk_by_rank(
             indexes.filter(|&index| live.is_all() || live.contains(self.shards[index as usize])),
-            |index| self.rank(key, index as usize),
+            |index| self.estimates.rank(key, index as usize),
             &mut |index| visit(self.shards[index as usize]),
         )
     }

@@ -9,7 +9,7 @@ use super::homes::{for_each_observation, with_home};
 use super::identify::{Identify, more_keys_needed, one_spelling};
 use super::judgement::{FITTING_PART, Judgement};
 use super::limits;
-use super::report::{Finding, IdentifyReport, OtherTopology, Tally, printed};
+use super::report::{Finding, IdentifyReport, Matches, OtherTopology, printed};
 use super::sample::Observation;
 use crate::{Keys, Result, Router, Topology};
 
@@ -61,7 +61,7 @@ pub struct Confirm {
 struct Finalist {
     router: Router,
     ordered: usize,
-    tally: Tally,
+    tally: Matches,
     distinct_matched: usize,
 }
 
@@ -219,7 +219,7 @@ impl Finalist {
         Self {
             router,
             ordered,
-            tally: Tally::default(),
+            tally: Matches::default(),
             distinct_matched: 0,
         }
     }

@@ -10,7 +10,7 @@ use crate::{Error, ErrorCode, Key, Keys, Node, Result, Router};
 
 /// The homes that a topology or a hint allows. Shared with the command; not a stable interface.
 #[derive(Clone, Debug, Default)]
-pub struct Homes {
+pub struct KnownHomes {
     /// Each name and address, with the first node that has it. Names come before addresses.
     nodes: HashMap<String, u32>,
     /// `None` if any home is taken.
@@ -24,7 +24,7 @@ pub(super) enum Home<'a> {
     Shard(u32),
 }
 
-impl Homes {
+impl KnownHomes {
     pub(super) fn of(nodes: &[Node], shard_count: u32) -> Self {
         let numbered = || nodes.iter().zip(0..nodes.len() as u32).rev();
         let addresses = numbered().filter_map(|(node, index)| Some((node.address.clone()?, index)));
@@ -110,13 +110,13 @@ pub(super) fn home_of_shard(router: &Router, shard: u32) -> &str {
 }
 
 /// Takes an observation's index, key and home.
-type Visit<'a> = dyn FnMut(usize, &[u8], &[u8]) -> Result<()> + 'a;
+type VisitObservation<'a> = dyn FnMut(usize, &[u8], &[u8]) -> Result<()> + 'a;
 
 /// Calls `visit` with each observation, and adds its index to an error.
 pub(super) fn for_each_observation(
     keys: &(impl Keys + ?Sized),
     homes: &(impl Keys + ?Sized),
-    visit: &mut Visit<'_>,
+    visit: &mut VisitObservation<'_>,
 ) -> Result<()> {
     if homes.count() != keys.count() {
         let rule = format_args!("there must be {} homes, one for each key", keys.count());

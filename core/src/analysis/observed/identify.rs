@@ -6,10 +6,10 @@ use super::candidate::Candidate;
 use super::chance::Evidence;
 use super::counts::likely_counts;
 use super::homes::{
-    Home, Homes, for_each_observation, home_of_node, no_observations, shard_number,
+    Home, KnownHomes, for_each_observation, home_of_node, no_observations, shard_number,
 };
 use super::sample::Sample;
-use super::search::Search;
+use super::search::TopologySearch;
 use super::servers::nodes_of_homes;
 use crate::analysis::format::counted;
 use crate::topology::{Fields, Options};
@@ -22,7 +22,7 @@ const FEWEST_KEYS: usize = 20;
 /// The first pass of [`identify`](super::identify()), over observations that come in batches. Its memory is bounded.
 #[derive(Default)]
 pub struct Identify {
-    pub(super) known: Homes,
+    pub(super) known: KnownHomes,
     pub(super) nodes: Option<Vec<Node>>,
     shards: Option<u32>,
     guesses: Options,
@@ -48,7 +48,7 @@ impl Identify {
         let count = count
             .map(|count| convert::shard_count(count.into()))
             .transpose()?;
-        let homes_of = |count| Homes::of(nodes.as_deref().unwrap_or_default(), count);
+        let homes_of = |count| KnownHomes::of(nodes.as_deref().unwrap_or_default(), count);
         Ok(Self {
             known: count.map(homes_of).unwrap_or_default(),
             shards: count.filter(|_| nodes.is_none()),
@@ -59,7 +59,7 @@ impl Identify {
     }
 
     #[doc(hidden)]
-    pub fn homes(&self) -> &Homes {
+    pub fn homes(&self) -> &KnownHomes {
         &self.known
     }
 
@@ -91,7 +91,7 @@ impl Identify {
         }
         let sample = self.sample.searched();
         let is_numbered = self.nodes.is_none() && !self.has_named_home;
-        let mut search = Search::new(&sample, &self.guesses, is_numbered);
+        let mut search = TopologySearch::new(&sample, &self.guesses, is_numbered);
         if let Some(count) = self.shards {
             search.try_counts(&[count]);
         } else if is_numbered {
@@ -153,7 +153,7 @@ pub(super) fn more_keys_needed(sampled: usize) -> String {
 
 /// A node may be seen by its name, its address or its number. This gives one of them.
 pub(super) fn one_spelling<'a>(
-    known: &Homes,
+    known: &KnownHomes,
     nodes: Option<&'a [Node]>,
     home: &'a [u8],
 ) -> Result<&'a str> {

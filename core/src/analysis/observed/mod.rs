@@ -24,7 +24,7 @@ mod verify;
 mod weights;
 
 pub use confirm::{Confirm, identify};
-pub use homes::Homes;
+pub use homes::KnownHomes;
 pub use identify::Identify;
 pub use report::{Finding, IdentifyReport, Misplaced, OtherTopology, VerifyReport};
 pub use verify::{Verify, verify};

@@ -106,12 +106,12 @@ pub struct Misplaced {
 
 /// Counts how one topology does on the observations.
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct Matches {
     pub(super) matched: u64,
     pub(super) misplaced: Vec<Misplaced>,
 }
 
-impl Tally {
+impl Matches {
     pub(super) fn miss(&mut self, key: &[u8], home: &str, expected: impl FnOnce() -> String) {
         let is_shown = |it: &Misplaced| it.home == home && it.key == printed(key);
         if self.misplaced.len() < SHOWN_MISPLACED && !self.misplaced.iter().any(is_shown) {

@@ -32,7 +32,7 @@ enum Rings {
     WithPoints(u32),
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct TopologySearch<'a> {
     sample: &'a [&'a Observation],
     guesses: &'a Options,
     prefixes: Vec<Prefixed>,
@@ -41,7 +41,7 @@ pub(super) struct Search<'a> {
     pub(super) tried: u64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> TopologySearch<'a> {
     /// `guesses` are a hint's options, which are tried like any others.
     pub(super) fn new(sample: &'a [&'a Observation], guesses: &'a Options, numbered: bool) -> Self {
         Self {

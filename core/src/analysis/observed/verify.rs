@@ -1,9 +1,9 @@
 //! Tests that keys are where a topology puts them.
 
 use super::confirm::Confirm;
-use super::homes::{Home, Homes, for_each_observation, no_observations};
+use super::homes::{Home, KnownHomes, for_each_observation, no_observations};
 use super::identify::Identify;
-use super::report::{Tally, VerifyReport};
+use super::report::{Matches, VerifyReport};
 use crate::{Keys, Result, Router};
 
 /// Tests that each of the `keys` is in the home that `router` gives it. A home is a node's name or
@@ -28,9 +28,9 @@ pub fn verify(
 pub struct Verify {
     /// The topology, or both of a migration.
     routers: Vec<Router>,
-    known: Homes,
+    known: KnownHomes,
     keys: u64,
-    tally: Tally,
+    tally: Matches,
     /// `None` for a cluster that is too large to search.
     identify: Option<Identify>,
 }
@@ -56,16 +56,16 @@ impl Verify {
             .flat_map(|router| router.document().fields().node_list());
         let shard_count = routers.iter().map(Router::shard_count).fold(0, u32::max);
         Self {
-            known: Homes::of(&Vec::from_iter(nodes.cloned()), shard_count),
+            known: KnownHomes::of(&Vec::from_iter(nodes.cloned()), shard_count),
             routers,
             keys: 0,
-            tally: Tally::default(),
+            tally: Matches::default(),
             identify,
         }
     }
 
     #[doc(hidden)]
-    pub fn homes(&self) -> &Homes {
+    pub fn homes(&self) -> &KnownHomes {
         &self.known
     }
 

@@ -12,7 +12,7 @@ use super::balance::Held;
 use super::counter::{Counter, Seen};
 use super::format::{count, counted, percent};
 use super::lookup::Lookup;
-use super::places::Rows;
+use super::places::ReportRows;
 use super::{Summary, TablePlan};
 use crate::{Error, Keys, Result, Router};
 use moved_copies::CopyTally;
@@ -29,7 +29,7 @@ const MAX_FLOWS: usize = 100_000;
 
 /// What one row holds, loses and gains.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct Turnover {
     before: u64,
     lost: u64,
     gained: u64,
@@ -37,7 +37,7 @@ struct Tally {
     weight_after: f64,
 }
 
-impl Tally {
+impl Turnover {
     #[inline]
     fn hold(&mut self, weight: f64, is_lost: bool) {
         self.before += 1;
@@ -58,8 +58,8 @@ pub struct Plan {
     given: [Router; 2],
     table: Option<TablePlan>,
     placer: PlanPlacer,
-    rows: Rows,
-    tallies: Vec<Tally>,
+    rows: ReportRows,
+    tallies: Vec<Turnover>,
     /// Keyed by the old row, then the new, 32 bits each.
     flows: Counter<Held>,
     unlisted: u64,
@@ -78,7 +78,7 @@ impl Plan {
         let (given, table) = ([old.clone(), new.clone()], TablePlan::between(old, new)?);
         let has_table = old.has_table() || new.has_table();
         let (old, new) = (comparable(old, new)?, comparable(new, old)?);
-        let (rows, old, new) = Rows::pair(&old.by_node(1)?, &new.by_node(1)?);
+        let (rows, old, new) = ReportRows::pair(&old.by_node(1)?, &new.by_node(1)?);
         Ok(Self {
             given,
             table,
@@ -258,10 +258,10 @@ impl Plan {
         }
     }
 
-    fn nodes(&self, tallies: &[Tally]) -> Vec<NodeChange> {
+    fn nodes(&self, tallies: &[Turnover]) -> Vec<NodeChange> {
         let [before, after] =
             [&self.placer.old, &self.placer.new].map(|side| self.rows.shares(side));
-        let change = |(row, tally): (usize, &Tally)| NodeChange {
+        let change = |(row, tally): (usize, &Turnover)| NodeChange {
             node: self.rows.place(row),
             before: tally.before,
             after: tally.before - tally.lost + tally.gained,

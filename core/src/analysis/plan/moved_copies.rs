@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::{NodeChange, Tally};
-use crate::analysis::places::{Rows, Side};
+use super::{NodeChange, Turnover};
+use crate::analysis::places::{NumberedRouter, ReportRows};
 use crate::{Result, convert};
 
 /// The copies to make when each key has several.
@@ -25,12 +25,12 @@ pub struct MovedCopies {
 
 pub(super) struct CopyTally {
     count: usize,
-    pub tallies: Vec<Tally>,
+    pub tallies: Vec<Turnover>,
     weight_to_make: f64,
 }
 
 impl CopyTally {
-    pub fn new(count: usize, rows: &Rows) -> Result<Self> {
+    pub fn new(count: usize, rows: &ReportRows) -> Result<Self> {
         Ok(Self {
             count,
             tallies: convert::zeroed(rows.len())?,
@@ -39,7 +39,7 @@ impl CopyTally {
     }
 
     /// `old` and `new` hold each key's [`sorted_ids`](Self::sorted_ids).
-    pub fn record(&mut self, rows: &Rows, old: &[u32], new: &[u32], weights: Option<&[f64]>) {
+    pub fn record(&mut self, rows: &ReportRows, old: &[u32], new: &[u32], weights: Option<&[f64]>) {
         let pairs = old
             .chunks_exact(self.count)
             .zip(new.chunks_exact(self.count));
@@ -57,7 +57,7 @@ impl CopyTally {
     }
 
     /// Turns each key's `count` shards into ids, in order.
-    pub fn sorted_ids(side: &Side, mut copies: Vec<u32>, count: usize) -> Vec<u32> {
+    pub fn sorted_ids(side: &NumberedRouter, mut copies: Vec<u32>, count: usize) -> Vec<u32> {
         copies.iter_mut().for_each(|shard| *shard = side.id(*shard));
         copies
             .chunks_exact_mut(count)
@@ -69,7 +69,7 @@ impl CopyTally {
     pub fn report(
         &self,
         nodes: Vec<NodeChange>,
-        rows: &Rows,
+        rows: &ReportRows,
         least_share: f64,
         is_weighted: bool,
     ) -> MovedCopies {

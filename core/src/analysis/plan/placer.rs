@@ -2,15 +2,15 @@
 
 use super::moved_copies::CopyTally;
 use crate::analysis::lookup::{Lookup, checked_weights};
-use crate::analysis::places::Side;
+use crate::analysis::places::NumberedRouter;
 use crate::{Keys, Result, Router};
 
 /// Routes batches for a [`Plan`](super::Plan), on any number of threads.
 #[derive(Clone)]
 pub struct PlanPlacer {
     /// All four are [`by_node`](Router::by_node): for one owner, and for all the replicas.
-    pub(super) old: Side,
-    pub(super) new: Side,
+    pub(super) old: NumberedRouter,
+    pub(super) new: NumberedRouter,
     pub(super) replicated: [Router; 2],
     pub(super) lookup: Lookup,
 }
@@ -33,7 +33,7 @@ impl PlanPlacer {
             replicated,
             lookup,
         } = self;
-        let copies = |side: &Side, router| -> Result<_> {
+        let copies = |side: &NumberedRouter, router| -> Result<_> {
             let shards = lookup.copies(router, keys)?;
             Ok(CopyTally::sorted_ids(
                 side,

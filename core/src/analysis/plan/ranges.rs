@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use crate::Router;
 use crate::analysis::Place;
-use crate::analysis::places::Side;
+use crate::analysis::places::NumberedRouter;
 
 /// The width of a ring's hashes.
 pub fn ring_bits(router: &Router) -> u32 {
@@ -59,8 +59,8 @@ pub struct MovedRanges {
     pub share: f64,
     /// The width of the rings' hashes: 64 for `ring`, and 32 for most drop-in rings.
     pub bits: u32,
-    old: Side,
-    new: Side,
+    old: NumberedRouter,
+    new: NumberedRouter,
 }
 
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ struct Stretch {
 }
 
 impl MovedRanges {
-    pub(super) fn between(old: &Side, new: &Side) -> Option<Self> {
+    pub(super) fn between(old: &NumberedRouter, new: &NumberedRouter) -> Option<Self> {
         let are_rings = old.router.ring_points().is_some() && new.router.ring_points().is_some();
         if !are_rings || !old.router.hashes_like(&new.router) {
             return None;
@@ -102,7 +102,7 @@ impl MovedRanges {
 
     /// The ranges, in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = MovedRange> {
-        let places = |side: &Side| -> Vec<_> {
+        let places = |side: &NumberedRouter| -> Vec<_> {
             (0..side.router.shard_count())
                 .map(|shard| Place::of(&side.router, shard))
                 .collect()

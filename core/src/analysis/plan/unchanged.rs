@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::Router;
 use crate::analysis::Place;
 use crate::analysis::counter::Seen;
-use crate::analysis::places::Side;
+use crate::analysis::places::NumberedRouter;
 
 /// A node that is in both topologies, under different shard numbers.
 #[derive(Clone, Debug, Serialize)]
@@ -22,7 +22,7 @@ pub struct Renumbered {
 }
 
 impl Renumbered {
-    pub(super) fn between(old: &Side, new: &Side) -> Vec<Self> {
+    pub(super) fn between(old: &NumberedRouter, new: &NumberedRouter) -> Vec<Self> {
         // Between two topologies with names, an old node's id is its old number.
         let common = (0..new.router.nodes().len() as u32)
             .map(|to| (new.id(to), to))
@@ -44,13 +44,13 @@ pub(super) enum Unchanged {
 }
 
 impl Unchanged {
-    pub fn between(old: &Side, new: &Side) -> Self {
+    pub fn between(old: &NumberedRouter, new: &NumberedRouter) -> Self {
         let (named, other) = match (old.router.nodes(), new.router.nodes()) {
             ([], []) => return Self::LiveInBoth(old.router.clone(), new.router.clone()),
             ([], _) => (new, old),
             _ => (old, new),
         };
-        let shards = |side: &Side| 0..side.router.nodes().len() as u32;
+        let shards = |side: &NumberedRouter| 0..side.router.nodes().len() as u32;
         let others: HashMap<_, _> = shards(other)
             .map(|shard| (other.id(shard), shard))
             .collect();

@@ -34,17 +34,17 @@ pub(crate) fn top_halves_avx512(key: u64, seeds: &[[u64; 16]], out: &mut [[u32; 
 pub(crate) fn lowest_estimates(
     key: u64,
     seeds: &[[u64; 16]],
-    handicaps: &[[f32; 16]],
+    inverse_weights: &[[f32; 16]],
     index_mask: u32,
 ) -> [u32; 2] {
     let (ones, index_mask) = (_mm512_set1_epi32(-1), _mm512_set1_epi32(index_mask as i32));
     let mut indexes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     let (mut firsts, mut seconds) = (ones, ones);
-    for (seeds, handicaps) in seeds.iter().zip(handicaps) {
+    for (seeds, inverse_weights) in seeds.iter().zip(inverse_weights) {
         let steps = _mm512_srli_epi32::<1>(_mm512_xor_si512(top_halves(key, seeds), ones));
         // SAFETY: the array has as many bytes as the vector.
-        let handicaps = unsafe { _mm512_loadu_ps(handicaps.as_ptr()) };
-        let costs = _mm512_castps_si512(_mm512_mul_ps(_mm512_cvtepi32_ps(steps), handicaps));
+        let inverse_weights = unsafe { _mm512_loadu_ps(inverse_weights.as_ptr()) };
+        let costs = _mm512_castps_si512(_mm512_mul_ps(_mm512_cvtepi32_ps(steps), inverse_weights));
         let estimates = _mm512_or_si512(_mm512_andnot_si512(index_mask, costs), indexes);
         seconds = _mm512_min_epu32(seconds, _mm512_max_epu32(firsts, estimates));
         firsts = _mm512_min_epu32(firsts, estimates);

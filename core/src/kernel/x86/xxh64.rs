@@ -25,11 +25,11 @@ const SLOTS: usize = 64;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Slot([u8; SLOT_BYTES]);
+struct PaddedKey([u8; SLOT_BYTES]);
 
 #[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl,bmi2")]
 pub(crate) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()> {
-    let mut slots = [Slot([0; SLOT_BYTES]); SLOTS];
+    let mut slots = [PaddedKey([0; SLOT_BYTES]); SLOTS];
     for (hashes, start) in hashes.chunks_mut(SLOTS).zip((0..).step_by(SLOTS)) {
         // A lane with no key counts as one whose key is too long.
         let mut lengths = [SLOT_BYTES; SLOTS];
@@ -56,7 +56,7 @@ pub(crate) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,bmi2")]
-fn copy(key: &[u8], slot: &mut Slot) {
+fn copy(key: &[u8], slot: &mut PaddedKey) {
     for (half, start) in slot.0.as_chunks_mut::<64>().0.iter_mut().zip([0, 64]) {
         let present = _bzhi_u64(u64::MAX, key.len().saturating_sub(start) as u32);
         // An empty half is not sought beyond the key, which would fetch another cache line.
@@ -72,7 +72,7 @@ fn copy(key: &[u8], slot: &mut Slot) {
 /// Which keys fit their slots, and those keys' hashes.
 #[inline]
 #[target_feature(enable = "avx512f,avx512dq")]
-fn hash_lanes(slots: &[Slot; LANES], lengths: &[usize; LANES]) -> (__mmask8, __m512i) {
+fn hash_lanes(slots: &[PaddedKey; LANES], lengths: &[usize; LANES]) -> (__mmask8, __m512i) {
     // SAFETY: the array has as many bytes as the vector.
     let length = unsafe { _mm512_loadu_si512(lengths.as_ptr().cast()) };
     let is_short = _mm512_cmplt_epu64_mask(length, splat(SLOT_BYTES as u64));
@@ -84,7 +84,7 @@ fn hash_lanes(slots: &[Slot; LANES], lengths: &[usize; LANES]) -> (__mmask8, __m
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512dq")]
-fn after_stripes(slots: &[Slot; LANES], length: __m512i) -> __m512i {
+fn after_stripes(slots: &[PaddedKey; LANES], length: __m512i) -> __m512i {
     let has_stripe = |stripe| _mm512_cmpge_epu64_mask(length, splat(32 * (stripe as u64 + 1)));
     if has_stripe(0) == 0 {
         return splat(PRIME_5);
@@ -157,7 +157,7 @@ fn avalanche(hash: __m512i) -> __m512i {
 /// One stripe of each slot, transposed: the first vector has every lane's first word.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn words(slots: &[Slot; LANES], stripe_of: impl Fn(usize) -> usize) -> [__m512i; 4] {
+fn words(slots: &[PaddedKey; LANES], stripe_of: impl Fn(usize) -> usize) -> [__m512i; 4] {
     let stripe = |lane: usize| {
         let bytes = &slots[lane].0.as_chunks::<STRIPE_BYTES>().0[stripe_of(lane)];
         // SAFETY: the array has as many bytes as the vector.

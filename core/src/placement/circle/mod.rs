@@ -1,14 +1,14 @@
 //! The lookup that every ring shares: sorted points, with an index on their top bits.
 
 mod edit;
+mod lookup_table;
 mod repeats;
-mod table;
 
 use std::ops::ControlFlow;
 
 pub(crate) use edit::Edit;
+use lookup_table::LookupTable;
 pub(crate) use repeats::Repeats;
-use table::Table;
 
 use super::{RingPoints, Visit, steps};
 use crate::error::limits::MAX_RING_POINTS;
@@ -55,14 +55,14 @@ pub(crate) struct Circle<P> {
     /// For each value of the top bits, the first point that has them or higher ones.
     bucket_starts: Vec<u32>,
     bucket_shift: u32,
-    table: Table,
+    table: LookupTable,
     repeats: Repeats,
 }
 
 fn bucket_count(points: usize) -> usize {
     match points {
         // The table takes most lookups, so the index can be coarse.
-        ..=table::MAX_POINTS => points.max(2),
+        ..=lookup_table::MAX_POINTS => points.max(2),
         _ => CACHED_BUCKETS.max(points / 16),
     }
     .next_power_of_two()
@@ -107,7 +107,7 @@ impl<P: Position> Circle<P> {
         };
         points.extend([sentinel; SCANNED_POINTS + 1]);
         Ok(Self {
-            table: Table::new(&points, count)?,
+            table: LookupTable::new(&points, count)?,
             repeats: Repeats::new(&points[..count], |point| point.shard)?,
             points,
             bucket_starts,

@@ -1,54 +1,55 @@
 //! Rule 3: a shard may choose any row that rule 1 allows, and each owner that is new costs 1.
 
-use super::market::{self, Choices, Search};
+use super::flow::{self, Choices, NextLevel};
 use super::rows::Rows;
 use super::scatter::Scatter;
 use super::shares::Bounds;
-use super::zones::Zones;
+use super::zones::ZoneLimits;
 use crate::Result;
 
 /// Brings the loads within `bounds` with the fewest copies that `old` lacks.
 pub(super) fn fit_loads(
     rows: &mut Rows,
     old: &Rows,
-    zones: &Zones,
+    zones: &ZoneLimits,
     bounds: &[Bounds],
     scatter: Scatter,
 ) -> Result<()> {
-    let copies = Copies {
+    let copies = CopyChoices {
         old,
         zones,
         scatter,
     };
-    market::settle(rows, &copies, bounds, scatter)
+    flow::solve(rows, &copies, bounds, scatter)
 }
 
-struct Copies<'a> {
+struct CopyChoices<'a> {
     old: &'a Rows,
-    zones: &'a Zones,
+    zones: &'a ZoneLimits,
     scatter: Scatter,
 }
 
-impl Choices for Copies<'_> {
+impl Choices for CopyChoices<'_> {
     fn takers(&self) -> impl Iterator<Item = (u32, u32)> {
         self.zones.nodes().map(|node| (node, self.zones.of(node)))
     }
 
-    fn free_swap(
+    fn admissible_swap(
         &self,
         rows: &Rows,
         giver: u32,
         shards: &[u32],
-        Search {
-            pool,
-            depth,
-            prices,
-        }: Search<'_>,
+        NextLevel {
+            frontier,
+            level,
+            potentials,
+        }: NextLevel<'_>,
     ) -> Option<(usize, u32)> {
-        let (zones, home, price) = (self.zones, self.zones.of(giver), prices[giver as usize]);
-        // By the giver's cost: the nodes whose price makes up for their being new. An old owner
-        // among them cannot be allowed in, or the row would not be a cheapest one.
-        let newcomers = [0, 1].map(|cost| pool.spans(depth, price + cost - 1, home));
+        let (zones, home, potential) =
+            (self.zones, self.zones.of(giver), potentials[giver as usize]);
+        // By the giver's cost: the nodes to which a swap has zero reduced cost if they are new to the
+        // shard. An old owner among them would make the row cheaper, so by (A) the zones rule it out.
+        let newcomers = [0, 1].map(|cost| frontier.spans(level, potential + cost - 1, home));
         shards.iter().enumerate().find_map(|(index, &shard)| {
             let (row, old) = (rows.row(shard), self.old.row(shard));
             if !row.contains(&giver) {
@@ -59,15 +60,15 @@ impl Choices for Copies<'_> {
             let is_open = |zone| zone == home || may_leave_zone && zones.has_room(row, zone);
             let returning = old.iter().copied().find(|&node| {
                 !row.contains(&node)
-                    && prices[node as usize] == price + cost
-                    && pool.has(node, depth)
+                    && potentials[node as usize] == potential + cost
+                    && frontier.has(node, level)
                     && is_open(zones.of(node))
             });
             let taker = returning.or_else(|| {
                 let [anywhere, at_home] = newcomers[cost as usize].clone();
                 let span = if may_leave_zone { anywhere } else { at_home };
                 let offset = self.scatter.pick(shard, giver, span.len());
-                pool.find(span, offset, is_open, row)
+                frontier.find(span, offset, is_open, row)
             });
             Some((index, taker?))
         })

@@ -2,7 +2,7 @@
 
 use super::Member;
 use super::shares::{self, Bounds};
-use super::zones::Zones;
+use super::zones::ZoneLimits;
 
 /// Why rule 1 keeps a node from its share.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +19,7 @@ pub(crate) enum Obstacle {
 
 pub(crate) struct Goal {
     shard_count: u32,
-    zones: Zones,
+    zones: ZoneLimits,
     shares: Vec<f64>,
     zone_shares: Vec<f64>,
     bounds: Vec<Bounds>,
@@ -34,8 +34,12 @@ impl Goal {
             zone_shares[member.zone as usize] += share;
         }
         Self {
-            bounds: shares::bounds(members, &mut Zones::new(members, replicas), shard_count),
-            zones: Zones::new(members, replicas),
+            bounds: shares::bounds(
+                members,
+                &mut ZoneLimits::new(members, replicas),
+                shard_count,
+            ),
+            zones: ZoneLimits::new(members, replicas),
             shard_count,
             shares,
             zone_shares,

@@ -4,10 +4,10 @@
 //! | --- | --- |
 //! | 1. Owners are distinct and spread over zones | `zones` gives the rows that are allowed |
 //! | 2. Each node holds its share | `shares` gives each node's least and most copies, once `down` has lowered the weights of nodes that are down |
-//! | 3. The fewest new copies | `start` fills the rows, and `copies` trades until the loads fit |
+//! | 3. The fewest new copies | `start` fills the rows, and `copies` swaps owners until the loads fit |
 //! | 4. Each node leads its share of rows | `order` |
 //!
-//! Rules 3 and 4 are minimum-cost flows. `market` solves both, and says why it is exact. `step`
+//! Rules 3 and 4 are minimum-cost flows. `flow` solves both, and says why it is exact. `step`
 //! goes part of the way to the result, and `scatter` breaks ties.
 //!
 //! Only integers and the basic operations of doubles are used, and nothing depends on the order
@@ -15,10 +15,10 @@
 
 mod copies;
 mod down;
+mod flow;
+mod frontier;
 mod goal;
-mod market;
 mod order;
-mod pool;
 mod rows;
 mod scatter;
 mod shares;
@@ -34,7 +34,7 @@ pub(crate) use rows::Rows;
 
 use crate::{Node, Result};
 use scatter::Scatter;
-use zones::Zones;
+use zones::ZoneLimits;
 
 /// A node, as far as balance goes.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ pub(crate) fn rebalance(
     replicas: usize,
     max_moves: Option<u32>,
 ) -> Result<Rows> {
-    let mut zones = Zones::new(members, replicas);
+    let mut zones = ZoneLimits::new(members, replicas);
     let bounds = shares::bounds(members, &mut zones, old.shard_count());
     let longest_name = members
         .iter()

@@ -4,13 +4,13 @@
 //! owner an equal part of the lead meets every node's share exactly, so a whole choice exists
 //! within the shares rounded up and down.
 
-use super::market::{self, Choices, Search};
+use super::flow::{self, Choices, NextLevel};
 use super::rows::Rows;
 use super::scatter::Scatter;
 use super::shares::Bounds;
 use crate::Result;
 
-/// Every row's length, from 1 to 32, divides this.
+/// The least common multiple of 1 to 32, so that a lead divides exactly among any row's owners.
 const WHOLE_LEAD: u128 = 144_403_552_893_600;
 
 /// Orders each row as like its old one as rule 4 allows.
@@ -25,12 +25,12 @@ pub(super) fn arrange(
     for (row, shard) in rows.iter().zip(0..) {
         leaders.set(shard, &row[..1]);
     }
-    let choices = Leaders {
+    let choices = LeaderChoices {
         owners: rows,
         old,
         node_count,
     };
-    market::settle(
+    flow::solve(
         &mut leaders,
         &choices,
         &lead_bounds(rows, node_count),
@@ -77,33 +77,34 @@ fn lead_bounds(rows: &Rows, node_count: usize) -> Vec<Bounds> {
     leads.into_iter().map(rounded).collect()
 }
 
-struct Leaders<'a> {
+struct LeaderChoices<'a> {
     owners: &'a Rows,
     old: &'a Rows,
     node_count: usize,
 }
 
-impl Choices for Leaders<'_> {
+impl Choices for LeaderChoices<'_> {
     fn takers(&self) -> impl Iterator<Item = (u32, u32)> {
         (0..self.node_count as u32).map(|node| (node, 0))
     }
 
-    fn free_swap(
+    fn admissible_swap(
         &self,
         leaders: &Rows,
         giver: u32,
         shards: &[u32],
-        search: Search<'_>,
+        next: NextLevel<'_>,
     ) -> Option<(usize, u32)> {
         shards.iter().enumerate().find_map(|(index, &shard)| {
             if leaders.row(shard) != [giver] {
                 return None;
             }
             let old_leader = self.old.row(shard).first();
-            let total = |node| search.prices[node as usize] + i32::from(old_leader != Some(&node));
+            let total =
+                |node| next.potentials[node as usize] + i32::from(old_leader != Some(&node));
             let mut owners = self.owners.row(shard).iter().copied();
             let is_free =
-                |&node: &u32| search.pool.has(node, search.depth) && total(node) == total(giver);
+                |&node: &u32| next.frontier.has(node, next.level) && total(node) == total(giver);
             Some((index, owners.find(is_free)?))
         })
     }

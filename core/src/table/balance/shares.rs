@@ -12,7 +12,7 @@
 //! the difference within its own.
 
 use super::Member;
-use super::zones::{Zone, Zones};
+use super::zones::{ZoneLimit, ZoneLimits};
 
 /// The copies that a node may hold.
 #[derive(Clone, Copy, Default)]
@@ -30,16 +30,16 @@ const TOLERANCE: f64 = 1.0 / (1u64 << 36) as f64;
 
 /// Each node's bounds. A zone that stays at a limit holds that many copies of every shard, so its
 /// own bounds are closed on it.
-pub(super) fn bounds(members: &[Member], zones: &mut Zones, shard_count: u32) -> Vec<Bounds> {
+pub(super) fn bounds(members: &[Member], zones: &mut ZoneLimits, shard_count: u32) -> Vec<Bounds> {
     let shards = f64::from(shard_count);
     let copies = shards * zones.replicas as f64;
     let shares = by_weight(members, copies);
     let node_load = |node: u32, level| load_at(level, shares[node as usize]).min(shards);
-    let zone_load = |zone: &Zone, level| {
+    let zone_load = |zone: &ZoneLimit, level| {
         let loads = zone.nodes.iter().map(|&node| node_load(node, level));
         loads.sum::<f64>()
     };
-    let limits = |zone: &Zone| (shards * zone.least as f64, shards * zone.most as f64);
+    let limits = |zone: &ZoneLimit| (shards * zone.least as f64, shards * zone.most as f64);
 
     let (low, high) = levels_holding(copies, |level| {
         let within_limits = |zone| {

@@ -1,16 +1,16 @@
-//! The rows that trading starts from: each keeps as many old owners as rule 1 allows.
+//! The rows that the flow starts from: each keeps as many old owners as rule 1 allows.
 //!
 //! Any way of filling the other places is as cheap. They are filled with an eye to the quotas,
-//! which leaves little to trade, and to how many shards two nodes share already.
+//! which leaves little for the flow to move, and to how many shards two nodes share already.
 
 use std::iter::repeat_n;
 use std::ops::Range;
 
-use super::market;
+use super::flow;
 use super::rows::Rows;
 use super::scatter::Scatter;
 use super::shares::Bounds;
-use super::zones::Zones;
+use super::zones::ZoneLimits;
 use crate::Result;
 use crate::error::memory;
 
@@ -21,12 +21,12 @@ const MOST_NODES_PAIRED: usize = 1024;
 
 pub(super) fn cheapest_rows(
     old: &Rows,
-    zones: &Zones,
+    zones: &ZoneLimits,
     bounds: &[Bounds],
     scatter: Scatter,
 ) -> Result<Rows> {
     let mut rows = kept_owners(old, zones)?;
-    let mut dealer = Dealer::new(&rows, zones, bounds, scatter)?;
+    let mut fill = GreedyFill::new(&rows, zones, bounds, scatter)?;
     let mut row = Vec::new();
     for shard in 0..rows.shard_count() {
         let kept = rows.row(shard).len();
@@ -34,17 +34,17 @@ pub(super) fn cheapest_rows(
             row.clear();
             row.extend(rows.row(shard));
             while row.len() < zones.replicas {
-                row.push(dealer.choose(shard, &row));
+                row.push(fill.choose(shard, &row));
             }
         }
-        dealer.record(&row, kept);
+        fill.record(&row, kept);
         rows.set(shard, &row);
     }
     Ok(rows)
 }
 
 /// Taking owners greedily keeps the most, as the parts of allowed rows form a matroid.
-fn kept_owners(old: &Rows, zones: &Zones) -> Result<Rows> {
+fn kept_owners(old: &Rows, zones: &ZoneLimits) -> Result<Rows> {
     let mut rows = Rows::empty(old.shard_count(), zones.replicas)?;
     let reserved: usize = zones.list.iter().map(|zone| zone.least).sum();
     let mut row = Vec::new();
@@ -64,15 +64,16 @@ fn kept_owners(old: &Rows, zones: &Zones) -> Result<Rows> {
     Ok(rows)
 }
 
-struct Dealer<'a> {
-    zones: &'a Zones,
+/// Fills the empty places of rows, each with the best of a few nodes drawn by how many copies they lack.
+struct GreedyFill<'a> {
+    zones: &'a ZoneLimits,
     scatter: Scatter,
     quotas: Vec<u32>,
     loads: Vec<u32>,
     /// Each node once for every copy that it lacked at the start, zone by zone.
-    tickets: Vec<u32>,
-    dealt: usize,
-    /// The zones that every row needs, each with its tickets.
+    vacancies: Vec<u32>,
+    vacancies_taken: usize,
+    /// The zones that every row needs, each with its vacancies.
     needed_zones: Vec<(u32, Range<usize>)>,
     /// The zones that a row may have.
     open_zones: Vec<u32>,
@@ -80,38 +81,43 @@ struct Dealer<'a> {
     pairs: Vec<u32>,
 }
 
-impl<'a> Dealer<'a> {
-    fn new(kept: &Rows, zones: &'a Zones, bounds: &[Bounds], scatter: Scatter) -> Result<Self> {
+impl<'a> GreedyFill<'a> {
+    fn new(
+        kept: &Rows,
+        zones: &'a ZoneLimits,
+        bounds: &[Bounds],
+        scatter: Scatter,
+    ) -> Result<Self> {
         let loads = kept.loads(bounds.len());
         let copies = kept.shard_count() * zones.replicas as u32;
-        let quotas = market::quotas(&loads, bounds, copies);
+        let quotas = flow::quotas(&loads, bounds, copies);
         let lack = |node: usize| quotas[node].saturating_sub(loads[node]) as usize;
-        let mut tickets = memory::with_capacity((0..bounds.len()).map(lack).sum())?;
+        let mut vacancies = memory::with_capacity((0..bounds.len()).map(lack).sum())?;
         let (mut needed_zones, mut open_zones) = (Vec::new(), Vec::new());
         for (zone, number) in zones.list.iter().zip(0..).filter(|(zone, _)| zone.most > 0) {
-            let start = tickets.len();
+            let start = vacancies.len();
             for &node in &zone.nodes {
-                tickets.extend(repeat_n(node, lack(node as usize)));
+                vacancies.extend(repeat_n(node, lack(node as usize)));
             }
             open_zones.push(number);
             if zone.least > 0 {
-                needed_zones.push((number, start..tickets.len()));
+                needed_zones.push((number, start..vacancies.len()));
             }
         }
         let counts_pairs = bounds.len() <= MOST_NODES_PAIRED && !scatter.keeps_ranges;
-        let mut dealer = Self {
+        let mut fill = Self {
             pairs: memory::zeroed(if counts_pairs { bounds.len().pow(2) } else { 0 })?,
             loads: vec![0; bounds.len()],
-            dealt: 0,
+            vacancies_taken: 0,
             zones,
             scatter,
             quotas,
-            tickets,
+            vacancies,
             needed_zones,
             open_zones,
         };
-        kept.iter().for_each(|row| dealer.record(row, 0));
-        Ok(dealer)
+        kept.iter().for_each(|row| fill.record(row, 0));
+        Ok(fill)
     }
 
     /// A node that rule 1 lets the row have next.
@@ -126,11 +132,16 @@ impl<'a> Dealer<'a> {
         let first_draw = row.len() as u32 * DRAWS;
         let pick = |draw, count| self.scatter.pick(shard, first_draw + draw, count);
         let drawn = if self.scatter.keeps_ranges {
-            self.dealt += 1;
-            self.tickets.get(self.dealt - 1).copied().filter(is_allowed)
+            self.vacancies_taken += 1;
+            self.vacancies
+                .get(self.vacancies_taken - 1)
+                .copied()
+                .filter(is_allowed)
         } else {
-            let tickets = needed.map_or(&self.tickets[..], |(_, span)| &self.tickets[span.clone()]);
-            let draws = (0..DRAWS).filter_map(|draw| tickets.get(pick(draw, tickets.len())));
+            let vacancies = needed.map_or(&self.vacancies[..], |(_, span)| {
+                &self.vacancies[span.clone()]
+            });
+            let draws = (0..DRAWS).filter_map(|draw| vacancies.get(pick(draw, vacancies.len())));
             (draws.copied().filter(is_allowed)).min_by_key(|&node| self.crowding(node, row))
         };
         drawn.unwrap_or_else(|| {

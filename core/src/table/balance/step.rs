@@ -6,7 +6,7 @@
 
 use super::rows::Rows;
 use super::scatter::Scatter;
-use super::zones::Zones;
+use super::zones::ZoneLimits;
 use crate::Result;
 use crate::error::memory;
 
@@ -14,7 +14,7 @@ use crate::error::memory;
 pub(super) fn hold_back(
     rows: &mut Rows,
     old: &Rows,
-    zones: &Zones,
+    zones: &ZoneLimits,
     mut max_moves: u32,
     scatter: Scatter,
 ) -> Result<()> {
@@ -41,7 +41,7 @@ pub(super) fn hold_back(
 }
 
 /// The rows with the fewest owners that stay go first, and then those crowded into a zone.
-fn safety(row: &[u32], zones: &Zones) -> (u8, bool) {
+fn safety(row: &[u32], zones: &ZoneLimits) -> (u8, bool) {
     let staying = row.iter().filter(|&&node| zones.has_weight(node)).count();
     let is_spread = row.iter().all(|&node| {
         let zone = zones.of(node);
@@ -51,14 +51,14 @@ fn safety(row: &[u32], zones: &Zones) -> (u8, bool) {
 }
 
 /// The missing owner whose zone has the fewest copies.
-fn next_copy(row: &[u32], goal: &[u32], zones: &Zones) -> Option<u32> {
+fn next_copy(row: &[u32], goal: &[u32], zones: &ZoneLimits) -> Option<u32> {
     let missing = goal.iter().copied().filter(|node| !row.contains(node));
     missing.min_by_key(|&node| zones.count(row, zones.of(node)))
 }
 
 /// Cuts the row to the goal's length, each time in the fullest zone that has more than its goal.
 /// A zone past its most is that zone, and none goes below its goal, so rule 1 is not broken.
-fn drop_extras(row: &mut Vec<u32>, goal: &[u32], zones: &Zones) {
+fn drop_extras(row: &mut Vec<u32>, goal: &[u32], zones: &ZoneLimits) {
     while row.len() > goal.len() {
         let extras = row.iter().copied().filter(|node| !goal.contains(node));
         let extra = extras.max_by_key(|&node| {

@@ -6,23 +6,23 @@
 
 use super::Member;
 
-pub(super) struct Zone {
+pub(super) struct ZoneLimit {
     /// Only those with weight.
     pub(super) nodes: Vec<u32>,
     pub(super) least: usize,
     pub(super) most: usize,
 }
 
-pub(super) struct Zones {
+pub(super) struct ZoneLimits {
     pub(super) replicas: usize,
     /// By number. A number may be unused.
-    pub(super) list: Vec<Zone>,
+    pub(super) list: Vec<ZoneLimit>,
     /// The copies after the last whole round.
     left_over: usize,
     members: Vec<Member>,
 }
 
-impl Zones {
+impl ZoneLimits {
     pub(super) fn new(members: &[Member], replicas: usize) -> Self {
         let mut nodes_by_zone = vec![Vec::new(); members.len()];
         for (member, node) in members.iter().zip(0..) {
@@ -39,7 +39,7 @@ impl Zones {
             .count();
         let left_over = replicas - dealt_in(whole_rounds);
         let all_rounds = whole_rounds + usize::from(left_over > 0);
-        let zone = |nodes: Vec<u32>| Zone {
+        let zone = |nodes: Vec<u32>| ZoneLimit {
             least: nodes.len().min(whole_rounds),
             most: nodes.len().min(all_rounds),
             nodes,

@@ -1,15 +1,14 @@
 //! The `table` field: which nodes own each shard.
 
-mod parse;
 mod ranges;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub(super) use parse::table as parse;
 pub(crate) use ranges::Ranges;
+pub(super) use ranges::range;
 
-use super::fields::{Fields, Node};
+use super::node::Node;
 use crate::error::limits::MAX_TABLE_SHARDS;
 use crate::error::memory;
 use crate::error::quoting::quoted;
@@ -97,17 +96,22 @@ impl Table {
         &self.owners[start..end]
     }
 
-    /// This table with its owners numbered as in `fields`, whose nodes may have changed.
-    pub(super) fn fitted_to(self: Arc<Self>, fields: &Fields) -> Result<Arc<Self>> {
-        if fields.shard_count() != self.shard_count() {
+    /// This table with its owners numbered as in `nodes`, which may have changed and have distinct names.
+    pub(super) fn fitted_to(
+        self: Arc<Self>,
+        shard_count: u32,
+        nodes: &[Node],
+    ) -> Result<Arc<Self>> {
+        if shard_count != self.shard_count() {
             let rule = format_args!("{}, as in the table", self.shard_count());
-            return Err(Error::must_be("shards", rule, fields.shard_count()));
+            return Err(Error::must_be("shards", rule, shard_count));
         }
-        let nodes = fields.node_list();
         if nodes.iter().map(|node| &node.name).eq(&self.names) {
             return Ok(self);
         }
-        let indexes = fields.shards_by_name()?;
+        let mut indexes = HashMap::new();
+        indexes.try_reserve(nodes.len())?;
+        indexes.extend(nodes.iter().map(|node| node.name.as_str()).zip(0u32..));
         let indexes = memory::copy_each(&self.names, |name| Ok(indexes.get(&**name).copied()))?;
         let renumber = |&owner: &u32| {
             indexes[owner as usize].ok_or_else(|| {

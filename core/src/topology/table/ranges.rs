@@ -27,7 +27,7 @@ impl<I: Iterator<Item = u32> + Clone> Display for Ranges<I> {
 }
 
 /// The shards of one part of such a text, or what is wrong with it.
-pub(super) fn range(part: &str, shard_count: u32) -> Result<RangeInclusive<u32>, String> {
+pub(crate) fn range(part: &str, shard_count: u32) -> Result<RangeInclusive<u32>, String> {
     let part = part.trim_matches(' ');
     let number = |text: &str| {
         let digits = text.trim_matches(' ');

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
-use crate::key::typed::{Encoding, KeyType, Value};
+use crate::key::typed::{Encoding, KeyType, TypedValue};
 use crate::placement::{NamedHash, Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Members, OptionSpec};
 
@@ -38,8 +38,8 @@ fn key_form(document: &Document, form: &mut KeyForm) {
         columns: vec![key_type],
         write: |value, _, out| {
             match value {
-                Value::Int32(number) => out.extend_from_slice(&number.to_be_bytes()),
-                Value::Int64(number) => out.extend_from_slice(&number.to_be_bytes()),
+                TypedValue::Int32(number) => out.extend_from_slice(&number.to_be_bytes()),
+                TypedValue::Int64(number) => out.extend_from_slice(&number.to_be_bytes()),
                 _ => unreachable!("other types have no encoding"),
             }
             Ok(())

@@ -171,15 +171,14 @@ class KeysTest {
   }
 
   @Test
-  void aShortKeyAllocatesNothingEvenBeforeItIsCompiled() {
+  void aShortKeyOfBytesOrANumberAllocatesNothingEvenBeforeItIsCompiled() {
     Router router = new Router(List.of("a", "b"));
     byte[] bytes = new byte[40];
     ByteBuffer direct = ByteBuffer.allocateDirect(16);
     Runnable lookups =
         () -> {
-          Shardwise.shard("user:123", 1024);
-          Shardwise.shard("café 😂", 1024);
-          Shardwise.shard(bytes, 1024);
+          Shardwise.shard(123, 1024);
+          router.shard(bytes);
           router.shard(direct);
           router.node(123);
         };

@@ -1,39 +1,39 @@
-//! The nodes that a search may still step to.
+//! The nodes that a phase of the flow may still reach.
 //!
 //! Nearly any node could take any shard, so those edges are never listed. The nodes are sorted by
-//! depth, price and zone instead. A row rules out only a few zones and nodes, and a zone is passed
+//! level, potential and zone instead. A row rules out only a few zones and nodes, and a zone is passed
 //! in one step, so a taker is found in a few steps however many nodes there are.
 
 use std::ops::Range;
 
 /// A node and what it is sorted by.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Entry {
-    pub(super) depth: u32,
-    pub(super) price: i32,
+pub(super) struct Candidate {
+    pub(super) level: u32,
+    pub(super) potential: i32,
     pub(super) zone: u32,
     pub(super) node: u32,
 }
 
-pub(super) struct Pool {
-    entries: Vec<Entry>,
+pub(super) struct Frontier {
+    entries: Vec<Candidate>,
     /// By node: its place in `entries`, until it is removed.
     places: Vec<Option<u32>>,
     /// By place: itself, or for a removed entry a later place to try.
     next: Vec<u32>,
-    /// By place: where the entries of the same depth, price and zone end.
+    /// By place: where the entries of the same level, potential and zone end.
     zone_ends: Vec<u32>,
 }
 
-impl Pool {
-    pub(super) fn new(mut entries: Vec<Entry>, node_count: usize) -> Self {
+impl Frontier {
+    pub(super) fn new(mut entries: Vec<Candidate>, node_count: usize) -> Self {
         entries.sort_unstable();
         let mut places = vec![None; node_count];
         for (entry, place) in entries.iter().zip(0..) {
             places[entry.node as usize] = Some(place);
         }
         let mut zone_ends = Vec::with_capacity(entries.len());
-        for zone in entries.chunk_by(|a, b| Entry { node: b.node, ..*a } == *b) {
+        for zone in entries.chunk_by(|a, b| Candidate { node: b.node, ..*a } == *b) {
             let end = zone_ends.len() + zone.len();
             zone_ends.resize(end, end as u32);
         }
@@ -46,14 +46,14 @@ impl Pool {
     }
 
     #[inline]
-    pub(super) fn has(&self, node: u32, depth: u32) -> bool {
-        self.places[node as usize].is_some_and(|place| self.entries[place as usize].depth == depth)
+    pub(super) fn has(&self, node: u32, level: u32) -> bool {
+        self.places[node as usize].is_some_and(|place| self.entries[place as usize].level == level)
     }
 
-    pub(super) fn has_any(&mut self, depth: u32) -> bool {
-        let start = self.entries.partition_point(|entry| entry.depth < depth);
+    pub(super) fn has_any(&mut self, level: u32) -> bool {
+        let start = self.entries.partition_point(|entry| entry.level < level);
         let first = self.first_from(start);
-        (self.entries.get(first)).is_some_and(|entry| entry.depth == depth)
+        (self.entries.get(first)).is_some_and(|entry| entry.level == level)
     }
 
     pub(super) fn remove(&mut self, node: u32) {
@@ -62,11 +62,12 @@ impl Pool {
         }
     }
 
-    /// The places of the nodes at this depth and price, and of those among them in `zone`.
-    pub(super) fn spans(&self, depth: u32, price: i32, zone: u32) -> [Range<usize>; 2] {
+    /// The places of the nodes at this level and potential, and of those among them in `zone`.
+    pub(super) fn spans(&self, level: u32, potential: i32, zone: u32) -> [Range<usize>; 2] {
         let start_of = |zone| {
-            let is_before =
-                |entry: &Entry| (entry.depth, entry.price, entry.zone) < (depth, price, zone);
+            let is_before = |entry: &Candidate| {
+                (entry.level, entry.potential, entry.zone) < (level, potential, zone)
+            };
             self.entries.partition_point(is_before)
         };
         [
@@ -89,7 +90,7 @@ impl Pool {
         for part in [middle..span.end, span.start..middle] {
             let mut place = self.first_from(part.start);
             while place < part.end {
-                let Entry { zone, node, .. } = self.entries[place];
+                let Candidate { zone, node, .. } = self.entries[place];
                 place = if !is_open(zone) {
                     self.first_from(self.zone_ends[place] as usize)
                 } else if row.contains(&node) {
@@ -102,7 +103,7 @@ impl Pool {
         None
     }
 
-    /// The first place from here on that is not removed. The way there is halved for next time.
+    /// The first place from here on that is not removed. Path halving, as in union-find, shortens the next search.
     #[inline]
     fn first_from(&mut self, mut place: usize) -> usize {
         while self.next[place] as usize != place {

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::ranges::range;
-use super::{Table, check_shard_count, lacks_members};
+use super::table::{Table, check_shard_count, lacks_members, range};
 use crate::error::limits::MAX_OWNERS;
 use crate::error::memory;
 use crate::error::quoting::quoted;
@@ -14,7 +13,7 @@ use crate::{Error, Result};
 const NO_ROW: u32 = u32::MAX;
 
 /// Takes the other fields, which say what shards and nodes there are.
-pub(in crate::topology) fn table(list: Value<'_>, fields: &Fields) -> Result<Table> {
+pub(super) fn table(list: Value<'_>, fields: &Fields) -> Result<Table> {
     let (Some(shard_count), Some(nodes)) = (fields.shards, &fields.nodes) else {
         return Err(lacks_members());
     };

@@ -16,14 +16,14 @@ struct Slot {
     shards: [u16; 2],
 }
 
-/// An empty one settles nothing.
+/// Answers most lookups with no search. One that is empty answers none.
 #[derive(Default)]
-pub(super) struct Table {
+pub(super) struct LookupTable {
     slots: Vec<Slot>,
     slot_bits: u32,
 }
 
-impl Table {
+impl LookupTable {
     /// Takes `count` sorted points, followed by two or more sentinels.
     pub(super) fn new<P: Position>(points: &[Point<P>], count: usize) -> Result<Self> {
         if count > MAX_POINTS || points.iter().any(|point| point.shard > u16::MAX.into()) {

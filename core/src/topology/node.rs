@@ -1,0 +1,131 @@
+//! A node, and the two ways to refer to a shard.
+
+use crate::Result;
+use crate::error::memory::{copy_each, copy_text};
+
+/// A named shard, or in a table a machine that owns shards.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Node {
+    /// Unique in its topology, and 1 to 1,024 bytes long.
+    pub name: String,
+    /// Its share of the keys, relative to the others; 1 by default.
+    pub weight: Option<f64>,
+    /// Replicas use every zone before they repeat one.
+    pub zone: Option<String>,
+    /// Its positions on a ring, given outright.
+    pub tokens: Option<Vec<u64>>,
+    /// Where to reach it. This is never hashed, so a machine can be replaced without moving a key.
+    pub address: Option<String>,
+}
+
+impl Node {
+    /// A node with nothing but a name.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            weight: None,
+            zone: None,
+            tokens: None,
+            address: None,
+        }
+    }
+
+    /// Sets [`weight`](Self::weight).
+    #[must_use]
+    pub fn with_weight(self, weight: f64) -> Self {
+        Self {
+            weight: Some(weight),
+            ..self
+        }
+    }
+
+    /// Sets [`zone`](Self::zone).
+    #[must_use]
+    pub fn with_zone(self, zone: impl Into<String>) -> Self {
+        Self {
+            zone: Some(zone.into()),
+            ..self
+        }
+    }
+
+    /// Sets [`tokens`](Self::tokens).
+    #[must_use]
+    pub fn with_tokens(self, tokens: impl IntoIterator<Item = u64>) -> Self {
+        Self {
+            tokens: Some(tokens.into_iter().collect()),
+            ..self
+        }
+    }
+
+    /// Sets [`address`](Self::address).
+    #[must_use]
+    pub fn with_address(self, address: impl Into<String>) -> Self {
+        Self {
+            address: Some(address.into()),
+            ..self
+        }
+    }
+
+    /// Whether it has nothing but a name.
+    pub(crate) fn is_bare(&self) -> bool {
+        self.weight.is_none()
+            && self.zone.is_none()
+            && self.tokens.is_none()
+            && self.address.is_none()
+    }
+
+    pub(crate) fn chosen_weight(&self) -> f64 {
+        self.weight.unwrap_or(1.0)
+    }
+
+    pub(super) fn try_clone(&self) -> Result<Self> {
+        let copy_tokens = |tokens: &[u64]| copy_each(tokens, |&token| Ok(token));
+        Ok(Self {
+            name: copy_text(&self.name)?,
+            weight: self.weight,
+            zone: self.zone.as_deref().map(copy_text).transpose()?,
+            tokens: self.tokens.as_deref().map(copy_tokens).transpose()?,
+            address: self.address.as_deref().map(copy_text).transpose()?,
+        })
+    }
+}
+
+impl<T: AsRef<str>> From<T> for Node {
+    fn from(name: T) -> Self {
+        Self::new(name.as_ref())
+    }
+}
+
+/// A shard, by its name or its number.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum ShardRef {
+    /// A node's name.
+    Name(String),
+    /// A shard's number.
+    Number(u32),
+}
+
+impl From<&str> for ShardRef {
+    fn from(name: &str) -> Self {
+        Self::Name(name.into())
+    }
+}
+
+impl From<&String> for ShardRef {
+    fn from(name: &String) -> Self {
+        Self::Name(name.clone())
+    }
+}
+
+impl From<String> for ShardRef {
+    fn from(name: String) -> Self {
+        Self::Name(name)
+    }
+}
+
+impl From<u32> for ShardRef {
+    fn from(number: u32) -> Self {
+        Self::Number(number)
+    }
+}
