@@ -12,7 +12,7 @@ from results import Results, Rounds, Row, Summary
 from targets import MAIN_JOB, TWO_THREADS, target_of
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = ("docs/performance.md", "docs/algorithms.md", "docs/shard-tables.md")
+PAGES = ("docs/performance.md", "docs/guides/choose-an-algorithm.md")
 
 
 def table(header: str, rows: Iterable[Iterable[str]]) -> str:

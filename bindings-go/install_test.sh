@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the example as a module of its own outside the checkout, as docs/go.md does.
+# Builds the example as a module of its own outside the checkout, as docs/languages/go.md does.
 # Run it from the repository's root.
 set -euo pipefail
 trap 'echo "install_test.sh: line $LINENO failed" >&2' ERR

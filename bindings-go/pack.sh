@@ -9,7 +9,7 @@ rm -rf "$module"
 mkdir -p "$module"/internal/{native,wasm}
 cp "$here"/{*.go,go.mod,../LICENSE} "$module/"
 rm "$module"/*_test.go
-cp "$here/../docs/go.md" "$module/README.md"
+cp "$here/../docs/languages/go.md" "$module/README.md"
 cp "$here"/_translated/*.go "$module/internal/native/"
 sed '1,2d' "$here/internal/native/interface.go" >"$module/internal/native/interface.go" # its build line
 "$wasm2go" -unsafe -pkg wasm -o "$module/internal/wasm/core.go" "$library"

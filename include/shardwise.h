@@ -38,7 +38,7 @@
 // For a wrapper whose routers can be closed, so that it says what other languages say.
 #define SHARDWISE_CLOSED_MESSAGE "the router is closed"
 
-// Statuses. Numbers are never reused; docs/spec.md gives the cause of each.
+// Statuses. Numbers are never reused; docs/spec/README.md gives the cause of each.
 #define SHARDWISE_OK 0
 #define SHARDWISE_ERROR_WRONG_TYPE 1
 #define SHARDWISE_ERROR_INVALID_TEXT 2

@@ -1,4 +1,4 @@
-"""Runs docs/recipes.md, and asks the real servers where the recipes put many more keys."""
+"""Runs docs/guides/recipes.md, and asks the real servers where the recipes put many more keys."""
 
 import json
 import os
@@ -27,7 +27,7 @@ RUNNERS = {
 
 
 def recipe(heading, language):
-    page = (ROOT / "docs/recipes.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/guides/recipes.md").read_text(encoding="utf-8")
     section = page.split(f"\n## {heading}")[1].split("\n## ")[0]
     [source] = re.findall(rf"^```{language}\n(.*?)^```$", section, re.M | re.S)
     return source

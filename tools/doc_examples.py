@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = ("README.md", "bindings-*/README.md", "docs/**/*.md")
 # Its examples need servers, so `make interop` runs them.
-RECIPES = ROOT / "docs/recipes.md"
+RECIPES = ROOT / "docs/guides/recipes.md"
 
 
 def blocks(page: Path, language: str) -> Iterator[tuple[str, str]]:

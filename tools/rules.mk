@@ -6,6 +6,7 @@ lint-tools: $(VENV)/.ready
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy --strict tools
+	$(PYTHON) tools/doc_links.py
 
 .PHONY: test-words
 WORD_ROUTES := $(patsubst %,$(BUILD)/words/%.tsv,cli rust c python node java go)

@@ -13,7 +13,7 @@ func emptyCall() {
 	C.nothing()
 }
 
-// permutation is the algorithm of godropbox's hash2.ConsistentHash, written from docs/spec.md.
+// permutation is the algorithm of godropbox's hash2.ConsistentHash, written from docs/spec/README.md.
 // It stands in for that module, and is not its code.
 func permutation(hash uint64, shards int) int {
 	const places = 65535

@@ -73,6 +73,12 @@ pub unsafe extern "C" fn shardwise_router_shard_many(
         // SAFETY: the caller keeps the header's rules for pointers.
         let (keys, out) = unsafe { (keys.read()?, out_array(out, keys.count)?) };
         let threads = convert::thread_count(threads.into())?;
+        // An output is written only on success, and here a key half way through may be refused.
+        if router.refuses_some_keys() {
+            let mut shards = convert::zeroed(out.len())?;
+            router.shard_many_into(&keys, &mut shards, threads)?;
+            return fill(out, &shards, identity);
+        }
         let out = zeroed(out);
         match &keys {
             Batch::Packed(keys) => router.shard_many_into(keys, out, threads),

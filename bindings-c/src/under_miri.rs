@@ -1,4 +1,4 @@
-//! Takes the unsafe code of this crate and of the core's kernels through its paces, on so few keys that
+//! Runs the unsafe code of this crate and of the core's kernels, on so few keys that
 //! Miri can follow: `make miri`. The outputs start uninitialised, as a C caller's do.
 
 use std::mem::MaybeUninit;
@@ -62,4 +62,25 @@ fn batches_into_uninitialised_arrays_agree_with_single_keys() {
             }
         }
     }
+}
+
+#[test]
+fn a_batch_with_a_refused_key_leaves_its_output_alone() {
+    let json = r#"{"algorithm": "modulo", "shards": 4}"#;
+    let offsets = [0, 1, 2];
+    let (keys, mut out) = (
+        shardwise_keys_packed(b"7x".as_ptr(), 2, offsets.as_ptr(), 2),
+        [9; 2],
+    );
+    // SAFETY: each pointer is valid for the length beside it, and the router is freed last.
+    unsafe {
+        let handle =
+            output(|out| shardwise_router_from_json(json.as_ptr().cast(), json.len(), out));
+        assert_ne!(
+            shardwise_router_shard_many(handle.as_ref(), keys, 1, out.as_mut_ptr()),
+            0
+        );
+        shardwise_router_free(handle);
+    }
+    assert_eq!(out, [9; 2]);
 }

@@ -18,7 +18,7 @@ fn constants() -> String {
          #define SHARDWISE_DEFAULT_MAX_LOAD {DEFAULT_MAX_LOAD}\n\
          // For a wrapper whose routers can be closed, so that it says what other languages say.\n\
          #define SHARDWISE_CLOSED_MESSAGE \"{closed}\"\n\n\
-         // Statuses. Numbers are never reused; docs/spec.md gives the cause of each.\n\
+         // Statuses. Numbers are never reused; docs/spec/README.md gives the cause of each.\n\
          #define SHARDWISE_OK 0\n{}",
         errors.collect::<String>().trim_end()
     )

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the examples outside the checkout, in each way that docs/c.md gives.
+# Builds the examples outside the checkout, in each way that docs/languages/c.md gives.
 # Usage: install.sh VERSION, from the repository's root.
 set -euo pipefail
 trap 'echo "install.sh: line $LINENO failed" >&2' ERR

@@ -29,7 +29,7 @@ try {
     writeFileSync(`${wasm}.cjs`, `module.exports = "${readFileSync(wasm, "base64")}";\n`);
   }
   cpSync(join(source, "../LICENSE"), join(stage, "LICENSE"));
-  cpSync(join(source, "../docs/node.md"), join(stage, "README.md"));
+  cpSync(join(source, "../docs/languages/node.md"), join(stage, "README.md"));
   // With no scripts, installing the tarball builds nothing.
   const packed = { ...manifest, version, scripts: undefined, devDependencies: undefined };
   writeFileSync(join(stage, "package.json"), `${JSON.stringify(packed, null, 2)}\n`);

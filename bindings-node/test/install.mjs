@@ -1,4 +1,4 @@
-// Installs the package in each way that docs/node.md gives, into an empty folder outside the checkout.
+// Installs the package in each way that docs/languages/node.md gives, into an empty folder outside the checkout.
 
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";

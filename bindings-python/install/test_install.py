@@ -1,4 +1,4 @@
-"""Installs the package in each way that docs/python.md gives, outside the checkout."""
+"""Installs the package in each way that docs/languages/python.md gives, outside the checkout."""
 
 import os
 import shutil

@@ -50,7 +50,7 @@ def test_text_binary_and_integer_columns(frame):
 
 
 def test_the_manuals_example_writes_one_output_for_each_shard_and_the_moves(frame):
-    page = (PACKAGE.parent / "docs" / "dataframes.md").read_text(encoding="utf-8")
+    page = (PACKAGE.parent / "docs" / "guides" / "dataframes.md").read_text(encoding="utf-8")
     frame.write.parquet("users")
     exec(page.split("```py\n")[1].split("```")[0], {})
     for shard in range(8):
@@ -63,7 +63,7 @@ def test_the_manuals_example_writes_one_output_for_each_shard_and_the_moves(fram
 
 @pytest.mark.parametrize("key", ["key", "id"])
 def test_the_recipe_in_sql_calls_the_jar(spark, frame, key):
-    page = (PACKAGE.parent / "docs" / "recipes.md").read_text(encoding="utf-8")
+    page = (PACKAGE.parent / "docs" / "guides" / "recipes.md").read_text(encoding="utf-8")
     users = frame.select(F.when(F.col("id") > 0, F.col(key)).alias("key"))
     users.createOrReplaceTempView("users")
     shards = dict(spark.sql(page.split("```sql\n")[1].split("```")[0]).collect())

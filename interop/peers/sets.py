@@ -57,7 +57,7 @@ def counts(*shards: int) -> list[Case]:
 
 
 def manual_blocks(language: str) -> list[str]:
-    pages = sorted((Path(__file__).parents[2] / "docs").glob("drop-in*.md"))
+    pages = sorted((Path(__file__).parents[2] / "docs/systems").glob("*.md"))
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
     return re.findall(rf"^```{language}\n(.*?)\n```$", text, re.M | re.S)
 

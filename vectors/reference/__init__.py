@@ -1,1 +1,1 @@
-"""A slow, plain Shardwise, written from docs/spec.md. It shares no code with the core."""
+"""A slow, plain Shardwise, written from docs/spec/README.md. It shares no code with the core."""

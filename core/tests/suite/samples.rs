@@ -37,7 +37,7 @@ fn stored_topologies_keep_their_fingerprints_and_placements() {
 
 #[test]
 fn error_codes_are_those_of_the_specification() {
-    let spec = include_str!("../../../docs/spec.md");
+    let spec = include_str!("../../../docs/spec/README.md");
     for &code in ErrorCode::ALL.iter() {
         let row = format!("| {} | `{}` |", code as u32, code.name());
         assert!(spec.contains(&row), "no row {row}");

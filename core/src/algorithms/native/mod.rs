@@ -1,4 +1,4 @@
-//! Shardwise's own algorithms. `docs/spec.md` defines them.
+//! Shardwise's own algorithms. `docs/spec/README.md` defines them.
 
 pub(super) mod jump;
 pub(super) mod jumpback;

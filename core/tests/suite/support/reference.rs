@@ -1,4 +1,4 @@
-//! The native placements as docs/spec.md writes them, with no shortcut. The fuzzer uses this too.
+//! The native placements as docs/spec/README.md writes them, with no shortcut. The fuzzer uses this too.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;

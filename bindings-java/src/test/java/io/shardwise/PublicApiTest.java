@@ -49,7 +49,7 @@ class PublicApiTest {
 
   @Test
   void errorCodesAreThoseOfTheSpecification() throws IOException {
-    String specification = Files.readString(Path.of("../docs/spec.md"));
+    String specification = Files.readString(Path.of("../docs/spec/README.md"));
     List<String> listed =
         matches("(?m)^\\| (\\d+ \\| `[a-z_]+`) \\|", specification.split("## Errors")[1]);
     Stream<String> ours =
