@@ -15,6 +15,7 @@ DIST := $(ROOT)/dist
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 RELEASE := $(TARGET)/release
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+REPOSITORY := $(shell sed -n 's/^repository = "\(.*\)"/\1/p' Cargo.toml)
 PREFIX ?= /usr/local
 PYTHON ?= python3
 VENV := $(TOOLS)/venv

@@ -51,8 +51,6 @@ test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
 	$(C_BUILD)/plain/hosts $(C_PREFIX)/lib/libshardwise.so
 	$(CXX11) bindings-c/examples/route.cpp $(C_LINK) -o $(C_BUILD)/route-cpp
 	[[ $$(echo user:123 | $(C_BUILD)/route-cpp) == $$'user:123\t928' ]]
-	sed -n 's|^//     ||p' include/shardwise.h | $(C99) -x c - $(C_LINK) -o $(C_BUILD)/header-example
-	[[ $$($(C_BUILD)/header-example) == 928 ]]
 	$(DOC_EXAMPLES) c --file example.c --run '$(C99) $(C_SANITIZERS) {} $(C_LINK) && ./a.out'
 
 # AddressSanitizer sees the library's allocations; Valgrind sees its reads and writes as well.

@@ -18,6 +18,21 @@ func ExampleShardMany() {
 	// Output: [928 677] <nil>
 }
 
+func ExampleUUIDKey() {
+	id := [16]byte{0x12, 0x3e, 0x45, 0x67, 0xe8, 0x9b, 0x12, 0xd3, 0xa4, 0x56, 0x42, 0x66, 0x14, 0x17, 0x40, 0x00}
+	fmt.Println(shardwise.UUIDKey(id))
+	// Output: 123e4567-e89b-12d3-a456-426614174000
+}
+
+func ExampleRouter() {
+	router, err := shardwise.NewRouter(shardwise.Topology{Nodes: shardwise.Named("a", "b", "c")})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(router.Node("user:123"))
+	// Output: b <nil>
+}
+
 func ExampleCode() {
 	_, err := shardwise.Shard("user:123", 0)
 	fmt.Println(errors.Is(err, shardwise.ErrInvalidShardCount))
@@ -72,4 +87,18 @@ func ExampleCluster() {
 	defer route.Close()
 	fmt.Println(route.Read, route.Write, route.CopyTo)
 	// Output: [a] [a b] [b]
+}
+
+func ExampleLease() {
+	cluster, err := shardwise.ClusterFromJSON(`{"nodes": ["a"]}`)
+	if err != nil {
+		panic(err)
+	}
+	lease, err := cluster.Acquire("/video/42", shardwise.DefaultMaxLoad)
+	if err != nil {
+		panic(err)
+	}
+	defer lease.Close()
+	fmt.Println(lease.Home, cluster.Loads())
+	// Output: a map[a:1]
 }

@@ -2,6 +2,7 @@ package shardwise
 
 import (
 	"errors"
+	"strconv"
 
 	"shardwise/internal/native"
 )
@@ -79,6 +80,16 @@ func (r *Router) ReplicaShards(key string, count int) ([]int, error) {
 // ReplicaShardsBytes is [Router.ReplicaShards] for a key of bytes.
 func (r *Router) ReplicaShardsBytes(key []byte, count int) ([]int, error) {
 	return r.ReplicaShards(unsafeString(key), count)
+}
+
+// ReplicaShardsInt is [Router.ReplicaShards] for a signed integer key.
+func (r *Router) ReplicaShardsInt(key int64, count int) ([]int, error) {
+	return r.ReplicaShards(strconv.FormatInt(key, 10), count)
+}
+
+// ReplicaShardsUint is [Router.ReplicaShards] for an unsigned integer key.
+func (r *Router) ReplicaShardsUint(key uint64, count int) ([]int, error) {
+	return r.ReplicaShards(strconv.FormatUint(key, 10), count)
 }
 
 func (r *Router) replicas(key string, count int, toNodes bool) ([]int, error) {

@@ -64,6 +64,16 @@ func (r *Router) ReplicaNodesBytes(key []byte, count int) ([]string, error) {
 	return r.ReplicaNodes(unsafeString(key), count)
 }
 
+// ReplicaNodesInt is [Router.ReplicaNodes] for a signed integer key.
+func (r *Router) ReplicaNodesInt(key int64, count int) ([]string, error) {
+	return r.ReplicaNodes(strconv.FormatInt(key, 10), count)
+}
+
+// ReplicaNodesUint is [Router.ReplicaNodes] for an unsigned integer key.
+func (r *Router) ReplicaNodesUint(key uint64, count int) ([]string, error) {
+	return r.ReplicaNodes(strconv.FormatUint(key, 10), count)
+}
+
 // ReplicaNodesMany returns each key's [Router.ReplicaNodes], end to end.
 func (r *Router) ReplicaNodesMany(keys []string, count int) ([]string, error) {
 	return r.names(replicasMany(r, keys, count, true))

@@ -7,7 +7,7 @@ here=$(dirname "$0")
 
 rm -rf "$module"
 mkdir -p "$module"/internal/{native,wasm}
-cp "$here"/{*.go,go.mod,../LICENSE} "$module/"
+cp "$here"/{*.go,go.mod,../LICENSE,../bindings-c/{THIRD-PARTY-LICENSES.txt,sbom.cdx.json}} "$module/"
 rm "$module"/*_test.go
 cp "$here/../docs/languages/go.md" "$module/README.md"
 cp "$here"/_translated/*.go "$module/internal/native/"

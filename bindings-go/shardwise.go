@@ -13,11 +13,23 @@
 // pure Go, and needs neither.
 package shardwise
 
-import "shardwise/internal/native"
+import (
+	"encoding/hex"
+
+	"shardwise/internal/native"
+)
 
 // Version returns the version of the library that is loaded.
 func Version() string {
 	return native.Version()
+}
+
+// UUIDKey returns the key that a UUID is in every language: its lower-case text with dashes. It takes
+// the UUID types of github.com/google/uuid and github.com/gofrs/uuid as they are. Their 16 bytes, passed
+// to [ShardBytes], would be another key.
+func UUIDKey(id [16]byte) string {
+	digits := hex.EncodeToString(id[:])
+	return digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:]
 }
 
 // Shard returns the key's shard, from 0 to shards-1: [Jump] of its [XXH64].

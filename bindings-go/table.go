@@ -1,10 +1,6 @@
 package shardwise
 
-import (
-	"slices"
-
-	"shardwise/internal/native"
-)
+import "slices"
 
 // TableRow gives some shards to their owners.
 type TableRow struct {
@@ -21,10 +17,7 @@ func (row TableRow) json() string {
 
 // Owners returns the names in the shard's row of the table, down or not.
 func (r *Router) Owners(shard int) ([]string, error) {
-	return use(r, func(core *native.Router) ([]string, error) {
-		owners, failure := core.Ask("owners " + jsonInteger(shard))
-		return owners, errorOf(failure)
-	})
+	return r.ask("owners " + jsonInteger(shard))
 }
 
 // RebalanceOption sets a goal or a limit for [Router.Rebalance].

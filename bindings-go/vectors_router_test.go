@@ -41,6 +41,8 @@ func checkRouter(t *testing.T, router *Router, e entry, shardsAreNodes bool) {
 	case "owners":
 		got := each(decode[[]int](e.Shards), func(shard int) []string { return must(router.Owners(shard)) })
 		same(t, got, decode[[][]string](e.Expect))
+	case "members":
+		checkMembers(t, router, e)
 	case "shard_of_hash":
 		checkHashes(t, router, e)
 	case "replica_shards":
@@ -49,6 +51,7 @@ func checkRouter(t *testing.T, router *Router, e entry, shardsAreNodes bool) {
 			same(t, must(router.ReplicaShards(key, count)), want[i])
 			same(t, must(router.ReplicaShardsBytes([]byte(key), count)), want[i])
 		}
+		checkIntegerReplicas(t, e, want, router.ReplicaShardsInt, router.ReplicaShardsUint)
 		same(t, must(router.ReplicaShardsMany(e.texts(), count)), slices.Concat(want...))
 		same(t, must(router.ReplicaShardsManyBytes(each(e.texts(), toBytes), count)), slices.Concat(want...))
 		if shardsAreNodes {
@@ -111,8 +114,42 @@ func checkReplicaNodes(t *testing.T, router *Router, e entry, want [][]string) {
 		same(t, must(router.ReplicaNodes(key, count)), want[i])
 		same(t, must(router.ReplicaNodesBytes([]byte(key), count)), want[i])
 	}
+	checkIntegerReplicas(t, e, want, router.ReplicaNodesInt, router.ReplicaNodesUint)
 	same(t, must(router.ReplicaNodesMany(e.texts(), count)), slices.Concat(want...))
 	same(t, must(router.ReplicaNodesManyBytes(each(e.texts(), toBytes), count)), slices.Concat(want...))
+}
+
+func checkIntegerReplicas[T any](t *testing.T, e entry, want []T, signed func(int64, int) (T, error), unsigned func(uint64, int) (T, error)) {
+	for i, key := range e.keys() {
+		if number, ok := key.asInt(); ok {
+			same(t, must(signed(number, decode[int](e.Count))), want[i])
+		}
+		if number, ok := key.asUint(); ok {
+			same(t, must(unsigned(number, decode[int](e.Count))), want[i])
+		}
+	}
+}
+
+func checkMembers(t *testing.T, router *Router, e entry) {
+	want := decode[struct {
+		Down                   []json.RawMessage
+		LiveCount              int `json:"live_count"`
+		Weights, Zones, Shares []string
+	}](e.Expect)
+	fraction := func(text string) float64 { return must(strconv.ParseFloat(text, 64)) }
+	names, shards := splitDown(want.Down)
+	same(t, must(router.LiveCount()), want.LiveCount)
+	sameItems(t, must(router.Down()), names)
+	sameItems(t, must(router.DownShards()), shards)
+	sameItems(t, must(router.Zones()), want.Zones)
+	sameItems(t, must(router.Weights()), each(want.Weights, fraction))
+	sameItems(t, must(router.Shares()), each(want.Shares, fraction))
+}
+
+// sameItems takes nil for an empty slice.
+func sameItems[T any](t *testing.T, got, want []T) {
+	t.Helper()
+	same(t, append([]T{}, got...), append([]T{}, want...))
 }
 
 func checkExplanation(t *testing.T, router *Router, key string, want map[string]any) {

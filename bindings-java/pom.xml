@@ -12,20 +12,34 @@
   <licenses>
     <license>
       <name>MIT</name>
+      <url>https://spdx.org/licenses/MIT.html</url>
     </license>
   </licenses>
+  <developers>
+    <developer>
+      <name>The Shardwise authors</name>
+    </developer>
+  </developers>
+  <url>${repository}</url>
+  <scm>
+    <url>${repository}</url>
+    <connection>scm:git:${repository}</connection>
+  </scm>
 
   <properties>
     <!-- rules.mk passes the version of Cargo.toml, and builds the native library first. -->
     <revision>0-SNAPSHOT</revision>
+    <!-- The published pom has an address only if rules.mk passes a repository. -->
+    <address.handling>remove</address.handling>
     <!-- A folder for each platform's library. -->
     <native.folder>../build/java/native</native.folder>
-    <!-- rules.mk compiles src/main/java22 into this, if there is a JDK for it. -->
+    <!-- rules.mk compiles src/main/java17 and java22 into this. -->
     <versions.folder>../build/java/versions</versions.folder>
     <!-- The tests run again on the jar, since only a jar has versions. -->
     <tested.classes>${project.build.outputDirectory}</tested.classes>
     <output.folder>${project.basedir}/target</output.folder>
-    <maven.compiler.release>17</maven.compiler.release>
+    <maven.compiler.release>11</maven.compiler.release>
+    <maven.compiler.testRelease>17</maven.compiler.testRelease>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2000-01-01T00:00:00Z</project.build.outputTimestamp>
   </properties>
@@ -60,6 +74,14 @@
         <directory>..</directory>
         <includes>
           <include>LICENSE</include>
+        </includes>
+        <targetPath>META-INF</targetPath>
+      </resource>
+      <resource>
+        <directory>.</directory>
+        <includes>
+          <include>THIRD-PARTY-LICENSES.txt</include>
+          <include>sbom.cdx.json</include>
         </includes>
         <targetPath>META-INF</targetPath>
       </resource>
@@ -111,6 +133,10 @@
         <version>1.8.0</version>
         <configuration>
           <flattenMode>oss</flattenMode>
+          <pomElements>
+            <url>${address.handling}</url>
+            <scm>${address.handling}</scm>
+          </pomElements>
           <outputDirectory>${project.build.directory}</outputDirectory>
         </configuration>
         <executions>

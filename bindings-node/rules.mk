@@ -27,7 +27,7 @@ lint-node: $(NODE_TOOLS)
 
 dist-node: build-node
 	rm -f $(DIST)/shardwise-*.tgz
-	node bindings-node/scripts/pack.mjs $(DIST) $(VERSION) bindings-node/native
+	node bindings-node/scripts/pack.mjs $(DIST) $(VERSION) bindings-node/native $(REPOSITORY)
 
 test-install-node: dist-node $(NODE_TOOLS)
 	node --test --test-reporter=spec bindings-node/test/install.mjs

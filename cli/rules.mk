@@ -11,7 +11,8 @@ test-cli:
 	PATH="$(TARGET)/debug:$$PATH" $(DOC_EXAMPLES) console
 
 install-cli: build-cli
-	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/doc/shardwise"
+	install -m 644 LICENSE cli/THIRD-PARTY-LICENSES.txt cli/sbom.cdx.json "$(DESTDIR)$(PREFIX)/share/doc/shardwise"
 	install -m 755 $(RELEASE)/shardwise "$(DESTDIR)$(PREFIX)/bin/shardwise"
 
 test-install-cli:

@@ -3,7 +3,7 @@ test: test-rust test-rust-api
 lint: lint-rust
 
 test-rust:
-	cargo test --locked -p shardwise
+	cargo test --locked -p shardwise --all-features
 	cargo build --locked -p shardwise
 	$(DOC_EXAMPLES) rust --file example.rs --run 'rustc --edition 2024 -D warnings {} \
 		--extern shardwise=$(TARGET)/debug/libshardwise.rlib -L $(TARGET)/debug/deps && ./example'
@@ -22,14 +22,14 @@ schema:
 
 # API_FLAGS=--add puts new names in core/api.txt.
 test-rust-api:
-	cargo doc --locked --no-deps -p shardwise
+	cargo doc --locked --no-deps -p shardwise --all-features
 	$(PYTHON) core/tests/api.py $(TARGET)/doc/shardwise $(API_FLAGS)
 
 # The first two cover every crate of the workspace.
 lint-rust: $(VENV)/.ready
 	cargo fmt --all --check
-	cargo clippy --locked --workspace --all-targets -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p shardwise
+	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p shardwise --all-features
 	$(VENV)/bin/mypy --strict core/tests/api.py
 
 $(BUILD)/words/rust.tsv: FORCE

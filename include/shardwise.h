@@ -1,17 +1,19 @@
 // Shardwise: consistent hashing that gives a key the same shard in every language.
 //
-//     #include <shardwise.h>
-//     #include <stdio.h>
+// ```c
+// #include <shardwise.h>
+// #include <stdio.h>
 //
-//     int main(void) {
-//         uint32_t shard;
-//         if (shardwise_shard((const uint8_t *)"user:123", 8, 1024, &shard) != SHARDWISE_OK) {
-//             fprintf(stderr, "%s\n", shardwise_last_error_message());
-//             return 1;
-//         }
-//         printf("%u\n", (unsigned)shard); // => 928
-//         return 0;
+// int main(void) {
+//     uint32_t shard;
+//     if (shardwise_shard((const uint8_t *)"user:123", 8, 1024, &shard) != SHARDWISE_OK) {
+//         fprintf(stderr, "%s\n", shardwise_last_error_message());
+//         return 1;
 //     }
+//     printf("%u\n", (unsigned)shard); // => 928
+//     return 0;
+// }
+// ```
 //
 // These rules hold for every function:
 //
@@ -62,9 +64,41 @@
 // A topology that can change under load, without a lost write. Threads share it freely. A home is
 // what a service connects to: a node's address, or its name if it has none. Give each cluster to
 // shardwise_cluster_free().
+//
+// ```c
+// #include <shardwise.h>
+// #include <stdio.h>
+// #include <string.h>
+//
+// int main(void) {
+//     const char *json = "{\"epoch\": 1, \"nodes\": [\"a\", \"b\", \"c\"]}";
+//     shardwise_cluster *cluster;
+//     shardwise_route route;
+//     if (shardwise_cluster_from_json(json, strlen(json), &cluster)) return 1;
+//     if (!shardwise_cluster_route(cluster, (const uint8_t *)"user:123", 8, 1, &route)) {
+//         puts(route.read[0].data); // => b
+//         shardwise_route_close(&route);
+//     }
+//     shardwise_cluster_free(cluster);
+// }
+// ```
 typedef struct shardwise_cluster shardwise_cluster;
 
 // An immutable topology, ready to route. Give each one to shardwise_router_free().
+//
+// ```c
+// #include <shardwise.h>
+// #include <stdio.h>
+//
+// int main(void) {
+//     const char *names[] = {"a", "b", "c"};
+//     shardwise_router *router;
+//     shardwise_text node;
+//     if (shardwise_router_from_nodes(names, 3, NULL, &router)) return 1;
+//     if (!shardwise_router_node(router, (const uint8_t *)"user:123", 8, &node)) puts(node.data); // => b
+//     shardwise_router_free(router);
+// }
+// ```
 typedef struct shardwise_router shardwise_router;
 
 // SHARDWISE_OK, or one of the SHARDWISE_ERROR_ numbers.
@@ -234,6 +268,11 @@ shardwise_status shardwise_router_shard_count(const shardwise_router *router, ui
 // routers share counts only for the one that built it.
 shardwise_status shardwise_router_heap_bytes(const shardwise_router *router, size_t *out);
 
+// Whether two routers have the same canonical JSON.
+shardwise_status shardwise_router_equal(const shardwise_router *router,
+                                        const shardwise_router *other,
+                                        bool *out);
+
 // The router's own array of its nodes' names, and its length; NULL and 0 if the topology is a count.
 shardwise_status shardwise_router_names(const shardwise_router *router,
                                         const shardwise_text **out,
@@ -249,10 +288,30 @@ shardwise_status shardwise_router_addresses(const shardwise_router *router,
                                             const shardwise_text **out,
                                             size_t *out_count);
 
-// Whether two routers have the same canonical JSON.
-shardwise_status shardwise_router_equal(const shardwise_router *router,
-                                        const shardwise_router *other,
-                                        bool *out);
+// shardwise_router_addresses(), for zones.
+shardwise_status shardwise_router_zones(const shardwise_router *router,
+                                        const shardwise_text **out,
+                                        size_t *out_count);
+
+// shardwise_router_addresses(), for weights. A node that was given none has 1.
+shardwise_status shardwise_router_weights(const shardwise_router *router,
+                                          const double **out,
+                                          size_t *out_count);
+
+// shardwise_router_addresses(), for the fraction of all keys that each node's weight entitles it to.
+// That is 0 for a node that is down.
+shardwise_status shardwise_router_shares(const shardwise_router *router,
+                                         const double **out,
+                                         size_t *out_count);
+
+// The router's own array of what is down, ascending, and its length; NULL and 0 if nothing is. They
+// are indexes into shardwise_router_names(), or shard numbers if the topology is a count.
+shardwise_status shardwise_router_down(const shardwise_router *router,
+                                       const uint32_t **out,
+                                       size_t *out_count);
+
+// The number of shards that take keys.
+shardwise_status shardwise_router_live_count(const shardwise_router *router, uint32_t *out);
 
 // The shard of a key: the first live one in its order of preference.
 shardwise_status shardwise_router_shard(const shardwise_router *router,
@@ -383,6 +442,44 @@ shardwise_status shardwise_router_owners(const shardwise_router *router,
                                          int64_t shard,
                                          const uint32_t **out,
                                          size_t *out_count);
+
+// shardwise_router_node() of a signed integer key.
+shardwise_status shardwise_router_node_i64(const shardwise_router *router,
+                                           int64_t key,
+                                           shardwise_text *out);
+
+// shardwise_router_node() of an unsigned integer key.
+shardwise_status shardwise_router_node_u64(const shardwise_router *router,
+                                           uint64_t key,
+                                           shardwise_text *out);
+
+// shardwise_router_replica_shards() of a signed integer key.
+shardwise_status shardwise_router_replica_shards_i64(const shardwise_router *router,
+                                                     int64_t key,
+                                                     int64_t count,
+                                                     uint32_t *out,
+                                                     size_t out_len);
+
+// shardwise_router_replica_shards() of an unsigned integer key.
+shardwise_status shardwise_router_replica_shards_u64(const shardwise_router *router,
+                                                     uint64_t key,
+                                                     int64_t count,
+                                                     uint32_t *out,
+                                                     size_t out_len);
+
+// shardwise_router_replica_nodes() of a signed integer key.
+shardwise_status shardwise_router_replica_nodes_i64(const shardwise_router *router,
+                                                    int64_t key,
+                                                    int64_t count,
+                                                    shardwise_text *out,
+                                                    size_t out_len);
+
+// shardwise_router_replica_nodes() of an unsigned integer key.
+shardwise_status shardwise_router_replica_nodes_u64(const shardwise_router *router,
+                                                    uint64_t key,
+                                                    int64_t count,
+                                                    shardwise_text *out,
+                                                    size_t out_len);
 
 // Makes a router that has these nodes as well. As with every change, the first router stays as it
 // is, and each of the two is freed on its own.

@@ -11,6 +11,12 @@ from pathlib import Path
 from targets import TARGETS, Target
 
 ROOT = Path(__file__).resolve().parent.parent
+# A wheel's interpreter tag and its extension's suffix, by its ABI tag.
+ABIS = {
+    "abi3": ("cp311", "abi3.so"),
+    "cp310": ("cp310", "cpython-310-x86_64-linux-gnu.so"),
+    "cp314t": ("cp314", "cpython-314t-x86_64-linux-gnu.so"),
+}
 
 
 def copy(source: Path, destination: Path) -> None:
@@ -18,18 +24,18 @@ def copy(source: Path, destination: Path) -> None:
     shutil.copy(source, destination)
 
 
-def wheel(target: Target, built: Path, metadata: Path, out: Path) -> None:
+def wheel(target: Target, abi: str, library: Path, metadata: Path, out: Path) -> None:
     """maturin writes the metadata. It would build the core again to write the rest."""
     with tempfile.TemporaryDirectory() as folder:
         package = Path(folder, "shardwise")
         leftovers = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
         shutil.copytree(ROOT / "bindings-python/python/shardwise", package, ignore=leftovers)
-        extension = "_native.pyd" if target.is_windows else "_native.abi3.so"
-        copy(built / target.library("shardwise_python"), package / extension)
+        interpreter, suffix = ABIS[abi]
+        copy(library, package / f"_native.{'pyd' if target.is_windows else suffix}")
         shutil.copytree(metadata, folder, dirs_exist_ok=True)
         [about] = Path(folder).glob("*.dist-info/WHEEL")
-        tags = "".join(rf"\1{tag}\n" for tag in target.wheel_tag.split("."))
-        about.write_text(re.sub(r"(Tag: .*-).*\n", tags, about.read_text()))
+        tags = "".join(f"Tag: {interpreter}-{abi}-{tag}\n" for tag in target.wheel_tag.split("."))
+        about.write_text(re.sub(r"Tag: .*\n", tags, about.read_text()))
         subprocess.run([sys.executable, "-m", "wheel", "pack", folder, "-d", out], check=True)
 
 
@@ -40,6 +46,9 @@ def archive(target: Target, built: Path, version: str, out: Path) -> None:
         command = target.program("shardwise")
         copy(built / command, prefix / "bin" / command)
         copy(ROOT / "LICENSE", prefix / "LICENSE")
+        for source, name in [("cli", "shardwise"), ("bindings-c", "libshardwise")]:
+            for notice in ["THIRD-PARTY-LICENSES.txt", "sbom.cdx.json"]:
+                copy(ROOT / source / notice, prefix / "share/doc" / name / notice)
         if target.is_windows:
             copy(ROOT / "include/shardwise.h", prefix / "include/shardwise.h")
             copy(built / "shardwise_c.dll", prefix / "bin/shardwise_c.dll")
@@ -59,11 +68,20 @@ def main() -> None:
     parser.add_argument("cargo", type=Path, help="Cargo's target folder")
     parser.add_argument("stage", type=Path, help="has wheel/, and gets node/ and java/")
     parser.add_argument("out", type=Path)
+    parser.add_argument("own_abis", type=Path, nargs="*", help="the first target's ABI.so files")
     arguments = parser.parse_args()
     stage = arguments.stage
+    for library in arguments.own_abis:
+        wheel(TARGETS[0], library.stem, library, stage / "wheel", arguments.out)
     for target in TARGETS:
         built = arguments.cargo / target.rust / "release"
-        wheel(target, built, stage / "wheel", arguments.out)
+        wheel(
+            target,
+            "abi3",
+            built / target.library("shardwise_python"),
+            stage / "wheel",
+            arguments.out,
+        )
         archive(target, built, arguments.version, arguments.out)
         addon, jni = target.library("shardwise_node"), target.library("shardwise_jni")
         copy(built / addon, stage / f"node/shardwise.{target.node}.node")

@@ -11,7 +11,8 @@
     <dependency>
       <groupId>org.junit.platform</groupId>
       <artifactId>junit-platform-console-standalone</artifactId>
-      <version>6.1.3</version>
+      <!-- JUnit 6 needs Java 17. -->
+      <version>1.13.4</version>
     </dependency>
     <dependency>
       <groupId>com.google.code.gson</groupId>

@@ -1,5 +1,5 @@
 # Every platform's packages, built on x86-64 Debian. No other target needs these tools.
-.PHONY: build-platforms dist-all test-platforms lint-platforms
+.PHONY: build-platforms dist-all go-tag test-platforms lint-platforms
 lint: lint-platforms
 
 ALL := $(DIST)/all
@@ -34,28 +34,53 @@ $(CROSS)/junit/.ready: platforms/pom.xml
 	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
 	touch $@
 
-# One build for all, so that each platform's core is compiled once, for its vectors too.
-build-platforms: $(CROSS)/.ready
-	$(WITH_RUST) "$(subst .2.17,,$(CROSS_TARGETS))" cargo-zigbuild build --locked --release \
-		--config platforms/cargo.toml $(CROSS_TARGETS:%=--target=%) \
-		--workspace --lib --bins --test vectors
+# Each is a folder of conda-forge's packages, in a version that Debian lacks.
+CONDA := $(TOOLS)/conda
+CONDA_java11 := openjdk=11
+CONDA_node26 := nodejs=26
+CONDA_python3.10 := python=3.10 pip
+CONDA_python3.14t := python-freethreading=3.14 pip
+CONDA_RUNTIMES := $(patsubst %,$(CONDA)/%/.ready,java11 node26 python3.10 python3.14t)
+
+$(CONDA)/%/.ready:
+	micromamba create --yes --quiet --root-prefix $(CONDA)/cache --prefix $(@D) --override-channels -c conda-forge $(CONDA_$*)
+	$(if $(filter pip,$(CONDA_$*)),$(@D)/bin/python -m pip install --quiet pytest -c tools/requirements.txt)
+	touch $@
+
+# Every build names the same outputs, so that each platform's core is compiled once, for its vectors too.
+ZIG_BUILD := cargo-zigbuild build --locked --release --config platforms/cargo.toml --workspace --lib --bins --test vectors
+
+# The stable ABI leaves out these two Pythons.
+OWN_ABIS := $(patsubst %,$(BUILD)/platforms/python/%.so,cp310 cp314t)
+
+$(BUILD)/platforms/python/%.so: platforms/pyo3-%.txt Cargo.lock $(shell find core/src bindings-python/src -type f) $(CROSS)/.ready
+	PYO3_CONFIG_FILE=$(abspath $<) $(WITH_RUST) x86_64-unknown-linux-gnu $(ZIG_BUILD) --target=$(firstword $(CROSS_TARGETS))
+	install -D $(CROSS_TARGET)/x86_64-unknown-linux-gnu/release/libshardwise_python.so $@
+
+build-platforms: $(OWN_ABIS)
+	$(WITH_RUST) "$(subst .2.17,,$(CROSS_TARGETS))" $(ZIG_BUILD) $(CROSS_TARGETS:%=--target=%) --features pyo3/abi3-py311
 	$(WITH_RUST) $(WASM) cargo build --locked --release --target $(WASM) -p shardwise-c -p shardwise-node
 
-dist-all: versions-java build-platforms
+dist-all: $(BUILD)/java/maven build-platforms
 	rm -rf $(ALL) $(CROSS_STAGE)
 	mkdir -p $(ALL) $(CROSS_STAGE)/wheel
 	cd bindings-python && $(CROSS)/bin/maturin pep517 write-dist-info --metadata-directory $(CROSS_STAGE)/wheel
 	cd bindings-python && $(CROSS)/bin/maturin sdist --out $(ALL)
-	$(CROSS)/bin/python platforms/pack.py $(VERSION) $(CROSS_TARGET) $(CROSS_STAGE) $(ALL)
+	$(CROSS)/bin/python platforms/pack.py $(VERSION) $(CROSS_TARGET) $(CROSS_STAGE) $(ALL) $(OWN_ABIS)
 	cp $(CROSS_TARGET)/$(WASM)/release/shardwise_node.wasm $(CROSS_STAGE)/node/shardwise.wasm
-	node bindings-node/scripts/pack.mjs $(ALL) $(VERSION) $(CROSS_STAGE)/node
+	node bindings-node/scripts/pack.mjs $(ALL) $(VERSION) $(CROSS_STAGE)/node $(REPOSITORY)
 	$(MVN_JAVA) -Dmaven.test.skip -Dnative.folder=$(CROSS_STAGE)/java -Doutput.folder=$(CROSS_STAGE)/jar package
-	cp $(CROSS_STAGE)/jar/shardwise-$(VERSION).jar $(ALL)/
+	cp -R $(CROSS_STAGE)/jar/shardwise-$(VERSION).jar $< $(ALL)/
 	bindings-go/pack.sh $(CROSS)/bin/wasm2go $(CROSS_TARGET)/$(WASM)/release/shardwise_c.wasm $(ALL)/go
+	$(CHECK_PACKAGES) $(ALL)/shardwise-* $(ALL)/maven/*.jar $(ALL)/go
+
+# After dist-all.
+go-tag:
+	bindings-go/tag.sh $(ALL)/go "$(REPOSITORY)" $(VERSION)
 
 # ONLY=windows runs only the tests with that word.
-test-platforms: dist-all $(TOOLS)/arm64/.ready $(TOOLS)/musl/.ready $(CROSS)/junit/.ready $(RUNTIMES)
-	CROSS_TARGET=$(CROSS_TARGET) ZIG_GLOBAL_CACHE_DIR=$(CROSS)/cache \
+test-platforms: dist-all $(TOOLS)/arm64/.ready $(TOOLS)/musl/.ready $(CROSS)/junit/.ready $(RUNTIMES) $(CONDA_RUNTIMES)
+	CROSS_TARGET=$(CROSS_TARGET) NEWER_JDK=$(NEWER_JDK) ZIG_GLOBAL_CACHE_DIR=$(CROSS)/cache \
 		$(CROSS)/bin/pytest --quiet --numprocesses auto --dist worksteal platforms -k '$(ONLY)'
 
 lint-platforms: $(VENV)/.ready $(NODE_TOOLS)

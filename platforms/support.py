@@ -20,6 +20,7 @@ LAUNCHERS = {
     "aarch64-unknown-linux-musl": QEMU,
     "x86_64-pc-windows-gnu": ["wine"],
 }
+JAVA_11_CLASS_VERSION = 55
 RUNNABLE = [target for target in TARGETS if target.rust in LAUNCHERS]
 
 
@@ -64,6 +65,35 @@ def install_tarball(folder):
     (folder / "main.mjs").write_text(
         'import { report } from "./vectors.mjs"; console.log(report());'
     )
+
+
+def java_vectors(folder):
+    """Compiles the vectors' tests, and returns the arguments with which a JVM runs them."""
+    sources = ROOT / "bindings-java/src/test/java"
+    junit = (ROOT / ".tools/cross/junit").glob("*.jar")
+    path = ":".join(map(str, [package("*.jar"), folder, *junit]))
+    javac = ["javac", "--release", "17", "-encoding", "UTF-8", "-cp", path, "-sourcepath", sources]
+    run(*javac, "-d", folder, *sources.glob("io/shardwise/*VectorsTest.java"))
+    # They have Java 17's syntax, but no instruction or library call that Java 11 lacks.
+    for compiled in folder.rglob("*.class"):
+        code = compiled.read_bytes()
+        compiled.write_bytes(code[:6] + JAVA_11_CLASS_VERSION.to_bytes(2) + code[8:])
+    return [
+        *["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", path],
+        *["org.junit.platform.console.ConsoleLauncher", "execute", "--fail-if-no-tests"],
+        *["--details=summary", f"--scan-class-path={folder}"],
+    ]
+
+
+def run_node_suite(node, folder, **environment):
+    """Runs the clone's tests on the packed package."""
+    shutil.unpack_archive(package("*.tgz"), folder, "gztar")
+    tests = shutil.copytree(ROOT / "bindings-node/test", folder / "package/test")
+    for name in ["Cargo.toml", "vectors"]:
+        (folder / name).symlink_to(ROOT / name)
+    # These two are about the clone's own files.
+    files = set(tests.glob("*.test.mjs")) - {tests / "api.test.mjs", tests / "loader.test.mjs"}
+    assert "# fail 0" in run(node, "--test", "--test-reporter=tap", *sorted(files), **environment)
 
 
 def passed_on(backend):

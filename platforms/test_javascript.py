@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from support import ROOT, attempt, install_tarball, package, passed_on, run
+from support import ROOT, attempt, install_tarball, passed_on, run, run_node_suite
 
 HERE = ROOT / "platforms/javascript"
 TOOLS = HERE / "node_modules"
@@ -22,14 +22,7 @@ def application(tmp_path):
 
 
 def test_the_node_suite_on_webassembly(tmp_path):
-    shutil.unpack_archive(package("*.tgz"), tmp_path, "gztar")
-    tests = shutil.copytree(ROOT / "bindings-node/test", tmp_path / "package/test")
-    for name in ["Cargo.toml", "vectors"]:
-        (tmp_path / name).symlink_to(ROOT / name)
-    # These two are about the clone's own files.
-    files = set(tests.glob("*.test.mjs")) - {tests / "api.test.mjs", tests / "loader.test.mjs"}
-    printed = run("node", "--test", *sorted(files), NODE_OPTIONS="--no-addons")
-    assert "# fail 0" in printed
+    run_node_suite("node", tmp_path, NODE_OPTIONS="--no-addons")
 
 
 def test_node_falls_back_when_no_addon_fits(application):
@@ -137,3 +130,45 @@ def test_the_vectors_in_deno(application):
     deno = [TOOLS / "@deno/linux-x64-glibc/deno", "run", "--no-prompt", "--allow-read"]
     printed = run(*deno, "main.mjs", cwd=application, DENO_NO_UPDATE_CHECK=1)
     assert printed.strip() == passed_on("wasm")
+
+
+def in_a_test(application, imports):
+    """Test runners take neither our runner's modules nor JSON as they are, so those are bundled."""
+    (application / "entry.mjs").write_text(
+        f'{imports} import {{ report }} from "./vectors.mjs";'
+        'test("the vectors", () => { console.log(report()); }, 600_000);'
+    )
+    (application / "vectors.mjs").write_text(
+        (HERE / "vectors.mjs").read_text().replace("./node_modules/", "../node_modules/")
+    )
+    external = ["shardwise", "vitest", "../node_modules/*"]
+    return [
+        ESBUILD,
+        "entry.mjs",
+        "--bundle",
+        PORTABLE_ASSERT,
+        *(f"--external:{it}" for it in external),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("environment", "without", "backend"),
+    [("node", "", "native"), ("jsdom", "", "wasm"), ("jsdom", "shardwise.wasm.cjs", "native")],
+    ids=["node", "jsdom", "jsdom, built from a clone"],
+)
+def test_the_vectors_in_jest(environment, without, backend, application):
+    if without:
+        (application / "node_modules/shardwise/native" / without).unlink()
+    run(*in_a_test(application, ""), "--format=cjs", "--outfile=own/a.test.js", cwd=application)
+    jest = [TOOLS / ".bin/jest", "--roots=own", f"--env={environment}"]
+    assert passed_on(backend) in run(*jest, cwd=application)
+
+
+@pytest.mark.parametrize("environment", ["node", "jsdom"])
+def test_the_vectors_in_vitest(environment, application):
+    for name in ["vitest", "jsdom"]:
+        (application / "node_modules" / name).symlink_to(TOOLS / name)
+    bundle = in_a_test(application, 'import { test } from "vitest";')
+    run(*bundle, "--format=esm", "--outfile=own/a.test.mjs", cwd=application)
+    vitest = [TOOLS / ".bin/vitest", "run", "--dir=own", f"--environment={environment}"]
+    assert passed_on("native") in run(*vitest, "--disable-console-intercept", cwd=application)

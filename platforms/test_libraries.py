@@ -16,7 +16,7 @@ MACHO_BUILD_VERSION = struct.pack("<3I", 0x32, 32, 1)
 
 def binaries(target, folder):
     prefix = unpack_archive(target, folder / "archive")
-    shutil.unpack_archive(package(f"*{target.wheel_tag.split('.')[0]}.whl"), folder, "zip")
+    shutil.unpack_archive(package(f"*-abi3-*{target.wheel_tag.split('.')[0]}.whl"), folder, "zip")
     shutil.unpack_archive(package("*.jar"), folder, "zip")
     shutil.unpack_archive(package("*.tgz"), folder, "gztar")
     extension = folder / "shardwise" / ("_native.pyd" if target.is_windows else "_native.abi3.so")

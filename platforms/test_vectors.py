@@ -17,7 +17,7 @@ from support import (
     RUNNABLE,
     attempt,
     install_tarball,
-    package,
+    java_vectors,
     passed_on,
     run,
     unpack_archive,
@@ -26,7 +26,6 @@ from targets import TARGETS
 
 ZIG_CC = [sys.executable, "-m", "ziglang", "cc"]
 C_TESTS = ROOT / "bindings-c/tests"
-JAVA_TESTS = ROOT / "bindings-java/src/test/java"
 
 
 @pytest.fixture(scope="session")
@@ -108,19 +107,8 @@ def node(target, launch, folder):
 
 
 def java(target, launch, folder):
-    junit = (ROOT / ".tools/cross/junit").glob("*.jar")
-    path = ":".join(map(str, [package("*.jar"), folder, *junit]))
-    suites = JAVA_TESTS.glob("io/shardwise/*VectorsTest.java")
-    run(
-        "javac", "-encoding", "UTF-8", "-cp", path, "-sourcepath", JAVA_TESTS, "-d", folder, *suites
-    )
-    printed = launch(
-        runtime(target, "usr/lib/jvm/java-17-openjdk-arm64/bin/java", "java"),
-        *["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", path],
-        *["org.junit.platform.console.ConsoleLauncher", "execute", "--fail-if-no-tests"],
-        *["--details=summary", f"--scan-class-path={folder}"],
-        cwd=ROOT / "bindings-java",
-    )
+    program = runtime(target, "usr/lib/jvm/java-17-openjdk-arm64/bin/java", "java")
+    printed = launch(program, *java_vectors(folder), cwd=ROOT / "bindings-java")
     assert " 0 tests failed" in printed
 
 

@@ -1,4 +1,4 @@
-"""Run every fenced example of one language in the README and docs/.
+"""Run every fenced example of one language in the README, docs/ and the C header.
 
 Each block is a whole program. Its `=> text` comments, in order, are the lines it must print.
 A `console` block is a transcript: each `$ command` must print the lines below it, and the
@@ -14,13 +14,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = ("README.md", "bindings-*/README.md", "docs/**/*.md")
+PAGES = ("README.md", "bindings-*/README.md", "docs/**/*.md", "include/*.h")
 # Its examples need servers, so `make interop` runs them.
 RECIPES = ROOT / "docs/guides/recipes.md"
 
 
 def blocks(page: Path, language: str) -> Iterator[tuple[str, str]]:
     text = page.read_text(encoding="utf-8")
+    if page.suffix == ".h":
+        text = re.sub(r"(?m)^// ?", "", text)
     for match in re.finditer(rf"^```{re.escape(language)}\n(.*?)^```$", text, re.M | re.S):
         line = text.count("\n", 0, match.start()) + 1
         yield f"{page.relative_to(ROOT)}:{line}", match[1]

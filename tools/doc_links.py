@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = ("README.md", "*/README.md", "docs/**/*.md")
+PAGES = ("*.md", "*/README.md", "docs/**/*.md")
 
 
 def prose(page: Path) -> str:

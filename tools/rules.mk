@@ -8,6 +8,12 @@ lint-tools: $(VENV)/.ready
 	$(VENV)/bin/mypy --strict tools
 	$(PYTHON) tools/doc_links.py
 
+.PHONY: test-abilities
+test: test-abilities
+
+test-abilities:
+	$(PYTHON) tools/abilities.py
+
 .PHONY: test-words
 WORD_ROUTES := $(patsubst %,$(BUILD)/words/%.tsv,cli rust c python node java go)
 

@@ -28,11 +28,15 @@ jobs:
         with: { node-version: "22", package-manager-cache: false }
       - uses: actions/setup-go@v6
         with: { go-version: stable, cache: false }
+      - uses: actions/setup-java@v5
+        with: { distribution: temurin, java-version: "25" }
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/install-packages gh maven openjdk-17-jdk-headless python3-venv
       - if: github.ref_type == 'tag'
         run: grep --line-regexp "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
       - run: make test-platforms
       - run: tar --create --gzip --remove-files --directory dist/all --file dist/all/shardwise-go.tar.gz go
+      - run: mv dist/all/maven/* dist/all/ && rmdir dist/all/maven
       - uses: actions/upload-artifact@v4
         with: { name: dist, path: dist/all/, if-no-files-found: error }
       - if: github.ref_type == 'tag'

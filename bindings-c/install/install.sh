@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the header, both libraries, the pkg-config files and the CMake config.
+# Installs the header, both libraries and their licences, the pkg-config files and the CMake config.
 # Usage: [DESTDIR=STAGE] install.sh CARGO_OUTPUT_DIR PREFIX VERSION
 set -euo pipefail
 
@@ -43,8 +43,9 @@ cmake_file() {
 }
 
 umask 022
-mkdir -p "$root/include" "$root/lib/pkgconfig" "$root/lib/cmake/shardwise"
+mkdir -p "$root/include" "$root/lib/pkgconfig" "$root/lib/cmake/shardwise" "$root/share/doc/libshardwise"
 install -m 644 "$here/../../include/shardwise.h" "$root/include/shardwise.h"
+install -m 644 "$here"/../{../LICENSE,THIRD-PARTY-LICENSES.txt,sbom.cdx.json} "$root/share/doc/libshardwise"
 install -m 644 "$built/libshardwise_c.a" "$root/lib/libshardwise.a"
 install -m 755 "$built/libshardwise_c.$suffix" "$root/lib/$shared"
 ln -sf "$shared" "$root/lib/$soname"

@@ -13,6 +13,24 @@ use crate::text::Text;
 /// A topology that can change under load, without a lost write. Threads share it freely. A home is
 /// what a service connects to: a node's address, or its name if it has none. Give each cluster to
 /// shardwise_cluster_free().
+///
+/// ```c
+/// #include <shardwise.h>
+/// #include <stdio.h>
+/// #include <string.h>
+///
+/// int main(void) {
+///     const char *json = "{\"epoch\": 1, \"nodes\": [\"a\", \"b\", \"c\"]}";
+///     shardwise_cluster *cluster;
+///     shardwise_route route;
+///     if (shardwise_cluster_from_json(json, strlen(json), &cluster)) return 1;
+///     if (!shardwise_cluster_route(cluster, (const uint8_t *)"user:123", 8, 1, &route)) {
+///         puts(route.read[0].data); // => b
+///         shardwise_route_close(&route);
+///     }
+///     shardwise_cluster_free(cluster);
+/// }
+/// ```
 pub struct ClusterHandle(pub(crate) Cluster);
 
 /// A home, and how many of its leases are open.

@@ -12,9 +12,13 @@ mod functions;
 
 mod router;
 
+mod members;
+
 mod lookup;
 
 mod nodes;
+
+mod integer_keys;
 
 mod change;
 

@@ -3,18 +3,35 @@
 use std::ffi::c_char;
 use std::ops::Deref;
 
-use shardwise::{Error, ErrorCode, Result, Router, Topology};
+use shardwise::{Error, Result, Router, Topology, internal};
 
 use crate::cancellation;
-use crate::pointer::{answer, answer_array, json_text, string, strings};
+use crate::pointer::{answer, json_text, string, strings};
 use crate::status::Status;
 use crate::text::{Text, TextList};
 
 /// An immutable topology, ready to route. Give each one to shardwise_router_free().
+///
+/// ```c
+/// #include <shardwise.h>
+/// #include <stdio.h>
+///
+/// int main(void) {
+///     const char *names[] = {"a", "b", "c"};
+///     shardwise_router *router;
+///     shardwise_text node;
+///     if (shardwise_router_from_nodes(names, 3, NULL, &router)) return 1;
+///     if (!shardwise_router_node(router, (const uint8_t *)"user:123", 8, &node)) puts(node.data); // => b
+///     shardwise_router_free(router);
+/// }
+/// ```
 pub struct Handle {
     router: Router,
-    names: TextList,
-    addresses: TextList,
+    pub(crate) names: TextList,
+    pub(crate) addresses: TextList,
+    pub(crate) zones: TextList,
+    pub(crate) weights: Vec<f64>,
+    pub(crate) shares: Vec<f64>,
     facts: TextList,
 }
 
@@ -43,6 +60,9 @@ impl Handle {
         Ok(Self {
             names: TextList::new(router.nodes().iter().map(|name| Some(name.as_str())))?,
             addresses: TextList::new(router.addresses().iter().map(Option::as_deref))?,
+            zones: TextList::new(internal::zones(&router))?,
+            weights: internal::weights(&router).collect(),
+            shares: router.shares(),
             facts: TextList::new(facts.into_iter().map(Some))?,
             router,
         })
@@ -185,47 +205,6 @@ pub unsafe extern "C" fn shardwise_router_heap_bytes(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe { answer(out, || Ok(required(router)?.heap_bytes())) }
-}
-
-/// The router's own array of its nodes' names, and its length; NULL and 0 if the topology is a count.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardwise_router_names(
-    router: Option<&Handle>,
-    out: *mut *const Text,
-    out_count: *mut usize,
-) -> Status {
-    // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer_array(out, out_count, || Ok(&required(router)?.names.texts)) }
-}
-
-/// shardwise_router_names() where there is an element for each shard. A table's nodes are not its
-/// shards, so it gives SHARDWISE_ERROR_UNSUPPORTED.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardwise_router_nodes(
-    router: Option<&Handle>,
-    out: *mut *const Text,
-) -> Status {
-    let nodes = || match required(router)? {
-        handle if handle.has_table() => Err(Error::new(
-            ErrorCode::Unsupported,
-            "with a table, there is not a node for each shard; use shardwise_router_names",
-        )),
-        handle => Ok(&*handle.names.texts),
-    };
-    // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer_array(out, &mut 0, nodes) }
-}
-
-/// The router's own array of addresses, in the order of its names, and its length; NULL and 0 if the
-/// topology is a count. A node without an address has NULL as its `data`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardwise_router_addresses(
-    router: Option<&Handle>,
-    out: *mut *const Text,
-    out_count: *mut usize,
-) -> Status {
-    // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer_array(out, out_count, || Ok(&required(router)?.addresses.texts)) }
 }
 
 /// Whether two routers have the same canonical JSON.

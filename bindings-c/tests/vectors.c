@@ -119,6 +119,10 @@ void check_nodes(const shardwise_router *router, key_list list, const uint32_t *
         CHECK(shardwise_router_node_index(router, BYTES(list.keys[i]), &index) == status && index == expect[i]);
         CHECK(shardwise_router_node(router, BYTES(list.keys[i]), &node) == status &&
               (status ? !node.data : same_name(node, names[expect[i]])));
+        test_key key = list.keys[i];
+        shardwise_text signed_node = {NULL, 0}, unsigned_node = {NULL, 0};
+        if (key.is_i64) CHECK(shardwise_router_node_i64(router, key.i64, &signed_node) == status && signed_node.data == node.data);
+        if (key.is_u64) CHECK(shardwise_router_node_u64(router, key.u64, &unsigned_node) == status && unsigned_node.data == node.data);
         if (status && !batch_status) batch_status = status, first_unavailable = (ptrdiff_t)i;
     }
     batches keys = batches_new(list);
@@ -212,6 +216,25 @@ void check_addresses(const shardwise_router *router, key_list expect) {
                                  : !addresses[i].data && !addresses[i].len);
 }
 
+void check_members(const shardwise_router *router, const uint32_t *down, size_t down_count,
+                   uint32_t live_count, key_list zones, const double *weights, const double *shares) {
+    const uint32_t *got_down;
+    const shardwise_text *got_zones;
+    const double *got_weights, *got_shares;
+    uint32_t live;
+    size_t count;
+    CHECK(!shardwise_router_live_count(router, &live) && live == live_count);
+    CHECK(!shardwise_router_down(router, &got_down, &count) && count == down_count);
+    for (size_t i = 0; i < down_count; i++) CHECK(got_down[i] == down[i]);
+    CHECK(!shardwise_router_zones(router, &got_zones, &count) && count == zones.count);
+    CHECK(!shardwise_router_weights(router, &got_weights, &count) && count == zones.count);
+    CHECK(!shardwise_router_shares(router, &got_shares, &count) && count == zones.count);
+    for (size_t i = 0; i < zones.count; i++) {
+        CHECK(zones.keys[i].len ? same_name(got_zones[i], text_of(zones.keys[i])) : !got_zones[i].data);
+        CHECK(got_weights[i] == weights[i] && got_shares[i] == shares[i]);
+    }
+}
+
 void check_json(const shardwise_router *router, const char *expect) {
     shardwise_text text;
     CHECK(!shardwise_router_to_json(router, &text) && text_is(text, expect));
@@ -235,6 +258,12 @@ void check_replica_shards(const shardwise_router *router, key_list list, size_t 
     for (size_t i = 0; i < list.count; i++, expect += count) {
         OK(shardwise_router_replica_shards(router, BYTES(list.keys[i]), (int64_t)count, shards, count));
         CHECK(memcmp(shards, expect, count * sizeof *shards) == 0);
+        memset(shards, 0xFF, count * sizeof *shards);
+        test_key key = list.keys[i];
+        if (key.is_i64) OK(shardwise_router_replica_shards_i64(router, key.i64, (int64_t)count, shards, count));
+        else if (key.is_u64) OK(shardwise_router_replica_shards_u64(router, key.u64, (int64_t)count, shards, count));
+        else continue;
+        CHECK(memcmp(shards, expect, count * sizeof *shards) == 0);
     }
     free(shards);
 }
@@ -256,6 +285,11 @@ void check_replica_nodes(const shardwise_router *router, key_list list, size_t c
         OK(shardwise_router_replica_nodes(router, BYTES(key), (int64_t)count, nodes, count));
         for (size_t n = 0; n < count; n++)
             CHECK(indexes[n] == expect[n] && same_name(nodes[n], names[expect[n]]));
+        memset(nodes, 0, count * sizeof *nodes);
+        if (key.is_i64) OK(shardwise_router_replica_nodes_i64(router, key.i64, (int64_t)count, nodes, count));
+        else if (key.is_u64) OK(shardwise_router_replica_nodes_u64(router, key.u64, (int64_t)count, nodes, count));
+        else continue;
+        for (size_t n = 0; n < count; n++) CHECK(nodes[n].data == names[expect[n]].data);
     }
     free(indexes);
     free(nodes);

@@ -31,6 +31,9 @@ void check_facts(const shardwise_router *router, const char *canonical, const ch
                  uint32_t shard_count, key_list nodes, bool has_table);
 // A node without an address has an empty one here.
 void check_addresses(const shardwise_router *router, key_list expect);
+// A node without a zone has an empty one here.
+void check_members(const shardwise_router *router, const uint32_t *down, size_t down_count,
+                   uint32_t live_count, key_list zones, const double *weights, const double *shares);
 void check_fingerprint(const shardwise_router *router, const char *expect);
 void check_json(const shardwise_router *router, const char *expect);
 void check_replica_shards(const shardwise_router *router, key_list keys, size_t count,

@@ -139,11 +139,24 @@ class Program:
         for check in entry["checks"]:
             if "argument" in check:
                 yield f"{{ {'; '.join(self.change_check(check, shards_are_nodes))}; }}"
+            elif check["call"] == "members":
+                yield self.members_check(check["expect"], entry["nodes"])
             elif check["call"] in ("node", "replica_nodes", "owners"):
                 yield from self.node_check(check, entry["nodes"])
             else:
                 yield from self.shard_check(check, shards_are_nodes)
         yield "shardwise_router_free(router)"
+
+    def members_check(self, expect: Entry, nodes: list[str]) -> str:
+        down = [nodes.index(each) if nodes else each for each in expect["down"]]
+        arguments = [
+            self.array("uint32_t", down),
+            f"{len(down)}, {expect['live_count']}",
+            self.texts(zone or "" for zone in expect["zones"]),
+            self.array("double", map(double, expect["weights"])),
+            self.array("double", map(double, expect["shares"])),
+        ]
+        return f"check_members(router, {', '.join(arguments)})"
 
     def shard_check(self, check: Entry, shards_are_nodes: bool) -> Iterator[str]:
         call, expect = check["call"], check["expect"]

@@ -7,6 +7,15 @@
  * @packageDocumentation
  */
 
+import type { Algorithm } from "./algorithm.cjs";
+
+export type { Algorithm };
+
+/** Takes an algorithm's name if it is one of ours, or if it is known only at run time. */
+type WellSpelt<Name> = {
+  algorithm?: (string extends Name ? Name : Name extends Algorithm ? Name : Algorithm) | undefined;
+};
+
 /**
  * Text is hashed as UTF-8 and must have no lone surrogate. An integer is hashed as its decimal text:
  * a `number` must be a safe integer, and a `bigint` from -2^63 to 2^64-1. A view gives exactly the
@@ -209,7 +218,8 @@ export function xxh64(key: Key): bigint;
 export function jump(hash: Hash, shards: number): number;
 
 /**
- * Routes keys over a topology. It is immutable, and the garbage collector frees it.
+ * Routes keys over a topology. It is immutable, and the garbage collector frees it. `Name` is only
+ * there to catch a misspelt algorithm: every router is a plain `Router`.
  *
  * @example
  * ```js
@@ -218,9 +228,9 @@ export function jump(hash: Hash, shards: number): number;
  * console.log(router.withDown([928]).shard("user:123") === 928); // => false
  * ```
  */
-export class Router {
-  constructor(nodes: List<string | NodeSpec>, options?: RouterOptions);
-  constructor(topology: Topology);
+export class Router<Name extends string = string> {
+  constructor(nodes: List<string | NodeSpec>, options?: RouterOptions & WellSpelt<Name>);
+  constructor(topology: Topology & WellSpelt<Name>);
   /**
    * Any other field of a topology goes beside the typed ones, in camel case or as JSON spells it.
    * One that the algorithm does not have is refused.
@@ -231,8 +241,11 @@ export class Router {
    * console.log(router.shard(123)); // => 9
    * ```
    */
-  constructor(topology: Topology & Record<string, unknown>);
-  constructor(nodes: List<string | NodeSpec>, options: RouterOptions & Record<string, unknown>);
+  constructor(topology: Topology & Record<string, unknown> & WellSpelt<Name>);
+  constructor(
+    nodes: List<string | NodeSpec>,
+    options: RouterOptions & Record<string, unknown> & WellSpelt<Name>,
+  );
   /** Reads a topology document, as text or as UTF-8. */
   static fromJson(json: string | Uint8Array): Router;
 
@@ -245,6 +258,16 @@ export class Router {
   get nodes(): readonly string[];
   /** The address of each of {@link Router.nodes}, or `null` for a node without one. */
   get addresses(): readonly (string | null)[];
+  /** The zone of each of {@link Router.nodes}, or `null` for a node without one. */
+  get zones(): (string | null)[];
+  /** The weight of each of {@link Router.nodes}. */
+  get weights(): number[];
+  /** The fraction of all keys that each node's weight entitles it to; 0 for one that is down. */
+  get shares(): number[];
+  /** The names that are down, or the shard numbers if the topology is a count. */
+  get down(): (string | number)[];
+  /** The number of shards that take keys. */
+  get liveCount(): number;
 
   /** The key's shard number. */
   shard(key: Key): number;

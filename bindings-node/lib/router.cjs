@@ -61,6 +61,27 @@ class Router {
     return this.#addresses;
   }
 
+  get zones() {
+    return this.#ask("zones").map((zone) => zone || null);
+  }
+
+  get weights() {
+    return this.#ask("weights").map(Number);
+  }
+
+  get shares() {
+    return this.#ask("shares").map(Number);
+  }
+
+  get down() {
+    const names = this.#ask("nodes");
+    return this.#ask("down").map((index) => (names.length ? names[Number(index)] : Number(index)));
+  }
+
+  get liveCount() {
+    return Number(this.#ask("live_count")[0]);
+  }
+
   /** `nodes` for lookups: an error if there are none, and not frozen, which V8 indexes faster. */
   #requireNames() {
     this.#names ??= this.#ask("names");

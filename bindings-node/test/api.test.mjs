@@ -14,6 +14,12 @@ function listApi() {
   let owner;
   for (const line of declarations
     .replace(/\/\*\*.*?\*\/|\n\/\/ Declared here too.*/gs, "")
+    // The check of an algorithm's spelling is no name of the API. types.mts holds what it must take.
+    .replace(
+      /\n(import|type WellSpelt)\b.*?;\n\n|<Name extends [^>]*>| & WellSpelt<Name>/gs,
+      (part) => (part.startsWith("\n") ? "\n" : ""),
+    )
+    .replace(/\(\s+(nodes: [^\n]*,)\s+([^\n]*),\s+\)/g, "($1 $2)")
     .split("\n")) {
     const text = line
       .replace(/^export /, "")

@@ -17,6 +17,13 @@ table
   .rebalance() satisfies Router;
 table.owners(0) satisfies string[];
 
+// A name that comes from a setting is checked only at run time.
+const name: string = "ring";
+let replaced = new Router(["a"], { algorithm: "ring" });
+replaced = new Router({ shards: 8, algorithm: name });
+replaced = new Router(["a"], { algorithm: name, any_option: 1 });
+replaced.withDown(replaced.down).shares satisfies number[];
+
 export function isTopologyFault(error: unknown): boolean {
   return error instanceof ShardwiseError && error.code === "invalid_topology";
 }
@@ -33,3 +40,7 @@ new Router([{ name: "a", adress: "b" }]);
 table.rebalance({ maxMove: 5 });
 // @ts-expect-error: immutable
 router.nodes.push("c");
+// @ts-expect-error: a misspelt algorithm
+new Router(["a"], { algorithm: "rnig" });
+// @ts-expect-error: a misspelt algorithm, beside an untyped option
+new Router({ shards: 8, algorithm: "kafak", keyType: "int64" });

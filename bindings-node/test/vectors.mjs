@@ -97,6 +97,11 @@ const CHECKS = {
   shard: (router, check) => checkRouter(router, keysOf(check), check.expect),
   node: (router, check) => checkNodes(router, keysOf(check), check.expect),
   replica_nodes: (router, check) => checkReplicaNodes(router, check, check.expect),
+  members(router, { expect }) {
+    const { down, liveCount, zones, weights, shares } = router;
+    assert.deepEqual([down, liveCount, zones], [expect.down, expect.live_count, expect.zones]);
+    assert.deepEqual([weights, shares], [expect.weights.map(Number), expect.shares.map(Number)]);
+  },
   owners: (router, { shards, expect }) =>
     checkEach(shards, (shard) => router.owners(shard), expect),
   shard_of_hash: (router, { hashes, expect }) =>

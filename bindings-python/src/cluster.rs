@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
 use pyo3::types::{PyList, PyString, PyType};
 use shardwise::internal::{OpenRoute, ask_cluster, quoted};
 use shardwise::{Cluster, Error, convert};
@@ -24,7 +25,7 @@ struct Shared {
 
 impl Shared {
     fn name(&self, py: Python<'_>, home: u32) -> Py<PyString> {
-        let mut names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut names = (self.names.lock_py_attached(py)).unwrap_or_else(PoisonError::into_inner);
         for number in names.len() as u32..=home {
             let name = self.core.home_name(number).unwrap_or_default();
             names.push(PyString::new(py, name).unbind());

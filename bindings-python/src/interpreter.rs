@@ -11,9 +11,13 @@ use pyo3::ffi::{self, PyObject};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator, PyTuple};
 
-/// For work that makes any object but a string or a number. On CPython 3.11 that can start a
+/// For work that makes any object but a string or a number. Up to CPython 3.11 that can start a
 /// collection, which runs any `__del__`. `work` must keep the GIL.
 pub fn without_gc<R>(_: Python<'_>, work: impl FnOnce() -> R) -> R {
+    // Later versions collect only between bytecodes, and without a GIL the switch is every thread's.
+    if cfg!(Py_3_12) {
+        return work();
+    }
     struct Restore(bool);
     impl Drop for Restore {
         fn drop(&mut self) {

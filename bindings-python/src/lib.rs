@@ -17,8 +17,7 @@ mod packer;
 mod route;
 mod router;
 
-// Lists are read through borrowed references, which only the GIL keeps valid.
-#[pyo3::pymodule(gil_used = true)]
+#[pyo3::pymodule(gil_used = false)]
 mod _native {
     use pyo3::prelude::*;
 

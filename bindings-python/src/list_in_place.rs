@@ -1,7 +1,8 @@
 //! Routes a `list` without copying its keys, which saves two fifths of the packer's time on Jump.
 //!
 //! The GIL is what keeps the borrowed keys alive. So it is held, for a short turn at a time, and a
-//! list whose keys turn out to be slow to place is left to the packer.
+//! list whose keys turn out to be slow to place is left to the packer. A Python with no GIL leaves it
+//! every list.
 
 use std::time::{Duration, Instant};
 
@@ -33,7 +34,7 @@ pub fn route_list<'py>(
     guard(out.py(), || {
         let (target, began) = (Target::of(target, to_nodes)?, Instant::now());
         let turn = |out: &mut [u32]| {
-            if keys.len() != out.len() {
+            if cfg!(Py_GIL_DISABLED) || keys.len() != out.len() {
                 return false;
             }
             let end = out.len().min(start + KEYS_OF_A_TURN);

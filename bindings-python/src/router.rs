@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
-use shardwise::internal::change_router;
+use shardwise::internal::{ask_router, change_router};
 use shardwise::{Error, Result, Router, convert};
 
 use crate::batch;
@@ -74,6 +74,10 @@ impl Handle {
         Self::build_from(&this.get_type(), json, |json| {
             change_router(core, change, json)
         })
+    }
+
+    fn _ask<'py>(&self, py: Python<'py>, question: &str) -> Answer<'py> {
+        guard(py, || ask_router(&self.core, question, b""))
     }
 
     /// Return the canonical topology document. Equal routers give equal text.

@@ -38,7 +38,7 @@ def listing(module):
             yield f"{path}{parameters(value)}" if value is shardwise.Router else path
             yield from (f"{path}.{member}" for member in members(value))
         else:
-            yield f"{path}{parameters(value)}" if callable(value) else path
+            yield f"{path}{parameters(value)}" if inspect.isroutine(value) else path
 
 
 def test_the_api_is_what_the_snapshot_lists():
@@ -63,7 +63,7 @@ def docstring_examples():
     finder = doctest.DocTestFinder()
     found = doctest.DocTestFinder(recurse=False).find(shardwise, globs=public)
     for name, value in public.items():
-        if callable(value):
+        if inspect.isclass(value) or inspect.isroutine(value):
             found += finder.find(value, name, module=False, globs=public)
     return [examples for examples in found if examples.examples]
 

@@ -162,6 +162,11 @@ def assert_check(router, check):
             assert_replica_nodes(router, keys, check["count"], expected)
         case "owners":
             assert list(map(router.owners, check["shards"])) == expected
+        case "members":
+            assert (router.down, router.live_count) == (expected["down"], expected["live_count"])
+            assert router.zones == expected["zones"]
+            assert router.weights == list(map(float, expected["weights"]))
+            assert router.shares == list(map(float, expected["shares"]))
         case "assign":
             assert router.assign(keys, check["max_load"]).tolist() == expected
         case "explain":

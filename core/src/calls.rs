@@ -2,7 +2,7 @@
 //! They suit what is not asked for each key: the argument is text, and the answer a list of texts.
 
 use crate::error::quoting::quoted;
-use crate::{Cluster, Error, ErrorCode, Result, Router, convert};
+use crate::{Cluster, Error, ErrorCode, Result, Router, convert, internal};
 
 /// Makes another router. The argument is JSON.
 pub fn change_router(router: &Router, change: &str, argument: &[u8]) -> Result<Router> {
@@ -28,13 +28,12 @@ pub fn ask_router(router: &Router, question: &str, argument: &[u8]) -> Result<Ve
         "to_json" => vec![router.to_json().into()],
         "nodes" => router.nodes().into(),
         "names" => router.names()?.into(),
-        // No address is empty, so an empty text stands for none.
-        "addresses" => texts(
-            router
-                .addresses()
-                .iter()
-                .map(|a| a.as_deref().unwrap_or("")),
-        ),
+        "addresses" => optional_texts(router.addresses().iter().map(Option::as_deref)),
+        "zones" => optional_texts(internal::zones(router)),
+        "weights" => texts(internal::weights(router)),
+        "shares" => texts(router.shares()),
+        "down" => texts(internal::down(router)),
+        "live_count" => texts([router.live_count()]),
         "owners" => texts(router.owners(convert::shard_number(integer(argument)?)?)?),
         _ => return Err(unknown(question)),
     })
@@ -67,6 +66,11 @@ pub fn ask_cluster(cluster: &Cluster, question: &str, argument: &[u8]) -> Result
 
 fn texts(values: impl IntoIterator<Item: ToString>) -> Vec<String> {
     values.into_iter().map(|value| value.to_string()).collect()
+}
+
+/// No address or zone is empty, so an empty text stands for none.
+fn optional_texts<'a>(values: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
+    texts(values.map(Option::unwrap_or_default))
 }
 
 fn integer(argument: &[u8]) -> Result<i128> {

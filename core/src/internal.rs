@@ -6,7 +6,7 @@ pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quo
 
 use crate::algorithms::DECLARATIONS;
 use crate::topology::{describe, schema};
-use crate::{OptionValue, Result, Router};
+use crate::{Node, OptionValue, Result, Router};
 
 /// The JSON Schema of a topology.
 pub fn json_schema() -> String {
@@ -21,6 +21,23 @@ pub fn options_help() -> String {
 /// An option's value as it is typed on a command line, where text has no quotes.
 pub fn option_from_text(name: &str, text: &str) -> Result<OptionValue> {
     describe::option_from_text(name, text, DECLARATIONS)
+}
+
+/// The weight of each of the router's nodes.
+pub fn weights(router: &Router) -> impl ExactSizeIterator<Item = f64> {
+    let nodes = router.document().fields().node_list();
+    nodes.iter().map(Node::chosen_weight)
+}
+
+/// The zone of each of the router's nodes.
+pub fn zones(router: &Router) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+    let nodes = router.document().fields().node_list();
+    nodes.iter().map(|node| node.zone.as_deref())
+}
+
+/// What is down, ascending: indexes of nodes, or shard numbers if the topology is a count.
+pub fn down(router: &Router) -> &[u32] {
+    router.document().down()
 }
 
 /// What is allowed in the router's topology, and probably not meant.

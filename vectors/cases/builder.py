@@ -77,6 +77,9 @@ def call_reference(call: str, given: Entry) -> object:
 def router_entry(
     note: str, topology: Document, router: Router | TableRouter, checks: list[Entry]
 ) -> Entry:
+    # Longer lists would add to the file's size, and no new case.
+    if len(router.names) <= 8 and len(router.canonical) < 1000:
+        checks.append({"call": "members", "expect": router.members()})
     return {
         "note": note,
         "topology": as_text(topology),

@@ -3,7 +3,8 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -12,9 +13,36 @@ from xxhash import xxh64_intdigest as xxh64
 
 from .algorithms import ALGORITHMS
 from .canonical import canonical
+from .model import Node
 from .parse import parse, refuse_repeats
 from .refusal import Refusal, refuse
 from .values import batch_bytes, each_key, key_bytes, raw_hash, shard_count, whole
+
+
+def share_of(weight: float, live_weights: list[float]) -> float:
+    if weight == 0:
+        return 0.0
+    greatest, total = max(live_weights), 0.0
+    for each in live_weights:  # not sum(), which compensates for rounding from Python 3.12
+        total += each / greatest
+    return weight / greatest / total
+
+
+def fraction(number: float) -> str:
+    """As text, which every language reads to the last bit."""
+    return f"{Decimal(repr(number)).normalize():e}".replace("+", "")
+
+
+def members(
+    nodes: Sequence[Node], shares: list[float], down: list[Any], live_count: int
+) -> dict[str, object]:
+    return {
+        "down": down,
+        "live_count": live_count,
+        "weights": [fraction(node.weight) for node in nodes],
+        "zones": [node.zone for node in nodes],
+        "shares": list(map(fraction, shares)),
+    }
 
 
 class Router:
@@ -95,10 +123,11 @@ class Router:
         if not nodes:
             return 1 / self.live_count
         weights = [node.weight for s, node in enumerate(nodes) if s not in self.dead]
-        greatest, total = max(weights), 0.0
-        for weight in weights:  # not sum(), which compensates for rounding from Python 3.12
-            total += weight / greatest
-        return nodes[shard].weight / greatest / total
+        return 0.0 if shard in self.dead else share_of(nodes[shard].weight, weights)
+
+    def members(self) -> dict[str, object]:
+        shares = [self.share(shard) for shard in range(len(self.names))]
+        return members(self.topology.nodes, shares, self.field("down"), self.live_count)
 
     def assign(self, keys: Iterable[object], max_load: float) -> list[int]:
         if not 1 <= max_load < math.inf:

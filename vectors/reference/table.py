@@ -12,7 +12,7 @@ from .canonical import compact, write_node
 from .model import Node, Placement
 from .parse import check_fields, load, read_nodes, refuse_repeats, typed
 from .refusal import Refusal, refuse
-from .router import Router
+from .router import Router, members, share_of
 from .values import batch_bytes, shard_count, whole
 
 MAX_TABLE_SHARDS = 2**20
@@ -128,6 +128,11 @@ class TableRouter:
         if number is None or not 0 <= number < len(self.rows):
             raise Refusal("invalid_shard_count", "shard")
         return self.rows[number]
+
+    def members(self) -> dict[str, object]:
+        weights = [0 if node.name in self.down else node.weight for node in self.nodes]
+        shares = [share_of(weight, weights) for weight in weights]
+        return members(self.nodes, shares, self.down, len(self.rows))
 
     def up(self, key: object) -> list[str]:
         return [name for name in self.rows[self.shard(key)] if name not in self.down]

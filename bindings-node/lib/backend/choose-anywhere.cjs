@@ -13,5 +13,18 @@ function namedLibrary() {
   }
 }
 
-const named = namedLibrary();
-module.exports = { native: named ? openAddon(named) : openWasm() };
+function choose() {
+  const named = namedLibrary();
+  if (named) return openAddon(named);
+  try {
+    return openWasm();
+  } catch (error) {
+    // A copy that was built from a clone has no WebAssembly. Jest's jsdom asks for a browser's files
+    // but runs them in Node, where a module has a `require` that no bundler follows.
+    const unbundled = Reflect.get(module, "require");
+    if (typeof unbundled !== "function") throw error;
+    return unbundled.call(module, "./choose-in-node.cjs").native;
+  }
+}
+
+module.exports = { native: choose() };

@@ -78,7 +78,10 @@ class Inbox {
 
   /** @param {string} name */
   #addTypeName(name) {
-    this.#addBytes(OTHER, new TextEncoder().encode(name));
+    this.#addBytes(
+      OTHER,
+      Uint8Array.from(name, (letter) => letter.charCodeAt(0)),
+    );
   }
 
   /** @type {(kind: number, bytes: Uint8Array) => void} */

@@ -7,7 +7,9 @@ const TEXT = -2;
 const BIGINT = -3;
 const LEAST_LIMIT_BYTES = 2 ** 24;
 
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+/** @type {typeof TextDecoder} Jest's jsdom hides the global one. */
+const Decoder = globalThis.TextDecoder ?? Reflect.get(module, "require")("node:util").TextDecoder;
+const decoder = new Decoder("utf-8", { ignoreBOM: true });
 
 /** What a router is known by, in every instance. */
 class StoredRouter {

@@ -59,7 +59,14 @@ pub fn with_output(
 fn view<T>(value: Value, element: sys::napi_typedarray_type) -> Option<View<T>> {
     let ((env, raw), skip) = (value.raw(), null_mut());
     let (mut start, mut length, mut buffer, mut found) = (null_mut(), 0, raw, 0);
-    let (mut is_unshared, mut is_detached) = (false, false);
+    let mut is_detached = false;
+    // Only newer versions of Node can read a bare SharedArrayBuffer, so it is refused on all of them.
+    let is_unshared = |buffer| {
+        let mut is_array_buffer = false;
+        // SAFETY: the handle is valid.
+        unsafe { sys::napi_is_arraybuffer(env, buffer, &mut is_array_buffer) };
+        is_array_buffer
+    };
     // SAFETY: the handles are valid, another type only gives a status, and a null output is
     // skipped. `start` is the view's first byte, with its offset applied.
     unsafe {
@@ -71,13 +78,13 @@ fn view<T>(value: Value, element: sys::napi_typedarray_type) -> Option<View<T>> 
             _ if element != TypedarrayType::uint8_array => false,
             _ => {
                 sys::napi_get_dataview_info(env, raw, length, start, buffer, skip) == OK
-                    || sys::napi_get_arraybuffer_info(env, raw, start, length) == OK
+                    || (is_unshared(raw)
+                        && sys::napi_get_arraybuffer_info(env, raw, start, length) == OK)
             }
         };
         if !is_view {
             return None;
         }
-        sys::napi_is_arraybuffer(env, *buffer, &mut is_unshared);
         if *length == 0 {
             sys::napi_is_detached_arraybuffer(env, *buffer, &mut is_detached);
         }
@@ -86,7 +93,7 @@ fn view<T>(value: Value, element: sys::napi_typedarray_type) -> Option<View<T>> 
     Some(View {
         start: start.as_ptr(),
         length,
-        is_shared: !is_unshared,
+        is_shared: !is_unshared(buffer),
         is_detached,
     })
 }

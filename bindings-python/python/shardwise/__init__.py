@@ -7,6 +7,7 @@
 True
 """
 
+from ._algorithm import Algorithm
 from ._cluster import Cluster
 from ._errors import ShardwiseError
 from ._explanation import Explanation, Preference
@@ -26,6 +27,7 @@ from .analysis import (
 )
 
 __all__ = [
+    "Algorithm",
     "CheckReport",
     "Cluster",
     "Explanation",

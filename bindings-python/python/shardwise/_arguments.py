@@ -22,7 +22,7 @@ def plain_key(key: Any) -> PlainKey:
         plain: str | bytes = key
         return plain
     if issubclass(kind, UUID):
-        return _native.uuid_text(int.to_bytes(key.int, 16))
+        return _native.uuid_text(int.to_bytes(key.int, 16, "big"))
     if hasattr(kind, "__len__") and (viewed := _viewed_bytes(key)) is not None:
         return viewed
     number = _integer(key)

@@ -1,8 +1,8 @@
 from array import array
 from collections.abc import Callable, Iterator
-from typing import Self, TypeVar, final
+from typing import TypeVar, final
 
-from typing_extensions import disjoint_base
+from typing_extensions import Self, disjoint_base
 
 from ._arguments import PlainKey
 from ._batches import Batch
@@ -61,6 +61,7 @@ class Handle:
     @classmethod
     def _from_json(cls, json: PlainKey) -> Self | Failure: ...
     def _changed(self, change: str, json: str) -> Self | Failure: ...
+    def _ask(self, question: str) -> list[str] | Failure: ...
     def to_json(self) -> str: ...
     @property
     def fingerprint(self) -> str: ...
@@ -95,7 +96,10 @@ class ClusterHandle:
 
 @final
 class Route:
-    """Where one request reads and writes its key. It is open until `with` or `close()` ends it."""
+    """Where one request reads and writes its key. It is open until `with` or `close()` ends it.
+
+    `Cluster` has an example.
+    """
 
     @property
     def read(self) -> list[str]:

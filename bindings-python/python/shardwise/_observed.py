@@ -123,6 +123,7 @@ def _observed(keys: Keys, homes: Keys) -> _native.Observed:
         for batch in batches(homes):
             ok(observed.add(batch, are_homes=True))
     except (ShardwiseError, TypeError) as error:
-        error.add_note("This is about `homes`, which take the forms that keys do.")
+        # As `add_note` does from Python 3.11.
+        vars(error)["__notes__"] = ["This is about `homes`, which take the forms that keys do."]
         raise
     return observed

@@ -9,12 +9,15 @@ from typing import (
     TYPE_CHECKING,
     Any,
     Literal,
-    Self,
     TypeAlias,
+    TypeVar,
     get_args,
     get_origin,
     get_type_hints,
 )
+
+AnyReport = TypeVar("AnyReport", bound="Report")
+AnyDeferring = TypeVar("AnyDeferring", bound="Deferring")
 
 Place: TypeAlias = str | int
 """A node's name or a shard's number; past 100,000 shards, text that gives a range of them."""
@@ -39,8 +42,8 @@ class Report:
     _text: str = field(repr=False)
 
     @classmethod
-    def _from_core(cls, document: str, text: str) -> Self:
-        report: Self = typed(cls, json.loads(document) | {"_json": document, "_text": text})
+    def _from_core(cls: type[AnyReport], document: str, text: str) -> AnyReport:
+        report: AnyReport = typed(cls, json.loads(document) | {"_json": document, "_text": text})
         return report
 
     def to_json(self) -> str:
@@ -56,7 +59,7 @@ class Deferring:
 
     __slots__ = ("_deferred",)
 
-    def _defer(self, name: str, make: Callable[[], object]) -> Self:
+    def _defer(self: AnyDeferring, name: str, make: Callable[[], object]) -> AnyDeferring:
         object.__delattr__(self, name)
         object.__setattr__(self, "_deferred", {name: make})
         return self

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import NoReturn, SupportsIndex, final
 
 from . import _native
+from ._algorithm import Algorithm
 from ._arguments import count, load_bound, plain_json, plain_key, raw_hash
 from ._batches import ONE_SHARD, UNLIMITED, batches, replicas_of, route
 from ._errors import ok
@@ -37,7 +38,7 @@ class Router(_native.Handle):
         nodes: Iterable[str | Node] | None = None,
         *,
         shards: int | None = None,
-        algorithm: str | None = None,
+        algorithm: Algorithm | None = None,
         points: int | None = None,
         down: Iterable[str | int] | None = None,
         hash_tags: bool | None = None,
@@ -61,6 +62,36 @@ class Router(_native.Handle):
         True
         """
         return ok(cls._from_json(plain_json(text)))
+
+    @property
+    def zones(self) -> list[str | None]:
+        """Each node's zone or None, in the order of `nodes`."""
+        return [zone or None for zone in ok(self._ask("zones"))]
+
+    @property
+    def weights(self) -> list[float]:
+        """Each node's weight, in the order of `nodes`."""
+        return list(map(float, ok(self._ask("weights"))))
+
+    @property
+    def shares(self) -> list[float]:
+        """The fraction of all keys that each node's weight entitles it to; 0 if it is down.
+
+        >>> Router(["a", {"name": "b", "weight": 3}, "c"], down=["c"]).shares
+        [0.25, 0.75, 0.0]
+        """
+        return list(map(float, ok(self._ask("shares"))))
+
+    @property
+    def down(self) -> list[str | int]:
+        """The names that are down, or the shard numbers of a topology given as a count."""
+        names = self.nodes
+        return [names[index] if names else index for index in map(int, ok(self._ask("down")))]
+
+    @property
+    def live_count(self) -> int:
+        """The number of shards that take keys."""
+        return int(ok(self._ask("live_count"))[0])
 
     def shard(self, /, key: Key) -> int:
         """Return the key's shard number."""

@@ -4,23 +4,26 @@ import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 from ._errors import exception
 
 
-class Node(TypedDict):
+class Named(TypedDict):
+    name: str
+
+
+class Node(Named, total=False):
     """A node with more than a name.
 
     >>> Router([Node(name="a", weight=2.5, zone="eu-1"), "b"]).nodes
     ['a', 'b']
     """
 
-    name: str
-    address: NotRequired[str]
-    weight: NotRequired[float]
-    zone: NotRequired[str]
-    tokens: NotRequired[Sequence[int | str]]
+    address: str
+    weight: float
+    zone: str
+    tokens: Sequence[int | str]
 
 
 def to_json(value: object) -> str:

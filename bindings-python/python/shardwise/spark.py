@@ -13,8 +13,8 @@ try:
     from pyspark.sql.functions import col
     from pyspark.sql.pandas.functions import arrow_udf
 except ImportError as error:
-    error.add_note("shardwise.spark needs the `spark` extra: PySpark 4.1 or later, and pyarrow")
-    raise
+    message = "shardwise.spark needs the `spark` extra: PySpark 4.1 or later, and pyarrow"
+    raise type(error)(f"{error}; {message}", name=error.name) from error
 
 from ._batches import route
 from ._router import Router

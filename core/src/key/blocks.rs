@@ -79,6 +79,19 @@ impl<'a, K: Keys + ?Sized> Block<'a, K> {
         Ok(())
     }
 
+    /// Says whether every key was an integer that `map` took. If not, `results` are to be written again.
+    #[inline(always)]
+    pub(crate) fn map_integers<T>(
+        &self,
+        results: &mut [T],
+        map: impl Fn(i128) -> Option<T>,
+    ) -> bool {
+        (results.iter_mut().zip(self.start..)).all(|(result, index)| {
+            let mapped = self.keys.integer_at(index).and_then(&map);
+            mapped.map(|mapped| *result = mapped).is_some()
+        })
+    }
+
     /// For work that needs several keys at once, since a batch lends one at a time.
     pub(crate) fn map_copies<T>(
         &self,

@@ -23,10 +23,16 @@ pub(crate) struct KeyForm {
 impl KeyForm {
     /// Whether every key is hashed as it is.
     pub(crate) fn is_plain(&self) -> bool {
-        self.strip_prefix.is_empty()
-            && self.add_prefix.is_empty()
-            && self.tag_marks.is_none()
-            && self.encoding.is_none()
+        self.reads_whole_key() && self.encoding.is_none()
+    }
+
+    /// The encoding, if nothing is done to a key before it.
+    pub(crate) fn only_encoding(&self) -> Option<&Encoding> {
+        self.encoding.as_ref().filter(|_| self.reads_whole_key())
+    }
+
+    fn reads_whole_key(&self) -> bool {
+        self.strip_prefix.is_empty() && self.add_prefix.is_empty() && self.tag_marks.is_none()
     }
 
     /// Calls `read` with the bytes that are hashed for `key`, unless the encoding refuses it.

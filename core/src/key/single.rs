@@ -63,6 +63,21 @@ impl<const N: usize> Key for [u8; N] {
     }
 }
 
+/// A UUID is its lower-case text with dashes, as in every language.
+///
+/// ```
+/// let text = "123e4567-e89b-12d3-a456-426614174000";
+/// assert_eq!(shardwise::xxh64(uuid::Uuid::parse_str(text).unwrap()), shardwise::xxh64(text));
+/// ```
+#[cfg(feature = "uuid")]
+impl Key for uuid::Uuid {
+    #[inline]
+    fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
+        let mut buffer = Self::encode_buffer();
+        read(self.hyphenated().encode_lower(&mut buffer).as_bytes())
+    }
+}
+
 macro_rules! integer_keys {
     ($($integer:ty),*) => {$(
         impl Key for $integer {

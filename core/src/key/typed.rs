@@ -29,7 +29,8 @@ pub(crate) enum KeyType {
 #[derive(Clone, Copy)]
 pub(crate) enum TypedValue<'a> {
     Bytes(&'a [u8]),
-    Text(&'a str),
+    /// Valid UTF-8.
+    Text(&'a [u8]),
     Int32(i32),
     Int64(i64),
     Integer(i128),
@@ -76,6 +77,25 @@ impl Encoding {
             _ => self.write_columns(key, &mut bytes)?,
         }
         Ok(read(&bytes))
+    }
+
+    /// [`with_bytes`](Self::with_bytes) of an integer's text, without making the text. `None` unless
+    /// the key is one integer column that takes the value.
+    #[inline]
+    pub(crate) fn with_bytes_of_integer<R>(
+        &self,
+        key: i128,
+        read: impl FnOnce(&[u8]) -> R,
+    ) -> Option<R> {
+        let value = match self.columns[..] {
+            [KeyType::Int32] => TypedValue::Int32(key.try_into().ok()?),
+            [KeyType::Int64] => TypedValue::Int64(key.try_into().ok()?),
+            [KeyType::Integer] => TypedValue::Integer(key),
+            _ => return None,
+        };
+        let mut bytes = KeyBytes::new();
+        (self.write)(value, false, &mut bytes).ok()?;
+        Some(read(&bytes))
     }
 
     fn write_columns(&self, key: &[u8], out: &mut KeyBytes) -> Result<()> {
@@ -169,7 +189,9 @@ impl KeyType {
     fn read(self, text: &[u8]) -> Option<TypedValue<'_>> {
         match self {
             Self::Bytes => Some(TypedValue::Bytes(text)),
-            Self::Text => str::from_utf8(text).ok().map(TypedValue::Text),
+            Self::Text => {
+                (is_ascii(text) || str::from_utf8(text).is_ok()).then_some(TypedValue::Text(text))
+            }
             Self::Int32 => integer(text).map(TypedValue::Int32),
             Self::Int64 => integer(text).map(TypedValue::Int64),
             Self::Integer => (integer::<i64>(text).map(i128::from))
@@ -196,6 +218,22 @@ impl Display for KeyType {
             Self::IpAddress => "an IP address, with no port or brackets",
         })
     }
+}
+
+/// Unlike the standard library's, this reads a short key's end as one more word. A loop over its
+/// last bytes would be mispredicted, and cost a third of the key's time.
+#[inline]
+pub(crate) fn is_ascii(text: &[u8]) -> bool {
+    const HIGH_BITS: u128 = u128::from_ne_bytes([0x80; 16]);
+    let Some(&last) = text.last_chunk() else {
+        return text.is_ascii();
+    };
+    let words = text
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&word| u128::from_ne_bytes(word));
+    words.fold(u128::from_ne_bytes(last), |bits, word| bits | word) & HIGH_BITS == 0
 }
 
 /// The integer whose decimal text is exactly `key`: `+1`, `01` and `-0` are other keys.

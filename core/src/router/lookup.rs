@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::Router;
 use crate::error::memory;
+use crate::key::KeyForm;
 use crate::key::blocks::{self, Block};
 use crate::placement::{KeyHash, NamedHash, Probe};
 use crate::{Error, ErrorCode, Key, KeyBuffer, Keys, Result, xxh64};
@@ -101,6 +102,14 @@ impl Router {
         block: &Block<'_, impl Keys + ?Sized>,
         hashes: &mut [u64],
     ) -> Result<()> {
+        // Writing an integer as text and reading it back would be most of its time.
+        if let Some(encoding) = self.0.key_form.as_ref().and_then(KeyForm::only_encoding)
+            && block.map_integers(hashes, |key| {
+                encoding.with_bytes_of_integer(key, |bytes| self.probe(bytes).hash)
+            })
+        {
+            return Ok(());
+        }
         match (self.0.key_hash, &self.0.key_form) {
             (KeyHash::Xxh64, None) => block.xxh64(hashes),
             (

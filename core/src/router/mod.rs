@@ -209,6 +209,21 @@ impl Router {
         self.0.shares.of(node.map_or(1.0, Node::chosen_weight))
     }
 
+    /// The [`share`](Self::share) of each of the [`nodes`](Self::nodes). With a table, it is a
+    /// node's part of the weight of those that are up.
+    pub fn shares(&self) -> Vec<f64> {
+        let nodes = (0..).zip(self.document().fields().node_list());
+        let Some(serving) = self.serving() else {
+            return nodes.map(|(shard, _)| self.share(shard)).collect();
+        };
+        let weights = nodes.map(|(index, node)| match serving.is_down(index) {
+            true => 0.0,
+            false => node.chosen_weight(),
+        });
+        let shares = Shares::of_weights(weights.clone());
+        weights.map(|weight| shares.of(weight)).collect()
+    }
+
     /// Roughly the memory that making this router took, for a binding to report to its collector.
     /// A ring that [`with_down`](Self::with_down) shares counts only for the router that built it.
     pub fn heap_bytes(&self) -> usize {

@@ -62,6 +62,11 @@ impl Document {
         }
     }
 
+    /// Ascending: shard numbers, or with a table the indexes of nodes.
+    pub(crate) fn down(&self) -> &[u32] {
+        &self.down
+    }
+
     /// Takes a shard's number, or with a table a node's index.
     pub(crate) fn is_down(&self, index: u32) -> bool {
         self.down.binary_search(&index).is_ok()

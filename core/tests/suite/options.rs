@@ -14,12 +14,29 @@ fn refusal(topology: serde_json::Value) -> String {
 #[cfg(feature = "drop-in")]
 #[test]
 fn the_schema_is_current() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/topology.schema.json");
-    if std::env::var_os("WRITE_SCHEMA").is_some() {
-        std::fs::write(path, internal::json_schema()).unwrap();
+    let each =
+        |line: fn(&str) -> String| String::from_iter(Algorithm::ALL.iter().map(|a| line(a.name())));
+    let python = format!(
+        "\"\"\"The algorithms' names, written by `make schema`.\"\"\"\n\n\
+         from typing import Literal, TypeAlias\n\nAlgorithm: TypeAlias = Literal[\n{}]\n",
+        each(|name| format!("    \"{name}\",\n"))
+    );
+    let typescript = format!(
+        "// Written by `make schema`.\n\n/** The name of an algorithm. */\nexport type Algorithm ={};\n",
+        each(|name| format!("\n  | \"{name}\""))
+    );
+    for (path, text) in [
+        ("docs/topology.schema.json", internal::json_schema()),
+        ("bindings-python/python/shardwise/_algorithm.py", python),
+        ("bindings-node/lib/algorithm.d.cts", typescript),
+    ] {
+        let path = format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"));
+        if std::env::var_os("WRITE_SCHEMA").is_some() {
+            std::fs::write(&path, &text).unwrap();
+        }
+        let is_current = std::fs::read_to_string(&path).unwrap() == text;
+        assert!(is_current, "{path} is stale: run `make schema`");
     }
-    let is_current = std::fs::read_to_string(path).unwrap() == internal::json_schema();
-    assert!(is_current, "run `make schema`");
 }
 
 #[test]

@@ -128,9 +128,31 @@ fn replica_nodes<'r>(router: &'r Router, check: &Value) -> Vec<Vec<&'r str>> {
     rows
 }
 
+fn members(router: &Router) -> Value {
+    let topology = router.topology();
+    let nodes = || topology.nodes.iter().flatten();
+    let down = topology.down.iter().map(|shard| match shard {
+        shardwise::ShardRef::Name(name) => json!(name),
+        shardwise::ShardRef::Number(number) => json!(number),
+    });
+    json!({
+        "down": Value::from_iter(down),
+        "live_count": router.live_count(),
+        "weights": Value::from_iter(nodes().map(|node| fraction(node.weight.unwrap_or(1.0)))),
+        "zones": Value::from_iter(nodes().map(|node| node.zone.clone())),
+        "shares": Value::from_iter(router.shares().into_iter().map(fraction)),
+    })
+}
+
+/// As the vectors write one: the shortest digits that give it back, in scientific form.
+fn fraction(number: f64) -> String {
+    format!("{number:e}")
+}
+
 fn run_check(router: &Router, check: &Value) -> Value {
     match text(check, "call") {
         "shard" => json!(shards(router, keys(check))),
+        "members" => members(router),
         "shard_of_hash" => {
             let of_hash = |h| router.shard_of_hash(h).unwrap();
             let shards: Vec<u32> = hashes(check).into_iter().map(of_hash).collect();

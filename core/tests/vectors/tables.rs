@@ -36,7 +36,7 @@ fn run_check(router: &Router, check: &Value) -> Value {
                 .map(|shard| json!(router.owners(shard).unwrap()))
                 .collect()
         }
-        "explain" => super::run_check(router, check),
+        "explain" | "members" => super::run_check(router, check),
         call => {
             let changed = host::change(router, call, &check["argument"].to_string());
             json!(changed.unwrap().to_json())

@@ -40,7 +40,7 @@ fn write(
     out: &mut KeyBytes,
 ) -> Result<(), &'static str> {
     let column: &[u8] = match value {
-        TypedValue::Text(text) => text.as_bytes(),
+        TypedValue::Text(text) => text,
         TypedValue::Int32(number) => &number.to_be_bytes(),
         TypedValue::Int64(number) => &number.to_be_bytes(),
         TypedValue::Uuid(uuid) => &uuid.to_be_bytes(),
@@ -180,17 +180,22 @@ fn token(key: &[u8]) -> u64 {
             .wrapping_add(low);
         high = high.wrapping_mul(5).wrapping_add(0x3849_5ab5);
     }
-    let signed_word = |bytes: &[u8]| {
-        bytes
-            .iter()
-            .rev()
-            .fold(0, |word: u64, &byte| word << 8 ^ byte as i8 as u64)
+    let tail = match key.last_chunk() {
+        Some(&last) => u128::from_le_bytes(last).unbounded_shr(8 * (16 - tail.len() as u32)),
+        None => (tail.iter().rev()).fold(0, |word, &byte| word << 8 | u128::from(byte)),
     };
-    let (tail_low, tail_high) = tail.split_at(tail.len().min(8));
-    low ^= scramble_low(signed_word(tail_low)) ^ key.len() as u64;
-    high ^= scramble_high(signed_word(tail_high)) ^ key.len() as u64;
+    low ^= scramble_low(sign_extended(tail as u64)) ^ key.len() as u64;
+    high ^= scramble_high(sign_extended((tail >> 64) as u64)) ^ key.len() as u64;
     low = low.wrapping_add(high);
     let token = murmur3_finish(low).wrapping_add(murmur3_finish(high.wrapping_add(low)));
     // The lowest token is kept for the start of the ring.
     if token == 1 << 63 { token - 1 } else { token }
+}
+
+/// The XOR of the word's bytes, each sign-extended in its place. A negative byte flips every byte
+/// above it, so a byte is flipped if an odd number of those below it are negative.
+fn sign_extended(word: u64) -> u64 {
+    const ONES: u64 = u64::from_ne_bytes([1; 8]);
+    let negatives_below = (word >> 7 & ONES).wrapping_mul(ONES << 8);
+    word ^ ((negatives_below & ONES) * 0xff)
 }

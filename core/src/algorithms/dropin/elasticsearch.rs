@@ -2,8 +2,8 @@
 //! `routing_shards` slots, and each shard has an equal run of them.
 
 use super::shared::columns;
-use super::shared::hashes::MURMUR3;
-use crate::key::typed::{KeyBytes, KeyType, TypedValue};
+use super::shared::hashes::{MURMUR3, java_chars};
+use crate::key::typed::{KeyBytes, KeyType, TypedValue, is_ascii};
 use crate::placement::{Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Fields, Members, OptionSpec};
 use crate::{Error, Result};
@@ -42,13 +42,15 @@ fn default_routing_shards(fields: &Fields) -> u32 {
 
 fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        TypedValue::Text("") => return Err("an _id or a routing value cannot be empty"),
-        TypedValue::Text(text) if text.is_ascii() => {
+        TypedValue::Text([]) => return Err("an _id or a routing value cannot be empty"),
+        TypedValue::Text(text) if is_ascii(text) => {
             out.resize(2 * text.len(), 0);
-            (out.as_chunks_mut().0.iter_mut().zip(text.bytes()))
-                .for_each(|(unit, byte)| *unit = [byte, 0]);
+            (out.as_chunks_mut().0.iter_mut().zip(text))
+                .for_each(|(unit, &byte)| *unit = [byte, 0]);
         }
-        TypedValue::Text(text) => out.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
+        TypedValue::Text(text) => {
+            out.extend(java_chars(text).flat_map(|unit| (unit as u16).to_le_bytes()))
+        }
         _ => unreachable!("a key is text"),
     }
     Ok(())

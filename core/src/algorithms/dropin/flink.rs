@@ -53,7 +53,7 @@ fn default_max_parallelism(fields: &Fields) -> u32 {
 fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     let of_long = |bits: u64| (bits ^ bits >> 32) as u32;
     let hash_code = match value {
-        TypedValue::Text(text) => JAVA.of(text.as_bytes()) as u32,
+        TypedValue::Text(text) => JAVA.of(text) as u32,
         TypedValue::Int32(number) => number as u32,
         TypedValue::Int64(number) => of_long(number as u64),
         TypedValue::Uuid(uuid) => of_long((uuid ^ uuid >> 64) as u64),

@@ -50,7 +50,7 @@ fn key_form(document: &Document, form: &mut KeyForm) {
     columns::encode_as(vec![key_type], document, form, |value, _, out| {
         match value {
             TypedValue::Integer(number) => out.extend_from_slice(&number.to_be_bytes()),
-            TypedValue::Text(text) => out.extend_from_slice(text.as_bytes()),
+            TypedValue::Text(text) => out.extend_from_slice(text),
             _ => unreachable!("no hash takes another type"),
         }
         Ok(())

@@ -28,8 +28,8 @@ pub(crate) const SPEC: Spec = Spec {
 
 fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        TypedValue::Text(text) if text.contains('\0') => Err("PostgreSQL's text cannot hold a NUL"),
-        TypedValue::Text(text) => write_framed(text.as_bytes(), out),
+        TypedValue::Text(text) if text.contains(&0) => Err("PostgreSQL's text cannot hold a NUL"),
+        TypedValue::Text(text) => write_framed(text, out),
         TypedValue::Int32(number) => write_framed(&number.to_le_bytes(), out),
         // The halves are folded so that a bigint hashes as the int of the same value.
         TypedValue::Int64(number) => {

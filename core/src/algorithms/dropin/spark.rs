@@ -33,7 +33,7 @@ pub(crate) const SPEC: Spec = Spec {
 
 fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
-        TypedValue::Text(text) => write_framed(text.as_bytes(), out),
+        TypedValue::Text(text) => write_framed(text, out),
         TypedValue::Int32(number) => write_framed(&number.to_le_bytes(), out),
         TypedValue::Int64(number) => write_framed(&number.to_le_bytes(), out),
         _ => unreachable!("key_type has no other choice"),

@@ -12,9 +12,9 @@ final class Batch {
 
   private Batch() {}
 
-  static int[] of(long job, Router owner, Object[] keys, int threads) {
+  static int[] of(long job, Router owner, Object[] keys, int[] out, int threads) {
     BatchThreads.Part part =
-        (out, start, end) -> {
+        (start, end) -> {
           int capacity = Math.min(end - start, CHUNK_KEYS);
           PackedTexts texts = new PackedTexts(capacity);
           PackedKeys others = new PackedKeys(capacity);
@@ -31,12 +31,12 @@ final class Batch {
           } while (start < end);
           Reference.reachabilityFence(owner);
         };
-    return BatchThreads.run(part, keys.length, threads);
+    return BatchThreads.run(part, keys.length, out, threads);
   }
 
-  static int[] of(long job, Router owner, long[] keys, int threads) {
+  static int[] of(long job, Router owner, long[] keys, int[] out, int threads) {
     BatchThreads.Part part =
-        (out, start, end) -> {
+        (start, end) -> {
           do {
             int count = Math.min(end - start, CHUNK_KEYS);
             Reply.number(Native.placeIntegers(job, keys, out, start, count));
@@ -44,7 +44,7 @@ final class Batch {
           } while (start < end);
           Reference.reachabilityFence(owner);
         };
-    return BatchThreads.run(part, keys.length, threads);
+    return BatchThreads.run(part, keys.length, out, threads);
   }
 
   static int[] replicas(long job, Object[] keys, int count) {

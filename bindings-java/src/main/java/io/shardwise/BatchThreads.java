@@ -15,36 +15,40 @@ final class BatchThreads {
 
   interface Part {
     /** Makes at least one native call, so that an empty batch still has its arguments checked. */
-    void place(int[] out, int start, int end);
+    void place(int start, int end);
   }
 
   private BatchThreads() {}
 
-  static int[] run(Part part, int count, int threads) {
-    int[] out = new int[count];
+  /** Returns {@code out}, which {@code part} writes. */
+  static int[] run(Part part, int count, int[] out, int threads) {
+    if (out.length < count) {
+      String message = "out has room for " + out.length + " results, not " + count;
+      throw new ShardwiseException(ErrorCode.INVALID_BUFFER, message, Native.NO_INDEX);
+    }
     if (threads != 1) {
       Reply.number(Native.checkThreads(threads));
       int processors = Runtime.getRuntime().availableProcessors();
       threads = Math.min(Math.min(threads, processors), count / PART_KEYS);
     }
     if (threads <= 1) {
-      part.place(out, 0, count);
+      part.place(0, count);
     } else {
-      runOnThreads(part, out, threads);
+      runOnThreads(part, count, threads);
     }
     return out;
   }
 
   /** Each takes the next part when it is free, so a core that is late or busy holds up no other. */
-  private static void runOnThreads(Part part, int[] out, int threads) {
-    int parts = (out.length - 1) / PART_KEYS + 1;
+  private static void runOnThreads(Part part, int count, int threads) {
+    int parts = (count - 1) / PART_KEYS + 1;
     boolean[] done = new boolean[parts];
     AtomicInteger next = new AtomicInteger();
     Runnable takeParts =
         () -> {
           try {
             for (int number; (number = next.getAndIncrement()) < parts; done[number] = true) {
-              place(part, out, number);
+              place(part, count, number);
             }
           } catch (RuntimeException | Error repeatedBelow) {
             next.set(parts);
@@ -63,14 +67,14 @@ final class BatchThreads {
     // The caller repeats what failed. So it gets the first bad key's error, with its own stack.
     for (int number = 0; number < parts; number++) {
       if (!done[number]) {
-        place(part, out, number);
+        place(part, count, number);
       }
     }
   }
 
-  private static void place(Part part, int[] out, int number) {
+  private static void place(Part part, int count, int number) {
     int start = number * PART_KEYS;
-    part.place(out, start, start + Math.min(out.length - start, PART_KEYS));
+    part.place(start, start + Math.min(count - start, PART_KEYS));
   }
 
   private static void start(Runnable work) {

@@ -12,14 +12,14 @@ final class Conversions {
 
   /** Returns the bytes of any key. They may be the caller's own array. */
   static byte[] key(Object key, int index) {
-    if (key instanceof byte[] bytes) {
-      return bytes;
+    if (key instanceof byte[]) {
+      return (byte[]) key;
     }
-    if (key instanceof String text) {
-      return utf8(text, index);
+    if (key instanceof String) {
+      return utf8((String) key, index);
     }
-    if (key instanceof ByteBuffer buffer) {
-      ByteBuffer view = buffer.slice();
+    if (key instanceof ByteBuffer) {
+      ByteBuffer view = ((ByteBuffer) key).slice();
       byte[] bytes = new byte[view.remaining()];
       view.get(bytes);
       return bytes;
@@ -27,7 +27,8 @@ final class Conversions {
     if (isFixedWidthInteger(key) || key instanceof UUID) {
       return key.toString().getBytes(UTF_8);
     }
-    if (key instanceof BigInteger integer) {
+    if (key instanceof BigInteger) {
+      BigInteger integer = (BigInteger) key;
       return new Reply(Native.integerKey(high(integer), integer.longValue(), index)).bytes();
     }
     throw Reply.failure(Native.refuseKey(typeName(key).getBytes(UTF_8), index));

@@ -3,7 +3,9 @@ package io.shardwise;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Collectors;
 
 /**
  * Every step from a key to its shard: what two programs compare when they disagree.
@@ -15,13 +17,44 @@ import java.util.Optional;
  * }</pre>
  */
 public final class Explanation {
-  /**
-   * A place where a key may go.
-   *
-   * @param shard its number
-   * @param node its name, if the topology has names
-   */
-  public record Preference(int shard, Optional<String> node) {}
+  /** A place where a key may go. From Java 17, it is a record. */
+  public static final class Preference {
+    private final int shard;
+    private final Optional<String> node;
+
+    /** Takes a shard's number, and its name if the topology has names. */
+    public Preference(int shard, Optional<String> node) {
+      this.shard = shard;
+      this.node = node;
+    }
+
+    /** {@return the shard's number} */
+    public int shard() {
+      return shard;
+    }
+
+    /** {@return the node's name, if the topology has names} */
+    public Optional<String> node() {
+      return node;
+    }
+
+    @Override
+    public final boolean equals(Object other) {
+      return other instanceof Preference
+          && shard == ((Preference) other).shard
+          && Objects.equals(node, ((Preference) other).node);
+    }
+
+    @Override
+    public final int hashCode() {
+      return 31 * shard + Objects.hashCode(node);
+    }
+
+    @Override
+    public final String toString() {
+      return "Preference[shard=" + shard + ", node=" + node + "]";
+    }
+  }
 
   private final RouterDescription router;
   private final byte[] key;
@@ -43,7 +76,7 @@ public final class Explanation {
     preferences =
         Arrays.stream(reply.numbers())
             .mapToObj(number -> new Preference(number, reply.optionalText()))
-            .toList();
+            .collect(Collectors.toUnmodifiableList());
   }
 
   /** {@return a copy of the key's bytes} */
@@ -96,7 +129,7 @@ public final class Explanation {
 
   @Override
   public boolean equals(Object other) {
-    return other instanceof Explanation explanation && json.equals(explanation.json);
+    return other instanceof Explanation && json.equals(((Explanation) other).json);
   }
 
   @Override

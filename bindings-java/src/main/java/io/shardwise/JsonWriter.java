@@ -2,7 +2,6 @@ package io.shardwise;
 
 import java.math.BigInteger;
 import java.util.Collection;
-import java.util.HexFormat;
 import java.util.Map;
 import java.util.StringJoiner;
 
@@ -19,24 +18,27 @@ final class JsonWriter {
   }
 
   private static String json(String field, Object value, int depth, boolean inList) {
-    if (value instanceof Node node) {
+    if (value instanceof Node) {
+      Node node = (Node) value;
       value = node.fields().size() == 1 ? node.name() : node.fields();
     }
-    if (value instanceof Collection<?> items && !inList) {
+    if (value instanceof Collection && !inList) {
       StringJoiner list = new StringJoiner(",", "[", "]");
-      items.forEach(item -> list.add(json(field, item, depth + 1, true)));
+      ((Collection<?>) value).forEach(item -> list.add(json(field, item, depth + 1, true)));
       return list.toString();
-    } else if (value instanceof Map<?, ?> members && depth < DEEPEST) {
+    } else if (value instanceof Map && depth < DEEPEST) {
       StringJoiner object = new StringJoiner(",", "{", "}");
-      members.forEach(
-          (name, member) ->
-              object.add(quote("" + name) + ":" + json("" + name, member, depth + 1, false)));
+      ((Map<?, ?>) value)
+          .forEach(
+              (name, member) ->
+                  object.add(quote("" + name) + ":" + json("" + name, member, depth + 1, false)));
       return object.toString();
-    } else if (value instanceof String || value instanceof Double real && !Double.isFinite(real)) {
+    } else if (value instanceof String
+        || value instanceof Double && !Double.isFinite((Double) value)) {
       return quote(value.toString());
-    } else if (value instanceof BigInteger integer) {
+    } else if (value instanceof BigInteger) {
       // A subclass may print itself as anything.
-      return new BigInteger(integer.toByteArray()).toString();
+      return new BigInteger(((BigInteger) value).toByteArray()).toString();
     } else if (value == null
         || value instanceof Boolean
         || value instanceof Double
@@ -51,7 +53,7 @@ final class JsonWriter {
     StringBuilder quoted = new StringBuilder("\"");
     for (char unit : text.toCharArray()) {
       boolean plain = unit >= ' ' && unit != '"' && unit != '\\' && !Character.isSurrogate(unit);
-      quoted.append(plain ? unit : "\\u" + HexFormat.of().toHexDigits(unit));
+      quoted.append(plain ? unit : String.format("\\u%04x", (int) unit));
     }
     return quoted.append('"').toString();
   }

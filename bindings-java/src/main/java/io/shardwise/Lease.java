@@ -2,7 +2,16 @@ package io.shardwise;
 
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** One request's place on a home, from {@link Cluster#acquire}. It counts until it is closed. */
+/**
+ * One request's place on a home, from {@link Cluster#acquire}. It counts until it is closed.
+ *
+ * <pre>{@code
+ * Cluster cluster = Cluster.fromJson("{\"nodes\": [\"a\"]}");
+ * try (Lease lease = cluster.acquire("/video/42", 1.25)) {
+ *   System.out.println(lease.home() + " " + cluster.loads()); // => a {a=1}
+ * }
+ * }</pre>
+ */
 public final class Lease implements AutoCloseable {
   private final Cluster cluster;
   private final int home;

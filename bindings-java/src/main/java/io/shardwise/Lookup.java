@@ -30,8 +30,8 @@ final class Lookup {
   }
 
   private static long send(long job, Object key) {
-    return key instanceof ByteBuffer buffer
-        ? ShortKeys.send(job, buffer)
+    return key instanceof ByteBuffer
+        ? ShortKeys.send(job, (ByteBuffer) key)
         : Crossing.send(job, Conversions.key(key));
   }
 }

@@ -28,26 +28,26 @@ final class NativeLoader {
       loadFile(Path.of(library));
     } catch (InvalidPathException | UnsatisfiedLinkError failure) {
       throw new UnsatisfiedLinkError(
-          "Shardwise cannot load -D%s=%s: %s"
-              .formatted(LIBRARY_PROPERTY, library, failure.getMessage()));
+          String.format(
+              "Shardwise cannot load -D%s=%s: %s",
+              LIBRARY_PROPERTY, library, failure.getMessage()));
     }
   }
 
   private static void loadFromJar(Platform platform) {
     if (NativeLoader.class.getResource(platform.resource()) == null) {
       throw new UnsatisfiedLinkError(
-          """
-          Shardwise has no native library for %s: the jar lacks %s beside the classes of %s.
-          The jar of `make dist-all` has the most platforms, and a jar that is repacked must keep \
-          that folder. Otherwise, in a clone of Shardwise on this platform, run `make dist-java`; \
-          or run `cargo build --release -p shardwise-jni` and pass -D%s=target/release/%s.\
-          """
-              .formatted(
-                  platform.target(),
-                  platform.resource(),
-                  NativeLoader.class.getPackageName(),
-                  LIBRARY_PROPERTY,
-                  platform.fileName()));
+          String.format(
+              "Shardwise has no native library for %s: the jar lacks %s beside the classes of %s.\n"
+                  + "The jar of `make dist-all` has the most platforms, and a jar that is repacked"
+                  + " must keep that folder. Otherwise, in a clone of Shardwise on this platform,"
+                  + " run `make dist-java`; or run `cargo build --release -p shardwise-jni` and"
+                  + " pass -D%s=target/release/%s.",
+              platform.target,
+              platform.resource(),
+              NativeLoader.class.getPackageName(),
+              LIBRARY_PROPERTY,
+              platform.fileName));
     }
     StringBuilder failures = new StringBuilder();
     for (String folder : folders()) {
@@ -59,11 +59,10 @@ final class NativeLoader {
       }
     }
     throw new UnsatisfiedLinkError(
-        """
-        Shardwise cannot unpack and load its native library. Pass -D%s=FOLDER, naming a folder \
-        that is writable and not mounted noexec. Tried:%s\
-        """
-            .formatted(FOLDER_PROPERTY, failures));
+        String.format(
+            "Shardwise cannot unpack and load its native library. Pass -D%s=FOLDER, naming a"
+                + " folder that is writable and not mounted noexec. Tried:%s",
+            FOLDER_PROPERTY, failures));
   }
 
   private static List<String> folders() {
@@ -75,7 +74,7 @@ final class NativeLoader {
 
   /** The name is unique because a JVM gives a library file to one class loader only. */
   private static void unpackAndLoad(Platform platform, Path folder) throws IOException {
-    Path copy = Files.createTempFile(folder, "shardwise-", "-" + platform.fileName());
+    Path copy = Files.createTempFile(folder, "shardwise-", "-" + platform.fileName);
     try {
       // Writing into the file, not replacing it, keeps it private to this user.
       try (InputStream from = NativeLoader.class.getResourceAsStream(platform.resource());
@@ -89,8 +88,9 @@ final class NativeLoader {
         throw new IOException("the folder does not allow programs to run", failure);
       }
       throw new UnsatisfiedLinkError(
-          "Shardwise has a native library for %s, but this system cannot load it: %s"
-              .formatted(platform.target(), failure.getMessage()));
+          String.format(
+              "Shardwise has a native library for %s, but this system cannot load it: %s",
+              platform.target, failure.getMessage()));
     } finally {
       // Windows does not delete a library that is loaded, so there it stays.
       copy.toFile().delete();

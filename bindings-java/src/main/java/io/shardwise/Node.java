@@ -1,6 +1,7 @@
 package io.shardwise;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toList;
 
 import java.util.Arrays;
 import java.util.Collections;
@@ -69,7 +70,7 @@ public final class Node {
    * @param tokens the positions, read as unsigned: -1 is 2<sup>64</sup>-1
    */
   public Node withTokens(long... tokens) {
-    return with("tokens", Arrays.stream(tokens).mapToObj(Long::toUnsignedString).toList());
+    return with("tokens", Arrays.stream(tokens).mapToObj(Long::toUnsignedString).collect(toList()));
   }
 
   private Node with(String field, Object value) {
@@ -84,7 +85,7 @@ public final class Node {
 
   @Override
   public boolean equals(Object other) {
-    return other instanceof Node node && fields.equals(node.fields);
+    return other instanceof Node && fields.equals(((Node) other).fields);
   }
 
   @Override

@@ -23,7 +23,9 @@ final class PackedTexts {
   int pack(Object[] keys, int start, int count, int mostUnits) {
     int end = 0;
     for (int i = 0; i < count; i++) {
-      if (!(keys[start + i] instanceof String text) || text.length() > mostUnits - end) {
+      Object key = keys[start + i];
+      String text = key instanceof String ? (String) key : null;
+      if (text == null || text.length() > mostUnits - end) {
         return i;
       }
       if (text.length() > units.length - end) {

@@ -6,24 +6,35 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
+import java.util.Map;
 
 /** Names the native library that a JVM needs. The jar has a folder for each Rust target. */
-record Platform(String target, String fileName) {
+final class Platform {
+  /** Rust's name for a CPU, where the JVM has another. */
+  private static final Map<String, String> CPUS =
+      Map.of(
+          "amd64", "x86_64",
+          "arm64", "aarch64",
+          "x86", "i686",
+          "i386", "i686",
+          "ppc64le", "powerpc64le",
+          "riscv64", "riscv64gc");
+
+  final String target;
+  final String fileName;
+
+  private Platform(String target, String fileName) {
+    this.target = target;
+    this.fileName = fileName;
+  }
+
   static Platform current() {
     return of(System.getProperty("os.name"), System.getProperty("os.arch"), mappedFiles());
   }
 
   /** The C library is the one that this process has mapped, whatever else is installed. */
   static Platform of(String osName, String osArch, String mappedFiles) {
-    String cpu =
-        switch (osArch) {
-          case "amd64" -> "x86_64";
-          case "arm64" -> "aarch64";
-          case "x86", "i386" -> "i686";
-          case "ppc64le" -> "powerpc64le";
-          case "riscv64" -> "riscv64gc";
-          default -> osArch;
-        };
+    String cpu = CPUS.getOrDefault(osArch, osArch);
     String os = osName.toLowerCase(Locale.ROOT);
     if (os.startsWith("windows")) {
       return new Platform(cpu + "-pc-windows", "shardwise_jni.dll");

@@ -7,6 +7,13 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * Where one request reads and writes its key, from {@link Cluster#route}. Until it is closed, it
  * holds {@link Cluster#settledEpoch} at its own epoch, even if it is collected. Its lists are
  * unmodifiable.
+ *
+ * <pre>{@code
+ * Cluster cluster = Cluster.fromJson("{\"nodes\": [\"a\", \"b\", \"c\"]}");
+ * try (Route route = cluster.route("user:123", 2)) {
+ *   System.out.println(route.read().get(0) + " of " + route.write().size()); // => b of 2
+ * }
+ * }</pre>
  */
 public final class Route implements AutoCloseable {
   /** Room for any route, as the core's {@code OpenRoute::words} gives it. */

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.InvalidObjectException;
 import java.io.ObjectInputStream;
-import java.io.Serial;
 import java.io.Serializable;
 import java.lang.ref.Reference;
 import java.math.BigInteger;
@@ -15,6 +14,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
+import java.util.stream.Collectors;
 
 /**
  * Routes <a href="package-summary.html#keys">keys</a> over one topology. It is immutable, and
@@ -34,7 +34,7 @@ public final class Router implements AutoCloseable, Serializable {
   /** The bound that {@link #assign(Object[])} puts on loads. */
   public static final double DEFAULT_MAX_LOAD = 1.25;
 
-  @Serial private static final long serialVersionUID = 1;
+  private static final long serialVersionUID = 1;
 
   /** The result of every native call on this goes through {@code fenced}. */
   private final transient long handle;
@@ -68,7 +68,7 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   private Router(NewHandle adopted) {
-    handle = Reply.number(adopted.reply());
+    handle = Reply.number(adopted.reply);
     HandleCleaner.register(this, handle);
     NativeMemoryPressure.collectIfHigh();
     description = new RouterDescription(question -> ask(question, ""));
@@ -130,6 +130,40 @@ public final class Router implements AutoCloseable, Serializable {
   /** {@return the address of each of {@link #nodes}, unmodifiable; null for a node without one} */
   public List<String> addresses() {
     return description.addresses;
+  }
+
+  /** {@return the zone of each of {@link #nodes}, unmodifiable; null for a node without one} */
+  public List<String> zones() {
+    return RouterDescription.withNulls(ask("zones", ""));
+  }
+
+  /** {@return the weight of each of {@link #nodes}} */
+  public double[] weights() {
+    return fractions("weights");
+  }
+
+  /**
+   * {@return the fraction of all keys that the weight of each of {@link #nodes} entitles it to}
+   * That is 0 for a node that is down.
+   */
+  public double[] shares() {
+    return fractions("shares");
+  }
+
+  /**
+   * {@return what is down, unmodifiable, as {@link #withDown} takes it} Each is a node's name, or
+   * an {@code Integer} if the topology is a count of shards.
+   */
+  public List<Object> down() {
+    return ask("down", "").stream()
+        .map(Integer::valueOf)
+        .map(index -> nodes().isEmpty() ? (Object) index : nodes().get(index))
+        .collect(Collectors.toUnmodifiableList());
+  }
+
+  /** {@return how many shards take keys} */
+  public int liveCount() {
+    return Integer.parseInt(ask("live_count", "").get(0));
   }
 
   /**
@@ -219,7 +253,7 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if the count or a key is refused; it has the first bad key's index
    */
   public int[] shardMany(Object[] keys, int threads) {
-    return Batch.of(Native.shardOf(handle), this, keys, threads);
+    return Batch.of(Native.shardOf(handle), this, keys, new int[keys.length], threads);
   }
 
   /** As {@link #shardMany(Object[], int)}, for a collection in its order of iteration. */
@@ -229,7 +263,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #shardMany(Object[], int)}, for integers. */
   public int[] shardMany(long[] keys, int threads) {
-    return Batch.of(Native.shardOf(handle), this, keys, threads);
+    return Batch.of(Native.shardOf(handle), this, keys, new int[keys.length], threads);
   }
 
   /** As {@link #shardMany(Object[], int)}, on the caller's thread. */
@@ -248,11 +282,33 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   /**
+   * As {@link #shardMany(Object[], int)}, writing over the start of {@code out}. After an error,
+   * part of it may have been written.
+   *
+   * @throws ShardwiseException also if {@code out} is shorter than {@code keys}
+   */
+  public void shardManyInto(Object[] keys, int[] out, int threads) {
+    Batch.of(Native.shardOf(handle), this, keys, out, threads);
+  }
+
+  /**
+   * As {@link #shardManyInto(Object[], int[], int)}, for a collection in its order of iteration.
+   */
+  public void shardManyInto(Collection<?> keys, int[] out, int threads) {
+    shardManyInto(keys.toArray(), out, threads);
+  }
+
+  /** As {@link #shardManyInto(Object[], int[], int)}, for integers. */
+  public void shardManyInto(long[] keys, int[] out, int threads) {
+    Batch.of(Native.shardOf(handle), this, keys, out, threads);
+  }
+
+  /**
    * As {@link #shardMany(Object[], int)}, giving an unmodifiable list of each key's {@link
    * #node(String) node}.
    */
   public List<String> nodeMany(Object[] keys, int threads) {
-    return namesAt(Batch.of(Native.nodeOf(handle), this, keys, threads));
+    return namesAt(Batch.of(Native.nodeOf(handle), this, keys, new int[keys.length], threads));
   }
 
   /** As {@link #nodeMany(Object[], int)}, for a collection in its order of iteration. */
@@ -262,7 +318,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #nodeMany(Object[], int)}, for integers. */
   public List<String> nodeMany(long[] keys, int threads) {
-    return namesAt(Batch.of(Native.nodeOf(handle), this, keys, threads));
+    return namesAt(Batch.of(Native.nodeOf(handle), this, keys, new int[keys.length], threads));
   }
 
   /** As {@link #nodeMany(Object[], int)}, on the caller's thread. */
@@ -508,9 +564,9 @@ public final class Router implements AutoCloseable, Serializable {
   /**
    * Frees the native memory, except that a router of up to 1 MiB that has served over 10,000 calls
    * is left to the collector. Calls that other threads are making give their right answer or throw
-   * {@link ShardwiseStateException}, as later lookups and changes do. The router can still be
-   * described, compared and serialized, and those made from it stay open. Closing again is
-   * harmless.
+   * {@link ShardwiseStateException}, as later lookups and changes do. The router still has its
+   * JSON, names and addresses, and can be compared and serialized, and those made from it stay
+   * open. Closing again is harmless.
    */
   @Override
   public void close() {
@@ -520,7 +576,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   @Override
   public boolean equals(Object other) {
-    return other instanceof Router router && toJson().equals(router.toJson());
+    return other instanceof Router && toJson().equals(((Router) other).toJson());
   }
 
   @Override
@@ -545,6 +601,10 @@ public final class Router implements AutoCloseable, Serializable {
   private List<String> ask(String question, String argument) {
     long reply = Native.askRouter(handle, question.getBytes(UTF_8), argument.getBytes(UTF_8));
     return fenced(new Reply(reply)).texts();
+  }
+
+  private double[] fractions(String question) {
+    return ask(question, "").stream().mapToDouble(Double::parseDouble).toArray();
   }
 
   private Router change(String change, String field, Object argument) {
@@ -576,17 +636,21 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   /** {@return what is serialized instead: the canonical JSON and nothing else} */
-  @Serial
   private Object writeReplace() {
     return new SerializedRouter(toJson());
   }
 
   /** Refuses a stream that {@link #writeReplace} did not write. */
-  @Serial
   private void readObject(ObjectInputStream stream) throws InvalidObjectException {
     throw new InvalidObjectException("a Router is serialized as its topology");
   }
 
   /** Tells the private constructor's argument apart from a count of shards. */
-  private record NewHandle(long reply) {}
+  private static final class NewHandle {
+    final long reply;
+
+    NewHandle(long reply) {
+      this.reply = reply;
+    }
+  }
 }

@@ -118,7 +118,7 @@ public final class RouterBuilder {
   public RouterBuilder option(String name, Object value) {
     requireNonNull(name, "name");
     requireNonNull(value, name);
-    fields.put(name, value instanceof Collection<?> items ? new ArrayList<>(items) : value);
+    fields.put(name, value instanceof Collection ? new ArrayList<>((Collection<?>) value) : value);
     return this;
   }
 

@@ -23,8 +23,13 @@ final class RouterDescription {
     summary = facts.get(3);
     json = ask.apply("to_json").get(0);
     nodes = ask.apply("nodes");
-    List<String> orNull = Arrays.asList(ask.apply("addresses").toArray(new String[0]));
-    orNull.replaceAll(address -> address.isEmpty() ? null : address);
-    addresses = Collections.unmodifiableList(orNull);
+    addresses = withNulls(ask.apply("addresses"));
+  }
+
+  /** The core gives an empty text for a node that has no such field. */
+  static List<String> withNulls(List<String> texts) {
+    String[] orNull =
+        texts.stream().map(text -> text.isEmpty() ? null : text).toArray(String[]::new);
+    return Collections.unmodifiableList(Arrays.asList(orNull));
   }
 }

@@ -62,7 +62,7 @@ public final class Shardwise {
    * @throws ShardwiseException if a count or a key is refused; it has the first bad key's index
    */
   public static int[] shardMany(Object[] keys, int shards, int threads) {
-    return Batch.of(Native.shardAmong(shards), null, keys, threads);
+    return Batch.of(Native.shardAmong(shards), null, keys, new int[keys.length], threads);
   }
 
   /** As {@link #shardMany(Object[], int, int)}, for a collection in its order of iteration. */
@@ -72,7 +72,7 @@ public final class Shardwise {
 
   /** As {@link #shardMany(Object[], int, int)}, for integers. */
   public static int[] shardMany(long[] keys, int shards, int threads) {
-    return Batch.of(Native.shardAmong(shards), null, keys, threads);
+    return Batch.of(Native.shardAmong(shards), null, keys, new int[keys.length], threads);
   }
 
   /** As {@link #shardMany(Object[], int, int)}, on the caller's thread. */
@@ -88,6 +88,29 @@ public final class Shardwise {
   /** As {@link #shardMany(long[], int, int)}, on the caller's thread. */
   public static int[] shardMany(long[] keys, int shards) {
     return shardMany(keys, shards, 1);
+  }
+
+  /**
+   * As {@link #shardMany(Object[], int, int)}, writing over the start of {@code out}. After an
+   * error, part of it may have been written.
+   *
+   * @throws ShardwiseException also if {@code out} is shorter than {@code keys}
+   */
+  public static void shardManyInto(Object[] keys, int shards, int[] out, int threads) {
+    Batch.of(Native.shardAmong(shards), null, keys, out, threads);
+  }
+
+  /**
+   * As {@link #shardManyInto(Object[], int, int[], int)}, for a collection in its order of
+   * iteration.
+   */
+  public static void shardManyInto(Collection<?> keys, int shards, int[] out, int threads) {
+    shardManyInto(keys.toArray(), shards, out, threads);
+  }
+
+  /** As {@link #shardManyInto(Object[], int, int[], int)}, for integers. */
+  public static void shardManyInto(long[] keys, int shards, int[] out, int threads) {
+    Batch.of(Native.shardAmong(shards), null, keys, out, threads);
   }
 
   /**

@@ -14,7 +14,7 @@ import java.util.OptionalInt;
  * }
  * }</pre>
  */
-public sealed interface ShardwiseFailure permits ShardwiseException, ShardwiseStateException {
+public interface ShardwiseFailure {
   /** {@return why the call failed} */
   ErrorCode code();
 

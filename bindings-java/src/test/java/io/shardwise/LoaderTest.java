@@ -74,7 +74,7 @@ class LoaderTest {
 
   @Test
   void aLibraryPathNeedsNoFolder() throws Exception {
-    Path library = folder.resolve(Platform.current().fileName());
+    Path library = folder.resolve(Platform.current().fileName);
     String[] options = {
       "-Dshardwise.library.path=" + library, "-Dshardwise.tmpdir=" + unwritable()
     };
@@ -104,7 +104,7 @@ class LoaderTest {
                   UnsatisfiedLinkError.class,
                   () -> Class.forName(Native.class.getName(), true, loader))
               .getMessage();
-      assertMentions(message, "this system cannot load it", Platform.current().fileName());
+      assertMentions(message, "this system cannot load it", Platform.current().fileName);
       assertFalse(message.contains("tmpdir"), message);
     }
   }

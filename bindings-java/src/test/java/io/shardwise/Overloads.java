@@ -1,6 +1,7 @@
 package io.shardwise;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toList;
 
 import java.lang.invoke.MethodType;
 import java.lang.reflect.InvocationTargetException;
@@ -42,7 +43,7 @@ final class Overloads {
     while (larger.hasRemaining()) {
       larger.put((byte) 0xA5);
     }
-    return larger.position(2).slice().put(3, bytes).position(3).limit(3 + bytes.length);
+    return larger.position(2).slice().position(3).put(bytes).position(3).limit(3 + bytes.length);
   }
 
   static List<Object> ofBatch(List<Object> keys) {
@@ -65,7 +66,9 @@ final class Overloads {
     Class<?> owner = router == null ? Shardwise.class : Router.class;
     try {
       Object result = owner.getMethod(name, types).invoke(router, arguments);
-      return result instanceof int[] shards ? Arrays.stream(shards).boxed().toList() : result;
+      return result instanceof int[] shards
+          ? Arrays.stream(shards).boxed().collect(toList())
+          : result;
     } catch (InvocationTargetException thrown) {
       throw thrown.getCause();
     }

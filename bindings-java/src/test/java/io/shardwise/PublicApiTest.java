@@ -19,12 +19,15 @@ import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class PublicApiTest {
   private static final Path SOURCES = Path.of("src/main/java/io/shardwise");
 
+  /** Only in the jar is a preference a record. */
+  @Tag("jar")
   @Test
   void theApiIsThatOfTheSnapshot() throws Exception {
     Set<String> current = new TreeSet<>();
@@ -40,6 +43,12 @@ class PublicApiTest {
     gone.removeAll(current);
     assertEquals(List.of(), gone, "programs may rely on these");
     assertEquals(List.of(), added, "to promise these, copy target/api.txt to api.txt");
+  }
+
+  @Tag("jar")
+  @Test
+  void aSwitchOverFailuresCanBeExhaustive() {
+    assertEquals(2, ShardwiseFailure.class.getPermittedSubclasses().length);
   }
 
   @Test

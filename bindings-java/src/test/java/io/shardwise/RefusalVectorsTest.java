@@ -3,6 +3,7 @@ package io.shardwise;
 import static io.shardwise.Overloads.call;
 import static io.shardwise.Vectors.key;
 import static io.shardwise.Vectors.keys;
+import static java.util.stream.Collectors.toList;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import com.google.gson.JsonElement;
@@ -18,7 +19,9 @@ class RefusalVectorsTest {
   @TestFactory
   Stream<DynamicTest> refusals() {
     List<JsonObject> refusals =
-        Vectors.entriesWith("error").stream().filter(RefusalVectorsTest::compiles).toList();
+        Vectors.entriesWith("error").stream()
+            .filter(RefusalVectorsTest::compiles)
+            .collect(toList());
     return Vectors.tests(refusals, RefusalVectorsTest::assertRefused);
   }
 

@@ -1,5 +1,6 @@
 package io.shardwise;
 
+import static java.util.stream.Collectors.toList;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
@@ -13,7 +14,6 @@ import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.function.ThrowingConsumer;
 
-/** Reads vectors.json into Java's values. */
+/** Reads vectors.json into Java's values. The vectors' tests use only Java 11's library. */
 final class Vectors {
   static final JsonObject FILE = read(Path.of("../vectors/vectors.json"));
 
@@ -41,7 +41,7 @@ final class Vectors {
 
   /** The entries, of whatever section, that have this field. */
   static List<JsonObject> entriesWith(String field) {
-    return sectionsWith(field).flatMap(name -> section(name).stream()).toList();
+    return sectionsWith(field).flatMap(name -> section(name).stream()).collect(toList());
   }
 
   static Stream<String> sectionsWith(String field) {
@@ -61,7 +61,7 @@ final class Vectors {
   }
 
   static <T> List<T> list(JsonElement array, Function<JsonElement, T> convert) {
-    return array.getAsJsonArray().asList().stream().map(convert).toList();
+    return array.getAsJsonArray().asList().stream().map(convert).collect(toList());
   }
 
   static List<Integer> ints(JsonElement array) {
@@ -79,7 +79,7 @@ final class Vectors {
     JsonElement value = form.getValue();
     return switch (form.getKey()) {
       case "text" -> value.getAsString();
-      case "hex" -> HexFormat.of().parseHex(value.getAsString());
+      case "hex" -> fromHex(value.getAsString());
       case "integer" -> value.getAsBigInteger();
       case "utf16" -> String.join("", list(value, unit -> String.valueOf((char) unit.getAsInt())));
       case "float" -> Double.valueOf(value.getAsString());
@@ -88,6 +88,14 @@ final class Vectors {
       case "object" -> new Object();
       default -> throw new AssertionError("unknown key form: " + key);
     };
+  }
+
+  static byte[] fromHex(String digits) {
+    byte[] bytes = new byte[digits.length() / 2];
+    for (int i = 0; i < bytes.length; i++) {
+      bytes[i] = (byte) Integer.parseInt(digits, 2 * i, 2 * i + 2, 16);
+    }
+    return bytes;
   }
 
   /** Makes the change that the entry's {@code call} names, through the typed API. */

@@ -6,15 +6,17 @@ import static io.shardwise.Vectors.keys;
 import static io.shardwise.Vectors.list;
 import static io.shardwise.Vectors.section;
 import static io.shardwise.Vectors.tests;
+import static java.util.stream.Collectors.toList;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import com.google.gson.Gson;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.HashSet;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -58,6 +60,12 @@ class VectorsTest {
           List<Integer> expected = ints(entry.get("expect"));
           assertEach(expected, keys(entry), key -> call(null, "shard", key, shards));
           assertBatch(expected, keys(entry), batch -> call(null, "shardMany", batch, shards));
+          assertBatch(
+              expected,
+              keys(entry),
+              batch ->
+                  written(
+                      expected.size(), out -> call(null, "shardManyInto", batch, shards, out, 1)));
         });
   }
 
@@ -138,6 +146,7 @@ class VectorsTest {
       case "shard" -> assertShards(router, check);
       case "shard_of_hash" -> assertHashes(check, hash -> call(router, "shardOfHash", hash));
       case "replica_shards" -> assertReplicas(router, check);
+      case "members" -> assertMembers(router, check.getAsJsonObject("expect"));
       case "node" -> assertNodes(router, check);
       case "replica_nodes" ->
           assertReplicaNodes(router, check, list(check.get("expect"), VectorsTest::texts));
@@ -170,10 +179,35 @@ class VectorsTest {
     }
   }
 
+  private static void assertMembers(Router router, JsonObject expected) {
+    assertEquals(expected.get("down"), new Gson().toJsonTree(router.down()));
+    assertEquals(expected.get("live_count").getAsInt(), router.liveCount());
+    assertEquals(texts(expected.get("zones")), router.zones());
+    assertArrayEquals(
+        new Gson().fromJson(expected.get("weights"), double[].class), router.weights());
+    assertArrayEquals(new Gson().fromJson(expected.get("shares"), double[].class), router.shares());
+  }
+
+  /** Calls {@code shardManyInto} with room to spare, and returns what it wrote. */
+  private static List<Integer> written(int count, Call call) throws Throwable {
+    int[] out = new int[count + 1];
+    Arrays.fill(out, -1);
+    call.with(out);
+    assertEquals(-1, out[count]);
+    if (count > 0) {
+      Failures.assertFails(ErrorCode.INVALID_BUFFER, () -> call.with(new int[count - 1]), "room");
+    }
+    return Arrays.stream(out, 0, count).boxed().collect(toList());
+  }
+
   private static void assertShards(Router router, JsonObject check) throws Throwable {
     List<Integer> expected = ints(check.get("expect"));
     assertEach(expected, keys(check), key -> call(router, "shard", key));
     assertBatch(expected, keys(check), batch -> call(router, "shardMany", batch));
+    assertBatch(
+        expected,
+        keys(check),
+        batch -> written(expected.size(), out -> call(router, "shardManyInto", batch, out, 1)));
     if (!router.nodes().isEmpty()
         && !JsonParser.parseString(router.toJson()).getAsJsonObject().has("table")) {
       assertEach(names(router, expected), keys(check), key -> call(router, "node", key));
@@ -214,12 +248,12 @@ class VectorsTest {
     List<List<Integer>> expected = list(check.get("expect"), Vectors::ints);
     assertEach(expected, keys(check), key -> call(router, "replicaShards", key, count));
     assertBatch(
-        expected.stream().flatMap(List::stream).toList(),
+        expected.stream().flatMap(List::stream).collect(toList()),
         keys(check),
         batch -> call(router, "replicaShardsMany", batch, count));
     if (!router.nodes().isEmpty()) {
       assertReplicaNodes(
-          router, check, expected.stream().map(shards -> names(router, shards)).toList());
+          router, check, expected.stream().map(shards -> names(router, shards)).collect(toList()));
     }
   }
 
@@ -228,7 +262,7 @@ class VectorsTest {
     int count = check.get("count").getAsInt();
     assertEach(expected, keys(check), key -> call(router, "replicaNodes", key, count));
     assertBatch(
-        expected.stream().flatMap(List::stream).toList(),
+        expected.stream().flatMap(List::stream).collect(toList()),
         keys(check),
         batch -> call(router, "replicaNodesMany", batch, count));
   }
@@ -236,9 +270,8 @@ class VectorsTest {
   /** Returns the explanation's JSON, having held each accessor to it. */
   private static JsonObject checkedJson(Explanation explanation) {
     JsonObject json = JsonParser.parseString(explanation.toJson()).getAsJsonObject();
-    assertEquals(json.get("key_hex").getAsString(), HexFormat.of().formatHex(explanation.key()));
-    assertEquals(
-        json.get("hashed_hex").getAsString(), HexFormat.of().formatHex(explanation.hashed()));
+    assertArrayEquals(Vectors.fromHex(json.get("key_hex").getAsString()), explanation.key());
+    assertArrayEquals(Vectors.fromHex(json.get("hashed_hex").getAsString()), explanation.hashed());
     assertEquals(text(json, "hash"), explanation.hash().map(BigInteger::toString));
     assertEquals(json.get("algorithm").getAsString(), explanation.algorithm());
     assertEquals(json.get("fingerprint").getAsString(), explanation.fingerprint());
@@ -260,7 +293,7 @@ class VectorsTest {
   }
 
   private static List<String> names(Router router, List<Integer> shards) {
-    return shards.stream().map(router.nodes()::get).toList();
+    return shards.stream().map(router.nodes()::get).collect(toList());
   }
 
   private static void assertHashes(JsonObject entry, Call call) throws Throwable {
