@@ -8,7 +8,7 @@ use shardwise::Key;
 use crate::router::Handle;
 
 /// The most stack that [`look_up`] takes. The test below keeps a quarter of this spare.
-const STACK_BYTES: usize = 4096;
+const STACK_BYTES: usize = 6144;
 const LONGEST_KEY: u64 = 256;
 const NO_ANSWER: i64 = -1;
 

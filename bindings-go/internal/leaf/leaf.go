@@ -7,7 +7,7 @@
 package leaf
 
 // StackBytes is the stack that Call gives the function, or 0 if there is no such call in this build.
-const StackBytes = 4096
+const StackBytes = 6144
 
 // Call runs the C function with the other arguments, on the goroutine's own stack.
 //

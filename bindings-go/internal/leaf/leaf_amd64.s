@@ -8,7 +8,7 @@
 //
 // The runtime does not preempt a goroutine in foreign code, so the stack cannot move meanwhile, and it
 // handles signals on a stack of their own.
-TEXT ·Call(SB), 0, $4112-56
+TEXT ·Call(SB), 0, $6160-56
 	NO_LOCAL_POINTERS
 	MOVQ function+0(FP), AX
 	MOVQ router+8(FP), DI
@@ -19,7 +19,7 @@ TEXT ·Call(SB), 0, $4112-56
 
 	// C preserves BX, and wants its stack aligned to 16 bytes.
 	MOVQ SP, BX
-	LEAQ 4112(BX), R9
+	LEAQ 6160(BX), R9
 	ANDQ $-16, R9
 	MOVQ R9, SP
 	CALL AX
