@@ -2,8 +2,13 @@
 
 use super::{Explanation, Router};
 use crate::Result;
+use crate::key::KeyForm;
 use crate::key::typed::Encoding;
 use crate::placement::{KeyHash, Probe};
+
+/// All that decides a key's hash.
+#[derive(PartialEq)]
+pub(crate) struct Hashing(KeyHash, Option<KeyForm>);
 
 impl Router {
     /// As [`explain`](Self::explain), with no key's bytes. For the command; not a stable interface.
@@ -40,11 +45,15 @@ impl Router {
         self.0.key_form.as_ref()?.with_tag(key, read)
     }
 
+    /// `None` if the algorithm has no hash of 64 bits or fewer.
+    pub(crate) fn hashing(&self) -> Option<Hashing> {
+        let hash = self.0.key_hash;
+        (hash != KeyHash::None).then(|| Hashing(hash, self.0.key_form.clone()))
+    }
+
     /// Whether both routers give every key the same hash, of 64 bits or fewer.
     pub(crate) fn hashes_like(&self, other: &Self) -> bool {
-        let (own, other) = (&self.0, &other.0);
-        own.key_hash != KeyHash::None
-            && (own.key_hash, &own.key_form) == (other.key_hash, &other.key_form)
+        self.hashing().is_some() && self.hashing() == other.hashing()
     }
 
     /// Whether any key can be refused. For the command; not a stable interface.

@@ -20,6 +20,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use assign::DEFAULT_MAX_LOAD;
 pub use explain::{Explanation, Preference};
+pub(crate) use for_reports::Hashing;
 pub use functions::{jump, shard, shard_many, shard_many_into};
 pub(crate) use shares::{Shares, capacity, check_max_load};
 pub use typed_topology::Topology;

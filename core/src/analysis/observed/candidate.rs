@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use crate::topology::Fields;
 use crate::{Algorithm, Result, Router, Topology};
 
-/// Enough for every dialect of one placement, with each option that the keys cannot show.
+/// Several clients can place a sample alike, each with options that the keys cannot show. The list
+/// is long enough to keep all of those.
 const KEPT: usize = 32;
 
 pub(super) struct Candidate {
@@ -18,9 +19,11 @@ pub(super) struct Candidate {
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Score {
-    /// Of the keys that were looked at: a poor topology is left early.
+    /// The keys that it places rightly. Scoring stops early on a poor topology, so this may count
+    /// only the start of the sample.
     pub(super) matched: usize,
-    /// Stands for where those keys were placed.
+    /// A hash of the homes that it gave those keys, which is equal for topologies that place them
+    /// alike.
     pub(super) placements: u64,
 }
 

@@ -4,9 +4,11 @@ use crate::error::limits::MAX_SHARDS;
 
 /// Every count is tried up to this far above the highest shard seen; beyond, only round ones.
 const NEAR_COUNTS: u64 = 256;
-/// Keys miss the top 14/keys of the shards less than once in a million samples.
+/// A sample of k keys misses the top 14/k of the shards less than once in a million times, so the
+/// count is not sought above that.
 const UNSEEN_SPAN: u64 = 14;
-/// Stale keys can lie past the count, so it may end at any of this many of the highest shards.
+/// A stale key can lie on a shard that no longer exists, so any of this many of the highest shards
+/// seen may be the last.
 const STALE_SHARDS: usize = 16;
 
 /// The likeliest first. `highest` is of all the observations, and `sampled` holds one or more.

@@ -39,7 +39,9 @@ impl Judgement {
             pattern: None,
         };
         if judgement.has_enough_matches() && judgement.matched < judgement.keys {
-            // An earlier set of nodes leaves stale keys all over a stretch, among fresh ones.
+            // This test comes before any keys are set aside. On a stretch that changed owner, stale
+            // keys lie among fresh ones, so a stretch of nothing but misfits is no earlier
+            // membership.
             let in_stretches = patterns::in_stretches(router, &placed);
             judgement
                 .history

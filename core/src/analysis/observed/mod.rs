@@ -15,6 +15,7 @@ mod patterns;
 mod refine;
 mod report;
 mod sample;
+mod sample_keys;
 mod scorer;
 mod search;
 mod servers;

@@ -13,7 +13,8 @@ use crate::error::quoting::quoted;
 
 /// How often one test may see a pattern in misfits that have none.
 pub(super) const RISK: f64 = 1e-4;
-/// In a large sample a slight lean is no chance either, and no reason to doubt the topology.
+/// In a large sample, even a slight excess is significant. It counts as a pattern only if its odds
+/// are this many times those of chance.
 const LEAST_ODDS_RATIO: f64 = 3.0;
 
 /// An observation, and the home that the topology gives its key.
@@ -154,7 +155,8 @@ fn part_of_ring(router: &Router, key: &[u8]) -> Option<String> {
     ))
 }
 
-/// As when the real ring lacks some of this one's points.
+/// Tests whether misfits lie on the key's second choice, as they do if the real ring lacks some of
+/// this one's points.
 fn on_second_choice(router: &Router, placed: &[Placed<'_>], on_any_home: f64) -> Option<String> {
     router.ring()?;
     let (mut some, mut of, mut expected) = (0, 0, 0.0);
@@ -209,7 +211,8 @@ fn on_ring<'a>(router: &Router, placed: &'a [Placed<'a>]) -> Vec<OnRing<'a>> {
     keys
 }
 
-/// As when the real ring has more points: those take the keys that had the longest way to go.
+/// Tests whether misfits are far from their points, as they are if the real ring has more points:
+/// an extra point most often takes a key that had a long way to go.
 fn far_from_points(router: &Router, placed: &[Placed<'_>]) -> Option<String> {
     let mut keys = on_ring(router, placed);
     keys.sort_by_key(|key| key.distance);
@@ -224,7 +227,8 @@ fn far_from_points(router: &Router, placed: &[Placed<'_>]) -> Option<String> {
         .then(|| excess.sentence("are far from the ring's next point"))
 }
 
-/// As when whole stretches of the ring belong to another node.
+/// Tests whether neighbours on the ring are misplaced together, as they are if a whole stretch
+/// belongs to another node.
 pub(super) fn in_stretches(router: &Router, placed: &[Placed<'_>]) -> Option<String> {
     let mut by_node = BTreeMap::<&str, (f64, f64)>::new();
     for it in placed {

@@ -1,6 +1,7 @@
 //! Hill climbing from a topology that nearly fits, over its nodes' weights and its ring's points.
 
 use super::homes::home_of_node;
+use super::sample_keys::SampleKeys;
 use super::scorer::Scorer;
 use super::weights::{HEAVIEST, whole_weights};
 use crate::topology::{Fields, POINTS};
@@ -8,16 +9,17 @@ use crate::{Node, Result, Router, Topology};
 
 /// The most nodes whose own weight is changed in one round.
 const NODES_A_ROUND: usize = 12;
-/// Less could come from one stale key.
+/// A change must place this many more keys rightly, since a gain of one could come from a stale
+/// key.
 pub(super) const LEAST_GAIN: usize = 2;
-/// Many fine changes are tried, so one must gain more.
+/// So many fractional weights are tried that one may gain two keys by chance. These must gain more.
 const LEAST_FINE_GAIN: usize = 3;
-/// Bounds the time, in points or nodes that are built.
+/// A climb stops once it has built this many ring points or nodes, which bounds its time.
 const EFFORT: usize = 1 << 24;
 
 pub(super) struct Climb<'a> {
     scorer: &'a Scorer<'a>,
-    keys: &'a [Vec<u8>],
+    keys: &'a SampleKeys,
     pub(super) router: Router,
     pub(super) matched: usize,
     pub(super) tried: u64,
@@ -26,7 +28,7 @@ pub(super) struct Climb<'a> {
 
 impl<'a> Climb<'a> {
     /// Takes the sample's `keys` as the router is to see them.
-    pub(super) fn from(router: Router, scorer: &'a Scorer<'a>, keys: &'a [Vec<u8>]) -> Self {
+    pub(super) fn from(router: Router, scorer: &'a Scorer<'a>, keys: &'a SampleKeys) -> Self {
         let matched = scorer.matches(&router, keys);
         let mut climb = Self {
             scorer,
@@ -126,7 +128,8 @@ impl<'a> Climb<'a> {
             LEAST_GAIN,
         );
 
-        // Among unequal weights, the present one is no likelier than its neighbours.
+        // Equal weights are the usual case, so leaving them takes more evidence. Once they are
+        // unequal, a gain of one key is enough.
         let least_gain = if self.weights().iter().all(|&weight| weight == 1.0) {
             LEAST_GAIN
         } else {
@@ -169,11 +172,7 @@ impl<'a> Climb<'a> {
     fn held_and_given(&self) -> (Vec<f64>, Vec<f64>) {
         let nodes = self.router.document().nodes();
         let mut given = vec![0.0; nodes.len()];
-        for shard in self
-            .keys
-            .iter()
-            .filter_map(|key| self.router.try_shard(key).ok())
-        {
+        for shard in (0..self.keys.len()).filter_map(self.keys.shard_in(&self.router)) {
             given[shard as usize] += 1.0;
         }
         (

@@ -7,11 +7,12 @@ use std::collections::HashMap;
 use super::candidate::Score;
 use super::homes::{home_of_node, shard_number};
 use super::sample::Observation;
+use super::sample_keys::SampleKeys;
 use crate::kernel::mix::mix;
 use crate::{Node, Router};
 
-/// After this many keys, a topology that has matched fewer than this many is left. One that places
-/// 90% rightly is lost less than once in a million times.
+/// Each pair is a count of keys, and the matches that a topology needs among them for its scoring
+/// to go on. One that places 90% rightly falls short less than once in a million times.
 const HURDLES: [(usize, usize); 3] = [(16, 5), (64, 40), (256, 192)];
 /// Pairs of keys with one home, which a topology keeps together whatever the order of its nodes.
 const PAIRS: usize = 18;
@@ -61,18 +62,18 @@ impl<'a> Scorer<'a> {
     }
 
     /// Each key's home by the router, as a number. Takes the `keys` as the router is to see them.
-    fn placed(&self, router: &Router, keys: &[Vec<u8>]) -> impl Iterator<Item = u32> {
+    fn placed(&self, router: &Router, keys: &SampleKeys) -> impl Iterator<Item = u32> {
         let nodes = router.document().nodes();
         let home_of = |shard: u32| {
             nodes
                 .get(shard as usize)
                 .map_or(shard, |node| self.number_of(node))
         };
-        keys.iter()
-            .map(move |key| router.try_shard(key).map_or(u32::MAX, home_of))
+        let shards = (0..keys.len()).map(keys.shard_in(router));
+        shards.map(move |shard| shard.map_or(u32::MAX, home_of))
     }
 
-    pub(super) fn matches(&self, router: &Router, keys: &[Vec<u8>]) -> usize {
+    pub(super) fn matches(&self, router: &Router, keys: &SampleKeys) -> usize {
         self.placed(router, keys)
             .zip(&self.homes)
             .filter(|&(placed, &home)| placed == home)
@@ -80,7 +81,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// As [`matches`](Self::matches), but a poor topology is left early.
-    pub(super) fn score(&self, router: &Router, keys: &[Vec<u8>]) -> Score {
+    pub(super) fn score(&self, router: &Router, keys: &SampleKeys) -> Score {
         let mut score = Score::default();
         for ((placed, &home), looked_at) in self.placed(router, keys).zip(&self.homes).zip(1..) {
             score.matched += usize::from(placed == home);
@@ -96,8 +97,11 @@ impl<'a> Scorer<'a> {
     }
 
     /// The router with each node moved to the shard that has its keys, if that fits and is a change.
-    pub(super) fn reordered(&self, router: &Router, keys: &[Vec<u8>]) -> Option<Router> {
-        let is_together = |&&(a, b): &&(usize, usize)| matches!(router.try_shard(&keys[a]), Ok(shard) if router.try_shard(&keys[b]) == Ok(shard));
+    pub(super) fn reordered(&self, router: &Router, keys: &SampleKeys) -> Option<Router> {
+        let shard_of = keys.shard_in(router);
+        let is_together = |&&(a, b): &&(usize, usize)| {
+            shard_of(a).is_some_and(|shard| shard_of(b) == Some(shard))
+        };
         if self.pairs.is_empty()
             || 3 * self.pairs.iter().filter(is_together).count() < self.pairs.len()
         {
@@ -105,9 +109,9 @@ impl<'a> Scorer<'a> {
         }
         let nodes = router.document().nodes();
         let mut votes = HashMap::<(u32, u32), usize>::new();
-        let voters = keys.iter().zip(&self.homes).take(32 + 16 * nodes.len());
-        for (key, &home) in voters.clone() {
-            if let Ok(shard) = router.try_shard(key) {
+        let voters = self.homes.iter().enumerate().take(32 + 16 * nodes.len());
+        for (index, &home) in voters.clone() {
+            if let Some(shard) = shard_of(index) {
                 *votes.entry((shard, home)).or_default() += 1;
             }
         }

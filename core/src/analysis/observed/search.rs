@@ -12,12 +12,14 @@ use super::variants::{Prefixed, combinations, prefixes};
 use crate::topology::{Fields, Options, POINTS};
 use crate::{Algorithm, Node, Router, Topology};
 
-/// A smaller one could come from a stale key on a node that holds no other.
+/// Another order of the nodes must place this many more keys rightly. A smaller gain could come
+/// from a stale key on a node that holds no other.
 const LEAST_GAIN_OF_REORDERING: usize = 3;
 
 /// A ring of more points is slow to build, and is tried only if nothing else explains the keys.
 const SMALL_RING: f64 = 262_144.0;
-/// Any count of points up to a few thousand places most keys as one of these, or a default, does.
+/// Rings with nearby counts of points place most keys alike. So one of these counts, or a default,
+/// is near enough for the climb to find any count up to a few thousand.
 const POINT_COUNTS: [u32; 4] = [10, 30, 80, 1200];
 /// How many guesses of the weights every algorithm is tried with.
 const WEIGHINGS: usize = 2;
@@ -148,7 +150,8 @@ impl<'a> TopologySearch<'a> {
         for (start, ordered) in
             Vec::from_iter(starts.filter_map(|it| Some((it.router().ok()?, it.ordered))))
         {
-            // This router changes the prefixes itself.
+            // A candidate's own options add or strip its prefix, so it is given the keys as they
+            // were observed.
             let keys = &self.prefixes[0].keys;
             let climb = Climb::from(start, &self.scorer, keys);
             self.tried += climb.tried;
@@ -161,7 +164,7 @@ impl<'a> TopologySearch<'a> {
             let score = self.score(&router, 0);
             let top = self.shortlist.0[0].score.matched;
             self.keep(&router, 0, score, ordered);
-            // Another dialect may do better yet with these weights.
+            // Another algorithm may fit these weights better still.
             self.try_lists(
                 &[NodeList {
                     nodes: router.document().nodes().into(),

@@ -1,6 +1,7 @@
 //! The options and prefixes to try, from what each algorithm declares and from the keys.
 
 use super::sample::Observation;
+use super::sample_keys::SampleKeys;
 use crate::key::KeyForm;
 use crate::topology::{ADD_PREFIX, Literal, OptionSpec, Options, STRIP_PREFIX};
 use crate::{Algorithm, OptionValue};
@@ -45,7 +46,7 @@ fn values(option: &OptionSpec, guesses: &Options) -> Vec<OptionValue> {
 /// A change of prefix, and the sample's keys after it.
 pub(super) struct Prefixed {
     pub(super) options: Options,
-    pub(super) keys: Vec<Vec<u8>>,
+    pub(super) keys: SampleKeys,
 }
 
 /// No change first; then each prefix added, each taken off, and the hint's two together.
@@ -91,7 +92,7 @@ pub(super) fn prefixes(sample: &[&Observation], guesses: &Options) -> Vec<Prefix
             .map(|seen| form.with_prefixed(&seen.key, <[u8]>::to_vec));
         Prefixed {
             options,
-            keys: keys.collect(),
+            keys: SampleKeys::new(keys.collect()),
         }
     };
     pairs.into_iter().map(prefixed).collect()
