@@ -155,7 +155,7 @@ fn low_bytes(bytes: &[u8]) -> u64 {
     padded
         .iter_mut()
         .for_each(|byte| *byte = u8::from(*byte <= b'\r'));
-    // The product gathers a word's eight flags in its top byte.
+    // The multiplication moves the flag of each of the word's eight bytes into its top byte.
     let gather =
         |flags: [u8; 8]| u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     padded

@@ -63,7 +63,8 @@ impl KeyList {
     /// Whether `test`, which must fail CR and LF, passes every byte of every key.
     #[inline]
     pub fn all_bytes(&self, test: impl Fn(u8) -> bool) -> bool {
-        // Sums that fit a byte vectorise best.
+        // Each chunk is short enough for its count to fit a byte, which lets a vector hold the most
+        // counts.
         let passing = |part: &[u8]| part.iter().map(|&byte| u8::from(test(byte))).sum::<u8>();
         self.bytes
             .chunks(224)

@@ -10,6 +10,7 @@ pub enum Note {
     OuterSpace,
     LooksLikeTable,
     LooksLikeJson,
+    LooksLikeKafka,
     LooksLikeHeader,
     Title,
     RepeatedHeader,
@@ -98,6 +99,8 @@ impl Note {
             ),
             Self::LooksLikeTable => format!("this looks like CSV or TSV, {WHOLE_LINES} column, as does --no-header --column N"),
             Self::LooksLikeJson => format!("this looks like JSON Lines, {WHOLE_LINES} field"),
+            Self::LooksLikeKafka => "this looks like the output of Kafka's console consumer, but each \
+                whole line is read as a key; --format kafka reads the records' keys".into(),
             Self::LooksLikeHeader => {
                 format!("line {line} looks like a CSV header, {WHOLE_LINES} column")
             }

@@ -71,6 +71,10 @@ fn a_line_that_may_not_be_a_key_is_named() {
     );
     for (file, flags, words) in [
         ("NOAUTH Authentication required.\n", "", "status or error"),
+        ("\"0\",\"a\",\"b\"\n", "", "--format redis"),
+        ("\"7\",\"a\"\n\"0\",\"b\"\n", "", "--format redis"),
+        ("\"a\",\"b\"\n", "", "--format redis"),
+        ("Partition:2\ta\t{}\n", "", "--format kafka"),
         ("0\nuser:1\nuser:2\n", "", "cursor"),
         ("\"17\",\"a\"\n", "--format redis", "cursor"),
         ("[\"a\",\"b\"]\n[\"c\",\"d\"]\n", "", "--format redis"),

@@ -95,7 +95,8 @@ impl Search {
         let mut best: Option<usize> = None;
         for reading in 0..self.readings.len() {
             let record = &mut self.readings[reading];
-            // A blank line is no header, and at the top of a pipe it never even comes here.
+            // A blank line cannot be the header. Those at the top of a pipe are dropped before they
+            // get here.
             if !record.is_open() && line.text.trim_ascii().is_empty() {
                 continue;
             }

@@ -112,7 +112,8 @@ struct Object<'a> {
 }
 
 impl<'a> Object<'a> {
-    /// The field of this name, or else the one that its dots lead to. A null on the way is the answer.
+    /// The field of this name, or else the one that its dots lead to. If an object on that path is
+    /// null, so is the result.
     fn field(&self, path: &str) -> Result<&'a str> {
         if let Some(index) = find_name(&self.names, path)? {
             return Ok(self.values[index].get());

@@ -2,6 +2,7 @@
 //! partition, offset, delivery count, epoch and headers were asked for, then its key and its value.
 
 use anyhow::{Context, Result, ensure};
+use memchr::memchr;
 
 use super::LineReader;
 use crate::keyfile::columns::{Columns, PARTITION};
@@ -26,6 +27,11 @@ fn labelled<'a>(cell: &'a [u8], label: &str) -> Option<&'a [u8]> {
 
 fn is_metadata(cell: &[u8]) -> bool {
     cell == b"NO_TIMESTAMP" || LABELS.iter().any(|label| labelled(cell, label).is_some())
+}
+
+/// Whether the line is a record that starts with its timestamp, its partition or the like.
+pub fn has_metadata(line: &[u8]) -> bool {
+    memchr(b'\t', line).is_some_and(|end| is_metadata(&line[..end]))
 }
 
 pub struct Records {

@@ -3,7 +3,8 @@
 use memchr::memchr_iter;
 
 use super::csv::DELIMITERS;
-use super::redis_arrays::json_lengths;
+use super::kafka;
+use super::redis_arrays::{is_csv_scan, json_lengths};
 use crate::keyfile::lines::Block;
 use crate::keyfile::notes::{Note, looks_like_header};
 
@@ -33,8 +34,13 @@ pub fn other_form(block: &Block) -> Option<Note> {
     };
     if most(&|line| matches!(line, [b'{', b'"', .., b'}'])) {
         Some(Note::LooksLikeJson)
-    } else if most(&|line| is_quoted(line) && is_one_cell(line)) {
+    } else if most(&|line| is_quoted(line) && is_one_cell(line))
+        || lines.len() == 1 && is_quoted(first)
+        || is_csv_scan(&lines, true)
+    {
         Some(Note::Quoted)
+    } else if kafka::has_metadata(first) {
+        Some(Note::LooksLikeKafka)
     } else if lines.len() < 2 {
         None
     } else if json_lengths(&lines).is_some() {
