@@ -26,40 +26,36 @@ impl Env {
 
 /// A Java array.
 #[repr(transparent)]
-pub struct Array<K>(jobject, PhantomData<K>);
+pub struct Array<T>(jobject, PhantomData<T>);
 
-pub trait Kind: Sized {
-    type Element: Copy + Default;
-
+/// The type of a Java array's elements.
+pub trait Element: Copy + Default {
     /// # Safety
     /// `to` has room for `length` elements.
-    unsafe fn copy(env: Env, from: &Array<Self>, start: jint, length: jint, to: *mut Self::Element);
+    unsafe fn copy(env: Env, from: &Array<Self>, start: jint, length: jint, to: *mut Self);
 }
 
-macro_rules! kind {
-    ($kind:ty, $element:ty, $get:ident) => {
-        impl Kind for $kind {
-            type Element = $element;
-
+macro_rules! element {
+    ($element:ty, $get:ident) => {
+        impl Element for $element {
             unsafe fn copy(env: Env, from: &Array<Self>, at: jint, count: jint, to: *mut $element) {
-                // SAFETY: the function is the one for this kind, and the caller gives the room.
+                // SAFETY: the function is the one for this type, and the caller gives the room.
                 unsafe { (env.functions().$get)(env.0, from.0, at, count, to.cast()) }
             }
         }
     };
 }
-kind!(u8, u8, GetByteArrayRegion);
-kind!(u16, u16, GetCharArrayRegion);
-kind!(i32, i32, GetIntArrayRegion);
-kind!(i64, i64, GetLongArrayRegion);
+element!(u8, GetByteArrayRegion);
+element!(i32, GetIntArrayRegion);
+element!(i64, GetLongArrayRegion);
 
-impl<K: Kind> Array<K> {
-    pub fn read(&self, env: Env, start: jint, length: jint) -> Result<Vec<K::Element>> {
+impl<T: Element> Array<T> {
+    pub fn read(&self, env: Env, start: jint, length: jint) -> Result<Vec<T>> {
         let mut elements = Vec::new();
         elements.try_reserve_exact(length as usize)?;
         // SAFETY: there is room for `length` elements, and unless the JVM threw, it wrote them all.
         unsafe {
-            K::copy(env, self, start, length, elements.as_mut_ptr());
+            T::copy(env, self, start, length, elements.as_mut_ptr());
             if (env.functions().ExceptionCheck)(env.0) {
                 return Err(Error::new(ErrorCode::Internal, "a range is out of bounds"));
             }
@@ -75,13 +71,13 @@ impl<K: Kind> Array<K> {
         env: Env,
         start: jint,
         length: jint,
-        use_key: impl FnOnce(&[K::Element]) -> Result<R>,
+        use_key: impl FnOnce(&[T]) -> Result<R>,
     ) -> Result<R> {
         let (mut stack, heap);
         use_key(if length as usize <= SHORT_KEY {
-            stack = [K::Element::default(); SHORT_KEY];
+            stack = [T::default(); SHORT_KEY];
             // SAFETY: there is room for `length` elements.
-            unsafe { K::copy(env, self, start, length, stack.as_mut_ptr()) };
+            unsafe { T::copy(env, self, start, length, stack.as_mut_ptr()) };
             &stack[..length as usize]
         } else {
             heap = self.read(env, start, length)?;

@@ -3,34 +3,19 @@
 use jni_sys::{jclass, jdouble, jint, jlong};
 use shardwise::{Keys, PackedKeys, Result, convert};
 
-use crate::arrays::{Array, Env, Kind};
+use crate::arrays::{Array, Env};
 use crate::handle::Handle;
 use crate::lookup::{Job, Task};
 use crate::reply::{fields, numbers, reply};
 
-/// Texts that lie end to end as UTF-16.
-struct Texts(Vec<u16>, Vec<jint>);
-
-impl Keys for Texts {
-    fn count(&self) -> usize {
-        self.1.len() - 1
-    }
-
-    fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        let Self(units, offsets) = self;
-        let range = offsets[index] as usize..offsets[index + 1] as usize;
-        convert::with_utf16(&units[range], read)
-    }
-}
-
-fn read_packed<K: Kind>(
+fn read_packed(
     env: Env,
-    elements: Array<K>,
+    bytes: Array<u8>,
     offsets: Array<jint>,
     count: jint,
-) -> Result<(Vec<K::Element>, Vec<jint>)> {
+) -> Result<(Vec<u8>, Vec<jint>)> {
     let offsets = offsets.read(env, 0, count + 1)?;
-    Ok((elements.read(env, 0, offsets[count as usize])?, offsets))
+    Ok((bytes.read(env, 0, offsets[count as usize])?, offsets))
 }
 
 /// Writes the keys' results to `out` from `start` on, which is where they stand in their batch.
@@ -65,27 +50,6 @@ pub extern "system" fn place_bytes(
 ) -> jlong {
     reply(|| {
         let (bytes, offsets) = read_packed(env, bytes, offsets, count)?;
-        place(env, job, &PackedKeys::new(&bytes, &offsets), out, start)
-    })
-}
-
-pub extern "system" fn place_texts(
-    env: Env,
-    _: jclass,
-    job: Job,
-    units: Array<u16>,
-    offsets: Array<jint>,
-    out: Array<jint>,
-    start: jint,
-    count: jint,
-) -> jlong {
-    reply(|| {
-        let (units, offsets) = read_packed(env, units, offsets, count)?;
-        if units.iter().fold(0, |bits, unit| bits | unit) >= 0x80 {
-            return place(env, job, &Texts(units, offsets), out, start);
-        }
-        // ASCII keeps its offsets as bytes, and converting it in one pass saves a quarter.
-        let bytes: Vec<u8> = units.iter().map(|&unit| unit as u8).collect();
         place(env, job, &PackedKeys::new(&bytes, &offsets), out, start)
     })
 }

@@ -46,7 +46,6 @@ unsafe fn register(env: *mut JNIEnv) -> Option<()> {
         c"jump" c"(JI)J" => lookup::jump,
         c"shardOfHash" c"(JJ)J" => lookup::shard_of_hash,
         c"placeBytes" c"(J[B[I[III)J" => batch::place_bytes,
-        c"placeTexts" c"(J[C[I[III)J" => batch::place_texts,
         c"placeIntegers" c"(J[J[III)J" => batch::place_integers,
         c"replicasMany" c"(J[B[III)J" => batch::replicas_many,
         c"assign" c"(J[B[I[IID)J" => batch::assign,

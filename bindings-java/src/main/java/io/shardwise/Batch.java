@@ -15,18 +15,14 @@ final class Batch {
   static int[] of(long job, Router owner, Object[] keys, int[] out, int threads) {
     BatchThreads.Part part =
         (start, end) -> {
-          int capacity = Math.min(end - start, CHUNK_KEYS);
-          PackedTexts texts = new PackedTexts(capacity);
-          PackedKeys others = new PackedKeys(capacity);
+          PackedKeys chunk = new PackedKeys(Math.min(end - start, CHUNK_KEYS));
           do {
             int most = Math.min(end - start, CHUNK_KEYS);
-            int count = texts.pack(keys, start, most, CHUNK_BYTES / Character.BYTES);
-            if (count > 0) {
-              Reply.number(Native.placeTexts(job, texts.units, texts.offsets, out, start, count));
-            } else {
-              count = others.pack(keys, start, most, CHUNK_BYTES);
-              Reply.number(Native.placeBytes(job, others.bytes, others.offsets, out, start, count));
+            int count = chunk.packAscii(keys, start, most, CHUNK_BYTES);
+            if (count == 0) {
+              count = chunk.pack(keys, start, most, CHUNK_BYTES);
             }
+            Reply.number(Native.placeBytes(job, chunk.bytes, chunk.offsets, out, start, count));
             start += count;
           } while (start < end);
           Reference.reachabilityFence(owner);

@@ -67,9 +67,6 @@ final class Native {
   static native long placeBytes(
       long job, byte[] bytes, int[] offsets, int[] out, int start, int count);
 
-  static native long placeTexts(
-      long job, char[] units, int[] offsets, int[] out, int start, int count);
-
   /** Writes the shards of a range of {@code keys} to the same range of {@code out}. */
   static native long placeIntegers(long job, long[] keys, int[] out, int start, int count);
 
@@ -102,7 +99,7 @@ final class Native {
   /** Writes the words that {@link Route} reads. */
   static native long openRoute(long cluster, byte[] key, int length, int replicas, int[] out);
 
-  static native void closeRoute(long cluster, int ticket);
+  static native void closeRoute(long cluster, int counter);
 
   /** Replies with the number of the lease's home. */
   static native long openLease(long cluster, byte[] key, int length, double maxLoad);

@@ -35,6 +35,48 @@ final class PackedKeys {
     return taken;
   }
 
+  /**
+   * As {@link #pack}, for the strings at the start. It takes none unless all of those are ASCII.
+   * Copying their characters as bytes saves the array that encoding each would make.
+   */
+  @SuppressWarnings("deprecation") // It keeps each character's low byte, which is what is wanted.
+  int packAscii(Object[] keys, int start, int count, int enoughBytes) {
+    int taken = 0;
+    for (; taken < count && offsets[taken] < enoughBytes; taken++) {
+      Object key = keys[start + taken];
+      if (!(key instanceof String) || !isLatin1((String) key)) {
+        break;
+      }
+      String text = (String) key;
+      int at = offsets[taken];
+      text.getBytes(0, text.length(), reserve(at, text.length()), at);
+      offsets[taken + 1] = at + text.length();
+    }
+    return isAscii(bytes, offsets[taken]) ? taken : 0;
+  }
+
+  /** The JIT drops this loop for a string that is stored as bytes, as Latin-1 ones are. */
+  private static boolean isLatin1(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) > 0xFF) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static boolean isAscii(byte[] bytes, int length) {
+    long bits = 0;
+    int at = 0;
+    for (; at <= length - Long.BYTES; at += Long.BYTES) {
+      bits |= (long) WORDS.get(bytes, at);
+    }
+    for (; at < length; at++) {
+      bits |= bytes[at];
+    }
+    return (bits & 0x8080808080808080L) == 0;
+  }
+
   private static void copy(byte[] key, byte[] to, int at) {
     if (key.length < Long.BYTES || key.length > 8 * Long.BYTES) {
       System.arraycopy(key, 0, to, at, key.length);
