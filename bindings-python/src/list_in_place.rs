@@ -10,6 +10,7 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use shardwise::convert;
+use shardwise::internal::prefetch;
 
 use crate::batch::with_array;
 use crate::failure::{Answer, guard};
@@ -38,13 +39,27 @@ pub fn route_list<'py>(
                 return false;
             }
             let end = out.len().min(start + KEYS_OF_A_TURN);
+            let fetch = |first: usize| {
+                let items = (first..end.min(first + BLOCK_KEYS)).map(|index| {
+                    // SAFETY: the list's length was checked in this turn. With the GIL held and the
+                    // collector off, no Python code runs that could change the list or free a key.
+                    let item = unsafe {
+                        Borrowed::from_ptr(
+                            keys.py(),
+                            ffi::PyList_GetItem(keys.as_ptr(), index as _),
+                        )
+                    };
+                    // The object's header, and the cache line in which a short key ends.
+                    prefetch(item.as_ptr());
+                    prefetch(item.as_ptr().wrapping_byte_add(64));
+                    item
+                });
+                Vec::from_iter(items)
+            };
+            // The next block's objects come from memory while this one is routed.
+            let mut next = fetch(start);
             for out in out[start..end].chunks_mut(BLOCK_KEYS) {
-                // SAFETY: the list's length was checked in this turn. With the GIL held and the
-                // collector off, no Python code runs that could change the list or free a key.
-                let item = |index| unsafe {
-                    Borrowed::from_ptr(keys.py(), ffi::PyList_GetItem(keys.as_ptr(), index as _))
-                };
-                let block: Vec<_> = (start..start + out.len()).map(item).collect();
+                let block = std::mem::replace(&mut next, fetch(start + out.len()));
                 // The packer converts a key that is refused here, or reports it.
                 if route_block(target, &block, out).is_none() {
                     return false;

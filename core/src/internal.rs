@@ -3,6 +3,7 @@
 pub use crate::calls::{ask_cluster, ask_router, change_router};
 pub use crate::cluster::{ClusterDocument, OpenRoute, Step};
 pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quoted};
+pub use crate::kernel::prefetch;
 
 use crate::algorithms::DECLARATIONS;
 use crate::topology::{describe, schema};

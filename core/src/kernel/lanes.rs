@@ -3,7 +3,7 @@
 /// Fills `out` through `place_lanes`, `N` hashes at a time. The rest are padded to `N`, unless they
 /// are so few that `place_one` is quicker.
 #[inline(always)]
-pub(crate) fn in_lanes<const N: usize>(
+pub(super) fn in_lanes<const N: usize>(
     hashes: &[u64],
     out: &mut [u32],
     place_lanes: impl Fn(&[u64; N]) -> [u32; N],
@@ -30,4 +30,18 @@ pub(crate) fn in_lanes<const N: usize>(
             Err(_) => out.copy_from_slice(&shards[..out.len()]),
         }
     }
+}
+
+/// [`in_lanes`], compiled for the active kernel. That reaches `place_lanes` only if it is inlined.
+#[inline(always)]
+pub(crate) fn in_vector_lanes<const N: usize>(
+    hashes: &[u64],
+    out: &mut [u32],
+    place_lanes: impl Fn(&[u64; N]) -> [u32; N],
+    place_one: impl Fn(u64) -> u32,
+) {
+    super::vectorised(
+        #[inline(always)]
+        || in_lanes(hashes, out, place_lanes, place_one),
+    );
 }

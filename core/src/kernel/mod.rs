@@ -11,7 +11,8 @@ mod x86;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 pub(crate) use decimal::Decimals;
-pub(crate) use lanes::in_lanes;
+use lanes::in_lanes;
+pub(crate) use lanes::in_vector_lanes;
 pub(crate) use portable::advance;
 
 /// An instruction set for the inner loops. Every one gives the same shards; the best that the CPU
@@ -160,12 +161,12 @@ pub(crate) fn lowest_digit(shards: u32, next_word: impl FnMut() -> u32) -> Optio
     }
 }
 
-/// Asks for the memory at the start of `value`, which is read soon.
+/// Asks for the memory at `address`, which is read soon. Any address is harmless.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-pub(crate) fn prefetch<T: ?Sized>(value: &T) {
+pub fn prefetch<T: ?Sized>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
-    x86::prefetch(std::ptr::from_ref(value).cast());
+    x86::prefetch(address.cast());
 }
 
 /// [`prefetch`] of a key's first and last bytes, which for most keys is all of it.

@@ -67,17 +67,12 @@ impl Placement for GoRedis {
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
-        kernel::vectorised(
+        kernel::in_vector_lanes(
+            hashes,
+            out,
             #[inline(always)]
-            || {
-                kernel::in_lanes(
-                    hashes,
-                    out,
-                    #[inline(always)]
-                    |hashes| self.first_of_each(hashes),
-                    |hash| self.first_of_hash(hash),
-                )
-            },
+            |hashes| self.first_of_each(hashes),
+            |hash| self.first_of_hash(hash),
         );
     }
 

@@ -39,17 +39,12 @@ fn guava_jump(mut state: u64, shards: u32) -> u32 {
 }
 
 fn jump_many(hashes: &[u64], shards: u32, out: &mut [u32]) {
-    kernel::vectorised(
+    kernel::in_vector_lanes(
+        hashes,
+        out,
         #[inline(always)]
-        || {
-            kernel::in_lanes(
-                hashes,
-                out,
-                #[inline(always)]
-                |hashes| jump_lanes(hashes, shards),
-                |hash| guava_jump(hash, shards),
-            )
-        },
+        |hashes| jump_lanes(hashes, shards),
+        |hash| guava_jump(hash, shards),
     );
 }
 

@@ -11,9 +11,11 @@ use crate::topology::{Declaration, Down, HASH_TAGS, Members, Mode, Weights};
 
 const PLACES: u32 = 65_535;
 const WORD_BYTES: u32 = 4;
-/// Up to here 16 bits are below twice the modulus, so one subtraction reduces them.
+/// With at most this many shards, a 16-bit number is below twice any shard's modulus, so one
+/// subtraction does the work of a division.
 const SHARDS_WITHOUT_DIVISION: u32 = 32_768;
-/// Preferences found by a pass each, before sorting all shards becomes the cheaper way.
+/// This many of a key's preferences are found by one pass over the shards each. For more, sorting
+/// all the shards is quicker.
 const PREFERENCES_BY_PASS: usize = 6;
 /// Keys worked on together: enough vectors to hide the latency of the multiplications.
 const LANES: usize = 128;
@@ -57,7 +59,8 @@ fn murmur3(word: u32, length: u32) -> u32 {
         .rotate_left(13)
         .wrapping_mul(5)
         .wrapping_add(0xE654_6B64);
-    // The length is below 2^16, so the shift need not wait for it.
+    // MurmurHash3 XORs in the length and then shifts right by 16. The length is below 2^16 and so
+    // vanishes in the shift, which lets both steps run at once.
     let hash = ((hash ^ length) ^ (hash >> 16)).wrapping_mul(0x85EB_CA6B);
     let hash = (hash ^ (hash >> 13)).wrapping_mul(0xC2B2_AE35);
     hash ^ (hash >> 16)
@@ -155,7 +158,8 @@ fn sort_by_place(claims: &mut [(u32, u32)], scratch: &mut Vec<(u32, u32)>) {
 
 impl Placement for Permutation {
     fn first(&self, probe: Probe<'_>) -> u32 {
-        // Given a constant, the compiler would XOR it last, and lengthen the chain by a step.
+        // `black_box` hides that the length is a constant. Otherwise the compiler moves its XOR to
+        // the end of the dependency chain, which makes every word take one instruction longer.
         let (mut word, length) = (first_word(probe.hash), black_box(WORD_BYTES));
         let next_word = move || {
             word = murmur3(word, length);
@@ -170,17 +174,12 @@ impl Placement for Permutation {
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
-        kernel::vectorised(
+        kernel::in_vector_lanes::<LANES>(
+            hashes,
+            out,
             #[inline(always)]
-            || {
-                kernel::in_lanes::<LANES>(
-                    hashes,
-                    out,
-                    #[inline(always)]
-                    |hashes| self.first_of_each(hashes),
-                    |hash| self.first_of_hash(hash),
-                );
-            },
+            |hashes| self.first_of_each(hashes),
+            |hash| self.first_of_hash(hash),
         );
     }
 

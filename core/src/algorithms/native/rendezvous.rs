@@ -13,8 +13,8 @@ use crate::placement::{Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, HASH_TAGS, Members, Mode, Weights};
 use crate::{Result, kernel, xxh64};
 
-/// A walk sorts about this many of the highest scores, then that many, before it sorts them all.
-/// The first is enough for three replicas over three zones, for 19 keys in 20.
+/// Most walks end early, so one first sorts about 12 of the highest scores, then about 36, and only
+/// then all of them. Twelve are enough for three replicas over three zones, for 19 keys in 20.
 const LEADING_SCORES: [u64; 2] = [12, 36];
 
 const DECLARATION: Declaration = Declaration {
@@ -28,7 +28,8 @@ const DECLARATION: Declaration = Declaration {
 
 pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
 
-/// The nodes of positive weight, which stand here at their own index.
+/// Only nodes of positive weight are scored. `shards` gives the shard number of each, by its index
+/// in `estimates`.
 struct Rendezvous {
     shards: Vec<u32>,
     estimates: Estimates,
@@ -99,7 +100,8 @@ impl Rendezvous {
                 best = select_unpredictable(score > highest, place, best);
                 highest = highest.max(score);
             }
-            // A score that is really 0 comes last, so it can wait for the whole order.
+            // A score is set to 0 once it is visited. A real score of 0 is the last of all, so the
+            // walk of the whole order still visits it in its place.
             if highest == 0 {
                 return ControlFlow::Continue(());
             }
@@ -124,17 +126,12 @@ impl Placement for Rendezvous {
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
-        kernel::vectorised(
+        kernel::in_vector_lanes(
+            hashes,
+            out,
             #[inline(always)]
-            || {
-                kernel::in_lanes::<KEYS_AT_ONCE>(
-                    hashes,
-                    out,
-                    #[inline(always)]
-                    |hashes| self.first_of_each(hashes),
-                    |hash| self.first(Probe::of_hash(hash)),
-                );
-            },
+            |hashes| self.first_of_each(hashes),
+            |hash| self.first(Probe::of_hash(hash)),
         );
     }
 
@@ -158,7 +155,7 @@ impl Placement for Rendezvous {
 mod tests {
     use super::*;
 
-    /// Real names almost never share a seed.
+    /// The seeds are given outright, since real names almost never share one.
     #[test]
     fn of_equal_nodes_the_first_wins() {
         for (heavier_from, first) in [(0, 0), (150, 150)] {
