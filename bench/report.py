@@ -163,6 +163,20 @@ def lookups(rows: list[dict[str, Any]]) -> str:
     return table(header, lines)
 
 
+def clusters(rows: list[dict[str, Any]]) -> str:
+    def cells(row: dict[str, Any]) -> list[str]:
+        def ratio(over: str, under: str) -> str:
+            is_measured = over in row and under in row
+            return f"{median(row[over]) / median(row[under]):.1f}x" if is_measured else ""
+
+        pairs = [("route_ns", "node_ns"), ("lease_ns", "route_ns"), ("route_ns", "two_threads_ns")]
+        ratios = [ratio(*pair) for pair in pairs]
+        return [row["language"], row["topology"], nanoseconds(median(row["route_ns"])), *ratios]
+
+    header = "language | topology | a route, ns | of a lookup | a lease, of a route | two threads"
+    return table(header, map(cells, rows))
+
+
 def against_the_last_release(results: Results) -> str:
     def cells(row: str, times: dict[str, list[float]]) -> list[str]:
         rounds = Rounds(ours_ns=times["new"], peer_ns=times["released"])
@@ -181,6 +195,7 @@ def sections(results: Results) -> dict[str, str]:
         "threads": threads(results),
         "scale": scale(results),
         "facts": facts(results),
+        "clusters": clusters(results.clusters),
         "lookups": lookups(results.lookups),
         **{name: table(" | ".join(rows[0]), rows[1:]) for name, rows in results.tables.items()},
         "releases": against_the_last_release(results),

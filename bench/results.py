@@ -72,7 +72,14 @@ class Results:
 
         self.languages: list[dict[str, Any]] = [load(name) for name in LANGUAGE_FILES]
         self.core_facts: list[dict[str, str]] = [
-            fact for part in ("calls", "clusters", "rings") for fact in load(part)["facts"]
+            fact for part in ("calls", "rings") for fact in load(part)["facts"]
+        ]
+        # Rust has several topologies. The other languages have its first.
+        in_rust = [{"language": "Rust", **row} for row in load("clusters")["clusters"]]
+        self.clusters: list[dict[str, Any]] = in_rust + [
+            {"language": run["language"], "topology": in_rust[0]["topology"], **run["cluster"]}
+            for run in self.languages
+            if "cluster" in run
         ]
         self.algorithms: list[dict[str, Any]] = load("algorithms")["algorithms"]
         self.lookups: list[dict[str, Any]] = load("lookups")["lookups"]

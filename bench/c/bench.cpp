@@ -229,12 +229,9 @@ void print_json(const Rounds &ns, size_t allocations) {
                 ns.each("10M").c_str(), ns.each("threads").c_str(),
                 ns.medians({"1", "10", "1k", "100k", "10M"}).c_str(),
                 ns.medians({"16B", "1KiB", "64KiB", "1MiB"}).c_str());
-    const double route = ns.median("route"), node = ns.median("node");
-    std::printf(R"("facts":[{"what":"heap allocations in a single-key lookup","value":"%g"},)",
+    std::printf(R"("cluster":{"node_ns":%s,"route_ns":%s},)", ns.each("node").c_str(), ns.each("route").c_str());
+    std::printf(R"("facts":[{"what":"heap allocations in a single-key lookup","value":"%g"}]})" "\n",
                 double(allocations) / KEYS);
-    std::printf("{\"what\":\"a route against node(key), rendezvous of 16 (aim: at most 4)\","
-                "\"value\":\"%.2f (%.1f ns / %.1f ns)\"}]}\n",
-                route / node, route, node);
 }
 
 }  // namespace

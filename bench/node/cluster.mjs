@@ -1,7 +1,7 @@
 // What opening and closing a route adds to a lookup.
 
 import { Cluster, Router } from "../../bindings-node/lib/index.cjs";
-import { keyByKey, median, time } from "./harness.mjs";
+import { keyByKey, time } from "./harness.mjs";
 
 /** @param {string[]} keys */
 export async function measureCluster(keys) {
@@ -12,11 +12,6 @@ export async function measureCluster(keys) {
     route.close();
     return route.read[0];
   });
-  const [route, node] = (await time([routes, keyByKey(keys, (key) => router.node(key))])).map(
-    median,
-  );
-  return {
-    what: "a route against node(key), rendezvous of 16 (aim: at most 4)",
-    value: `${(route / node).toFixed(2)} (${route.toFixed(1)} ns / ${node.toFixed(1)} ns)`,
-  };
+  const [route_ns, node_ns] = await time([routes, keyByKey(keys, (key) => router.node(key))]);
+  return { node_ns, route_ns };
 }

@@ -139,8 +139,8 @@ const report = {
       value: (await heapBytes(oneByOne)).toFixed(1),
     },
     { what: "ns a key only to copy the strings out, as batches do", value: spreading.toFixed(1) },
-    await measureCluster(emails),
   ],
+  cluster: await measureCluster(emails),
   // Last, as its keys burden the collector.
   scale: await measureScale(),
 };

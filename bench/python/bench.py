@@ -100,10 +100,6 @@ def facts(ns: Times) -> list[dict[str, str]]:
     values["a column of integers, against one of their text (aim: at most 1.3)"] = (
         f"{integers / text:.2f} ({integers:.1f} ns / {text:.1f} ns)"
     )
-    route, node = median(ns["route"]), median(ns["node"])
-    values["a route against node(key), rendezvous of 16 (aim: at most 4)"] = (
-        f"{route / node:.2f} ({route:.1f} ns / {node:.1f} ns)"
-    )
     return [{"what": what, "value": value} for what, value in values.items()]
 
 
@@ -150,6 +146,7 @@ def main() -> None:
         + ring_rows(ns)
         + database_rows(ns),
         "scale": scale_report(ns),
+        "cluster": {"node_ns": ns["node"], "route_ns": ns["route"]},
         "facts": facts(ns),
     }
     arguments.report.write_text(json.dumps(report, indent=2) + "\n")

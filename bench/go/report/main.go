@@ -93,7 +93,6 @@ func main() {
 		}
 	}
 
-	route, node := times.median("Cluster/route"), times.median("Cluster/node")
 	out := json.NewEncoder(os.Stdout)
 	out.SetIndent("", " ")
 	err := out.Encode(object{
@@ -109,9 +108,9 @@ func main() {
 			"batch_ns": times.medians("Scale/batch/", 1, 10, 1000, 100_000, 10_000_000),
 			"byte_ns":  times.medians("Scale/key/", 16, 1<<10, 1<<16, 1<<20),
 		},
+		"cluster": object{"node_ns": times.rounds("Cluster/node"), "route_ns": times.rounds("Cluster/route")},
 		"facts": []object{
 			{"what": "heap allocations in a single-key lookup", "value": fmt.Sprint(mostAllocations)},
-			{"what": "a route against node(key), rendezvous of 16 (aim: at most 4)", "value": fmt.Sprintf("%.2f (%.1f ns / %.1f ns)", route/node, route, node)},
 		},
 	})
 	if err != nil {

@@ -41,7 +41,7 @@ pub fn measure(harness: &mut Harness) -> Value {
     json!({"facts": facts})
 }
 
-pub fn fact(what: &str, times: [Vec<f64>; 2]) -> Value {
+fn fact(what: &str, times: [Vec<f64>; 2]) -> Value {
     let [time, base] = times.map(median);
     let value = format!("{:.2} ({time:.1} ns / {base:.1} ns)", time / base);
     json!({"what": what, "value": value})

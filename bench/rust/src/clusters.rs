@@ -6,7 +6,6 @@ use std::thread;
 use serde_json::{Value, json};
 use shardwise::{Algorithm, Cluster, Rebalance, Router, Topology};
 
-use crate::calls::fact;
 use crate::harness::{Harness, in_rounds, key_set, named_topology};
 
 pub fn measure(harness: &mut Harness) -> Value {
@@ -16,7 +15,7 @@ pub fn measure(harness: &mut Harness) -> Value {
     let rows = Rebalance::default().with_nodes(named(Algorithm::Jump, 16).nodes());
     let table = Router::new(Topology::shards(1024))
         .and_then(|count| count.rebalance(rows.with_replicas(3)));
-    let mut facts = Vec::new();
+    let mut clusters = Vec::new();
     for (name, router) in [
         ("rendezvous of 16", named(Algorithm::Rendezvous, 16)),
         ("rendezvous of 1,000", named(Algorithm::Rendezvous, 1000)),
@@ -38,20 +37,10 @@ pub fn measure(harness: &mut Harness) -> Value {
                 harness.time("threads", twice_at_once) / (2 * keys.len()) as f64,
             ]
         });
-        facts.extend([
-            fact(
-                &format!("a route against node(key), {name} (aim: at most 1.5)"),
-                [routes.clone(), nodes],
-            ),
-            fact(
-                &format!("a lease against a route, {name} (aim: at most 2)"),
-                [leases, routes.clone()],
-            ),
-            fact(
-                &format!("routes on two threads against one, {name} (aim: at least 1.6)"),
-                [routes, two_threads],
-            ),
-        ]);
+        clusters.push(json!({
+            "topology": name, "node_ns": nodes, "route_ns": routes,
+            "lease_ns": leases, "two_threads_ns": two_threads,
+        }));
     }
-    json!({"facts": facts})
+    json!({"clusters": clusters})
 }

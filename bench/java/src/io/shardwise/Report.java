@@ -109,8 +109,10 @@ final class Report {
         rows,
         "scale",
         scale(),
+        "cluster",
+        cluster(),
         "facts",
-        List.of(allocations(), routeCost()));
+        List.of(allocations()));
   }
 
   /** {@code benchmark} is its method, with a place for the side, then its shards and its keys. */
@@ -147,13 +149,10 @@ final class Report {
     return Stream.of(sizes).map(size -> rounds.median(name.formatted(size))).toList();
   }
 
-  private Map<String, String> routeCost() {
-    double route = rounds.median("clusterRoute" + DEFAULTS);
-    double node = rounds.median("clusterNode" + DEFAULTS);
-    String value =
-        String.format(Locale.ROOT, "%.2f (%.1f ns / %.1f ns)", route / node, route, node);
+  private Map<String, List<Double>> cluster() {
     return Map.of(
-        "what", "a route against node(key), rendezvous of 16 (aim: at most 4)", "value", value);
+        "node_ns", rounds.nanoseconds("clusterNode" + DEFAULTS),
+        "route_ns", rounds.nanoseconds("clusterRoute" + DEFAULTS));
   }
 
   private Map<String, String> allocations() {
