@@ -50,7 +50,7 @@ def test_text_binary_and_integer_columns(frame):
 
 
 def test_the_manuals_example_writes_one_output_for_each_shard_and_the_moves(frame):
-    page = (PACKAGE.parent / "docs" / "guides" / "dataframes.md").read_text(encoding="utf-8")
+    page = (PACKAGE.parent / "docs" / "languages" / "python.md").read_text(encoding="utf-8")
     frame.write.parquet("users")
     exec(page.split("```py\n")[1].split("```")[0], {})
     for shard in range(8):

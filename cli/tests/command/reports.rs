@@ -233,8 +233,9 @@ fn json_reports_have_exactly_the_fields_of_the_manual() {
     .map(|json| serde_json::from_str(&json).unwrap());
     let printed: BTreeSet<_> = reports.iter().flat_map(fields).collect();
 
-    let (manual, _) = include_str!("../../../docs/spec/reports.md")
-        .split_once("## Verify and identify")
+    let mut sections = include_str!("../../../docs/spec/reports.md").split("\n## ");
+    let manual = sections
+        .find(|it| it.starts_with("Check and plan"))
         .unwrap();
     let in_backticks = manual.split('`').skip(1).step_by(2);
     let is_field = |word: &&str| !["check", "plan"].contains(word) && !word.starts_with('"');
