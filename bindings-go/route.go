@@ -16,7 +16,7 @@ type Route struct {
 	Epoch  uint64   // of the document that the route came from
 
 	cluster atomic.Pointer[Cluster] // nil once it is closed
-	ticket  uint32
+	counter uint32
 	few     [2]string // holds the homes of a key with one owner, which saves an allocation
 }
 
@@ -37,7 +37,7 @@ func (c *Cluster) RouteWithReplicas(key string, replicas int) (*Route, error) {
 		runtime.KeepAlive(c)
 		return nil, errorOf(failure)
 	}
-	r := &Route{ticket: words[0], Epoch: uint64(words[2])<<32 | uint64(words[1])}
+	r := &Route{counter: words[0], Epoch: uint64(words[2])<<32 | uint64(words[1])}
 	r.cluster.Store(c)
 	writes, copies, reads := words[3], words[4], words[5]
 	homes := r.few[:0]
@@ -55,7 +55,7 @@ func (r *Route) Close() error {
 		return nil
 	}
 	if c := r.cluster.Swap(nil); c != nil {
-		c.core.CloseRoute(r.ticket)
+		c.core.CloseRoute(r.counter)
 		runtime.KeepAlive(c)
 	}
 	return nil

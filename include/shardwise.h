@@ -149,7 +149,7 @@ typedef struct {
   // The epoch of the document that the route came from.
   uint64_t epoch;
   const shardwise_cluster *private_cluster;
-  uint32_t private_ticket;
+  uint32_t private_counter;
 } shardwise_route;
 
 // One request's place on a home. Close it with shardwise_lease_close(), and do not close a copy as

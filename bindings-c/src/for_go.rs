@@ -106,8 +106,8 @@ unsafe extern "C" fn shardwise_private_open_route(
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn shardwise_private_close_route(cluster: &ClusterHandle, ticket: u32) {
-    cluster.0.close_route(ticket);
+extern "C" fn shardwise_private_close_route(cluster: &ClusterHandle, counter: u32) {
+    cluster.0.close_route(counter);
 }
 
 #[unsafe(no_mangle)]

@@ -27,7 +27,7 @@ pub struct Route {
     /// The epoch of the document that the route came from.
     pub epoch: u64,
     private_cluster: *const ClusterHandle,
-    private_ticket: u32,
+    private_counter: u32,
 }
 
 /// One request's place on a home. Close it with shardwise_lease_close(), and do not close a copy as
@@ -85,7 +85,7 @@ pub unsafe extern "C" fn shardwise_cluster_route(
             (*out).copy_to_count = set_homes(core, open.copy_to(), &mut (*out).copy_to);
             (*out).epoch = open.epoch;
             (*out).private_cluster = cluster.map_or(std::ptr::null(), std::ptr::from_ref);
-            (*out).private_ticket = open.ticket;
+            (*out).private_counter = open.counter;
         }
         Ok(())
     })
@@ -98,7 +98,7 @@ pub unsafe extern "C" fn shardwise_route_close(route: Option<&mut Route>) {
     let Some(route) = route else { return };
     // SAFETY: the pointer is null or the route's own cluster, which the header says must still live.
     if let Some(cluster) = unsafe { std::mem::take(&mut route.private_cluster).as_ref() } {
-        cluster.0.close_route(route.private_ticket);
+        cluster.0.close_route(route.private_counter);
     }
 }
 

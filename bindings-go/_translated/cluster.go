@@ -68,9 +68,9 @@ func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure 
 }
 
 // CloseRoute must be called once for a route.
-func (c *Cluster) CloseRoute(ticket uint32) {
+func (c *Cluster) CloseRoute(counter uint32) {
 	c.run(func(in *instance) *Failure {
-		in.Xshardwise_private_close_route(c.pointer, int32(ticket))
+		in.Xshardwise_private_close_route(c.pointer, int32(counter))
 		return nil
 	})
 }

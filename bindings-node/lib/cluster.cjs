@@ -84,8 +84,8 @@ class Cluster {
   /** @type {api.Cluster["route"]} */
   route(key, options) {
     const { replicas = 1 } = readOptions(options, ["replicas"]);
-    const ticket = native.openRoute(this.#core.id, words, key, replicas) ?? fail();
-    return /** @type {any} */ (new Route(MAKE, this.#core, ticket));
+    const counter = native.openRoute(this.#core.id, words, key, replicas) ?? fail();
+    return /** @type {any} */ (new Route(MAKE, this.#core, counter));
   }
 
   /** @type {api.Cluster["acquire"]} */
@@ -132,7 +132,7 @@ class Cluster {
 class Route {
   /** Undefined once it is closed. @type {Core | undefined} */
   #core;
-  #ticket;
+  #counter;
   read;
   write;
   copyTo;
@@ -141,12 +141,12 @@ class Route {
   /**
    * @param {unknown} token
    * @param {Core} core
-   * @param {number} ticket
+   * @param {number} counter
    */
-  constructor(token, core, ticket) {
+  constructor(token, core, counter) {
     requireMake(token, "a Route comes from cluster.route");
     this.#core = core;
-    this.#ticket = ticket;
+    this.#counter = counter;
     const afterWrites = HOMES + words[WRITE_COUNT];
     this.read = core.homesInWords(afterWrites, words[READ_COUNT]);
     this.write = core.homesInWords(HOMES, words[WRITE_COUNT]);
@@ -155,7 +155,7 @@ class Route {
   }
 
   close() {
-    if (this.#core) native.closeRoute(this.#core.id, this.#ticket);
+    if (this.#core) native.closeRoute(this.#core.id, this.#counter);
     this.#core = undefined;
   }
 

@@ -31,14 +31,14 @@ pub fn open_route([id, out, key, replicas]: [Value; 4]) -> Result<Reply> {
             Ok(())
         };
         let written = with_output(out, 0, route.words().count(), write);
-        written.inspect_err(|_| cluster.close_route(route.ticket))?;
-        Ok(Reply::Number(route.ticket))
+        written.inspect_err(|_| cluster.close_route(route.counter))?;
+        Ok(Reply::Number(route.counter))
     })
 }
 
-pub fn close_route([id, ticket]: [Value; 2]) -> Result<Reply> {
+pub fn close_route([id, counter]: [Value; 2]) -> Result<Reply> {
     with_cluster(id.index(), |cluster| {
-        cluster.close_route(ticket.index() as u32);
+        cluster.close_route(counter.index() as u32);
         Ok(Reply::Number(0))
     })
 }

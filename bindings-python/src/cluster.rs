@@ -135,7 +135,7 @@ impl Route {
     /// End the route. Its fields can still be read, and closing it again is harmless.
     fn close(&self) {
         if !self.is_closed.swap(true, Ordering::Relaxed) {
-            self.cluster.core.close_route(self.open.ticket);
+            self.cluster.core.close_route(self.open.counter);
         }
     }
 

@@ -59,7 +59,7 @@ pub fn json<'a>(
 
     let mut out = Vec::new();
     for (bytes, (&shard, &node)) in keys.iter().zip(homes) {
-        // A byte takes at most six in the text and two in hexadecimal.
+        // A byte of a key takes at most six bytes as escaped JSON, and two more in hexadecimal.
         out.try_reserve(8 * (bytes.len() + 2 * MAX_NAME_BYTES))
             .map_err(Error::from)?;
         let key = str::from_utf8(bytes).ok();

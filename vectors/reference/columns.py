@@ -80,7 +80,7 @@ def java_hash_code(text: str) -> int:
 
 
 def rotate(word: int, bits: int, width: int) -> int:
-    word %= 2**width
+    word %= 1 << width
     return (word << bits | word >> width - bits) % (1 << width)
 
 

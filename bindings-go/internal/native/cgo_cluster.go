@@ -47,8 +47,8 @@ func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure 
 }
 
 // CloseRoute must be called once for a route.
-func (c *Cluster) CloseRoute(ticket uint32) {
-	C.shardwise_private_close_route(c.c(), C.uint32_t(ticket))
+func (c *Cluster) CloseRoute(counter uint32) {
+	C.shardwise_private_close_route(c.c(), C.uint32_t(counter))
 }
 
 // OpenLease returns the number of a new lease's home.

@@ -1,6 +1,6 @@
-// One key goes by package leaf where it can. Otherwise it crosses in cgo's quickest call:
-// no result, no pointer check and no locked thread. In the
-// usual call, a Jump lookup takes 1.3 times as long. Only a failure is repeated there, to learn why.
+// One key goes through package leaf where it can. Otherwise it takes cgo's quickest call, which has
+// no result, no pointer check and no locked thread; the usual call takes 1.3 times as long on Jump.
+// A key that fails is asked again through the usual call, to learn why.
 
 package native
 

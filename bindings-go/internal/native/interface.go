@@ -39,7 +39,7 @@ type Target struct {
 	ToNodes bool // results are indexes of nodes, not shards
 }
 
-// RouteWords has room for any route, as the core's OpenRoute::words gives it: the ticket; the
+// RouteWords has room for any route, as the core's OpenRoute::words gives it: the counter; the
 // epoch's low and high halves; the lengths of write, copy_to and read; then write and read.
 type RouteWords [6 + 3*32]uint32
 
@@ -79,7 +79,7 @@ var (
 		Ask(named string) ([]string, *Failure)
 		Router() (*Router, *Failure)
 		OpenRoute(key string, replicas int, out *RouteWords) *Failure
-		CloseRoute(ticket uint32)
+		CloseRoute(counter uint32)
 		OpenLease(key string, maxLoad float64) (uint32, *Failure)
 		CloseLease(home uint32)
 		Free()

@@ -5,7 +5,7 @@ shardwise_status shardwise_private_change(const shardwise_router *router, const 
 shardwise_status shardwise_private_ask(const shardwise_router *router, const shardwise_cluster *cluster, const char *call, size_t call_len, shardwise_text *out);
 void shardwise_private_free_answer(const char *data, size_t len);
 shardwise_status shardwise_private_open_route(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, int64_t replicas, uint32_t *out);
-void shardwise_private_close_route(const shardwise_cluster *cluster, uint32_t ticket);
+void shardwise_private_close_route(const shardwise_cluster *cluster, uint32_t counter);
 shardwise_status shardwise_private_open_lease(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, double max_load, uint32_t *out);
 void shardwise_private_close_lease(const shardwise_cluster *cluster, uint32_t home);
 shardwise_status shardwise_private_panic(void);

@@ -48,12 +48,12 @@ pub extern "system" fn open_route(
         let filled = words.iter_mut().zip(route.words());
         let count = filled.map(|(slot, word)| *slot = word).count();
         out.write(env, 0, &words[..count]);
-        Ok(route.ticket)
+        Ok(route.counter)
     })
 }
 
-pub extern "system" fn close_route(_: Env, _: jclass, cluster: Handle<Cluster>, ticket: u32) {
-    cluster.close_route(ticket);
+pub extern "system" fn close_route(_: Env, _: jclass, cluster: Handle<Cluster>, counter: u32) {
+    cluster.close_route(counter);
 }
 
 pub extern "system" fn open_lease(

@@ -43,7 +43,8 @@ impl Job {
         })
     }
 
-    /// A hash leaves no room for an error. So that is 0, which Java checks with `xxh64`.
+    /// Every 64-bit value is a possible hash, so none can stand for an error. A failure gives 0,
+    /// and on 0 Java asks again through `xxh64`, which can report one.
     #[inline(always)]
     pub fn reply(self, body: impl FnOnce() -> Result<jlong>) -> jlong {
         catch(body).unwrap_or_else(|error| if self.0 == 0 { 0 } else { failure(error) })

@@ -54,9 +54,9 @@ export interface Backend {
   clusterFromJson(owner: object, json: unknown): ClusterId | undefined;
   /** A list of texts. */
   askCluster(id: ClusterId, question: string, argument: unknown): Json | undefined;
-  /** Writes the route's words to `out`, and returns its ticket. */
+  /** Writes the route's words to `out`, and returns its counter. */
   openRoute(id: ClusterId, out: Uint32Array, key: unknown, replicas: unknown): number | undefined;
-  closeRoute(id: ClusterId, ticket: number): void;
+  closeRoute(id: ClusterId, counter: number): void;
   /** Returns the number of the lease's home. */
   openLease(id: ClusterId, key: unknown, maxLoad: unknown): number | undefined;
   closeLease(id: ClusterId, home: number): void;

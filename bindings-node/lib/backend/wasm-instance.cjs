@@ -81,7 +81,8 @@ class Instance {
     const before = this.#bytes;
     const number = this.call("fromJson", [null, json]);
     if (number !== undefined) this.remember(router, number);
-    // Routers in use raise the limit, so that rebuilding never costs more than making new ones.
+    // The limit grows with the routers in use, so that the time spent building them again stays in
+    // proportion to the time spent making new ones.
     this.#limitBytes += 2 * (this.#bytes - before);
     return number;
   }

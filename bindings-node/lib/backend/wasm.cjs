@@ -90,9 +90,9 @@ function openWasm() {
 
   /** @type {(cluster: Cluster, out: Uint32Array, ...args: unknown[]) => number | undefined} */
   function openRoute(cluster, out, ...args) {
-    const ticket = callCluster("openRoute", cluster, [out, ...args]);
-    if (ticket !== undefined) cluster.instance.copyShards(out, 0);
-    return ticket;
+    const counter = callCluster("openRoute", cluster, [out, ...args]);
+    if (counter !== undefined) cluster.instance.copyShards(out, 0);
+    return counter;
   }
 
   /** @type {(names: string[], make: (name: string) => (...args: any[]) => unknown) => any} */

@@ -19,7 +19,7 @@ Examples:
   shardwise check --shards 50
   shardwise check --topology cluster.json --keys keys.txt --html check.html
   shardwise check --topology cluster.json --keys sizes.csv --column id --weight bytes --replicas 3")]
-pub struct Arguments {
+pub struct CheckArguments {
     #[command(flatten)]
     report: ReportArguments,
     #[command(flatten)]
@@ -28,7 +28,7 @@ pub struct Arguments {
     keys: KeyArguments,
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
+pub fn run(arguments: CheckArguments, json: bool) -> Result<ExitCode> {
     let router = arguments.topology.router()?;
     let inputs = arguments
         .topology

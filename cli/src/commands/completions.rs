@@ -13,11 +13,11 @@ use crate::output::Output;
 Examples:
   source <(shardwise completions bash)
   shardwise completions fish > ~/.config/fish/completions/shardwise.fish")]
-pub struct Arguments {
+pub struct CompletionsArguments {
     shell: Shell,
 }
 
-pub fn run(Arguments { shell }: Arguments) -> Result<()> {
+pub fn run(CompletionsArguments { shell }: CompletionsArguments) -> Result<()> {
     // The generator panics on a failed write, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "shardwise", &mut script);

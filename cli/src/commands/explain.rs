@@ -15,14 +15,14 @@ use crate::topology::TopologyArguments;
 Examples:
   shardwise explain user:123 --shards 1024
   shardwise explain 00ff --encoding hex --topology cluster.json --json")]
-pub struct Arguments {
+pub struct ExplainArguments {
     #[command(flatten)]
     topology: TopologyArguments,
     #[command(flatten)]
     keys: KeyArguments,
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+pub fn run(arguments: ExplainArguments, json: bool) -> Result<()> {
     let document = arguments.topology.document()?;
     let (router, cluster) = (
         document.reading().clone(),

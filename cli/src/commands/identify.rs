@@ -23,7 +23,7 @@ Examples:
   shardwise identify --observed seen.tsv > cluster.json
   shardwise identify --dump cache1:11211=1.txt --dump cache2:11211=2.txt
   shardwise identify --observed seen.csv --column key --home server --topology weights.json")]
-pub struct Arguments {
+pub struct IdentifyArguments {
     /// The nodes, in the order that the clients list them
     #[arg(
         long,
@@ -44,7 +44,7 @@ pub struct Arguments {
     observed: ObservedArguments,
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
+pub fn run(arguments: IdentifyArguments, json: bool) -> Result<ExitCode> {
     doubt_names(arguments.nodes.iter().flatten());
     let hint = match arguments.topology {
         Some(path) => Some(read_unchecked(&path)?),

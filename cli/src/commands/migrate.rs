@@ -24,7 +24,7 @@ Examples:
   shardwise migrate cluster.json --to next.json
   shardwise migrate cluster.json --phase switch
   shardwise migrate cluster.json --phase done")]
-pub struct Arguments {
+pub struct MigrateArguments {
     /// The document that the services load
     file: PathBuf,
     /// Begin a migration to this topology
@@ -59,7 +59,7 @@ struct MigrationReport {
     is_repeat: bool,
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+pub fn run(arguments: MigrateArguments, json: bool) -> Result<()> {
     let path = &arguments.file;
     let in_file = || path.display().to_string();
     let to = arguments.to.as_deref().map(topology::read).transpose()?;

@@ -32,16 +32,16 @@ const FAILED_CHECK: u8 = 1;
 
 #[derive(Subcommand)]
 pub enum Command {
-    Route(route::Arguments),
-    Explain(explain::Arguments),
-    Check(check::Arguments),
-    Plan(plan::Arguments),
-    Rebalance(rebalance::Arguments),
-    Migrate(migrate::Arguments),
-    Import(import::Arguments),
-    Verify(verify::Arguments),
-    Identify(identify::Arguments),
-    Completions(completions::Arguments),
+    Route(route::RouteArguments),
+    Explain(explain::ExplainArguments),
+    Check(check::CheckArguments),
+    Plan(plan::PlanArguments),
+    Rebalance(rebalance::RebalanceArguments),
+    Migrate(migrate::MigrateArguments),
+    Import(import::ImportArguments),
+    Verify(verify::VerifyArguments),
+    Identify(identify::IdentifyArguments),
+    Completions(completions::CompletionsArguments),
 }
 
 impl Command {

@@ -20,7 +20,7 @@ Without keys, 100,000 are generated.
 Examples:
   shardwise plan old.json new.json
   shardwise plan old.json new.json --keys keys.txt --moves moves.tsv --html plan.html")]
-pub struct Arguments {
+pub struct PlanArguments {
     /// The topology file in use
     old: PathBuf,
     /// The topology file to change to
@@ -34,7 +34,7 @@ pub struct Arguments {
     keys: KeyArguments,
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+pub fn run(arguments: PlanArguments, json: bool) -> Result<()> {
     let (old, new) = (
         topology::read(&arguments.old)?,
         topology::read(&arguments.new)?,

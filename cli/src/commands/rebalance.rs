@@ -30,7 +30,7 @@ Examples:
   shardwise rebalance cluster.json --add d --remove b --max-moves 50 --output next.json
   shardwise rebalance cluster.json --add '{"name": "e", "zone": "west", "weight": 2}'"#
 )]
-pub struct Arguments {
+pub struct RebalanceArguments {
     /// A topology file: with a table, with a count of shards and perhaps nodes, or with nodes alone
     topology: PathBuf,
     /// The whole new list of nodes
@@ -71,7 +71,7 @@ impl std::fmt::Display for RebalanceReport {
     }
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+pub fn run(arguments: RebalanceArguments, json: bool) -> Result<()> {
     let path = &arguments.topology;
     let in_file = || path.display().to_string();
     let text = topology::read_utf8(path).with_context(in_file)?;
@@ -133,7 +133,7 @@ fn router_and_nodes(json: &[u8]) -> Result<(Router, Vec<Node>)> {
     Ok((router, nodes))
 }
 
-impl Arguments {
+impl RebalanceArguments {
     /// For a topology that hashes keys straight to its nodes.
     fn with_other_nodes(&self, old: &Router) -> Result<Router> {
         let is_for_table =

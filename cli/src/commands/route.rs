@@ -23,7 +23,7 @@ Examples:
   shardwise route user:123 --shards 1024
   shardwise route --nodes a,b,c < keys.txt
   shardwise route --topology cluster.json --keys users.csv --column id --output homes.tsv")]
-pub struct Arguments {
+pub struct RouteArguments {
     /// Write to this file, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -36,7 +36,7 @@ pub struct Arguments {
     keys: KeyArguments,
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<()> {
+pub fn run(arguments: RouteArguments, json: bool) -> Result<()> {
     let document = arguments.topology.document()?;
     let (router, cluster) = (
         document.reading().clone(),

@@ -17,14 +17,14 @@ puts it.
 Examples:
   shardwise verify --topology cluster.json --observed seen.tsv
   shardwise verify --topology cluster.json --dump cache1:11211=1.txt --dump cache2:11211=2.txt")]
-pub struct Arguments {
+pub struct VerifyArguments {
     #[command(flatten)]
     topology: TopologyArguments,
     #[command(flatten)]
     observed: ObservedArguments,
 }
 
-pub fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
+pub fn run(arguments: VerifyArguments, json: bool) -> Result<ExitCode> {
     let document = arguments.topology.document()?;
     let verify = match document.to() {
         Some(to) => Verify::of_migration(document.from(), to),

@@ -7,8 +7,8 @@ use crate::error::quoting::quoted;
 use crate::limits::MAX_RING_POINTS;
 use crate::{Algorithm, Node, Router};
 
-/// A ring's points add keys/points to the square of its variation over a perfect hash's. Eight
-/// points a key leave it 6% above, well inside the limit's 20%.
+/// A ring's variation is sqrt(1 + keys / points) times that of a perfect hash. With eight points a
+/// key that is 6% more, and the limit allows 20%.
 const POINTS_PER_KEY: f64 = 8.0;
 
 const MIGRATE: &str = "`plan` shows what a move to rendezvous or jump would cost.";

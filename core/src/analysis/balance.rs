@@ -175,7 +175,8 @@ impl Balance {
             )
         };
         let is_uneven = weighing.is_some_and(|it| it.is_uneven);
-        // Heavy keys excuse a wider spread, but not an overloaded node.
+        // A few heavy keys make any hash look uneven, so the limit is that of a smaller number of
+        // equal keys. That allowance is not made if a node is overloaded.
         let equal_keys = weighing
             .filter(|_| !is_uneven)
             .map_or(total.keys as f64, |it| it.equal_keys);

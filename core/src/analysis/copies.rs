@@ -75,7 +75,8 @@ impl Copies {
         };
         for (name, zone) in zones {
             let parts = parts(name, &zone) as f64;
-            // With a replica for every zone, each holds every key, however few keys were tried.
+            // With at least as many replicas as zones, every zone holds every key. That share is
+            // known exactly, however few keys were tried.
             let least_share = if count >= all_parts {
                 parts / count as f64
             } else {

@@ -22,7 +22,7 @@ pub(super) struct Excerpts {
 
 impl Excerpts {
     pub fn push(&mut self, key: &[u8]) -> Result<()> {
-        // One byte more shows that the key goes on.
+        // One byte more than is shown is kept, so that the report can tell that the key was cut.
         let start = &key[..key.len().min(SHOWN_BYTES + 1)];
         self.bytes.try_reserve(start.len())?;
         self.ends.try_reserve(1)?;
@@ -91,7 +91,8 @@ impl Hottest {
     fn drop_lighter_half(&mut self) {
         let mut bounds: Vec<_> = self.entries.values().map(HotEntry::most).collect();
         self.floor = *bounds.select_nth_unstable_by(KEPT, f64::total_cmp).1;
-        // Draining leaves no tombstones, which would make the table grow.
+        // `retain` would leave tombstones in the hash table, which would make it grow. `drain`
+        // leaves none.
         let kept: Vec<_> = self
             .entries
             .drain()

@@ -135,7 +135,8 @@ impl TrafficTally {
         self.sketch[identity as usize % SKETCH_BUCKETS] += load.copysign(identity as i64 as f64);
         match weight {
             Some(weight) => *self.keys.load_of(identity, excerpt, shard, 0.0) += weight,
-            // A key enters with its second request, so keys that come once cost nothing.
+            // A key enters the table at its second request, with the first one counted, so keys
+            // that come only once take no room.
             None if is_repeat => *self.keys.load_of(identity, excerpt, shard, 1.0) += 1.0,
             None => {}
         }

@@ -57,7 +57,8 @@ impl Cluster {
                 side.router.require_order("acquire")?;
             }
             side.with_owners(key, 1, |owners| {
-                // One lock covers the choice and the count, or two threads could take one last place.
+                // One lock covers the choice and the count. Otherwise two threads could both see
+                // room for one more lease on a home.
                 let loads = &mut *lock(&self.loads);
                 let home = loads.choose(side, key, owners, max_load)?;
                 loads.add(home).map(|()| home)

@@ -29,7 +29,7 @@ impl Cluster {
         })
     }
 
-    /// A route for a binding, which must pass its ticket to `close_route` once. Not a stable interface.
+    /// A route for a binding, which must pass its counter to `close_route` once. Not a stable interface.
     #[doc(hidden)]
     #[inline]
     pub fn open_route(&self, key: &[u8], replicas: usize) -> Result<OpenRoute> {
@@ -37,7 +37,7 @@ impl Cluster {
             return Err(wrong_replicas(replicas));
         }
         let mut route = OpenRoute::default();
-        route.ticket =
+        route.counter =
             (self.stripes).open(thread_number(), |view| route.fill(view, key, replicas))?;
         Ok(route)
     }
@@ -45,8 +45,8 @@ impl Cluster {
     /// Not a stable interface.
     #[doc(hidden)]
     #[inline]
-    pub fn close_route(&self, ticket: u32) {
-        self.stripes.close(ticket);
+    pub fn close_route(&self, counter: u32) {
+        self.stripes.close(counter);
     }
 
     /// The home that a number stands for. A NUL follows it in memory. Not a stable interface.
@@ -66,8 +66,8 @@ fn wrong_replicas(replicas: usize) -> Error {
 /// A route as numbers, for a binding to wrap.
 #[derive(Default)]
 pub struct OpenRoute {
-    /// What closes it.
-    pub ticket: u32,
+    /// The number of the counter of open routes that it was added to. Closing subtracts it there.
+    pub counter: u32,
     /// The epoch of its document.
     pub epoch: u64,
     /// Those to write, then those to read.
@@ -99,11 +99,11 @@ impl OpenRoute {
         &self.write()[self.write_count - self.copy_count..]
     }
 
-    /// The whole route, for a binding that passes arrays of numbers: the ticket; the epoch's low and
+    /// The whole route, for a binding that passes arrays of numbers: the counter; the epoch's low and
     /// high halves; the lengths of `write`, `copy_to` and `read`; then `write` and `read`.
     #[inline]
     pub fn words(&self) -> impl Iterator<Item = u32> {
-        let identity = [self.ticket, self.epoch as u32, (self.epoch >> 32) as u32];
+        let identity = [self.counter, self.epoch as u32, (self.epoch >> 32) as u32];
         let lengths = [self.write_count, self.copy_count, self.read().len()];
         let head = identity
             .into_iter()
@@ -218,7 +218,7 @@ impl Route<'_> {
 impl Drop for Route<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.cluster.close_route(self.open.ticket);
+        self.cluster.close_route(self.open.counter);
     }
 }
 

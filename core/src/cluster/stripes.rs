@@ -10,15 +10,15 @@ use super::{Mutex, MutexGuard};
 
 pub(super) struct Stripes<V, const COUNT: usize>([Padded<Mutex<Stripe<V>>>; COUNT]);
 
-/// Processors fetch cache lines in pairs.
+/// Aligned to two cache lines, since processors fetch them in pairs.
 #[repr(align(128))]
 struct Padded<T>(T);
 
 struct Stripe<V> {
     view: Arc<V>,
     /// One for the view's epoch, and one for each earlier epoch that still has a route open.
-    tallies: Vec<OpenRoutes>,
-    /// Where the view's tally stands.
+    counters: Vec<OpenRoutes>,
+    /// Where the view's counter stands.
     current: usize,
 }
 
@@ -28,7 +28,7 @@ struct OpenRoutes {
     open_routes: u64,
 }
 
-/// Every change under these locks is whole before anything can panic, so poison means nothing.
+/// Ignores poisoning: nothing under these locks can panic half way through a change.
 #[inline]
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -40,7 +40,7 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
         Self(std::array::from_fn(|_| {
             Padded(Mutex::new(Stripe {
                 view: Arc::clone(&view),
-                tallies: vec![OpenRoutes { epoch, open_routes }],
+                counters: vec![OpenRoutes { epoch, open_routes }],
                 current: 0,
             }))
         }))
@@ -56,7 +56,7 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
         read(&lock(&self.0[thread % COUNT].0).view)
     }
 
-    /// Counts a route as open if `route` succeeds, and gives the ticket that closes it.
+    /// Counts a route as open if `route` succeeds, and gives the number of its counter.
     #[inline]
     pub(super) fn open<E>(
         &self,
@@ -65,16 +65,17 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
     ) -> Result<u32, E> {
         let stripe = &mut *lock(&self.0[thread % COUNT].0);
         route(&stripe.view)?;
-        stripe.tallies[stripe.current].open_routes += 1;
+        stripe.counters[stripe.current].open_routes += 1;
         Ok((stripe.current * COUNT + thread % COUNT) as u32)
     }
 
-    /// Any thread may close a route. The ticket comes through a binding, so it may be no route's.
+    /// Any thread may close a route. The number comes through a binding, so one that is out of
+    /// range is ignored.
     #[inline]
-    pub(super) fn close(&self, ticket: u32) {
-        let mut stripe = lock(&self.0[ticket as usize % COUNT].0);
-        if let Some(tally) = stripe.tallies.get_mut(ticket as usize / COUNT) {
-            tally.open_routes = tally.open_routes.saturating_sub(1);
+    pub(super) fn close(&self, number: u32) {
+        let mut stripe = lock(&self.0[number as usize % COUNT].0);
+        if let Some(counter) = stripe.counters.get_mut(number as usize / COUNT) {
+            counter.open_routes = counter.open_routes.saturating_sub(1);
         }
     }
 
@@ -84,7 +85,7 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
         let _old = self.current();
         for Padded(stripe) in &self.0 {
             let stripe = &mut *lock(stripe);
-            stripe.current = stripe.tally_for(epoch);
+            stripe.current = stripe.counter_for(epoch);
             stripe.view = Arc::clone(&view);
         }
     }
@@ -97,22 +98,28 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
 }
 
 impl<V> Stripe<V> {
-    fn tally_for(&mut self, epoch: u64) -> usize {
-        if self.tallies[self.current].epoch == epoch {
+    fn counter_for(&mut self, epoch: u64) -> usize {
+        if self.counters[self.current].epoch == epoch {
             return self.current;
         }
         let open_routes = 0;
-        let unused = self.tallies.iter().position(|tally| tally.open_routes == 0);
+        let unused = self
+            .counters
+            .iter()
+            .position(|counter| counter.open_routes == 0);
         match unused {
-            Some(index) => self.tallies[index].epoch = epoch,
-            None => self.tallies.push(OpenRoutes { epoch, open_routes }),
+            Some(index) => self.counters[index].epoch = epoch,
+            None => self.counters.push(OpenRoutes { epoch, open_routes }),
         }
-        unused.unwrap_or(self.tallies.len() - 1)
+        unused.unwrap_or(self.counters.len() - 1)
     }
 
     fn lowest_epoch(&self) -> u64 {
-        let open = self.tallies.iter().filter(|tally| tally.open_routes > 0);
-        open.map(|tally| tally.epoch)
-            .fold(self.tallies[self.current].epoch, u64::min)
+        let open = self
+            .counters
+            .iter()
+            .filter(|counter| counter.open_routes > 0);
+        open.map(|counter| counter.epoch)
+            .fold(self.counters[self.current].epoch, u64::min)
     }
 }

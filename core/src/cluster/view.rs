@@ -27,7 +27,8 @@ pub(super) struct View {
 
 /// One topology of a view.
 pub(super) struct Side {
-    /// With all that is down, if a router can express that.
+    /// Has every node that is down in its `down`, unless the algorithm takes no such list or no
+    /// node would be left.
     pub(super) router: Router,
     /// With nothing down, for when too few nodes are up to take a key's replicas.
     all_up: Router,

@@ -6,11 +6,11 @@ use crate::Result;
 const WORD_DIGITS: usize = 8;
 /// Room for 20 digits, or 19 and a sign.
 const WORDS: usize = 3;
-/// Fewer would not pay for clearing the rows.
+/// With fewer integers than this, clearing the rows costs more than writing them together saves.
 const FEWEST_KEYS: usize = 16;
 const ZEROS: u32 = u32::from_ne_bytes([b'0'; 4]);
 
-/// Each integer's text ends its row, after zeros.
+/// A row for each integer, with its digits at the right and zeros before them.
 pub(crate) struct Decimals {
     rows: [[[u8; WORD_DIGITS]; WORDS]; BLOCK_KEYS],
     starts: [u8; BLOCK_KEYS],
@@ -126,7 +126,8 @@ mod tests {
                 four_digits(high).to_le_bytes(),
                 format!("{high:04}").as_bytes()
             );
-            // The quotient only rises, so it is right between these.
+            // The quotient never falls as the number rises, so if it is right at both ends it is
+            // right between them.
             for low in [0, 9_999] {
                 let expected = u64::from(high) | u64::from(low) << 32;
                 assert_eq!(two_fours(high * 10_000 + low), expected);

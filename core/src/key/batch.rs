@@ -56,7 +56,8 @@ macro_rules! sliced_batches {
 
             #[inline(always)]
             fn prefetch(&self, index: usize) {
-                // The pointers are asked for a block before what they point to.
+                // A key's bytes can be prefetched only once its pointer is in the cache, so the
+                // pointers are prefetched one block further ahead.
                 if let Some(farther) = self.get(index + BLOCK_KEYS) {
                     kernel::prefetch(farther);
                 }

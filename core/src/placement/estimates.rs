@@ -144,7 +144,7 @@ impl Estimates {
             inverse_weight.max(greatest)
         });
         for (first, second) in firsts.iter_mut().zip(seconds) {
-            // Each side is off by under a tenth of this gap.
+            // The error of each cost is under a tenth of this margin; see `near_cost`.
             let is_clear =
                 f32::from_bits(second) > 1.001 * f32::from_bits(*first) + 1e-5 * greatest;
             *first = select_unpredictable(
@@ -253,7 +253,7 @@ mod tests {
     use crate::kernel::mix::mix;
     use crate::placement::logarithm::negative_log;
 
-    /// A wrong runner-up would seldom show in a shard.
+    /// This is tested directly, since a wrong second estimate would seldom change a shard.
     #[test]
     fn one_key_gets_the_two_lowest_of_its_estimates() {
         for count in (2..70).chain([127, 128, 129, 1000]) {

@@ -11,8 +11,8 @@ const REHASHES: u64 = 63;
 
 /// `place`'s shard for the hash, then for its rehashes, then every shard by a score.
 ///
-/// No part changes its order when a shard is added, but the new shard can take the place of
-/// an old one in the first two.
+/// Adding a shard keeps the order of the old ones within each of these three parts, but in the
+/// first two the new shard can take an old one's place.
 pub(crate) fn walk(
     hash: u64,
     place: impl Fn(u64) -> u32,

@@ -134,7 +134,8 @@ impl Overflow {
         Ok(*self.ahead.last().expect("the capacities hold every key"))
     }
 
-    /// Reads a shard for each key so far, so that a large group reads only a few times.
+    /// Reads as many shards ahead as the group has had keys. That doubles each time, so a large
+    /// group walks its order only a few times.
     fn read_ahead(&mut self, probe: Probe<'_>, loads: &Loads<'_>) -> Result<()> {
         let wanted = self.key_count;
         let mut seen = HashSet::new();

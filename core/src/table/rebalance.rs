@@ -129,8 +129,8 @@ fn check_can_have_table(old: &Fields, has_nodes: bool) -> Result<()> {
     }
 }
 
-/// A bare name stands for the node of that name as it is. If that was leaving, with weight 0, to
-/// name it calls it back.
+/// A node that is given only by name keeps its weight, zone and address. If it was leaving, with
+/// weight 0, naming it cancels that and gives it the default weight.
 fn with_known_fields(mut nodes: Vec<Node>, old: &Fields) -> Result<Vec<Node>> {
     let indexes = old.shards_by_name()?;
     for node in nodes.iter_mut().filter(|node| node.is_bare()) {

@@ -80,7 +80,8 @@ impl<'a> Value<'a> {
         if !self.is_text() {
             return Err(self.must_be("text"));
         }
-        // No text in a topology is longer than a name, and an escape spells a byte in six.
+        // No text in a topology may be longer than a name. An escape such as `\u0001` takes six
+        // bytes for one, so longer JSON than this can be refused without decoding it.
         if self.raw.len() > 6 * MAX_NAME_BYTES + 2 {
             return Err(Error::limit(format_args!(
                 "{} has text over the limit of {MAX_NAME_BYTES} bytes for a name",
@@ -106,7 +107,8 @@ impl<'a> Value<'a> {
     pub(super) fn whole_number<T: FromStr + TryFrom<i64>>(self) -> Option<T> {
         self.raw.parse().ok().or_else(|| {
             let whole = self.number().filter(|number| number.fract() == 0.0)? as i64;
-            // A double hides a small enough fraction, so the digits must agree as well.
+            // Parsing as a double rounds away a small enough fraction, so the written digits are
+            // compared as well.
             let mantissa = self.raw.split(['e', 'E']).next()?.replace(['-', '.'], "");
             let is_exact = mantissa.trim_matches('0') == whole.to_string().trim_matches('0');
             T::try_from(whole).ok().filter(|_| is_exact)

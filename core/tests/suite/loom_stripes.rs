@@ -12,14 +12,14 @@ use loom::thread;
 /// Two stripes, whose view is only its epoch.
 type Stripes = stripes::Stripes<u64, 2>;
 
-/// Gives the ticket, and the epoch of the view that the route came from.
+/// Gives the counter, and the epoch of the view that the route came from.
 fn open(stripes: &Stripes, thread: usize) -> (u32, u64) {
     let mut epoch = 0;
-    let ticket = stripes.open(thread, |&view| {
+    let counter = stripes.open(thread, |&view| {
         epoch = view;
         Ok::<_, ()>(())
     });
-    (ticket.unwrap(), epoch)
+    (counter.unwrap(), epoch)
 }
 
 fn beside_updates(last_epoch: u64, work: fn(&Arc<Stripes>)) {
@@ -52,9 +52,9 @@ fn no_route_is_older_than_an_epoch_that_was_reported_before_it() {
     beside_updates(3, |stripes| {
         let reported = stripes.settled_epoch().max(*stripes.current());
         for thread in [0, 1] {
-            let (ticket, epoch) = open(stripes, thread);
+            let (counter, epoch) = open(stripes, thread);
             assert!(epoch >= reported);
-            stripes.close(ticket);
+            stripes.close(counter);
         }
     });
 }
@@ -62,11 +62,11 @@ fn no_route_is_older_than_an_epoch_that_was_reported_before_it() {
 #[test]
 fn closing_on_one_thread_does_not_release_the_route_of_another() {
     beside_updates(2, |stripes| {
-        let ((ticket, _), shared) = (open(stripes, 0), Arc::clone(stripes));
-        let closing = thread::spawn(move || shared.close(ticket));
-        let (ticket, epoch) = open(stripes, 0);
+        let ((counter, _), shared) = (open(stripes, 0), Arc::clone(stripes));
+        let closing = thread::spawn(move || shared.close(counter));
+        let (counter, epoch) = open(stripes, 0);
         assert!(stripes.settled_epoch() <= epoch);
-        stripes.close(ticket);
+        stripes.close(counter);
         closing.join().unwrap();
     });
 }

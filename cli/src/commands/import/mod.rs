@@ -20,7 +20,7 @@ Examples:
   redis-cli cluster nodes | shardwise import redis-cluster --output cluster.json
   shardwise import redis-cluster nodes.conf --masters-only
   nodetool ring | shardwise import cassandra --datacenter east")]
-pub struct Arguments {
+pub struct ImportArguments {
     system: System,
     /// The system's description of itself [default: standard input]
     file: Option<PathBuf>,
@@ -42,7 +42,7 @@ enum System {
     Cassandra,
 }
 
-pub fn run(arguments: Arguments) -> Result<()> {
+pub fn run(arguments: ImportArguments) -> Result<()> {
     match arguments.system {
         System::RedisCluster => ensure!(
             arguments.datacenter.is_none(),

@@ -119,7 +119,7 @@ impl Placement for TokenRing {
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
-        self.circle.owners(hashes, |hash| hash, out);
+        self.circle.owners(hashes, out);
     }
 
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {

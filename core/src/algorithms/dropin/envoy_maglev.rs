@@ -85,8 +85,8 @@ fn hosts_by_name(document: &Document, size: u32) -> Result<Vec<Host>> {
     Ok(hosts)
 }
 
-/// Envoy asks every host on every turn. A queue gives the same table without that, which would
-/// take slots times hosts steps if one host were much heavier than the rest.
+/// Envoy asks every host on every turn, which takes slots times hosts steps if one host is much
+/// heavier than the rest. A queue of each host's next turn gives the same table without that.
 fn fill(hosts: &mut [Host], size: u32) -> Result<Vec<u32>> {
     let greatest = hosts.iter().map(|host| host.share).fold(0.0, f64::max);
     let mut first_turns = memory::with_capacity(hosts.len())?;

@@ -1,13 +1,12 @@
 //! Envoy's `RING_HASH`: a 64-bit ring, whose size is shared out among the hosts by weight.
 
-use std::ops::ControlFlow;
-
 use xxhash_rust::xxh64::xxh64;
 
 use super::shared::envoy::{MODE, shares};
+use super::shared::ring::MirroredRing;
 use crate::error::memory;
 use crate::placement::circle::{Circle, Point};
-use crate::placement::{Live, Placement, Probe, RingPoints, Spec, Visit};
+use crate::placement::{KeyHash, Placement, Spec};
 use crate::topology::{Declaration, Document, Literal, Members, OptionSpec};
 use crate::{Error, Result};
 
@@ -49,11 +48,6 @@ const DECLARATION: Declaration = Declaration {
 
 pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
 
-struct EnvoyRing {
-    circle: Circle<u64>,
-    pointless: Vec<u32>,
-}
-
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let hash: fn(&[u8]) -> u64 = match document.text(&HASH) {
         "murmur_hash_2" => |text| murmur2::murmur64a(text, MURMUR_SEED),
@@ -61,19 +55,14 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     };
     let counts = point_counts(document)?;
     let mut points = Circle::reserve(counts.iter().sum::<u32>().into())?;
-    let mut pointless = Vec::new();
     for ((node, count), shard) in document.nodes().iter().zip(counts).zip(0..) {
-        if count == 0 {
-            memory::push(&mut pointless, shard)?;
-        }
         points.extend((0..count).map(|number| Point {
             position: hash(format!("{}_{number}", node.name).as_bytes()),
             shard,
         }));
     }
     points.sort_unstable_by_key(|point| (point.position, point.shard));
-    let circle = Circle::new(points)?;
-    Ok(Box::new(EnvoyRing { circle, pointless }))
+    MirroredRing::boxed(document, points, KeyHash::Xxh64)
 }
 
 fn point_counts(document: &Document) -> Result<Vec<u32>> {
@@ -97,30 +86,4 @@ fn point_counts(document: &Document) -> Result<Vec<u32>> {
         counts.push(count);
     }
     Ok(counts)
-}
-
-impl Placement for EnvoyRing {
-    fn first(&self, probe: Probe<'_>) -> u32 {
-        self.circle.owner(probe.hash)
-    }
-
-    fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
-        self.circle.owners(hashes, |hash| hash, out);
-    }
-
-    fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        self.circle.walk(probe.hash, visit)
-    }
-
-    fn unreachable(&self) -> &[u32] {
-        &self.pointless
-    }
-
-    fn ring(&self) -> Option<&dyn RingPoints> {
-        Some(&self.circle)
-    }
-
-    fn heap_bytes(&self) -> usize {
-        self.circle.heap_bytes()
-    }
 }

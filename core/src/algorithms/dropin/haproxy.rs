@@ -80,7 +80,8 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     one_choice::placement(SDBM, move |hash| map[hash as usize % map.len()])
 }
 
-/// Each slot goes to the first server that is owed the most whole slots.
+/// Smooth weighted round-robin: each server earns its weight at every slot, and the slot goes to
+/// the first server that has earned the most whole slots.
 fn map(weights: &[u32]) -> Result<Vec<u32>> {
     let divisor = weights.iter().copied().fold(0, greatest_common_divisor);
     let weights = Vec::from_iter(weights.iter().map(|weight| i64::from(weight / divisor)));

@@ -70,7 +70,7 @@ fn ring(document: &Document) -> Result<Box<dyn Placement>> {
     points.sort_unstable_by_key(|point| (point.position, point.shard));
     // A shared point stays the first server's even when that one is down.
     points.dedup_by_key(|point| point.position);
-    MirroredRing::boxed(document, points, CRC32)
+    MirroredRing::boxed(document, points, KeyHash::Other(CRC32))
 }
 
 fn label(name: &str) -> Result<Cow<'_, str>, &'static str> {

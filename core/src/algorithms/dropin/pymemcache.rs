@@ -28,8 +28,9 @@ struct Pymemcache {
     by_name: Vec<u32>,
 }
 
-/// Servers whose hashes take a key's words alike, since each `NODE-` leaves as many bytes past a whole
-/// word. Each has a lane, and a spare lane repeats the last.
+/// Servers that are hashed together, one in each vector lane. Their `NODE-` prefixes have the same
+/// length modulo 4, so the key splits into the same words for all of them. A lane that is left over
+/// repeats the last server.
 struct Row {
     spare_bytes: usize,
     /// MurmurHash3's state after the whole words, and the bytes that are left.
@@ -96,7 +97,8 @@ fn narrowed(key: &[u8]) -> Option<SmallVec<[u8; 256]>> {
 }
 
 impl Row {
-    /// Each server's hash of `NODE-KEY`, above its place by name.
+    /// Each server's rank: its hash of `NODE-KEY` in the high half, and in the low half its place
+    /// by name, which breaks ties.
     #[inline(always)]
     fn ranks(&self, key: &[u8]) -> [u64; LANES] {
         let (head, rest) = key.split_at(key.len().min(4 - self.spare_bytes));

@@ -62,8 +62,9 @@ impl JumpBack {
         }
     }
 
-    /// The shard that a further random word gives, or one past the last if both its halves are.
-    /// Only the top octave can reach past the last shard, so the one below needs no redraw.
+    /// The shard that a further random word gives, or the shard count if both halves of the word
+    /// fall past the last shard. Only the top octave can reach past it, so the one below needs no
+    /// redraw.
     #[inline(always)]
     fn redrawn(self, word: u64, random: u64, octaves: u32) -> u32 {
         let lower_mask = self.octave_mask >> 1;
@@ -106,7 +107,8 @@ impl Placement for JumpBack {
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
         let this = *self;
-        // If many keys need a redraw, one for every key in vector lanes costs less than the branches.
+        // When many keys need a redraw, it is quicker to redraw for all of them in vector lanes
+        // than to branch on each.
         let redraws_all = this.shards < this.octave_mask - this.octave_mask / 16
             && Kernel::active() != Kernel::Portable;
         kernel::vectorised(

@@ -24,7 +24,8 @@ pub use ranges::{MovedRange, MovedRanges, ring_arcs, ring_bits};
 pub use report::{Flow, MovedWeight, NodeChange, PlanReport};
 pub use unchanged::Renumbered;
 
-/// A change of algorithm can move keys between every pair of nodes.
+/// The list of flows is bounded, since a change of algorithm can move keys between every pair of
+/// nodes.
 const MAX_FLOWS: usize = 100_000;
 
 /// What one row holds, loses and gains.
@@ -83,7 +84,8 @@ impl Plan {
             given,
             table,
             unchanged: match has_table {
-                // A rebalance reorders rows among any nodes, and that moves no data.
+                // A rebalance may change the first owner of any shard without moving data, so with
+                // a table no move counts as one between unchanged nodes.
                 true => Unchanged::Ids(Seen::default()),
                 false => Unchanged::between(&old, &new),
             },
@@ -340,7 +342,7 @@ impl Plan {
     }
 }
 
-/// Beside a bare count, a table has only its shards to compare.
+/// A bare count has no nodes, so a table that is compared with one is compared by its shards.
 fn comparable(router: &Router, other: &Router) -> Result<Router> {
     match router.has_table() && other.nodes().is_empty() {
         true => router.without_table(),

@@ -46,7 +46,8 @@ fn jump_lanes(hashes: &[u64; 8], shards: u32) -> [u32; 8] {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn randoms(states: Halves) -> [__m256d; 2] {
-    // Under the top half of 2^52, a number makes the double that is their sum.
+    // A 32-bit number n, joined to the high 32 bits of the double 2^52, is the double 2^52 + n.
+    // AVX2 has no instruction that converts 64-bit integers.
     let bits = _mm256_srli_epi32::<1>(states.highs);
     let top = _mm256_set1_epi32((TWO_TO_52.to_bits() >> 32) as i32);
     let random = |sum| _mm256_sub_pd(_mm256_castsi256_pd(sum), _mm256_set1_pd(TWO_TO_52 - 1.0));

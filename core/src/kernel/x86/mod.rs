@@ -45,7 +45,7 @@ pub(super) fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Into the second cache: the first has room for fewer requests, and the rest would wait.
+/// Prefetches into the L2 cache, which can have more requests in flight than L1.
 #[inline(always)]
 pub(super) fn prefetch(address: *const u8) {
     // SAFETY: every x86-64 CPU has the instruction, and it faults on no address.

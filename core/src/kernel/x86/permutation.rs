@@ -10,7 +10,8 @@ pub(crate) fn lowest_digit(shards: u32, mut next_word: impl FnMut() -> u32) -> u
     let mut lowest = _mm_set1_epi32(-1);
     let mut with_next_pair = |lowest| {
         let bits = _mm_cvtsi32_si128(next_word() as i32);
-        // In 16 bits, adding shard + 1 takes away the modulus, 65,535 - shard.
+        // The modulus is 65,535 - shard. In wrapping 16-bit arithmetic, subtracting it equals
+        // adding shard + 1.
         let reduced = _mm_add_epi16(bits, _mm_add_epi16(pair, _mm_set1_epi16(1)));
         let entries = _mm_unpacklo_epi16(pair, _mm_min_epu16(bits, reduced));
         pair = _mm_add_epi16(pair, _mm_set1_epi16(2));

@@ -18,7 +18,8 @@ const PRIME_5: u64 = 0x27D4_EB2F_1656_67C5;
 
 const LANES: usize = 8;
 const STRIPE_BYTES: usize = 32;
-/// A key of this length or more is hashed alone: its time is in its bytes, not its branches.
+/// A key of this length or more is hashed alone, since mispredicted branches are a small part of
+/// its time.
 const SLOT_BYTES: usize = 128;
 /// Keys copied before any is hashed, so that the stores have landed when they are read.
 const SLOTS: usize = 64;
@@ -59,7 +60,8 @@ pub(crate) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()
 fn copy(key: &[u8], slot: &mut PaddedKey) {
     for (half, start) in slot.0.as_chunks_mut::<64>().0.iter_mut().zip([0, 64]) {
         let present = _bzhi_u64(u64::MAX, key.len().saturating_sub(start) as u32);
-        // An empty half is not sought beyond the key, which would fetch another cache line.
+        // If the key has no second half, the load is aimed at its start. An address past its end
+        // would fetch another cache line.
         let from = key.as_ptr().wrapping_add(key.len() & start);
         // SAFETY: a masked load touches only the bytes in its mask, and those lie within `key`.
         unsafe {

@@ -16,7 +16,8 @@ struct Slot {
     shards: [u16; 2],
 }
 
-/// Answers most lookups with no search. One that is empty answers none.
+/// Answers most lookups with no search. A large circle has an empty table, and every lookup then
+/// searches.
 #[derive(Default)]
 pub(super) struct LookupTable {
     slots: Vec<Slot>,

@@ -21,8 +21,11 @@ const SCANNED_POINTS: usize = 2;
 const CACHED_BUCKETS: usize = 1 << 18;
 
 /// An unsigned integer whose whole range is the circle.
-pub(crate) trait Position: Copy + Ord {
+pub(crate) trait Position: Copy + Ord + Send + Sync {
     const MAX: Self;
+
+    /// Takes a hash that is no wider than a position.
+    fn of_hash(hash: u64) -> Self;
 
     fn top_32_bits(self) -> u32;
 }
@@ -31,6 +34,11 @@ macro_rules! positions {
     ($($integer:ty),*) => {$(
         impl Position for $integer {
             const MAX: Self = <$integer>::MAX;
+
+            #[inline(always)]
+            fn of_hash(hash: u64) -> Self {
+                hash as Self
+            }
 
             #[inline(always)]
             fn top_32_bits(self) -> u32 {
@@ -166,20 +174,20 @@ impl<P: Position> Circle<P> {
         self.table.owner(position).unwrap_or_else(searched)
     }
 
-    /// The [`owner`](Self::owner) of each hash's `position`.
-    pub(crate) fn owners(&self, hashes: &[u64], position: impl Fn(u64) -> P, out: &mut [u32]) {
+    /// The [`owner`](Self::owner) of each hash.
+    pub(crate) fn owners(&self, hashes: &[u64], out: &mut [u32]) {
         if !self.table.is_empty() {
             for (shard, &hash) in out.iter_mut().zip(hashes) {
-                *shard = self.owner(position(hash));
+                *shard = self.owner(P::of_hash(hash));
             }
             return;
         }
         // In two passes, more cache misses overlap.
         for (start, &hash) in out.iter_mut().zip(hashes) {
-            *start = self.bucket_start(position(hash));
+            *start = self.bucket_start(P::of_hash(hash));
         }
         for (slot, &hash) in out.iter_mut().zip(hashes) {
-            *slot = self.points[self.successor(position(hash), *slot)].shard;
+            *slot = self.points[self.successor(P::of_hash(hash), *slot)].shard;
         }
     }
 
@@ -197,7 +205,7 @@ impl<P: Position> Circle<P> {
     }
 }
 
-impl<P: Position + Into<u64> + Sync> RingPoints for Circle<P> {
+impl<P: Position + Into<u64>> RingPoints for Circle<P> {
     fn bits(&self) -> u32 {
         8 * size_of::<P>() as u32
     }

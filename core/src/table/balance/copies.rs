@@ -47,8 +47,10 @@ impl Choices for CopyChoices<'_> {
     ) -> Option<(usize, u32)> {
         let (zones, home, potential) =
             (self.zones, self.zones.of(giver), potentials[giver as usize]);
-        // By the giver's cost: the nodes to which a swap has zero reduced cost if they are new to the
-        // shard. An old owner among them would make the row cheaper, so by (A) the zones rule it out.
+        // The nodes that could replace the giver at zero reduced cost if they are new to the shard:
+        // one list for a giver that costs 0, and one for a giver that costs 1. A list may hold an
+        // old owner of the shard. Taking that would make the row cheaper, so by invariant (A) in
+        // `flow` the zones forbid it.
         let newcomers = [0, 1].map(|cost| frontier.spans(level, potential + cost - 1, home));
         shards.iter().enumerate().find_map(|(index, &shard)| {
             let (row, old) = (rows.row(shard), self.old.row(shard));

@@ -34,7 +34,7 @@
 
 use std::cmp::Reverse;
 
-use super::frontier::{Candidate, Frontier};
+use super::frontier::{Frontier, Taker};
 use super::rows::Rows;
 use super::scatter::Scatter;
 use super::shares::Bounds;
@@ -235,7 +235,7 @@ impl<C: Choices> ResidualNetwork<'_, C> {
         // The sink is given a potential that no swap matches, since it can own no shard.
         let nodes = (self.choices.takers().map(with_potential)).chain([(self.sink, 0, i32::MAX)]);
         let entry = |(node, zone, potential)| {
-            Some(Candidate {
+            Some(Taker {
                 level: level_of(node)?,
                 potential,
                 zone,

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// A node and what it is sorted by.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Candidate {
+pub(super) struct Taker {
     pub(super) level: u32,
     pub(super) potential: i32,
     pub(super) zone: u32,
@@ -16,7 +16,7 @@ pub(super) struct Candidate {
 }
 
 pub(super) struct Frontier {
-    entries: Vec<Candidate>,
+    entries: Vec<Taker>,
     /// By node: its place in `entries`, until it is removed.
     places: Vec<Option<u32>>,
     /// By place: itself, or for a removed entry a later place to try.
@@ -26,14 +26,14 @@ pub(super) struct Frontier {
 }
 
 impl Frontier {
-    pub(super) fn new(mut entries: Vec<Candidate>, node_count: usize) -> Self {
+    pub(super) fn new(mut entries: Vec<Taker>, node_count: usize) -> Self {
         entries.sort_unstable();
         let mut places = vec![None; node_count];
         for (entry, place) in entries.iter().zip(0..) {
             places[entry.node as usize] = Some(place);
         }
         let mut zone_ends = Vec::with_capacity(entries.len());
-        for zone in entries.chunk_by(|a, b| Candidate { node: b.node, ..*a } == *b) {
+        for zone in entries.chunk_by(|a, b| Taker { node: b.node, ..*a } == *b) {
             let end = zone_ends.len() + zone.len();
             zone_ends.resize(end, end as u32);
         }
@@ -65,7 +65,7 @@ impl Frontier {
     /// The places of the nodes at this level and potential, and of those among them in `zone`.
     pub(super) fn spans(&self, level: u32, potential: i32, zone: u32) -> [Range<usize>; 2] {
         let start_of = |zone| {
-            let is_before = |entry: &Candidate| {
+            let is_before = |entry: &Taker| {
                 (entry.level, entry.potential, entry.zone) < (level, potential, zone)
             };
             self.entries.partition_point(is_before)
@@ -90,7 +90,7 @@ impl Frontier {
         for part in [middle..span.end, span.start..middle] {
             let mut place = self.first_from(part.start);
             while place < part.end {
-                let Candidate { zone, node, .. } = self.entries[place];
+                let Taker { zone, node, .. } = self.entries[place];
                 place = if !is_open(zone) {
                     self.first_from(self.zone_ends[place] as usize)
                 } else if row.contains(&node) {

@@ -23,13 +23,14 @@ pub(super) struct Bounds {
 
 const ROUNDED_DOWN: f64 = 1.0;
 const ROUNDED_UP: f64 = 2.0;
-/// Keeps the lightest node's share from vanishing, so that some level fills it.
+/// A lighter node counts as having this part of the greatest weight. Otherwise its share could
+/// round to 0, and no level would give it a copy.
 const LEAST_RELATIVE_WEIGHT: f64 = 1e-150;
 /// Above the error of the sums here, and too small to add up to a copy over the largest table.
 const TOLERANCE: f64 = 1.0 / (1u64 << 36) as f64;
 
-/// Each node's bounds. A zone that stays at a limit holds that many copies of every shard, so its
-/// own bounds are closed on it.
+/// Each node's bounds. A zone that is held at one of its limits must have exactly that many copies
+/// of every shard, so its `least` and `most` in `zones` are both set to that.
 pub(super) fn bounds(members: &[Member], zones: &mut ZoneLimits, shard_count: u32) -> Vec<Bounds> {
     let shards = f64::from(shard_count);
     let copies = shards * zones.replicas as f64;

@@ -1,7 +1,8 @@
 //! The rows that the flow starts from: each keeps as many old owners as rule 1 allows.
 //!
-//! Any way of filling the other places is as cheap. They are filled with an eye to the quotas,
-//! which leaves little for the flow to move, and to how many shards two nodes share already.
+//! Every way of filling the other places costs the same. The fill prefers nodes that are under
+//! their quotas, which leaves little for the flow to move, and nodes that share few shards with the
+//! row's other owners.
 
 use std::iter::repeat_n;
 use std::ops::Range;
@@ -43,7 +44,8 @@ pub(super) fn cheapest_rows(
     Ok(rows)
 }
 
-/// Taking owners greedily keeps the most, as the parts of allowed rows form a matroid.
+/// Keeps each old owner that rule 1 still has room for. The subsets of allowed rows form a matroid,
+/// so this greedy choice keeps as many as any other.
 fn kept_owners(old: &Rows, zones: &ZoneLimits) -> Result<Rows> {
     let mut rows = Rows::empty(old.shard_count(), zones.replicas)?;
     let reserved: usize = zones.list.iter().map(|zone| zone.least).sum();
@@ -155,7 +157,8 @@ impl<'a> GreedyFill<'a> {
         })
     }
 
-    /// Whether the node is full, and then the part of its quota that it shares with the row.
+    /// Orders the drawn nodes, the best first: those under their quota, and among them the one that
+    /// shares the smallest part of its quota with the row's owners.
     fn crowding(&self, node: u32, row: &[u32]) -> (bool, u64) {
         let (node, node_count) = (node as usize, self.loads.len());
         let shared = |&fellow: &u32| self.pairs.get(fellow as usize * node_count + node);

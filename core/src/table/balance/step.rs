@@ -56,8 +56,9 @@ fn next_copy(row: &[u32], goal: &[u32], zones: &ZoneLimits) -> Option<u32> {
     missing.min_by_key(|&node| zones.count(row, zones.of(node)))
 }
 
-/// Cuts the row to the goal's length, each time in the fullest zone that has more than its goal.
-/// A zone past its most is that zone, and none goes below its goal, so rule 1 is not broken.
+/// Cuts the row to the length of `goal`. Each drop is from the fullest zone that has more copies
+/// than `goal` gives it. So a zone that is over its limit loses copies first, no zone falls below
+/// `goal`, and rule 1 still holds.
 fn drop_extras(row: &mut Vec<u32>, goal: &[u32], zones: &ZoneLimits) {
     while row.len() > goal.len() {
         let extras = row.iter().copied().filter(|node| !goal.contains(node));

@@ -152,7 +152,8 @@ fn lookup3(bytes: &[u8]) -> u32 {
     state[2]
 }
 
-// In both of these, each round changes the next of the three words, so the words are rotated instead.
+// Each round of lookup3's `mix` and `final` changes the next of its three words. Rotating the words
+// after a round lets one loop body serve them all.
 #[inline(always)]
 pub(crate) fn lookup3_mix(state: [u32; 3]) -> [u32; 3] {
     let round = |[a, b, c]: [u32; 3], bits| {

@@ -7,7 +7,7 @@ use super::hashes::md5_words;
 use super::labels::{Labeller, labels};
 use super::ring::{MirroredRing, for_each_point_text};
 use crate::placement::circle::{Circle, Point};
-use crate::placement::{NamedHash, Placement};
+use crate::placement::{KeyHash, NamedHash, Placement};
 use crate::topology::{Document, Down};
 use crate::{Node, Result};
 
@@ -57,7 +57,9 @@ impl Dialect {
         let texts: f64 = nodes.iter().map(text_count).map(f64::from).sum();
         let mut points = Circle::reserve(if is_hashed { texts } else { 4.0 * texts })?;
         for ((node, label), shard) in nodes.iter().zip(&labels).zip(0..) {
-            // A point that an equal hash passes acts as one a step earlier.
+            // Some clients send a hash that equals a point to the next point. Moving every point
+            // down by one gives them the same result from our search for the first point at or
+            // after a hash.
             let point = |word: u32| Point {
                 position: word.wrapping_sub(self.passes_equal_point.into()),
                 shard,
@@ -74,7 +76,7 @@ impl Dialect {
             let by_node = || self.shared_point.order(left.shard, right.shard, &labels);
             left.position.cmp(&right.position).then_with(by_node)
         });
-        MirroredRing::boxed(document, points, hash)
+        MirroredRing::boxed(document, points, KeyHash::Other(hash))
     }
 }
 

@@ -82,8 +82,8 @@ impl Lineup {
     }
 }
 
-/// A client gives up on a key after some tries. A key's order has to go on, so the rest of the
-/// `count` places follow the last try.
+/// Visits the client's tries, and then all `count` places in turn from the last try on. The client
+/// gives up after its tries, but a key's order must hold every node.
 pub(crate) fn walk_after_tries(
     tries: impl Iterator<Item = usize>,
     count: usize,

@@ -1,26 +1,26 @@
-//! The ring that the ketama family and nginx share.
+//! The ring that the ketama family, nginx and Envoy share.
 
 use std::ops::ControlFlow;
 
 use crate::Result;
 use crate::error::memory;
-use crate::placement::circle::{Circle, Point};
-use crate::placement::{KeyHash, Live, NamedHash, Placement, Probe, RingPoints, Visit};
+use crate::placement::circle::{Circle, Point, Position};
+use crate::placement::{KeyHash, Live, Placement, Probe, RingPoints, Visit};
 use crate::topology::Document;
 
-/// A ring of 32-bit positions.
-pub(crate) struct MirroredRing {
-    circle: Circle<u32>,
-    hash: NamedHash,
+/// `P` is as wide as the key's hash.
+pub(crate) struct MirroredRing<P> {
+    circle: Circle<P>,
+    hash: KeyHash,
     pointless: Vec<u32>,
 }
 
-impl MirroredRing {
+impl<P: Position + Into<u64> + 'static> MirroredRing<P> {
     /// Takes the points in the order that keys meet them.
     pub(crate) fn boxed(
         document: &Document,
-        points: Vec<Point<u32>>,
-        hash: NamedHash,
+        points: Vec<Point<P>>,
+        hash: KeyHash,
     ) -> Result<Box<dyn Placement>> {
         Ok(Box::new(Self {
             pointless: pointless_shards(document, &points)?,
@@ -30,21 +30,21 @@ impl MirroredRing {
     }
 }
 
-impl Placement for MirroredRing {
+impl<P: Position + Into<u64>> Placement for MirroredRing<P> {
     fn first(&self, probe: Probe<'_>) -> u32 {
-        self.circle.owner(probe.hash as u32)
+        self.circle.owner(P::of_hash(probe.hash))
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
-        self.circle.owners(hashes, |hash| hash as u32, out);
+        self.circle.owners(hashes, out);
     }
 
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        self.circle.walk(probe.hash as u32, visit)
+        self.circle.walk(P::of_hash(probe.hash), visit)
     }
 
     fn key_hash(&self) -> KeyHash {
-        KeyHash::Other(self.hash)
+        self.hash
     }
 
     fn unreachable(&self) -> &[u32] {
@@ -60,7 +60,8 @@ impl Placement for MirroredRing {
     }
 }
 
-pub(crate) fn pointless_shards(document: &Document, points: &[Point<u32>]) -> Result<Vec<u32>> {
+/// The shards that are too light to get a point.
+pub(crate) fn pointless_shards<P>(document: &Document, points: &[Point<P>]) -> Result<Vec<u32>> {
     let mut has_point = memory::zeroed::<bool>(document.nodes().len())?;
     for point in points {
         has_point[point.shard as usize] = true;

@@ -183,8 +183,8 @@ public final class Cluster {
     return homes.get(number);
   }
 
-  void closeRoute(int ticket) {
-    Native.closeRoute(handle, ticket);
+  void closeRoute(int counter) {
+    Native.closeRoute(handle, counter);
     Reference.reachabilityFence(this);
   }
 

@@ -19,7 +19,7 @@ public final class Route implements AutoCloseable {
   /** Room for any route, as the core's {@code OpenRoute::words} gives it. */
   static final int MAX_WORDS = 6 + 3 * 32;
 
-  private static final int TICKET = 0;
+  private static final int COUNTER = 0;
   private static final int EPOCH_LOW = 1;
   private static final int EPOCH_HIGH = 2;
   private static final int WRITE_COUNT = 3;
@@ -63,7 +63,7 @@ public final class Route implements AutoCloseable {
   @Override
   public void close() {
     if (!isClosed.getAndSet(true)) {
-      cluster.closeRoute(words[TICKET]);
+      cluster.closeRoute(words[COUNTER]);
     }
   }
 
