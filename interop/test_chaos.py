@@ -151,3 +151,17 @@ def test_no_write_is_lost(tmp_path, homes, services):
 def test_a_plain_router_loses_writes(tmp_path):
     misreads, _ = run_chaos(tmp_path, deployments.postgres_homes, deployments.plain_routers)
     assert misreads
+
+
+def test_two_addresses_of_one_store_stop_the_copier(tmp_path):
+    with ExitStack() as stack:
+        home = deployments.redis_homes(stack)[0]
+        items = {f"key:{number}": "value" for number in range(20)}
+        for key, value in items.items():
+            store(home).set(key, value)
+        document = tmp_path / "cluster.json"
+        document.write_text(json.dumps({"nodes": [home, f"{home}/0"]}))
+        command = [sys.executable, EXAMPLES / "operator/copier.py", "drop", document]
+        copier = subprocess.run(command, capture_output=True, text=True)
+        assert copier.returncode == 1 and "homes 1 and 2 are one store" in copier.stderr
+        assert {key: store(home).get(key) for key in list(store(home).keys())} == items

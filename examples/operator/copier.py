@@ -14,6 +14,21 @@ from tqdm import tqdm
 
 from stores import store
 
+# No service may use this key.
+MARKER = "shardwise:copier"
+
+
+def require_separate_stores(homes: list[str]) -> None:
+    """Two addresses can reach one store. A copy would then lose writes, and a drop every key."""
+    for number, home in enumerate(homes, 1):
+        store(home).set(MARKER, str(number))
+    found = [store(home).get(MARKER) for home in homes]
+    for home in homes:
+        store(home).set(MARKER, None)
+    for number, marker in enumerate(found, 1):
+        if marker != str(number):
+            sys.exit(f"homes {number} and {marker} are one store, so nothing was copied or dropped")
+
 
 def every_key(cluster: Cluster) -> Iterator[tuple[str, str, Route]]:
     """Each home's keys. The new homes are among them: they may hold keys since deleted."""
@@ -45,6 +60,7 @@ def main() -> None:
     cluster = Cluster.from_json(arguments.document.read_bytes())
     if cluster.phase != {"copy": "copy", "drop": "steady"}[arguments.job]:
         sys.exit(f"cannot {arguments.job} in the {cluster.phase} phase")
+    require_separate_stores(cluster.homes)
 
     for home, key, route in every_key(cluster):
         if arguments.job == "copy" and route.copy_to:

@@ -26,7 +26,7 @@ arguments = parser.parse_args()
 def run(*command: object, given: bytes = b"") -> str:
     done = subprocess.run(list(map(str, command)), input=given, stdout=subprocess.PIPE)
     if done.returncode != 0:
-        sys.exit(f"stopped, because {command[0]} failed")
+        sys.exit("stopped by the error above. Run this again to go on, or with --cancel to go back")
     return done.stdout.decode().strip()
 
 

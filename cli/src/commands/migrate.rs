@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 use shardwise::Phase;
 use shardwise::analysis::TablePlan;
-use shardwise::internal::{ClusterDocument, Step, escaped};
+use shardwise::internal::{ClusterDocument, Step, escaped, note_on_new_homes, quoted};
 
 use super::print_after_writing;
 use crate::output::Output;
@@ -132,6 +132,20 @@ fn warn_of_dangers(document: &ClusterDocument) -> Result<()> {
         .flat_map(TablePlan::dangers)
     {
         tell("warning", &danger);
+    }
+    if let Some(note) = note_on_new_homes(document.from(), to) {
+        tell("warning", &note);
+    }
+    if document.from().addresses().iter().all(Option::is_some)
+        && let Some(index) = to.addresses().iter().position(Option::is_none)
+    {
+        let name = quoted(&to.nodes()[index]);
+        tell(
+            "warning",
+            &format!(
+                "{name} has no address, unlike the old nodes, so services will connect to its name"
+            ),
+        );
     }
     if (document.routers()).any(|router| !router.has_table() && !router.topology().down.is_empty())
     {

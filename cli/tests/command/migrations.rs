@@ -214,3 +214,24 @@ fn route_explain_and_verify_read_a_migration() {
         .run("verify --topology grows.json --observed seen.tsv")
         .exits(1);
 }
+
+#[test]
+fn a_new_address_and_a_missing_one_are_warned_of() {
+    let moved = r#"{"nodes": [{"name": "a", "address": "db-2"}]}"#;
+    let plan = folder().with("next.json", moved);
+    let plan = plan.run("plan live.json next.json --generate 10").exits(0);
+    assert!(
+        plan.contains(r#"The node "a" gets another address"#),
+        "{plan}"
+    );
+    for (next, warning) in [
+        (moved, r#"warning: The node "a" gets another address"#),
+        (r#"{"nodes": ["b"]}"#, r#"warning: "b" has no address"#),
+        (NEW, ""),
+    ] {
+        let folder = folder().with("next.json", next);
+        let warnings = folder.run("migrate live.json --to next.json").stderr;
+        assert!(warnings.starts_with(warning), "{warnings}");
+        assert_eq!(warnings.is_empty(), warning.is_empty());
+    }
+}

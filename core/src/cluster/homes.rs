@@ -9,12 +9,32 @@ use std::sync::OnceLock;
 use std::{fmt, slice};
 
 use crate::error::memory;
+use crate::error::quoting::quoted;
 use crate::{Result, Router};
 
 /// Each node's name and home, in the order of [`Router::nodes`].
 pub(super) fn names_and_homes(router: &Router) -> impl Iterator<Item = (&str, &str)> {
     let nodes = router.nodes().iter().zip(router.addresses());
     nodes.map(|(name, address)| (&**name, address.as_deref().unwrap_or(name)))
+}
+
+/// A sentence about the nodes that keep their names and change their homes, if any do. Keys keep
+/// their nodes then, so nothing else shows that they must be copied.
+pub fn note_on_new_homes(old: &Router, new: &Router) -> Option<String> {
+    let old_homes: HashMap<_, _> = names_and_homes(old).collect();
+    let mut changed = names_and_homes(new)
+        .filter(|(name, home)| old_homes.get(name).is_some_and(|old| old != home));
+    let (first, _) = changed.next()?;
+    let others = match changed.count() {
+        0 => String::new(),
+        count => format!(" (and {count} more)"),
+    };
+    Some(format!(
+        "The node {}{others} gets another address, so a migration copies all its keys there. If \
+         both addresses reach one store, that loses writes: change the address in the live file \
+         and raise its epoch, with no migration.",
+        quoted(first)
+    ))
 }
 
 /// A list that only grows, and is read with no lock. Block `b` has room for 2^b names, so no name

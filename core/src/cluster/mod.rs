@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 pub use document::{ClusterDocument, Step};
-pub use homes::Homes;
+pub use homes::{Homes, note_on_new_homes};
 pub use lease::Lease;
 pub use route::{OpenRoute, Route};
 

@@ -14,6 +14,7 @@ use super::format::{count, counted, percent};
 use super::lookup::Lookup;
 use super::places::ReportRows;
 use super::{Summary, TablePlan};
+use crate::cluster::note_on_new_homes;
 use crate::{Error, Keys, Result, Router};
 use moved_copies::CopyTally;
 use unchanged::Unchanged;
@@ -325,6 +326,7 @@ impl Plan {
         if !tables_compare && self.given.iter().all(Router::has_table) {
             notes.push("The two tables give keys different shards, so keys must move one by one, not as whole shards.".into());
         }
+        notes.extend(note_on_new_homes(&self.given[0], &self.given[1]));
         if self.unlisted > 0 {
             notes.push(format!(
                 "Only the first {} flows seen are listed, which leaves out {}. Each node's totals \
