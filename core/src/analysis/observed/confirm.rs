@@ -21,8 +21,9 @@ const JUDGED: usize = 8;
 
 const NO_FIT: &str = "No topology explains 90% of the keys.";
 const ADVICE: &str = "If the nodes have weights or aliases, or the client adds a prefix of its own, give \
-    them in a hint. Python's pymemcache and uhashring hash a bytes key as b'KEY'. If the cluster changed lately, observe only keys that were written since. The \
-    client may also be one that Shardwise does not have.";
+    them in a hint. Python's pymemcache and uhashring hash a bytes key as b'KEY'. If the cluster \
+    changed lately, observe only keys that were written since. The client may also be one that \
+    Shardwise does not have.";
 
 /// Finds the topology that put each of the `keys` in its home: a name, an address or a shard number.
 ///

@@ -97,7 +97,9 @@ fn set_aside_earlier(router: &Router, placed: &mut Vec<Placed<'_>>) -> Option<St
     let is_explained = |earlier: &Router, it: &Placed<'_>| {
         it.is_misfit() && with_home(earlier, it.key, |home| home == it.home)
     };
-    let topologies = earlier_topologies(router, &misfits);
+    let mut topologies = earlier_topologies(router, &misfits);
+    // A cluster of one node would explain any misfits that gather on it, as a wrong weight's do.
+    topologies.retain(|(earlier, _)| earlier.live_count() > 1);
     let tried = topologies.len() as f64;
     let chances = topologies.into_iter().map(|(earlier, change)| {
         let moves = |it: &&Placed<'_>| with_home(&earlier, it.key, |home| home != it.expected);
