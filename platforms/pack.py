@@ -34,6 +34,7 @@ def wheel(target: Target, abi: str, library: Path, metadata: Path, out: Path) ->
         copy(library, package / f"_native.{'pyd' if target.is_windows else suffix}")
         shutil.copytree(metadata, folder, dirs_exist_ok=True)
         [about] = Path(folder).glob("*.dist-info/WHEEL")
+        copy(ROOT / "bindings-python/sbom.cdx.json", about.parent / "sboms/sbom.cdx.json")
         tags = "".join(f"Tag: {interpreter}-{abi}-{tag}\n" for tag in target.wheel_tag.split("."))
         about.write_text(re.sub(r"Tag: .*\n", tags, about.read_text()))
         subprocess.run([sys.executable, "-m", "wheel", "pack", folder, "-d", out], check=True)

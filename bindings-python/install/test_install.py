@@ -11,6 +11,8 @@ import pytest
 ROOT = Path(__file__).parents[2]
 DIST = Path(os.environ["SHARDWISE_DIST"])
 VERSION = os.environ["SHARDWISE_VERSION"]
+# These builds route one key each, and optimising them would take minutes.
+UNOPTIMISED = {"CARGO_PROFILE_RELEASE_OPT_LEVEL": "0", "CARGO_PROFILE_RELEASE_LTO": "off"}
 PROGRAM = """
 import importlib.resources, shardwise
 files = {file.name for file in importlib.resources.files(shardwise).iterdir()}
@@ -29,7 +31,8 @@ def workshop(tmp_path_factory):
 
 def assert_installs(source, workshop, folder, **variables):
     python = workshop / "venv" / "bin" / "python"
-    environment = os.environ | {"CARGO_TARGET_DIR": str(workshop / "target")} | variables
+    environment = os.environ | UNOPTIMISED | {"CARGO_TARGET_DIR": str(workshop / "target")}
+    environment |= variables
     install = [python, "-m", "pip", "install", "--no-cache-dir", "--target", folder, source]
     subprocess.run(install, cwd=folder, env=environment, check=True)
     printed = subprocess.check_output([python, "-c", PROGRAM], cwd=folder, env=environment)
