@@ -71,8 +71,9 @@ function roomFor(count, into) {
   try {
     return new Uint32Array(count);
   } catch (error) {
-    // The end of the stack gives a RangeError too.
-    if (!/allocation failed|typed array length/.test(String(error))) throw error;
+    // The end of the stack gives a RangeError too, and compiling a regular expression there fails.
+    const causes = ["allocation failed", "typed array length"];
+    if (!causes.some((cause) => String(error).includes(cause))) throw error;
     throw createError("out_of_memory", `no memory for ${count} shards`);
   }
 }
