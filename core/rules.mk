@@ -4,7 +4,7 @@ lint: lint-rust
 
 test-rust:
 	cargo test --locked -p shardwise --all-features
-	cargo build --locked -p shardwise
+	cargo build --locked -p shardwise --all-features
 	$(DOC_EXAMPLES) rust --file example.rs --run 'rustc --edition 2024 -D warnings {} \
 		--extern shardwise=$(TARGET)/debug/libshardwise.rlib -L $(TARGET)/debug/deps && ./example'
 
@@ -34,4 +34,4 @@ lint-rust: $(VENV)/.ready
 
 $(BUILD)/words/rust.tsv: FORCE
 	mkdir -p $(@D)
-	cargo run --locked --quiet -p shardwise --example route_lines < $(WORDS) > $@
+	cargo run --locked --quiet -p shardwise --all-features --example route_lines < $(WORDS) > $@
