@@ -1,7 +1,8 @@
 //! Keeps pthread_cancel() from ending a thread under Rust's frames, which aborts the process.
 //! Joining a batch's threads and seeding a hash table are both cancellation points.
 
-#[cfg(target_os = "linux")]
+// Miri has no pthread_setcancelstate().
+#[cfg(all(target_os = "linux", not(miri)))]
 pub(crate) fn postponed<T>(work: impl FnOnce() -> T) -> T {
     use std::ffi::c_int;
 
@@ -16,7 +17,7 @@ pub(crate) fn postponed<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
-#[cfg(not(target_os = "linux"))]
+#[cfg(any(not(target_os = "linux"), miri))]
 pub(crate) fn postponed<T>(work: impl FnOnce() -> T) -> T {
     work()
 }

@@ -1,12 +1,20 @@
 //! Runs the unsafe code of this crate and of the core's kernels, on so few keys that
 //! Miri can follow: `make miri`. The outputs start uninitialised, as a C caller's do.
 
+use std::ffi::CStr;
 use std::mem::MaybeUninit;
 
 use shardwise::{Kernel, Router};
 
+use crate::cluster::{
+    shardwise_cluster_free, shardwise_cluster_from_json, shardwise_cluster_update,
+};
 use crate::keys::shardwise_keys_packed;
 use crate::lookup::{shardwise_router_replica_shards_many, shardwise_router_shard_many};
+use crate::request::{
+    shardwise_cluster_acquire, shardwise_cluster_route, shardwise_lease_close,
+    shardwise_route_close,
+};
 use crate::router::{shardwise_router_free, shardwise_router_from_json};
 use crate::status::Status;
 
@@ -83,4 +91,32 @@ fn a_batch_with_a_refused_key_leaves_its_output_alone() {
         shardwise_router_free(handle);
     }
     assert_eq!(out, [9; 2]);
+}
+
+#[test]
+fn the_homes_of_a_route_and_a_lease_outlast_an_update() {
+    let (old, new) = (
+        r#"{"nodes": ["a"]}"#,
+        r#"{"epoch": 1, "nodes": ["b", "c", "d"]}"#,
+    );
+    // SAFETY: each pointer is valid for the length beside it, a route has one home to read, and the
+    // cluster is freed last.
+    unsafe {
+        let handle = output(|out| shardwise_cluster_from_json(old.as_ptr().cast(), old.len(), out));
+        let (cluster, key) = (handle.as_ref(), b"k".as_ptr());
+        let mut route = output(|out| shardwise_cluster_route(cluster, key, 1, 1, out));
+        let mut lease = output(|out| shardwise_cluster_acquire(cluster, key, 1, 1.25, out));
+        assert!(output(|out| shardwise_cluster_update(
+            cluster,
+            new.as_ptr().cast(),
+            new.len(),
+            out
+        )));
+        for home in [route.read[0].assume_init_ref(), &lease.home] {
+            assert_eq!(CStr::from_ptr(home.data), c"a");
+        }
+        shardwise_route_close(Some(&mut route));
+        shardwise_lease_close(Some(&mut lease));
+        shardwise_cluster_free(handle);
+    }
 }
