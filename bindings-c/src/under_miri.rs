@@ -1,8 +1,8 @@
 //! Runs the unsafe code of this crate and of the core's kernels, on so few keys that
 //! Miri can follow: `make miri`. The outputs start uninitialised, as a C caller's do.
 
-use std::ffi::CStr;
 use std::mem::MaybeUninit;
+use std::slice;
 
 use shardwise::{Kernel, Router};
 
@@ -113,7 +113,10 @@ fn the_homes_of_a_route_and_a_lease_outlast_an_update() {
             out
         )));
         for home in [route.read[0].assume_init_ref(), &lease.home] {
-            assert_eq!(CStr::from_ptr(home.data), c"a");
+            assert_eq!(
+                slice::from_raw_parts(home.data.cast::<u8>(), home.len),
+                b"a"
+            );
         }
         shardwise_route_close(Some(&mut route));
         shardwise_lease_close(Some(&mut lease));
