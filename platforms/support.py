@@ -93,7 +93,8 @@ def run_node_suite(node, folder, **environment):
         (folder / name).symlink_to(ROOT / name)
     # These two are about the clone's own files.
     files = set(tests.glob("*.test.mjs")) - {tests / "api.test.mjs", tests / "loader.test.mjs"}
-    assert " fail 0" in run(node, "--test", "--test-reporter=spec", *sorted(files), **environment)
+    printed = run(node, "--test", "--test-reporter=spec", *sorted(files), **environment)
+    assert "\N{INFORMATION SOURCE} fail 0" in printed
 
 
 def passed_on(backend):
