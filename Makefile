@@ -19,10 +19,10 @@ REPOSITORY := $(shell sed -n 's/^repository = "\(.*\)"/\1/p' Cargo.toml)
 PREFIX ?= /usr/local
 PYTHON ?= python3
 VENV := $(TOOLS)/venv
-DOC_EXAMPLES := $(PYTHON) $(ROOT)/tools/doc_examples.py
+DOC_EXAMPLES := $(PYTHON) $(ROOT)/dev/tools/doc_examples.py
 WORDS ?= /usr/share/dict/american-english
 
-$(VENV)/.ready: tools/requirements.txt
+$(VENV)/.ready: dev/tools/requirements.txt
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r $<
 	touch $@
@@ -31,7 +31,7 @@ $(VENV)/.ready: tools/requirements.txt
 quick:
 	cargo test --locked -p shardwise -p shardwise-cli --lib --test vectors --test suite --test keyfile --test command
 
-include $(sort $(wildcard */rules.mk))
+include $(sort $(wildcard */rules.mk dev/*/rules.mk))
 
 clean:
 	rm -rf $(BUILD) $(DIST) $(TARGET)

@@ -13,7 +13,7 @@ test-go: c-library
 	$(DOC_EXAMPLES) go --file main.go --run '$(GO) -C $(ROOT)/bindings-go run {}'
 
 lint-go: c-library
-	diff <(gofmt -d bindings-go bench/go) /dev/null
+	diff <(gofmt -d bindings-go dev/bench/go) /dev/null
 	$(GO) -C bindings-go vet ./...
 
 test-install-go:

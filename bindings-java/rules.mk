@@ -58,7 +58,7 @@ $(JAVA_FORMAT):
 
 # The pom compiles with -Xlint:all -Werror.
 lint-java: $(JAVA_FORMAT) javadoc-java
-	find bindings-java/src bindings-java/examples bench/java -name '*.java' \
+	find bindings-java/src bindings-java/examples dev/bench/java -name '*.java' \
 	    -exec java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed {} +
 	$(MVN_JAVA) test-compile
 	$(JAVAC_STRICT) -cp bindings-java/target/classes -d $(BUILD)/java/examples bindings-java/examples/*.java

@@ -13,9 +13,9 @@ PY_WHEELS := $(BUILD)/python
 PY_INSTALL := $(PY_BIN)/pip install --quiet --disable-pip-version-check --no-compile
 MATURIN := cd $(PY_DIR) && $(VENV)/bin/maturin
 
-$(PY_VENV)/.ready: bindings-python/tests/requirements.txt tools/requirements.txt
+$(PY_VENV)/.ready: bindings-python/tests/requirements.txt dev/tools/requirements.txt
 	$(PYTHON) -m venv $(PY_VENV)
-	$(PY_INSTALL) -r $< -c tools/requirements.txt
+	$(PY_INSTALL) -r $< -c dev/tools/requirements.txt
 	touch $@
 
 $(PY_VENV)/.spark: bindings-python/interop/requirements.txt $(PY_VENV)/.ready

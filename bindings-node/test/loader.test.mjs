@@ -1,4 +1,4 @@
-// A clone has no WebAssembly to fall back to. platforms/javascript/ tests the package that has.
+// A clone has no WebAssembly to fall back to. dev/platforms/javascript/ tests the package that has.
 
 import assert from "node:assert/strict";
 import { copyFileSync, writeFileSync } from "node:fs";

@@ -42,7 +42,7 @@ def listing(module):
 
 
 def test_the_api_is_what_the_snapshot_lists():
-    # interop/ has PySpark, and checks shardwise.spark.
+    # dev/interop/ has PySpark, and checks shardwise.spark.
     lines = (PACKAGE / "api.txt").read_text().splitlines()
     expected = {line for line in lines if not line.startswith("shardwise.spark.")}
     current = {*listing(shardwise), *listing(shardwise.analysis)}

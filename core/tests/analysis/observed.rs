@@ -1,4 +1,4 @@
-//! `verify` and `identify`. The comparison with real clients is in `interop/`.
+//! `verify` and `identify`. The comparison with real clients is in `dev/interop/`.
 
 use std::net::Ipv4Addr;
 use std::ops::Range;
