@@ -151,6 +151,7 @@ pub unsafe extern "C" fn shardwise_cluster_phase(
     let name = |phase| match phase {
         Phase::Copy => c"copy",
         Phase::Switch => c"switch",
+        Phase::Handoff => c"handoff",
         _ => c"steady",
     };
     // SAFETY: the caller keeps the header's rules for pointers.

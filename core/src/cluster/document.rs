@@ -2,7 +2,9 @@
 //! lead from one document to the next.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
+use super::fence::{Fence, Owner, with_nothing_down};
 use super::homes::names_and_homes;
 use crate::error::limits::{MAX_EPOCH, MAX_JSON_BYTES};
 use crate::topology::Members;
@@ -16,6 +18,7 @@ pub struct ClusterDocument {
     phase: Phase,
     from: Router,
     to: Option<Router>,
+    pub(super) fence: Option<Arc<Fence>>,
 }
 
 /// What can follow once a migration has begun.
@@ -34,17 +37,19 @@ pub enum Step {
 impl ClusterDocument {
     /// Reads a topology or a migration.
     pub fn from_json(json: &[u8]) -> Result<Self> {
-        let Outline { epoch, migration } = migration::outline(json)?;
-        let Some((phase, from, to)) = migration else {
-            return Ok(Self::steady(epoch, Router::from_json(json)?));
-        };
+        let outline = migration::outline(json)?;
         let side = |name, json: String| Router::from_json(json).map_err(|error| error.within(name));
-        Ok(Self {
-            epoch,
-            phase,
-            from: side("from", from)?,
-            to: Some(side("to", to)?),
-        })
+        let document = match outline.to {
+            None => Self::steady(outline.epoch, Router::from_json(outline.from)?),
+            Some(to) => {
+                let (from, to) = (side("from", outline.from)?, side("to", to)?);
+                Self::migration(outline.epoch, outline.phase, from, to)
+            }
+        };
+        match outline.is_fenced {
+            true => document.with_fence(outline.moved),
+            false => Ok(document),
+        }
     }
 
     /// The document of a topology with no migration.
@@ -54,7 +59,65 @@ impl ClusterDocument {
             phase: Phase::Steady,
             from: router,
             to: None,
+            fence: None,
         }
+    }
+
+    /// The document of a topology whose homes refuse a service that is out of date.
+    pub fn fenced(epoch: u64, router: Router) -> Result<Self> {
+        Self::steady(epoch, router).with_fence(Vec::new())
+    }
+
+    /// The document of a move, in which the homes in `moved` have handed over.
+    pub fn handoff(epoch: u64, from: Router, to: Router, moved: Vec<String>) -> Result<Self> {
+        Self::migration(epoch, Phase::Handoff, from, to).with_fence(moved)
+    }
+
+    fn migration(epoch: u64, phase: Phase, from: Router, to: Router) -> Self {
+        Self {
+            phase,
+            to: Some(to),
+            ..Self::steady(epoch, from)
+        }
+    }
+
+    fn with_fence(mut self, moved: Vec<String>) -> Result<Self> {
+        if self.epoch > MAX_EPOCH {
+            return Err(epoch_at_limit());
+        }
+        self.require_homes()?;
+        self.fence = Some(Arc::new(Fence::new(&self.from, self.to(), moved)?));
+        Ok(self)
+    }
+
+    /// Whether the homes hold the document, so that only `shardwise-move` may change it.
+    pub fn is_fenced(&self) -> bool {
+        self.fence.is_some()
+    }
+
+    /// The homes that have handed over, as they were listed. Only a handoff has any.
+    pub fn moved(&self) -> &[String] {
+        self.fence.as_ref().map_or(&[], |fence| &fence.moved)
+    }
+
+    /// The key's one home, whatever is listed as down. With no fence, it is the first that is read.
+    #[inline]
+    pub fn home_of(&self, key: &[u8]) -> Result<&str> {
+        let (router, node) = match self
+            .fence
+            .as_ref()
+            .map(|fence| fence.owner(key))
+            .transpose()?
+        {
+            Some(Owner::Old(node)) => (&self.from, node),
+            Some(Owner::New(node)) => (self.to().unwrap_or(&self.from), node),
+            None => (
+                self.reading(),
+                with_nothing_down(self.reading())?.node_index(key)?,
+            ),
+        };
+        let address = router.addresses()[node as usize].as_deref();
+        Ok(address.unwrap_or(&router.nodes()[node as usize]))
     }
 
     /// 0 if the document gives none.
@@ -77,23 +140,32 @@ impl ClusterDocument {
         self.to.as_ref()
     }
 
-    /// The topology that serves reads.
+    /// The topology that serves reads. In a handoff both do, and this is the old one until every
+    /// home has handed over.
     pub fn reading(&self) -> &Router {
-        let switched = self.to().filter(|_| self.phase == Phase::Switch);
-        switched.unwrap_or(&self.from)
+        self.to().filter(|_| self.reads_new()).unwrap_or(&self.from)
+    }
+
+    pub(super) fn reads_new(&self) -> bool {
+        self.phase == Phase::Switch || self.fence.as_deref().is_some_and(Fence::have_all_moved)
     }
 
     /// With each topology in canonical form.
     pub fn to_json(&self) -> String {
-        let (epoch, phase, from) = (self.epoch, self.phase, self.from.to_json());
-        match self.to().map(Router::to_json) {
-            Some(to) => format!(r#"{{"epoch":{epoch},"phase":"{phase}","from":{from},"to":{to}}}"#),
-            None => format!(r#"{{"epoch":{epoch},{}"#, &from[1..]),
-        }
+        let outline = Outline {
+            epoch: self.epoch,
+            is_fenced: self.is_fenced(),
+            phase: self.phase,
+            from: self.from.to_json(),
+            to: self.to().map(Router::to_json),
+            moved: self.moved().to_vec(),
+        };
+        serde_json::to_string(&outline).expect("a router's JSON is an object")
     }
 
     /// The document that begins a migration to `to`, or `None` if that is under way or done.
     pub fn begin(&self, to: &Router) -> Result<Option<Self>> {
+        self.require_no_fence()?;
         if self.to().unwrap_or(&self.from) == to {
             return Ok(None);
         }
@@ -117,6 +189,7 @@ impl ClusterDocument {
 
     /// The document after `step`, or `None` if there is nothing to change. Skipping one is refused.
     pub fn step(&self, step: Step) -> Result<Option<Self>> {
+        self.require_no_fence()?;
         let refuse = |message| Err(Error::topology(message));
         let Some(to) = self.to() else {
             return match step {
@@ -150,19 +223,30 @@ impl ClusterDocument {
 
     fn next(&self, phase: Phase, from: &Router, to: Option<&Router>) -> Result<Self> {
         if self.epoch == MAX_EPOCH {
-            return Err(Error::limit(format_args!(
-                "epoch is at its limit of {MAX_EPOCH}"
-            )));
+            return Err(epoch_at_limit());
         }
         Ok(Self {
             epoch: self.epoch + 1,
             phase,
             from: from.clone(),
             to: to.cloned(),
+            fence: None,
         })
     }
 
-    /// Whether this is a change from the `current` document. An earlier one is refused.
+    /// Refuses to go on with a document that only the mover may replace.
+    pub fn require_no_fence(&self) -> Result<()> {
+        match self.is_fenced() {
+            true => Err(Error::topology(
+                "the document is fenced, so its homes hold it and only shardwise-move may replace \
+                 it; write the next topology to another file, and pass that to shardwise-move run",
+            )),
+            false => Ok(()),
+        }
+    }
+
+    /// Whether this is a change from the `current` document. An earlier one is refused, unless it
+    /// is fenced: homes' replies reach a service's threads in any order.
     pub(super) fn replaces(&self, current: &Self) -> Result<bool> {
         let (epoch, current_epoch) = (self.epoch, current.epoch);
         let message = match epoch.cmp(&current_epoch) {
@@ -171,6 +255,7 @@ impl ClusterDocument {
                 "the document differs from the one in force, and both have epoch {epoch}; \
                  a change needs a later epoch"
             ),
+            Ordering::Less if self.is_fenced() => return Ok(false),
             Ordering::Less => {
                 format!("the document has epoch {epoch}, and epoch {current_epoch} is in force")
             }
@@ -185,7 +270,7 @@ impl ClusterDocument {
     }
 
     /// Each node's home. Some may be repeated.
-    pub(super) fn homes(&self) -> impl Iterator<Item = &str> {
+    pub fn homes(&self) -> impl Iterator<Item = &str> {
         let nodes = self.routers().flat_map(names_and_homes);
         nodes.map(|(_, home)| home)
     }
@@ -212,4 +297,8 @@ impl ClusterDocument {
             "a cluster needs named nodes, and this topology is a count of {count}; {advice}"
         )))
     }
+}
+
+fn epoch_at_limit() -> Error {
+    Error::limit(format_args!("epoch is at its limit of {MAX_EPOCH}"))
 }

@@ -16,7 +16,8 @@ impl Cluster {
     /// times its share of them all, rounded up. With no lease open, that is the key's own home.
     ///
     /// In a shard table the order is the shard's live owners, and if all are full the least loaded
-    /// is taken. An algorithm with no second choice refuses.
+    /// is taken. An algorithm with no second choice refuses. In a fenced document, the lease is
+    /// always on the key's one home.
     ///
     /// ```
     /// let cluster = shardwise::Cluster::from_json(r#"{"nodes": ["a", "b"]}"#)?;
@@ -52,6 +53,10 @@ impl Cluster {
     pub fn open_lease(&self, key: &[u8], max_load: f64) -> Result<u32> {
         check_max_load(max_load)?;
         self.stripes.read(thread_number(), |view| {
+            if let Some(fence) = &view.fence {
+                let home = view.only_home(fence, key)?;
+                return lock(&self.loads).add(home).map(|()| home);
+            }
             let side = view.reading();
             if !side.router.has_table() {
                 side.router.require_order("acquire")?;

@@ -1,6 +1,7 @@
 //! What a running service holds: the document in force, what is down, and the requests under way.
 
 mod document;
+mod fence;
 mod homes;
 mod lease;
 mod route;
@@ -98,6 +99,8 @@ impl Cluster {
     ///
     /// An earlier epoch, or the same one with other content, is
     /// [`StaleEpoch`](crate::ErrorCode::StaleEpoch). While both have epoch 0, any document is taken.
+    /// A fenced document with an earlier epoch changes nothing and is no error, so each thread may
+    /// pass whatever a home replied.
     pub fn update(&self, json: impl AsRef<[u8]>) -> Result<bool> {
         let (text, settings) = (json.as_ref(), &mut *lock(&self.settings));
         if text == settings.text {
@@ -119,8 +122,8 @@ impl Cluster {
     /// Replaces this process's own list of homes that are down, which adds to the document's and
     /// outlasts [`update`](Self::update).
     ///
-    /// Without a shard table, their keys go to the next choice. That suits a cache, and promises
-    /// nothing about data.
+    /// With no shard table, migration or fence, their keys go to the next choice. That suits a
+    /// cache, and promises nothing about data.
     pub fn set_down(&self, homes: impl IntoIterator<Item: AsRef<str>>) -> Result<()> {
         let homes: Vec<_> = homes.into_iter().collect();
         let settings = &mut *lock(&self.settings);

@@ -4,10 +4,11 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
+use super::fence::Fence;
 use super::view::{Side, View};
 use super::{Cluster, Homes, thread_number};
 use crate::error::limits::MAX_OWNERS;
-use crate::{Error, Key, Phase, Result, convert};
+use crate::{Error, ErrorCode, Key, Phase, Result, convert};
 
 impl Cluster {
     /// Opens a route for one request. Keep it until the request has ended.
@@ -19,7 +20,7 @@ impl Cluster {
     }
 
     /// [`route`](Self::route) for a key that is kept on this many nodes, up to 32. A shard table
-    /// says how many itself, and is not affected.
+    /// says how many itself, and is not affected. A fenced document refuses more than one.
     #[inline]
     pub fn route_with_replicas(&self, key: impl Key, replicas: usize) -> Result<Route<'_>> {
         let open = key.with_bytes(|key| self.open_route(key, replicas))?;
@@ -114,6 +115,9 @@ impl OpenRoute {
     #[inline(always)]
     fn fill(&mut self, view: &View, key: &[u8], replicas: usize) -> Result<()> {
         self.epoch = view.epoch;
+        if let Some(fence) = &view.fence {
+            return self.fill_fenced(view, fence, key, replicas);
+        }
         view.from.with_owners(key, replicas, |old| {
             self.add_writes(&view.from, old);
             match &view.to {
@@ -121,6 +125,28 @@ impl OpenRoute {
                 Some(to) => to.with_owners(key, replicas, |new| self.add_migration(view, old, new)),
             }
         })
+    }
+
+    #[inline(never)]
+    fn fill_fenced(
+        &mut self,
+        view: &View,
+        fence: &Fence,
+        key: &[u8],
+        replicas: usize,
+    ) -> Result<()> {
+        if replicas > 1 {
+            let rule = "replicas must be 1, since a fenced document gives each key one home";
+            return Err(Error::refusal(
+                ErrorCode::InvalidReplicaCount,
+                rule,
+                replicas,
+            ));
+        }
+        let home = view.only_home(fence, key)?;
+        self.homes.extend([home, home]);
+        self.write_count = 1;
+        Ok(())
     }
 
     #[inline(never)]

@@ -1,10 +1,12 @@
 //! A document and this process's list of what is down, made ready for routing.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::ClusterDocument;
+use super::fence::{Fence, Owner, with_nothing_down};
 use super::homes::names_and_homes;
 use crate::error::memory;
 use crate::error::quoting::quoted;
@@ -21,14 +23,16 @@ pub(super) struct View {
     /// The only topology, if there is no migration.
     pub(super) from: Side,
     pub(super) to: Option<Side>,
+    reads_new: bool,
+    pub(super) fence: Option<Arc<Fence>>,
     /// Of both topologies, each once.
     pub(super) homes: Vec<u32>,
 }
 
 /// One topology of a view.
 pub(super) struct Side {
-    /// Has every node that is down in its `down`, unless the algorithm takes no such list or no
-    /// node would be left.
+    /// With a table, its `down` has every node that is down. Without one, it has those whose keys
+    /// go to their next choice.
     pub(super) router: Router,
     /// With nothing down, for when too few nodes are up to take a key's replicas.
     all_up: Router,
@@ -51,7 +55,7 @@ impl View {
         mut number_of: impl FnMut(&str) -> Result<u32>,
     ) -> Result<Self> {
         document.require_homes()?;
-        let mut side = |router| Side::new(router, own_down, &mut number_of);
+        let mut side = |router| Side::new(document, router, own_down, &mut number_of);
         let (from, to) = (side(document.from())?, document.to().map(side).transpose()?);
         let nodes = [&from].into_iter().chain(&to).flat_map(|side| &side.nodes);
         let mut seen = HashSet::new();
@@ -62,21 +66,39 @@ impl View {
             homes: homes.filter(|&home| seen.insert(home)).collect(),
             from,
             to,
+            reads_new: document.reads_new(),
+            fence: document.fence.clone(),
         })
     }
 
     /// The topology that serves reads.
     #[inline]
     pub(super) fn reading(&self) -> &Side {
-        match (self.phase, &self.to) {
-            (Phase::Switch, Some(to)) => to,
+        match &self.to {
+            Some(to) if self.reads_new => to,
             _ => &self.from,
+        }
+    }
+
+    /// The number of the home that a fenced document gives the key, if that home is up.
+    #[inline]
+    pub(super) fn only_home(&self, fence: &Fence, key: &[u8]) -> Result<u32> {
+        let (side, node) = match fence.owner(key)? {
+            Owner::Old(node) => (&self.from, node),
+            Owner::New(node) => (self.to.as_ref().unwrap_or(&self.from), node),
+        };
+        match side.nodes[node as usize] {
+            NodeState {
+                home, is_up: true, ..
+            } => Ok(home),
+            _ => Err(side.unavailable(&[node])),
         }
     }
 }
 
 impl Side {
     fn new(
+        document: &ClusterDocument,
         written: &Router,
         own_down: &HashSet<String>,
         mut number_of: impl FnMut(&str) -> Result<u32>,
@@ -95,17 +117,22 @@ impl Side {
         let live: Vec<u32> = up.filter(takes_keys).collect();
         set_home_shares(&mut nodes, written, &live);
 
-        let can_fail_over = written.document().mode().down == Down::Taken && !live.is_empty();
+        // In a migration, a write that went to a stand-in would never reach the key's own home.
+        let can_fail_over = document.phase() == Phase::Steady
+            && written.document().mode().down == Down::Taken
+            && !live.is_empty();
         let names = written.nodes().iter().zip(&nodes);
         let down: Vec<_> = names.filter(|(_, node)| !node.is_up).collect();
-        let written_down = written.document().fields().down.len();
-        let router = match (has_table || can_fail_over) && down.len() > written_down {
-            true => written.with_down(down.iter().map(|&(name, _)| name))?,
-            false => written.clone(),
-        };
-        let all_up = match has_table || written_down == 0 {
+        let all_up = match has_table {
             true => written.clone(),
-            false => written.with_down([""; 0])?,
+            false => with_nothing_down(written)?,
+        };
+        let router = if document.is_fenced() && !has_table {
+            all_up.clone()
+        } else if (has_table || can_fail_over) && down.len() > written.document().down().len() {
+            written.with_down(down.iter().map(|&(name, _)| name))?
+        } else {
+            written.clone()
         };
         Ok(Self {
             router,

@@ -7,11 +7,10 @@ use super::check::{check_name, too_many_nodes};
 use super::declaration::{Declaration, Tokens, every_option};
 use super::fields::{FORMAT_VERSION, Fields};
 use super::json::{Path, Value};
-use super::migration;
 use super::node::{Node, ShardRef};
 use super::options::{MAX_LIST_ITEMS, OptionSpec, OptionValue, Values};
 use super::weights::WEIGHT_RULE;
-use crate::error::limits::MAX_NODES;
+use crate::error::limits::{MAX_EPOCH, MAX_NODES};
 use crate::error::memory;
 use crate::error::quoting::excerpt;
 use crate::{Error, Result};
@@ -21,6 +20,7 @@ const TOPOLOGY_FIELDS: &[&str] = &[
     "$schema",
     "version",
     "epoch",
+    "fenced",
     "algorithm",
     "shards",
     "nodes",
@@ -50,7 +50,8 @@ pub(crate) fn topology(
         match field {
             "$schema" => drop(value.text()?),
             "version" => version(value)?,
-            "epoch" => drop(migration::epoch(value)?),
+            "epoch" => drop(epoch(value)?),
+            "fenced" => drop(value.boolean()?),
             "algorithm" => algorithm = Some(Declaration::position(&value.text()?, known)?),
             "shards" => fields.shards = Some(shards(value)?),
             "nodes" => {
@@ -68,7 +69,7 @@ pub(crate) fn topology(
         }
         Ok(())
     });
-    if read.is_err() && migration::is_migration(document) {
+    if read.is_err() && is_migration(document) {
         return Err(Error::topology(
             "this is a migration between two topologies, and a Router is one; load it in a Cluster",
         ));
@@ -148,8 +149,12 @@ pub(crate) fn name_list(json: &[u8]) -> Result<Vec<String>> {
 }
 
 pub(crate) fn home_list(json: &[u8]) -> Result<Vec<String>> {
+    homes(Value::parse(json, DOWN)?)
+}
+
+pub(super) fn homes(list: Value<'_>) -> Result<Vec<String>> {
     let mut homes = Vec::new();
-    Value::parse(json, DOWN)?.for_each_item(|item| memory::push(&mut homes, name(item)?))?;
+    list.for_each_item(|item| memory::push(&mut homes, name(item)?))?;
     Ok(homes)
 }
 
@@ -164,6 +169,15 @@ pub(super) fn version(value: Value<'_>) -> Result<()> {
             "{FORMAT_VERSION}, the format this release reads"
         ))),
     }
+}
+
+pub(super) fn epoch(value: Value<'_>) -> Result<u64> {
+    let epoch = value.whole_number().filter(|&epoch| epoch <= MAX_EPOCH);
+    epoch.ok_or_else(|| value.must_be(format_args!("a whole number from 0 to {MAX_EPOCH}")))
+}
+
+pub(super) fn is_migration(document: Value<'_>) -> bool {
+    document.has_field(|name| matches!(name, "phase" | "from" | "to"))
 }
 
 fn shards(value: Value<'_>) -> Result<u32> {

@@ -8,6 +8,7 @@ mod drop_in;
 #[cfg(feature = "drop-in")]
 mod drop_in_streams;
 mod fast_paths;
+mod handoffs;
 mod interleavings;
 mod key_forms;
 mod layers;
