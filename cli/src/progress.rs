@@ -1,90 +1,65 @@
 //! A line on the terminal that shows how far a long run has come.
 
-use std::io::{self, IsTerminal, Read, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::io::Read;
+use std::time::Duration;
 
-use shardwise::analysis::format::counted;
+use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+/// A run that is quicker than this draws nothing, so that the terminal does not flicker.
 const FIRST_DRAW: Duration = Duration::from_millis(500);
-const REDRAW: Duration = Duration::from_millis(100);
 
 pub struct Progress {
-    /// `None` where nothing is to be drawn.
-    next_draw: Option<Instant>,
+    /// Its position is the number of bytes read.
+    bar: ProgressBar,
+    /// Where the line will be drawn, until the first draw.
+    target: Option<ProgressDrawTarget>,
     keys: u64,
-    bytes_read: Arc<AtomicU64>,
-    total_bytes: Option<u64>,
-    drawn_width: usize,
 }
 
 impl Progress {
     pub fn new() -> Self {
-        let next_draw = io::stderr()
-            .is_terminal()
-            .then(|| Instant::now() + FIRST_DRAW);
         Self {
-            next_draw,
+            bar: ProgressBar::hidden().with_style(style("keys: {msg}")),
+            target: Some(ProgressDrawTarget::stderr()),
             keys: 0,
-            bytes_read: Arc::default(),
-            total_bytes: None,
-            drawn_width: 0,
         }
     }
 
     /// For runs whose keys are typed at the terminal, or printed on it.
     pub fn hide(&mut self) {
-        self.next_draw = None;
+        self.target = None;
     }
 
     /// Lets the line show how much of `input` has been read.
-    pub fn watch<R: Read>(&mut self, input: R, total_bytes: Option<u64>) -> Watched<R> {
-        self.total_bytes = total_bytes.filter(|&total| total > 0);
-        Watched {
-            input,
-            bytes_read: Arc::clone(&self.bytes_read),
+    pub fn watch<R: Read>(&self, input: R, total_bytes: Option<u64>) -> impl Read + use<R> {
+        if let Some(total @ 1..) = total_bytes {
+            self.bar.set_length(total);
+            self.bar.set_style(style("{percent:>3}%  keys: {msg}"));
         }
+        self.bar.wrap_read(input)
     }
 
     pub fn advance(&mut self, keys: usize) {
         self.keys += keys as u64;
-        if self.next_draw.is_none_or(|time| Instant::now() < time) {
-            return;
+        if let Some(target) = self.target.take_if(|_| self.bar.elapsed() > FIRST_DRAW) {
+            self.bar.set_draw_target(target);
         }
-        self.next_draw = Some(Instant::now() + REDRAW);
-        let mut line = counted(self.keys, "key");
-        if let Some(total) = self.total_bytes {
-            let percent = self.bytes_read.load(Ordering::Relaxed).min(total) * 100 / total;
-            line = format!("{percent:3}%  {line}");
-        }
-        self.drawn_width = line.len();
-        let _ = write!(io::stderr(), "\r{line}");
+        self.bar.set_message(HumanCount(self.keys).to_string());
     }
 
-    pub fn clear(&mut self) {
-        if self.drawn_width > 0 {
-            let _ = write!(io::stderr(), "\r{}\r", " ".repeat(self.drawn_width));
-            self.drawn_width = 0;
-        }
+    /// Takes the line off the terminal while `print` runs.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        self.bar.suspend(print);
     }
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the template is valid")
 }
 
 impl Drop for Progress {
+    /// After an error, the thread that reads the input may still hold the bar.
     fn drop(&mut self) {
-        self.clear();
-    }
-}
-
-pub struct Watched<R> {
-    input: R,
-    bytes_read: Arc<AtomicU64>,
-}
-
-impl<R: Read> Read for Watched<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.input.read(buffer)?;
-        self.bytes_read.fetch_add(len as u64, Ordering::Relaxed);
-        Ok(len)
+        self.bar.finish_and_clear();
     }
 }

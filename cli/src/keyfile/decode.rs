@@ -4,29 +4,57 @@ use std::io::{ErrorKind, Read};
 use std::str::FromStr;
 
 use anyhow::{Result, bail};
-use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{DecoderResult, UTF_8};
+use memchr::memchr;
 
 use super::compression::{Compression, Decompressor};
-use super::{Note, Notes};
 
 pub const READ_BYTES: usize = 128 << 10;
 
-/// Stands in for bytes that do not decode. No UTF-8 holds it, so the line is refused later, by
-/// the code that knows its number.
+/// Stands in for bytes that do not decode. UTF-8 never holds this byte, so [`Encoding::check`] can
+/// refuse the line later, when the line's number is known.
 const UNDECODABLE: u8 = 0xff;
 
 /// What the bytes of a key file mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Encoding {
-    /// UTF-8, or UTF-16 where the file shows it.
+    /// The user named no encoding: the file is UTF-8, or what its byte-order mark says.
     #[default]
-    Detect,
+    Unnamed,
     /// Text whose UTF-8 is the key. A byte-order mark overrules it.
     Text(&'static encoding_rs::Encoding),
     /// The file's own bytes are the key.
     Raw,
     /// Each key is written in hexadecimal.
     Hex,
+}
+
+impl Encoding {
+    /// Refuses decoded text that was not valid in this encoding.
+    pub(super) fn check(self, decoded: &[u8]) -> Result<()> {
+        // Without a byte-order mark, UTF-16 would pass for UTF-8 that is full of NUL bytes.
+        if self == Self::Unnamed && memchr(0, decoded).is_some() {
+            bail!(
+                "this has a NUL byte; if the file is UTF-16, say --encoding utf-16le or --encoding \
+                 utf-16be, and if the keys hold NUL bytes, say --encoding utf-8"
+            );
+        }
+        if self != Self::Raw && memchr(UNDECODABLE, decoded).is_some() {
+            bail!(
+                "this is not valid {}; name the file's encoding with --encoding NAME (such as \
+                 windows-1252), or read binary keys with --encoding raw or --encoding hex",
+                self.text().name()
+            );
+        }
+        Ok(())
+    }
+
+    fn text(self) -> &'static encoding_rs::Encoding {
+        match self {
+            Self::Text(named) => named,
+            _ => UTF_8,
+        }
+    }
 }
 
 impl FromStr for Encoding {
@@ -57,7 +85,6 @@ pub struct Decoder<R> {
     input: Decompressor<R>,
     encoding: Encoding,
     started: bool,
-    pub notes: Notes,
     /// `None` where the bytes pass through as they are.
     transcoder: Option<encoding_rs::Decoder>,
     buffer: Vec<u8>,
@@ -69,8 +96,8 @@ impl<R: Read> Decoder<R> {
             input: Decompressor::Unread(input),
             encoding,
             started: false,
-            notes: Notes::default(),
-            transcoder: None,
+            // This decoder follows a byte-order mark, and removes it.
+            transcoder: (encoding != Encoding::Raw).then(|| encoding.text().new_decoder()),
             buffer: vec![0; READ_BYTES],
         }
     }
@@ -79,32 +106,34 @@ impl<R: Read> Decoder<R> {
         self.input.compression()
     }
 
-    /// The encoding in force, which the first read may have narrowed.
+    /// The encoding in force, which a byte-order mark in the first read may have changed.
     pub fn encoding(&self) -> Encoding {
-        self.encoding
+        match self.transcoder.as_ref().map(encoding_rs::Decoder::encoding) {
+            Some(marked) if marked != self.encoding.text() && self.encoding != Encoding::Hex => {
+                Encoding::Text(marked)
+            }
+            _ => self.encoding,
+        }
     }
 
     /// Appends whatever input is ready, waiting only for its first byte. False at the end.
     pub fn read_into(&mut self, out: &mut Vec<u8>) -> Result<bool> {
         let mut end = self.fill(0)?;
         let mut more = end > 0;
-        let mut start = 0;
-        if !self.started {
-            while more && needs_more_to_detect(&self.buffer[..end]) {
+        if !self.started && self.encoding != Encoding::Raw {
+            // No key can be answered before its line ends, so waiting that long delays nothing.
+            while more && end < 64 && !self.buffer[..end].contains(&b'\n') {
                 let added = self.fill(end)?;
                 more = added > 0;
                 end += added;
             }
-            start = self.detect(end)?;
+            refuse_unreadable(&self.buffer[..end])?;
             self.started = true;
         }
-        let bytes = &self.buffer[start..end];
-        // Decoding at most triples the size.
-        out.try_reserve(bytes.len() * if self.transcoder.is_some() { 4 } else { 1 })
-            .map_err(|_| shardwise::Error::out_of_memory())?;
+        let bytes = &self.buffer[..end];
         match &mut self.transcoder {
-            Some(transcoder) => transcode(transcoder, bytes, !more, out),
-            None => out.extend_from_slice(bytes),
+            Some(transcoder) => transcode(transcoder, bytes, !more, out)?,
+            None => append(bytes, out)?,
         }
         Ok(more)
     }
@@ -117,41 +146,9 @@ impl<R: Read> Decoder<R> {
             }
         }
     }
-
-    /// Settles the encoding from the first `len` bytes; returns the byte-order mark's length.
-    fn detect(&mut self, len: usize) -> Result<usize> {
-        if self.encoding == Encoding::Raw {
-            return Ok(0);
-        }
-        let start = &self.buffer[..len];
-        if let Some((_, advice)) = NOT_READABLE
-            .iter()
-            .find(|(mark, _)| start.starts_with(mark))
-        {
-            bail!("line 1: this is {advice}");
-        }
-        let (text, mark_len) = match (encoding_rs::Encoding::for_bom(start), self.encoding) {
-            (Some(marked), _) => marked,
-            (None, Encoding::Text(named)) => (named, 0),
-            (None, _) => {
-                let guess = unmarked_utf16(start);
-                // UTF-8 with NULs in the right places looks the same, so the user is told.
-                if guess.is_some() {
-                    self.notes.add(Note::GuessedUtf16, 1);
-                }
-                (guess.unwrap_or(UTF_8), 0)
-            }
-        };
-        if text != UTF_8 {
-            self.transcoder = Some(text.new_decoder_without_bom_handling());
-        }
-        if self.encoding != Encoding::Hex {
-            self.encoding = Encoding::Text(text);
-        }
-        Ok(mark_len)
-    }
 }
 
+/// The first bytes of files that are not text, and what to do with such a file.
 const NOT_READABLE: [(&[u8], &str); 8] = [
     (
         b"\x1f\x8b",
@@ -181,47 +178,43 @@ const NOT_READABLE: [(&[u8], &str); 8] = [
     ),
 ];
 
-/// No key can be answered before its line ends, so waiting that long delays nothing.
-fn needs_more_to_detect(start: &[u8]) -> bool {
-    start.len() < 64 && !start.contains(&b'\n')
+fn refuse_unreadable(start: &[u8]) -> Result<()> {
+    match NOT_READABLE
+        .iter()
+        .find(|(mark, _)| start.starts_with(mark))
+    {
+        Some((_, advice)) => bail!("line 1: this is {advice}"),
+        None => Ok(()),
+    }
 }
 
-/// Recognises UTF-16 without a byte-order mark, which would pass for UTF-8 full of NULs.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let units = start[..start.len().min(4096)].as_chunks::<2>().0;
-    let fits = |read: fn([u8; 2]) -> u16| {
-        let count = |test: fn(u16) -> bool| units.iter().filter(|&&unit| test(read(unit))).count();
-        let latin = count(|unit| unit < 0x100);
-        let line_ends = count(|unit| matches!(unit, 0x0a | 0x0d));
-        // In UTF-8 with a NUL here and there, most line ends have no NUL beside them.
-        let line_end_bytes = units
-            .as_flattened()
-            .iter()
-            .filter(|b| b"\n\r".contains(b))
-            .count();
-        units.len() >= 4
-            && count(|unit| unit == 0) == 0
-            && (latin == units.len() || line_ends >= 2 && line_ends * 2 > line_end_bytes)
-    };
-    [
-        (UTF_16LE, fits(u16::from_le_bytes)),
-        (UTF_16BE, fits(u16::from_be_bytes)),
-    ]
-    .into_iter()
-    .find_map(|(encoding, fits)| fits.then_some(encoding))
-}
-
-fn transcode(decoder: &mut encoding_rs::Decoder, mut bytes: &[u8], last: bool, out: &mut Vec<u8>) {
+/// This uses encoding_rs directly, because its `Read` adapters turn invalid bytes into U+FFFD,
+/// and the key would then be routed as another key.
+fn transcode(
+    decoder: &mut encoding_rs::Decoder,
+    mut bytes: &[u8],
+    last: bool,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    out.try_reserve(bytes.len())
+        .map_err(shardwise::Error::from)?;
     let mut piece = [0; 8192];
     loop {
         let (result, read, written) =
             decoder.decode_to_utf8_without_replacement(bytes, &mut piece, last);
-        out.extend_from_slice(&piece[..written]);
+        append(&piece[..written], out)?;
         bytes = &bytes[read..];
         match result {
-            DecoderResult::InputEmpty => return,
+            DecoderResult::InputEmpty => return Ok(()),
             DecoderResult::OutputFull => {}
-            DecoderResult::Malformed(..) => out.push(UNDECODABLE),
+            DecoderResult::Malformed(..) => append(&[UNDECODABLE], out)?,
         }
     }
+}
+
+pub fn append(bytes: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    out.try_reserve(bytes.len())
+        .map_err(shardwise::Error::from)?;
+    out.extend_from_slice(bytes);
+    Ok(())
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use anyhow::{Error, Result};
 
-use super::decode::{Decoder, READ_BYTES};
+use super::decode::{Decoder, READ_BYTES, append};
 
 pub struct Input<R> {
     pub decoder: Decoder<R>,
@@ -44,9 +44,7 @@ impl<R: Read> Input<R> {
     pub fn read_into(&mut self, out: &mut Vec<u8>) -> Result<bool> {
         if let rest @ [_, ..] = &self.head[self.taken..] {
             let piece = &rest[..rest.len().min(READ_BYTES)];
-            out.try_reserve(piece.len())
-                .map_err(shardwise::Error::from)?;
-            out.extend_from_slice(piece);
+            append(piece, out)?;
             self.taken += piece.len();
             return Ok(true);
         }

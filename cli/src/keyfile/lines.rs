@@ -4,7 +4,6 @@ use std::io::Read;
 use std::{fmt, mem};
 
 use anyhow::{Context, Result, bail};
-use encoding_rs::UTF_8;
 use memchr::{memchr_iter, memchr2, memrchr2};
 
 use super::input::Input;
@@ -60,9 +59,7 @@ impl Block {
     }
 
     pub fn is_text(&self) -> bool {
-        self.encoding == Encoding::Raw
-            || self.bytes.is_ascii()
-            || str::from_utf8(&self.bytes).is_ok()
+        self.encoding.check(&self.bytes).is_ok()
     }
 
     /// Hands each line to `read`, up to the first that it refuses or that is not valid text.
@@ -71,26 +68,13 @@ impl Block {
         let mut batch = Batch::new(self.encoding);
         let result = self.lines().try_for_each(|line| {
             if !all_valid {
-                check_text(line.text, self.encoding).context(line.place())?;
+                self.encoding.check(line.text).context(line.place())?;
             }
             read(line, &mut batch)
         });
         batch.error = result.err();
         batch
     }
-}
-
-/// Refuses decoded bytes that are not text, unless any are allowed.
-pub fn check_text(bytes: &[u8], encoding: Encoding) -> Result<()> {
-    let fault = match (str::from_utf8(bytes), encoding) {
-        (Ok(_), _) | (_, Encoding::Raw) => return Ok(()),
-        (_, Encoding::Text(text)) if text != UTF_8 => format!("this is not valid {}", text.name()),
-        (Err(error), _) => format!("byte 0x{:02x} is not UTF-8", bytes[error.valid_up_to()]),
-    };
-    bail!(
-        "{fault}; name the file's encoding with --encoding NAME (such as windows-1252), or read \
-         binary keys with --encoding raw or --encoding hex"
-    )
 }
 
 /// Adds to a row that started on `first_line` and takes several lines.

@@ -17,7 +17,6 @@ pub enum Note {
     ShortRow,
     EmptyCell,
     Total,
-    GuessedUtf16,
     /// The name of the form that the file was found to be in, and its compression.
     ReadAs(Option<&'static str>, Option<Compression>),
     Null,
@@ -107,9 +106,6 @@ impl Note {
             Self::Title => format!("the header is on line {line}; the text above it is skipped"),
             Self::RepeatedHeader => format!("line {line} repeats the header and is skipped"),
             Self::Total => format!("line {line} looks like a row of totals, but is read as a key"),
-            Self::GuessedUtf16 => "this has no byte-order mark, but looks like UTF-16 and is read \
-                so; --encoding utf-8 keeps its NUL bytes in the keys"
-                .into(),
             Self::ShortRow => {
                 format!("line {line} has fewer cells than the header; its key is still read")
             }

@@ -155,7 +155,6 @@ impl<R: Read> Reader<R> {
             self.notes
                 .add(Note::ReadAs(told.map(Form::name), compression), 1);
         }
-        self.notes.extend(&self.input.decoder.notes);
         Ok(Parser::new(form, &self.options))
     }
 

@@ -39,7 +39,7 @@ pub struct ReadArguments {
     /// How the keys are printed [default: what the file looks like]
     #[arg(long, value_name = "NAME")]
     pub format: Option<Format>,
-    /// The file's encoding, such as windows-1252; raw or hex for binary keys [default: UTF-8 or UTF-16]
+    /// The file's encoding, such as windows-1252; raw or hex for binary keys [default: UTF-8, or what a byte-order mark says]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
     /// Route on at most this many threads [default: one a core]

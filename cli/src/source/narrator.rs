@@ -30,8 +30,8 @@ impl Narrator {
         for (note, line) in batch.notes.iter() {
             // Nulls are told of once they are counted.
             if self.seen.add(note, line) && note != Note::Null {
-                self.progress.clear();
-                tell("note", &format!("{}: {}", self.name, note.message(line)));
+                let message = format!("{}: {}", self.name, note.message(line));
+                self.progress.suspend(|| tell("note", &message));
             }
         }
         self.progress.advance(batch.keys.len());
@@ -39,8 +39,8 @@ impl Narrator {
         self.nulls += batch.nulls;
     }
 
-    pub fn finish(mut self) {
-        self.progress.clear();
+    pub fn finish(self) {
+        drop(self.progress);
         if let Some((note, line)) = self.seen.iter().find(|&(note, _)| note == Note::Null) {
             let nulls = counted(self.nulls, "null");
             tell(

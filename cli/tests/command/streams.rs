@@ -97,6 +97,7 @@ fn progress_is_drawn_only_on_a_terminal() {
         let folder = Folder::new();
         let mut command = folder.command("route --shards 8");
         let mut child = command
+            .env("TERM", "xterm")
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(stderr)
@@ -123,9 +124,8 @@ fn progress_is_drawn_only_on_a_terminal() {
     BufReader::new(File::from(terminal.master))
         .read_until(b'$', &mut drawn)
         .unwrap();
-    assert!(
-        drawn.ends_with(b"\r2 keys\r      \r$"),
-        "{}",
-        drawn.escape_ascii()
-    );
+    let drawn = String::from_utf8(drawn).unwrap();
+    let erase_line = "\r\x1b[2K";
+    assert!(drawn.contains("keys: 2"), "{drawn:?}");
+    assert!(drawn.ends_with(&format!("{erase_line}$")), "{drawn:?}");
 }

@@ -144,16 +144,30 @@ fn every_saving_of_every_layout_gives_the_clean_keys() {
 }
 
 #[test]
-fn utf16_is_recognised_without_its_mark_but_nuls_in_utf8_are_kept() {
-    for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
-        assert_eq!(keys(utf16("007\r\ncafé\r\nuser:123", bytes), "", ""), KEYS);
-        let batch = read_all(&utf16("鍵一\n鍵二\n", bytes)[..], Options::default());
-        assert_eq!(bytes_of(&batch), ["鍵一".as_bytes(), "鍵二".as_bytes()]);
+fn nul_bytes_need_an_encoding() {
+    let layouts = [
+        ("", "007\r\ncafé\r\nuser:123"),
+        ("k", "k,n\n007,1\ncafé,2\nuser:123,3\n"),
+        (
+            "k",
+            "{\"k\":\"007\"}\n{\"k\":\"café\"}\n{\"k\":\"user:123\"}\n",
+        ),
+        (
+            "k",
+            "[{\"k\":\"007\"},{\"k\":\"café\"},{\"k\":\"user:123\"}]",
+        ),
+    ];
+    for (column, text) in layouts {
+        for (name, file) in [
+            ("utf-16le", utf16(text, u16::to_le_bytes)),
+            ("utf-16be", utf16(text, u16::to_be_bytes)),
+        ] {
+            let refusal = ["line 1", "NUL", "--encoding utf-16le", "--encoding utf-8"];
+            assert_refused(read(&file, column, ""), &refusal);
+            assert_eq!(keys(&file, column, name), KEYS);
+        }
     }
-    assert_eq!(
-        keys("a\0b\n\0\nkey\0\nlast\n", "", ""),
-        ["a\0b", "\0", "key\0", "last"]
-    );
+    assert_refused(read("a\nb\0\n", "", ""), &["line 2", "NUL"]);
     assert_eq!(keys("a\0b\0c\0d\0", "", "utf-8"), ["a\0b\0c\0d\0"]);
 }
 
@@ -211,7 +225,7 @@ fn other_bytes_need_an_encoding() {
     assert_eq!(bytes_of(&read(legacy, "", "")), [b"007"]);
     assert_refused(
         read(legacy, "", ""),
-        &["line 2", "0xe9", "--encoding NAME", "raw", "hex"],
+        &["line 2", "not valid UTF-8", "--encoding NAME", "raw", "hex"],
     );
     for name in ["windows-1252", "cp1252", "Latin-1", "iso-8859-1"] {
         assert_eq!(keys(legacy, "", name), KEYS);
@@ -315,9 +329,13 @@ fn a_line_of_tabs_is_never_taken_for_the_header() {
 }
 
 #[test]
-fn a_guess_of_utf16_is_never_silent_and_can_be_overruled() {
-    let padded = "abcd\0\nefgh\0\n";
-    let notes = read_all(padded.as_bytes(), Options::default()).notes;
-    assert_eq!(Vec::from_iter(notes.iter()), [(Note::GuessedUtf16, 1)]);
-    assert_eq!(keys(padded, "", "utf-8"), ["abcd\0", "efgh\0"]);
+fn a_replacement_character_is_a_key_but_never_stands_for_invalid_bytes() {
+    let marked = utf16("\u{feff}\u{fffd}\n", u16::to_le_bytes);
+    assert_eq!(keys(marked, "", ""), ["\u{fffd}"]);
+    assert_eq!(keys("\u{feff}é\n", "", "windows-1252"), ["é"]);
+    assert_refused(
+        read(b"a\n\x8c\n", "", "shift_jis"),
+        &["line 2", "Shift_JIS"],
+    );
+    assert_refused(read(b"a\n\xc3", "", ""), &["line 2", "not valid UTF-8"]);
 }

@@ -253,16 +253,9 @@ pub(crate) fn integer<T: TryFrom<i128>>(key: &[u8]) -> Option<T> {
 
 /// The UUID whose lower-case text with dashes is exactly `key`.
 fn uuid(key: &[u8]) -> Option<u128> {
+    // The parser takes other spellings too, but those are other keys.
     let text: &[u8; 36] = key.try_into().ok()?;
-    let mut value = 0;
-    for (index, &byte) in text.iter().enumerate() {
-        let digit = match (matches!(index, 8 | 13 | 18 | 23), byte) {
-            (true, b'-') => continue,
-            (false, b'0'..=b'9') => byte - b'0',
-            (false, b'a'..=b'f') => byte - b'a' + 10,
-            _ => return None,
-        };
-        value = value << 4 | u128::from(digit);
-    }
-    Some(value)
+    let has_capitals = (text.iter()).fold(false, |found, byte| found | byte.is_ascii_uppercase());
+    let uuid = uuid::Uuid::try_parse_ascii(text).ok()?;
+    (!has_capitals).then_some(uuid.as_u128())
 }

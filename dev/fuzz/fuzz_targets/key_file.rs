@@ -7,7 +7,7 @@ use std::io::{self, Read, Write};
 use arbitrary::Arbitrary;
 use flate2::write::GzEncoder;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
-use shardwise_cli::keyfile::{Beside, Encoding, Format, Note, Options, read_all};
+use shardwise_cli::keyfile::{Beside, Encoding, Format, Options, read_all};
 
 #[derive(Arbitrary, Debug)]
 struct Input<'a> {
@@ -131,8 +131,8 @@ fn read_any_bytes(input: &Input) {
             "{error:?}"
         );
     }
-    // These two guess unmarked UTF-16 from the first read, and damaged gzip gives up what it has.
-    if !matches!(name, "" | "hex") && !input.file.starts_with(b"\x1f\x8b") {
+    // Damaged gzip gives up the keys that it has decoded, and those depend on the size of a read.
+    if !input.file.starts_with(b"\x1f\x8b") {
         assert_eq!(whole, trickled);
     }
 }
@@ -250,10 +250,8 @@ fn read_saved_keys(input: &Input) {
     let keys: Vec<&str> = texts.filter(|key| !key.is_empty()).collect();
     let (lines, mut options) = print(&keys, input.style.format);
     let file = save(&lines, &input.style);
-    // NULs can make UTF-8 pass for UTF-16. The reader must then say so, and its advice must work.
-    let notes = read_all(&file[..], options.clone()).notes;
-    if notes.iter().any(|(note, _)| note == Note::GuessedUtf16) {
-        assert!(keys.iter().any(|key| key.contains('\0')));
+    // A NUL byte is refused unless the encoding is named.
+    if keys.iter().any(|key| key.contains('\0')) {
         options.encoding = "utf-8".parse().unwrap();
     }
     let expected = keys.iter().map(|&key| key.into()).collect();

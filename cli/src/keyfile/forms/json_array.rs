@@ -5,7 +5,7 @@ use serde::de::IgnoredAny;
 
 use super::json;
 use crate::keyfile::columns::Columns;
-use crate::keyfile::lines::{MAX_LINE_BYTES, OnLine, check_text};
+use crate::keyfile::lines::{MAX_LINE_BYTES, OnLine};
 use crate::keyfile::{Batch, Encoding};
 
 /// Whether the text is one array, and not keys that start with `[`. `None` if it is too soon to say.
@@ -108,7 +108,7 @@ impl Elements {
 
     pub fn read(&mut self, text: &[u8], encoding: Encoding, batch: &mut Batch) -> Result<()> {
         self.splitter.split(text, |element, line| {
-            check_text(element, encoding)?;
+            encoding.check(element)?;
             json::read_value(
                 element,
                 "an element of the array is not valid JSON",

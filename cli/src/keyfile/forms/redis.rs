@@ -4,7 +4,6 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::LineReader;
 use super::escapes::{self, find_unescaped, unescape};
-use super::redis_arrays::cursor_and_rest;
 use crate::keyfile::lines::Line;
 use crate::keyfile::names::quoted;
 use crate::keyfile::{Batch, Note};
@@ -36,6 +35,14 @@ fn numbered(text: &[u8]) -> Option<(u64, &[u8])> {
         }
         _ => None,
     }
+}
+
+/// Splits `"17",REST`.
+pub fn cursor_and_rest(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    let text = text.strip_prefix(b"\"")?;
+    let (digits, rest) =
+        text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    Some((digits, rest.strip_prefix(b"\",")?)).filter(|_| !digits.is_empty())
 }
 
 /// The line of SCAN's last cursor, unless that is 0.

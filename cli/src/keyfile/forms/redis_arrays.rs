@@ -4,17 +4,9 @@ use anyhow::{Context, Result, anyhow};
 use serde::Deserialize;
 
 use super::LineReader;
-use super::redis::{Scan, push_quoted};
+use super::redis::{Scan, cursor_and_rest, push_quoted};
 use crate::keyfile::Batch;
 use crate::keyfile::lines::Line;
-
-/// Splits `"17",REST`.
-pub fn cursor_and_rest(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    let text = text.strip_prefix(b"\"")?;
-    let (digits, rest) =
-        text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    Some((digits, rest.strip_prefix(b"\",")?)).filter(|_| !digits.is_empty())
-}
 
 /// Whether the lines are `--csv` replies to SCAN. KEYS can start with a number too, but a whole scan
 /// ends with the cursor 0.

@@ -47,16 +47,11 @@ pub(crate) fn paragraphs<'a>(
     f: &mut Formatter,
     texts: impl IntoIterator<Item = &'a String>,
 ) -> fmt::Result {
-    for text in texts {
-        let mut line = " ".to_owned();
-        for word in text.split(' ') {
-            if line.len() > 1 && line.len() + 1 + word.len() > PAGE_WIDTH {
-                writeln!(f, "{line}")?;
-                line.truncate(1);
-            }
-            line.extend([" ", word]);
-        }
-        writeln!(f, "{line}")?;
-    }
-    Ok(())
+    // A key or a flag is never split, so that it can be copied from the page.
+    let options = textwrap::Options::new(PAGE_WIDTH)
+        .initial_indent("  ")
+        .subsequent_indent("  ")
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    (texts.into_iter()).try_for_each(|text| writeln!(f, "{}", textwrap::fill(text, &options)))
 }
