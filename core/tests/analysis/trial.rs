@@ -164,6 +164,7 @@ fn keys(cluster: &Cluster, first: u64, count: u64) -> Vec<String> {
 struct Outcomes {
     within_the_search: usize,
     found: usize,
+    identified: usize,
     /// Given as identified, and misplacing over 1% of fresh keys.
     wrong: usize,
     wrong_past_its_bound: usize,
@@ -193,6 +194,7 @@ fn try_one(seed: usize, outcomes: &mut Outcomes) {
     let is_wrong = error > Some(0.01);
     outcomes.within_the_search += usize::from(cluster.is_within_the_search);
     outcomes.found += usize::from(cluster.is_within_the_search && error.is_some() && !is_wrong);
+    outcomes.identified += usize::from(error.is_some());
     outcomes.wrong += usize::from(is_wrong);
     outcomes.wrong_past_its_bound += usize::from(is_wrong && error > report.error_bound);
     if is_wrong || cluster.is_within_the_search && error.is_none() {
@@ -226,8 +228,11 @@ fn a_topology_that_is_identified_is_seldom_wrong() {
         sum(|it| it.wrong),
     );
     let past_bound = sum(|it| it.wrong_past_its_bound);
+    let identified = sum(|it| it.identified);
     println!(
-        "{trials} trials: {wrong} wrong, {past_bound} past their bound; {found} found of {within} within the search"
+        "{trials} trials: {identified} answers said identified, and {wrong} of them ({:.2}%) were \
+         wrong, {past_bound} past their bound; {found} found of {within} within the search",
+        100.0 * wrong as f64 / identified as f64
     );
     assert!(200 * wrong < trials && 100 * found >= 95 * within);
 }
