@@ -13,6 +13,8 @@ from targets import MAIN_JOB, TWO_THREADS, target_of
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ("docs/performance.md", "docs/guides/choose-an-algorithm.md")
+# The module that `go get` gives has no cgo, and is slower than the one that is measured.
+CHART_NAMES = {"Go": "Go with cgo"}
 
 
 def table(header: str, rows: Iterable[Iterable[str]]) -> str:
@@ -152,15 +154,11 @@ def algorithms(results: Results) -> str:
 
 
 def lookups(rows: list[dict[str, Any]]) -> str:
-    def cells(count_ns: list[float], table_ns: list[float]) -> list[str]:
-        count, owner = median(count_ns), median(table_ns)
-        return [nanoseconds(count), f"{nanoseconds(owner)} ({owner / count - 1:+.0%})"]
+    def added(count_ns: list[float], table_ns: list[float]) -> str:
+        return f"{median(table_ns) / median(count_ns) - 1:+.0%}"
 
-    header = (
-        "shards | a key's shard, ns | its node, ns | shard in a batch, ns | node in a batch, ns"
-    )
-    lines = ([f"{row['shards']:,}", *cells(*row["single"]), *cells(*row["batch"])] for row in rows)
-    return table(header, lines)
+    lines = ([f"{row['shards']:,}", added(*row["single"]), added(*row["batch"])] for row in rows)
+    return table("shards | a key at a time | in a batch", lines)
 
 
 def clusters(rows: list[dict[str, Any]]) -> str:
@@ -173,7 +171,10 @@ def clusters(rows: list[dict[str, Any]]) -> str:
         ratios = [ratio(*pair) for pair in pairs]
         return [row["language"], row["topology"], nanoseconds(median(row["route_ns"])), *ratios]
 
-    header = "language | topology | a route, ns | of a lookup | a lease, of a route | two threads"
+    header = (
+        "language | topology | a route, ns | route / lookup | lease / route"
+        " | speed-up on two threads"
+    )
     return table(header, map(cells, rows))
 
 
@@ -211,7 +212,10 @@ def write_docs(results: Results) -> None:
         text = page.read_text(encoding="utf-8")
         text = marked.sub(lambda match: f"{match[1]}\n{tables[match[2]]}\n{match[3]}", text)
         page.write_text(text, encoding="utf-8")
-    drawn = [(f"{s.language}, {s.mode}", s.ratio, s.worst.ratio) for s in headline(results)]
+    drawn = [
+        (f"{CHART_NAMES.get(s.language, s.language)}, {s.mode}", s.ratio, s.worst.ratio)
+        for s in headline(results)
+    ]
     (ROOT / "docs/performance.svg").write_text(chart.draw(drawn), encoding="utf-8")
 
 

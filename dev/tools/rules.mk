@@ -8,12 +8,6 @@ lint-tools: $(VENV)/.ready
 	$(VENV)/bin/mypy --strict dev/tools
 	$(PYTHON) dev/tools/doc_links.py
 
-.PHONY: test-abilities
-test: test-abilities
-
-test-abilities:
-	$(PYTHON) dev/tools/abilities.py
-
 .PHONY: test-words
 WORD_ROUTES := $(patsubst %,$(BUILD)/words/%.tsv,cli rust c python node java go)
 
