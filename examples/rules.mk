@@ -1,30 +1,37 @@
+# Each STORE/LANGUAGE folder is one service. These rules find them all.
 .PHONY: build-examples lint-examples
 lint: lint-examples
 
 EXAMPLES := $(TOOLS)/examples
-EXAMPLE_NODE_MODULES := examples/postgres/node_modules/.package-lock.json
-EXAMPLE_JAVAC = $(JAVAC_STRICT) -Xlint:-classfile,-path -proc:none -d $(EXAMPLES)/classes examples/redis/java/Service.java
+example_stores = $(patsubst examples/%/$(1),%,$(wildcard examples/*/$(1)))
+EXAMPLE_LIBRARIES := $(EXAMPLES)/.python \
+    $(patsubst %,$(EXAMPLES)/%/jars/.ready,$(call example_stores,java)) \
+    $(patsubst %,examples/%/node/node_modules/.package-lock.json,$(call example_stores,node))
 
-$(EXAMPLES)/.python: examples/requirements.txt $(TOOLS)/python/.ready
-	$(PY_INSTALL) -r $<
+# Compiles each Java service against the Shardwise classes at $(1).
+example_javac = for store in $(call example_stores,java); do \
+    $(JAVAC_STRICT) -Xlint:-classfile,-path -proc:none -d $(EXAMPLES)/$$store/classes \
+    -cp "$(1):$(EXAMPLES)/$$store/jars/*" examples/$$store/java/*.java; done
+
+$(EXAMPLES)/.python: $(wildcard examples/*/python/requirements.txt) $(TOOLS)/python/.ready
+	$(PY_INSTALL) $(addprefix -r ,$(filter %.txt,$^))
 	mkdir -p $(@D)
 	touch $@
 
-$(EXAMPLES)/jars/.ready: examples/redis/java/pom.xml
+$(EXAMPLES)/%/jars/.ready: examples/%/java/pom.xml
 	rm -rf $(@D)
 	$(MVN) --file $< $(MVN_DEPENDENCY):copy-dependencies -DoutputDirectory=$(@D)
 	touch $@
 
-build-examples: build-cli build-python build-node jar-java c-library \
-		$(EXAMPLES)/.python $(EXAMPLES)/jars/.ready $(EXAMPLE_NODE_MODULES)
-	$(EXAMPLE_JAVAC) -cp '$(JAR):$(EXAMPLES)/jars/*'
-	$(GO) -C examples/redis/go build -buildvcs=false -o $(EXAMPLES)/go-service
+build-examples: build-cli build-python build-node jar-java c-library $(EXAMPLE_LIBRARIES)
+	$(call example_javac,$(JAR))
+	for store in $(call example_stores,go); do \
+	    $(GO) -C examples/$$store/go build -buildvcs=false -o $(EXAMPLES)/$$store/go-service; done
 
-lint-examples: lint-java c-library $(EXAMPLES)/.python $(EXAMPLES)/jars/.ready $(EXAMPLE_NODE_MODULES) \
-		bindings-node/node_modules/.package-lock.json
-	MYPYPATH=bindings-python/python $(PY_BIN)/mypy --strict examples/postgres examples/operator
-	cd examples/postgres && $(BIOME) && $(NODE_BIN)/tsc
-	java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed examples/redis/java/Service.java
-	$(EXAMPLE_JAVAC) -cp 'bindings-java/target/classes:$(EXAMPLES)/jars/*'
+lint-examples: lint-java c-library $(EXAMPLE_LIBRARIES) bindings-node/node_modules/.package-lock.json
+	for folder in examples/*/python; do MYPYPATH=bindings-python/python $(PY_BIN)/mypy --strict $$folder; done
+	for folder in examples/*/node; do (cd $$folder && $(BIOME) && $(NODE_BIN)/tsc); done
+	java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed examples/*/java/*.java
+	$(call example_javac,bindings-java/target/classes)
 	diff <(gofmt -d examples) /dev/null
-	$(GO) -C examples/redis/go vet
+	for folder in examples/*/go; do $(GO) -C $$folder vet; done

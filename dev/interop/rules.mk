@@ -1,5 +1,5 @@
-.PHONY: interop-peers interop-recipes interop-chaos lint-interop lint-without-drop-in
-interop: interop-peers interop-recipes interop-chaos
+.PHONY: interop-peers interop-recipes interop-mover lint-interop lint-without-drop-in
+interop: interop-peers interop-recipes interop-mover
 lint: lint-interop lint-without-drop-in
 
 INTEROP := $(TOOLS)/interop
@@ -34,20 +34,25 @@ INTEROP_PYTEST = SHARDWISE=$(RELEASE)/shardwise INTEROP_TOOLS=$(INTEROP) PYTHONP
 
 # PEERS=nginx runs only the cases with that word.
 interop-peers: build-cli build-python $(INTEROP_DRIVERS)
-	$(INTEROP_PYTEST) dev/interop --ignore dev/interop/test_recipes.py --ignore dev/interop/test_chaos.py -k '$(PEERS)'
+	$(INTEROP_PYTEST) dev/interop --ignore dev/interop/test_recipes.py --ignore dev/interop/mover -k '$(PEERS)'
 
 interop-recipes: build-cli build-node build-python jar-java $(INTEROP_DRIVERS)
 	SHARDWISE_JAR=$(JAR) SHARDWISE_PYTHON=$(PY_BIN)/python $(INTEROP_PYTEST) dev/interop/test_recipes.py
 
-# With --noconftest, since the peers' own libraries are not needed.
-interop-chaos: build-examples
-	PATH="$(RELEASE):$$PATH" EXAMPLES_BUILT=$(EXAMPLES) SHARDWISE_JAR=$(JAR) PYTHONPATH=examples/operator \
-	    $(PY_BIN)/pytest --quiet --noconftest -rP dev/interop/test_chaos.py
+CONDA_postgres13 := postgresql=13
+CONDA_postgres18 := postgresql=18
+MOVER_SERVERS := $(patsubst %,$(TOOLS)/conda/%/.ready,postgres13 postgres18)
+
+# Only a debug build of the mover freezes at named steps. MOVES=sequence runs only the tests with that word.
+interop-mover: build-examples $(INTEROP)/python/.ready $(MOVER_SERVERS)
+	cargo build --locked -p shardwise-move
+	SHARDWISE=$(RELEASE)/shardwise SHARDWISE_MOVE=$(TARGET)/debug/shardwise-move SHARDWISE_JAR=$(JAR) \
+	    SHARDWISE_TOOLS=$(TOOLS) $(PY_BIN)/pytest --quiet --confcutdir dev/interop/mover dev/interop/mover -k '$(MOVES)'
 
 # The C and Java drivers are compiled with warnings as errors. The C one needs a Debian package, so
 # that is left to interop-peers.
 lint-interop: $(VENV)/.ready $(INTEROP)/classes/Request.class $(JAVA_FORMAT) $(NODE_TOOLS)
-	$(VENV)/bin/mypy --strict --ignore-missing-imports dev/interop/peers dev/interop/chaos
+	$(VENV)/bin/mypy --strict --ignore-missing-imports dev/interop/peers dev/interop/mover/harness
 	cd $(DRIVERS)/node && $(BIOME)
 	java -jar $(JAVA_FORMAT) --dry-run --set-exit-if-changed $(JAVA_DRIVERS)
 	go -C $(DRIVERS)/go vet

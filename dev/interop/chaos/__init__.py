@@ -1,1 +1,0 @@
-"""What test_chaos.py needs to run the programs of examples/ under load."""
