@@ -15,8 +15,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ("README.md", "bindings-*/README.md", "docs/**/*.md", "include/*.h")
-# Its examples need servers, so `make interop` runs them.
-RECIPES = ROOT / "docs/guides/recipes.md"
+# Their examples need servers, so `make interop` runs them.
+LIVE = {ROOT / "docs/guides/recipes.md", *ROOT.glob("docs/guides/move-*.md")}
 
 
 def blocks(page: Path, language: str) -> Iterator[tuple[str, str]]:
@@ -66,7 +66,7 @@ def main() -> int:
     arguments = parser.parse_args()
 
     passed = failed = 0
-    for page in (page for pattern in PAGES for page in sorted(set(ROOT.glob(pattern)) - {RECIPES})):
+    for page in (page for pattern in PAGES for page in sorted(set(ROOT.glob(pattern)) - LIVE)):
         with tempfile.TemporaryDirectory() as folder:
             for place, block in blocks(page, arguments.language):
                 if arguments.language == "console":

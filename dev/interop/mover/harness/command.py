@@ -71,11 +71,15 @@ class Running:
         return Ended(*(path.read_text() for path in self.outputs))
 
     def frozen(self) -> "Running":
-        """Waits until the mover has stopped itself at the next of its named steps."""
+        """Waits until the mover is stopped, as it is at the next of its named steps."""
         events = os.WSTOPPED | os.WEXITED | os.WNOHANG | os.WNOWAIT
         event = wait_until(lambda: os.waitid(os.P_PID, self.process.pid, events), "it freezes")
         assert event.si_code == os.CLD_STOPPED, f"it ended before its step: {self.output().said}"
         return self
+
+    def freeze(self) -> "Running":
+        self.process.send_signal(signal.SIGSTOP)
+        return self.frozen()
 
     def wake(self) -> "Running":
         self.process.send_signal(signal.SIGCONT)
