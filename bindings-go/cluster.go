@@ -24,9 +24,10 @@ type Phase string
 
 // The phases.
 const (
-	PhaseSteady Phase = "steady" // there is no migration
-	PhaseCopy   Phase = "copy"   // reads go to the old owners; writes to the old, then the new
-	PhaseSwitch Phase = "switch" // reads go to the new owners; writes to the old, then the new
+	PhaseSteady  Phase = "steady"  // there is no migration
+	PhaseCopy    Phase = "copy"    // reads go to the old owners; writes to the old, then the new
+	PhaseSwitch  Phase = "switch"  // reads go to the new owners; writes to the old, then the new
+	PhaseHandoff Phase = "handoff" // each key has one home, which changes when its old home hands over
 )
 
 // ClusterFromJSON makes a cluster from a topology with named nodes, or from a migration between two.

@@ -566,7 +566,7 @@ shardwise_status shardwise_cluster_epoch(const shardwise_cluster *cluster, uint6
 // migration goes on only when every service has reached the document's epoch.
 shardwise_status shardwise_cluster_settled_epoch(const shardwise_cluster *cluster, uint64_t *out);
 
-// "steady", "copy" or "switch". The text is static.
+// "steady", "copy", "switch" or "handoff". The text is static.
 shardwise_status shardwise_cluster_phase(const shardwise_cluster *cluster, const char **out);
 
 // The homes of the topology, or of both in a migration. It writes as many as `out_len` allows, and

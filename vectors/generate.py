@@ -14,6 +14,7 @@ from cases import (
     dropin,
     dropin_refusals,
     functions,
+    handoffs,
     prefixes,
     refusals,
     routers,
@@ -42,6 +43,7 @@ CASES = [
     tables,
     table_refusals,
     clusters,
+    handoffs,
 ]
 
 

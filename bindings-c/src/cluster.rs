@@ -142,7 +142,7 @@ pub unsafe extern "C" fn shardwise_cluster_settled_epoch(
     unsafe { answer(out, || Ok(required(cluster)?.settled_epoch())) }
 }
 
-/// "steady", "copy" or "switch". The text is static.
+/// "steady", "copy", "switch" or "handoff". The text is static.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_cluster_phase(
     cluster: Option<&ClusterHandle>,

@@ -362,7 +362,7 @@ export class Cluster {
   /** The lowest epoch of any open route, or else `epoch`. A service reports this. */
   readonly settledEpoch: number;
   /** How far a migration has come; `"steady"` if there is none. */
-  readonly phase: "steady" | "copy" | "switch";
+  readonly phase: "steady" | "copy" | "switch" | "handoff";
   /** The homes of the topology, or of both in a migration, each once. */
   readonly homes: string[];
   /** The open leases of each of `homes`, and of any removed home that still has some. */

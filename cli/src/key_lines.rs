@@ -37,49 +37,54 @@ pub fn tab_separated<const N: usize>(
     Ok(out)
 }
 
-/// An object for each key, with the fields that `explain` gives the key and its home. `homes` has
-/// each key's shard, and the index of its node.
+/// The fields that `explain` gives a key and its home.
+#[derive(serde::Serialize)]
+pub struct Routed<'a> {
+    key: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key_hex: Option<String>,
+    shard: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    node: Option<&'a String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    address: Option<&'a String>,
+}
+
+impl<'a> Routed<'a> {
+    /// Takes the key's shard, and the index of its node.
+    pub fn new(
+        bytes: &'a [u8],
+        encoding: Option<Encoding>,
+        router: &'a Router,
+        (shard, node): (u32, u32),
+    ) -> Self {
+        let key = str::from_utf8(bytes).ok();
+        Self {
+            key,
+            key_hex: (encoding == Some(Encoding::Hex) || key.is_none()).then(|| hex::encode(bytes)),
+            shard,
+            node: router.nodes().get(node as usize),
+            address: router
+                .addresses()
+                .get(node as usize)
+                .and_then(Option::as_ref),
+        }
+    }
+}
+
+/// An object for each key. `homes` has each key's shard, and the index of its node.
 pub fn json<'a>(
     keys: &KeyList,
     encoding: Option<Encoding>,
     router: &Router,
     homes: impl Iterator<Item = (&'a u32, &'a u32)>,
 ) -> Result<Vec<u8>> {
-    #[derive(serde::Serialize)]
-    struct Routed<'b> {
-        key: Option<&'b str>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        key_hex: Option<String>,
-        shard: u32,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        node: Option<&'b String>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        address: Option<&'b String>,
-    }
-
     let mut out = Vec::new();
-    for (bytes, (&shard, &node)) in keys.iter().zip(homes) {
+    for (key, (&shard, &node)) in keys.iter().zip(homes) {
         // A byte of a key takes at most six bytes as escaped JSON, and two more in hexadecimal.
-        out.try_reserve(8 * (bytes.len() + 2 * MAX_NAME_BYTES))
+        out.try_reserve(8 * (key.len() + 2 * MAX_NAME_BYTES))
             .map_err(Error::from)?;
-        let key = str::from_utf8(bytes).ok();
-        let key_hex =
-            (encoding == Some(Encoding::Hex) || key.is_none()).then(|| hex::encode(bytes));
-        let address = router
-            .addresses()
-            .get(node as usize)
-            .and_then(Option::as_ref);
-        let node = router.nodes().get(node as usize);
-        serde_json::to_writer(
-            &mut out,
-            &Routed {
-                key,
-                key_hex,
-                shard,
-                node,
-                address,
-            },
-        )?;
+        serde_json::to_writer(&mut out, &Routed::new(key, encoding, router, (shard, node)))?;
         out.push(b'\n');
     }
     Ok(out)

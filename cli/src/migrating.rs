@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result};
 use serde::Serialize;
-use shardwise::Cluster;
 use shardwise::internal::{ClusterDocument, escaped, quoted};
+use shardwise::{Cluster, Router};
 
 /// A key's route, as a service with nothing down of its own would get it.
 #[derive(Serialize)]
@@ -13,6 +13,15 @@ pub struct KeyRoute {
     pub read: Vec<String>,
     pub write: Vec<String>,
     pub copy_to: Vec<String>,
+}
+
+/// The only topology of a document that is no migration, as it places keys.
+pub fn steady_router(document: &ClusterDocument) -> Router {
+    document
+        .placing()
+        .next()
+        .expect("a document has a topology")
+        .clone()
 }
 
 /// `None` if the document is no migration.
@@ -40,10 +49,16 @@ impl KeyRoute {
         })
     }
 
-    /// A JSON `object`, with these fields added.
-    pub fn added_to(&self, object: &str) -> Result<String> {
-        let fields = serde_json::to_string(self)?;
-        Ok(format!("{},{}", &object[..object.len() - 1], &fields[1..]))
+    /// One JSON object, with the fields of `first` and then these.
+    pub fn after(&self, first: &impl Serialize) -> Result<String> {
+        #[derive(Serialize)]
+        struct Both<'a, T> {
+            #[serde(flatten)]
+            first: &'a T,
+            #[serde(flatten)]
+            route: &'a KeyRoute,
+        }
+        Ok(serde_json::to_string(&Both { first, route: self })?)
     }
 
     /// Lines that go on from an explanation's.

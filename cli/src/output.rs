@@ -8,6 +8,8 @@ use anyhow::{Context, Result, bail};
 use atomic_write_file::AtomicWriteFile;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
+use serde_json::Value;
+use shardwise::Phase;
 
 use crate::topology;
 
@@ -109,29 +111,46 @@ impl Files {
                 output.name
             );
         }
-        if matches!(output.sink, Sink::Atomic(_)) && is_live_document(path) {
-            bail!(
-                "{name} has an epoch, so services may be loading it, and only migrate may replace \
-                 it; write another file, then run: shardwise migrate {name} --to THAT",
-                name = output.name
-            );
+        if matches!(output.sink, Sink::Atomic(_)) {
+            refuse_live_document(path)?;
         }
         self.0.push(target);
         Ok(Some(output))
     }
 }
 
-/// Whether the file is a cluster's document with an epoch, valid or not.
-fn is_live_document(path: &Path) -> bool {
-    #[derive(Deserialize)]
+/// Refuses a cluster's document that has an epoch or a fence, valid or not.
+fn refuse_live_document(path: &Path) -> Result<()> {
+    #[derive(Default, Deserialize)]
     struct Head {
         epoch: Option<IgnoredAny>,
-        phase: Option<IgnoredAny>,
+        phase: Option<Value>,
+        fenced: Option<Value>,
     }
     let text = topology::read_utf8(path).unwrap_or_default();
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
-    text.trim_ascii_start().starts_with(b"{")
-        && serde_json::from_slice(text).is_ok_and(|Head { epoch, phase }| epoch.or(phase).is_some())
+    if !text.trim_ascii_start().starts_with(b"{") {
+        return Ok(());
+    }
+    let Head {
+        epoch,
+        phase,
+        fenced,
+    } = serde_json::from_slice(text).unwrap_or_default();
+    let name = path.display();
+    if fenced == Some(true.into()) || phase == Some(Phase::Handoff.name().into()) {
+        bail!(
+            "{name} is fenced, so its homes hold it, and only shardwise-move may replace it; \
+             write another file, then run: shardwise-move run {name} --to THAT"
+        );
+    }
+    if epoch.is_some() || phase.is_some() {
+        bail!(
+            "{name} has an epoch, so services may be loading it, and only migrate may replace \
+             it; write another file, then run: shardwise migrate {name} --to THAT"
+        );
+    }
+    Ok(())
 }
 
 /// Follows links, so that a link's target is replaced and not the link.

@@ -91,6 +91,10 @@ pub fn read_unchecked(path: &Path) -> Result<Topology> {
 
 pub fn from_json(json: &[u8]) -> Result<Topology> {
     Topology::from_json(json).map_err(|error| match ClusterDocument::from_json(json) {
+        Ok(document) if document.is_fenced() => anyhow!(
+            "this is a handoff between two topologies, and the command takes one; \
+             finish or cancel it with shardwise-move"
+        ),
         Ok(_) => anyhow!(
             "this is a migration between two topologies, and the command takes one; \
              finish or cancel it with shardwise migrate"

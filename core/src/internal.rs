@@ -1,7 +1,7 @@
 //! What the bindings, the command and the tests need of the core beyond its API. Not a stable interface.
 
 pub use crate::calls::{ask_cluster, ask_router, change_router};
-pub use crate::cluster::{ClusterDocument, OpenRoute, Step, note_on_new_homes};
+pub use crate::cluster::{ClusterDocument, Groups, OpenBatch, OpenRoute, Step, note_on_new_homes};
 pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quoted};
 pub use crate::kernel::prefetch;
 

@@ -48,7 +48,7 @@ mod kernel;
 mod error;
 
 pub use algorithms::Algorithm;
-pub use cluster::{Cluster, Homes, Lease, Route};
+pub use cluster::{BatchRoute, Cluster, Homes, Lease, Route};
 pub use error::{Error, ErrorCode, Result, limits};
 pub use kernel::Kernel;
 pub use key::{Key, KeyBuffer, Keys, PackedKeys, convert, xxh64};

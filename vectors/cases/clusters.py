@@ -74,6 +74,9 @@ def add_epochs(vectors: Vectors) -> None:
     script.update(migration(6, "copy", AB, ABC)).update(migration(6, "switch", AB, ABC))
     script.update("\ufeff" + as_text(migration(6, "copy", at(3, AB), ABC))).state()
 
+    script = Script(vectors, "how the last migration ended is dropped", at(5, AB))
+    script.update(at(5, AB | {"cancelled": True})).state()
+
     script = Script(vectors, "with no epoch, any document is taken", AB).route("x")
     script.update(ABC).update(ABC).update(AB).state().update(at(1, AB)).update(ABC).state()
 
@@ -96,6 +99,12 @@ def add_down(vectors: Vectors) -> None:
     script.set_down(b).routes(6).update(migration(2, "switch", TABLE, {"nodes": MACHINES})).routes(
         6
     )
+
+    script = Script(vectors, "in a migration, what is down moves no key", at(1, AB))
+    script.update(migration(2, "copy", AB, ABC)).set_down("c").routes(8).routes(4, 2)
+    script.set_down("a").routes(8).routes(4, 2).acquire("user:2", 1).acquire("user:1", 1)
+    script.update(migration(3, "switch", AB, ABC)).set_down("c").routes(8)
+    script.update(at(4, ABC)).routes(8)
 
     fixed = {"algorithm": "kafka", **ABC}
     script = Script(vectors, "an algorithm with no second choice", fixed).set_down("a").routes(6)
@@ -156,6 +165,8 @@ def add_refusals(vectors: Vectors) -> None:
     script.route("x", 0).route("x", -1).route("x", 3).route("x", 33).acquire("x", 0.99).routes(2)
 
     vectors.router("an epoch is dropped", at(8, AB)).shard("mixed")
+    vectors.router("cancelled is dropped", AB | {"cancelled": True}).shard("mixed")
+    vectors.refuse("cancelled as text", "from_json", topology=AB | {"cancelled": "yes"})
     vectors.refuse("a negative epoch", "from_json", topology=at(-1, AB))
     vectors.refuse("a migration", "from_json", topology=begun)
 

@@ -1,9 +1,9 @@
 """Records calls on the reference's cluster, each with its result or its refusal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
-from reference.cluster import Cluster, Lease, Route
+from reference.cluster import Cluster, Opened
 from reference.refusal import Refusal
 
 from .builder import Document, Entry, Vectors, as_text, key_form
@@ -14,7 +14,7 @@ class Script:
 
     def __init__(self, vectors: Vectors, note: str, document: Document) -> None:
         self.checks: list[Entry] = []
-        self.opened: list[Route | Lease] = []
+        self.opened: list[Opened] = []
         entry = {"note": note, "document": as_text(document)}
         try:
             self.cluster = Cluster(as_text(document))
@@ -44,6 +44,17 @@ class Script:
 
         given = {} if replicas is None else {"replicas": replicas}
         return self.record({"call": "route", "key": key_form(key), **given}, call)
+
+    def route_many(self, keys: Sequence[object], replicas: int | None = None) -> "Script":
+        def call() -> object:
+            self.opened.append(self.cluster.route_many(keys, 1 if replicas is None else replicas))
+            return asdict(self.opened[-1]) | {"epoch": str(self.cluster.document.epoch)}
+
+        given = {} if replicas is None else {"replicas": replicas}
+        return self.record({"call": "route_many", "keys": list(map(key_form, keys)), **given}, call)
+
+    def fingerprint(self) -> "Script":
+        return self.record({"call": "fingerprint"}, self.cluster.document.fingerprint)
 
     def acquire(self, key: object, max_load: float) -> "Script":
         def call() -> object:
@@ -82,4 +93,5 @@ class Script:
 
 
 def refusal_fields(refusal: Refusal) -> Entry:
-    return {"error": refusal.error, "message_has": refusal.words}
+    index = {} if refusal.index is None else {"index": refusal.index}
+    return {"error": refusal.error, "message_has": refusal.words, **index}

@@ -162,8 +162,10 @@ def parse(text: str) -> Topology:
     if {"phase", "from", "to"} & set(fields):
         refuse("migration", "Cluster")
     common = {"$schema", "version", "epoch", "algorithm", "strip_prefix", "add_prefix"}
-    check_fields(fields, OPTIONS | common)
+    check_fields(fields, OPTIONS | common | {"fenced", "cancelled"})
     read_epoch(fields)
+    typed(fields, "fenced", bool, False)
+    typed(fields, "cancelled", bool, False)
     typed(fields, "$schema", str, "")
     if whole(fields.get("version", 1)) != 1:
         refuse("version")

@@ -15,7 +15,7 @@ from ._router import Router
 from ._topology import to_json
 from ._types import Key
 
-Phase = Literal["steady", "copy", "switch"]
+Phase = Literal["steady", "copy", "switch", "handoff"]
 
 # A change runs without the GIL, and holds the core's locks. A fork waits for it to end, or the
 # child would find those locks held for ever.

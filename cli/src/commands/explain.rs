@@ -5,7 +5,7 @@ use shardwise::Explanation;
 use shardwise::analysis::parse_hash;
 
 use super::print_each;
-use crate::migrating::{KeyRoute, cluster_of};
+use crate::migrating::{KeyRoute, cluster_of, steady_router};
 use crate::source::{KeyArguments, Source};
 use crate::topology::TopologyArguments;
 
@@ -24,10 +24,8 @@ pub struct ExplainArguments {
 
 pub fn run(arguments: ExplainArguments, json: bool) -> Result<()> {
     let document = arguments.topology.document()?;
-    let (router, cluster) = (
-        document.reading().clone(),
-        cluster_of(&document, arguments.keys.hashes)?,
-    );
+    let router = steady_router(&document);
+    let cluster = cluster_of(&document, arguments.keys.hashes)?;
     let ending = if json || arguments.keys.listed.len() == 1 {
         "\n"
     } else {
@@ -39,14 +37,13 @@ pub fn run(arguments: ExplainArguments, json: bool) -> Result<()> {
         let mut text = String::new();
         for key in keys.iter() {
             let route = cluster.as_ref().map(|cluster| KeyRoute::of(cluster, key));
+            let explain = || document.router_of(key)?.try_explain(key);
             text += &match (are_hashes, json, route.transpose()?) {
                 (true, ..) => without_key(&router.explain_hash(parse_hash(key)?)?, json)?,
-                (_, true, None) => router.try_explain(key)?.to_json(),
-                (_, true, Some(route)) => route.added_to(&router.try_explain(key)?.to_json())?,
-                (_, false, None) => router.try_explain(key)?.to_string(),
-                (_, false, Some(route)) => {
-                    router.try_explain(key)?.to_string() + &route.explained()
-                }
+                (_, true, None) => explain()?.to_json(),
+                (_, true, Some(route)) => route.after(&explain()?)?,
+                (_, false, None) => explain()?.to_string(),
+                (_, false, Some(route)) => explain()?.to_string() + &route.explained(),
             };
             text += ending;
         }

@@ -1,6 +1,7 @@
 use std::fmt::{self, Display};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
@@ -9,7 +10,7 @@ use shardwise::Phase;
 use shardwise::analysis::TablePlan;
 use shardwise::internal::{ClusterDocument, Step, escaped, note_on_new_homes, quoted};
 
-use super::print_after_writing;
+use super::{FAILED_CHECK, print_after_writing, replica_count};
 use crate::output::Output;
 use crate::{reviewable, tell, topology};
 
@@ -18,7 +19,8 @@ use crate::{reviewable, tell, topology};
 #[command(after_help = "\
 Each step replaces FILE whole, raises its epoch by one, and prints what must be true before the
 next. With no option, it prints only that. Repeating a step changes nothing, and skipping one is
-refused. Commands that run at once take turns, through a lock file beside FILE.
+refused. Commands that run at once take turns, through a lock file beside FILE. A fenced FILE
+is changed only by shardwise-move.
 
 Examples:
   shardwise migrate cluster.json --to next.json
@@ -33,6 +35,12 @@ pub struct MigrateArguments {
     /// Go on, or back
     #[arg(long, value_name = "NAME")]
     phase: Option<NextPhase>,
+    /// The most replicas that any service asks for; needed if the new topology takes fewer than the old
+    #[arg(long, value_name = "N", requires = "to", allow_negative_numbers = true, value_parser = replica_count)]
+    replicas: Option<usize>,
+    /// Every key in use fits the new topology; needed if it refuses keys that the old one takes
+    #[arg(long, requires = "to")]
+    keys_checked: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -47,6 +55,17 @@ enum NextPhase {
     Cancelled,
 }
 
+impl From<NextPhase> for Step {
+    fn from(phase: NextPhase) -> Self {
+        match phase {
+            NextPhase::Switch => Self::Switch,
+            NextPhase::Done => Self::Done,
+            NextPhase::Copy => Self::Copy,
+            NextPhase::Cancelled => Self::Cancelled,
+        }
+    }
+}
+
 #[derive(Serialize)]
 struct MigrationReport {
     changed: bool,
@@ -54,12 +73,14 @@ struct MigrationReport {
     phase: &'static str,
     /// Of the topology that serves reads.
     fingerprint: String,
+    /// What each service reports once it has loaded the file.
+    cluster_fingerprint: String,
     before_next_step: Vec<String>,
     #[serde(skip)]
     is_repeat: bool,
 }
 
-pub fn run(arguments: MigrateArguments, json: bool) -> Result<()> {
+pub fn run(arguments: MigrateArguments, json: bool) -> Result<ExitCode> {
     let path = &arguments.file;
     let in_file = || path.display().to_string();
     let to = arguments.to.as_deref().map(topology::read).transpose()?;
@@ -71,15 +92,21 @@ pub fn run(arguments: MigrateArguments, json: bool) -> Result<()> {
 
     let text = topology::read_utf8(path).with_context(in_file)?;
     let current = ClusterDocument::from_json(&text).with_context(in_file)?;
-    let next = match (&to, arguments.phase) {
+    let step = arguments.phase.map(Step::from);
+    if let Some(reason) = step.and_then(|step| current.other_ending(step)) {
+        tell("error", &format!("{}: {reason}", in_file()));
+        return Ok(FAILED_CHECK.into());
+    }
+    let next = match (&to, step) {
         (Some(to), _) => current.begin(to),
-        (None, Some(NextPhase::Switch)) => current.step(Step::Switch),
-        (None, Some(NextPhase::Done)) => current.step(Step::Done),
-        (None, Some(NextPhase::Copy)) => current.step(Step::Copy),
-        (None, Some(NextPhase::Cancelled)) => current.step(Step::Cancelled),
+        (None, Some(step)) => current.step(step),
         (None, None) => Ok(None),
     };
     let next = next.with_context(in_file)?;
+    if let (Some(begun), Some(path)) = (&next, &arguments.to) {
+        (begun.require_same_routes(arguments.replicas, arguments.keys_checked))
+            .with_context(|| path.display().to_string())?;
+    }
     let document = next.as_ref().unwrap_or(&current);
     warn_of_dangers(document)?;
     if next.is_some() {
@@ -95,6 +122,7 @@ pub fn run(arguments: MigrateArguments, json: bool) -> Result<()> {
         epoch: document.epoch(),
         phase: document.phase().name(),
         fingerprint: document.reading().fingerprint().into(),
+        cluster_fingerprint: document.fingerprint(),
         before_next_step: conditions(document, &in_file()),
         is_repeat: is_step && next.is_none(),
     };
@@ -102,7 +130,7 @@ pub fn run(arguments: MigrateArguments, json: bool) -> Result<()> {
         Some(_) => print_after_writing(&report, json, path),
         None => super::print_report(&report, json)?,
     }
-    Ok(())
+    Ok(ExitCode::SUCCESS)
 }
 
 /// Holds a lock until the result is dropped or the process ends. The document cannot carry the lock
@@ -124,7 +152,7 @@ fn wait_for_turn(path: &Path) -> Result<File> {
 }
 
 fn warn_of_dangers(document: &ClusterDocument) -> Result<()> {
-    let Some(to) = document.to() else {
+    let Some(to) = document.to().filter(|_| !document.is_fenced()) else {
         return Ok(());
     };
     for danger in TablePlan::between(document.from(), to)?
@@ -159,9 +187,15 @@ fn warn_of_dangers(document: &ClusterDocument) -> Result<()> {
 }
 
 fn conditions(document: &ClusterDocument, file: &str) -> Vec<String> {
+    if document.is_fenced() {
+        return vec![format!(
+            "The document is fenced, so its homes hold it. Ask them: shardwise-move status {file}"
+        )];
+    }
     let settled = format!(
-        "Every service reports settled_epoch {}. One that is silent may still be writing.",
-        document.epoch()
+        "Every service reports settled_epoch {} and fingerprint {}. One that is silent may still be writing.",
+        document.epoch(),
+        document.fingerprint()
     );
     let command = |option| format!("shardwise migrate {file} {option}");
     match document.phase() {
@@ -196,10 +230,11 @@ impl Display for MigrationReport {
         if self.is_repeat {
             write!(formatter, "Nothing changed. ")?;
         }
-        writeln!(
-            formatter,
-            "Epoch {epoch}, {phase}: reads go to topology {fingerprint}."
-        )?;
+        write!(formatter, "Epoch {epoch}, {phase}: ")?;
+        match *phase == Phase::Handoff.name() {
+            true => writeln!(formatter, "each key moves when its old home hands over.")?,
+            false => writeln!(formatter, "reads go to topology {fingerprint}.")?,
+        }
         write!(formatter, "\nBefore the next step")?;
         (self.before_next_step.iter())
             .try_for_each(|line| write!(formatter, "\n  {}", escaped(line)))

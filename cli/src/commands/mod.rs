@@ -52,7 +52,7 @@ impl Command {
             Self::Check(arguments) => return check::run(arguments, json),
             Self::Plan(arguments) => plan::run(arguments, json)?,
             Self::Rebalance(arguments) => rebalance::run(arguments, json)?,
-            Self::Migrate(arguments) => migrate::run(arguments, json)?,
+            Self::Migrate(arguments) => return migrate::run(arguments, json),
             Self::Import(arguments) => import::run(arguments)?,
             Self::Verify(arguments) => return verify::run(arguments, json),
             Self::Identify(arguments) => return identify::run(arguments, json),

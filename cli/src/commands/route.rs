@@ -3,13 +3,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use shardwise::analysis::parse_hash;
-use shardwise::internal::{escape_line, quoted};
+use shardwise::internal::{ClusterDocument, escape_line, quoted};
 use shardwise::{Cluster, Router};
-use shardwise_cli::keyfile::KeyList;
+use shardwise_cli::keyfile::{Encoding, KeyList};
 
 use super::print_each;
-use crate::key_lines::{self, Homes};
-use crate::migrating::{KeyRoute, cluster_of};
+use crate::key_lines::{self, Homes, Routed};
+use crate::migrating::{KeyRoute, cluster_of, steady_router};
 use crate::output::Files;
 use crate::source::{KeyArguments, Source};
 use crate::topology::TopologyArguments;
@@ -38,10 +38,8 @@ pub struct RouteArguments {
 
 pub fn run(arguments: RouteArguments, json: bool) -> Result<()> {
     let document = arguments.topology.document()?;
-    let (router, cluster) = (
-        document.reading().clone(),
-        cluster_of(&document, arguments.keys.hashes)?,
-    );
+    let router = steady_router(&document);
+    let cluster = cluster_of(&document, arguments.keys.hashes)?;
     ensure!(
         !arguments.addresses || cluster.is_none(),
         "--addresses takes a topology, and this is a migration"
@@ -59,6 +57,9 @@ pub fn run(arguments: RouteArguments, json: bool) -> Result<()> {
         arguments.keys.reading.encoding,
     );
     print_each(source, file, json, move |keys| {
+        if let Some(cluster) = &cluster {
+            return with_routes(keys, encoding, &document, cluster, json);
+        }
         let shards = match are_hashes {
             true => keys
                 .iter()
@@ -71,32 +72,40 @@ pub fn run(arguments: RouteArguments, json: bool) -> Result<()> {
             .then(|| table_nodes(&router, keys, &shards))
             .transpose()?;
         let nodes = nodes.as_ref().unwrap_or(&shards);
-        let lines = match json {
-            true => key_lines::json(keys, encoding, &router, shards.iter().zip(nodes))?,
-            false => {
-                let rows = nodes.iter().map(|&node| [node]).enumerate();
-                key_lines::tab_separated(keys, encoding, [&homes], rows)?
-            }
-        };
-        match &cluster {
-            Some(cluster) => with_routes(&lines, keys, cluster, json),
-            None => Ok(lines),
+        if json {
+            return key_lines::json(keys, encoding, &router, shards.iter().zip(nodes));
         }
+        let rows = nodes.iter().map(|&node| [node]).enumerate();
+        key_lines::tab_separated(keys, encoding, [&homes], rows)
     })
 }
 
-/// Adds to each key's line its route's fields, or a column for each home to write.
-fn with_routes(lines: &[u8], keys: &KeyList, cluster: &Cluster, json: bool) -> Result<Vec<u8>> {
+/// Each key's line in a migration, with its route's fields or a column for each home to write.
+fn with_routes(
+    keys: &KeyList,
+    encoding: Option<Encoding>,
+    document: &ClusterDocument,
+    cluster: &Cluster,
+    json: bool,
+) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    for (line, key) in lines.split(|&byte| byte == b'\n').zip(keys.iter()) {
-        let route = KeyRoute::of(cluster, key)?;
+    for key in keys.iter() {
+        let (route, router) = (KeyRoute::of(cluster, key)?, document.router_of(key)?);
+        let node = router.node_index(key)?;
         if json {
-            out.extend(route.added_to(str::from_utf8(line)?)?.bytes());
+            let routed = Routed::new(key, encoding, router, (router.try_shard(key)?, node));
+            out.extend(route.after(&routed)?.bytes());
         } else {
-            out.extend(line);
-            for home in &route.write {
+            match encoding {
+                Some(Encoding::Hex) => out.extend(hex::encode(key).bytes()),
+                _ => escape_line(key, &mut out),
+            }
+            for cell in [&router.nodes()[node as usize]]
+                .into_iter()
+                .chain(&route.write)
+            {
                 out.push(b'\t');
-                escape_line(home.as_bytes(), &mut out);
+                escape_line(cell.as_bytes(), &mut out);
             }
         }
         out.push(b'\n');

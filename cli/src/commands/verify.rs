@@ -12,7 +12,7 @@ use crate::topology::TopologyArguments;
 #[derive(Args)]
 #[command(after_help = "\
 The exit status is 1 if any key is elsewhere. In a migration, a key may be where either topology
-puts it.
+puts it. In the switch phase it must also be at its new homes, so give the keys of every home.
 
 Examples:
   shardwise verify --topology cluster.json --observed seen.tsv
@@ -26,10 +26,7 @@ pub struct VerifyArguments {
 
 pub fn run(arguments: VerifyArguments, json: bool) -> Result<ExitCode> {
     let document = arguments.topology.document()?;
-    let verify = match document.to() {
-        Some(to) => Verify::of_migration(document.from(), to),
-        None => Verify::new(document.from()),
-    };
+    let verify = Verify::of_document(&document);
     let known = verify.homes().clone();
     let verify = arguments.observed.fold(
         &known,

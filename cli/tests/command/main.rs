@@ -2,6 +2,7 @@
 
 mod cassandra;
 mod changes;
+mod fenced;
 #[cfg(target_os = "linux")]
 mod limits;
 mod migrations;

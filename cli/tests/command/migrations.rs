@@ -45,8 +45,9 @@ fn each_step_raises_the_epoch_and_a_repeated_one_changes_nothing() {
         let command = format!("migrate live.json {option}");
         let printed = folder.run(&command).exits(0);
         assert_eq!(state(&folder), expected);
-        assert!(printed.contains(&format!("settled_epoch {}.", &expected[..1])));
+        assert!(printed.contains(&format!("settled_epoch {} and", &expected[..1])));
         let written = folder.read("live.json");
+        assert!(printed.contains(&Cluster::from_json(&written).unwrap().fingerprint()));
         assert_eq!(
             folder.run(&command).exits(0),
             format!("Nothing changed. {printed}")
@@ -234,4 +235,96 @@ fn a_new_address_and_a_missing_one_are_warned_of() {
         assert!(warnings.starts_with(warning), "{warnings}");
         assert_eq!(warnings.is_empty(), warning.is_empty());
     }
+}
+
+#[test]
+fn two_documents_with_one_epoch_are_told_apart_by_what_a_service_reports() {
+    let folder = begun().with("other.json", r#"{"nodes": ["c"]}"#);
+    let service = Cluster::from_json(folder.read("live.json")).unwrap();
+    let restored = folder.with("live.json", OLD);
+    let report = restored
+        .run("migrate live.json --to other.json --json")
+        .json(0);
+    assert!(service.update(restored.read("live.json")).is_err());
+    assert_eq!(report["epoch"], service.settled_epoch());
+    assert_ne!(report["cluster_fingerprint"], service.fingerprint());
+}
+
+#[test]
+fn one_ending_is_not_taken_for_the_other() {
+    let folder = begun();
+    let fails = |phase: &str, cause: &str| {
+        let before = folder.read("live.json");
+        let run = folder.run(&format!("migrate live.json --phase {phase}"));
+        assert!(run.stderr.contains(cause), "{}", run.stderr);
+        assert_eq!(
+            (run.exits(1), folder.read("live.json")),
+            (String::new(), before)
+        );
+    };
+    folder.run("migrate live.json --phase cancelled").exits(0);
+    fails("done", "was not done: it was cancelled");
+    for option in ["--to next.json", "--phase switch", "--phase done"] {
+        folder.run(&format!("migrate live.json {option}")).exits(0);
+    }
+    fails("cancelled", "nothing was cancelled");
+}
+
+#[test]
+fn a_topology_that_would_fail_routes_is_refused_with_the_way_on() {
+    let three = r#"{"nodes": ["a", "b", "c"]}"#;
+    let typed = |kind, nodes: &[&str]| {
+        json!({"algorithm": "postgres", "key_type": kind, "nodes": nodes}).to_string()
+    };
+    let (wide, narrow) = (typed("int64", &["a"]), typed("int32", &["a"]));
+    let kafka = r#"{"algorithm": "kafka", "nodes": ["a", "b", "c"]}"#;
+    let two = r#"{"nodes": ["a", "b"]}"#;
+    for (old, new, options, cause, way_on) in [
+        (OLD, &*wide, "", "add --keys-checked", "--keys-checked"),
+        (&wide, &narrow, "", "refuses some keys", "--keys-checked"),
+        (
+            three,
+            kafka,
+            "",
+            "up to 1, and the old one up to 3",
+            "--replicas 1",
+        ),
+        (three, two, "", "as in --replicas 1", "--replicas 2"),
+        (
+            three,
+            two,
+            "--replicas 3",
+            "lower the services' count",
+            "--replicas 1",
+        ),
+    ] {
+        let folder = folder().with("live.json", old).with("next.json", new);
+        let begin = |options| folder.run(&format!("migrate live.json --to next.json {options}"));
+        begin(options).is_refused(cause);
+        assert_eq!(folder.read("live.json"), old);
+        begin(way_on).exits(0);
+    }
+    let grows = folder().with("live.json", wide);
+    let grows = grows.with("next.json", typed("int64", &["a", "b"]));
+    grows.run("migrate live.json --to next.json").exits(0);
+}
+
+#[test]
+fn verify_in_switch_names_the_keys_that_are_not_at_their_new_home() {
+    let folder = begun()
+        .with("old.txt", "copied\nforgotten\n")
+        .with("some.txt", "copied\n");
+    let verify = |new| {
+        folder.run(&format!(
+            "verify --topology live.json --dump db-1=old.txt --dump db-2={new} --json"
+        ))
+    };
+    verify("some.txt").exits(0);
+    folder.run("migrate live.json --phase switch").exits(0);
+    let report = verify("some.txt").json(1);
+    assert_eq!(
+        json!([report["keys"], report["matched"], report["misplaced"]]),
+        json!([3, 2, [{"key": "forgotten", "home": "db-1", "expected": "db-2"}]])
+    );
+    verify("old.txt").exits(0);
 }

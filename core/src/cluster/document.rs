@@ -1,37 +1,33 @@
-//! A cluster's document: an epoch, and a topology or a migration between two. And the steps that
-//! lead from one document to the next.
+//! A cluster's document: an epoch, and a topology or a migration between two.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::fence::{Fence, Owner, with_nothing_down};
 use super::homes::names_and_homes;
-use crate::error::limits::{MAX_EPOCH, MAX_JSON_BYTES};
+use crate::error::limits::MAX_EPOCH;
 use crate::topology::Members;
 use crate::topology::migration::{self, Outline};
-use crate::{Error, ErrorCode, Phase, Result, Router};
+use crate::{Error, ErrorCode, Phase, Result, Router, xxh64};
 
 /// What [`Cluster::update`](crate::Cluster::update) takes, and `shardwise migrate` writes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct ClusterDocument {
-    epoch: u64,
-    phase: Phase,
-    from: Router,
-    to: Option<Router>,
+    pub(super) epoch: u64,
+    pub(super) phase: Phase,
+    pub(super) from: Router,
+    pub(super) to: Option<Router>,
     pub(super) fence: Option<Arc<Fence>>,
+    /// Whether `migrate` wrote this to end a migration that was cancelled.
+    pub(super) was_cancelled: bool,
 }
 
-/// What can follow once a migration has begun.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    /// Back from `switch` to `copy`.
-    Copy,
-    /// From `copy` to `switch`.
-    Switch,
-    /// From `switch` to the new topology alone.
-    Done,
-    /// From `copy` to the old topology alone.
-    Cancelled,
+/// How the last migration ended changes no route, so it is left out.
+impl PartialEq for ClusterDocument {
+    fn eq(&self, other: &Self) -> bool {
+        (self.epoch, self.phase, &self.fence) == (other.epoch, other.phase, &other.fence)
+            && self.routers().eq(other.routers())
+    }
 }
 
 impl ClusterDocument {
@@ -40,7 +36,10 @@ impl ClusterDocument {
         let outline = migration::outline(json)?;
         let side = |name, json: String| Router::from_json(json).map_err(|error| error.within(name));
         let document = match outline.to {
-            None => Self::steady(outline.epoch, Router::from_json(outline.from)?),
+            None => Self {
+                was_cancelled: outline.was_cancelled,
+                ..Self::steady(outline.epoch, Router::from_json(outline.from)?)
+            },
             Some(to) => {
                 let (from, to) = (side("from", outline.from)?, side("to", to)?);
                 Self::migration(outline.epoch, outline.phase, from, to)
@@ -60,6 +59,7 @@ impl ClusterDocument {
             from: router,
             to: None,
             fence: None,
+            was_cancelled: false,
         }
     }
 
@@ -150,99 +150,48 @@ impl ClusterDocument {
         self.phase == Phase::Switch || self.fence.as_deref().is_some_and(Fence::have_all_moved)
     }
 
+    /// [`routers`](Self::routers) as they place keys: under a fence, no key goes to its next choice.
+    pub fn placing(&self) -> impl Iterator<Item = &Router> {
+        let (from, to) = match &self.fence {
+            Some(fence) => (&fence.from, &fence.to),
+            None => (&self.from, &self.to),
+        };
+        [from].into_iter().chain(to)
+    }
+
+    /// The one of [`placing`](Self::placing) that serves the key's reads.
+    pub fn router_of(&self, key: &[u8]) -> Result<&Router> {
+        let Some(fence) = &self.fence else {
+            return Ok(self.reading());
+        };
+        Ok(match (fence.owner(key)?, &fence.to) {
+            (Owner::New(_), Some(to)) => to,
+            _ => &fence.from,
+        })
+    }
+
+    /// Sixteen hexadecimal digits, which are the same for equal documents.
+    pub fn fingerprint(&self) -> String {
+        let hash = |text: &str| format!("{:016x}", xxh64(text));
+        let mut words = vec![self.epoch.to_string(), self.phase.to_string()];
+        words.extend(self.is_fenced().then(|| "fenced".into()));
+        words.extend(self.routers().map(|router| router.fingerprint().into()));
+        words.extend(self.moved().iter().map(|home| hash(home)));
+        hash(&words.join(" "))
+    }
+
     /// With each topology in canonical form.
     pub fn to_json(&self) -> String {
         let outline = Outline {
             epoch: self.epoch,
             is_fenced: self.is_fenced(),
+            was_cancelled: self.was_cancelled,
             phase: self.phase,
             from: self.from.to_json(),
             to: self.to().map(Router::to_json),
             moved: self.moved().to_vec(),
         };
         serde_json::to_string(&outline).expect("a router's JSON is an object")
-    }
-
-    /// The document that begins a migration to `to`, or `None` if that is under way or done.
-    pub fn begin(&self, to: &Router) -> Result<Option<Self>> {
-        self.require_no_fence()?;
-        if self.to().unwrap_or(&self.from) == to {
-            return Ok(None);
-        }
-        if self.to.is_some() {
-            return Err(Error::topology(
-                "another migration is under way; finish or cancel it first",
-            ));
-        }
-        let begun = self.next(Phase::Copy, &self.from, Some(to))?;
-        begun.require_homes()?;
-        // Later steps are a few bytes longer, and they must all be readable.
-        const SPARE_BYTES: usize = 256;
-        if self.from.to_json().len() + to.to_json().len() + SPARE_BYTES > MAX_JSON_BYTES {
-            return Err(Error::limit(format_args!(
-                "the two topologies together are over {} MiB of JSON",
-                MAX_JSON_BYTES >> 20
-            )));
-        }
-        Ok(Some(begun))
-    }
-
-    /// The document after `step`, or `None` if there is nothing to change. Skipping one is refused.
-    pub fn step(&self, step: Step) -> Result<Option<Self>> {
-        self.require_no_fence()?;
-        let refuse = |message| Err(Error::topology(message));
-        let Some(to) = self.to() else {
-            return match step {
-                Step::Done | Step::Cancelled => Ok(None),
-                Step::Copy | Step::Switch => {
-                    refuse("no migration is under way; begin one with --to")
-                }
-            };
-        };
-        let next = match (self.phase, step) {
-            (Phase::Copy, Step::Switch) => self.next(Phase::Switch, &self.from, Some(to)),
-            (Phase::Copy, Step::Cancelled) => self.next(Phase::Steady, &self.from, None),
-            (Phase::Switch, Step::Copy) => self.next(Phase::Copy, &self.from, Some(to)),
-            (Phase::Switch, Step::Done) => self.next(Phase::Steady, to, None),
-            (_, Step::Copy | Step::Switch) => return Ok(None),
-            (_, Step::Done) => {
-                return refuse(
-                    "done cannot follow copy: a service that reloads late would read old homes \
-                     that the others no longer write; go to switch first",
-                );
-            }
-            (_, Step::Cancelled) => {
-                return refuse(
-                    "cancelled cannot follow switch: a service that reloads late would read new \
-                     homes that the others no longer write; go back to copy first",
-                );
-            }
-        };
-        next.map(Some)
-    }
-
-    fn next(&self, phase: Phase, from: &Router, to: Option<&Router>) -> Result<Self> {
-        if self.epoch == MAX_EPOCH {
-            return Err(epoch_at_limit());
-        }
-        Ok(Self {
-            epoch: self.epoch + 1,
-            phase,
-            from: from.clone(),
-            to: to.cloned(),
-            fence: None,
-        })
-    }
-
-    /// Refuses to go on with a document that only the mover may replace.
-    pub fn require_no_fence(&self) -> Result<()> {
-        match self.is_fenced() {
-            true => Err(Error::topology(
-                "the document is fenced, so its homes hold it and only shardwise-move may replace \
-                 it; write the next topology to another file, and pass that to shardwise-move run",
-            )),
-            false => Ok(()),
-        }
     }
 
     /// Whether this is a change from the `current` document. An earlier one is refused, unless it
@@ -299,6 +248,6 @@ impl ClusterDocument {
     }
 }
 
-fn epoch_at_limit() -> Error {
+pub(super) fn epoch_at_limit() -> Error {
     Error::limit(format_args!("epoch is at its limit of {MAX_EPOCH}"))
 }

@@ -10,8 +10,8 @@ use crate::{Error, Result, Router};
 /// A fenced document's topologies with nothing down, and how far its handoff has come.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Fence {
-    from: Router,
-    to: Option<Router>,
+    pub(super) from: Router,
+    pub(super) to: Option<Router>,
     pub(super) moved: Vec<String>,
     /// For each node of `from`, whether its home is in `moved`.
     has_moved: Vec<bool>,
@@ -57,9 +57,15 @@ impl Fence {
     pub(super) fn owner(&self, key: &[u8]) -> Result<Owner> {
         let old = self.from.node_index(key)?;
         match &self.to {
-            Some(to) if self.has_moved[old as usize] => to.node_index(key).map(Owner::New),
+            Some(to) if self.has_moved(old) => to.node_index(key).map(Owner::New),
             _ => Ok(Owner::Old(old)),
         }
+    }
+
+    /// Takes the index of a node of `from`.
+    #[inline]
+    pub(super) fn has_moved(&self, node: u32) -> bool {
+        self.has_moved[node as usize]
     }
 
     pub(super) fn have_all_moved(&self) -> bool {

@@ -1,10 +1,13 @@
 //! What a running service holds: the document in force, what is down, and the requests under way.
 
+mod batch;
 mod document;
 mod fence;
+mod grouping;
 mod homes;
 mod lease;
 mod route;
+mod steps;
 mod stripes;
 mod view;
 
@@ -14,10 +17,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 // `stripes.rs` takes its lock from here, so that a test can give it a model checker's instead.
 use std::sync::{Arc, Mutex, MutexGuard};
 
-pub use document::{ClusterDocument, Step};
+pub use batch::{BatchRoute, Groups, OpenBatch};
+pub use document::ClusterDocument;
 pub use homes::{Homes, note_on_new_homes};
 pub use lease::Lease;
 pub use route::{OpenRoute, Route};
+pub use steps::Step;
 
 use crate::error::hints::suggestion;
 use crate::error::memory;
@@ -79,7 +84,7 @@ impl Cluster {
         let document = ClusterDocument::from_json(text)?;
         let home_names = HomeNames::default();
         let mut settings = Settings {
-            text: memory::copy_bytes(text)?,
+            text: memory::copy_slice(text)?,
             document,
             own_down: HashSet::new(),
             home_numbers: HomeNumbers::default(),
@@ -107,7 +112,7 @@ impl Cluster {
             return Ok(false);
         }
         let document = ClusterDocument::from_json(text)?;
-        let text = memory::copy_bytes(text)?;
+        let text = memory::copy_slice(text)?;
         let is_change = document.replaces(&settings.document)?;
         if is_change {
             self.publish(&document, &settings.own_down, &mut settings.home_numbers)?;
@@ -156,6 +161,12 @@ impl Cluster {
         self.stripes.settled_epoch()
     }
 
+    /// Sixteen hexadecimal digits that stand for the document in force. A service reports this with
+    /// its [`settled_epoch`](Self::settled_epoch), since two documents can have one epoch.
+    pub fn fingerprint(&self) -> String {
+        self.view().fingerprint.clone()
+    }
+
     /// How far a migration has come.
     pub fn phase(&self) -> Phase {
         self.view().phase
@@ -167,7 +178,8 @@ impl Cluster {
         self.view().homes.iter().map(name).collect()
     }
 
-    /// The router that serves reads, with this process's own list among what is down.
+    /// The router that serves reads, with this process's own list among what is down. In a handoff
+    /// it is the old one until every home has handed over, so only a route finds a key's home.
     pub fn router(&self) -> Router {
         self.view().reading().router.clone()
     }

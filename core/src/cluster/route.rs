@@ -34,12 +34,11 @@ impl Cluster {
     #[doc(hidden)]
     #[inline]
     pub fn open_route(&self, key: &[u8], replicas: usize) -> Result<OpenRoute> {
-        if !(1..=MAX_OWNERS).contains(&replicas) {
-            return Err(wrong_replicas(replicas));
-        }
         let mut route = OpenRoute::default();
-        route.counter =
-            (self.stripes).open(thread_number(), |view| route.fill(view, key, replicas))?;
+        route.counter = self.stripes.open(thread_number(), |view| {
+            check_replicas(view, replicas)?;
+            route.fill(view, key, replicas)
+        })?;
         Ok(route)
     }
 
@@ -57,11 +56,26 @@ impl Cluster {
     }
 }
 
+#[inline(always)]
+pub(super) fn check_replicas(view: &View, replicas: usize) -> Result<()> {
+    match replicas == 1 || view.fence.is_none() && (1..=MAX_OWNERS).contains(&replicas) {
+        true => Ok(()),
+        false => Err(wrong_replicas(replicas)),
+    }
+}
+
 #[cold]
 fn wrong_replicas(replicas: usize) -> Error {
-    let too_many = || format!("replicas is over the limit of {MAX_OWNERS} for a route");
-    let refusal = convert::replica_count(replicas as i128).err();
-    refusal.unwrap_or_else(|| Error::limit(too_many()))
+    if let Err(refusal) = convert::replica_count(replicas as i128) {
+        return refusal;
+    }
+    if replicas > MAX_OWNERS {
+        return Error::limit(format_args!(
+            "replicas is over the limit of {MAX_OWNERS} for a route"
+        ));
+    }
+    let rule = "replicas must be 1, since a fenced document gives each key one home";
+    Error::refusal(ErrorCode::InvalidReplicaCount, rule, replicas)
 }
 
 /// A route as numbers, for a binding to wrap.
@@ -113,10 +127,10 @@ impl OpenRoute {
     }
 
     #[inline(always)]
-    fn fill(&mut self, view: &View, key: &[u8], replicas: usize) -> Result<()> {
+    pub(super) fn fill(&mut self, view: &View, key: &[u8], replicas: usize) -> Result<()> {
         self.epoch = view.epoch;
         if let Some(fence) = &view.fence {
-            return self.fill_fenced(view, fence, key, replicas);
+            return self.fill_fenced(view, fence, key);
         }
         view.from.with_owners(key, replicas, |old| {
             self.add_writes(&view.from, old);
@@ -128,24 +142,11 @@ impl OpenRoute {
     }
 
     #[inline(never)]
-    fn fill_fenced(
-        &mut self,
-        view: &View,
-        fence: &Fence,
-        key: &[u8],
-        replicas: usize,
-    ) -> Result<()> {
-        if replicas > 1 {
-            let rule = "replicas must be 1, since a fenced document gives each key one home";
-            return Err(Error::refusal(
-                ErrorCode::InvalidReplicaCount,
-                rule,
-                replicas,
-            ));
-        }
+    fn fill_fenced(&mut self, view: &View, fence: &Fence, key: &[u8]) -> Result<()> {
         let home = view.only_home(fence, key)?;
-        self.homes.extend([home, home]);
+        self.homes.push(home);
         self.write_count = 1;
+        self.homes.push(home);
         Ok(())
     }
 

@@ -61,7 +61,7 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
     pub(super) fn open<E>(
         &self,
         thread: usize,
-        route: impl FnOnce(&V) -> Result<(), E>,
+        route: impl FnOnce(&Arc<V>) -> Result<(), E>,
     ) -> Result<u32, E> {
         let stripe = &mut *lock(&self.0[thread % COUNT].0);
         route(&stripe.view)?;

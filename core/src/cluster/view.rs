@@ -20,6 +20,7 @@ pub(super) type Owners = SmallVec<[u32; 8]>;
 pub(super) struct View {
     pub(super) epoch: u64,
     pub(super) phase: Phase,
+    pub(super) fingerprint: String,
     /// The only topology, if there is no migration.
     pub(super) from: Side,
     pub(super) to: Option<Side>,
@@ -38,6 +39,8 @@ pub(super) struct Side {
     all_up: Router,
     /// In the order of the router's nodes.
     pub(super) nodes: Vec<NodeState>,
+    /// The length of the longest row, if there is a table.
+    longest_row: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +66,7 @@ impl View {
         Ok(Self {
             epoch: document.epoch(),
             phase: document.phase(),
+            fingerprint: document.fingerprint(),
             homes: homes.filter(|&home| seen.insert(home)).collect(),
             from,
             to,
@@ -138,7 +142,23 @@ impl Side {
             router,
             all_up,
             nodes,
+            longest_row: written.serving().map(|serving| serving.table.replicas()),
         })
+    }
+
+    pub(super) fn has_one_owner(&self, replicas: usize) -> bool {
+        self.longest_row.unwrap_or(replicas) == 1
+    }
+
+    /// Replaces each node's index with its home's number, and says whether all of them are up.
+    pub(super) fn nodes_to_homes(&self, indexes: &mut [u32]) -> bool {
+        let mut are_up = true;
+        for index in indexes {
+            let node = &self.nodes[*index as usize];
+            are_up &= node.is_up;
+            *index = node.home;
+        }
+        are_up
     }
 
     /// Calls `read` with the nodes that must have the key, best first. A table says how many.

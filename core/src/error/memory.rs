@@ -37,8 +37,8 @@ pub(crate) fn copy_text(text: &str) -> Result<String> {
     Ok(copy)
 }
 
-pub(crate) fn copy_bytes(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut copy = with_capacity(bytes.len())?;
-    copy.extend_from_slice(bytes);
+pub(crate) fn copy_slice<T: Copy>(items: &[T]) -> Result<Vec<T>> {
+    let mut copy = with_capacity(items.len())?;
+    copy.extend_from_slice(items);
     Ok(copy)
 }

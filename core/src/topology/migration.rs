@@ -51,6 +51,7 @@ impl fmt::Display for Phase {
 pub(crate) struct Outline<Json> {
     pub(crate) epoch: u64,
     pub(crate) is_fenced: bool,
+    pub(crate) was_cancelled: bool,
     pub(crate) phase: Phase,
     /// The only topology, if there is no migration.
     pub(crate) from: Json,
@@ -63,14 +64,17 @@ pub(crate) fn outline(json: &[u8]) -> Result<Outline<String>> {
     if is_migration(document) {
         return migration(document).map_err(|error| error.within("in a migration"));
     }
-    let (mut found_epoch, mut is_fenced) = (0, false);
+    let mut found_epoch = 0;
     document.if_field("epoch", |value| epoch(value).map(|read| found_epoch = read))?;
-    document.if_field("fenced", |value| {
-        value.boolean().map(|read| is_fenced = read)
-    })?;
+    let flag = |name| {
+        let mut is_set = false;
+        let read = document.if_field(name, |value| value.boolean().map(|read| is_set = read));
+        read.map(|()| is_set)
+    };
     Ok(Outline {
         epoch: found_epoch,
-        is_fenced,
+        is_fenced: flag("fenced")?,
+        was_cancelled: flag("cancelled")?,
         phase: Phase::Steady,
         from: memory::copy_text(document.raw)?,
         to: None,
@@ -112,6 +116,7 @@ fn migration(document: Value<'_>) -> Result<Outline<String>> {
     Ok(Outline {
         epoch: found_epoch,
         is_fenced,
+        was_cancelled: false,
         phase,
         from,
         to: Some(to),
@@ -132,8 +137,12 @@ impl Serialize for Outline<&str> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("epoch", &self.epoch)?;
         let Some(to) = self.to else {
-            if self.is_fenced {
-                map.serialize_entry("fenced", &true)?;
+            let flags = [
+                ("fenced", self.is_fenced),
+                ("cancelled", self.was_cancelled),
+            ];
+            for (name, _) in flags.iter().filter(|(_, is_set)| *is_set) {
+                map.serialize_entry(name, &true)?;
             }
             let fields = serde_json::Deserializer::from_str(self.from).deserialize_map(RawFields);
             for (name, value) in fields.map_err(S::Error::custom)? {

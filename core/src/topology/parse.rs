@@ -21,6 +21,7 @@ const TOPOLOGY_FIELDS: &[&str] = &[
     "version",
     "epoch",
     "fenced",
+    "cancelled",
     "algorithm",
     "shards",
     "nodes",
@@ -51,7 +52,7 @@ pub(crate) fn topology(
             "$schema" => drop(value.text()?),
             "version" => version(value)?,
             "epoch" => drop(epoch(value)?),
-            "fenced" => drop(value.boolean()?),
+            "fenced" | "cancelled" => drop(value.boolean()?),
             "algorithm" => algorithm = Some(Declaration::position(&value.text()?, known)?),
             "shards" => fields.shards = Some(shards(value)?),
             "nodes" => {

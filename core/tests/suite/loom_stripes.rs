@@ -15,8 +15,8 @@ type Stripes = stripes::Stripes<u64, 2>;
 /// Gives the counter, and the epoch of the view that the route came from.
 fn open(stripes: &Stripes, thread: usize) -> (u32, u64) {
     let mut epoch = 0;
-    let counter = stripes.open(thread, |&view| {
-        epoch = view;
+    let counter = stripes.open(thread, |view| {
+        epoch = **view;
         Ok::<_, ()>(())
     });
     (counter.unwrap(), epoch)

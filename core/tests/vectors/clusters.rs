@@ -31,6 +31,26 @@ fn run<'a>(cluster: &'a Cluster, check: &Value, opened: &mut Opened<'a>) -> Resu
             opened.push(Some(Box::new(route)));
             found
         }
+        "route_many" => {
+            let keys = field::<Vec<HostKey>>(check, "keys");
+            let keys = keys
+                .iter()
+                .map(HostKey::bytes)
+                .collect::<Result<Vec<_>>>()?;
+            let route = match &check["replicas"] {
+                Value::Null => cluster.route_many(&keys),
+                count => cluster
+                    .route_many_with_replicas(&keys, host::replica_count(&count.to_string())?),
+            }?;
+            let found = json!({
+                "read": BTreeMap::from_iter(route.read()),
+                "write": Vec::from_iter(route.write().map(BTreeMap::from_iter)),
+                "epoch": route.epoch().to_string(),
+            });
+            opened.push(Some(Box::new(route)));
+            found
+        }
+        "fingerprint" => json!(cluster.fingerprint()),
         "acquire" => {
             let lease = cluster.acquire(key()?, field(check, "max_load"))?;
             let home = lease.home();
@@ -57,6 +77,7 @@ fn run<'a>(cluster: &'a Cluster, check: &Value, opened: &mut Opened<'a>) -> Resu
 
 fn assert_refusal(error: &Error, case: &Value) {
     assert_eq!(error.code().name(), case["error"], "{case}: {error}");
+    assert_eq!(json!(error.index()), case["index"], "{case}: {error}");
     for word in field::<Vec<String>>(case, "message_has") {
         assert!(error.to_string().contains(&word), "{case}: {error}");
     }

@@ -1,5 +1,6 @@
 //! Observed placements: keys, and the homes where a running system really put them.
 
+mod arrivals;
 mod binomial;
 mod candidate;
 mod chance;

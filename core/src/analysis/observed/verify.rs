@@ -1,10 +1,12 @@
 //! Tests that keys are where a topology puts them.
 
+use super::arrivals::Arrivals;
 use super::confirm::Confirm;
-use super::homes::{Home, KnownHomes, for_each_observation, no_observations};
+use super::homes::{Home, KnownHomes, for_each_observation, home_of_node, no_observations};
 use super::identify::Identify;
 use super::report::{Matches, VerifyReport};
-use crate::{Keys, Result, Router};
+use crate::cluster::ClusterDocument;
+use crate::{Keys, Phase, Result, Router};
 
 /// Tests that each of the `keys` is in the home that `router` gives it. A home is a node's name or
 /// address, or a shard number.
@@ -33,6 +35,8 @@ pub struct Verify {
     tally: Matches,
     /// `None` for a cluster that is too large to search.
     identify: Option<Identify>,
+    /// Only in the `switch` phase.
+    arrivals: Option<Arrivals>,
 }
 
 impl Verify {
@@ -43,11 +47,17 @@ impl Verify {
         Self::of(vec![router.clone()], Identify::new(hint).ok())
     }
 
-    /// While a cluster migrates, a key may be where either topology puts it. For the command; not a
-    /// stable interface.
+    /// While a cluster migrates, a key may be where either topology puts it. In `switch`, it must
+    /// also be at its new homes. For the command; not a stable interface.
     #[doc(hidden)]
-    pub fn of_migration(from: &Router, to: &Router) -> Self {
-        Self::of(vec![from.clone(), to.clone()], None)
+    pub fn of_document(document: &ClusterDocument) -> Self {
+        match &Vec::from_iter(document.placing().cloned())[..] {
+            [only] => Self::new(only),
+            both => Self {
+                arrivals: (document.phase() == Phase::Switch).then(Arrivals::default),
+                ..Self::of(both.to_vec(), None)
+            },
+        }
     }
 
     fn of(routers: Vec<Router>, identify: Option<Identify>) -> Self {
@@ -61,6 +71,7 @@ impl Verify {
             keys: 0,
             tally: Matches::default(),
             identify,
+            arrivals: None,
         }
     }
 
@@ -87,6 +98,16 @@ impl Verify {
                 .any(|(router, shard)| is_at(router, shard, home))
             {
                 self.tally.matched += 1;
+                if let (Some(arrivals), [(from, old), (to, new)]) =
+                    (&mut self.arrivals, &routed[..])
+                {
+                    let gaining = gaining((from, old[index]), (to, new[index]));
+                    let is_here = |&node: &u32| match home {
+                        Home::Shard(seen) => seen == new[index],
+                        Home::Text(text, _) => is_called(to, node, text),
+                    };
+                    arrivals.observe(key, given, gaining, is_here)?;
+                }
             } else {
                 let expected = || expected(places, home);
                 self.tally
@@ -97,9 +118,12 @@ impl Verify {
     }
 
     /// What the observations show. Fails if there were none.
-    pub fn report(self) -> Result<VerifyReport> {
+    pub fn report(mut self) -> Result<VerifyReport> {
         if self.keys == 0 {
             return Err(no_observations());
+        }
+        if let Some(arrivals) = &self.arrivals {
+            arrivals.report_missing(&self.routers[1], &mut self.tally);
         }
         let mut report = VerifyReport {
             passed: self.tally.matched == self.keys,
@@ -136,11 +160,26 @@ fn holders<'a>(router: &'a Router, shard: &'a u32) -> &'a [u32] {
 fn is_at(router: &Router, shard: u32, home: Home<'_>) -> bool {
     match home {
         Home::Shard(seen) => seen == shard,
-        Home::Text(text, _) => holders(router, &shard).iter().any(|&index| {
-            let index = index as usize;
-            router.nodes()[index] == text || router.addresses()[index].as_deref() == Some(text)
-        }),
+        Home::Text(text, _) => {
+            (holders(router, &shard).iter()).any(|&node| is_called(router, node, text))
+        }
     }
+}
+
+fn is_called(router: &Router, node: u32, text: &str) -> bool {
+    let index = node as usize;
+    router.nodes()[index] == text || router.addresses()[index].as_deref() == Some(text)
+}
+
+/// The nodes of the new topology that hold a key, and whose homes did not in the old one.
+fn gaining((from, old): (&Router, u32), (to, new): (&Router, u32)) -> Vec<u32> {
+    fn home(router: &Router, node: u32) -> &str {
+        home_of_node(&router.document().fields().node_list()[node as usize])
+    }
+    let had_it = |node| (holders(from, &old).iter()).any(|&old| home(from, old) == home(to, node));
+    (holders(to, &new).iter().copied())
+        .filter(|&node| !had_it(node))
+        .collect()
 }
 
 /// The homes of a key's shard in each topology, written as the one that was seen is: a number, an

@@ -36,7 +36,9 @@ public final class Cluster {
     /** Reads go to the old owners, and writes to the old and then the new. */
     COPY,
     /** Reads go to the new owners, and writes to the old and then the new. */
-    SWITCH
+    SWITCH,
+    /** Each key has one home, which changes when its old home hands over. */
+    HANDOFF
   }
 
   private static final byte[] NO_ARGUMENT = {};
