@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,7 +14,7 @@ from confluent_kafka import Consumer, TopicPartition
 from peers.families.spark import WAREHOUSE, session
 from peers.librdkafka import TOPIC, mock_cluster
 from peers.postgres import psql, server
-from peers.processes import TIMEOUT, running
+from peers.processes import TIMEOUT, free_address, running
 from peers.stores import Memcached, Redis
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -72,28 +73,161 @@ def holders(store, servers):
     return ["+".join(name for name in servers if has[name][n]) for n in range(len(KEYS))]
 
 
-@pytest.mark.parametrize("failed", [0, 1])
-def test_pymemcache(failed, run, tmp_path):
-    nodes = [f"127.0.0.1:{port}" for port in (21411, 21412, 21413)]
-    # The recipe's own key needs its server.
-    own = homes(json.dumps({"algorithm": "ring", "nodes": nodes}), tmp_path)[KEYS.index("user:123")]
-    down = [node for node in nodes if node != own][:failed]
-    live = {node: node for node in nodes if node not in down}
-    topology = json.dumps({"algorithm": "ring", "nodes": nodes, "down": down})
-    store_twice = f"""
-cache = HashClient(
-    [("127.0.0.1", 21411), "[127.0.0.1]:21412"],
-    hasher=Hasher, allow_unicode_keys=True, ignore_exc=True, retry_attempts=0,
-)
-cache.add_server("127.0.0.1", 21413)
-for key in {KEYS} * 2:
-    cache.set(key, "x", noreply=False)
+CACHE_KEYS = KEYS[::4]
+# Follows the cache recipe. The timeout suits a busy machine, and the test says when to try again.
+EVALUATE_LINES = """
+import sys
+TIMEOUT, RETRY_AFTER = 3, float("inf")
+client.cache_clear()
+for line in sys.stdin:
+    try:
+        print(json.dumps(eval(line)), flush=True)
+    except ConnectionError:
+        print('"refused"', flush=True)
 """
+
+
+class Service:
+    """A process that runs the cache recipe."""
+
+    def __init__(self, stack, folder):
+        source = recipe("A cache", "python")
+        command = [os.environ["SHARDWISE_PYTHON"], "-uc", source + EVALUATE_LINES]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
+        self.process = stack.enter_context(subprocess.Popen(command, cwd=folder, **pipes))
+        stack.callback(self.process.kill)
+        for line in re.findall(r"# => (.*)", source):
+            assert self.process.stdout.readline() == f"{line}\n"
+
+    def evaluate(self, expression):
+        print(expression, file=self.process.stdin, flush=True)
+        return json.loads(self.process.stdout.readline())
+
+    def get(self, keys):
+        return self.evaluate(f"[get(key) for key in {keys}]")
+
+    def reload(self):
+        assert self.evaluate("cluster.update(Path('cache.json').read_bytes())")
+
+    def try_every_home_again(self):
+        self.evaluate("retry_at.clear()")
+
+
+class Cache:
+    """Five servers, of which the first three are in the cluster, and three services."""
+
+    def __init__(self, stack, folder, is_redis):
+        self.folder, self.servers, self.truth = folder, {}, {}
+        for _ in range(5):
+            address = free_address()
+            host, port = address.split(":")
+            redis = ["redis-server", "--bind", host, "--port", port, "--save", ""]
+            command = redis if is_redis else Memcached().command(address)
+            home = f"redis://{address}" if is_redis else address
+            self.servers[home] = stack.enter_context(running(command, [address]))
+        self.homes = list(self.servers)
+        document = json.loads(recipe("A cache", "json")) | {"nodes": self.homes[:3]}
+        (folder / "cache.json").write_text(json.dumps(document))
+        self.services = [Service(stack, folder) for _ in range(3)]
+        self.write(self.services[0], CACHE_KEYS, "first")
+
+    def write(self, service, keys, value):
+        """None deletes."""
+        call = "delete(key)" if value is None else f"put(key, {value!r})"
+        assert service.evaluate(f"[{call} for key in {keys}]") == [None] * len(keys)
+        self.truth |= dict.fromkeys(keys, value)
+
+    def misses(self, service):
+        """Fails if the service is given a stale value, or one that was deleted."""
+        found = dict(zip(CACHE_KEYS, service.get(CACHE_KEYS), strict=True))
+        assert all(value in (None, self.truth[key]) for key, value in found.items())
+        return [key for key, value in found.items() if value != self.truth[key]]
+
+    def migrate(self, *arguments):
+        command = [os.environ["SHARDWISE"], "migrate", "cache.json", *arguments]
+        subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+
+    def begin(self, homes):
+        (self.folder / "next.json").write_text(json.dumps({"nodes": homes}))
+        self.migrate("--to", "next.json")
+
+
+@pytest.fixture(params=["memcached", "redis"])
+def cache(request, tmp_path):
     with ExitStack() as stack:
-        for address in live:
-            stack.enter_context(running(Memcached().command(address), [address]))
-        run("pymemcache", "python", store_twice)
-        assert holders(Memcached(), live) == homes(topology, tmp_path)
+        yield Cache(stack, tmp_path, request.param == "redis")
+
+
+def test_a_cache_node_goes_down_and_comes_back_twice_with_no_stale_value(cache):
+    early, late, unaware = cache.services
+    home = cache.homes[0]
+    for outage in range(2):
+        # A stopped process keeps its values, as one does behind a broken network.
+        cache.servers[home].send_signal(signal.SIGSTOP)
+        cache.write(early, CACHE_KEYS[::4], None)
+        cache.write(late, CACHE_KEYS[1::4], f"outage {outage}")
+        assert cache.misses(early) == cache.misses(late) != []
+        cache.servers[home].send_signal(signal.SIGCONT)
+
+        # One service uses the node again, one still shuns it, and one never saw it go.
+        early.try_every_home_again()
+        cache.write(late, CACHE_KEYS[2::4], None)
+        for service in cache.services:
+            cache.misses(service)
+        held = unaware.evaluate(f"[str(client({home!r}).get(k.encode())) for k in {CACHE_KEYS}]")
+        assert any("first" in value for value in held[2::4]), "the node holds no deleted value"
+        assert not set(cache.misses(unaware)) & set(CACHE_KEYS[3::4])
+
+        late.try_every_home_again()
+        cache.write(unaware, CACHE_KEYS, "first")
+        assert [cache.misses(service) for service in cache.services] == [[], [], []]
+
+
+def test_services_that_cannot_reach_different_cache_nodes_serve_no_stale_value(cache):
+    for service, home in zip(cache.services, cache.homes, strict=False):
+        service.evaluate(f"retry_at.update({{{home!r}: RETRY_AFTER}})")
+    for turn, value in enumerate(["second", None, "first", None]):
+        cache.write(cache.services[turn % 3], CACHE_KEYS, value)
+        for service in cache.services:
+            cache.misses(service)
+
+
+def test_a_delete_that_reaches_neither_cache_node_is_refused(cache):
+    for home in cache.homes:
+        cache.servers[home].kill()
+        cache.servers[home].wait()
+    assert cache.services[0].evaluate("delete('user:0')") == "refused"
+
+
+@pytest.mark.parametrize("added", [1, 2])
+def test_cache_nodes_are_added_with_no_miss_and_no_stale_value(cache, added):
+    early, late, _ = cache.services
+    cache.begin(cache.homes[: 3 + added])
+    for turn, step in enumerate([None, "switch"]):
+        if step:
+            cache.migrate("--phase", step)
+        for service in cache.services:
+            service.reload()
+            assert [cache.misses(reader) for reader in cache.services] == [[], [], []]
+        cache.write(early, CACHE_KEYS[turn::3], None if turn else "second")
+
+    # After one lifetime, every value that is left was written during the migration.
+    cache.write(late, CACHE_KEYS, "third")
+    cache.migrate("--phase", "done")
+    early.reload()
+    assert cache.misses(early) == []
+    # These deletes do not go to the old homes, which the other services still read.
+    cache.write(early, CACHE_KEYS, None)
+    assert cache.misses(late) == []
+
+
+def test_the_keys_of_a_dead_cache_node_hit_again_once_its_removal_begins(cache):
+    cache.servers[cache.homes[0]].kill()
+    cache.begin(cache.homes[1:4])
+    for service in cache.services:
+        service.reload()
+    cache.write(cache.services[0], CACHE_KEYS, "second")
+    assert cache.misses(cache.services[1]) == []
 
 
 def test_redis_py_and_ioredis_read_each_others_keys(run, tmp_path):
