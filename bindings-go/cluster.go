@@ -2,7 +2,7 @@ package shardwise
 
 import (
 	"runtime"
-	"strconv"
+	"sync"
 	"sync/atomic"
 
 	"shardwise/internal/native"
@@ -16,7 +16,8 @@ import (
 type Cluster struct {
 	core *native.Cluster
 	// The names of the homes that routes and leases give as numbers. A home never changes its number.
-	numbered atomic.Pointer[[]string]
+	numbered  atomic.Pointer[[]string]
+	numbering sync.Mutex // held while names are added
 }
 
 // Phase says how far a migration has come.
@@ -45,37 +46,38 @@ func ClusterFromJSON(json string) (*Cluster, error) {
 // Update takes a later document, and reports whether anything changed. An earlier epoch, or the same
 // one with other content, gives [ErrStaleEpoch]. After any error, the last good document is still in force.
 func (c *Cluster) Update(json string) (changed bool, err error) {
-	answer, err := c.ask("update " + json)
-	return err == nil && answer[0] == "true", err
+	reply, err := c.ask(native.CallUpdate, native.Argument{JSON: json})
+	return err == nil && reply.Flag(), err
 }
 
 // SetDown replaces this process's own list of homes that are down, which adds to the document's and
 // outlasts [Cluster.Update]. Without a table, their keys go to the next choice. That suits a cache, and
 // promises nothing about data.
 func (c *Cluster) SetDown(homes ...string) error {
-	_, err := c.ask("set_down " + jsonArray(homes, jsonString))
+	_, err := c.ask(native.CallSetDown, native.Argument{JSON: jsonArray(homes, jsonString)})
 	return err
 }
 
 // Epoch returns the epoch of the document in force.
-func (c *Cluster) Epoch() uint64 { return wholeNumber(c.fact("epoch")[0]) }
+func (c *Cluster) Epoch() uint64 { return c.mustAsk(native.CallEpoch, 0).Uint64() }
 
 // SettledEpoch returns the lowest epoch of any open route, or else [Cluster.Epoch]. A service reports
 // this, and a migration goes on only when every service has reached the document's epoch.
-func (c *Cluster) SettledEpoch() uint64 { return wholeNumber(c.fact("settled_epoch")[0]) }
+func (c *Cluster) SettledEpoch() uint64 { return c.mustAsk(native.CallSettledEpoch, 0).Uint64() }
 
 // Phase returns the phase of the document in force.
-func (c *Cluster) Phase() Phase { return Phase(c.fact("phase")[0]) }
+func (c *Cluster) Phase() Phase { return Phase(c.mustAsk(native.CallPhase, 0).Text()) }
 
 // Homes returns the homes of the topology, or of both in a migration, each once.
-func (c *Cluster) Homes() []string { return c.fact("homes") }
+func (c *Cluster) Homes() []string { return c.mustAsk(native.CallHomes, 0).Texts() }
 
 // Loads returns the open leases of each of [Cluster.Homes], and of any home that an update has
 // removed and that still has some.
 func (c *Cluster) Loads() map[string]int {
 	loads := map[string]int{}
-	for pairs := c.fact("loads"); len(pairs) > 0; pairs = pairs[2:] {
-		loads[pairs[0]] = int(wholeNumber(pairs[1]))
+	for reply := c.mustAsk(native.CallLoads, 0); len(*reply) > 0; {
+		home := reply.Text()
+		loads[home] = reply.Int()
 	}
 	return loads
 }
@@ -90,7 +92,7 @@ func (c *Cluster) Router() (*Router, error) {
 }
 
 // String returns a short line for logs.
-func (c *Cluster) String() string { return c.fact("describe")[0] }
+func (c *Cluster) String() string { return c.mustAsk(native.CallDescribe, 0).Text() }
 
 func (c *Cluster) check() error {
 	if c == nil || c.core == nil {
@@ -99,42 +101,34 @@ func (c *Cluster) check() error {
 	return nil
 }
 
-func (c *Cluster) ask(call string) ([]string, error) {
+func (c *Cluster) ask(call native.Call, argument native.Argument) (native.Reply, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
 	defer runtime.KeepAlive(c)
-	answer, failure := c.core.Ask(call)
-	return answer, errorOf(failure)
+	reply, failure := c.core.Ask(call, argument)
+	return reply, errorOf(failure)
 }
 
-// fact is for a question that fails only if the cluster is broken. No answer would be safe to give
-// then: an operator acts on a settled epoch.
-func (c *Cluster) fact(question string) []string {
-	answer, err := c.ask(question)
+// mustAsk is for a call that fails only if the cluster is broken. It panics then, because no answer
+// would be safe to make up: an operator acts on a settled epoch.
+func (c *Cluster) mustAsk(call native.Call, number int) *native.Reply {
+	reply, err := c.ask(call, native.Argument{Number: number})
 	if err != nil {
 		panic(err)
 	}
-	return answer
+	return &reply
 }
 
 func (c *Cluster) homeName(number uint32) string {
+	if names := *c.numbered.Load(); int(number) < len(names) {
+		return names[number]
+	}
+	c.numbering.Lock()
+	defer c.numbering.Unlock()
+	// Appending in place is safe, since other goroutines read no further than the length that they loaded.
 	names := *c.numbered.Load()
-	if int(number) >= len(names) {
-		// The capacity is cut so that append copies: other goroutines are reading the old list.
-		added := c.fact("numbered_homes " + strconv.Itoa(len(names)))
-		longer := append(names[:len(names):len(names)], added...)
-		c.numbered.Store(&longer)
-		return longer[number]
-	}
+	names = append(names, c.mustAsk(native.CallNumberedHomes, len(names)).Texts()...)
+	c.numbered.Store(&names)
 	return names[number]
-}
-
-// wholeNumber reads digits that the library wrote.
-func wholeNumber(digits string) uint64 {
-	number, err := strconv.ParseUint(digits, 10, 64)
-	if err != nil {
-		panic(err)
-	}
-	return number
 }

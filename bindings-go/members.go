@@ -1,14 +1,10 @@
 package shardwise
 
-import (
-	"strconv"
-
-	"shardwise/internal/native"
-)
+import "shardwise/internal/native"
 
 // Down returns the names of the nodes that are down, or none if the topology is a count.
 func (r *Router) Down() ([]string, error) {
-	indexes, err := askEach(r, "down", strconv.Atoi)
+	indexes, err := askList(r, native.CallDown, (*native.Reply).Int)
 	if err != nil || r.about.Nodes == nil {
 		return nil, err
 	}
@@ -17,7 +13,7 @@ func (r *Router) Down() ([]string, error) {
 
 // DownShards returns the numbers of the shards that are down, or none if the topology has names.
 func (r *Router) DownShards() ([]int, error) {
-	shards, err := askEach(r, "down", strconv.Atoi)
+	shards, err := askList(r, native.CallDown, (*native.Reply).Int)
 	if err != nil || r.about.Nodes != nil {
 		return nil, err
 	}
@@ -26,43 +22,46 @@ func (r *Router) DownShards() ([]int, error) {
 
 // LiveCount returns the number of shards that take keys.
 func (r *Router) LiveCount() (int, error) {
-	counts, err := askEach(r, "live_count", strconv.Atoi)
+	reply, err := r.ask(native.CallLiveCount, native.Argument{})
 	if err != nil {
 		return 0, err
 	}
-	return counts[0], nil
+	return reply.Int(), nil
 }
 
 // Weights returns the weight of each of [Router.Nodes].
-func (r *Router) Weights() ([]float64, error) { return askEach(r, "weights", parseFloat) }
+func (r *Router) Weights() ([]float64, error) {
+	return askList(r, native.CallWeights, (*native.Reply).Fraction)
+}
 
 // Shares returns the fraction of all keys that the weight of each of [Router.Nodes] entitles it to.
 // That is 0 for a node that is down.
-func (r *Router) Shares() ([]float64, error) { return askEach(r, "shares", parseFloat) }
+func (r *Router) Shares() ([]float64, error) {
+	return askList(r, native.CallShares, (*native.Reply).Fraction)
+}
 
 // Zones returns the zone of each of [Router.Nodes], or "" for one that has none.
-func (r *Router) Zones() ([]string, error) { return r.ask("zones") }
+func (r *Router) Zones() ([]string, error) {
+	reply, err := r.ask(native.CallZones, native.Argument{})
+	return reply.Texts(), err
+}
 
-// ask makes one of the core's calls by name.
-func (r *Router) ask(question string) ([]string, error) {
-	return use(r, func(core *native.Router) ([]string, error) {
-		answer, failure := core.Ask(question)
-		return answer, errorOf(failure)
+func (r *Router) ask(call native.Call, argument native.Argument) (native.Reply, error) {
+	return use(r, func(core *native.Router) (native.Reply, error) {
+		reply, failure := core.Ask(call, argument)
+		return reply, errorOf(failure)
 	})
 }
 
-func askEach[T any](r *Router, question string, parse func(string) (T, error)) ([]T, error) {
-	answer, err := r.ask(question)
+// askList makes a call whose reply is a list, and reads each item with read.
+func askList[T any](r *Router, call native.Call, read func(*native.Reply) T) ([]T, error) {
+	reply, err := r.ask(call, native.Argument{})
 	if err != nil {
 		return nil, err
 	}
-	values := make([]T, len(answer))
-	for i, text := range answer {
-		if values[i], err = parse(text); err != nil {
-			return nil, err
-		}
+	items := []T{}
+	for len(reply) > 0 {
+		items = append(items, read(&reply))
 	}
-	return values, nil
+	return items, nil
 }
-
-func parseFloat(text string) (float64, error) { return strconv.ParseFloat(text, 64) }

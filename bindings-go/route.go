@@ -37,11 +37,12 @@ func (c *Cluster) RouteWithReplicas(key string, replicas int) (*Route, error) {
 		runtime.KeepAlive(c)
 		return nil, errorOf(failure)
 	}
-	r := &Route{counter: words[0], Epoch: uint64(words[2])<<32 | uint64(words[1])}
+	epoch := uint64(words[native.RouteEpochHigh])<<32 | uint64(words[native.RouteEpochLow])
+	r := &Route{counter: words[native.RouteCounter], Epoch: epoch}
 	r.cluster.Store(c)
-	writes, copies, reads := words[3], words[4], words[5]
+	writes, copies, reads := words[native.RouteWriteCount], words[native.RouteCopyCount], words[native.RouteReadCount]
 	homes := r.few[:0]
-	for _, number := range words[6:][:writes+reads] {
+	for _, number := range words[native.RouteHomes:][:writes+reads] {
 		homes = append(homes, c.homeName(number))
 	}
 	r.Write, r.CopyTo, r.Read = homes[:writes:writes], homes[writes-copies:writes:writes], homes[writes:]

@@ -1,6 +1,7 @@
 package shardwise
 
 import (
+	"cmp"
 	"slices"
 
 	"shardwise/internal/native"
@@ -41,19 +42,26 @@ func adopt(core *native.Router, failure *native.Failure) (*Router, error) {
 	if failure != nil {
 		return nil, errorOf(failure)
 	}
-	answers := map[string][]string{}
-	for _, question := range []string{"summary", "to_json", "nodes", "addresses"} {
-		if answers[question], failure = core.Ask(question); failure != nil {
-			core.Free()
-			return nil, errorOf(failure)
-		}
-	}
-	summary := answers["summary"]
-	about := description{
-		Nodes: answers["nodes"], Addresses: answers["addresses"], JSON: answers["to_json"][0],
-		Algorithm: summary[0], ShardCount: int(wholeNumber(summary[1])), Fingerprint: summary[2], Summary: summary[3],
+	about, failure := describe(core)
+	if failure != nil {
+		core.Free()
+		return nil, errorOf(failure)
 	}
 	return &Router{newHandle(core), about}, nil
+}
+
+func describe(core *native.Router) (description, *native.Failure) {
+	summary, summaryFailure := core.Ask(native.CallSummary, native.Argument{})
+	json, jsonFailure := core.Ask(native.CallToJson, native.Argument{})
+	nodes, nodesFailure := core.Ask(native.CallNodes, native.Argument{})
+	addresses, addressesFailure := core.Ask(native.CallAddresses, native.Argument{})
+	if failure := cmp.Or(summaryFailure, jsonFailure, nodesFailure, addressesFailure); failure != nil {
+		return description{}, failure
+	}
+	return description{
+		Algorithm: summary.Text(), ShardCount: summary.Int(), Fingerprint: summary.Text(), Summary: summary.Text(),
+		JSON: json.Text(), Nodes: nodes.Texts(), Addresses: addresses.Texts(),
+	}, nil
 }
 
 // ToJSON returns the topology as canonical JSON: the form to store or send.

@@ -1,6 +1,10 @@
 package shardwise
 
-import "slices"
+import (
+	"slices"
+
+	"shardwise/internal/native"
+)
 
 // TableRow gives some shards to their owners.
 type TableRow struct {
@@ -17,7 +21,8 @@ func (row TableRow) json() string {
 
 // Owners returns the names in the shard's row of the table, down or not.
 func (r *Router) Owners(shard int) ([]string, error) {
-	return r.ask("owners " + jsonInteger(shard))
+	reply, err := r.ask(native.CallOwners, native.Argument{Number: shard})
+	return reply.Texts(), err
 }
 
 // RebalanceOption sets a goal or a limit for [Router.Rebalance].
@@ -47,5 +52,5 @@ func (r *Router) Rebalance(nodes []Node, options ...RebalanceOption) (*Router, e
 		}
 		given[option.name] = true
 	}
-	return r.change("rebalance", fields.json())
+	return r.change(native.CallRebalance, native.Argument{JSON: fields.json()})
 }

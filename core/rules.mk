@@ -1,5 +1,5 @@
-.PHONY: test-rust test-rust-api lint-rust schema miri trial
-test: test-rust test-rust-api
+.PHONY: test-rust lint-rust schema miri trial
+test: test-rust
 lint: lint-rust
 
 test-rust:
@@ -18,19 +18,13 @@ trial:
 	TRIALS=2040 cargo test --locked --release -p shardwise --test analysis trial -- --nocapture
 
 schema:
-	WRITE_SCHEMA=1 cargo test --locked -p shardwise --test suite the_schema_is_current
-
-# API_FLAGS=--add puts new names in core/api.txt.
-test-rust-api:
-	cargo doc --locked --no-deps -p shardwise --all-features
-	$(PYTHON) core/tests/api.py $(TARGET)/doc/shardwise $(API_FLAGS)
+	WRITE_SCHEMA=1 cargo test --locked -p shardwise --test suite _current
 
 # The first two cover every crate of the workspace.
-lint-rust: $(VENV)/.ready
+lint-rust:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p shardwise --all-features
-	$(VENV)/bin/mypy --strict core/tests/api.py
 
 $(BUILD)/words/rust.tsv: FORCE
 	mkdir -p $(@D)

@@ -264,10 +264,6 @@ shardwise_status shardwise_router_describe(const shardwise_router *router, shard
 // The number of shards, live or not.
 shardwise_status shardwise_router_shard_count(const shardwise_router *router, uint32_t *out);
 
-// Roughly the memory that the router holds, for a wrapper to report to its collector. A ring that
-// routers share counts only for the one that built it.
-shardwise_status shardwise_router_heap_bytes(const shardwise_router *router, size_t *out);
-
 // Whether two routers have the same canonical JSON.
 shardwise_status shardwise_router_equal(const shardwise_router *router,
                                         const shardwise_router *other,

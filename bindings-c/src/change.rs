@@ -2,6 +2,8 @@
 
 use std::ffi::c_char;
 
+use shardwise::internal::JsonChanges;
+
 use crate::pointer::{json_text, strings};
 use crate::router::{Handle, create, required};
 use crate::status::Status;

@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 
+use shardwise::internal::set_down_json;
 use shardwise::{Cluster, Error, Phase, Result};
 
 use crate::cancellation::postponed;
@@ -118,7 +119,7 @@ pub unsafe extern "C" fn shardwise_cluster_set_down_json(
     json_len: usize,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    guard(|| required(cluster)?.set_down_json(unsafe { json_text(json, json_len) }?))
+    guard(|| set_down_json(required(cluster)?, unsafe { json_text(json, json_len) }?))
 }
 
 /// The epoch of the document in force.

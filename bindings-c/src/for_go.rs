@@ -1,106 +1,100 @@
 //! Calls for the Go module, which are not in the header. Both of its back ends use them, so they take
 //! and give only numbers and bytes, which lie alike in native code and in WebAssembly.
 //!
-//! A `call` is the name of one of the core's calls, a space, and its argument. Pointers keep the
-//! header's rules.
+//! A `call` is the number of one of the core's `Call`s, and `number` and `json` are its argument.
+//! Pointers keep the header's rules.
 
 use std::ffi::c_char;
 
-use shardwise::internal::{ask_cluster, ask_router, change_router};
-use shardwise::{Result, convert};
+use shardwise::internal::{Argument, Call, route_words};
 
 use crate::cancellation::postponed;
 use crate::cluster::{self, ClusterHandle};
-use crate::pointer::{answer, array, check_array, json_text};
+use crate::pointer::{answer, array, json_text};
 use crate::request::open_route;
 use crate::router::{self, Handle, create};
 use crate::status::{Status, status_of};
 use crate::text::Text;
 
-fn name_and_argument(call: &[u8]) -> (&str, &[u8]) {
-    let mut parts = call.splitn(2, |&byte| byte == b' ');
-    let name = parts.next().and_then(|name| str::from_utf8(name).ok());
-    (name.unwrap_or_default(), parts.next().unwrap_or_default())
-}
-
 #[unsafe(no_mangle)]
 unsafe extern "C" fn shardwise_private_change(
     router: Option<&Handle>,
-    call: *const c_char,
-    call_len: usize,
+    call: u32,
+    number: i64,
+    json: *const c_char,
+    json_len: usize,
     out: *mut *mut Handle,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe {
         create(out, || {
-            let (name, argument) = name_and_argument(json_text(call, call_len)?);
-            change_router(router::required(router)?, name, argument)
+            let (call, json) = (Call::numbered(call as usize)?, json_text(json, json_len)?);
+            call.change_router(router::required(router)?, Argument { number, json })
         })
     }
 }
 
-/// Asks the router, or if that is null the cluster. `out` gets texts end to end, each after its
-/// length as a little-endian `u32`, and unless empty goes to `shardwise_private_free_answer`.
+/// Asks the router, or the cluster if the router is null. `out` gets the reply's bytes. Unless there
+/// are none, the caller must give them to `shardwise_private_free_answer`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn shardwise_private_ask(
     router: Option<&Handle>,
     cluster: Option<&ClusterHandle>,
-    call: *const c_char,
-    call_len: usize,
+    call: u32,
+    number: i64,
+    json: *const c_char,
+    json_len: usize,
     out: *mut Text,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     postponed(|| unsafe {
         answer(out, || {
-            let (name, argument) = name_and_argument(json_text(call, call_len)?);
-            end_to_end(&match router {
-                Some(router) => ask_router(router, name, argument)?,
-                None => ask_cluster(cluster::required(cluster)?, name, argument)?,
-            })
+            let (call, json) = (Call::numbered(call as usize)?, json_text(json, json_len)?);
+            let argument = Argument { number, json };
+            let reply = match router {
+                Some(router) => call.ask_router(router, argument)?,
+                None => call.ask_cluster(cluster::required(cluster)?, argument)?,
+            };
+            reply.to_bytes().map(hand_over)
         })
     })
 }
 
-fn end_to_end(texts: &[String]) -> Result<Text> {
-    let len = texts.iter().map(|text| size_of::<u32>() + text.len()).sum();
+fn hand_over(bytes: Vec<u8>) -> Text {
+    let len = bytes.len();
     if len == 0 {
         // An empty box has a dangling address, which Go's runtime refuses to hold.
-        return Ok(Text::default());
-    }
-    let mut bytes = convert::zeroed::<u8>(len)?;
-    bytes.clear();
-    for text in texts {
-        bytes.extend((text.len() as u32).to_le_bytes());
-        bytes.extend(text.as_bytes());
+        return Text::default();
     }
     let data = Box::into_raw(bytes.into_boxed_slice()).cast();
-    Ok(Text { data, len })
+    Text { data, len }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn shardwise_private_free_answer(data: *mut u8, len: usize) {
-    // SAFETY: these are the parts of the box that `end_to_end` made, and the caller gives it up.
+    // SAFETY: these are the parts of the box that `hand_over` made, and the caller gives it up.
     drop(unsafe { Box::from_raw(std::ptr::slice_from_raw_parts_mut(data, len)) });
 }
 
-/// `out` has room for `OpenRoute::MAX_WORDS`, and gets the route's words.
+/// Roughly the memory that the router holds, by which Go paces its collector.
+#[unsafe(no_mangle)]
+extern "C" fn shardwise_private_heap_bytes(router: &Handle) -> usize {
+    router.heap_bytes()
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn shardwise_private_open_route(
     cluster: Option<&ClusterHandle>,
     key: *const u8,
     key_len: usize,
     replicas: i64,
-    out: *mut u32,
+    out: &mut [u32; route_words::MAX_WORDS],
 ) -> Status {
     status_of(|| {
-        check_array(out, 1, "out")?;
         // SAFETY: the caller keeps the header's rules for pointers.
         let key = unsafe { array(key, key_len, "key") }?;
         let route = open_route(cluster::required(cluster)?, key, replicas)?;
-        for (index, word) in route.words().enumerate() {
-            // SAFETY: the caller has made room for every word that a route can have.
-            unsafe { out.add(index).write(word) };
-        }
+        route_words::write(&route, out);
         Ok(())
     })
 }

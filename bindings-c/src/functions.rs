@@ -2,7 +2,8 @@
 
 use std::ffi::c_char;
 
-use shardwise::{convert, shard};
+use shardwise::internal::convert;
+use shardwise::shard;
 
 use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, array, out_array, zeroed};

@@ -70,7 +70,8 @@ mod heap;
 mod tests {
     use std::arch::asm;
 
-    use shardwise::{Kernel, Router};
+    use shardwise::Router;
+    use shardwise::internal::Kernel;
 
     use super::*;
 

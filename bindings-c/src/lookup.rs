@@ -3,7 +3,8 @@
 use std::convert::identity;
 use std::ffi::{CString, c_char};
 
-use shardwise::{Explanation, convert};
+use shardwise::Explanation;
+use shardwise::internal::convert;
 
 use crate::cancellation;
 use crate::keys::{Batch, KeyBatch};

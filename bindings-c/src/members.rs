@@ -1,6 +1,6 @@
 //! What a router says of its nodes, and of what is down.
 
-use shardwise::{Error, ErrorCode, internal};
+use shardwise::{Error, ErrorCode};
 
 use crate::pointer::{answer, answer_array};
 use crate::router::{Handle, required};
@@ -91,7 +91,7 @@ pub unsafe extern "C" fn shardwise_router_down(
     out_count: *mut usize,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer_array(out, out_count, || Ok(internal::down(required(router)?))) }
+    unsafe { answer_array(out, out_count, || Ok(required(router)?.down_indexes())) }
 }
 
 /// The number of shards that take keys.

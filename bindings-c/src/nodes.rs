@@ -2,7 +2,8 @@
 
 use std::convert::identity;
 
-use shardwise::{Keys, Result, Router, convert};
+use shardwise::internal::convert;
+use shardwise::{Keys, Result, Router};
 
 use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, answer_array, array, fill, out_array};

@@ -75,7 +75,7 @@ pub(crate) unsafe fn strings<'a>(
 ) -> Result<Vec<&'a str>> {
     // SAFETY: the caller vouches for the array.
     let names = unsafe { array(names, count, "names") }?;
-    let mut strings = shardwise::convert::zeroed(count)?;
+    let mut strings = shardwise::internal::convert::zeroed(count)?;
     for (index, &name) in names.iter().enumerate() {
         // SAFETY: the caller vouches for each element.
         strings[index] = unsafe { string(name, &format!("names[{index}]")) }?;

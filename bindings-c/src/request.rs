@@ -2,8 +2,8 @@
 
 use std::mem::MaybeUninit;
 
-use shardwise::internal::OpenRoute;
-use shardwise::{Cluster, Result, convert};
+use shardwise::internal::{OpenRoute, convert};
+use shardwise::{Cluster, Result};
 
 use crate::cancellation::postponed;
 use crate::cluster::{ClusterHandle, home_text, required};

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::ops::Deref;
 
-use shardwise::{Error, Result, Router, Topology, internal};
+use shardwise::{Error, Result, Router, Topology};
 
 use crate::cancellation;
 use crate::pointer::{answer, json_text, string, strings};
@@ -60,8 +60,8 @@ impl Handle {
         Ok(Self {
             names: TextList::new(router.nodes().iter().map(|name| Some(name.as_str())))?,
             addresses: TextList::new(router.addresses().iter().map(Option::as_deref))?,
-            zones: TextList::new(internal::zones(&router))?,
-            weights: internal::weights(&router).collect(),
+            zones: TextList::new(router.node_zones())?,
+            weights: router.node_weights().collect(),
             shares: router.shares(),
             facts: TextList::new(facts.into_iter().map(Some))?,
             router,
@@ -194,17 +194,6 @@ pub unsafe extern "C" fn shardwise_router_shard_count(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe { answer(out, || Ok(required(router)?.shard_count())) }
-}
-
-/// Roughly the memory that the router holds, for a wrapper to report to its collector. A ring that
-/// routers share counts only for the one that built it.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shardwise_router_heap_bytes(
-    router: Option<&Handle>,
-    out: *mut usize,
-) -> Status {
-    // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { answer(out, || Ok(required(router)?.heap_bytes())) }
 }
 
 /// Whether two routers have the same canonical JSON.

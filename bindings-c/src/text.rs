@@ -2,7 +2,8 @@
 
 use std::ffi::c_char;
 
-use shardwise::{Result, convert};
+use shardwise::Result;
+use shardwise::internal::convert;
 
 /// UTF-8 that belongs to a router or a cluster, and lasts until that is freed.
 #[repr(C)]

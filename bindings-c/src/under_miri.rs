@@ -4,7 +4,8 @@
 use std::mem::MaybeUninit;
 use std::slice;
 
-use shardwise::{Kernel, Router};
+use shardwise::Router;
+use shardwise::internal::Kernel;
 
 use crate::cluster::{
     shardwise_cluster_free, shardwise_cluster_from_json, shardwise_cluster_update,

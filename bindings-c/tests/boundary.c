@@ -57,7 +57,6 @@ static void every_router_call_refuses_null(const shardwise_router *router, void 
     NULL_REFUSED(shardwise_router_algorithm(router, out), name);
     NULL_REFUSED(shardwise_router_describe(router, out), name);
     NULL_REFUSED(shardwise_router_shard_count(router, out), name);
-    NULL_REFUSED(shardwise_router_heap_bytes(router, out), name);
     NULL_REFUSED(shardwise_router_nodes(router, out), name);
     NULL_REFUSED(shardwise_router_addresses(router, out, &(size_t){0}), name);
     NULL_REFUSED(shardwise_router_equal(router, other, out), name);

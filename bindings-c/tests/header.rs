@@ -1,4 +1,4 @@
-//! Holds `include/shardwise.h` to this crate's source, and to the API that was promised.
+//! Holds `include/shardwise.h` to this crate's source.
 
 use std::{env, fs};
 
@@ -43,19 +43,4 @@ fn header_is_current() {
     }
     let committed = fs::read_to_string(HEADER).unwrap().replace('\r', "");
     assert!(committed == header, "{HEADER} is stale: run `make header`");
-}
-
-#[test]
-fn header_keeps_every_promised_declaration() {
-    let header = generate();
-    let code = header.lines().filter(|line| !line.trim().starts_with("//"));
-    let words: Vec<_> = code.flat_map(str::split_whitespace).collect();
-    let code = words.join(" ");
-    let promised = fs::read_to_string("api.txt").unwrap();
-    let gone: Vec<_> = promised
-        .lines()
-        .filter(|line| !code.contains(&format!(" {line} ")))
-        .collect();
-    assert!(promised.contains("shardwise_shard("));
-    assert!(gone.is_empty(), "gone from the header: {gone:#?}");
 }

@@ -31,19 +31,6 @@ static void a_million_routers_leave_memory_flat(void) {
     CHECK(peak_kilobytes() - before < 2048);
 }
 
-static void a_shared_ring_counts_once(void) {
-    begin(__func__);
-    shardwise_router *ring = router_of("{\"algorithm\":\"ring\",\"nodes\":[\"a\",\"b\"],\"points\":100000}");
-    shardwise_router *changed = NULL;
-    size_t whole = 0, added = SIZE_MAX;
-    OK(shardwise_router_with_down(ring, (const char *[]){"a"}, 1, &changed));
-    OK(shardwise_router_heap_bytes(ring, &whole));
-    OK(shardwise_router_heap_bytes(changed, &added));
-    CHECK(whole > 200000 * sizeof(uint64_t) && added < whole / 100);
-    shardwise_router_free(ring);
-    shardwise_router_free(changed);
-}
-
 #ifdef __linux__
 static void memory_that_cannot_be_had_is_an_error(void) {
     begin(__func__);
@@ -60,7 +47,6 @@ static void memory_that_cannot_be_had_is_an_error(void) {
 
 int main(void) {
     a_million_routers_leave_memory_flat();
-    a_shared_ring_counts_once();
 #ifdef __linux__
     memory_that_cannot_be_had_is_an_error();
 #endif

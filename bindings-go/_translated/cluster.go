@@ -38,9 +38,9 @@ func ClusterFromJSON(json string) (*Cluster, *Failure) {
 }
 
 // Ask makes one of the core's calls on a cluster.
-func (c *Cluster) Ask(named string) (answer []string, failure *Failure) {
+func (c *Cluster) Ask(call Call, argument Argument) (answer Reply, failure *Failure) {
 	failure = c.run(func(in *instance) (failure *Failure) {
-		answer, failure = in.ask(0, c.pointer, named)
+		answer, failure = in.ask(0, c.pointer, call, argument)
 		return failure
 	})
 	return answer, failure
@@ -48,11 +48,11 @@ func (c *Cluster) Ask(named string) (answer []string, failure *Failure) {
 
 // Router makes the router that serves reads.
 func (c *Cluster) Router() (*Router, *Failure) {
-	json, failure := c.Ask("router")
+	json, failure := c.Ask(CallRouterJson, Argument{})
 	if failure != nil {
 		return nil, failure
 	}
-	return FromJSON(json[0])
+	return FromJSON(json.Text())
 }
 
 // OpenRoute writes a new route's words.

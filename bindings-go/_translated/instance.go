@@ -54,17 +54,17 @@ func (in *instance) readWords(pointer int32, words []uint32) {
 	}
 }
 
-// ask puts a question to the router, or if that is 0 to the cluster.
-func (in *instance) ask(router, cluster int32, named string) ([]string, *Failure) {
-	pointer, length := in.lend(named)
-	failure := in.failure(in.Xshardwise_private_ask(router, cluster, pointer, length, in.scratch))
+// ask puts a question to the router, or to the cluster if the router is 0.
+func (in *instance) ask(router, cluster int32, call Call, argument Argument) (Reply, *Failure) {
+	pointer, length := in.lend(argument.JSON)
+	failure := in.failure(in.Xshardwise_private_ask(router, cluster, int32(call), int64(argument.Number), pointer, length, in.scratch))
 	answer, length := in.word(in.scratch), in.word(in.scratch+4)
 	if failure != nil || length == 0 {
 		return nil, failure
 	}
-	texts := splitAnswer(in.at(answer)[:length])
+	reply := bytes.Clone(in.at(answer)[:length])
 	in.Xshardwise_private_free_answer(answer, length)
-	return texts, nil
+	return reply, nil
 }
 
 func (in *instance) cString(pointer int32) string {

@@ -83,9 +83,9 @@ func FromJSON(json string) (*Router, *Failure) {
 
 // Changed makes another router. Unless only what is down differs, it starts a family of its own, with
 // the instance that it was built in. This router builds itself in a new one if it is used again.
-func (r *Router) Changed(named string) (_ *Router, failure *Failure) {
-	if down, isDown := strings.CutPrefix(named, "with_down "); isDown {
-		return built(&Router{family: r.family, down: strings.Clone(down)})
+func (r *Router) Changed(call Call, argument Argument) (_ *Router, failure *Failure) {
+	if call == CallWithDown {
+		return built(&Router{family: r.family, down: argument.JSON})
 	}
 	lent := r.family.acquire()
 	defer lent.release(&failure)
@@ -94,12 +94,12 @@ func (r *Router) Changed(named string) (_ *Router, failure *Failure) {
 	if failure != nil {
 		return nil, failure
 	}
-	call, length := in.lend(named)
-	if failure := in.failure(in.Xshardwise_private_change(router, call, length, in.scratch)); failure != nil {
+	pointer, length := in.lend(argument.JSON)
+	if failure := in.failure(in.Xshardwise_private_change(router, int32(call), int64(argument.Number), pointer, length, in.scratch)); failure != nil {
 		return nil, failure
 	}
 	changed := in.word(in.scratch)
-	json, failure := in.ask(changed, 0, "to_json")
+	json, failure := in.ask(changed, 0, CallToJson, Argument{})
 	if failure != nil {
 		in.Xshardwise_router_free(changed)
 		return nil, failure
@@ -107,15 +107,15 @@ func (r *Router) Changed(named string) (_ *Router, failure *Failure) {
 	in.freeVariants()
 	in.Xshardwise_router_free(in.router)
 	in.router, lent.instance = changed, nil
-	heir := &family{json: json[0]}
+	heir := &family{json: json.Text()}
 	heir.slots.Store(&[]*slot{{instance: in}})
 	return &Router{family: heir}, nil
 }
 
 // Ask asks the router about itself.
-func (r *Router) Ask(named string) (answer []string, failure *Failure) {
+func (r *Router) Ask(call Call, argument Argument) (answer Reply, failure *Failure) {
 	failure = r.run(func(in *instance, router int32) (failure *Failure) {
-		answer, failure = in.ask(router, 0, named)
+		answer, failure = in.ask(router, 0, call, argument)
 		return failure
 	})
 	return answer, failure

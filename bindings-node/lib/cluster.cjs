@@ -1,6 +1,7 @@
 /** @import * as api from "./index.cjs" */
 
 const { readOptions } = require("./arguments.cjs");
+const { Call, RouteWords } = require("./bridge.cjs");
 const { createError } = require("./errors.cjs");
 const { fail, native } = require("./load.cjs");
 const { Router } = require("./router.cjs");
@@ -11,9 +12,9 @@ const MAKE = Symbol("make");
 /** Where a runtime lacks the symbol, compilers of `using` look for this one. */
 const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 
-/** The last route that was opened, as the core's `OpenRoute::words` gives it. */
-const words = new Uint32Array(6 + 3 * 32);
-const [EPOCH_LOW, EPOCH_HIGH, WRITE_COUNT, COPY_COUNT, READ_COUNT, HOMES] = [1, 2, 3, 4, 5, 6];
+const { COPY_COUNT, EPOCH_HIGH, EPOCH_LOW, HOMES, MAX_WORDS, READ_COUNT, WRITE_COUNT } = RouteWords;
+/** The native side writes each route here as it opens it. */
+const words = new Uint32Array(MAX_WORDS);
 
 /** @type {(token: unknown, message: string) => void} */
 function requireMake(token, message) {
@@ -23,23 +24,27 @@ function requireMake(token, message) {
 /** Owns the native cluster, which is freed when no cluster, route or lease refers to this. */
 class Core {
   id;
-  /** The homes by their numbers, which never change. @type {string[]} */
-  #names = [];
+  /**
+   * The homes by their numbers, which never change. With no prototype, adding one runs no setter.
+   * @type {string[]}
+   */
+  #names = Object.setPrototypeOf([], null);
 
   /** @param {unknown} json */
   constructor(json) {
     this.id = native.clusterFromJson(this, json) ?? fail();
   }
 
-  /** @type {(question: string, argument?: unknown) => string[]} */
-  ask(question, argument = "") {
-    return JSON.parse(native.askCluster(this.id, question, argument) ?? fail());
+  /** @type {(call: number, json?: unknown, number?: number) => any} */
+  ask(call, json = "", number = 0) {
+    return JSON.parse(native.askCluster(this.id, call, number, json) ?? fail());
   }
 
   /** @param {number} home */
   name(home) {
     if (home >= this.#names.length) {
-      this.#names = [...this.#names, ...this.ask("numbered_homes", `${this.#names.length}`)];
+      const added = this.ask(Call.NUMBERED_HOMES, "", this.#names.length);
+      for (const name of added) this.#names[this.#names.length] = name;
     }
     return this.#names[home];
   }
@@ -54,8 +59,8 @@ class Core {
 /** @implements {api.Cluster} */
 class Cluster {
   #core;
-  /** @type {{ json: string, router: api.Router } | undefined} */
-  #lastRouter;
+  /** Kept until the cluster has another, since it takes long to build. @type {api.Router | undefined} */
+  #router;
 
   /**
    * @param {unknown} token
@@ -73,12 +78,12 @@ class Cluster {
 
   /** @param {unknown} json */
   update(json) {
-    return this.#core.ask("update", json ?? null)[0] === "true";
+    return this.#core.ask(Call.UPDATE, json ?? null);
   }
 
   /** @param {unknown} homes */
   setDown(homes) {
-    this.#core.ask("set_down", listJson("homes", homes));
+    this.#core.ask(Call.SET_DOWN, listJson("homes", homes));
   }
 
   /** @type {api.Cluster["route"]} */
@@ -96,36 +101,33 @@ class Cluster {
   }
 
   get epoch() {
-    return Number(this.#core.ask("epoch")[0]);
+    return this.#core.ask(Call.EPOCH);
   }
 
   get settledEpoch() {
-    return Number(this.#core.ask("settled_epoch")[0]);
+    return this.#core.ask(Call.SETTLED_EPOCH);
   }
 
   get phase() {
-    return /** @type {api.Cluster["phase"]} */ (this.#core.ask("phase")[0]);
+    return this.#core.ask(Call.PHASE);
   }
 
   get homes() {
-    return this.#core.ask("homes");
+    return this.#core.ask(Call.HOMES);
   }
 
   get loads() {
-    const pairs = this.#core.ask("loads");
-    const loads = new Map();
-    for (let i = 0; i < pairs.length; i += 2) loads.set(pairs[i], Number(pairs[i + 1]));
-    return loads;
+    return new Map(this.#core.ask(Call.LOADS));
   }
 
   get router() {
-    const json = this.#core.ask("router")[0];
-    if (this.#lastRouter?.json !== json) this.#lastRouter = { json, router: Router.fromJson(json) };
-    return this.#lastRouter.router;
+    if (this.#router?.fingerprint !== this.#core.ask(Call.ROUTER_FINGERPRINT)) this.#router = undefined;
+    this.#router ??= Router.fromJson(this.#core.ask(Call.ROUTER_JSON));
+    return this.#router;
   }
 
   toString() {
-    return this.#core.ask("describe")[0];
+    return this.#core.ask(Call.DESCRIBE);
   }
 }
 

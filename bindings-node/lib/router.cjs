@@ -3,6 +3,7 @@
 
 const { isObject, readOptions } = require("./arguments.cjs");
 const { inGroups, replicasMany, routeMany } = require("./batch.cjs");
+const { Call } = require("./bridge.cjs");
 const { Explanation } = require("./explanation.cjs");
 const { fail, native } = require("./load.cjs");
 const { fieldsJson, listJson } = require("./topology-json.cjs");
@@ -39,10 +40,10 @@ class Router {
       (topology === MAKE
         ? /** @type {(owner: Router) => Id | undefined} */ (options)(this)
         : native.fromJson(this, fieldsJson("a topology", topology, options))) ?? fail();
-    const summary = this.#ask("summary");
-    this.algorithm = summary[0];
-    this.shardCount = Number(summary[1]);
-    this.fingerprint = summary[2];
+    const summary = this.#ask(Call.SUMMARY);
+    this.algorithm = summary.algorithm;
+    this.shardCount = summary.shard_count;
+    this.fingerprint = summary.fingerprint;
     Object.freeze(this);
   }
 
@@ -52,39 +53,41 @@ class Router {
   }
 
   get nodes() {
-    this.#nodes ??= Object.freeze(this.#ask("nodes"));
+    this.#nodes ??= Object.freeze(/** @type {string[]} */ (this.#ask(Call.NODES)));
     return this.#nodes;
   }
 
   get addresses() {
-    this.#addresses ??= Object.freeze(this.#ask("addresses").map((address) => address || null));
+    this.#addresses ??= Object.freeze(/** @type {(string | null)[]} */ (this.#ask(Call.ADDRESSES)));
     return this.#addresses;
   }
 
   get zones() {
-    return this.#ask("zones").map((zone) => zone || null);
+    return this.#ask(Call.ZONES);
   }
 
   get weights() {
-    return this.#ask("weights").map(Number);
+    return this.#ask(Call.WEIGHTS);
   }
 
   get shares() {
-    return this.#ask("shares").map(Number);
+    return this.#ask(Call.SHARES);
   }
 
   get down() {
-    const names = this.#ask("nodes");
-    return this.#ask("down").map((index) => (names.length ? names[Number(index)] : Number(index)));
+    const names = this.#ask(Call.NODES);
+    /** @type {number[]} */
+    const indexes = this.#ask(Call.DOWN);
+    return names.length ? indexes.map((index) => names[index]) : indexes;
   }
 
   get liveCount() {
-    return Number(this.#ask("live_count")[0]);
+    return this.#ask(Call.LIVE_COUNT);
   }
 
-  /** `nodes` for lookups: an error if there are none, and not frozen, which V8 indexes faster. */
+  /** Like `nodes`, but it throws if there are none. V8 indexes this list faster, as it is not frozen. */
   #requireNames() {
-    this.#names ??= this.#ask("names");
+    this.#names ??= /** @type {string[]} */ (this.#ask(Call.NAMES));
     return this.#names;
   }
 
@@ -166,17 +169,17 @@ class Router {
 
   /** @param {unknown} nodes */
   withNodes(nodes) {
-    return this.#changed("with_nodes", listJson("nodes", nodes));
+    return this.#changed(Call.WITH_NODES, listJson("nodes", nodes));
   }
 
   /** @param {unknown} names */
   withoutNodes(names) {
-    return this.#changed("without_nodes", listJson("names", names));
+    return this.#changed(Call.WITHOUT_NODES, listJson("names", names));
   }
 
   /** @param {unknown} down */
   withDown(down) {
-    return this.#changed("with_down", listJson("down", down));
+    return this.#changed(Call.WITH_DOWN, listJson("down", down));
   }
 
   /** @param {unknown} shards */
@@ -188,17 +191,17 @@ class Router {
 
   /** @type {(nodes?: unknown, options?: unknown) => Router} */
   rebalance(nodes = {}, options = {}) {
-    return this.#changed("rebalance", fieldsJson("nodes", nodes, options));
+    return this.#changed(Call.REBALANCE, fieldsJson("nodes", nodes, options));
   }
 
-  /** @type {(question: string) => string[]} */
-  #ask(question) {
-    return parse(native.askRouter(this.#id, question, ""));
+  /** @type {(call: number) => any} */
+  #ask(call) {
+    return parse(native.askRouter(this.#id, call));
   }
 
-  /** @type {(change: string, json: string) => Router} */
-  #changed(change, json) {
-    const make = (/** @type {Router} */ owner) => native.change(owner, this.#id, change, json);
+  /** @type {(call: number, json: string) => Router} */
+  #changed(call, json) {
+    const make = (/** @type {Router} */ owner) => native.change(owner, this.#id, call, json);
     return new Router(MAKE, make);
   }
 
@@ -225,7 +228,7 @@ class Router {
   }
 
   toString() {
-    return this.#ask("summary")[3];
+    return this.#ask(Call.SUMMARY).description;
   }
 }
 

@@ -1,6 +1,7 @@
 //! JavaScript values as the core's keys, hashes and counts.
 
-use shardwise::{Error, ErrorCode, Key, Result, convert};
+use shardwise::internal::convert;
+use shardwise::{Error, ErrorCode, Key, Result};
 
 use crate::host::{Value, with_bytes};
 use crate::text::with_text;
@@ -29,16 +30,6 @@ pub fn with_json<R>(json: Value, mut read: impl FnMut(&[u8]) -> Result<R>) -> Re
     with_text(json, &mut read)
         .or_else(|| with_bytes(json, read))
         .ok_or_else(|| wrong_type("JSON", "a string or bytes", json))??
-}
-
-/// Passes on the name of one of the core's calls, which `lib/` chose, and its argument.
-pub fn with_call<R>(
-    name: Value,
-    argument: Value,
-    call: impl Fn(&str, &[u8]) -> Result<R>,
-) -> Result<R> {
-    let name = with_json(name, |name| Ok(String::from_utf8_lossy(name).into_owned()))?;
-    with_json(argument, |argument| call(&name, argument))
 }
 
 pub fn hash(hash: Value) -> Result<u64> {

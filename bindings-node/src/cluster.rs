@@ -1,9 +1,9 @@
 //! What `lib/cluster.cjs` asks of a cluster.
 
-use shardwise::internal::ask_cluster;
+use shardwise::internal::{Argument, Call, route_words};
 use shardwise::{Cluster, Result};
 
-use crate::arguments::{self, with_call, with_json, with_key};
+use crate::arguments::{self, with_json, with_key};
 use crate::host::object_table::insert;
 use crate::host::{Value, with_output};
 use crate::object::{Object, with_cluster};
@@ -14,11 +14,13 @@ pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
     insert(owner, Object::Cluster(Box::new(cluster))).map(Reply::Number)
 }
 
-pub fn ask([id, question, argument]: [Value; 3]) -> Result<Reply> {
+pub fn ask([id, call, number, json]: [Value; 4]) -> Result<Reply> {
+    let (call, number) = (Call::numbered(call.index())?, number.index() as i64);
     with_cluster(id.index(), |cluster| {
-        with_call(question, argument, |question, argument| {
-            ask_cluster(cluster, question, argument).map(Reply::list)
-        })
+        let reply = with_json(json, |json| {
+            call.ask_cluster(cluster, Argument { number, json })
+        })?;
+        Ok(Reply::json(&reply))
     })
 }
 
@@ -27,10 +29,10 @@ pub fn open_route([id, out, key, replicas]: [Value; 4]) -> Result<Reply> {
     with_cluster(id.index(), |cluster| {
         let route = with_key(key, |key| cluster.open_route(key, replicas))??;
         let write = |out: &mut [u32]| {
-            (out.iter_mut().zip(route.words())).for_each(|(slot, word)| *slot = word);
+            route_words::write(&route, out);
             Ok(())
         };
-        let written = with_output(out, 0, route.words().count(), write);
+        let written = with_output(out, 0, route_words::count(&route), write);
         written.inspect_err(|_| cluster.close_route(route.counter))?;
         Ok(Reply::Number(route.counter))
     })

@@ -1,6 +1,7 @@
 //! The functions that need no router.
 
-use shardwise::{Result, convert};
+use shardwise::Result;
+use shardwise::internal::convert;
 
 use crate::arguments::{self, with_key};
 use crate::host::Value;

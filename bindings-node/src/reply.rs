@@ -7,7 +7,7 @@
 use std::cell::Cell;
 
 use serde_json::json;
-use shardwise::{Error, ErrorCode, Result};
+use shardwise::{Error, ErrorCode, Result, internal};
 
 use crate::host::Value;
 
@@ -18,8 +18,8 @@ pub enum Reply {
 }
 
 impl Reply {
-    pub fn list(texts: Vec<String>) -> Self {
-        Self::Text(serde_json::Value::from(texts).to_string())
+    pub fn json(reply: &internal::Reply) -> Self {
+        Self::Text(serde_json::to_string(reply).expect("a reply holds no map"))
     }
 }
 

@@ -1,10 +1,10 @@
 //! What `lib/router.cjs` asks of a router.
 
 use serde_json::json;
-use shardwise::internal::{ask_router, change_router};
+use shardwise::internal::{Argument, Call};
 use shardwise::{Result, Router};
 
-use crate::arguments::{self, with_call, with_json, with_key};
+use crate::arguments::{self, with_json, with_key};
 use crate::host::{Value, object_table};
 use crate::object::{Object, with_router as with};
 use crate::reply::Reply;
@@ -17,30 +17,30 @@ pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
     insert(owner, with_json(json, |json| Router::from_json(json)))
 }
 
-pub fn change([owner, id, change, json]: [Value; 4]) -> Result<Reply> {
+pub fn change([owner, id, call, json]: [Value; 4]) -> Result<Reply> {
+    let call = Call::numbered(call.index())?;
     let changed = with(id.index(), |router| {
-        with_call(change, json, |change, json| {
-            change_router(router, change, json)
+        with_json(json, |json| {
+            call.change_router(router, Argument { number: 0, json })
         })
     });
     insert(owner, changed)
 }
 
-/// Apart from `change`, since the count is a JavaScript value, with its own ways to be wrong.
+/// Not a case of `change`, because the count is the caller's own value, and may be of any type.
 pub fn with_shards([owner, id, count]: [Value; 3]) -> Result<Reply> {
     let count = arguments::shard_count(count)?;
     insert(owner, with(id.index(), |router| router.with_shards(count)))
 }
 
-pub fn ask([id, question, argument]: [Value; 3]) -> Result<Reply> {
+pub fn ask([id, call]: [Value; 2]) -> Result<Reply> {
+    let call = Call::numbered(call.index())?;
     with(id.index(), |router| {
-        with_call(question, argument, |question, argument| {
-            ask_router(router, question, argument).map(Reply::list)
-        })
+        Ok(Reply::json(&call.ask_router(router, Argument::default())?))
     })
 }
 
-/// Apart from `ask`, whose answer would be escaped again, and a table's JSON can be 64 MiB.
+/// Not a case of `ask`, which would escape the text as a JSON string. A table's JSON can be 64 MiB.
 pub fn to_json([id]: [Value; 1]) -> Result<Reply> {
     with(id.index(), |router| {
         Ok(Reply::Text(router.to_json().into()))

@@ -1,7 +1,8 @@
 //! A JavaScript string as UTF-8. Strings are read as UTF-16: that is the quickest copy V8 makes,
 //! and the only one in which a lone surrogate shows.
 
-use shardwise::{Result, convert};
+use shardwise::Result;
+use shardwise::internal::convert;
 
 use crate::host::Value;
 

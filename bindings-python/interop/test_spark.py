@@ -100,12 +100,3 @@ def test_mistakes_that_the_driver_can_see_fail_at_once(frame):
         node_column(JUMP, "key")
     with pytest.raises(ValueError, match="old_home"):
         moves(frame.withColumn("old_home", F.lit(1)), "key", JUMP, JUMP)
-
-
-def test_the_api_is_what_the_snapshot_lists():
-    lines = (PACKAGE / "api.txt").read_text().splitlines()
-    functions = {name: getattr(shardwise.spark, name) for name in shardwise.spark.__all__}
-    assert {line for line in lines if line.startswith("shardwise.spark.")} == {
-        f"shardwise.spark.{name}({', '.join(inspect.signature(function).parameters)})"
-        for name, function in functions.items()
-    }

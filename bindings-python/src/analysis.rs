@@ -7,7 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 use serde::Serialize;
 use shardwise::analysis::{self, GeneratedKeys};
-use shardwise::{Error, Result, Router, convert};
+use shardwise::internal::convert;
+use shardwise::{Error, Result, Router};
 
 use crate::batch::with_keys;
 use crate::failure::{Answer, guard};

@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 use pyo3::types::{PyList, PyString, PyType};
-use shardwise::internal::{OpenRoute, ask_cluster, quoted};
-use shardwise::{Cluster, Error, convert};
+use shardwise::internal::{OpenRoute, convert, quoted, set_down_json};
+use shardwise::{Cluster, Error};
 
 use crate::failure::{Answer, guard};
 use crate::interpreter::without_gc;
@@ -55,15 +55,40 @@ impl ClusterHandle {
         })
     }
 
-    fn ask<'py>(&self, py: Python<'py>, question: &str) -> Answer<'py> {
-        guard(py, || ask_cluster(&self.0.core, question, b""))
+    /// Runs without the GIL, so that other threads route while a topology is built.
+    fn update<'py>(&self, json: &Object<'py>) -> Answer<'py> {
+        let update = |text: &[u8]| json.py().detach(|| self.0.core.update(text));
+        guard(json.py(), || key::with_bytes(json, update)?)
     }
 
-    /// Without the GIL, so that other threads route while a topology is built.
-    fn change<'py>(&self, change: &str, argument: &Object<'py>) -> Answer<'py> {
-        let py = argument.py();
-        let ask = |argument: &[u8]| py.detach(|| ask_cluster(&self.0.core, change, argument));
-        guard(py, || key::with_bytes(argument, ask)?)
+    /// Runs without the GIL, as `update` does.
+    fn set_down<'py>(&self, json: &Object<'py>) -> Answer<'py> {
+        let set_down = |text: &[u8]| json.py().detach(|| set_down_json(&self.0.core, text));
+        guard(json.py(), || key::with_bytes(json, set_down)?)
+    }
+
+    fn epoch(&self) -> u64 {
+        self.0.core.epoch()
+    }
+
+    fn settled_epoch(&self) -> u64 {
+        self.0.core.settled_epoch()
+    }
+
+    fn phase(&self) -> &'static str {
+        self.0.core.phase().name()
+    }
+
+    fn homes<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || Ok(self.0.core.homes()))
+    }
+
+    fn loads<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || Ok(self.0.core.loads()))
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<{:?}>", self.0.core)
     }
 
     fn router<'py>(&self, kind: &Bound<'py, PyType>) -> Answer<'py> {

@@ -11,7 +11,7 @@ use std::ptr;
 use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple, PyType};
-use shardwise::convert;
+use shardwise::internal::convert;
 
 use crate::interpreter::{self, without_gc};
 use crate::key::{integer, with_bytes};

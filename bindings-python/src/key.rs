@@ -7,7 +7,8 @@ use pyo3::exceptions::PyMemoryError;
 use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyInt, PyString};
-use shardwise::{Error, Key, Result, convert};
+use shardwise::internal::convert;
+use shardwise::{Error, Key, Result};
 use uuid::Uuid;
 
 use crate::failure::{Answer, Failure, guard};

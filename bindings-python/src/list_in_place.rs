@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
-use shardwise::convert;
+use shardwise::internal::convert;
 use shardwise::internal::prefetch;
 
 use crate::batch::with_array;

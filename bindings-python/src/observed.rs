@@ -1,7 +1,8 @@
 //! The core's `verify` and `identify`, which read the keys and their homes more than once.
 
 use pyo3::prelude::*;
-use shardwise::{KeyBuffer, Keys, Topology, analysis};
+use shardwise::internal::KeyBuffer;
+use shardwise::{Keys, Topology, analysis};
 
 use crate::analysis::json;
 use crate::batch::with_keys;

@@ -3,7 +3,8 @@
 
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyTuple};
-use shardwise::{ErrorCode, KeyBuffer, Result};
+use shardwise::internal::KeyBuffer;
+use shardwise::{ErrorCode, Result};
 
 use crate::failure::{Answer, guard};
 use crate::{interpreter, key};

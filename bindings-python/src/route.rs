@@ -1,7 +1,8 @@
 //! Routes a key, a hash or a batch, by a router or by Jump over a count.
 
 use pyo3::prelude::*;
-use shardwise::{Keys, Result, Router, convert};
+use shardwise::internal::convert;
+use shardwise::{Keys, Result, Router};
 
 use crate::batch::{shifted, with_array, with_keys};
 use crate::column::{Chunk, Column, Content, Integers, Values};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
-use shardwise::internal::{ask_router, change_router};
-use shardwise::{Error, Result, Router, convert};
+use shardwise::internal::{JsonChanges, convert};
+use shardwise::{Error, Result, Router};
 
 use crate::batch;
 use crate::failure::{Answer, guard};
@@ -69,15 +69,30 @@ impl Handle {
         Self::build_from(class, json, |json| Router::from_json(json))
     }
 
-    fn _changed<'py>(this: &Bound<'py, Self>, change: &str, json: &Object<'py>) -> Answer<'py> {
+    fn _with_nodes<'py>(this: &Bound<'py, Self>, json: &Object<'py>) -> Answer<'py> {
         let core = &this.get().core;
-        Self::build_from(&this.get_type(), json, |json| {
-            change_router(core, change, json)
-        })
+        Self::build_from(&this.get_type(), json, |json| core.with_nodes_json(json))
     }
 
-    fn _ask<'py>(&self, py: Python<'py>, question: &str) -> Answer<'py> {
-        guard(py, || ask_router(&self.core, question, b""))
+    fn _without_nodes<'py>(this: &Bound<'py, Self>, json: &Object<'py>) -> Answer<'py> {
+        let core = &this.get().core;
+        Self::build_from(&this.get_type(), json, |json| core.without_nodes_json(json))
+    }
+
+    fn _with_down<'py>(this: &Bound<'py, Self>, json: &Object<'py>) -> Answer<'py> {
+        let core = &this.get().core;
+        Self::build_from(&this.get_type(), json, |json| core.with_down_json(json))
+    }
+
+    fn _rebalance<'py>(this: &Bound<'py, Self>, json: &Object<'py>) -> Answer<'py> {
+        let core = &this.get().core;
+        Self::build_from(&this.get_type(), json, |json| core.rebalance_json(json))
+    }
+
+    fn _with_shards<'py>(this: &Bound<'py, Self>, count: i128) -> Answer<'py> {
+        let core = &this.get().core;
+        let make = || core.with_shards(convert::shard_count(count)?);
+        guard(this.py(), || Self::build(&this.get_type(), make))
     }
 
     /// Return the canonical topology document. Equal routers give equal text.
@@ -113,6 +128,40 @@ impl Handle {
     #[getter]
     fn addresses<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         without_gc(py, || PyList::new(py, self.core.addresses()))
+    }
+
+    /// A new list of each node's zone or None, in the order of `nodes`.
+    #[getter]
+    fn zones<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        without_gc(py, || PyList::new(py, self.core.node_zones()))
+    }
+
+    /// A new list of each node's weight, in the order of `nodes`.
+    #[getter]
+    fn weights<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        without_gc(py, || PyList::new(py, self.core.node_weights()))
+    }
+
+    /// The fraction of all keys that each node's weight entitles it to; 0 if it is down.
+    #[getter]
+    fn shares<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        without_gc(py, || PyList::new(py, self.core.shares()))
+    }
+
+    /// The names that are down, or the shard numbers of a topology given as a count.
+    #[getter]
+    fn down<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let down = self.core.down_indexes();
+        without_gc(py, || match self.names.is_empty() {
+            true => PyList::new(py, down),
+            false => PyList::new(py, down.iter().map(|&index| &self.names[index as usize])),
+        })
+    }
+
+    /// The number of shards that take keys.
+    #[getter]
+    fn live_count(&self) -> u32 {
+        self.core.live_count()
     }
 
     fn _node<'py>(&self, key: &Object<'py>) -> Answer<'py> {

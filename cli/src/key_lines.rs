@@ -1,9 +1,9 @@
 //! Lines of output about one key each: tab-separated, or JSON.
 
 use anyhow::Result;
-use shardwise::internal::escape_line;
+use shardwise::internal::{convert, escape_line};
 use shardwise::limits::{MAX_NAME_BYTES, MAX_NODES};
-use shardwise::{Error, Key, Router, convert};
+use shardwise::{Error, Key, Router};
 use shardwise_cli::keyfile::{Encoding, KeyList};
 
 /// A line for each row: the key with that index, then each of its shards, with tabs between.

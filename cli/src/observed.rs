@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use shardwise::Router;
 use shardwise::analysis::KnownHomes;
-use shardwise::{KeyBuffer, Router};
+use shardwise::internal::KeyBuffer;
 use shardwise_cli::keyfile::{Batch, Beside, Format};
 
 use crate::source::{ReadArguments, Source, dump};

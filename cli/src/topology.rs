@@ -9,10 +9,10 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::{Encoding, UTF_8};
 use shardwise::internal::{
-    ClusterDocument, excerpt, option_from_text, options_help, quoted, warnings,
+    ClusterDocument, convert, excerpt, option_from_text, options_help, quoted, warnings,
 };
 use shardwise::limits::MAX_JSON_BYTES;
-use shardwise::{Algorithm, Error, OptionValue, Router, Topology, convert};
+use shardwise::{Algorithm, Error, OptionValue, Router, Topology};
 
 use crate::tell;
 

@@ -17,15 +17,20 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
-// Some shared parts serve only the drop-in algorithms.
-#![cfg_attr(not(feature = "drop-in"), allow(dead_code, unused_imports))]
+// Some shared parts serve only the drop-in algorithms, or only the reports.
+#![cfg_attr(
+    not(all(feature = "analysis", feature = "drop-in")),
+    allow(dead_code, unused_imports)
+)]
 
 // Each of these imports only those after it.
 #[doc(hidden)]
 pub mod internal;
 
-mod calls;
+#[allow(missing_docs)]
+mod bridge;
 
+#[cfg(feature = "analysis")]
 pub mod analysis;
 
 mod cluster;
@@ -50,8 +55,8 @@ mod error;
 pub use algorithms::Algorithm;
 pub use cluster::{BatchRoute, Cluster, Homes, Lease, Route};
 pub use error::{Error, ErrorCode, Result, limits};
-pub use kernel::Kernel;
-pub use key::{Key, KeyBuffer, Keys, PackedKeys, convert, xxh64};
+pub use key::{Key, Keys, PackedKeys, xxh64};
+use key::{KeyBuffer, convert};
 pub use router::{
     DEFAULT_MAX_LOAD, Explanation, Preference, Router, Topology, jump, shard, shard_many,
     shard_many_into,

@@ -15,7 +15,7 @@ TEST = ["go", "test", "-trimpath", "-count=1", "-timeout=30m"]
 def module(tmp_path):
     """The module with the clone's own tests, and the files that those read."""
     module = shutil.copytree(ALL / "go", tmp_path / "module")
-    for path in [*ROOT.glob("bindings-go/*_test.go"), ROOT / "bindings-go/api.txt"]:
+    for path in ROOT.glob("bindings-go/*_test.go"):
         shutil.copy(path, module)
     for name in ["Cargo.toml", "include", "vectors"]:
         (tmp_path / name).symlink_to(ROOT / name)

@@ -64,17 +64,17 @@ func first[CType, T any](numbers []T) *CType {
 	return (*CType)(unsafe.Pointer(unsafe.SliceData(numbers)))
 }
 
-// ask puts a question to the router, or if that is nil to the cluster.
-func ask(router *C.shardwise_router, cluster *C.shardwise_cluster, named string) ([]string, *Failure) {
+// ask puts a question to the router, or to the cluster if the router is nil.
+func ask(router *C.shardwise_router, cluster *C.shardwise_cluster, which Call, argument Argument) (Reply, *Failure) {
 	var answer C.shardwise_text
 	failure := call(func() status {
-		return C.shardwise_private_ask(router, cluster, charsOf(named), C.size_t(len(named)), &answer)
+		return C.shardwise_private_ask(router, cluster, C.uint32_t(which), C.int64_t(argument.Number), charsOf(argument.JSON), C.size_t(len(argument.JSON)), &answer)
 	})
 	if failure != nil || answer.len == 0 {
 		return nil, failure
 	}
 	defer C.shardwise_private_free_answer(answer.data, answer.len)
-	return splitAnswer(unsafe.Slice((*byte)(unsafe.Pointer(answer.data)), answer.len)), nil
+	return C.GoBytes(unsafe.Pointer(answer.data), C.int(answer.len)), nil
 }
 
 // Version returns the library's version.

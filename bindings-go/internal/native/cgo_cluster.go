@@ -30,8 +30,8 @@ func ClusterFromJSON(json string) (*Cluster, *Failure) {
 }
 
 // Ask makes one of the core's calls on a cluster.
-func (c *Cluster) Ask(named string) ([]string, *Failure) {
-	return ask(nil, c.c(), named)
+func (c *Cluster) Ask(call Call, argument Argument) (Reply, *Failure) {
+	return ask(nil, c.c(), call, argument)
 }
 
 // Router makes the router that serves reads.

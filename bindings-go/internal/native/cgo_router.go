@@ -16,9 +16,7 @@ func made(create func(out **C.shardwise_router) status) (*Router, *Failure) {
 	if failure := call(func() status { return create(&router) }); failure != nil {
 		return nil, failure
 	}
-	var size C.size_t
-	mustSucceed(C.shardwise_router_heap_bytes(router, &size))
-	paceCollector(int(size))
+	paceCollector(int(C.shardwise_private_heap_bytes(router)))
 	return (*Router)(router), nil
 }
 
@@ -30,15 +28,15 @@ func FromJSON(json string) (*Router, *Failure) {
 }
 
 // Changed makes another router.
-func (r *Router) Changed(named string) (*Router, *Failure) {
+func (r *Router) Changed(call Call, argument Argument) (*Router, *Failure) {
 	return made(func(out **C.shardwise_router) status {
-		return C.shardwise_private_change(r.c(), charsOf(named), C.size_t(len(named)), out)
+		return C.shardwise_private_change(r.c(), C.uint32_t(call), C.int64_t(argument.Number), charsOf(argument.JSON), C.size_t(len(argument.JSON)), out)
 	})
 }
 
 // Ask asks the router about itself.
-func (r *Router) Ask(named string) ([]string, *Failure) {
-	return ask(r.c(), nil, named)
+func (r *Router) Ask(call Call, argument Argument) (Reply, *Failure) {
+	return ask(r.c(), nil, call, argument)
 }
 
 // Free releases the router.

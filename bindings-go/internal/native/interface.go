@@ -4,13 +4,10 @@
 // call the C library, and those of _translated, which replace them in the packed module, call the
 // same library as WebAssembly translated to Go.
 //
-// What is not asked for each key goes by name, to core/src/calls.rs: the call's name, a space, and
-// its argument.
+// What is not asked for each key is a [Call], which core/src/bridge/ answers.
 //
 // No argument is kept after a call. A router must not be freed while a call is using it.
 package native
-
-import "encoding/binary"
 
 // Failure is an error of the core.
 type Failure struct {
@@ -39,17 +36,13 @@ type Target struct {
 	ToNodes bool // results are indexes of nodes, not shards
 }
 
-// RouteWords has room for any route, as the core's OpenRoute::words gives it: the counter; the
-// epoch's low and high halves; the lengths of write, copy_to and read; then write and read.
-type RouteWords [6 + 3*32]uint32
+// RouteWords has room for any route. The constants that start with Route are positions in it.
+type RouteWords [RouteMaxWords]uint32
 
-// splitAnswer copies texts that lie end to end, each after its length.
-func splitAnswer(answer []byte) (texts []string) {
-	for len(answer) > 0 {
-		end := 4 + binary.LittleEndian.Uint32(answer)
-		texts, answer = append(texts, string(answer[4:end])), answer[end:]
-	}
-	return texts
+// Argument is what a [Call] takes. A call ignores the field that it has no use for.
+type Argument struct {
+	Number int
+	JSON   string
 }
 
 // What each back end gives.
@@ -65,8 +58,8 @@ var (
 	_ func() *Failure                                                                   = Panic
 
 	_ interface {
-		Ask(named string) ([]string, *Failure)
-		Changed(named string) (*Router, *Failure)
+		Ask(call Call, argument Argument) (Reply, *Failure)
+		Changed(call Call, argument Argument) (*Router, *Failure)
 		LookUp(form Form, key string, word uint64) (int, *Failure)
 		Replicas(key string, count int, toNodes bool, out []uint32) *Failure
 		ReplicasPacked(bytes string, offsets []uintptr, count int, toNodes bool, out []uint32) *Failure
@@ -76,7 +69,7 @@ var (
 	} = (*Router)(nil)
 
 	_ interface {
-		Ask(named string) ([]string, *Failure)
+		Ask(call Call, argument Argument) (Reply, *Failure)
 		Router() (*Router, *Failure)
 		OpenRoute(key string, replicas int, out *RouteWords) *Failure
 		CloseRoute(counter uint32)

@@ -1,9 +1,10 @@
 // The library's calls for this module, from bindings-c/src/for_go.rs.
 #include <shardwise.h>
 
-shardwise_status shardwise_private_change(const shardwise_router *router, const char *call, size_t call_len, shardwise_router **out);
-shardwise_status shardwise_private_ask(const shardwise_router *router, const shardwise_cluster *cluster, const char *call, size_t call_len, shardwise_text *out);
+shardwise_status shardwise_private_change(const shardwise_router *router, uint32_t call, int64_t number, const char *json, size_t json_len, shardwise_router **out);
+shardwise_status shardwise_private_ask(const shardwise_router *router, const shardwise_cluster *cluster, uint32_t call, int64_t number, const char *json, size_t json_len, shardwise_text *out);
 void shardwise_private_free_answer(const char *data, size_t len);
+size_t shardwise_private_heap_bytes(const shardwise_router *router);
 shardwise_status shardwise_private_open_route(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, int64_t replicas, uint32_t *out);
 void shardwise_private_close_route(const shardwise_cluster *cluster, uint32_t counter);
 shardwise_status shardwise_private_open_lease(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, double max_load, uint32_t *out);

@@ -93,11 +93,6 @@ impl Array<u8> {
         self.read(env, 0, length)
     }
 
-    /// The name of one of the core's calls.
-    pub fn read_name(&self, env: Env) -> Result<String> {
-        Ok(String::from_utf8_lossy(&self.read_all(env)?).into_owned())
-    }
-
     /// Does nothing if the array is null.
     pub fn write(&self, env: Env, bytes: &[u8]) {
         let (length, from) = (bytes.len() as jint, bytes.as_ptr().cast());

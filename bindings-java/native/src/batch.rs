@@ -1,7 +1,8 @@
 //! Many keys in one call.
 
 use jni_sys::{jclass, jdouble, jint, jlong};
-use shardwise::{Keys, PackedKeys, Result, convert};
+use shardwise::internal::convert;
+use shardwise::{Keys, PackedKeys, Result};
 
 use crate::arrays::{Array, Env};
 use crate::handle::Handle;

@@ -1,12 +1,12 @@
 //! Clusters, and their routes and leases.
 
 use jni_sys::{jclass, jint, jlong};
-use shardwise::internal::{OpenRoute, ask_cluster};
-use shardwise::{Cluster, convert};
+use shardwise::Cluster;
+use shardwise::internal::{Argument, Call, convert, route_words};
 
 use crate::arrays::{Array, Env};
 use crate::handle::{self, Handle};
-use crate::reply::{reply, texts};
+use crate::reply::{answer, reply};
 
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     reply(|| Ok(handle::create(Cluster::from_json(json.read_all(env)?)?)))
@@ -16,15 +16,13 @@ pub extern "system" fn ask(
     env: Env,
     _: jclass,
     cluster: Handle<Cluster>,
-    question: Array<u8>,
-    argument: Array<u8>,
+    call: jint,
+    number: jint,
+    json: Array<u8>,
 ) -> jlong {
     reply(|| {
-        texts(ask_cluster(
-            &cluster,
-            &question.read_name(env)?,
-            &argument.read_all(env)?,
-        )?)
+        let (number, json) = (number.into(), &json.read_all(env)?);
+        answer(&Call::numbered(call as usize)?.ask_cluster(&cluster, Argument { number, json })?)
     })
 }
 
@@ -44,10 +42,9 @@ pub extern "system" fn open_route(
     reply(|| {
         let replicas = convert::replica_count(replicas.into())?;
         let route = key.with_key(env, 0, length, |key| cluster.open_route(key, replicas))?;
-        let mut words = [0; OpenRoute::MAX_WORDS];
-        let filled = words.iter_mut().zip(route.words());
-        let count = filled.map(|(slot, word)| *slot = word).count();
-        out.write(env, 0, &words[..count]);
+        let mut words = [0; route_words::MAX_WORDS];
+        route_words::write(&route, &mut words);
+        out.write(env, 0, &words[..route_words::count(&route)]);
         Ok(route.counter)
     })
 }

@@ -1,7 +1,8 @@
 //! The core's verdict on values that Java does not convert by itself.
 
 use jni_sys::{jclass, jint, jlong};
-use shardwise::{Error, Key, convert};
+use shardwise::internal::convert;
+use shardwise::{Error, Key};
 
 use crate::arrays::{Array, Env};
 use crate::reply::{failure, fields, reply};

@@ -1,7 +1,8 @@
 //! One key at a time.
 
 use jni_sys::{jclass, jint, jlong};
-use shardwise::{Key, Result, convert};
+use shardwise::internal::convert;
+use shardwise::{Key, Result};
 
 use crate::arrays::{Array, Env};
 use crate::handle::Handle;

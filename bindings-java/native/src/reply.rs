@@ -6,6 +6,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use jni_sys::{jclass, jint, jlong};
+use shardwise::internal::Reply;
 use shardwise::{Error, Result};
 
 use crate::arrays::{Array, Env};
@@ -52,8 +53,9 @@ pub fn numbers(numbers: impl IntoIterator<Item = u32>) -> Vec<u8> {
     numbers.into_iter().flat_map(u32::to_be_bytes).collect()
 }
 
-pub fn texts(texts: Vec<String>) -> Result<jlong> {
-    fields(texts.iter().map(String::as_bytes))
+/// Keeps the bytes of a call's reply until Java takes them.
+pub fn answer(reply: &Reply) -> Result<jlong> {
+    Ok(address_of(Box::into_raw(Box::new(reply.to_bytes()?))))
 }
 
 /// An address is counted in words, which leaves room for a sign and a job's kind.
@@ -66,7 +68,7 @@ pub fn pointer<T>(address: jlong) -> *mut T {
     (address as usize * size_of::<usize>()) as *mut T
 }
 
-/// An address from [`fields`]. Java passes it to `take` once, and never after that.
+/// An address from [`fields`] or [`answer`]. Java passes it to `take` once, and never after that.
 #[repr(transparent)]
 pub struct Fields(jlong);
 

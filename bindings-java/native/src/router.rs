@@ -1,13 +1,13 @@
 //! Building, changing and describing routers, and the lookups that give more than a number.
 
 use jni_sys::{jclass, jint, jlong};
-use shardwise::internal::{ask_router, change_router};
-use shardwise::{Router, convert};
+use shardwise::Router;
+use shardwise::internal::{Argument, Call, convert};
 
 use crate::arrays::{Array, Env};
 use crate::handle::{Handle, create_router};
 use crate::lookup::{Job, Task};
-use crate::reply::{fields, numbers, reply, texts};
+use crate::reply::{answer, fields, numbers, reply};
 
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     reply(|| Ok(create_router(Router::from_json(json.read_all(env)?)?, None)))
@@ -17,29 +17,24 @@ pub extern "system" fn change(
     env: Env,
     _: jclass,
     handle: Handle,
-    change: Array<u8>,
+    call: jint,
+    number: jint,
     json: Array<u8>,
 ) -> jlong {
     reply(|| {
-        let (held, change) = (handle.share()?, change.read_name(env)?);
-        let changed = change_router(&held.router, &change, &json.read_all(env)?)?;
-        Ok(create_router(
-            changed,
-            (change == "with_down").then_some(&**held),
-        ))
+        let (held, call) = (handle.share()?, Call::numbered(call as usize)?);
+        let (number, json) = (number.into(), &json.read_all(env)?);
+        let changed = call.change_router(&held.router, Argument { number, json })?;
+        let shares_ring_with = (call == Call::WithDown).then_some(&**held);
+        Ok(create_router(changed, shares_ring_with))
     })
 }
 
-pub extern "system" fn ask(
-    env: Env,
-    _: jclass,
-    handle: Handle,
-    question: Array<u8>,
-    argument: Array<u8>,
-) -> jlong {
+pub extern "system" fn ask(_: Env, _: jclass, handle: Handle, call: jint, number: jint) -> jlong {
     reply(|| {
-        let (question, argument) = (question.read_name(env)?, argument.read_all(env)?);
-        texts(ask_router(&handle.share()?.router, &question, &argument)?)
+        let (held, call) = (handle.share()?, Call::numbered(call as usize)?);
+        let (number, json) = (number.into(), &[]);
+        answer(&call.ask_router(&held.router, Argument { number, json })?)
     })
 }
 

@@ -38,11 +38,10 @@ export interface Backend {
   closeBatch(batch: Batch): void;
 
   fromJson(owner: object, json: unknown): Id | undefined;
-  /** `change` and `question`, here and below, are the names in core/src/calls.rs. */
-  change(owner: object, id: Id, change: string, json: Json): Id | undefined;
+  /** A `call`, here and below, is one of `Call` in ../bridge.cjs. */
+  change(owner: object, id: Id, call: number, json: Json): Id | undefined;
   withShards(owner: object, id: Id, count: unknown): Id | undefined;
-  /** A list of texts. */
-  askRouter(id: Id, question: string, argument: string): Json | undefined;
+  askRouter(id: Id, call: number): Json | undefined;
   toJson(id: Id): Json | undefined;
   shardOfHash(id: Id, hash: unknown): number | undefined;
   replicaShards(id: Id, key: unknown, count: unknown): Json | undefined;
@@ -52,8 +51,7 @@ export interface Backend {
   explain(id: Id, key: unknown): string | undefined;
 
   clusterFromJson(owner: object, json: unknown): ClusterId | undefined;
-  /** A list of texts. */
-  askCluster(id: ClusterId, question: string, argument: unknown): Json | undefined;
+  askCluster(id: ClusterId, call: number, number: number, json: unknown): Json | undefined;
   /** Writes the route's words to `out`, and returns its counter. */
   openRoute(id: ClusterId, out: Uint32Array, key: unknown, replicas: unknown): number | undefined;
   closeRoute(id: ClusterId, counter: number): void;

@@ -6,7 +6,8 @@ use std::slice;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use napi_sys::{self as sys, TypedarrayType};
-use shardwise::{Result, convert};
+use shardwise::Result;
+use shardwise::internal::convert;
 
 use super::value::{OK, Value};
 use crate::arguments::{detached, short_output, wrong_output};

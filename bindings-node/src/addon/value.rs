@@ -4,7 +4,8 @@ use std::marker::PhantomData;
 use std::ptr::null_mut;
 
 use napi_sys as sys;
-use shardwise::{Result, convert};
+use shardwise::Result;
+use shardwise::internal::convert;
 
 use crate::text::Copied;
 

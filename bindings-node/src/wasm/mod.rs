@@ -8,7 +8,8 @@ use std::cell::RefCell;
 use std::panic;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use shardwise::{Error, Result, convert};
+use shardwise::internal::convert;
+use shardwise::{Error, Result};
 
 use crate::arguments::{short_output, wrong_output};
 use crate::reply::{LAST_ERROR, Reply};

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Iterable
-from typing import Literal, NoReturn, SupportsIndex, cast, final
+from typing import Literal, NoReturn, SupportsIndex, final
 
 from . import _native
-from ._arguments import PlainKey, count, load_bound, plain_json, plain_key
+from ._arguments import count, load_bound, plain_json, plain_key
 from ._errors import ok
 from ._native import Lease, Route
 from ._router import Router
@@ -65,7 +65,9 @@ class Cluster:
         An earlier epoch, or the same one with other content, raises `stale_epoch`. After any error,
         the last good document is still in force.
         """
-        return self._change("update", plain_json(text)) == ["true"]
+        document = plain_json(text)
+        with _CHANGING:
+            return ok(self._handle.update(document))
 
     def set_down(self, /, homes: Iterable[str]) -> None:
         """Replace this process's own list of homes that are down, which outlasts `update`.
@@ -73,7 +75,9 @@ class Cluster:
         Without a table, their keys go to the next choice. That suits a cache, and promises nothing
         about data.
         """
-        self._change("set_down", to_json(homes))
+        down = to_json(homes)
+        with _CHANGING:
+            ok(self._handle.set_down(down))
 
     def route(self, /, key: Key, replicas: SupportsIndex = 1) -> Route:
         """Open a `Route` for one request; close it when the request has ended.
@@ -104,43 +108,35 @@ class Cluster:
     @property
     def epoch(self) -> int:
         """The epoch of the document in force."""
-        return int(self._ask("epoch")[0])
+        return self._handle.epoch()
 
     @property
     def settled_epoch(self) -> int:
         """The lowest epoch of any open route, or else `epoch`. A service reports this."""
-        return int(self._ask("settled_epoch")[0])
+        return self._handle.settled_epoch()
 
     @property
     def phase(self) -> Phase:
         """How far a migration has come; "steady" if there is none."""
-        return cast(Phase, self._ask("phase")[0])
+        return self._handle.phase()
 
     @property
     def homes(self) -> list[str]:
         """The homes of the topology, or of both in a migration, each once."""
-        return self._ask("homes")
+        return ok(self._handle.homes())
 
     @property
     def loads(self) -> dict[str, int]:
         """The open leases of each of `homes`, and of any removed home that still has some."""
-        pairs = self._ask("loads")
-        return dict(zip(pairs[::2], map(int, pairs[1::2]), strict=True))
+        return dict(ok(self._handle.loads()))
 
     @property
     def router(self) -> Router:
         """The router that serves reads. It does not follow later changes."""
         return ok(self._handle.router(Router))
 
-    def _ask(self, question: str) -> list[str]:
-        return ok(self._handle.ask(question))
-
-    def _change(self, change: str, argument: PlainKey) -> list[str]:
-        with _CHANGING:
-            return ok(self._handle.change(change, argument))
-
     def __repr__(self) -> str:
-        return f"<{self._ask('describe')[0]}>"
+        return repr(self._handle)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Cluster belongs to its process; send its document, and use from_json")

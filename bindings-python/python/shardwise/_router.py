@@ -63,36 +63,6 @@ class Router(_native.Handle):
         """
         return ok(cls._from_json(plain_json(text)))
 
-    @property
-    def zones(self) -> list[str | None]:
-        """Each node's zone or None, in the order of `nodes`."""
-        return [zone or None for zone in ok(self._ask("zones"))]
-
-    @property
-    def weights(self) -> list[float]:
-        """Each node's weight, in the order of `nodes`."""
-        return list(map(float, ok(self._ask("weights"))))
-
-    @property
-    def shares(self) -> list[float]:
-        """The fraction of all keys that each node's weight entitles it to; 0 if it is down.
-
-        >>> Router(["a", {"name": "b", "weight": 3}, "c"], down=["c"]).shares
-        [0.25, 0.75, 0.0]
-        """
-        return list(map(float, ok(self._ask("shares"))))
-
-    @property
-    def down(self) -> list[str | int]:
-        """The names that are down, or the shard numbers of a topology given as a count."""
-        names = self.nodes
-        return [names[index] if names else index for index in map(int, ok(self._ask("down")))]
-
-    @property
-    def live_count(self) -> int:
-        """The number of shards that take keys."""
-        return int(ok(self._ask("live_count"))[0])
-
     def shard(self, /, key: Key) -> int:
         """Return the key's shard number."""
         return ok(_native.shard(self, plain_key(key)))
@@ -175,19 +145,19 @@ class Router(_native.Handle):
         >>> Router(["a"]).with_nodes(["b"]).nodes
         ['a', 'b']
         """
-        return ok(self._changed("with_nodes", to_json(nodes)))
+        return ok(self._with_nodes(to_json(nodes)))
 
     def without_nodes(self, /, nodes: Iterable[str]) -> Router:
         """Return a router without the nodes of these names."""
-        return ok(self._changed("without_nodes", to_json(nodes)))
+        return ok(self._without_nodes(to_json(nodes)))
 
     def with_shards(self, /, n: SupportsIndex) -> Router:
         """Return a router with `n` shards."""
-        return ok(self._changed("with_shards", str(count("shards", n))))
+        return ok(self._with_shards(count("shards", n)))
 
     def with_down(self, /, down: Iterable[str | int]) -> Router:
         """Return a router with just these names or shard numbers down; `[]` brings all back."""
-        return ok(self._changed("with_down", to_json(down)))
+        return ok(self._with_down(to_json(down)))
 
     def rebalance(
         self,
@@ -207,7 +177,7 @@ class Router(_native.Handle):
         ['a', 'b']
         """
         request = object_json(nodes=nodes, replicas=replicas, max_moves=max_moves)
-        return ok(self._changed("rebalance", request))
+        return ok(self._rebalance(request))
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not Router:

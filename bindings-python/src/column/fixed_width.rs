@@ -1,6 +1,7 @@
 //! Columns whose rows all have one width: integers, UUIDs, and NumPy's padded strings.
 
-use shardwise::{Error, Key, Keys, Result, convert};
+use shardwise::internal::convert;
+use shardwise::{Error, Key, Keys, Result};
 
 use crate::key::with_uuid_text;
 

@@ -6,7 +6,8 @@ pub mod buffer;
 mod fixed_width;
 mod variable_width;
 
-use shardwise::{Error, ErrorCode, KeyBuffer, Keys, Result};
+use shardwise::internal::KeyBuffer;
+use shardwise::{Error, ErrorCode, Keys, Result};
 
 use fixed_width::{Cells, integer};
 pub use fixed_width::{Content, Integers};

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use bytemuck::Pod;
-use shardwise::{Keys, PackedKeys, Result, convert};
+use shardwise::internal::convert;
+use shardwise::{Keys, PackedKeys, Result};
 
 use super::malformed;
 

@@ -20,8 +20,8 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, Subcommand, value_parser};
 use serde::Serialize;
 use shardwise::analysis::{Verify, key_weight};
-use shardwise::internal::{escaped_json, excerpt, quoted};
-use shardwise::{Error, Router, convert};
+use shardwise::internal::{convert, escaped_json, excerpt, quoted};
+use shardwise::{Error, Router};
 use shardwise_cli::keyfile::{Batch, KeyList};
 
 use crate::output::{Output, is_closed_pipe};

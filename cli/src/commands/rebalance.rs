@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::json;
 use serde_json::value::RawValue;
 use shardwise::analysis::{TablePlan, TableReport};
-use shardwise::internal::quoted;
+use shardwise::internal::{JsonChanges, quoted};
 use shardwise::{Node, Router};
 
 use super::print_after_writing;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::{Args, ValueHint};
-use shardwise::internal::excerpt;
-use shardwise::{Error, convert};
+use shardwise::Error;
+use shardwise::internal::{convert, excerpt};
 use shardwise_cli::keyfile::{Beside, Encoding, Format, Options};
 
 #[derive(Args)]

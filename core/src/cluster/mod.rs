@@ -27,7 +27,6 @@ pub use steps::Step;
 use crate::error::hints::suggestion;
 use crate::error::memory;
 use crate::error::quoting::quoted;
-use crate::topology::parse;
 use crate::{Error, Phase, Result, Router};
 use homes::{HomeNames, HomeNumbers};
 use lease::OpenLeases;
@@ -143,11 +142,6 @@ impl Cluster {
             settings.own_down = down;
         }
         Ok(())
-    }
-
-    /// [`set_down`](Self::set_down) from a JSON list of homes.
-    pub fn set_down_json(&self, json: impl AsRef<[u8]>) -> Result<()> {
-        self.set_down(parse::home_list(json.as_ref())?)
     }
 
     /// The epoch of the document in force.

@@ -93,9 +93,6 @@ pub struct OpenRoute {
 }
 
 impl OpenRoute {
-    /// The most that [`words`](Self::words) gives.
-    pub const MAX_WORDS: usize = 6 + 3 * MAX_OWNERS;
-
     /// The numbers of the homes to read from.
     #[inline]
     pub fn read(&self) -> &[u32] {
@@ -112,18 +109,6 @@ impl OpenRoute {
     #[inline]
     pub fn copy_to(&self) -> &[u32] {
         &self.write()[self.write_count - self.copy_count..]
-    }
-
-    /// The whole route, for a binding that passes arrays of numbers: the counter; the epoch's low and
-    /// high halves; the lengths of `write`, `copy_to` and `read`; then `write` and `read`.
-    #[inline]
-    pub fn words(&self) -> impl Iterator<Item = u32> {
-        let identity = [self.counter, self.epoch as u32, (self.epoch >> 32) as u32];
-        let lengths = [self.write_count, self.copy_count, self.read().len()];
-        let head = identity
-            .into_iter()
-            .chain(lengths.map(|length| length as u32));
-        head.chain(self.homes.iter().copied())
     }
 
     #[inline(always)]

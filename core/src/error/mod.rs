@@ -144,7 +144,11 @@ impl Error {
         self.0.index = Some(index);
         self
     }
+}
 
+/// The errors that bindings raise for their own languages' values. Not a stable interface.
+#[doc(hidden)]
+impl Error {
     /// A key is of the host's type `type_name`, which is not text, bytes or an integer.
     pub fn key_type(type_name: impl Display) -> Self {
         Self::refusal(

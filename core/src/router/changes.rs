@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Router;
 use crate::error::quoting::quoted;
-use crate::topology::{Down, Fields, Members, parse, repeated_name};
+use crate::topology::{Down, Fields, Members, repeated_name};
 use crate::{Error, Node, Rebalance, Result, ShardRef};
 
 impl Router {
@@ -23,12 +23,6 @@ impl Router {
     /// ```
     pub fn rebalance(&self, rebalance: Rebalance) -> Result<Self> {
         self.changed(rebalance.apply(self.fields())?)
-    }
-
-    /// [`rebalance`](Self::rebalance) from a JSON object with any of `nodes`, `replicas` and
-    /// `max_moves`.
-    pub fn rebalance_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
-        self.rebalance(Rebalance::from_json(json.as_ref())?)
     }
 
     /// This router with more nodes. In a table they own nothing until it is rebalanced.
@@ -92,24 +86,6 @@ impl Router {
         let mut fields = self.fields().try_clone()?;
         fields.down = down.into_iter().map(Into::into).collect();
         self.changed(fields)
-    }
-
-    /// [`with_nodes`](Self::with_nodes) from a JSON list like a topology's `nodes`.
-    pub fn with_nodes_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
-        self.with_nodes(parse::node_list(
-            json.as_ref(),
-            self.algorithm().spec().declaration.tokens,
-        )?)
-    }
-
-    /// [`without_nodes`](Self::without_nodes) from a JSON list of names.
-    pub fn without_nodes_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
-        self.without_nodes(parse::name_list(json.as_ref())?)
-    }
-
-    /// [`with_down`](Self::with_down) from a JSON list like a topology's `down`.
-    pub fn with_down_json(&self, json: impl AsRef<[u8]>) -> Result<Self> {
-        self.with_down(parse::down_list(json.as_ref())?)
     }
 
     /// The placement is kept unless the members differ, so of the options only those about keys may.

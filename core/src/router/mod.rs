@@ -4,6 +4,7 @@ mod assign;
 mod by_node;
 mod changes;
 mod explain;
+mod for_bindings;
 mod for_reports;
 mod functions;
 #[cfg(test)]
@@ -223,23 +224,6 @@ impl Router {
         });
         let shares = Shares::of_weights(weights.clone());
         weights.map(|weight| shares.of(weight)).collect()
-    }
-
-    /// Roughly the memory that making this router took, for a binding to report to its collector.
-    /// A ring that [`with_down`](Self::with_down) shares counts only for the router that built it.
-    pub fn heap_bytes(&self) -> usize {
-        let parts = &*self.0;
-        let placement = match parts.shares_placement {
-            true => 0,
-            false => parts.placement.heap_bytes(),
-        };
-        // Names stand in the JSON, the document and the list of names.
-        size_of::<Parts>()
-            + placement
-            + 3 * parts.json.len()
-            + parts.serving.as_ref().map_or(0, Serving::heap_bytes)
-            + 2 * size_of_val(parts.document.fields().node_list())
-            + size_of_val(&*parts.document.fields().down)
     }
 
     /// Each point's position and shard, clockwise, for `ring` and the drop-in rings of up to

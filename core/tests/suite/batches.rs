@@ -1,7 +1,8 @@
 //! Batches: their layouts, their threads and their errors.
 
 use proptest::prelude::*;
-use shardwise::{Error, ErrorCode, KeyBuffer, Keys, PackedKeys, Result, convert};
+use shardwise::internal::{KeyBuffer, convert};
+use shardwise::{Error, ErrorCode, Keys, PackedKeys, Result};
 
 use crate::support::strategies::{batch, cluster, seeded};
 use crate::support::{NATIVE, numbered, on_each_kernel, router};

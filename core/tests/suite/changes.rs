@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use serde_json::json;
 use shardwise::Router;
+use shardwise::internal::JsonChanges;
 
 use crate::support::reference::{Cluster, Member};
 use crate::support::strategies::{count, counted, named, seeded};

@@ -5,6 +5,7 @@ use std::sync::{Barrier, Mutex};
 use std::thread;
 
 use serde_json::json;
+use shardwise::internal::JsonChanges;
 use shardwise::{Cluster, ErrorCode, Router};
 
 use crate::support::heap::{pause_at, watched};

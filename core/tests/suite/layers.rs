@@ -5,7 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may import only those after it.
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 11] = [
+    "bridge",
     "analysis",
     "cluster",
     "router",
@@ -68,7 +69,7 @@ fn no_folder_imports_one_above_it() {
     let mut depths = HashMap::new();
     for (depth, layer) in LAYERS.into_iter().enumerate() {
         depths.insert(layer.to_owned(), depth);
-        let exported = names_after(&root, &format!("pub use {layer}"));
+        let exported = names_after(&root, &format!("use {layer}"));
         depths.extend(exported.into_iter().map(|name| (name, depth)));
     }
     let mut import_count = 0;
@@ -76,9 +77,7 @@ fn no_folder_imports_one_above_it() {
         let folder = file.strip_prefix(&source).unwrap().iter().next().unwrap();
         let Some(&own) = depths.get(folder.to_str().unwrap()) else {
             assert!(
-                ["lib.rs", "internal.rs", "calls.rs"]
-                    .iter()
-                    .any(|top| folder == *top),
+                ["lib.rs", "internal.rs"].iter().any(|top| folder == *top),
                 "{file:?} is in no layer"
             );
             continue;

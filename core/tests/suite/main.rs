@@ -1,6 +1,7 @@
 //! The core's tests, as one program so that they are linked once.
 
 mod batches;
+mod bridge;
 mod changes;
 mod clusters;
 #[cfg(feature = "drop-in")]

@@ -3,7 +3,8 @@
 use std::hint::black_box;
 
 use serde_json::json;
-use shardwise::{ErrorCode, Router, convert};
+use shardwise::internal::convert;
+use shardwise::{ErrorCode, Router};
 
 use crate::support::{NATIVE, heap, numbered, on_each_kernel, router};
 
@@ -106,7 +107,7 @@ fn memory_that_cannot_be_had_is_an_error() {
         ("assign", &|| ring.assign(&keys, 1.25).map(drop)),
         ("with_utf16", &|| convert::with_utf16(&long_text, |_| ())),
         ("KeyBuffer", &|| {
-            let mut buffer = shardwise::KeyBuffer::new();
+            let mut buffer = shardwise::internal::KeyBuffer::new();
             keys.iter().try_for_each(|key| buffer.push(key))
         }),
     ];

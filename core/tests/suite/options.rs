@@ -30,12 +30,7 @@ fn the_schema_is_current() {
         ("bindings-python/python/shardwise/_algorithm.py", python),
         ("bindings-node/lib/algorithm.d.cts", typescript),
     ] {
-        let path = format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"));
-        if std::env::var_os("WRITE_SCHEMA").is_some() {
-            std::fs::write(&path, &text).unwrap();
-        }
-        let is_current = std::fs::read_to_string(&path).unwrap() == text;
-        assert!(is_current, "{path} is stale: run `make schema`");
+        crate::support::assert_current(path, &text);
     }
 }
 

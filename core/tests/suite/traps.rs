@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
 use serde_json::json;
-use shardwise::{ErrorCode, Router, convert, xxh64};
+use shardwise::internal::convert;
+use shardwise::{ErrorCode, Router, xxh64};
 
 use crate::support::{NATIVE, heap, loads, numbered, router};
 

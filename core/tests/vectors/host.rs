@@ -1,7 +1,8 @@
 //! The vector file's values, converted as a binding would convert its language's.
 
 use serde::Deserialize;
-use shardwise::{Error, Key, Keys, Result, Router, convert};
+use shardwise::internal::{JsonChanges, convert};
+use shardwise::{Error, Key, Keys, Result, Router};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]

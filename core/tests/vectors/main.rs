@@ -15,7 +15,8 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
-use shardwise::{Algorithm, Result, Router, convert};
+use shardwise::internal::convert;
+use shardwise::{Algorithm, Result, Router};
 
 use cases::{NATIVE, numbered, on_each_kernel};
 use host::{HostKey, HostKeys};

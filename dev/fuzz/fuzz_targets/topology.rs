@@ -6,6 +6,7 @@
 #[path = "../../../core/tests/suite/support/heap.rs"]
 mod heap;
 
+use shardwise::internal::JsonChanges;
 use shardwise::{ErrorCode, Result, Router};
 
 const KEYS: [&[u8]; 6] = [b"user:123", b"", b"\xff{tag}", b"-7", b"7:a\\:", b"::1"];

@@ -7,7 +7,8 @@ use anyhow::{Result, anyhow, bail};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
-use shardwise::{Error, convert};
+use shardwise::Error;
+use shardwise::internal::convert;
 
 use crate::keyfile::columns::Columns;
 use crate::keyfile::lines::Line;

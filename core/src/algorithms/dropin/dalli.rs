@@ -8,8 +8,9 @@ use std::ops::ControlFlow;
 
 use sha1::{Digest, Sha1};
 
-use super::shared::hashes::{crc32, md5};
+use super::shared::hashes::crc32;
 use super::shared::labels::{MEMCACHED_PORT, host_and_port, in_brackets, is_port, labels};
+use super::shared::md5::md5;
 use super::shared::modula::walk_after_tries;
 use super::shared::ring::{for_each_point_text, pointless_shards};
 use crate::placement::circle::{Circle, Point};

@@ -4,8 +4,8 @@ use sha1::{Digest, Sha1};
 use sha2::Sha256;
 
 use super::shared::columns;
-use super::shared::hashes::{CRC32, FNV1A, JAVA, md5};
-use super::shared::md5_lanes::md5_many;
+use super::shared::hashes::{CRC32, FNV1A, JAVA};
+use super::shared::md5::{md5, md5_many};
 use super::shared::producer::{absolute, without_sign};
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
-use super::shared::hashes::{MD5, md5};
+use super::shared::hashes::MD5;
 use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
 use super::shared::labels::AS_WRITTEN;
-use super::shared::md5_lanes::md5_many;
+use super::shared::md5::md5;
+use super::shared::md5::md5_many;
 use super::shared::ring::for_each_point_text;
 use crate::placement::circle::{Circle, Point};
 use crate::placement::{BlockPlacement, KeyHash, Live, Placement, Probe, Spec, Visit};

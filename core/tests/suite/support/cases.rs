@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use shardwise::Kernel;
+use shardwise::internal::Kernel;
 
 pub const NATIVE: [&str; 5] = ["jump", "jumpback", "permutation", "ring", "rendezvous"];
 

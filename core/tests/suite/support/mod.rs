@@ -19,3 +19,13 @@ pub fn loads(shards: &[u32], shard_count: u32) -> Vec<usize> {
     }
     loads
 }
+
+/// Holds a committed file to the text that it is made from. `make schema` rewrites it instead.
+pub fn assert_current(path: &str, text: &str) {
+    let path = format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"));
+    if std::env::var_os("WRITE_SCHEMA").is_some() {
+        std::fs::write(&path, text).unwrap();
+    }
+    let is_current = std::fs::read_to_string(&path).unwrap() == text;
+    assert!(is_current, "{path} is stale: run `make schema`");
+}

@@ -5,7 +5,8 @@ use std::hint::black_box;
 use hashring::HashRing;
 use pingora_ketama::{Bucket, Continuum};
 use serde_json::{Value, json};
-use shardwise::{Algorithm, Kernel, Key, Router, Topology};
+use shardwise::internal::{Kernel};
+use shardwise::{Algorithm, Key, Router, Topology};
 use xxhash_rust::xxh64::xxh64;
 
 use crate::harness::{Harness, in_rounds, key_set, named_topology};

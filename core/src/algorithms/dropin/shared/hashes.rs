@@ -2,9 +2,8 @@
 //! function of their name, or have no kept crate.
 
 use crc::{CRC_16_XMODEM, Crc};
-use md5::{Digest, Md5};
 
-use super::md5_lanes::md5_many;
+use super::md5::{md5, md5_many};
 use crate::placement::NamedHash;
 
 pub(crate) const MD5: NamedHash =
@@ -60,10 +59,6 @@ pub(crate) fn named(name: &str) -> NamedHash {
         "one_at_a_time" => hash32("one_at_a_time", |key| one_at_a_time(key).into()),
         _ => unreachable!("no algorithm declares the hash {name}"),
     }
-}
-
-pub(crate) fn md5(bytes: &[u8]) -> [u8; 16] {
-    Md5::digest(bytes).into()
 }
 
 pub(crate) fn md5_words(bytes: &[u8]) -> [u32; 4] {

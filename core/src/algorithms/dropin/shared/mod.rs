@@ -6,7 +6,7 @@ pub(super) mod envoy;
 pub(super) mod hashes;
 pub(super) mod ketama;
 pub(super) mod labels;
-pub(super) mod md5_lanes;
+pub(super) mod md5;
 pub(super) mod modula;
 pub(super) mod producer;
 pub(super) mod ring;

@@ -1,13 +1,9 @@
 package io.shardwise;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.ref.Reference;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -41,13 +37,11 @@ public final class Cluster {
     HANDOFF
   }
 
-  private static final byte[] NO_ARGUMENT = {};
-
   /** Each native call on this is followed by a fence, which keeps the collector from freeing it. */
   private final long handle;
 
-  /** The homes by the numbers that routes and leases give. A home never changes its number. */
-  private volatile List<String> numberedHomes = List.of();
+  private final HomeNames homeNames =
+      new HomeNames(first -> ask(Call.NUMBERED_HOMES, first, Native.NO_JSON).texts());
 
   private Cluster(byte[] json) {
     handle = Reply.number(Native.clusterFromJson(json));
@@ -81,7 +75,7 @@ public final class Cluster {
 
   /** As {@link #update(String)}, for UTF-8 such as a file's bytes. */
   public boolean update(byte[] json) {
-    return Boolean.parseBoolean(ask("update", requireNonNull(json, "json")).get(0));
+    return ask(Call.UPDATE, 0, requireNonNull(json, "json")).flag();
   }
 
   /**
@@ -92,7 +86,7 @@ public final class Cluster {
    * @throws ShardwiseException if a home is unknown
    */
   public void setDown(Collection<String> homes) {
-    ask("set_down", JsonWriter.write("homes", requireNonNull(homes, "homes")));
+    ask(Call.SET_DOWN, 0, JsonWriter.write("homes", requireNonNull(homes, "homes")));
   }
 
   /**
@@ -111,7 +105,7 @@ public final class Cluster {
    */
   public Route route(Object key, int replicas) {
     byte[] bytes = Conversions.key(key);
-    int[] words = new int[Route.MAX_WORDS];
+    int[] words = new int[RouteWords.MAX_WORDS];
     Reply.number(fenced(Native.openRoute(handle, bytes, bytes.length, replicas, words)));
     return new Route(this, words);
   }
@@ -131,7 +125,7 @@ public final class Cluster {
 
   /** {@return the epoch of the document in force} */
   public long epoch() {
-    return Long.parseLong(ask("epoch", NO_ARGUMENT).get(0));
+    return ask(Call.EPOCH).integer();
   }
 
   /**
@@ -139,17 +133,17 @@ public final class Cluster {
    * and a migration goes on only when every service has reached the document's epoch.
    */
   public long settledEpoch() {
-    return Long.parseLong(ask("settled_epoch", NO_ARGUMENT).get(0));
+    return ask(Call.SETTLED_EPOCH).integer();
   }
 
   /** {@return the phase of the document in force} */
   public Phase phase() {
-    return Phase.valueOf(ask("phase", NO_ARGUMENT).get(0).toUpperCase(Locale.ROOT));
+    return Phase.valueOf(ask(Call.PHASE).text().toUpperCase(Locale.ROOT));
   }
 
   /** {@return the homes of the topology, or of both in a migration, each once; unmodifiable} */
   public List<String> homes() {
-    return ask("homes", NO_ARGUMENT);
+    return ask(Call.HOMES).texts();
   }
 
   /**
@@ -157,12 +151,7 @@ public final class Cluster {
    * and that still has some; unmodifiable}
    */
   public Map<String, Long> loads() {
-    List<String> pairs = ask("loads", NO_ARGUMENT);
-    Map<String, Long> loads = new LinkedHashMap<>();
-    for (int i = 0; i < pairs.size(); i += 2) {
-      loads.put(pairs.get(i), Long.valueOf(pairs.get(i + 1)));
-    }
-    return Collections.unmodifiableMap(loads);
+    return ask(Call.LOADS).counts();
   }
 
   /** {@return the router that serves reads} It is the caller's own, and does not follow changes. */
@@ -172,17 +161,11 @@ public final class Cluster {
 
   @Override
   public String toString() {
-    return ask("describe", NO_ARGUMENT).get(0);
+    return ask(Call.DESCRIBE).text();
   }
 
   String homeName(int number) {
-    List<String> homes = numberedHomes;
-    if (number >= homes.size()) {
-      homes = new ArrayList<>(homes);
-      homes.addAll(ask("numbered_homes", Integer.toString(homes.size()).getBytes(UTF_8)));
-      numberedHomes = homes;
-    }
-    return homes.get(number);
+    return homeNames.get(number);
   }
 
   void closeRoute(int counter) {
@@ -195,8 +178,12 @@ public final class Cluster {
     Reference.reachabilityFence(this);
   }
 
-  private List<String> ask(String question, byte[] argument) {
-    return new Reply(fenced(Native.askCluster(handle, question.getBytes(UTF_8), argument))).texts();
+  private Reply ask(Call call) {
+    return ask(call, 0, Native.NO_JSON);
+  }
+
+  private Reply ask(Call call, int number, byte[] json) {
+    return new Reply(fenced(Native.askCluster(handle, call.ordinal(), number, json)));
   }
 
   private long fenced(long reply) {

@@ -13,11 +13,12 @@ final class Native {
   static {
     NativeLoader.load();
     // A class whose initializer overflows the stack is lost for good, so these cannot wait.
-    Objects.hash(ErrorCode.INTERNAL, ShortKeys.WORDS);
+    Objects.hash(ErrorCode.INTERNAL, Call.SUMMARY, ShortKeys.WORDS);
     Crossing.send(hashOnly(), new byte[0]);
   }
 
   static final int NO_INDEX = -1;
+  static final byte[] NO_JSON = {};
 
   private Native() {}
 
@@ -78,11 +79,10 @@ final class Native {
   /** Replies with a new handle, as {@link #change} does. */
   static native long fromJson(byte[] json);
 
-  /** A {@code change} or a {@code question} is a name in core/src/calls.rs. */
-  static native long change(long handle, byte[] change, byte[] json);
+  /** Here and below, {@code call} is a {@link Call}'s ordinal, and its argument follows it. */
+  static native long change(long handle, int call, int number, byte[] json);
 
-  /** Replies with texts. */
-  static native long askRouter(long handle, byte[] question, byte[] argument);
+  static native long askRouter(long handle, int call, int number);
 
   static native long replicas(long job, byte[] key, int count);
 
@@ -91,12 +91,12 @@ final class Native {
 
   static native long clusterFromJson(byte[] json);
 
-  static native long askCluster(long cluster, byte[] question, byte[] argument);
+  static native long askCluster(long cluster, int call, int number, byte[] json);
 
   /** Replies with a new handle, of the router that serves reads. */
   static native long clusterRouter(long cluster);
 
-  /** Writes the words that {@link Route} reads. */
+  /** Writes the route as {@link RouteWords} lays it out. */
   static native long openRoute(long cluster, byte[] key, int length, int replicas, int[] out);
 
   static native void closeRoute(long cluster, int counter);

@@ -4,8 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * Makes a result or an exception of what a native method returned: a number, or the address of some
@@ -60,13 +64,45 @@ final class Reply {
     return Optional.of(text()).filter(text -> !text.isEmpty());
   }
 
-  /** Reads all the fields that are left. */
-  List<String> texts() {
-    List<String> texts = new ArrayList<>();
+  long integer() {
+    return fields.getLong();
+  }
+
+  boolean flag() {
+    return integer() != 0;
+  }
+
+  double[] fractions() {
+    double[] fractions = new double[fields.remaining() / Double.BYTES];
+    fields.asDoubleBuffer().get(fractions);
+    return fractions;
+  }
+
+  /** Reads all that is left as an unmodifiable list. */
+  <T> List<T> list(Function<Reply, T> readItem) {
+    List<T> items = new ArrayList<>();
     while (fields.hasRemaining()) {
-      texts.add(text());
+      items.add(readItem.apply(this));
     }
-    return List.copyOf(texts);
+    return Collections.unmodifiableList(items);
+  }
+
+  List<String> texts() {
+    return List.copyOf(list(Reply::text));
+  }
+
+  /** As {@link #texts}, with null for each text that is missing. */
+  List<String> optionalTexts() {
+    return list(reply -> reply.optionalText().orElse(null));
+  }
+
+  /** Reads names that are each followed by a count, and keeps their order. */
+  Map<String, Long> counts() {
+    Map<String, Long> counts = new LinkedHashMap<>();
+    while (fields.hasRemaining()) {
+      counts.put(text(), integer());
+    }
+    return Collections.unmodifiableMap(counts);
   }
 
   int[] numbers() {

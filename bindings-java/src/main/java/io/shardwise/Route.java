@@ -1,5 +1,13 @@
 package io.shardwise;
 
+import static io.shardwise.RouteWords.COPY_COUNT;
+import static io.shardwise.RouteWords.COUNTER;
+import static io.shardwise.RouteWords.EPOCH_HIGH;
+import static io.shardwise.RouteWords.EPOCH_LOW;
+import static io.shardwise.RouteWords.HOMES;
+import static io.shardwise.RouteWords.READ_COUNT;
+import static io.shardwise.RouteWords.WRITE_COUNT;
+
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -16,17 +24,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * }</pre>
  */
 public final class Route implements AutoCloseable {
-  /** Room for any route, as the core's {@code OpenRoute::words} gives it. */
-  static final int MAX_WORDS = 6 + 3 * 32;
-
-  private static final int COUNTER = 0;
-  private static final int EPOCH_LOW = 1;
-  private static final int EPOCH_HIGH = 2;
-  private static final int WRITE_COUNT = 3;
-  private static final int COPY_COUNT = 4;
-  private static final int READ_COUNT = 5;
-  private static final int HOMES = 6;
-
   private final Cluster cluster;
   private final int[] words;
   private final AtomicBoolean isClosed = new AtomicBoolean();

@@ -1,6 +1,5 @@
 package io.shardwise;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.io.InvalidObjectException;
@@ -71,7 +70,7 @@ public final class Router implements AutoCloseable, Serializable {
     handle = Reply.number(adopted.reply);
     HandleCleaner.register(this, handle);
     NativeMemoryPressure.collectIfHigh();
-    description = new RouterDescription(question -> ask(question, ""));
+    description = new RouterDescription(this::ask);
   }
 
   /** Takes over the handle that a native call replied with. */
@@ -134,12 +133,12 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** {@return the zone of each of {@link #nodes}, unmodifiable; null for a node without one} */
   public List<String> zones() {
-    return RouterDescription.withNulls(ask("zones", ""));
+    return ask(Call.ZONES).optionalTexts();
   }
 
   /** {@return the weight of each of {@link #nodes}} */
   public double[] weights() {
-    return fractions("weights");
+    return ask(Call.WEIGHTS).fractions();
   }
 
   /**
@@ -147,7 +146,7 @@ public final class Router implements AutoCloseable, Serializable {
    * That is 0 for a node that is down.
    */
   public double[] shares() {
-    return fractions("shares");
+    return ask(Call.SHARES).fractions();
   }
 
   /**
@@ -155,15 +154,15 @@ public final class Router implements AutoCloseable, Serializable {
    * an {@code Integer} if the topology is a count of shards.
    */
   public List<Object> down() {
-    return ask("down", "").stream()
-        .map(Integer::valueOf)
-        .map(index -> nodes().isEmpty() ? (Object) index : nodes().get(index))
-        .collect(Collectors.toUnmodifiableList());
+    List<Integer> down = ask(Call.DOWN).list(reply -> (int) reply.integer());
+    return nodes().isEmpty()
+        ? List.copyOf(down)
+        : down.stream().map(nodes()::get).collect(Collectors.toUnmodifiableList());
   }
 
   /** {@return how many shards take keys} */
   public int liveCount() {
-    return Integer.parseInt(ask("live_count", "").get(0));
+    return (int) ask(Call.LIVE_COUNT).integer();
   }
 
   /**
@@ -505,17 +504,17 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** {@return a router with these nodes added, each a {@code String} or a {@link Node}} */
   public Router withNodes(Collection<?> nodes) {
-    return change("with_nodes", "nodes", nodes);
+    return change(Call.WITH_NODES, "nodes", nodes);
   }
 
   /** {@return a router without these nodes} A numbered algorithm can lose only its last ones. */
   public Router withoutNodes(Collection<String> names) {
-    return change("without_nodes", "nodes", names);
+    return change(Call.WITHOUT_NODES, "nodes", names);
   }
 
   /** {@return a router with another count of shards} The topology must have no names. */
   public Router withShards(int shards) {
-    return change("with_shards", "shards", shards);
+    return change(Call.WITH_SHARDS, shards, Native.NO_JSON);
   }
 
   /**
@@ -523,7 +522,7 @@ public final class Router implements AutoCloseable, Serializable {
    * all back.
    */
   public Router withDown(Collection<?> down) {
-    return change("with_down", "down", down);
+    return change(Call.WITH_DOWN, "down", down);
   }
 
   /**
@@ -533,7 +532,7 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseStateException if the topology has no table
    */
   public List<String> owners(int shard) {
-    return ask("owners", Integer.toString(shard));
+    return ask(Call.OWNERS, shard).texts();
   }
 
   /**
@@ -543,7 +542,7 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if the nodes or a number are refused
    */
   public Router rebalance(RebalanceOptions options) {
-    return change("rebalance", "options", options.fields());
+    return change(Call.REBALANCE, "options", options.fields());
   }
 
   /** As {@link #rebalance(RebalanceOptions)}, over the same nodes. */
@@ -598,18 +597,20 @@ public final class Router implements AutoCloseable, Serializable {
         new Explanation(description, new Reply(Native.explain(handle, Conversions.key(key)))));
   }
 
-  private List<String> ask(String question, String argument) {
-    long reply = Native.askRouter(handle, question.getBytes(UTF_8), argument.getBytes(UTF_8));
-    return fenced(new Reply(reply)).texts();
+  private Reply ask(Call call) {
+    return ask(call, 0);
   }
 
-  private double[] fractions(String question) {
-    return ask(question, "").stream().mapToDouble(Double::parseDouble).toArray();
+  private Reply ask(Call call, int number) {
+    return fenced(new Reply(Native.askRouter(handle, call.ordinal(), number)));
   }
 
-  private Router change(String change, String field, Object argument) {
-    byte[] json = JsonWriter.write(field, requireNonNull(argument, field));
-    return fenced(adopt(Native.change(handle, change.getBytes(UTF_8), json)));
+  private Router change(Call call, String field, Object argument) {
+    return change(call, 0, JsonWriter.write(field, requireNonNull(argument, field)));
+  }
+
+  private Router change(Call call, int number, byte[] json) {
+    return fenced(adopt(Native.change(handle, call.ordinal(), number, json)));
   }
 
   private String nameAt(int index) {

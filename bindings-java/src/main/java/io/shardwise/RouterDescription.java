@@ -1,7 +1,5 @@
 package io.shardwise;
 
-import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.function.Function;
 
@@ -15,21 +13,14 @@ final class RouterDescription {
   final List<String> nodes;
   final List<String> addresses;
 
-  RouterDescription(Function<String, List<String>> ask) {
-    List<String> facts = ask.apply("summary");
-    algorithm = facts.get(0);
-    shardCount = Integer.parseInt(facts.get(1));
-    fingerprint = facts.get(2);
-    summary = facts.get(3);
-    json = ask.apply("to_json").get(0);
-    nodes = ask.apply("nodes");
-    addresses = withNulls(ask.apply("addresses"));
-  }
-
-  /** The core gives an empty text for a node that has no such field. */
-  static List<String> withNulls(List<String> texts) {
-    String[] orNull =
-        texts.stream().map(text -> text.isEmpty() ? null : text).toArray(String[]::new);
-    return Collections.unmodifiableList(Arrays.asList(orNull));
+  RouterDescription(Function<Call, Reply> ask) {
+    Reply facts = ask.apply(Call.SUMMARY);
+    algorithm = facts.text();
+    shardCount = (int) facts.integer();
+    fingerprint = facts.text();
+    summary = facts.text();
+    json = ask.apply(Call.TO_JSON).text();
+    nodes = ask.apply(Call.NODES).texts();
+    addresses = ask.apply(Call.ADDRESSES).optionalTexts();
   }
 }

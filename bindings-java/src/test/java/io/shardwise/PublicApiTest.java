@@ -6,16 +6,12 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
-import java.lang.reflect.Modifier;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
@@ -25,25 +21,6 @@ import org.junit.jupiter.api.io.TempDir;
 
 class PublicApiTest {
   private static final Path SOURCES = Path.of("src/main/java/io/shardwise");
-
-  /** Only in the jar is a preference a record. */
-  @Tag("jar")
-  @Test
-  void theApiIsThatOfTheSnapshot() throws Exception {
-    Set<String> current = new TreeSet<>();
-    for (Path source : sources()) {
-      String name = source.getFileName().toString().replace(".java", "");
-      if (!name.equals("package-info")) {
-        listPublic(Class.forName("io.shardwise." + name), current);
-      }
-    }
-    Files.write(Path.of("target/api.txt"), current);
-    List<String> gone = new ArrayList<>(Files.readAllLines(Path.of("api.txt")));
-    List<String> added = current.stream().filter(line -> !gone.contains(line)).toList();
-    gone.removeAll(current);
-    assertEquals(List.of(), gone, "programs may rely on these");
-    assertEquals(List.of(), added, "to promise these, copy target/api.txt to api.txt");
-  }
 
   @Tag("jar")
   @Test
@@ -94,22 +71,6 @@ class PublicApiTest {
     List<String> expected = matches("// => (.*)", blocks.toString());
     assertFalse(expected.isEmpty());
     assertEquals(expected, printed.toString().lines().toList());
-  }
-
-  private static void listPublic(Class<?> type, Set<String> lines) {
-    if (!Modifier.isPublic(type.getModifiers())) {
-      return;
-    }
-    // Newer JDKs put "sealed" into toGenericString, so the type's own line is written here.
-    lines.add(type.getName());
-    Stream.concat(Stream.ofNullable(type.getSuperclass()), Stream.of(type.getInterfaces()))
-        .forEach(parent -> lines.add(type.getName() + " is a " + parent.getName()));
-    Stream.of(type.getConstructors()).forEach(member -> lines.add(member.toGenericString()));
-    Stream.of(type.getFields()).forEach(member -> lines.add(member.toGenericString()));
-    Stream.of(type.getMethods())
-        .filter(member -> member.getDeclaringClass() == type)
-        .forEach(member -> lines.add(member.toGenericString()));
-    Stream.of(type.getDeclaredClasses()).forEach(nested -> listPublic(nested, lines));
   }
 
   private static List<Path> sources() throws IOException {

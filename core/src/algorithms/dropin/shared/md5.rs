@@ -1,9 +1,10 @@
-//! MD5 (RFC 1321) of many keys at once, one in each lane of a vector. One key's steps each wait for the
-//! last, so no library can hash a single key much faster.
+//! MD5 (RFC 1321) of one key, and of many at once with one in each lane of a vector. Each step of a key's
+//! hash waits for the one before, so no library can hash a single key much faster.
 
 use std::array::from_fn;
 
-use super::hashes::md5;
+use md5::{Digest, Md5};
+
 use crate::{KeyBuffer, kernel};
 
 const LANES: usize = 32;
@@ -79,6 +80,10 @@ const SINES: [u32; 64] = [
 ];
 
 type Lanes = [u32; LANES];
+
+pub(crate) fn md5(bytes: &[u8]) -> [u8; 16] {
+    Md5::digest(bytes).into()
+}
 
 /// Fills `out` with what `read` makes of each key's digest.
 #[inline(always)]

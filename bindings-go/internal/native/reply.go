@@ -1,0 +1,42 @@
+package native
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+// Reply is what a [Call] gives, in the bytes of the core's Reply::to_bytes. Each method reads the next
+// value, and moves past it.
+type Reply []byte
+
+// Uint64 reads a number.
+func (r *Reply) Uint64() uint64 {
+	number := binary.BigEndian.Uint64(*r)
+	*r = (*r)[8:]
+	return number
+}
+
+// Int reads a count or an index.
+func (r *Reply) Int() int { return int(r.Uint64()) }
+
+// Flag reads true or false.
+func (r *Reply) Flag() bool { return r.Uint64() != 0 }
+
+// Fraction reads a weight or a share.
+func (r *Reply) Fraction() float64 { return math.Float64frombits(r.Uint64()) }
+
+// Text reads a text. A missing address or zone is "".
+func (r *Reply) Text() string {
+	end := 4 + binary.BigEndian.Uint32(*r)
+	text := string((*r)[4:end])
+	*r = (*r)[end:]
+	return text
+}
+
+// Texts reads all that is left as texts. It gives nil if nothing is left.
+func (r *Reply) Texts() (texts []string) {
+	for len(*r) > 0 {
+		texts = append(texts, r.Text())
+	}
+	return texts
+}

@@ -1,0 +1,32 @@
+// Written by `make schema` from core/src/bridge/, which says what each name means.
+package io.shardwise;
+
+enum Call {
+  WITH_NODES,
+  WITHOUT_NODES,
+  WITH_DOWN,
+  WITH_SHARDS,
+  REBALANCE,
+  SUMMARY,
+  TO_JSON,
+  NODES,
+  NAMES,
+  ADDRESSES,
+  ZONES,
+  WEIGHTS,
+  SHARES,
+  DOWN,
+  LIVE_COUNT,
+  OWNERS,
+  UPDATE,
+  SET_DOWN,
+  EPOCH,
+  SETTLED_EPOCH,
+  PHASE,
+  HOMES,
+  LOADS,
+  DESCRIBE,
+  ROUTER_JSON,
+  ROUTER_FINGERPRINT,
+  NUMBERED_HOMES,
+}

@@ -1,0 +1,42 @@
+//! What the bindings ask of a router beyond its API. Not a stable interface.
+
+use super::{Parts, Router};
+use crate::Node;
+use crate::table::Serving;
+
+#[doc(hidden)]
+impl Router {
+    /// The weight of each of the [`nodes`](Self::nodes).
+    pub fn node_weights(&self) -> impl ExactSizeIterator<Item = f64> {
+        let nodes = self.document().fields().node_list();
+        nodes.iter().map(Node::chosen_weight)
+    }
+
+    /// The zone of each of the [`nodes`](Self::nodes).
+    pub fn node_zones(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        let nodes = self.document().fields().node_list();
+        nodes.iter().map(|node| node.zone.as_deref())
+    }
+
+    /// What is down, ascending: indexes of nodes, or shard numbers if the topology is a count.
+    pub fn down_indexes(&self) -> &[u32] {
+        self.document().down()
+    }
+
+    /// Roughly the memory that making this router took, for a binding to report to its collector.
+    /// A ring that [`with_down`](Self::with_down) shares counts only for the router that built it.
+    pub fn heap_bytes(&self) -> usize {
+        let parts = &*self.0;
+        let placement = match parts.shares_placement {
+            true => 0,
+            false => parts.placement.heap_bytes(),
+        };
+        // Names stand in the JSON, the document and the list of names.
+        size_of::<Parts>()
+            + placement
+            + 3 * parts.json.len()
+            + parts.serving.as_ref().map_or(0, Serving::heap_bytes)
+            + 2 * size_of_val(parts.document.fields().node_list())
+            + size_of_val(&*parts.document.fields().down)
+    }
+}
