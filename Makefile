@@ -19,8 +19,15 @@ REPOSITORY := $(shell sed -n 's/^repository = "\(.*\)"/\1/p' Cargo.toml)
 PREFIX ?= /usr/local
 PYTHON ?= python3
 VENV := $(TOOLS)/venv
-DOC_EXAMPLES := $(PYTHON) $(ROOT)/dev/tools/doc_examples.py
+# Its documented examples must still run, and the benchmarks compare with it.
+export LAST_RELEASE ?= a2c2f3a
+DOC_EXAMPLES := $(PYTHON) $(ROOT)/dev/tools/doc_examples.py --release $(LAST_RELEASE)
 WORDS ?= /usr/share/dict/american-english
+
+# Link-time optimisation compiles the core again for each library. Packages and benchmarks get it.
+ifeq ($(filter dist% install% bench% test-platforms test-reproducible,$(MAKECMDGOALS)),)
+export CARGO_PROFILE_RELEASE_LTO ?= off
+endif
 
 $(VENV)/.ready: dev/tools/requirements.txt
 	$(PYTHON) -m venv $(VENV)

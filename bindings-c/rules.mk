@@ -13,18 +13,21 @@ C_SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 C_LINK := -I$(C_PREFIX)/include -L$(C_PREFIX)/lib -lshardwise -Wl,-rpath,$(C_PREFIX)/lib -pthread
 C_SUITES := boundary router vectors
 C_BUILD_LIBRARIES := cargo build --locked --release -p shardwise-c
+# These crates only write the header, and optimising them would take longer than the tests do.
+C_CARGO_TEST := cargo test --locked -p shardwise-c $(foreach profile,dev release, \
+    $(patsubst %,--config profile.$(profile).package.%.opt-level=0,cbindgen syn toml))
 
-install-c:
+install-c: bindings-c/sbom.cdx.json
 	$(C_BUILD_LIBRARIES)
 	DESTDIR="$(DESTDIR)" bindings-c/install/install.sh $(RELEASE) "$(PREFIX)" $(VERSION)
 
 # The tests and benchmarks of C and Go use an installed copy, as users do.
-c-library:
+c-library: bindings-c/sbom.cdx.json
 	$(C_BUILD_LIBRARIES)
 	DESTDIR= bindings-c/install/install.sh $(RELEASE) $(C_PREFIX) $(VERSION)
 
 header:
-	WRITE_HEADER=1 cargo test --locked -p shardwise-c --test header header_is_current
+	WRITE_HEADER=1 $(C_CARGO_TEST) --test header header_is_current
 
 $(C_BUILD)/vector_data.o: vectors/vectors.json bindings-c/tests/vectors_to_c.py \
 		$(wildcard bindings-c/tests/*.h) include/shardwise.h
@@ -44,8 +47,8 @@ $(C_BUILD)/sanitized/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
 	$(C99) -g -O1 $(C_SANITIZERS) $(filter %.c %.o,$^) $(C_LINK) -o $@
 
 test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
-	cargo test --locked -p shardwise-c
-	cargo test --locked --release -p shardwise-c --lib
+	$(C_CARGO_TEST)
+	$(C_CARGO_TEST) --release --lib
 	for suite in $^; do $$suite; done
 	$(C99) -g -O1 -Iinclude bindings-c/tests/hosts.c -pthread -ldl -o $(C_BUILD)/plain/hosts
 	$(C_BUILD)/plain/hosts $(C_PREFIX)/lib/libshardwise.so

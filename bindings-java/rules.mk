@@ -43,11 +43,11 @@ ifneq ($(NEWER_JDK),)
 	cp $(BUILD)/java/22/io/shardwise/Crossing.class $(BUILD)/java/versions/22/io/shardwise
 endif
 
-jar-java: native-java versions-java
+jar-java: native-java versions-java bindings-java/sbom.cdx.json
 	$(MVN_JAVA) -Dmaven.test.skip package
 
-test-java: native-java versions-java
-	$(MVN_JAVA) package -DexcludedGroups=jar
+test-java: jar-java
+	$(MVN_JAVA) test -DexcludedGroups=jar
 	$(MVN_JAVA) surefire:test -Dtested.classes=$(JAR) \
 	    -Djvm=$(or $(NEWER_JDK),$(error set NEWER_JDK to a JDK of version 22 or later))/bin/java
 	$(DOC_EXAMPLES) java --file Example.java --run '$(JAVA_WITH_JAR) {}'

@@ -25,7 +25,7 @@ lint-node: $(NODE_TOOLS)
 	cd bindings-node && $(BIOME)
 	$(NODE_BIN)/tsc -p bindings-node
 
-dist-node: build-node
+dist-node: build-node bindings-node/sbom.cdx.json
 	rm -f $(DIST)/shardwise-*.tgz
 	node bindings-node/scripts/pack.mjs $(DIST) $(VERSION) bindings-node/native $(REPOSITORY)
 

@@ -22,9 +22,9 @@ $(PY_VENV)/.spark: bindings-python/interop/requirements.txt $(PY_VENV)/.ready
 	$(PY_INSTALL) -r $<
 	touch $@
 
-build-python: $(VENV)/.ready $(PY_VENV)/.ready
+build-python: $(VENV)/.ready $(PY_VENV)/.ready bindings-python/sbom.cdx.json
 	rm -rf $(PY_WHEELS)
-	$(MATURIN) build --release --locked --quiet --out $(PY_WHEELS)
+	$(MATURIN) build --release --locked --quiet --sbom-include sbom.cdx.json --out $(PY_WHEELS)
 	$(PY_INSTALL) --force-reinstall --no-deps $(PY_WHEELS)/*.whl
 
 test-python: build-python
@@ -36,7 +36,7 @@ lint-python: $(PY_VENV)/.spark
 	$(PY_BIN)/mypy --strict --config-file $(PY_DIR)/pyproject.toml \
 		$(PY_DIR)/python $(PY_DIR)/examples
 
-sdist-python: $(VENV)/.ready
+sdist-python: $(VENV)/.ready bindings-python/sbom.cdx.json
 	$(MATURIN) sdist --out $(DIST)
 
 dist-python: build-python sdist-python

@@ -10,7 +10,7 @@ test-cli:
 	cargo test --locked -p shardwise-cli
 	PATH="$(TARGET)/debug:$$PATH" $(DOC_EXAMPLES) console
 
-install-cli: build-cli
+install-cli: build-cli cli/sbom.cdx.json
 	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/doc/shardwise"
 	install -m 644 LICENSE cli/THIRD-PARTY-LICENSES.txt cli/sbom.cdx.json "$(DESTDIR)$(PREFIX)/share/doc/shardwise"
 	install -m 755 $(RELEASE)/shardwise "$(DESTDIR)$(PREFIX)/bin/shardwise"

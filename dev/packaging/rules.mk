@@ -9,18 +9,15 @@ CHECK_PACKAGES := $(PYTHON) dev/packaging/check_packages.py
 dist:
 	$(CHECK_PACKAGES) $(DIST)/shardwise-* $(DIST)/maven/*.jar
 
-$(TOOLS)/bin/cargo-about:
-	CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off \
-	    cargo install --locked --root $(TOOLS) --features cli cargo-about@0.9.3
+# A folder's notices. Whatever packs the folder depends on its sbom.cdx.json, and gets both.
+%/THIRD-PARTY-LICENSES.txt %/sbom.cdx.json: dev/packaging/licenses.txt dev/packaging/cut-notices.sh Cargo.toml
+	dev/packaging/cut-notices.sh $* $(VERSION) $*
 
-licenses: $(TOOLS)/bin/cargo-about $(VENV)/.ready
-	mkdir -p $(BUILD)
-	cargo fetch --locked
-	$< generate --frozen --workspace --fail --config dev/packaging/about.toml --format json --output-file $(BUILD)/about.json
-	$(VENV)/bin/python dev/packaging/licenses.py $(BUILD)/about.json
+licenses: $(VENV)/.ready
+	$(VENV)/bin/python dev/packaging/licenses.py
 
 lint-packaging: $(VENV)/.ready
-	$(VENV)/bin/python dev/packaging/licenses.py
+	$(VENV)/bin/python dev/packaging/licenses.py --check
 	$(VENV)/bin/mypy --strict --disable-error-code import-untyped dev/packaging
 
 test-reproducible:

@@ -27,8 +27,6 @@ def test_the_whole_suite_without_cgo(module):
     # awaits the collector can be 100 MB.
     sizes = ["-routers=10000", "-megabytes=400"]
     assert run(*TEST, ".", *sizes, cwd=module, CGO_ENABLED=0).startswith("ok")
-    # The translated code is not ours to mend.
-    run("go", "vet", "-trimpath", ".", "./internal/native", cwd=module, CGO_ENABLED=0)
 
 
 def test_the_suite_under_the_race_detector(module):

@@ -3,6 +3,10 @@
 Each block is a whole program. Its `=> text` comments, in order, are the lines it must print.
 A `console` block is a transcript: each `$ command` must print the lines below it, and the
 blocks of one page share a folder.
+
+The last release's examples run too, read from git, unless today's pages have the same. One that an
+upgrade step breaks is excused beside that step in CHANGELOG.md, by `<!-- breaks PLACE -->`, with
+the place that its failure prints.
 """
 
 import argparse
@@ -16,16 +20,36 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ("README.md", "bindings-*/README.md", "docs/**/*.md", "include/*.h")
 # Their examples need servers, so `make interop` runs them.
-LIVE = {ROOT / "docs/guides/recipes.md", *ROOT.glob("docs/guides/move-*.md")}
+LIVE = ("docs/guides/recipes.md", "docs/guides/move-*.md")
+
+# The blocks that run in one folder, each by its place.
+Example = dict[str, str]
 
 
-def blocks(page: Path, language: str) -> Iterator[tuple[str, str]]:
-    text = page.read_text(encoding="utf-8")
-    if page.suffix == ".h":
-        text = re.sub(r"(?m)^// ?", "", text)
-    for match in re.finditer(rf"^```{re.escape(language)}\n(.*?)^```$", text, re.M | re.S):
-        line = text.count("\n", 0, match.start()) + 1
-        yield f"{page.relative_to(ROOT)}:{line}", match[1]
+def examples(root: Path, language: str, release: str = "") -> Iterator[Example]:
+    pages = {page for pattern in PAGES for page in root.glob(pattern)}
+    pages -= {page for pattern in LIVE for page in root.glob(pattern)}
+    for page in sorted(pages):
+        text = page.read_text(encoding="utf-8")
+        if page.suffix == ".h":
+            text = re.sub(r"(?m)^// ?", "", text)
+        blocks = {}
+        for match in re.finditer(rf"^```{re.escape(language)}\n(.*?)^```$", text, re.M | re.S):
+            line = text.count("\n", 0, match.start()) + 1
+            blocks[f"{release}:{page.relative_to(root)}:{line}".removeprefix(":")] = match[1]
+        if language == "console":
+            yield blocks
+        else:
+            yield from ({place: block} for place, block in blocks.items())
+
+
+def released_examples(release: str, language: str) -> list[Example]:
+    archive = subprocess.run(["git", "archive", release], cwd=ROOT, stdout=subprocess.PIPE)
+    if archive.returncode:
+        sys.exit(f"The tests need the commit {release}. In a shallow clone: git fetch --unshallow")
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        return list(examples(Path(folder), language, release))
 
 
 def shell(command: str, folder: Path, stderr: int) -> subprocess.CompletedProcess[str]:
@@ -40,45 +64,63 @@ def shell(command: str, folder: Path, stderr: int) -> subprocess.CompletedProces
     )
 
 
-def program_fault(source: str, file: Path, command: str) -> str | None:
+def program_fault(source: str, file: Path, command: str) -> str:
     file.write_text(source, encoding="utf-8")
     result = shell(command.replace("{}", str(file)), file.parent, subprocess.PIPE)
     expected = re.findall(r"(?:#|//) => (.*)$", source, re.M)
     if result.returncode == 0 and result.stdout.splitlines() == expected:
-        return None
+        return ""
     return f"expected {expected}, got exit {result.returncode}:\n{result.stdout}{result.stderr}"
 
 
-def transcript_fault(transcript: str, folder: Path) -> str | None:
+def transcript_fault(transcript: str, folder: Path) -> str:
+    """Every command runs, since a later block may need its files."""
+    fault = ""
     for step in re.split(r"^\$ ", transcript, flags=re.M)[1:]:
         command, _, expected = step.partition("\n")
         printed = shell(command, folder, subprocess.STDOUT).stdout
         if printed.rstrip() != expected.rstrip():
-            return f"`{command}` should print:\n{expected}but printed:\n{printed}"
-    return None
+            fault += f"`{command}` should print:\n{expected}but printed:\n{printed}"
+    return fault
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("language", help="the word after the opening fence")
+    parser.add_argument("--release", required=True, help="the commit of the last release")
     parser.add_argument("--file", default="example", help="the name to save each program under")
     parser.add_argument("--run", default="{}", help="the command that runs it; {} is the file")
     arguments = parser.parse_args()
 
-    passed = failed = 0
-    for page in (page for pattern in PAGES for page in sorted(set(ROOT.glob(pattern)) - LIVE)):
+    current = list(examples(ROOT, arguments.language))
+    sources = [list(example.values()) for example in current]
+    released = released_examples(arguments.release, arguments.language)
+    changed = [example for example in released if list(example.values()) not in sources]
+    changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+
+    passed = failed = excused = 0
+    for example in [*current, *changed]:
         with tempfile.TemporaryDirectory() as folder:
-            for place, block in blocks(page, arguments.language):
+            for place, block in example.items():
                 if arguments.language == "console":
                     fault = transcript_fault(block, Path(folder))
                 else:
                     fault = program_fault(block, Path(folder, arguments.file), arguments.run)
-                if fault:
+                excuse = f"<!-- breaks {place} -->"
+                if not fault:
+                    passed += 1
+                elif example in changed and excuse in changelog:
+                    excused += 1
+                else:
                     print(f"{place}: {fault}")
-                passed += fault is None
-                failed += fault is not None
-    print(f"{arguments.language}: {passed} passed, {failed} failed")
-    return 0 if passed and not failed else 1
+                    if example in changed:
+                        print(f"If an upgrade step breaks it, put {excuse} in CHANGELOG.md.")
+                    failed += 1
+    print(
+        f"{arguments.language}: {passed} passed, {failed} failed, {excused} excused;"
+        f" {sum(map(len, changed))} of them are from {arguments.release}"
+    )
+    return 0 if any(current) and not failed else 1
 
 
 if __name__ == "__main__":

@@ -40,8 +40,7 @@ struct File {
 }
 
 static FILE: LazyLock<File> = LazyLock::new(|| {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../vectors/vectors.json");
-    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+    serde_json::from_slice(include_bytes!("../../../vectors/vectors.json")).unwrap()
 });
 
 fn field<'a, T: Deserialize<'a>>(case: &'a Value, name: &str) -> T {

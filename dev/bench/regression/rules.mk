@@ -2,7 +2,6 @@
 bench: bench-regression
 lint: lint-bench-regression
 
-LAST_RELEASE ?= fcaa53a
 RELEASED := $(BUILD)/released/$(LAST_RELEASE)
 REGRESSION := dev/bench/regression/Cargo.toml
 
