@@ -149,7 +149,7 @@ class Cache:
 
     def begin(self, homes):
         (self.folder / "next.json").write_text(json.dumps({"nodes": homes}))
-        self.migrate("--to", "next.json")
+        self.migrate("--to", "next.json", "--replicas", "2")
 
 
 @pytest.fixture(params=["memcached", "redis"])
