@@ -51,8 +51,8 @@ func (c *Cluster) Update(json string) (changed bool, err error) {
 }
 
 // SetDown replaces this process's own list of homes that are down, which adds to the document's and
-// outlasts [Cluster.Update]. Without a table, their keys go to the next choice. That suits a cache, and
-// promises nothing about data.
+// outlasts [Cluster.Update]. With no table, migration or fence, their keys go to the next choice, which
+// can serve stale values. Use that only where any node can serve any key.
 func (c *Cluster) SetDown(homes ...string) error {
 	_, err := c.ask(native.CallSetDown, native.Argument{JSON: jsonArray(homes, jsonString)})
 	return err

@@ -545,7 +545,8 @@ shardwise_status shardwise_cluster_update(const shardwise_cluster *cluster,
                                           bool *out);
 
 // Replaces this process's own list of homes that are down, which adds to the document's and
-// outlasts updates. Without a table, their keys go to the next choice, which suits only a cache.
+// outlasts updates. With no table, migration or fence, their keys go to the next choice, which can
+// serve stale values. Use that only where any node can serve any key.
 shardwise_status shardwise_cluster_set_down(const shardwise_cluster *cluster,
                                             const char *const *homes,
                                             size_t count);

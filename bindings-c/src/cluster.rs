@@ -100,7 +100,8 @@ pub unsafe extern "C" fn shardwise_cluster_update(
 }
 
 /// Replaces this process's own list of homes that are down, which adds to the document's and
-/// outlasts updates. Without a table, their keys go to the next choice, which suits only a cache.
+/// outlasts updates. With no table, migration or fence, their keys go to the next choice, which can
+/// serve stale values. Use that only where any node can serve any key.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_cluster_set_down(
     cluster: Option<&ClusterHandle>,

@@ -53,7 +53,7 @@ unsafe extern "C" fn look_up(
 #[inline(always)]
 fn place(router: Option<&Handle>, shards: i64, key: impl Key, to_node: bool) -> Option<u32> {
     match router {
-        Some(handle) => handle.look_up_plainly(key, to_node),
+        Some(handle) => handle.look_up_on_small_stack(key, to_node),
         // A count is checked here, since making its error would allocate.
         None if (1..=i32::MAX.into()).contains(&shards) => {
             shardwise::shard(key, shards as u32).ok()

@@ -376,8 +376,9 @@ export class Cluster {
    */
   update(json: string | Uint8Array): boolean;
   /**
-   * Replaces this process's own list of homes that are down, which outlasts `update`. Without a
-   * table, their keys go to the next choice. That suits a cache, and promises nothing about data.
+   * Replaces this process's own list of homes that are down, which outlasts `update`. With no table,
+   * migration or fence, their keys go to the next choice, which can serve stale values. Use that
+   * only where any node can serve any key.
    */
   setDown(homes: List<string>): void;
   /** Opens a route for one request. If no home to read from is up, it is `"unavailable"`. */

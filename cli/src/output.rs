@@ -93,7 +93,7 @@ pub struct Files(Vec<PathBuf>);
 
 impl Files {
     pub fn reading<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
-        // The first covers `< keys.txt`, where the system can name the file.
+        // After `< keys.txt`, /dev/stdin resolves to that file on systems that have such a link.
         let inputs = [Path::new("/dev/stdin")].into_iter().chain(inputs);
         Self(inputs.map(resolved).collect())
     }

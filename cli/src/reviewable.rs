@@ -32,7 +32,8 @@ pub fn write(mut output: Output, canonical: &str, schema: Option<&str>) -> Resul
         text.insert_str(1, &field);
     }
     let text = escaped_json(&text);
-    // The canonical form is within the limit, so the file can always be read back.
+    // If line breaks would take the file past the size limit, the compact form is written, which is
+    // always within it.
     let fits = text.len() <= MAX_JSON_BYTES;
     output.write_all(if fits { &text } else { canonical }.as_bytes())?;
     output.finish()

@@ -72,8 +72,8 @@ class Cluster:
     def set_down(self, /, homes: Iterable[str]) -> None:
         """Replace this process's own list of homes that are down, which outlasts `update`.
 
-        Without a table, their keys go to the next choice. That suits a cache, and promises nothing
-        about data.
+        With no table, migration or fence, their keys go to the next choice, which can serve stale
+        values. Use that only where any node can serve any key.
         """
         down = to_json(homes)
         with _CHANGING:

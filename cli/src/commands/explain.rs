@@ -51,7 +51,7 @@ pub fn run(arguments: ExplainArguments, json: bool) -> Result<()> {
     })
 }
 
-/// The steps from a raw hash on.
+/// Explains a raw hash, leaving out the fields that describe a key.
 fn without_key(explanation: &Explanation, json: bool) -> Result<String> {
     if json {
         let mut fields = serde_json::to_value(explanation)?;

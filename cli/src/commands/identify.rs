@@ -67,7 +67,7 @@ pub fn run(arguments: IdentifyArguments, json: bool) -> Result<ExitCode> {
     if json {
         return print_verdict(&report, json, report.topology.is_some());
     }
-    // The evidence is for a reader; the topology is wanted even if there is none.
+    // The topology must be printed even if standard error is closed, so a failed write is ignored.
     let _ = writeln!(io::stderr(), "{report}");
     match &report.topology {
         Some(router) => print_verdict(&escaped_json(router.to_json()), false, true),

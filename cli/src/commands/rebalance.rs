@@ -124,7 +124,8 @@ pub fn run(arguments: RebalanceArguments, json: bool) -> Result<()> {
     Ok(())
 }
 
-/// A file with shards and nodes and no table yet is no router, but its count is one.
+/// A file with shards and nodes but no table is not a valid topology yet. For such a file, this
+/// gives a router of the shard count alone, and the nodes apart.
 fn router_and_nodes(json: &[u8]) -> Result<(Router, Vec<Node>)> {
     let topology = topology::from_json(json)?;
     let mut count = topology.clone();
@@ -144,7 +145,8 @@ impl RebalanceArguments {
              a table starts from a count of shards"
         );
         let added = format!("[{}]", listed(&self.add, &HashMap::new())?.join(","));
-        // Removing comes first, so that a node can be replaced by one of its name, unless none would be left.
+        // Nodes are removed first, so that a new node can take the name of an old one. If that
+        // would leave no node, they are added first.
         if self.remove.len() < old.nodes().len() {
             return Ok(old.without_nodes(&self.remove)?.with_nodes_json(added)?);
         }
@@ -198,7 +200,7 @@ impl RebalanceArguments {
 /// The nodes of some arguments, as JSON. The core checks them.
 fn listed(arguments: &[String], known: &HashMap<&str, &Node>) -> Result<Vec<String>> {
     let by_name = |name: &str| match known.get(name) {
-        // Naming a node that was leaving calls it back.
+        // A node that was leaving has weight 0. Naming it again gives it the default weight.
         Some(node) => as_json(node, node.weight.filter(|&weight| weight > 0.0)),
         None => json!(name).to_string(),
     };

@@ -152,7 +152,8 @@ fn bands(report: &PlanReport, sources: &[End], targets: &[End]) -> Vec<(usize, u
     for flow in &report.flows {
         keys[index(sources, &flow.from)][index(targets, &flow.to)] += flow.keys;
     }
-    // Each end's total is complete; what its listed flows lack is drawn to or from the others.
+    // The list of flows may be cut short, but each node's total is complete. The keys that are in
+    // no listed flow are drawn to or from the last end on the other side.
     let (last_source, last_target) = (sources.len() - 1, targets.len() - 1);
     for (target, end) in targets[..last_target].iter().enumerate() {
         keys[last_source][target] += end.keys - keys.iter().map(|row| row[target]).sum::<u64>();

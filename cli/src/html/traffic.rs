@@ -9,7 +9,7 @@ use shardwise::internal::escaped;
 use super::loads;
 use super::markup::{FOLDED_ROWS, label, short_text, table};
 
-/// Loads by weight stand under the balance already.
+/// Writes the traffic section. Loads by weight are left out, since the balance section shows them.
 pub fn write(page: &mut impl Write, traffic: &Traffic, is_weighted: bool) -> Result<()> {
     writeln!(page, "<h2>Traffic</h2>")?;
     if !is_weighted {

@@ -11,7 +11,7 @@ pub struct Batch {
     pub keys: KeyList,
     /// With [`Options::beside`](super::Options::beside), each key's second value.
     beside: KeyList,
-    /// Each key's line. Plain lines are spared this unless it is asked for.
+    /// Each key's line. For plain lines, this is filled only with `Options::keeps_lines`.
     lines: Vec<u64>,
     pub(super) is_hex: bool,
     /// How many nulls stood in place of a key.

@@ -12,7 +12,7 @@ pub struct Input<R> {
     /// How much of `head` has been read.
     taken: usize,
     has_ended: bool,
-    /// What stopped the look ahead. It is due once `head` has been read.
+    /// The error that stopped the look ahead. It is returned once `head` has been read.
     failure: Option<Error>,
 }
 

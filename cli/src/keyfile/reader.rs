@@ -21,7 +21,7 @@ type ReadLine = fn(Line, &Columns, &mut Batch) -> Result<()>;
 /// A stretch of the input whose keys can be found without the rest.
 pub struct Chunk {
     work: Work,
-    /// Those about the whole file.
+    /// The notes about the whole file.
     notes: Notes,
 }
 

@@ -92,8 +92,8 @@ pub fn is_memcached_error(line: &[u8]) -> bool {
     line == b"ERROR" || starts_with_one(line, &MEMCACHED_ERRORS)
 }
 
-/// Whether a key is such a line. Past the start of a file, only those that follow a result are
-/// looked for, so that this costs an ordinary key next to nothing.
+/// Whether a key looks like a tool's status line. Past the start of a file, only the status lines
+/// that follow a result are looked for, so that this costs an ordinary key next to nothing.
 #[inline(always)]
 pub fn resembles(key: &[u8], line: u64) -> bool {
     let may_follow = matches!(

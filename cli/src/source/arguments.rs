@@ -48,7 +48,7 @@ pub struct ReadArguments {
 }
 
 impl KeyArguments {
-    /// Whether the user said anything about keys that shows some are given.
+    /// Whether the arguments show that the user is giving keys, so that none should be generated.
     pub fn name_keys(&self) -> bool {
         let ReadArguments {
             column,

@@ -33,7 +33,8 @@ const GENERATED_PER_BATCH: u64 = 8192;
 /// One or more inputs, which are read in turn.
 pub struct Source {
     inputs: Vec<NamedInput>,
-    /// Routers that may refuse a key, and so are asked first, while its line is known.
+    /// Routers that may refuse a key. They see each key as it is read, so that the error can name
+    /// its line.
     judges: Vec<Router>,
     are_hashes: bool,
     pub is_generated: bool,

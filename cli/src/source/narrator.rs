@@ -28,7 +28,7 @@ impl Narrator {
 
     pub fn tell_of(&mut self, batch: &Batch) {
         for (note, line) in batch.notes.iter() {
-            // Nulls are told of once they are counted.
+            // The note about nulls waits for the end of the input, since it gives their count.
             if self.seen.add(note, line) && note != Note::Null {
                 let message = format!("{}: {}", self.name, note.message(line));
                 self.progress.suspend(|| tell("note", &message));

@@ -22,7 +22,8 @@ pub(super) fn for_balance(router: &Router, keys: u64, has_tags: bool) -> String 
              Use jump or jumpback unless you must match Dropbox's placement."
                 .into(),
         ),
-        // A ring of hashes wider than 64 bits shows neither its points nor its hashes.
+        // A ring of hashes wider than 64 bits has no `ring_points`. It is recognised by its refusal
+        // of `shard_of_hash`.
         _ if router.ring_points().is_some() || router.shard_of_hash(0).is_err() => Some(format!(
             "The spread of {algorithm} is fixed by the system that it mirrors. {MIGRATE}"
         )),

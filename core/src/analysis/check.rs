@@ -67,7 +67,8 @@ pub struct CheckReport {
 /// Routes batches for a [`Check`], on any number of threads.
 #[derive(Clone)]
 pub struct CheckPlacer {
-    /// These two are [`by_node`](Router::by_node), for one owner and for all the replicas.
+    /// `router` and `replicated` come from [`by_node`](Router::by_node), for one owner and for all
+    /// the replicas.
     router: Router,
     replicated: Router,
     changes: Arc<[Change]>,

@@ -52,7 +52,8 @@ impl Lookup {
         Ok(copies)
     }
 
-    /// A number that tells the key from others. A hash has several spellings.
+    /// A number that tells the key from other keys. A raw hash is parsed first, since it can be
+    /// written in several ways.
     pub fn identity(self, key: &[u8]) -> Result<u64> {
         Ok(match self.hashes {
             true => xxh64(parse_hash(key)?.to_le_bytes()),

@@ -99,8 +99,8 @@ pub(super) struct TrafficTally {
     tags: Hottest,
     /// The sum of each key's load squared, as long as no key repeats.
     squares: f64,
-    /// For when keys do: each adds its load to one bucket, with a sign of its own, so that the
-    /// buckets' squares sum to about the same (Alon, Matias and Szegedy, 1996).
+    /// Used once keys repeat. Each key adds its load to one bucket, with a sign of its own, so that
+    /// the buckets' squares sum to about the same (Alon, Matias and Szegedy, 1996).
     sketch: Vec<f64>,
 }
 

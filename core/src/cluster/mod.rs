@@ -126,8 +126,8 @@ impl Cluster {
     /// Replaces this process's own list of homes that are down, which adds to the document's and
     /// outlasts [`update`](Self::update).
     ///
-    /// With no shard table, migration or fence, their keys go to the next choice. That suits a
-    /// cache, and promises nothing about data.
+    /// With no shard table, migration or fence, their keys go to the next choice, which can serve
+    /// stale values. Use that only where any node can serve any key.
     pub fn set_down(&self, homes: impl IntoIterator<Item: AsRef<str>>) -> Result<()> {
         let homes: Vec<_> = homes.into_iter().collect();
         let settings = &mut *lock(&self.settings);

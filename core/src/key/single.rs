@@ -93,7 +93,8 @@ macro_rules! integer_keys {
         }
     )*};
 }
-// Without u8, a byte string passed as a batch fails to compile and is not taken for many keys.
+// `u8` is left out on purpose. Otherwise a byte string that is passed as a batch would compile, and
+// be routed as one key for each byte.
 integer_keys!(i8, i16, i32, i64, isize, u16, u32, u64, usize);
 
 macro_rules! pointer_keys {

@@ -134,7 +134,7 @@ impl Encoding {
             KeyType::Int32 => (number as i32).to_string(),
             KeyType::Int64 | KeyType::Integer => number.to_string(),
             KeyType::Uuid => format!("00000000-0000-4000-8000-{:012x}", number % (1 << 48)),
-            // The last octet counts for least, since nginx leaves it out.
+            // The number goes into the first three octets, since nginx does not hash the fourth.
             KeyType::IpAddress => {
                 IpAddr::from((number as u32).rotate_left(8).to_be_bytes()).to_string()
             }
@@ -205,7 +205,7 @@ impl KeyType {
     }
 }
 
-/// As the end of "the key must be".
+/// Written to follow the words "the key must be" in a message.
 impl Display for KeyType {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {

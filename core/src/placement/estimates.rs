@@ -35,9 +35,11 @@ struct Aligned<T>(T);
 pub(crate) struct Estimates {
     count: usize,
     seeds: Vec<[u64; LANES]>,
-    /// The greatest weight over each node's own. A spare lane's is infinite.
+    /// The greatest weight divided by each node's weight. A lane with no node has infinity, and so
+    /// never wins.
     inverse_weights: Vec<[f32; LANES]>,
-    /// An estimate is the bits of a float, which are ordered as it is, with its node in these.
+    /// An estimate is stored as the bits of a positive float, which sort as the float does. These
+    /// low bits hold the node's index.
     index_mask: u32,
     /// For exact ranks. Empty if the weights are equal, when scores alone give the order.
     weights: Vec<SplitWeight>,

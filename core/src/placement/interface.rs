@@ -6,7 +6,7 @@ use super::live::Live;
 use crate::topology::Document;
 use crate::{KeyBuffer, Result};
 
-/// Is shown one shard after another, and breaks when it has seen enough.
+/// A callback that is given one shard after another, and breaks to end the walk.
 pub(crate) type Visit<'a> = dyn FnMut(u32) -> ControlFlow<()> + 'a;
 
 /// What an algorithm is told of a key.

@@ -95,7 +95,7 @@ impl<'a> Loads<'a> {
         capacity(self.whole_capacity, self.router.share(shard))
     }
 
-    /// Of a live shard. An empty one always has.
+    /// Whether a live shard can take another key. An empty shard always can.
     fn has_room(&self, shard: u32) -> bool {
         let count = self.counts.get(&shard);
         count.is_none_or(|&count| (count as f64) < self.capacity(shard))

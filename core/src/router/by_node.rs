@@ -11,9 +11,10 @@ use crate::topology::{Document, Fields, TABLE_NODES};
 use crate::{Error, ErrorCode, Result};
 
 impl Router {
-    /// This router, unless it has a table. If so, one that gives each key the indexes of its first
-    /// `replicas` owners, those that are up first, and weighs each node by the shards for which it is one of them.
-    /// It serves to count keys, and has no JSON.
+    /// A router whose shards are this router's nodes, so that reports can count keys by node.
+    /// Without a table, that is this router. With a table, a key's order is its first `replicas`
+    /// owners, those that are up first, and a node's weight is the number of shards for which it is
+    /// such an owner. That router has no JSON.
     pub(crate) fn by_node(&self, replicas: usize) -> Result<Self> {
         let Some(serving) = self.serving() else {
             return Ok(self.clone());

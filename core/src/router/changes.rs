@@ -88,7 +88,8 @@ impl Router {
         self.changed(fields)
     }
 
-    /// The placement is kept unless the members differ, so of the options only those about keys may.
+    /// A router of these `fields`. It reuses this router's placement if the members are the same,
+    /// so the only options that may differ are those that change a key's bytes.
     pub(crate) fn changed(&self, fields: Fields) -> Result<Self> {
         Self::build(self.algorithm(), fields, Some(&self.0))
     }

@@ -133,7 +133,7 @@ impl Router {
     /// lock and little stack, and cannot fail. For the Go module; not a stable interface.
     #[doc(hidden)]
     #[inline]
-    pub fn look_up_plainly(&self, key: impl Key, to_node: bool) -> Option<u32> {
+    pub fn look_up_on_small_stack(&self, key: impl Key, to_node: bool) -> Option<u32> {
         if !self.0.is_plain || to_node && self.nodes().is_empty() {
             return None;
         }

@@ -123,7 +123,8 @@ pub(crate) fn rebalance(json: &[u8]) -> Result<RebalanceFields> {
     Ok(fields)
 }
 
-/// A bare name keeps the fields that its node has, and an object is all that there is to its node.
+/// A node that is given as a bare name keeps its old fields, and a node that is given as an object
+/// does not. An object with only a name gets the weight 1, so that it is not taken for a bare name.
 fn node_to_rebalance(value: Value<'_>) -> Result<Node> {
     let node = node(value, &|| false)?;
     Ok(if value.is_object() && node.is_bare() {

@@ -37,7 +37,8 @@ pub(super) fn table(list: Value<'_>, fields: &Fields) -> Result<Table> {
     Table::new(nodes, reader.row_of_shard.iter().map(row))
 }
 
-/// Holds the rows as they are given. Each takes a shard, so they cannot outnumber the shards.
+/// Holds the rows as they are given. Each row takes at least one shard, so there are never more
+/// rows than shards.
 struct Reader<'a> {
     fields: &'a Fields,
     indexes: HashMap<&'a str, u32>,

@@ -98,7 +98,7 @@ fn datacenters(text: &str) -> Result<BTreeMap<&str, Datacenter<'_>>> {
                     .push(row(text, line).with_context(|| format!("line {line}"))?),
             }
         } else {
-            // The JVM's own warnings come first.
+            // nodetool may print the JVM's warnings before the ring.
             tell(
                 "note",
                 &format!("line {line} is above the ring, and is skipped"),

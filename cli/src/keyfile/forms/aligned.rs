@@ -14,7 +14,7 @@ pub fn may_start(line: &[u8]) -> bool {
     line.starts_with(b" ") || Grid::of_rule(line).is_some()
 }
 
-/// Whose table the lines start, if anyone's.
+/// Whether the lines start one of psql's tables or one of mysql's.
 pub fn form(lines: &[&[u8]]) -> Option<Form> {
     lines.windows(2).enumerate().find_map(|(index, pair)| {
         if let Some(grid) = Grid::of_rule(pair[1]).filter(|grid| !grid.is_boxed) {
@@ -143,7 +143,7 @@ impl LineReader for Tables {
     }
 }
 
-/// What a line was to the table.
+/// Whether a line was part of the table, was its last line, or came after it.
 #[derive(PartialEq)]
 enum Outcome {
     Taken,
@@ -164,7 +164,7 @@ struct DrawnTable {
     grid: Grid,
     columns: Columns,
     is_mysql: bool,
-    /// The file's own, which inside a value stands for LF.
+    /// The line end that this file uses. Inside a value, it is read as LF.
     line_end: Vec<u8>,
     stage: Stage,
     /// A boxed row that a value's own line break has cut, and the bars in it so far.
@@ -227,7 +227,7 @@ impl DrawnTable {
                 return Ok(Outcome::Last);
             }
             Stage::Ruled(_) => return Ok(Outcome::Past),
-            // A footer may be in another language.
+            // psql translates its footer, so any line that starts with `(` ends the table.
             _ if is_rule || line.text.starts_with(b"(") || is_trailer(line.text) => {
                 if psql_footer(line.text).is_some_and(|count| count != self.rows) {
                     batch.notes.add(Note::Miscounted, line.number);
@@ -329,7 +329,8 @@ impl DrawnTable {
         if let Some(line) = open.or(self.row.as_ref().map(|row| row.line)) {
             bail!("line {line}: the table ends inside this row");
         }
-        // One row in a box: mysql prints no box without rows, so only a wanted name makes it a header.
+        // mysql never prints a box without data, so a box's only row is data, unless the user asked
+        // for a column by name.
         self.settle_header(
             self.columns.key.is_some() && !self.columns.are_positions,
             batch,

@@ -38,7 +38,8 @@ pub struct Records {
     columns: Columns,
     wants_partition: bool,
     has_headers: bool,
-    /// The first record's count of cells before its headers and key, and whether it has several.
+    /// How many cells of metadata the first record has, and whether that record has more than one
+    /// cell.
     layout: Option<(usize, bool)>,
 }
 

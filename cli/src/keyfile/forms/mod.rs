@@ -40,7 +40,8 @@ pub enum Form {
 }
 
 impl Form {
-    /// Whether the file alone chose it, where the others follow from the options.
+    /// Whether this form is recognised from a file's content. The other forms follow from the
+    /// user's options.
     pub fn is_recognised(self) -> bool {
         !matches!(
             self,

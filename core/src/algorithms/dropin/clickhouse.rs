@@ -31,7 +31,8 @@ const INT_HASH: NamedHash = NamedHash::new("clickhouse intHash64", 64, |bytes| {
     murmur3_finish(bits ^ 0x4cf2_d2ba_ae6d_a887)
 });
 
-/// The type picks the hash too, so it is about more than a key's bytes.
+/// In ClickHouse the key's type also picks the hash function, so changing this option builds a new
+/// placement.
 const TYPE_AND_HASH: OptionSpec = OptionSpec {
     is_about_keys: false,
     ..KEY_TYPE

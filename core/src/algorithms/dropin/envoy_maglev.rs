@@ -15,7 +15,7 @@ use crate::topology::{Declaration, Document, Literal, Members, OptionSpec};
 use crate::{Error, Result};
 
 const TABLE_SIZE: OptionSpec = OptionSpec {
-    // The paper's larger table.
+    // The larger of the two table sizes in the Maglev paper.
     usual: &[Literal::Count(655_373)],
     ..OptionSpec::count(
         "table_size",

@@ -29,7 +29,8 @@ fn legacy_hash(key: &[u8]) -> u32 {
     hash ^ (hash >> 15)
 }
 
-/// By Murmur2's constant, in JavaScript's doubles, which round off the product's low bits.
+/// Multiplies by Murmur2's constant, in JavaScript's doubles, which round off the product's low
+/// bits.
 fn multiply(value: u32) -> u32 {
     (f64::from(value as i32) * f64::from(0x5bd1_e995)) as i64 as u32
 }

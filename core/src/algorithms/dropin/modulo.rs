@@ -90,7 +90,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     }
 }
 
-/// Of a digest as one big-endian number, by long division in words.
+/// The remainder of a digest that is read as one big-endian number, by long division in words.
 fn remainder(digest: &[u8], shards: u32) -> u32 {
     let carry =
         |rest: u64, &word| (rest << 32 | u64::from(u32::from_be_bytes(word))) % u64::from(shards);

@@ -142,7 +142,8 @@ fn hash(name: &str) -> NamedHash {
 fn is_server_line(name: &str) -> bool {
     let (server, weight) = host_and_port(name);
     let (host, port) = host_and_port(server);
-    // More colons are an IPv6 address, and a final :11211 is how an alias is kept whole.
+    // A host with colons is an IPv6 address, and not a server with a weight. A final `:11211` is no
+    // weight either: users add it to keep an alias whole.
     let is_server = server.starts_with('/') || !(port.is_empty() || host.contains(':'));
     let has_weight = !weight.is_empty() && !name.ends_with(MEMCACHED_PORT);
     name.contains(char::is_whitespace) || is_server && has_weight

@@ -55,7 +55,7 @@ impl Candidate {
         (Reverse(self.score.matched), assumptions)
     }
 
-    /// Whether the two differ only in their nodes, in some way that the algorithm does not mind.
+    /// Whether the two candidates place the sample alike, and differ only in their lists of nodes.
     fn repeats(&self, other: &Self) -> bool {
         self.algorithm == other.algorithm
             && self.score == other.score

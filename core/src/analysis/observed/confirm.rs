@@ -13,10 +13,10 @@ use super::report::{Finding, IdentifyReport, Matches, OtherTopology, printed};
 use super::sample::Observation;
 use crate::{Keys, Result, Router, Topology};
 
-/// One that explains this part of the sample may yet fit the whole.
+/// A topology that explains this part of the sample may still fit all the observations.
 const PROMISING_PART: f64 = 0.85;
 const NEAREST_MISSES: usize = 3;
-/// The best few are judged by their misfits.
+/// Only this many of the best topologies have their misplaced keys searched for a pattern.
 const JUDGED: usize = 8;
 
 const NO_FIT: &str = "No topology explains 90% of the keys.";

@@ -11,7 +11,8 @@ const UNSEEN_SPAN: u64 = 14;
 /// seen may be the last.
 const STALE_SHARDS: usize = 16;
 
-/// The likeliest first. `highest` is of all the observations, and `sampled` holds one or more.
+/// The shard counts to try, the likeliest first. `highest` is of all the observations, and
+/// `sampled` holds one or more.
 pub(super) fn likely_counts(sampled: &[u32], highest: u32) -> Vec<u32> {
     let mut shards: Vec<u64> = sampled.iter().map(|&shard| shard.into()).collect();
     shards.sort_unstable();

@@ -32,7 +32,8 @@ impl Probes {
 
     fn moved_by<'a>(&'a self, other: &Router) -> impl Iterator<Item = &'a [u8]> {
         let moves = |(key, home): &&(Vec<u8>, String)| {
-            // A key that one of them refuses cannot be written to find out.
+            // The user is told to write this key through the real client, so both routers must
+            // accept it.
             !home.is_empty() && with_home(other, key, |new| !new.is_empty() && new != home)
         };
         self.0.iter().filter(moves).map(|(key, _)| key.as_slice())

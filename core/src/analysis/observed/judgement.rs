@@ -39,9 +39,9 @@ impl Judgement {
             pattern: None,
         };
         if judgement.has_enough_matches() && judgement.matched < judgement.keys {
-            // This test comes before any keys are set aside. On a stretch that changed owner, stale
-            // keys lie among fresh ones, so a stretch of nothing but misfits is no earlier
-            // membership.
+            // This test comes before any keys are set aside. If a stretch of the ring had changed
+            // its owner, fresh keys would lie among the stale ones. So a stretch with only
+            // misplaced keys shows a wrong topology, even if an earlier set of nodes explains them.
             let in_stretches = patterns::in_stretches(router, &placed);
             judgement
                 .history
@@ -67,7 +67,8 @@ impl Judgement {
         self.keys - self.matched - self.explained
     }
 
-    /// For ranking. A key that needs a history counts for less than one that is in its place.
+    /// The score by which topologies are ranked. A key at its home counts 4. A key that only an
+    /// earlier set of nodes explains counts 3, so that the topology that assumes less wins.
     pub(super) fn merit(&self) -> usize {
         4 * self.matched + 3 * self.explained * usize::from(self.fits())
     }
@@ -140,7 +141,8 @@ fn earlier_topologies(router: &Router, misfits: &[&Placed<'_>]) -> Vec<(Router, 
         };
         return counts.filter_map(resized).collect();
     }
-    // The keys that a new node lacks are still on the old ones.
+    // A new node's keys may still lie on the old nodes. So the nodes that lack the most of their
+    // keys are taken to be the newest.
     let mut lacking = BTreeMap::<&str, usize>::new();
     misfits
         .iter()
@@ -152,7 +154,7 @@ fn earlier_topologies(router: &Router, misfits: &[&Placed<'_>]) -> Vec<(Router, 
             .filter(|node| lacking.get(home_of_node(node)) > Some(&1)),
     );
     newest.sort_by_key(|node| Reverse(lacking[home_of_node(node)]));
-    // Under a modulo, every node lacks some, and a new one is most often listed last.
+    // Under a modulo every node lacks some of its keys, and a new node is most often listed last.
     let sets = (1..=newest.len().min(MOST_CHANGED as usize)).map(|size| newest[..size].to_vec());
     let without = |set: Vec<&crate::Node>| {
         let earlier = router

@@ -12,7 +12,7 @@ use crate::error::quoting::quoted_whole;
 use crate::topology::{ADD_PREFIX, STRIP_PREFIX};
 
 const TOLERATED_ERROR: f64 = 0.01;
-/// So many keys that all fit rule out that error, with the bound's confidence.
+/// If this many keys all fit, an error of [`TOLERATED_ERROR`] is ruled out with 99% confidence.
 const SETTLING_KEYS: usize = 459;
 const THINLY_SEEN_KEYS: usize = 3;
 

@@ -88,7 +88,8 @@ pub(super) fn of_misfits(router: &Router, placed: &[Placed<'_>]) -> Option<Strin
     .or_else(|| far_from_points(router, placed))
 }
 
-/// `groups` says what holds of a key. Chance gives a group its share of the keys, or `least_part`.
+/// Tests whether misplaced keys gather in one of the `groups` that a key belongs to. By chance, a
+/// group would have its share of all keys, or `least_part` if that is more.
 fn in_one_group(
     placed: &[Placed<'_>],
     least_part: f64,

@@ -8,9 +8,10 @@ use super::sample::Observation;
 use super::weights::whole_weights;
 use crate::{Node, ShardRef};
 
-/// A node is taken to have failed if it should hold this many of the sampled keys,
+/// A node can be taken to have failed only if it should hold at least this many of the sampled
+/// keys.
 const TELLING_KEYS: f64 = 8.0;
-/// and holds at most this part of them.
+/// A failed node holds at most this part of the keys that it should hold.
 const STALE_PART: f64 = 0.25;
 
 /// Nodes, each with the label that is hashed as its name and its home as its address.

@@ -1,6 +1,6 @@
 //! Guesses nodes' weights from how many keys each holds.
 
-/// Heavier nodes need a hint.
+/// The greatest whole weight that is searched for. A heavier node is found only with a hint.
 pub(super) const HEAVIEST: f64 = 5.0;
 
 /// For each greatest weight from 2 up, the whole weights that are nearest in proportion to the

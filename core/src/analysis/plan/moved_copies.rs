@@ -65,7 +65,8 @@ impl CopyTally {
         copies
     }
 
-    /// `least_share` serves for ranges of shards, inside which gains and losses would cancel.
+    /// Where a row is a range of shards, gains and losses within it cancel. The least number of
+    /// copies then comes from `least_share`.
     pub fn report(
         &self,
         nodes: Vec<NodeChange>,

@@ -8,7 +8,8 @@ use crate::{Keys, Result, Router};
 /// Routes batches for a [`Plan`](super::Plan), on any number of threads.
 #[derive(Clone)]
 pub struct PlanPlacer {
-    /// All four are [`by_node`](Router::by_node): for one owner, and for all the replicas.
+    /// These routers come from [`by_node`](Router::by_node): `old` and `new` for one owner, and
+    /// `replicated` for all the replicas.
     pub(super) old: NumberedRouter,
     pub(super) new: NumberedRouter,
     pub(super) replicated: [Router; 2],

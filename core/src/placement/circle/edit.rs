@@ -6,9 +6,9 @@ use crate::error::memory;
 
 /// Both lists of points are sorted by position, then by shard, as the circle's own must be.
 pub(crate) struct Edit<P> {
-    /// With the shard numbers of the new circle.
+    /// The added points, with the shard numbers of the new circle.
     pub(crate) added: Vec<Point<P>>,
-    /// With those of the old one.
+    /// The removed points, with the shard numbers of the old circle.
     pub(crate) removed: Vec<Point<P>>,
     /// Each old shard's new number, in the same order, unless all its points are removed.
     pub(crate) renumbered: Vec<Option<u32>>,

@@ -58,9 +58,11 @@ pub(crate) struct Point<P> {
 }
 
 pub(crate) struct Circle<P> {
-    /// Ends with sentinels at the last position, owned by the first point's shard: the wrap.
+    /// The list ends with sentinels at the highest position. The first point's shard owns them, so
+    /// a search past the last point wraps around with no branch.
     points: Vec<Point<P>>,
-    /// For each value of the top bits, the first point that has them or higher ones.
+    /// For each value of a position's top bits, the index of the first point whose top bits are at
+    /// least that value.
     bucket_starts: Vec<u32>,
     bucket_shift: u32,
     table: LookupTable,

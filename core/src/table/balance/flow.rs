@@ -117,7 +117,8 @@ fn held_shards(rows: &Rows, loads: &[u32], scatter: Scatter) -> Result<Vec<Vec<u
             held[node as usize].push(shard);
         }
     }
-    // Otherwise the owners of a shard would all offer it at once.
+    // Each node starts at another place in its list. Otherwise all the owners of a shard would
+    // offer that shard at once.
     for (shards, node) in held.iter_mut().zip(0..) {
         let first = scatter.pick(0, node, shards.len());
         shards.rotate_left(first);

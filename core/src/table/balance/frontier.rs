@@ -17,11 +17,13 @@ pub(super) struct Taker {
 
 pub(super) struct Frontier {
     entries: Vec<Taker>,
-    /// By node: its place in `entries`, until it is removed.
+    /// For each node, its index in `entries`; `None` once the node is removed.
     places: Vec<Option<u32>>,
-    /// By place: itself, or for a removed entry a later place to try.
+    /// For each index of `entries`, that same index, or a later one if the entry is removed.
+    /// Following these links skips the removed entries.
     next: Vec<u32>,
-    /// By place: where the entries of the same level, potential and zone end.
+    /// For each index of `entries`, the end of its run of entries with the same level, potential
+    /// and zone.
     zone_ends: Vec<u32>,
 }
 

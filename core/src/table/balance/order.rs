@@ -10,7 +10,8 @@ use super::scatter::Scatter;
 use super::shares::Bounds;
 use crate::Result;
 
-/// The least common multiple of 1 to 32, so that a lead divides exactly among any row's owners.
+/// The units that being first owner of one shard counts for. It is the least common multiple of 1
+/// to 32, so it divides exactly among the owners of any row.
 const WHOLE_LEAD: u128 = 144_403_552_893_600;
 
 /// Orders each row as like its old one as rule 4 allows.

@@ -7,7 +7,7 @@
 use super::Member;
 
 pub(super) struct ZoneLimit {
-    /// Only those with weight.
+    /// The zone's nodes that have weight.
     pub(super) nodes: Vec<u32>,
     pub(super) least: usize,
     pub(super) most: usize,
@@ -15,9 +15,10 @@ pub(super) struct ZoneLimit {
 
 pub(super) struct ZoneLimits {
     pub(super) replicas: usize,
-    /// By number. A number may be unused.
+    /// Each zone's limits, by the zone's number. A number may belong to no zone.
     pub(super) list: Vec<ZoneLimit>,
-    /// The copies after the last whole round.
+    /// A row's copies are dealt to the zones in rounds. This many are left after the last whole
+    /// round.
     left_over: usize,
     members: Vec<Member>,
 }

@@ -66,7 +66,7 @@ pub(crate) fn md5_words(bytes: &[u8]) -> [u32; 4] {
     [0, 32, 64, 96].map(|shift| (digest >> shift) as u32)
 }
 
-/// Of the parts, one after another.
+/// The CRC-32 of the parts, one after another.
 pub(crate) fn crc32(parts: &[&[u8]]) -> u32 {
     let mut crc = crc32fast::Hasher::new();
     parts.iter().for_each(|part| crc.update(part));
@@ -187,7 +187,7 @@ fn hsieh(bytes: &[u8]) -> u32 {
     stir(stir(stir(hash, 3, 0, 5), 4, 0, 17), 25, 0, 6)
 }
 
-/// Of up to four bytes.
+/// Reads up to four bytes as a little-endian number.
 pub(crate) fn little_endian(bytes: &[u8]) -> u32 {
     let high_first = bytes.iter().rev();
     high_first.fold(0, |word, &byte| (word << 8) | u32::from(byte))

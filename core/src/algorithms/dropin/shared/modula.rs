@@ -24,7 +24,7 @@ pub(crate) fn is_modula(document: &Document) -> bool {
     document.text(&DISTRIBUTION) == "modula"
 }
 
-/// The placement of a client whose `weighted` flag belongs to its ring alone.
+/// The modula placement of a client that has weights only on its ring. It refuses `weighted`.
 pub(crate) fn unweighted(
     document: &Document,
     weighted: &OptionSpec,

@@ -80,8 +80,8 @@ public final class Cluster {
 
   /**
    * Replaces this process's own list of homes that are down, which adds to the document's and
-   * outlasts {@link #update}. Without a shard table, their keys go to the next choice. That suits a
-   * cache, and promises nothing about data.
+   * outlasts {@link #update}. With no table, migration or fence, their keys go to the next choice,
+   * which can serve stale values. Use that only where any node can serve any key.
    *
    * @throws ShardwiseException if a home is unknown
    */
