@@ -49,8 +49,8 @@ impl<'a, W: World> Homes<'a, W> {
             for name in self.document.homes().map(String::from).collect::<Vec<_>>() {
                 let was_tried = self.unreached.iter().any(|(tried, _)| *tried == name);
                 if self.place_of(&name).is_none() && !was_tried {
-                    match self.open(&name) {
-                        Ok(home) => self.reached.push(home),
+                    match self.mover.world.connect(&name, &self.token) {
+                        Ok(store) => self.add(name, store)?,
                         Err(error) => self.unreached.push((name, error)),
                     }
                 }
@@ -72,13 +72,14 @@ impl<'a, W: World> Homes<'a, W> {
         self.require_right_names()
     }
 
-    fn open(&self, name: &str) -> Result<Home<W::Store>> {
-        let store = self.mover.world.connect(name, &self.token)?;
-        Ok(Home {
-            name: name.into(),
-            stored: store.read()?,
+    fn add(&mut self, name: String, store: W::Store) -> Result<()> {
+        let stored = store.read()?;
+        self.reached.push(Home {
+            name,
             store,
-        })
+            stored,
+        });
+        Ok(())
     }
 
     fn require_one_cluster(&self) -> Result<()> {
@@ -114,7 +115,7 @@ impl<'a, W: World> Homes<'a, W> {
     /// Connects to a home that the document does not list yet.
     pub fn invite(&mut self, name: &str) -> Result<()> {
         if self.place_of(name).is_none() {
-            self.reached.push(self.open(name)?);
+            self.add(name.into(), self.mover.world.connect(name, &self.token)?)?;
         }
         Ok(())
     }
@@ -133,7 +134,7 @@ impl<'a, W: World> Homes<'a, W> {
         let listed = self.reached.iter().filter(is_listed);
         listed
             .filter_map(Home::record)
-            .min_by_key(|record| !record.epoch)
+            .max_by_key(|record| record.epoch)
     }
 
     pub fn stores(&self) -> Vec<&W::Store> {

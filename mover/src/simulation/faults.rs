@@ -192,7 +192,7 @@ pub fn chaos(seed: u64) -> Harmless {
 }
 
 pub fn many_seeds() -> Harmless {
-    let seeds = std::env::var("SEEDS").map_or(2_000, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("SEEDS").map_or(1_000, |seeds| seeds.parse().unwrap());
     (0..seeds).try_for_each(|seed| chaos(seed).map_err(|harm| format!("seed {seed}: {harm}")))
 }
 

@@ -44,8 +44,8 @@ fn harms_if_neglected(duty: Duty, run: impl Fn() -> Harmless) {
 
 /// A service starts with this document. It may be refused, and must not be served wrongly.
 fn serve_with(stage: &mut Stage, document: &str) -> Harmless {
-    stage.services = vec![Service::new(document)];
     for key in keys() {
+        stage.services = vec![Service::new(document)];
         stage.services[0].route(key);
         stage.services[0].send(&stage.network, &mut stage.ledger, false)?;
     }
@@ -62,7 +62,7 @@ fn rule_1_a_home_refuses_an_epoch_that_no_mover_issued() {
     let edited = || {
         serve_with(
             &mut stage(),
-            r#"{"epoch": 2, "fenced": true, "nodes": ["b", "a"]}"#,
+            r#"{"epoch": 2, "fenced": true, "algorithm": "jump", "nodes": ["a", "b"]}"#,
         )
     };
     edited().unwrap();

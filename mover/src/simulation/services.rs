@@ -50,7 +50,7 @@ impl Service {
 
     pub fn route(&mut self, key: Key) {
         let route = self.cluster.route(&key[..]).unwrap();
-        let home = route.read().iter().next().unwrap().to_owned();
+        let home = route.read().next().unwrap().to_owned();
         self.in_flight = Some((key, home, route.epoch()));
     }
 

@@ -27,8 +27,8 @@ pub const TOPOLOGIES: [&str; 6] = [
     r#"{"nodes": ["a"]}"#,
     r#"{"nodes": ["a", "b"]}"#,
     r#"{"nodes": ["a", "b", "c"]}"#,
-    r#"{"algorithm": "rendezvous", "nodes": ["a", "b", "c"]}"#,
-    r#"{"algorithm": "rendezvous", "nodes": ["b", "c"]}"#,
+    r#"{"algorithm": "jump", "nodes": ["a", "b", "c"]}"#,
+    r#"{"nodes": ["b", "c"]}"#,
     r#"{"algorithm": "ring", "nodes": ["c", "d"]}"#,
 ];
 
