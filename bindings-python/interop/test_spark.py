@@ -1,6 +1,5 @@
 """`shardwise.spark` on real executors gives what one machine gives."""
 
-import inspect
 import os
 from pathlib import Path
 
