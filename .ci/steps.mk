@@ -47,3 +47,5 @@ $(filter-out $(EARLY),$(TESTS)): lint
 # Each pair writes the same files.
 test-c-valgrind: test-c
 test-install-java: test-java
+servers: test-mover
+test-install-mover: servers

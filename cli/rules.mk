@@ -10,10 +10,15 @@ test-cli:
 	cargo test --locked -p shardwise-cli
 	PATH="$(TARGET)/debug:$$PATH" $(DOC_EXAMPLES) console
 
+# Installs the program $1, with the notices of the folder $2.
+define install-command
+install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/doc/$1"
+install -m 644 LICENSE $2/THIRD-PARTY-LICENSES.txt $2/sbom.cdx.json "$(DESTDIR)$(PREFIX)/share/doc/$1"
+install -m 755 $(RELEASE)/$1 "$(DESTDIR)$(PREFIX)/bin/$1"
+endef
+
 install-cli: build-cli cli/sbom.cdx.json
-	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/doc/shardwise"
-	install -m 644 LICENSE cli/THIRD-PARTY-LICENSES.txt cli/sbom.cdx.json "$(DESTDIR)$(PREFIX)/share/doc/shardwise"
-	install -m 755 $(RELEASE)/shardwise "$(DESTDIR)$(PREFIX)/bin/shardwise"
+	$(call install-command,shardwise,cli)
 
 test-install-cli:
 	CARGO_TARGET_DIR=$(TARGET) cli/tests/install.sh

@@ -18,6 +18,7 @@ from peers.processes import TIMEOUT, free_address, running
 from peers.stores import Memcached, Redis
 
 ROOT = Path(__file__).resolve().parents[2]
+PAGE = (ROOT / "docs/guides/recipes.md").read_text(encoding="utf-8")
 KEYS = [f"user:{n}" for n in range(300)] + [f"{{é{n % 20}}}:🙂{n}" for n in range(300)]
 JARS = f"{os.environ['SHARDWISE_JAR']}:{os.environ['INTEROP_TOOLS']}/jars/*"
 RUNNERS = {
@@ -27,8 +28,7 @@ RUNNERS = {
 }
 
 
-def recipe(heading, language):
-    page = (ROOT / "docs/guides/recipes.md").read_text(encoding="utf-8")
+def recipe(heading, language, page=PAGE):
     section = page.split(f"\n## {heading}")[1].split("\n## ")[0]
     [source] = re.findall(rf"^```{language}\n(.*?)^```$", section, re.M | re.S)
     return source
@@ -45,8 +45,8 @@ def run(tmp_path):
     (tmp_path / "node_modules/shardwise").symlink_to(ROOT / "bindings-node")
     (tmp_path / "redis.json").write_text(recipe("Redis", "json"))
 
-    def run(heading, language, more, before=None):
-        source = recipe(heading, language)
+    def run(heading, language, more, before=None, page=PAGE):
+        source = recipe(heading, language, page)
         at = source.index(before) if before else len(source)
         file, *command = RUNNERS[language]
         (tmp_path / file).write_text(f"{source[:at]}{more}\n{source[at:]}", encoding="utf-8")
@@ -71,6 +71,24 @@ def holders(store, servers):
     keys = [key.encode() for key in KEYS]
     has = {name: store.has(address, keys) for name, address in servers.items()}
     return ["+".join(name for name in servers if has[name][n]) for n in range(len(KEYS))]
+
+
+def test_the_last_releases_recipes_that_have_changed(run):
+    """The other tests run those that have not. dev/tools/doc_examples.py says how to excuse one."""
+    path = f"{os.environ['LAST_RELEASE']}:docs/guides/recipes.md"
+    page = subprocess.check_output(["git", "show", path], cwd=ROOT, encoding="utf-8")
+    changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    for block in re.finditer(rf"^```({'|'.join(RUNNERS)})\n.*?^```$", page, re.M | re.S):
+        above = page[: block.start()].split("\n")
+        place = f"{path}:{len(above)}"
+        if block[0] in PAGE or f"<!-- breaks {place} -->" in changelog:
+            continue
+        print(place)
+        heading = [line for line in above if line.startswith("## ")][-1].removeprefix("## ")
+        with ExitStack() as stack:
+            for address in (f"127.0.0.1:{port}" for port in (21411, 21412, 21413)):
+                stack.enter_context(running(Memcached().command(address), [address]))
+            run(heading, block[1], "", page=page)
 
 
 CACHE_KEYS = KEYS[::4]

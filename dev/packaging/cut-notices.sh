@@ -15,6 +15,7 @@ BEGIN {
     has["The Rust standard library"]
     ours = "shardwise-" folder
     sub(/bindings-/, "", ours)
+    sub(/mover/, "move", ours)
     printf "{\"bomFormat\": \"CycloneDX\", \"specVersion\": \"1.5\", \"version\": 1, " >sbom
     printf "\"metadata\": {\"component\": %s}}, \"components\": [", component(ours, version, "MIT") >sbom
     part = "index"

@@ -30,6 +30,7 @@ CRATES = {
     "bindings-node": "shardwise-node",
     "bindings-python": "shardwise-python",
     "cli": "shardwise-cli",
+    "mover": "shardwise-move",
 }
 # A crate may be compiled into a package only under these licences.
 ACCEPTED = {"Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "BSL-1.0", "ISC", "MIT"}

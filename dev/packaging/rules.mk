@@ -29,4 +29,4 @@ test-registries: dist $(NODE_TOOLS)
 	$(NODE_BIN)/publint run --strict $(DIST)/shardwise-*.tgz
 	$(NODE_BIN)/attw $(DIST)/shardwise-*.tgz
 	CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo publish --dry-run --locked --allow-dirty \
-	    --target-dir $(TARGET)/publish -p shardwise -p shardwise-cli
+	    --target-dir $(TARGET)/publish -p shardwise -p shardwise-cli -p shardwise-move

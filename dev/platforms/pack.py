@@ -18,6 +18,9 @@ ABIS = {
     "cp314t": ("cp314", "cpython-314t-x86_64-linux-gnu.so"),
 }
 
+# Each folder that is in an archive, and its name under share/doc.
+ARCHIVED = {"cli": "shardwise", "mover": "shardwise-move", "bindings-c": "libshardwise"}
+
 
 def copy(source: Path, destination: Path) -> None:
     destination.parent.mkdir(parents=True, exist_ok=True)
@@ -41,13 +44,13 @@ def wheel(target: Target, abi: str, library: Path, metadata: Path, out: Path) ->
 
 
 def archive(target: Target, built: Path, version: str, out: Path) -> None:
-    """The command and the C library, as a prefix that works wherever it is unpacked."""
+    """The two commands and the C library, as a prefix that works wherever it is unpacked."""
     with tempfile.TemporaryDirectory() as folder:
         prefix = Path(folder, f"shardwise-{version}-{target.rust}")
-        command = target.program("shardwise")
-        copy(built / command, prefix / "bin" / command)
+        for command in map(target.program, ["shardwise", "shardwise-move"]):
+            copy(built / command, prefix / "bin" / command)
         copy(ROOT / "LICENSE", prefix / "LICENSE")
-        for source, name in [("cli", "shardwise"), ("bindings-c", "libshardwise")]:
+        for source, name in ARCHIVED.items():
             for notice in ["THIRD-PARTY-LICENSES.txt", "sbom.cdx.json"]:
                 copy(ROOT / source / notice, prefix / "share/doc" / name / notice)
         if target.is_windows:

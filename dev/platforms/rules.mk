@@ -53,13 +53,13 @@ $(CONDA)/%/.ready:
 	touch $@
 
 ZIG_BUILD := cargo-zigbuild build --locked --release --config dev/platforms/cargo.toml
-# Cargo gives all the crates of one build the same features of the core, so these are two builds.
+# Cargo gives all the crates of one build the same features of the core, so these and the mover are three builds.
 WITH_ANALYSIS := -p shardwise-cli -p shardwise-python --lib --bins
 WITHOUT_ANALYSIS := -p shardwise-c -p shardwise-jni -p shardwise-node -p shardwise-vectors --test vectors
 # CI's packages are only tested. It optimises less, and compiles each platform's core once.
 ifdef QUICK_CROSS
 ZIG_BUILD += --config dev/platforms/quick.toml
-WITH_ANALYSIS += $(WITHOUT_ANALYSIS)
+WITH_ANALYSIS += $(WITHOUT_ANALYSIS) -p shardwise-move
 endif
 ZIG_BUILD_ALL = $(WITH_RUST) "$(subst .2.17,,$(CROSS_TARGETS))" $(ZIG_BUILD) $(CROSS_TARGETS:%=--target=%)
 
@@ -72,14 +72,17 @@ $(BUILD)/platforms/python/%.so: dev/platforms/pyo3-%.txt Cargo.lock $(shell find
 
 build-platforms: $(OWN_ABIS)
 	$(ZIG_BUILD_ALL) $(WITH_ANALYSIS) --features pyo3/abi3-py311
-	$(if $(QUICK_CROSS),,$(ZIG_BUILD_ALL) $(WITHOUT_ANALYSIS) --lib)
+ifndef QUICK_CROSS
+	$(ZIG_BUILD_ALL) $(WITHOUT_ANALYSIS) --lib
+	$(ZIG_BUILD_ALL) -p shardwise-move
+endif
 
 # This builds Node's WebAssembly too, which shares its build of the core.
 go-module: $(WASM2GO) bindings-c/sbom.cdx.json
 	$(WITH_RUST) $(WASM) cargo build --locked --release --target $(WASM) -p shardwise-c -p shardwise-node
 	bindings-go/pack.sh $(WASM2GO) $(CROSS_TARGET)/$(WASM)/release/shardwise_c.wasm $(GO_MODULE)
 
-dist-all: $(BUILD)/java/maven build-platforms go-module $(addsuffix /sbom.cdx.json,bindings-node bindings-python cli)
+dist-all: $(BUILD)/java/maven build-platforms go-module $(addsuffix /sbom.cdx.json,bindings-node bindings-python cli mover)
 	rm -rf $(ALL) $(CROSS_STAGE)
 	mkdir -p $(ALL) $(CROSS_STAGE)/wheel
 	cd bindings-python && $(CROSS)/bin/maturin pep517 write-dist-info --metadata-directory $(CROSS_STAGE)/wheel

@@ -23,6 +23,7 @@ def binaries(target, folder):
     c_library = "bin/shardwise_c.dll" if target.is_windows else f"lib/{target.library('shardwise')}"
     return [
         prefix / "bin" / target.program("shardwise"),
+        prefix / "bin" / target.program("shardwise-move"),
         prefix / c_library,
         extension,
         folder / f"package/native/shardwise.{target.node}.node",
@@ -64,6 +65,14 @@ def test_what_each_binary_needs(target, tmp_path):
             check_macos(target, binary)
         else:
             check_elf(target, binary)
+
+
+@pytest.mark.parametrize("target", [it for it in TARGETS if it.is_macos], ids=lambda it: it.rust)
+def test_the_mover_loads_apples_frameworks(target, tmp_path):
+    """Its symbols from them are looked up at loading, so the linker would not miss one."""
+    program = (unpack_archive(target, tmp_path) / "bin/shardwise-move").read_bytes()
+    for name in ["CoreFoundation", "Security", "SystemConfiguration"]:
+        assert f"/System/Library/Frameworks/{name}.framework/".encode() in program
 
 
 @pytest.mark.parametrize("target", TARGETS, ids=lambda target: target.rust)

@@ -58,7 +58,7 @@ def test_the_metadata_follows_the_setting(address, tmp_path):
         "".join(re.findall(r"scm:git:([^<]*)", pom.read_text())),
         *(it["repository"] for it in crates["packages"] if it["publish"] != []),
     ]
-    assert found == [address] * 5
+    assert found == [address] * 6
     assert "${" not in pom.read_text()
 
 

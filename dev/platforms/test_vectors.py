@@ -143,6 +143,12 @@ def test_the_command_reads_and_replaces_files(target, launch, tmp_path):
     assert launch(*route, cwd=tmp_path) == "user:123\tx\na\tx\n"
 
 
+@pytest.mark.parametrize("target", RUNNABLE, ids=lambda target: target.rust)
+def test_the_mover_starts(target, launch, tmp_path):
+    mover = unpack_archive(target, tmp_path) / "bin" / target.program("shardwise-move")
+    assert "Usage: shardwise-move" in launch(mover, "--help")
+
+
 def test_the_table_in_the_docs_says_what_runs():
     page = (ROOT / "docs/platforms.md").read_text()
     for target in TARGETS:
