@@ -44,7 +44,8 @@ func ClusterFromJSON(json string) (*Cluster, error) {
 }
 
 // Update takes a later document, and reports whether anything changed. An earlier epoch, or the same
-// one with other content, gives [ErrStaleEpoch]. After any error, the last good document is still in force.
+// one with other content, gives [ErrStaleEpoch]; but an earlier fenced document only changes nothing.
+// After any error, the last good document is still in force.
 func (c *Cluster) Update(json string) (changed bool, err error) {
 	reply, err := c.ask(native.CallUpdate, native.Argument{JSON: json})
 	return err == nil && reply.Flag(), err
@@ -64,6 +65,10 @@ func (c *Cluster) Epoch() uint64 { return c.mustAsk(native.CallEpoch, 0).Uint64(
 // SettledEpoch returns the lowest epoch of any open route, or else [Cluster.Epoch]. A service reports
 // this, and a migration goes on only when every service has reached the document's epoch.
 func (c *Cluster) SettledEpoch() uint64 { return c.mustAsk(native.CallSettledEpoch, 0).Uint64() }
+
+// Fingerprint returns sixteen hexadecimal digits that stand for the document in force. A service
+// reports this with [Cluster.SettledEpoch], since two documents can have one epoch.
+func (c *Cluster) Fingerprint() string { return c.mustAsk(native.CallFingerprint, 0).Text() }
 
 // Phase returns the phase of the document in force.
 func (c *Cluster) Phase() Phase { return Phase(c.mustAsk(native.CallPhase, 0).Text()) }

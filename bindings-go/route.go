@@ -52,14 +52,17 @@ func (c *Cluster) RouteWithReplicas(key string, replicas int) (*Route, error) {
 // Close ends the route. Its fields can still be read. Closing twice is harmless, and the error is
 // always nil.
 func (r *Route) Close() error {
-	if r == nil {
-		return nil
-	}
-	if c := r.cluster.Swap(nil); c != nil {
-		c.core.CloseRoute(r.counter)
-		runtime.KeepAlive(c)
+	if r != nil {
+		closeRoute(&r.cluster, r.counter)
 	}
 	return nil
+}
+
+func closeRoute(cluster *atomic.Pointer[Cluster], counter uint32) {
+	if c := cluster.Swap(nil); c != nil {
+		c.core.CloseRoute(counter)
+		runtime.KeepAlive(c)
+	}
 }
 
 // Lease is one request's place on a home. It counts until it is closed.

@@ -26,6 +26,9 @@ func checkClusterError(t *testing.T, err error, e entry) {
 	if errors.As(err, &code) != (e.Error != "") || err != nil && code.Error() != e.Error {
 		t.Fatalf("%s: got %v, want %q", e.Call, err, e.Error)
 	}
+	if e.Index != nil {
+		same(t, err.(*Error).Index, *e.Index)
+	}
 	for _, words := range e.MessageHas {
 		mentions(t, err, words)
 	}
@@ -48,6 +51,19 @@ func callCluster(cluster *Cluster, e entry, opened *[]io.Closer) (any, error) {
 		}
 		*opened = append(*opened, route)
 		return map[string]any{"read": route.Read, "write": route.Write, "copy_to": route.CopyTo, "epoch": fmt.Sprint(route.Epoch)}, nil
+	case "route_many":
+		open := cluster.RouteMany
+		if e.Replicas != nil {
+			open = func(keys []string) (*BatchRoute, error) { return cluster.RouteManyWithReplicas(keys, *e.Replicas) }
+		}
+		route, err := open(each(decode[[]vectorKey](e.Keys), vectorKey.text))
+		if err != nil {
+			return nil, err
+		}
+		*opened = append(*opened, route)
+		return map[string]any{"read": route.Read, "write": route.Write, "epoch": fmt.Sprint(route.Epoch)}, nil
+	case "fingerprint":
+		return cluster.Fingerprint(), nil
 	case "acquire":
 		lease, err := cluster.Acquire(e.Key.text(), decode[float64](e.MaxLoad))
 		if err != nil {

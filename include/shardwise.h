@@ -160,6 +160,33 @@ typedef struct {
   uint32_t private_home;
 } shardwise_lease;
 
+// A home, and the positions of its keys in a batch, ascending.
+typedef struct {
+  shardwise_text home;
+  const uint32_t *positions;
+  size_t count;
+} shardwise_home_keys;
+
+// Some keys of a batch, by their homes.
+typedef struct {
+  const shardwise_home_keys *homes;
+  size_t count;
+} shardwise_home_map;
+
+// Where one request reads and writes its keys. Close it with shardwise_batch_route_close() before
+// its cluster is freed, and do not close a copy as well.
+typedef struct {
+  // Every key, at the home to read it from.
+  shardwise_home_map read;
+  // Rounds of writes. The homes of one round may be written at once. Finish a round before you
+  // begin the next, and acknowledge after the last.
+  const shardwise_home_map *write;
+  size_t write_count;
+  // The epoch of the document that the route came from.
+  uint64_t epoch;
+  void *private_storage;
+} shardwise_batch_route;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -537,8 +564,8 @@ shardwise_status shardwise_cluster_from_json(const char *json,
 void shardwise_cluster_free(shardwise_cluster *cluster);
 
 // Takes a later document, and tells whether anything changed. An earlier epoch, or the same one
-// with other content, gives SHARDWISE_ERROR_STALE_EPOCH. After any failure, the last good document
-// is still in force.
+// with other content, gives SHARDWISE_ERROR_STALE_EPOCH; but an earlier fenced document only changes
+// nothing. After any failure, the last good document is still in force.
 shardwise_status shardwise_cluster_update(const shardwise_cluster *cluster,
                                           const char *json,
                                           size_t json_len,
@@ -562,6 +589,12 @@ shardwise_status shardwise_cluster_epoch(const shardwise_cluster *cluster, uint6
 // The lowest epoch of any open route, or else the cluster's. A service reports this, and a
 // migration goes on only when every service has reached the document's epoch.
 shardwise_status shardwise_cluster_settled_epoch(const shardwise_cluster *cluster, uint64_t *out);
+
+// Writes 16 hexadecimal digits and a NUL, which stand for the document in force. A service reports
+// them with its settled epoch, since two documents can have one epoch. `out_len` is at least 17.
+shardwise_status shardwise_cluster_fingerprint(const shardwise_cluster *cluster,
+                                               char *out,
+                                               size_t out_len);
 
 // "steady", "copy", "switch" or "handoff". The text is static.
 shardwise_status shardwise_cluster_phase(const shardwise_cluster *cluster, const char **out);
@@ -608,6 +641,18 @@ shardwise_status shardwise_cluster_acquire(const shardwise_cluster *cluster,
 
 // Closes a lease, as shardwise_route_close() does a route.
 void shardwise_lease_close(shardwise_lease *lease);
+
+// Opens one route for the keys of a pipeline or an MGET, from one document. It fails as
+// shardwise_cluster_route() does for the first key that fails, and shardwise_last_error_index()
+// then gives that key.
+shardwise_status shardwise_cluster_route_many(const shardwise_cluster *cluster,
+                                              shardwise_keys keys,
+                                              int64_t replicas,
+                                              shardwise_batch_route *out);
+
+// Closes a batch's route, from any thread, frees its lists and sets its fields to zero. Closing it
+// again is harmless, and so is closing NULL.
+void shardwise_batch_route_close(shardwise_batch_route *route);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -8,6 +8,7 @@ from typing import Any
 
 from cases import (
     addresses,
+    batches,
     checksums,
     clusters,
     documents,
@@ -44,6 +45,7 @@ CASES = [
     table_refusals,
     clusters,
     handoffs,
+    batches,
 ]
 
 

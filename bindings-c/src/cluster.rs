@@ -6,7 +6,7 @@ use shardwise::internal::set_down_json;
 use shardwise::{Cluster, Error, Phase, Result};
 
 use crate::cancellation::postponed;
-use crate::pointer::{answer, answer_list, json_text, strings};
+use crate::pointer::{answer, answer_list, fill, json_text, out_array, strings};
 use crate::router::{Handle, create};
 use crate::status::{Status, guard};
 use crate::text::Text;
@@ -82,8 +82,8 @@ pub unsafe extern "C" fn shardwise_cluster_free(cluster: *mut ClusterHandle) {
 }
 
 /// Takes a later document, and tells whether anything changed. An earlier epoch, or the same one
-/// with other content, gives SHARDWISE_ERROR_STALE_EPOCH. After any failure, the last good document
-/// is still in force.
+/// with other content, gives SHARDWISE_ERROR_STALE_EPOCH; but an earlier fenced document only changes
+/// nothing. After any failure, the last good document is still in force.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_cluster_update(
     cluster: Option<&ClusterHandle>,
@@ -142,6 +142,23 @@ pub unsafe extern "C" fn shardwise_cluster_settled_epoch(
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
     unsafe { answer(out, || Ok(required(cluster)?.settled_epoch())) }
+}
+
+/// Writes 16 hexadecimal digits and a NUL, which stand for the document in force. A service reports
+/// them with its settled epoch, since two documents can have one epoch. `out_len` is at least 17.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shardwise_cluster_fingerprint(
+    cluster: Option<&ClusterHandle>,
+    out: *mut c_char,
+    out_len: usize,
+) -> Status {
+    guard(|| {
+        let digits = required(cluster)?.fingerprint();
+        let text = Vec::from_iter(digits.bytes().chain([0]).map(u32::from));
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let out = unsafe { out_array(out, out_len) }?;
+        fill(out, &text, |digit| digit as c_char)
+    })
 }
 
 /// "steady", "copy", "switch" or "handoff". The text is static.

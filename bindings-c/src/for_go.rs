@@ -6,7 +6,8 @@
 
 use std::ffi::c_char;
 
-use shardwise::internal::{Argument, Call, route_words};
+use shardwise::PackedKeys;
+use shardwise::internal::{Argument, Call, convert, route_words};
 
 use crate::cancellation::postponed;
 use crate::cluster::{self, ClusterHandle};
@@ -96,6 +97,29 @@ unsafe extern "C" fn shardwise_private_open_route(
         let route = open_route(cluster::required(cluster)?, key, replicas)?;
         route_words::write(&route, out);
         Ok(())
+    })
+}
+
+/// Takes `count` keys as `shardwise_keys_packed` does. `out` gets the route's words, which the caller
+/// must give to `shardwise_private_free_answer`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn shardwise_private_open_batch(
+    cluster: Option<&ClusterHandle>,
+    bytes: *const u8,
+    offsets: *const usize,
+    count: usize,
+    replicas: i64,
+    out: *mut Text,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    postponed(|| unsafe {
+        answer(out, || {
+            let offsets = array(offsets, count + 1, "offsets")?;
+            let keys = PackedKeys::new(array(bytes, offsets[count], "bytes")?, offsets);
+            let replicas = convert::replica_count(replicas.into())?;
+            route_words::open_batch_as_bytes(cluster::required(cluster)?, &keys, replicas)
+                .map(hand_over)
+        })
     })
 }
 

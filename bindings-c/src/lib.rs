@@ -26,6 +26,8 @@ mod cluster;
 
 mod request;
 
+mod batch_route;
+
 /// cbindgen:ignore
 mod cancellation;
 /// cbindgen:ignore

@@ -52,6 +52,7 @@ void check_explain(const shardwise_router *router, key_list keys, const char *co
 typedef struct {
     struct opened {
         shardwise_route route;
+        shardwise_batch_route batch;
         shardwise_lease lease;
     } *items;
     size_t count;
@@ -62,7 +63,12 @@ shardwise_status open_route(const shardwise_cluster *cluster, const uint8_t *key
                             int64_t replicas, opened_list *opened);
 shardwise_status open_lease(const shardwise_cluster *cluster, const uint8_t *key, size_t len,
                             double max_load, opened_list *opened);
-// These two check the last that was opened.
+shardwise_status open_batch(const shardwise_cluster *cluster, shardwise_keys keys, int64_t replicas,
+                            opened_list *opened);
+// These four check the last that was opened. Map 0 is the one to read, and those to write follow it.
+void check_batch_route(const opened_list *opened, size_t write_count, uint64_t epoch);
+void check_group(const opened_list *opened, size_t map, size_t home_count, key_list home,
+                 const uint32_t *positions, size_t count);
 void check_route(const opened_list *opened, key_list read, key_list write, key_list copy_to,
                  uint64_t epoch);
 void check_lease(const opened_list *opened, const char *home);
@@ -70,6 +76,7 @@ void opened_close(opened_list *opened, size_t number);
 void opened_free(opened_list *opened);
 void check_state(const shardwise_cluster *cluster, uint64_t epoch, uint64_t settled_epoch,
                  const char *phase, const char *fingerprint, key_list homes);
+void check_cluster_fingerprint(const shardwise_cluster *cluster, const char *expect);
 void check_loads(const shardwise_cluster *cluster, key_list homes, const uint64_t *leases);
 
 // Generated.

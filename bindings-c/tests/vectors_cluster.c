@@ -43,6 +43,37 @@ shardwise_status open_lease(const shardwise_cluster *cluster, const uint8_t *key
     return status;
 }
 
+shardwise_status open_batch(const shardwise_cluster *cluster, shardwise_keys keys, int64_t replicas,
+                            opened_list *opened) {
+    shardwise_status status = shardwise_cluster_route_many(cluster, keys, replicas, &next_of(opened)->batch);
+    opened->count += status == SHARDWISE_OK;
+    return status;
+}
+
+void check_batch_route(const opened_list *opened, size_t write_count, uint64_t epoch) {
+    const shardwise_batch_route *route = &opened->items[opened->count - 1].batch;
+    CHECK(route->write_count == write_count && route->epoch == epoch);
+    CHECK((route->read.count == 0) == (write_count == 0));
+}
+
+void check_group(const opened_list *opened, size_t map, size_t home_count, key_list home,
+                 const uint32_t *positions, size_t count) {
+    const shardwise_batch_route *route = &opened->items[opened->count - 1].batch;
+    shardwise_home_map found = map == 0 ? route->read : route->write[map - 1];
+    size_t matches = 0;
+    for (const shardwise_home_keys *group = found.homes; group < found.homes + found.count; group++) {
+        matches += is_home(group->home, home.keys[0]) && group->count == count &&
+                   memcmp(group->positions, positions, count * sizeof *positions) == 0;
+    }
+    CHECK(found.count == home_count && matches == 1);
+}
+
+void check_cluster_fingerprint(const shardwise_cluster *cluster, const char *expect) {
+    char found[17];
+    CHECK(shardwise_cluster_fingerprint(cluster, found, 16) == SHARDWISE_ERROR_INVALID_BUFFER);
+    CHECK(!shardwise_cluster_fingerprint(cluster, found, sizeof found) && strcmp(found, expect) == 0);
+}
+
 void check_route(const opened_list *opened, key_list read, key_list write, key_list copy_to,
                  uint64_t epoch) {
     const shardwise_route *route = &opened->items[opened->count - 1].route;
@@ -56,13 +87,15 @@ void check_lease(const opened_list *opened, const char *home) {
     CHECK(text_is(opened->items[opened->count - 1].lease.home, home));
 }
 
-// One of the two is all zeros.
+// Two of the three are all zeros.
 void opened_close(opened_list *opened, size_t number) {
     shardwise_route_close(&opened->items[number].route);
+    shardwise_batch_route_close(&opened->items[number].batch);
     shardwise_lease_close(&opened->items[number].lease);
 }
 
 void opened_free(opened_list *opened) {
+    for (size_t number = 0; number < opened->count; number++) opened_close(opened, number);
     free(opened->items);
 }
 

@@ -105,6 +105,10 @@ class Program:
     def key_list(self, keys: list[Entry]) -> str:
         return f"(key_list){{{self.array('test_key', map(key_struct, keys))}, {len(keys)}}}"
 
+    def slices(self, keys: list[Entry]) -> str:
+        slices = self.array("shardwise_key", (f"{{{key_arguments(key)}}}" for key in keys))
+        return f"shardwise_keys_slices({slices}, {len(keys)})"
+
     def texts(self, texts: Iterable[str]) -> str:
         return self.key_list([{"text": text} for text in texts])
 
@@ -228,10 +232,7 @@ class Program:
         if count is not None and not is_whole(count, range(2**32)):
             return f"shardwise_check_shard_count({signed(int(count))}, shards)"
         key = key_arguments(entry["key"]) if "key" in entry else None
-        slices = self.array(
-            "shardwise_key", (f"{{{key_arguments(k)}}}" for k in entry.get("keys", []))
-        )
-        keys = f"shardwise_keys_slices({slices}, {len(entry.get('keys', []))})"
+        keys = self.slices(entry.get("keys", []))
         match call:
             case "shard":
                 return f"shardwise_shard({key}, {count}u, shards)"
@@ -286,6 +287,10 @@ class Program:
                 if expect:
                     lists = (self.texts(expect[name]) for name in ("read", "write", "copy_to"))
                     yield f"check_route(&opened, {', '.join(lists)}, {unsigned(expect['epoch'])})"
+            case "route_many":
+                yield from self.route_many(check)
+            case "fingerprint":
+                yield f"check_cluster_fingerprint(cluster, {literal(expect)})"
             case "acquire":
                 key, max_load = key_arguments(check["key"]), double(check["max_load"])
                 yield from outcome(f"open_lease(cluster, {key}, {max_load}, &opened)", check)
@@ -301,6 +306,21 @@ class Program:
                 yield f"check_loads(cluster, {self.texts(expect['loads'])}, {leases})"
             case call:
                 raise ValueError(f"unknown call {call}")
+
+    def route_many(self, check: Entry) -> Iterator[str]:
+        keys, replicas = self.slices(check["keys"]), check.get("replicas", 1)
+        yield from outcome(f"open_batch(cluster, {keys}, {replicas}, &opened)", check)
+        if "expect" not in check:
+            yield f"CHECK(shardwise_last_error_index() == {check.get('index', -1)})"
+            return
+        expect = check["expect"]
+        yield f"check_batch_route(&opened, {len(expect['write'])}, {unsigned(expect['epoch'])})"
+        for number, homes in enumerate([expect["read"], *expect["write"]]):
+            for home, positions in homes.items():
+                group = (
+                    f"{self.texts([home])}, {self.array('uint32_t', positions)}, {len(positions)}"
+                )
+                yield f"check_group(&opened, {number}, {len(homes)}, {group})"
 
     def checksums(self, entry: Entry) -> Iterator[str]:
         topology = f"router_of({literal(entry['topology'])})" if entry["topology"] else "NULL"

@@ -2,20 +2,26 @@ package native
 
 import "encoding/binary"
 
-// packed lends keys that lie end to end. It returns their shardwise_keys, and room for results.
-func (in *instance) packed(bytes string, offsets []uintptr, resultCount int) (keys, results int32) {
-	count := len(offsets) - 1
-	bytes = bytes[:offsets[count]]
+// lendPacked copies keys that lie end to end, and makes room for results.
+func (in *instance) lendPacked(bytes string, offsets []uintptr, resultCount int) (bytesStart, offsetsStart, results int32) {
+	bytes = bytes[:offsets[len(offsets)-1]]
 	results = in.reserve(4*(resultCount+len(offsets)) + len(bytes))
-	offsetsStart := results + int32(4*resultCount)
-	bytesStart := offsetsStart + int32(4*len(offsets))
+	offsetsStart = results + int32(4*resultCount)
+	bytesStart = offsetsStart + int32(4*len(offsets))
 	narrow := in.at(offsetsStart)
 	for i, offset := range offsets {
 		binary.LittleEndian.PutUint32(narrow[4*i:], uint32(offset))
 	}
 	copy(in.at(bytesStart), bytes)
+	return bytesStart, offsetsStart, results
+}
+
+// packed is lendPacked for a call that takes a shardwise_keys.
+func (in *instance) packed(bytes string, offsets []uintptr, resultCount int) (keys, results int32) {
+	bytesStart, offsetsStart, results := in.lendPacked(bytes, offsets, resultCount)
+	count := len(offsets) - 1
 	keys = in.scratch + outputBytes
-	in.Xshardwise_keys_packed(keys, bytesStart, int32(len(bytes)), offsetsStart, int32(count))
+	in.Xshardwise_keys_packed(keys, bytesStart, int32(offsets[count]), offsetsStart, int32(count))
 	return keys, results
 }
 

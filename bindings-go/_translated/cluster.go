@@ -67,6 +67,17 @@ func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure 
 	})
 }
 
+// OpenBatch opens a route for keys that lie end to end, and returns its words.
+func (c *Cluster) OpenBatch(bytes string, offsets []uintptr, replicas int) (words Reply, failure *Failure) {
+	failure = c.run(func(in *instance) (failure *Failure) {
+		bytesStart, offsetsStart, _ := in.lendPacked(bytes, offsets, 0)
+		count := int32(len(offsets) - 1)
+		words, failure = in.reply(in.Xshardwise_private_open_batch(c.pointer, bytesStart, offsetsStart, count, int64(replicas), in.scratch))
+		return failure
+	})
+	return words, failure
+}
+
 // CloseRoute must be called once for a route.
 func (c *Cluster) CloseRoute(counter uint32) {
 	c.run(func(in *instance) *Failure {

@@ -57,7 +57,12 @@ func (in *instance) readWords(pointer int32, words []uint32) {
 // ask puts a question to the router, or to the cluster if the router is 0.
 func (in *instance) ask(router, cluster int32, call Call, argument Argument) (Reply, *Failure) {
 	pointer, length := in.lend(argument.JSON)
-	failure := in.failure(in.Xshardwise_private_ask(router, cluster, int32(call), int64(argument.Number), pointer, length, in.scratch))
+	return in.reply(in.Xshardwise_private_ask(router, cluster, int32(call), int64(argument.Number), pointer, length, in.scratch))
+}
+
+// reply takes the status of a call that hands over some bytes, whose place is in the scratch memory.
+func (in *instance) reply(status int32) (Reply, *Failure) {
+	failure := in.failure(status)
 	answer, length := in.word(in.scratch), in.word(in.scratch+4)
 	if failure != nil || length == 0 {
 		return nil, failure

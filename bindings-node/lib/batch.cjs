@@ -1,4 +1,4 @@
-/** @import { Batch } from "./backend/interface.cjs" */
+/** @import { Batch, ClusterId } from "./backend/interface.cjs" */
 
 const { readOptions, toArray, wrongType } = require("./arguments.cjs");
 const { createError } = require("./errors.cjs");
@@ -16,6 +16,7 @@ const LARGEST_GROUP = 2 ** 20;
 // V8 keeps an array this small in its own heap, and moving it out for Node-API would add a fifth to
 // the batch's time. So it is written here and copied, with no caller's code run in between.
 const fewShards = new Uint32Array(16);
+const fewRouteWords = new Uint32Array(2 ** 12);
 
 /**
  * Copies the keys to the native side, and calls `route` after every `group` of them and at the end.
@@ -27,29 +28,18 @@ const fewShards = new Uint32Array(16);
  */
 function inGroups(keys, group, route, into, width = 1) {
   const list = toArray("keys", keys);
-  const count = list.length;
-  // A proxy can give any length.
-  if (typeof count !== "number" || count !== count >>> 0) {
-    throw createError("wrong_type", "the length of keys is not one that an array can have");
-  }
+  const count = lengthOf(list);
   const total = count * width;
   const out = roomFor(total, into);
-  const args = BLANK_ARGUMENTS.slice(0, 2 + count);
   const batch = native.openBatch();
   try {
     let routed = 0;
     do {
       const end = Math.min(routed + group, count);
-      for (let next = routed; next < end; next += KEYS_PER_CALL) {
-        const size = Math.min(end - next, KEYS_PER_CALL);
-        args[0] = batch;
-        args[1] = size;
-        for (let i = 0; i < size; i++) args[2 + i] = list[next + i];
-        if (Reflect.apply(native.addKeys, undefined, args) === undefined) {
-          // An earlier key may be unavailable. Its error then replaces this one.
-          route(batch, out);
-          fail();
-        }
+      if (!addKeys(batch, list, routed, end)) {
+        // An earlier key may be unavailable. Its error then replaces this one.
+        route(batch, out);
+        fail();
       }
       routed = route(batch, out) ?? fail();
     } while (routed < count);
@@ -59,6 +49,59 @@ function inGroups(keys, group, route, into, width = 1) {
   if (out === fewShards) return out.slice(0, total);
   // Not `subarray`, which would call a subclass's constructor.
   return out.length === total ? out : new Uint32Array(out.buffer, out.byteOffset, total);
+}
+
+/** @param {unknown[]} list */
+function lengthOf(list) {
+  const count = list.length;
+  // A proxy can give any length.
+  if (typeof count !== "number" || count !== count >>> 0) {
+    throw createError("wrong_type", "the length of keys is not one that an array can have");
+  }
+  return count;
+}
+
+/**
+ * Copies some keys to the native side, and says whether all were taken.
+ * @type {(batch: Batch, list: unknown[], start: number, end: number) => boolean}
+ */
+function addKeys(batch, list, start, end) {
+  const args = BLANK_ARGUMENTS.slice(0, 2 + end - start);
+  for (let next = start; next < end; next += KEYS_PER_CALL) {
+    const size = Math.min(end - next, KEYS_PER_CALL);
+    args[0] = batch;
+    args[1] = size;
+    for (let i = 0; i < size; i++) args[2 + i] = list[next + i];
+    if (Reflect.apply(native.addKeys, undefined, args) === undefined) return false;
+  }
+  return true;
+}
+
+/**
+ * Opens a cluster's route for the keys. Its words last until the next such call.
+ * @type {(cluster: ClusterId, keys: unknown, replicas: unknown) => [Uint32Array, number]} and their count
+ */
+function openBatchRoute(cluster, keys, replicas) {
+  const list = toArray("keys", keys);
+  const count = lengthOf(list);
+  const batch = native.openBatch(cluster);
+  /** @type {Uint32Array} */
+  let words = fewRouteWords;
+  try {
+    if (!addKeys(batch, list, 0, count)) fail();
+    const length = native.openBatchRoute(cluster, batch, replicas) ?? fail();
+    let taken;
+    try {
+      if (length > words.length) words = roomFor(length, undefined);
+    } finally {
+      // If no room could be made for the words, this closes the route.
+      taken = native.takeBatchRoute(cluster, words, batch);
+    }
+    if (taken === undefined) fail();
+    return [words, length];
+  } finally {
+    native.closeBatch(batch);
+  }
 }
 
 /** @type {(count: number, into: unknown) => Uint32Array} */
@@ -103,4 +146,4 @@ function replicasMany(keys, count, route) {
   return inGroups(keys, GROUP_FOR_ONE_THREAD, route, undefined, Number(count));
 }
 
-module.exports = { inGroups, replicasMany, routeMany };
+module.exports = { inGroups, openBatchRoute, replicasMany, routeMany };

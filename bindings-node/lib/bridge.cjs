@@ -21,13 +21,14 @@ const Call = Object.freeze({
   SET_DOWN: 17,
   EPOCH: 18,
   SETTLED_EPOCH: 19,
-  PHASE: 20,
-  HOMES: 21,
-  LOADS: 22,
-  DESCRIBE: 23,
-  ROUTER_JSON: 24,
-  ROUTER_FINGERPRINT: 25,
-  NUMBERED_HOMES: 26,
+  FINGERPRINT: 20,
+  PHASE: 21,
+  HOMES: 22,
+  LOADS: 23,
+  DESCRIBE: 24,
+  ROUTER_JSON: 25,
+  ROUTER_FINGERPRINT: 26,
+  NUMBERED_HOMES: 27,
 });
 
 const RouteWords = Object.freeze({
@@ -39,6 +40,7 @@ const RouteWords = Object.freeze({
   READ_COUNT: 5,
   HOMES: 6,
   MAX_WORDS: 102,
+  MAPS: 3,
 });
 
 module.exports = { Call, RouteWords };

@@ -1,6 +1,7 @@
 /** @import * as api from "./index.cjs" */
 
 const { readOptions } = require("./arguments.cjs");
+const { openBatchRoute } = require("./batch.cjs");
 const { Call, RouteWords } = require("./bridge.cjs");
 const { createError } = require("./errors.cjs");
 const { fail, native } = require("./load.cjs");
@@ -13,6 +14,9 @@ const MAKE = Symbol("make");
 const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 
 const { COPY_COUNT, EPOCH_HIGH, EPOCH_LOW, HOMES, MAX_WORDS, READ_COUNT, WRITE_COUNT } = RouteWords;
+const { COUNTER, MAPS } = RouteWords;
+// It has no holes, so storing in a copy runs no prototype's setter.
+const BLANK_POSITIONS = Array.from({ length: 256 }, () => 0);
 /** The native side writes each route here as it opens it. */
 const words = new Uint32Array(MAX_WORDS);
 
@@ -93,6 +97,13 @@ class Cluster {
     return /** @type {any} */ (new Route(MAKE, this.#core, counter));
   }
 
+  /** @type {api.Cluster["routeMany"]} */
+  routeMany(keys, options) {
+    const { replicas = 1 } = readOptions(options, ["replicas"]);
+    const opened = openBatchRoute(this.#core.id, keys, replicas);
+    return /** @type {any} */ (new BatchRoute(MAKE, this.#core, opened[0], opened[1]));
+  }
+
   /** @type {api.Cluster["acquire"]} */
   acquire(key, options) {
     const { maxLoad } = readOptions(options, ["maxLoad"]);
@@ -108,6 +119,10 @@ class Cluster {
     return this.#core.ask(Call.SETTLED_EPOCH);
   }
 
+  get fingerprint() {
+    return this.#core.ask(Call.FINGERPRINT);
+  }
+
   get phase() {
     return this.#core.ask(Call.PHASE);
   }
@@ -121,7 +136,8 @@ class Cluster {
   }
 
   get router() {
-    if (this.#router?.fingerprint !== this.#core.ask(Call.ROUTER_FINGERPRINT)) this.#router = undefined;
+    if (this.#router?.fingerprint !== this.#core.ask(Call.ROUTER_FINGERPRINT))
+      this.#router = undefined;
     this.#router ??= Router.fromJson(this.#core.ask(Call.ROUTER_JSON));
     return this.#router;
   }
@@ -166,6 +182,60 @@ class Route {
   }
 }
 
+class BatchRoute {
+  /** Undefined once it is closed. @type {Core | undefined} */
+  #core;
+  #counter;
+  read;
+  write;
+  epoch;
+
+  /**
+   * @param {unknown} token
+   * @param {Core} core
+   * @param {Uint32Array} words
+   * @param {number} length
+   */
+  constructor(token, core, words, length) {
+    requireMake(token, "a BatchRoute comes from cluster.routeMany");
+    this.#core = core;
+    this.#counter = words[COUNTER];
+    let next = MAPS;
+    const nextMap = () => {
+      const map = new Map();
+      for (let homes = words[next++]; homes > 0; homes--) {
+        const count = words[next + 1];
+        map.set(core.name(words[next]), positionsIn(words, next + 2, count));
+        next += 2 + count;
+      }
+      return map;
+    };
+    this.read = nextMap();
+    /** @type {Map<string, number[]>[]} */
+    let rounds = [];
+    while (next < length) rounds = [...rounds, nextMap()];
+    this.write = rounds;
+    this.epoch = words[EPOCH_HIGH] * 2 ** 32 + words[EPOCH_LOW];
+  }
+
+  close() {
+    if (this.#core) native.closeRoute(this.#core.id, this.#counter);
+    this.#core = undefined;
+  }
+
+  [DISPOSE]() {
+    this.close();
+  }
+}
+
+/** @type {(words: Uint32Array, first: number, count: number) => number[]} */
+function positionsIn(words, first, count) {
+  if (count > BLANK_POSITIONS.length) return Array.from(words.subarray(first, first + count));
+  const positions = BLANK_POSITIONS.slice(0, count);
+  for (let i = 0; i < count; i++) positions[i] = words[first + i];
+  return positions;
+}
+
 class Lease {
   /** Undefined once it is closed. @type {Core | undefined} */
   #core;
@@ -194,4 +264,4 @@ class Lease {
   }
 }
 
-module.exports = { Cluster, Lease, Route };
+module.exports = { BatchRoute, Cluster, Lease, Route };

@@ -2,7 +2,7 @@
 /** @import * as api from "./index.cjs" */
 
 const { routeMany } = require("./batch.cjs");
-const { Cluster, Lease, Route } = require("./cluster.cjs");
+const { BatchRoute, Cluster, Lease, Route } = require("./cluster.cjs");
 const { ShardwiseError } = require("./errors.cjs");
 const { fail, native } = require("./load.cjs");
 const { Router } = require("./router.cjs");
@@ -37,6 +37,7 @@ function shardMany(keys, shards, options) {
 
 // Node finds these names for `import` as well, so ESM and CommonJS share one copy of each class.
 module.exports = {
+  BatchRoute,
   Cluster,
   Lease,
   Route,

@@ -361,6 +361,8 @@ export class Cluster {
   readonly epoch: number;
   /** The lowest epoch of any open route, or else `epoch`. A service reports this. */
   readonly settledEpoch: number;
+  /** Sixteen digits that tell apart two documents with one epoch. A service reports this too. */
+  readonly fingerprint: string;
   /** How far a migration has come; `"steady"` if there is none. */
   readonly phase: "steady" | "copy" | "switch" | "handoff";
   /** The homes of the topology, or of both in a migration, each once. */
@@ -372,7 +374,8 @@ export class Cluster {
 
   /**
    * Takes a later document, and says whether anything changed. An earlier epoch, or the same one
-   * with other content, is `"stale_epoch"`. After any error, the last good one is still in force.
+   * with other content, is `"stale_epoch"`; but an earlier fenced document only gives `false`. After
+   * any error, the last good one is still in force.
    */
   update(json: string | Uint8Array): boolean;
   /**
@@ -383,6 +386,11 @@ export class Cluster {
   setDown(homes: List<string>): void;
   /** Opens a route for one request. If no home to read from is up, it is `"unavailable"`. */
   route(key: Key, options?: RouteOptions): Route;
+  /**
+   * Opens one route for the keys of a pipeline or an MGET, from one document. It fails as
+   * {@link route} does for the first key that fails, with that key's `index`.
+   */
+  routeMany(keys: List<Key>, options?: RouteOptions): BatchRoute;
   /**
    * Leases the first live home in the key's order that has fewer open leases than `maxLoad` times
    * its share of them all, rounded up.
@@ -403,6 +411,20 @@ export class Route {
   readonly write: string[];
   /** In the `"copy"` phase, the homes that gain the key. Otherwise it is empty. */
   readonly copyTo: string[];
+  /** The epoch of the document that the route came from. */
+  readonly epoch: number;
+  /** Ends the route. Closing it again is harmless. */
+  close(): void;
+  [Symbol.dispose](): void;
+}
+
+/** Where one request reads and writes its keys. It must be closed, as a {@link Route} must. */
+export class BatchRoute {
+  private constructor();
+  /** Each home to read from, with the positions of its keys. Every key is there once. */
+  readonly read: Map<string, number[]>;
+  /** Rounds of writes, each like `read`. Finish one before you begin the next. */
+  readonly write: Map<string, number[]>[];
   /** The epoch of the document that the route came from. */
   readonly epoch: number;
   /** Ends the route. Closing it again is harmless. */

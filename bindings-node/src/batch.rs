@@ -5,12 +5,13 @@
 
 use std::cell::RefCell;
 
+use shardwise::internal::route_words;
 use shardwise::{Error, PackedKeys, Result};
 
 use crate::arguments;
 use crate::ascii_packer::Packer;
 use crate::host::{Value, with_output};
-use crate::object::with_router;
+use crate::object::{with_cluster, with_router};
 use crate::reply::Reply;
 
 /// Keys come as arguments: reading an array from here could run a getter, and takes twice as long.
@@ -21,6 +22,8 @@ struct Batch {
     waiting: Packer,
     /// How many keys came before those waiting.
     routed: usize,
+    /// The words of the route that was opened for the keys, until JavaScript takes them.
+    route: Vec<u32>,
 }
 
 thread_local! {
@@ -30,7 +33,11 @@ thread_local! {
 pub fn open([]: [Value; 0]) -> Result<Reply> {
     OPEN.with_borrow_mut(|open| {
         let waiting = Packer::new();
-        open.push(Batch { waiting, routed: 0 });
+        open.push(Batch {
+            waiting,
+            routed: 0,
+            route: Vec::new(),
+        });
         Ok(Reply::Number(open.len() as u32 - 1))
     })
 }
@@ -50,11 +57,16 @@ fn advance(batch: Value, step: impl FnOnce(&mut Batch) -> Result<()>) -> Result<
 }
 
 pub fn add_keys([batch, count, keys @ ..]: [Value; 2 + KEYS_PER_CALL]) -> Result<Reply> {
-    advance(batch, |Batch { waiting, routed }| {
-        waiting
-            .extend(&keys[..count.index()])
-            .map_err(|error| error.at_index(*routed + waiting.len()))
-    })
+    advance(
+        batch,
+        |Batch {
+             waiting, routed, ..
+         }| {
+            waiting
+                .extend(&keys[..count.index()])
+                .map_err(|error| error.at_index(*routed + waiting.len()))
+        },
+    )
 }
 
 /// Routes the waiting keys into their part of the whole batch's `out`, which has `width` results a key.
@@ -64,17 +76,22 @@ fn route(
     width: usize,
     place: impl FnOnce(&PackedKeys<usize>, &mut [u32]) -> Result<()>,
 ) -> Result<Reply> {
-    advance(batch, |Batch { waiting, routed }| {
-        let write = |out: &mut [u32]| place(&waiting.keys(), out);
-        let (first, count) = (*routed * width, waiting.len().saturating_mul(width));
-        with_output(out, first, count, write).map_err(|error| match error.index() {
-            Some(index) => error.at_index(*routed + index),
-            None => error,
-        })?;
-        *routed += waiting.len();
-        waiting.clear();
-        Ok(())
-    })
+    advance(
+        batch,
+        |Batch {
+             waiting, routed, ..
+         }| {
+            let write = |out: &mut [u32]| place(&waiting.keys(), out);
+            let (first, count) = (*routed * width, waiting.len().saturating_mul(width));
+            with_output(out, first, count, write).map_err(|error| match error.index() {
+                Some(index) => error.at_index(*routed + index),
+                None => error,
+            })?;
+            *routed += waiting.len();
+            waiting.clear();
+            Ok(())
+        },
+    )
 }
 
 pub fn shard([batch, out, shards, threads]: [Value; 4]) -> Result<Reply> {
@@ -126,5 +143,33 @@ pub fn assign([batch, out, id, max_load]: [Value; 4]) -> Result<Reply> {
     route(batch, out, 1, |keys, out| {
         let shards = with_router(id.index(), |router| router.assign(keys, max_load));
         shards.map(|shards| out.copy_from_slice(&shards))
+    })
+}
+
+/// Opens a cluster's route for all the batch's keys, and returns how many words it takes.
+pub fn open_route([id, batch, replicas]: [Value; 3]) -> Result<Reply> {
+    let (replicas, mut length) = (arguments::replica_count(replicas)?, 0);
+    advance(batch, |Batch { waiting, route, .. }| {
+        let open = |cluster: &_| route_words::open_batch(cluster, &waiting.keys(), replicas);
+        *route = with_cluster(id.index(), open)?;
+        length = route.len();
+        Ok(())
+    })?;
+    Ok(Reply::Number(length as u32))
+}
+
+/// Writes that route's words to `out`. If they do not fit, nobody could close it, so it is closed here.
+pub fn take_route([id, out, batch]: [Value; 3]) -> Result<Reply> {
+    advance(batch, |Batch { route, .. }| {
+        let write = |out: &mut [u32]| {
+            out.copy_from_slice(route);
+            Ok(())
+        };
+        with_output(out, 0, route.len(), write).or_else(|error| {
+            with_cluster(id.index(), |cluster| {
+                cluster.close_route(route[route_words::COUNTER]);
+                Err(error)
+            })
+        })
     })
 }

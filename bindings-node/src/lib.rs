@@ -50,6 +50,8 @@ host::exports! {
         "clusterFromJson" => cluster::from_json,
         "askCluster" => cluster::ask,
         "openRoute" => cluster::open_route,
+        "openBatchRoute" => batch::open_route,
+        "takeBatchRoute" => batch::take_route,
         "closeRoute" => cluster::close_route,
         "openLease" => cluster::open_lease,
         "closeLease" => cluster::close_lease,

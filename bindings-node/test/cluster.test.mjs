@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { Cluster, Lease, Route, Router } from "shardwise";
+import { BatchRoute, Cluster, Lease, Route, Router } from "shardwise";
 import { range, refuses, runModule } from "./support.mjs";
 
 const at = (epoch) => JSON.stringify({ epoch, nodes: ["a", "b", "c"] });
@@ -21,11 +21,31 @@ test("a refused call opens nothing", () => {
   refuses(() => cluster.route(1.5), "wrong_type", { has: ["float"] });
   refuses(() => cluster.route("key", 2), "wrong_type", { has: ["{ replicas: 2 }"] });
   refuses(() => cluster.route("key", { replica: 2 }), "wrong_type", { has: ["unknown option"] });
+  refuses(() => cluster.routeMany("key"), "wrong_type", { has: ["keys"] });
+  refuses(() => cluster.routeMany(["key", null]), "wrong_type", { index: 1 });
   refuses(() => cluster.acquire("key", { maxLoad: "2" }), "wrong_type");
   refuses(() => cluster.update(), "wrong_type", { has: ["JSON must be"] });
   refuses(() => cluster.update({ epoch: 2 }), "wrong_type", { has: ["JSON must be"] });
   refuses(() => cluster.setDown("a"), "wrong_type", { has: ["homes"] });
-  for (const Class of [Cluster, Route, Lease]) refuses(() => new Class(at(1)), "wrong_type");
+  for (const Class of [Cluster, Route, BatchRoute, Lease])
+    refuses(() => new Class(at(1)), "wrong_type");
+  cluster.update(at(2));
+  assert.equal(cluster.settledEpoch, 2);
+});
+
+test("a batch's route is the same for any size, and inside a getter of another batch", () => {
+  const cluster = Cluster.fromJson(at(1));
+  for (const count of [3, 257, 10_000]) {
+    const keys = range(count, String);
+    const expected = new Map();
+    for (const [position, node] of cluster.router.nodeMany(keys).entries()) {
+      expected.set(node, [...(expected.get(node) ?? []), position]);
+    }
+    const get = () => cluster.routeMany(["other"]).close() ?? "2";
+    const route = cluster.routeMany(Object.defineProperty(keys, 2, { get }));
+    route[Symbol.dispose]();
+    assert.deepEqual([route.read, route.write], [expected, [expected]]);
+  }
   cluster.update(at(2));
   assert.equal(cluster.settledEpoch, 2);
 });

@@ -12,6 +12,13 @@ const CALLS = {
     opened.push(route);
     return { read: route.read, write: route.write, copy_to: route.copyTo, epoch: `${route.epoch}` };
   },
+  route_many(cluster, { keys, replicas }, opened) {
+    const route = cluster.routeMany(keys, replicas === undefined ? undefined : { replicas });
+    opened.push(route);
+    const [read, ...write] = [route.read, ...route.write].map((map) => Object.fromEntries(map));
+    return { read, write, epoch: `${route.epoch}` };
+  },
+  fingerprint: (cluster) => cluster.fingerprint,
   acquire(cluster, { key, max_load }, opened) {
     opened.push(cluster.acquire(key, { maxLoad: max_load }));
     return opened.at(-1).home;
@@ -35,9 +42,9 @@ export function checkCluster(entry, toKey) {
   if (entry.error) return refuses(make, entry.error, { has: entry.message_has });
   const [cluster, opened] = [make(), []];
   for (const check of entry.checks) {
-    const call = () =>
-      CALLS[check.call](cluster, { ...check, key: check.key && toKey(check.key) }, opened);
-    if (check.error) refuses(call, check.error, { has: check.message_has });
+    const keys = { key: check.key && toKey(check.key), keys: check.keys?.map((key) => toKey(key)) };
+    const call = () => CALLS[check.call](cluster, { ...check, ...keys }, opened);
+    if (check.error) refuses(call, check.error, { has: check.message_has, index: check.index });
     else assert.deepEqual(call(), check.expect);
   }
 }

@@ -10,6 +10,8 @@ use pyo3::types::{PyList, PyString, PyType};
 use shardwise::internal::{OpenRoute, convert, quoted, set_down_json};
 use shardwise::{Cluster, Error};
 
+use crate::batch::with_keys;
+use crate::batch_route::BatchRoute;
 use crate::failure::{Answer, guard};
 use crate::interpreter::without_gc;
 use crate::key;
@@ -17,14 +19,14 @@ use crate::router::Handle;
 
 type Object<'py> = Bound<'py, PyAny>;
 
-struct Shared {
-    core: Cluster,
+pub struct Shared {
+    pub core: Cluster,
     /// By the homes' numbers. Each is made once, so that a route makes no string.
     names: Mutex<Vec<Py<PyString>>>,
 }
 
 impl Shared {
-    fn name(&self, py: Python<'_>, home: u32) -> Py<PyString> {
+    pub fn name(&self, py: Python<'_>, home: u32) -> Py<PyString> {
         let mut names = (self.names.lock_py_attached(py)).unwrap_or_else(PoisonError::into_inner);
         for number in names.len() as u32..=home {
             let name = self.core.home_name(number).unwrap_or_default();
@@ -75,6 +77,10 @@ impl ClusterHandle {
         self.0.core.settled_epoch()
     }
 
+    fn fingerprint(&self) -> String {
+        self.0.core.fingerprint()
+    }
+
     fn phase(&self) -> &'static str {
         self.0.core.phase().name()
     }
@@ -106,6 +112,16 @@ impl ClusterHandle {
                 cluster: Arc::clone(&self.0),
                 is_closed: AtomicBool::new(false),
             })
+        })
+    }
+
+    fn route_many<'py>(&self, batch: &Object<'py>, replicas: i128) -> Answer<'py> {
+        guard(batch.py(), || {
+            let (core, count) = (&self.0.core, convert::replica_count(replicas)?);
+            let open = with_keys(batch, |keys| {
+                Ok(core.route_many_with_replicas(keys, count)?.into())
+            })?;
+            Ok(BatchRoute::new(&self.0, open))
         })
     }
 

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod batch;
+mod batch_route;
 mod cluster;
 mod column;
 mod failure;
@@ -24,6 +25,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         analysis::{Check, Plan, Planned},
+        batch_route::BatchRoute,
         cluster::{ClusterHandle, Lease, Route},
         column::{arrow::ArrowColumn, buffer::is_key_buffer},
         failure::{_panic, Failure, refusal},

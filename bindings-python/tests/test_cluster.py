@@ -7,6 +7,7 @@ import multiprocessing
 import pickle
 import threading
 import uuid
+from array import array
 
 import pytest
 
@@ -111,3 +112,19 @@ def test_a_child_that_is_forked_during_an_update_can_update():
     finally:
         is_done.set()
         thread.join()
+
+
+def test_a_batch_is_routed_alike_in_every_form():
+    cluster = Cluster.from_json('{"epoch": 1, "nodes": ["a", "b", "c"]}')
+    keys, expected = range(70_000), {}
+    for position, node in enumerate(cluster.router.node_many(keys)):
+        expected.setdefault(node, []).append(position)
+    for form in (keys, list(keys), map(str, keys), array("q", keys)):
+        with cluster.route_many(form) as route:
+            assert (route.read, route.write) == (expected, [expected])
+    for wrong, index in [("key", None), (["key", None], 1)]:
+        with pytest.raises(TypeError) as caught:
+            cluster.route_many(wrong)
+        assert caught.value.index == index
+    cluster.update('{"epoch": 2, "nodes": ["a"]}')
+    assert cluster.settled_epoch == 2

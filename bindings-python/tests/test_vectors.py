@@ -260,6 +260,12 @@ def call_cluster(cluster, check, opened):
             opened.append(route := cluster.route(key_from(check["key"]), **given))
             homes = {"read": route.read, "write": route.write, "copy_to": route.copy_to}
             return homes | {"epoch": str(route.epoch)}
+        case "route_many":
+            given = {"replicas": check["replicas"]} if "replicas" in check else {}
+            opened.append(route := cluster.route_many(map(key_from, check["keys"]), **given))
+            return {"read": route.read, "write": route.write, "epoch": str(route.epoch)}
+        case "fingerprint":
+            return cluster.fingerprint
         case "acquire":
             opened.append(cluster.acquire(key_from(check["key"]), check["max_load"]))
             return opened[-1].home
@@ -281,7 +287,7 @@ def call_cluster(cluster, check, opened):
 def assert_refused(case, call, *arguments):
     with pytest.raises((shardwise.ShardwiseError, TypeError)) as caught:
         call(*arguments)
-    assert caught.value.code == case["error"]
+    assert (caught.value.code, caught.value.index) == (case["error"], case.get("index"))
     assert all(words in str(caught.value) for words in case["message_has"])
 
 

@@ -168,12 +168,13 @@ def clusters(rows: list[dict[str, Any]]) -> str:
             return f"{median(row[over]) / median(row[under]):.1f}x" if is_measured else ""
 
         pairs = [("route_ns", "node_ns"), ("lease_ns", "route_ns"), ("route_ns", "two_threads_ns")]
+        pairs.append(("route_many_ns", "node_many_ns"))
         ratios = [ratio(*pair) for pair in pairs]
         return [row["language"], row["topology"], nanoseconds(median(row["route_ns"])), *ratios]
 
     header = (
         "language | topology | a route, ns | route / lookup | lease / route"
-        " | speed-up on two threads"
+        " | speed-up on two threads | route_many / node_many"
     )
     return table(header, map(cells, rows))
 

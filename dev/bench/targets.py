@@ -4,7 +4,7 @@ MAIN_JOB = "jump, 1,024 shards"
 FEW_SHARDS = "jump, 16 shards"
 TWO_THREADS = 1.7
 # In the table of clusters, a route should cost at most 1.5 lookups in Rust and 4 elsewhere, a lease
-# at most 2 routes, and two threads should gain 1.6.
+# at most 2 routes, and two threads should gain 1.6. `route_many` should cost at most 3 `node_many`.
 
 # By language, job and the start of the mode.
 TARGETS = {

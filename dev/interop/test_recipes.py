@@ -248,22 +248,47 @@ def test_the_keys_of_a_dead_cache_node_hit_again_once_its_removal_begins(cache):
     assert cache.misses(cache.services[1]) == []
 
 
-def test_redis_py_and_ioredis_read_each_others_keys(run, tmp_path):
-    topology = recipe("Redis", "json")
-    nodes = json.loads(topology)["nodes"]
-    servers = {node["name"]: node["address"].removeprefix("redis://") for node in nodes}
-    write = f"for key in {KEYS}: redis_for(key).set(key, 'Python')"
-    append = f"for (const key of {KEYS}) await redisFor(key).append(key, ', Node');"
-    read = f"print({{redis_for(key).get(key) for key in {KEYS}}})  # => {{'Python, Node'}}"
+def test_redis_py_and_ioredis_read_each_others_keys_during_a_migration(run, tmp_path):
+    old = json.loads(recipe("Redis", "json"))
+    new = old | {"nodes": [*old["nodes"], {"name": "d", "address": f"redis://{free_address()}"}]}
+    servers = {node["name"]: node["address"].removeprefix("redis://") for node in new["nodes"]}
+    before, after = homes(json.dumps(old), tmp_path), homes(json.dumps(new), tmp_path)
+    (tmp_path / "next.json").write_text(json.dumps(new))
+
+    def migrate(*arguments):
+        command = [os.environ["SHARDWISE"], "migrate", "redis.json", *arguments]
+        subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.DEVNULL)
+
+    def python(expected, written):
+        reads = f"print(get_many({KEYS}) == {expected})  # => True"
+        run("Redis", "python", f"{reads}\nset_many({KEYS}, {written})")
+
+    def node(expected, written):
+        reads = f"console.log(`${{await getMany({KEYS})}}` === `${{{expected}}}`); // => true"
+        run("Redis", "js", f"{reads}\nawait setMany({KEYS}, {written});", before="for (const redis")
+
+    values = [[f"{turn} {key}" for key in KEYS] for turn in range(5)]
     with ExitStack() as stack:
         for address in servers.values():
             host, port = address.split(":")
             command = ["redis-server", "--bind", host, "--port", port, "--save", ""]
             stack.enter_context(running(command, [address]))
-        run("Redis", "python", write)
-        run("Redis", "js", append, before="for (const client")
-        run("Redis", "python", read)
-        assert holders(Redis(), servers) == homes(topology, tmp_path)
+        run("Redis", "python", f"set_many({KEYS}, {values[0]})")
+        assert holders(Redis(), servers) == before
+
+        # Every key is written in each phase, so the test needs no copier.
+        migrate("--to", "next.json")
+        node(values[0], values[1])
+        both = ["+".join(dict.fromkeys(pair)) for pair in zip(before, after, strict=True)]
+        assert holders(Redis(), servers) == both != before
+        migrate("--phase", "switch")
+        python(values[1], values[2])
+        node(values[2], values[3])
+        migrate("--phase", "copy")
+        python(values[3], values[4])
+        migrate("--phase", "switch")
+        migrate("--phase", "done")
+        python(values[4], values[0])
 
 
 def records(broker, partitions, count):

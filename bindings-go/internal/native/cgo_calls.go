@@ -66,10 +66,15 @@ func first[CType, T any](numbers []T) *CType {
 
 // ask puts a question to the router, or to the cluster if the router is nil.
 func ask(router *C.shardwise_router, cluster *C.shardwise_cluster, which Call, argument Argument) (Reply, *Failure) {
-	var answer C.shardwise_text
-	failure := call(func() status {
-		return C.shardwise_private_ask(router, cluster, C.uint32_t(which), C.int64_t(argument.Number), charsOf(argument.JSON), C.size_t(len(argument.JSON)), &answer)
+	return replyOf(func(out *C.shardwise_text) status {
+		return C.shardwise_private_ask(router, cluster, C.uint32_t(which), C.int64_t(argument.Number), charsOf(argument.JSON), C.size_t(len(argument.JSON)), out)
 	})
+}
+
+// replyOf runs a C function that hands over some bytes, and frees them once they are copied.
+func replyOf(function func(out *C.shardwise_text) status) (Reply, *Failure) {
+	var answer C.shardwise_text
+	failure := call(func() status { return function(&answer) })
 	if failure != nil || answer.len == 0 {
 		return nil, failure
 	}

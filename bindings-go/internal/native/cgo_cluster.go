@@ -46,6 +46,13 @@ func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure 
 	})
 }
 
+// OpenBatch opens a route for keys that lie end to end, and returns its words.
+func (c *Cluster) OpenBatch(bytes string, offsets []uintptr, replicas int) (Reply, *Failure) {
+	return replyOf(func(out *C.shardwise_text) status {
+		return C.shardwise_private_open_batch(c.c(), bytesOf(bytes), first[C.size_t](offsets), C.size_t(len(offsets)-1), C.int64_t(replicas), out)
+	})
+}
+
 // CloseRoute must be called once for a route.
 func (c *Cluster) CloseRoute(counter uint32) {
 	C.shardwise_private_close_route(c.c(), C.uint32_t(counter))

@@ -72,6 +72,7 @@ var (
 		Ask(call Call, argument Argument) (Reply, *Failure)
 		Router() (*Router, *Failure)
 		OpenRoute(key string, replicas int, out *RouteWords) *Failure
+		OpenBatch(bytes string, offsets []uintptr, replicas int) (Reply, *Failure)
 		CloseRoute(counter uint32)
 		OpenLease(key string, maxLoad float64) (uint32, *Failure)
 		CloseLease(home uint32)

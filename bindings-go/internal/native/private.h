@@ -6,6 +6,7 @@ shardwise_status shardwise_private_ask(const shardwise_router *router, const sha
 void shardwise_private_free_answer(const char *data, size_t len);
 size_t shardwise_private_heap_bytes(const shardwise_router *router);
 shardwise_status shardwise_private_open_route(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, int64_t replicas, uint32_t *out);
+shardwise_status shardwise_private_open_batch(const shardwise_cluster *cluster, const uint8_t *bytes, const size_t *offsets, size_t count, int64_t replicas, shardwise_text *out);
 void shardwise_private_close_route(const shardwise_cluster *cluster, uint32_t counter);
 shardwise_status shardwise_private_open_lease(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, double max_load, uint32_t *out);
 void shardwise_private_close_lease(const shardwise_cluster *cluster, uint32_t home);

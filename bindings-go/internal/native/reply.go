@@ -40,3 +40,13 @@ func (r *Reply) Texts() (texts []string) {
 	}
 	return texts
 }
+
+// Words reads all that is left as 32-bit words.
+func (r *Reply) Words() []int {
+	words := make([]int, len(*r)/4)
+	for i := range words {
+		words[i] = int(binary.BigEndian.Uint32((*r)[4*i:]))
+	}
+	*r = nil
+	return words
+}

@@ -9,7 +9,7 @@ use crate::handle::Handle;
 use crate::lookup::{Job, Task};
 use crate::reply::{fields, numbers, reply};
 
-fn read_packed(
+pub fn read_packed(
     env: Env,
     bytes: Array<u8>,
     offsets: Array<jint>,

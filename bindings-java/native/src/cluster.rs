@@ -1,12 +1,13 @@
 //! Clusters, and their routes and leases.
 
 use jni_sys::{jclass, jint, jlong};
-use shardwise::Cluster;
 use shardwise::internal::{Argument, Call, convert, route_words};
+use shardwise::{Cluster, PackedKeys};
 
 use crate::arrays::{Array, Env};
+use crate::batch::read_packed;
 use crate::handle::{self, Handle};
-use crate::reply::{answer, reply};
+use crate::reply::{answer, keep, reply};
 
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     reply(|| Ok(handle::create(Cluster::from_json(json.read_all(env)?)?)))
@@ -46,6 +47,23 @@ pub extern "system" fn open_route(
         route_words::write(&route, &mut words);
         out.write(env, 0, &words[..route_words::count(&route)]);
         Ok(route.counter)
+    })
+}
+
+pub extern "system" fn open_batch(
+    env: Env,
+    _: jclass,
+    cluster: Handle<Cluster>,
+    bytes: Array<u8>,
+    offsets: Array<jint>,
+    count: jint,
+    replicas: jint,
+) -> jlong {
+    reply(|| {
+        let replicas = convert::replica_count(replicas.into())?;
+        let (bytes, offsets) = read_packed(env, bytes, offsets, count)?;
+        let keys = PackedKeys::new(&bytes, &offsets);
+        route_words::open_batch_as_bytes(&cluster, &keys, replicas).map(keep)
     })
 }
 

@@ -58,6 +58,7 @@ unsafe fn register(env: *mut JNIEnv) -> Option<()> {
         c"askCluster" c"(JII[B)J" => cluster::ask,
         c"clusterRouter" c"(J)J" => cluster::router,
         c"openRoute" c"(J[BII[I)J" => cluster::open_route,
+        c"openBatch" c"(J[B[III)J" => cluster::open_batch,
         c"closeRoute" c"(JI)V" => cluster::close_route,
         c"openLease" c"(J[BID)J" => cluster::open_lease,
         c"closeLease" c"(JI)V" => cluster::close_lease,

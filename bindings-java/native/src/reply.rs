@@ -45,7 +45,7 @@ pub fn fields<'a>(fields: impl IntoIterator<Item = &'a [u8]>) -> Result<jlong> {
         bytes.extend((field.len() as jint).to_be_bytes());
         bytes.extend(field);
     }
-    Ok(address_of(Box::into_raw(Box::new(bytes))))
+    Ok(keep(bytes))
 }
 
 /// The field that Java reads as an `int[]`.
@@ -53,9 +53,13 @@ pub fn numbers(numbers: impl IntoIterator<Item = u32>) -> Vec<u8> {
     numbers.into_iter().flat_map(u32::to_be_bytes).collect()
 }
 
-/// Keeps the bytes of a call's reply until Java takes them.
 pub fn answer(reply: &Reply) -> Result<jlong> {
-    Ok(address_of(Box::into_raw(Box::new(reply.to_bytes()?))))
+    reply.to_bytes().map(keep)
+}
+
+/// Keeps a reply's bytes until Java takes them.
+pub fn keep(bytes: Vec<u8>) -> jlong {
+    address_of(Box::into_raw(Box::new(bytes)))
 }
 
 /// An address is counted in words, which leaves room for a sign and a job's kind.
@@ -68,7 +72,7 @@ pub fn pointer<T>(address: jlong) -> *mut T {
     (address as usize * size_of::<usize>()) as *mut T
 }
 
-/// An address from [`fields`] or [`answer`]. Java passes it to `take` once, and never after that.
+/// An address from [`keep`]. Java passes it to `take` once, and never after that.
 #[repr(transparent)]
 pub struct Fields(jlong);
 

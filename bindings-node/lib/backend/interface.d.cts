@@ -21,7 +21,8 @@ export interface Backend {
   /** An index, here and below, is a position in `nodes`. */
   nodeIndex(key: unknown, id: Id): number | undefined;
 
-  openBatch(): Batch;
+  /** A batch that a cluster will route must name it. */
+  openBatch(cluster?: ClusterId): Batch;
   // These return how many of the batch's keys have been routed.
   addKeys(batch: Batch, count: number, ...keys: unknown[]): number | undefined;
   shardBatch(batch: Batch, out: Uint32Array, shards: unknown, threads: unknown): number | undefined;
@@ -54,6 +55,10 @@ export interface Backend {
   askCluster(id: ClusterId, call: number, number: number, json: unknown): Json | undefined;
   /** Writes the route's words to `out`, and returns its counter. */
   openRoute(id: ClusterId, out: Uint32Array, key: unknown, replicas: unknown): number | undefined;
+  /** Opens a route for the batch's keys, and returns how many words it takes. */
+  openBatchRoute(id: ClusterId, batch: Batch, replicas: unknown): number | undefined;
+  /** Writes those words to `out`. If they do not fit, it closes the route and fails. */
+  takeBatchRoute(id: ClusterId, out: Uint32Array, batch: Batch): number | undefined;
   closeRoute(id: ClusterId, counter: number): void;
   /** Returns the number of the lease's home. */
   openLease(id: ClusterId, key: unknown, maxLoad: unknown): number | undefined;

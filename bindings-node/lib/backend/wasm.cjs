@@ -55,11 +55,15 @@ function openWasm() {
     return json === undefined ? undefined : instance.remember(new StoredRouter(json), number);
   }
 
-  /** A batch has its instance to itself, so that nothing that a getter does can disturb it. */
-  function openBatch() {
-    const instance = usable();
-    current = undefined;
-    return { instance, number: instance.call("openBatch", []), written: 0 };
+  /**
+   * A batch has its instance to itself, so that nothing that a getter does can disturb it. A
+   * cluster's batch must be in the cluster's instance.
+   * @param {Cluster} [cluster]
+   */
+  function openBatch(cluster) {
+    const instance = cluster?.instance ?? usable();
+    if (!cluster) current = undefined;
+    return { instance, number: instance.call("openBatch", []), written: 0, isLent: !cluster };
   }
 
   /** @typedef {ReturnType<typeof openBatch>} Batch */
@@ -88,11 +92,11 @@ function openWasm() {
     return undefined;
   }
 
-  /** @type {(cluster: Cluster, out: Uint32Array, ...args: unknown[]) => number | undefined} */
-  function openRoute(cluster, out, ...args) {
-    const counter = callCluster("openRoute", cluster, [out, ...args]);
-    if (counter !== undefined) cluster.instance.copyShards(out, 0);
-    return counter;
+  /** @type {(name: string, cluster: Cluster, out: Uint32Array, args: unknown[]) => number | undefined} */
+  function writeRoute(name, cluster, out, args) {
+    const result = callCluster(name, cluster, [out, ...args]);
+    if (result !== undefined) cluster.instance.copyShards(out, 0);
+    return result;
   }
 
   /** @type {(names: string[], make: (name: string) => (...args: any[]) => unknown) => any} */
@@ -124,16 +128,26 @@ function openWasm() {
           callCluster(name, cluster, args),
     ),
     clusterFromJson,
-    openRoute,
+    /** @type {(cluster: Cluster, out: Uint32Array, ...args: unknown[]) => number | undefined} */
+    openRoute: (cluster, out, ...args) => writeRoute("openRoute", cluster, out, args),
+    /** @type {(cluster: Cluster, batch: Batch, replicas: unknown) => number | undefined} */
+    openBatchRoute: (cluster, batch, replicas) =>
+      callCluster("openBatchRoute", cluster, [batch.number, replicas]),
+    /** @type {(cluster: Cluster, out: Uint32Array, batch: Batch) => number | undefined} */
+    takeBatchRoute: (cluster, out, batch) =>
+      writeRoute("takeBatchRoute", cluster, out, [batch.number]),
     name: "wasm",
     takeError: () => lastError,
     openBatch,
     /** @type {(batch: Batch, ...args: unknown[]) => number | undefined} */
-    addKeys: (batch, ...args) => call(batch.instance, "addKeys", [batch.number, ...args]),
+    addKeys: (batch, ...args) =>
+      batch.isLent
+        ? call(batch.instance, "addKeys", [batch.number, ...args])
+        : callCluster("addKeys", batch, args),
     /** @param {Batch} batch */
-    closeBatch({ instance, number }) {
+    closeBatch({ instance, number, isLent }) {
       instance.call("closeBatch", [number]);
-      current = instance;
+      if (isLent) current = instance;
     },
   };
 }

@@ -12,7 +12,7 @@ from ._cluster import Cluster
 from ._errors import ShardwiseError
 from ._explanation import Explanation, Preference
 from ._functions import jump, shard, shard_many, xxh64
-from ._native import Lease, Route, __version__
+from ._native import BatchRoute, Lease, Route, __version__
 from ._router import Router
 from ._topology import Node
 from .analysis import (
@@ -27,6 +27,7 @@ from .analysis import (
 )
 
 __all__ = [
+    "BatchRoute",
     "Algorithm",
     "CheckReport",
     "Cluster",

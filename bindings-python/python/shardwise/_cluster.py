@@ -9,11 +9,12 @@ from typing import Literal, NoReturn, SupportsIndex, final
 
 from . import _native
 from ._arguments import count, load_bound, plain_json, plain_key
+from ._batches import UNLIMITED, batches
 from ._errors import ok
-from ._native import Lease, Route
+from ._native import BatchRoute, Lease, Route
 from ._router import Router
 from ._topology import to_json
-from ._types import Key
+from ._types import Key, Keys
 
 Phase = Literal["steady", "copy", "switch", "handoff"]
 
@@ -62,8 +63,8 @@ class Cluster:
     def update(self, /, text: str | bytes | bytearray | memoryview) -> bool:
         """Take a later document, and return whether anything changed.
 
-        An earlier epoch, or the same one with other content, raises `stale_epoch`. After any error,
-        the last good document is still in force.
+        An earlier epoch, or the same one with other content, raises `stale_epoch`; but an earlier
+        fenced document only returns False. After any error, the last good one is still in force.
         """
         document = plain_json(text)
         with _CHANGING:
@@ -91,6 +92,22 @@ class Cluster:
             return route
         return ok(self._handle.route(plain_key(key), count("replicas", replicas)))
 
+    def route_many(self, /, keys: Keys, replicas: SupportsIndex = 1) -> BatchRoute:
+        """Open one `BatchRoute` for the keys of a pipeline or an MGET, from one document.
+
+        Takes keys as `shardwise.shard_many` does, and `replicas` as `route` does.
+
+        >>> cluster = Cluster.from_json('{"phase": "copy", "from": {"nodes": ["a"]},'
+        ...                             ' "to": {"nodes": ["b"]}}')
+        >>> with cluster.route_many(["user:1", "user:2"]) as route:
+        ...     route.read, route.write
+        ({'a': [0, 1]}, [{'a': [0, 1]}, {'b': [0, 1]}])
+        """
+        replicas = count("replicas", replicas)
+        # A batch lasts only as long as its generator, so that is kept until the call is over.
+        whole = batches(keys, UNLIMITED)
+        return ok(self._handle.route_many(next(whole), replicas))
+
     def acquire(self, /, key: Key, max_load: float = _native.DEFAULT_MAX_LOAD) -> Lease:
         """Return a `Lease` on the first live home in the key's order that has room.
 
@@ -114,6 +131,11 @@ class Cluster:
     def settled_epoch(self) -> int:
         """The lowest epoch of any open route, or else `epoch`. A service reports this."""
         return self._handle.settled_epoch()
+
+    @property
+    def fingerprint(self) -> str:
+        """Sixteen digits that tell apart documents with one epoch. A service reports this too."""
+        return self._handle.fingerprint()
 
     @property
     def phase(self) -> Phase:

@@ -36,6 +36,7 @@ pub enum Call {
     // These ask a cluster about itself.
     Epoch,
     SettledEpoch,
+    Fingerprint,
     Phase,
     Homes,
     Loads,
@@ -75,6 +76,7 @@ impl Call {
         Self::SetDown,
         Self::Epoch,
         Self::SettledEpoch,
+        Self::Fingerprint,
         Self::Phase,
         Self::Homes,
         Self::Loads,
@@ -133,6 +135,7 @@ impl Call {
             Self::SetDown => set_down_json(cluster, argument.json).map(|()| Reply::Nothing)?,
             Self::Epoch => Reply::Number(cluster.epoch()),
             Self::SettledEpoch => Reply::Number(cluster.settled_epoch()),
+            Self::Fingerprint => Reply::Text(cluster.fingerprint().into()),
             Self::Phase => Reply::Text(cluster.phase().name().into()),
             Self::Homes => Reply::Texts(cluster.homes()),
             Self::Loads => Reply::Counts(cluster.loads()),

@@ -1,7 +1,9 @@
 //! A route as an array of 32-bit words. Each constant is a position in that array.
 
-use crate::cluster::OpenRoute;
+use crate::cluster::{OpenBatch, OpenRoute};
 use crate::error::limits::MAX_OWNERS;
+use crate::error::memory;
+use crate::{Cluster, Keys, Result};
 
 /// The number to close the route with.
 pub const COUNTER: usize = 0;
@@ -15,6 +17,41 @@ pub const READ_COUNT: usize = 5;
 pub const HOMES: usize = 6;
 /// Room for any route: in a migration, it writes to the owners on both sides and reads from one side.
 pub const MAX_WORDS: usize = HOMES + 3 * MAX_OWNERS;
+
+/// A batch's route has the counter and the epoch too. From here to its end it has [`OpenBatch::maps`].
+pub const MAPS: usize = 3;
+
+/// Opens a route for many keys, and gives its words.
+pub fn open_batch(cluster: &Cluster, keys: &impl Keys, replicas: usize) -> Result<Vec<u32>> {
+    let route = OpenBatch::from(cluster.route_many_with_replicas(keys, replicas)?);
+    let words = memory::with_capacity(MAPS + route.maps.len());
+    let mut words = words.inspect_err(|_| cluster.close_route(route.counter))?;
+    words.resize(MAPS, 0);
+    words[COUNTER] = route.counter;
+    words[EPOCH_LOW] = route.epoch as u32;
+    words[EPOCH_HIGH] = (route.epoch >> 32) as u32;
+    words.extend(route.maps);
+    Ok(words)
+}
+
+/// [`open_batch`] for Java and Go, which read a reply as big-endian bytes.
+pub fn open_batch_as_bytes(
+    cluster: &Cluster,
+    keys: &impl Keys,
+    replicas: usize,
+) -> Result<Vec<u8>> {
+    let words = open_batch(cluster, keys, replicas)?;
+    // Java and C both count a reply's bytes in a signed 32-bit integer.
+    let bytes = match size_of_val(&*words) {
+        length if length < i32::MAX as usize - 8 => memory::zeroed(length),
+        _ => Err(crate::Error::out_of_memory()),
+    };
+    let mut bytes = bytes.inspect_err(|_| cluster.close_route(words[COUNTER]))?;
+    for (chunk, word) in bytes.as_chunks_mut().0.iter_mut().zip(words) {
+        *chunk = word.to_be_bytes();
+    }
+    Ok(bytes)
+}
 
 /// How many words the route takes.
 #[inline]

@@ -8,7 +8,7 @@ use crate::support::{assert_current, router};
 const NOTICE: &str =
     "// Written by `make schema` from core/src/bridge/, which says what each name means.\n";
 
-const ROUTE_WORDS: [(&str, usize); 8] = [
+const ROUTE_WORDS: [(&str, usize); 9] = [
     ("Counter", route_words::COUNTER),
     ("EpochLow", route_words::EPOCH_LOW),
     ("EpochHigh", route_words::EPOCH_HIGH),
@@ -17,6 +17,7 @@ const ROUTE_WORDS: [(&str, usize); 8] = [
     ("ReadCount", route_words::READ_COUNT),
     ("Homes", route_words::HOMES),
     ("MaxWords", route_words::MAX_WORDS),
+    ("Maps", route_words::MAPS),
 ];
 
 fn each_call(line: impl Fn(&str, usize) -> String) -> String {

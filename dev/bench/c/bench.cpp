@@ -134,6 +134,31 @@ void routes(Job &job) {
     shardwise_cluster_free(cluster);
 }
 
+constexpr size_t BATCH_KEYS = 100;
+
+shardwise_keys batch_at(const Job &job, size_t start) {
+    return shardwise_keys_packed(job.bytes.data(), job.bytes.size(), &job.offsets[start], BATCH_KEYS);
+}
+
+void many_nodes(Job &job) {
+    shardwise_router *router;
+    check(shardwise_router_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &router));
+    shardwise_text names[BATCH_KEYS];
+    for (size_t i = 0; i < KEYS; i += BATCH_KEYS) check(shardwise_router_node_many(router, batch_at(job, i), 1, names));
+    shardwise_router_free(router);
+}
+
+void many_routes(Job &job) {
+    shardwise_cluster *cluster;
+    check(shardwise_cluster_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &cluster));
+    for (size_t i = 0; i < KEYS; i += BATCH_KEYS) {
+        shardwise_batch_route route;
+        check(shardwise_cluster_route_many(cluster, batch_at(job, i), 1, &route));
+        shardwise_batch_route_close(&route);
+    }
+    shardwise_cluster_free(cluster);
+}
+
 void empty_calls(Job &) {
     for (size_t i = 0; i < KEYS; i++) benchmark::DoNotOptimize(shardwise_version());
 }
@@ -164,6 +189,8 @@ const std::vector<Side> SCALE = {
     {"empty", empty_calls, KEYS},
     {"node", nodes, KEYS},
     {"route", routes, KEYS},
+    {"node_many", many_nodes, KEYS},
+    {"route_many", many_routes, KEYS},
     {"1", batches<KEYS, 1>, KEYS},
     {"10", batches<KEYS, 10>, KEYS},
     {"1k", batches<KEYS, 1000>, KEYS},
@@ -229,7 +256,9 @@ void print_json(const Rounds &ns, size_t allocations) {
                 ns.each("10M").c_str(), ns.each("threads").c_str(),
                 ns.medians({"1", "10", "1k", "100k", "10M"}).c_str(),
                 ns.medians({"16B", "1KiB", "64KiB", "1MiB"}).c_str());
-    std::printf(R"("cluster":{"node_ns":%s,"route_ns":%s},)", ns.each("node").c_str(), ns.each("route").c_str());
+    std::printf(R"("cluster":{"node_ns":%s,"route_ns":%s,"node_many_ns":%s,"route_many_ns":%s},)",
+                ns.each("node").c_str(), ns.each("route").c_str(), ns.each("node_many").c_str(),
+                ns.each("route_many").c_str());
     std::printf(R"("facts":[{"what":"heap allocations in a single-key lookup","value":"%g"}]})" "\n",
                 double(allocations) / KEYS);
 }

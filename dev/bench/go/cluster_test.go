@@ -2,10 +2,13 @@ package bench
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"shardwise"
 )
+
+const batchKeys = 100
 
 // BenchmarkCluster shows what opening and closing a route adds to a lookup.
 func BenchmarkCluster(b *testing.B) {
@@ -26,6 +29,18 @@ func BenchmarkCluster(b *testing.B) {
 			route, _ := cluster.Route(key)
 			names[i] = route.Read[0]
 			route.Close()
+		}
+		return names
+	})
+	perKey(b, "nodeMany", keys, func(keys []string) []string {
+		for batch := range slices.Chunk(keys, batchKeys) {
+			must(router.NodeMany(batch))
+		}
+		return names
+	})
+	perKey(b, "routeMany", keys, func(keys []string) []string {
+		for batch := range slices.Chunk(keys, batchKeys) {
+			must(cluster.RouteMany(batch)).Close()
 		}
 		return names
 	})

@@ -146,7 +146,7 @@ def main() -> None:
         + ring_rows(ns)
         + database_rows(ns),
         "scale": scale_report(ns),
-        "cluster": {"node_ns": ns["node"], "route_ns": ns["route"]},
+        "cluster": {f"{job}_ns": ns[job] for job in ("node", "route", "node_many", "route_many")},
         "facts": facts(ns),
     }
     arguments.report.write_text(json.dumps(report, indent=2) + "\n")

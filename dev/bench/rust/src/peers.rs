@@ -5,7 +5,7 @@ use std::hint::black_box;
 use hashring::HashRing;
 use pingora_ketama::{Bucket, Continuum};
 use serde_json::{Value, json};
-use shardwise::internal::{Kernel};
+use shardwise::internal::Kernel;
 use shardwise::{Algorithm, Key, Router, Topology};
 use xxhash_rust::xxh64::xxh64;
 

@@ -22,6 +22,7 @@ enum Call {
   SET_DOWN,
   EPOCH,
   SETTLED_EPOCH,
+  FINGERPRINT,
   PHASE,
   HOMES,
   LOADS,

@@ -65,7 +65,7 @@ public final class Cluster {
   /**
    * Takes a later document. No call that routes waits while the new one is built.
    *
-   * @return whether anything changed
+   * @return whether anything changed; false for a fenced document of an earlier epoch
    * @throws ShardwiseException if the document is invalid, or stale: of an earlier epoch, or of the
    *     same one with other content. The last good one is then still in force.
    */
@@ -111,6 +111,26 @@ public final class Cluster {
   }
 
   /**
+   * Opens one route for the keys of a pipeline or an MGET, from one document. It fails as {@link
+   * #route(Object)} does for the first key that fails, with that key's index.
+   */
+  public BatchRoute routeMany(Collection<?> keys) {
+    return routeMany(keys, 1);
+  }
+
+  /** As {@link #routeMany(Collection)}, with replicas as in {@link #route(Object, int)}. */
+  public BatchRoute routeMany(Collection<?> keys, int replicas) {
+    Object[] array = keys.toArray();
+    int count = array.length;
+    PackedKeys all = new PackedKeys(count);
+    if (all.packAscii(array, 0, count, Integer.MAX_VALUE) < count) {
+      all.pack(array, 0, count, Integer.MAX_VALUE);
+    }
+    long reply = fenced(Native.openBatch(handle, all.bytes, all.offsets, count, replicas));
+    return new BatchRoute(this, new Reply(reply).words());
+  }
+
+  /**
    * Leases the first live home in the key's order that has fewer open leases than {@code maxLoad}
    * times its share of them all, rounded up.
    *
@@ -134,6 +154,14 @@ public final class Cluster {
    */
   public long settledEpoch() {
     return ask(Call.SETTLED_EPOCH).integer();
+  }
+
+  /**
+   * {@return sixteen hexadecimal digits that stand for the document in force} A service reports
+   * this with {@link #settledEpoch}, since two documents can have one epoch.
+   */
+  public String fingerprint() {
+    return ask(Call.FINGERPRINT).text();
   }
 
   /** {@return the phase of the document in force} */

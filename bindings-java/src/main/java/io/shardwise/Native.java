@@ -99,6 +99,9 @@ final class Native {
   /** Writes the route as {@link RouteWords} lays it out. */
   static native long openRoute(long cluster, byte[] key, int length, int replicas, int[] out);
 
+  /** Opens a route for packed keys, and replies with the words that {@link BatchRoute} reads. */
+  static native long openBatch(long cluster, byte[] bytes, int[] offsets, int count, int replicas);
+
   static native void closeRoute(long cluster, int counter);
 
   /** Replies with the number of the lease's home. */

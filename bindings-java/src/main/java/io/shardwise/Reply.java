@@ -105,6 +105,13 @@ final class Reply {
     return Collections.unmodifiableMap(counts);
   }
 
+  /** Reads all that is left as 32-bit words. */
+  int[] words() {
+    int[] words = new int[fields.remaining() / Integer.BYTES];
+    fields.asIntBuffer().get(words);
+    return words;
+  }
+
   int[] numbers() {
     int[] numbers = new int[fields.getInt() / Integer.BYTES];
     for (int i = 0; i < numbers.length; i++) {

@@ -10,6 +10,7 @@ final class RouteWords {
   static final int READ_COUNT = 5;
   static final int HOMES = 6;
   static final int MAX_WORDS = 102;
+  static final int MAPS = 3;
 
   private RouteWords() {}
 }

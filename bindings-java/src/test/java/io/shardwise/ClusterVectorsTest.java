@@ -41,7 +41,9 @@ class ClusterVectorsTest {
   private static void assertRefused(JsonObject entry, Executable call) {
     ErrorCode code = ErrorCode.valueOf(entry.get("error").getAsString().toUpperCase(Locale.ROOT));
     List<String> words = list(entry.get("message_has"), JsonElement::getAsString);
-    Failures.assertFails(code, call, words.toArray(String[]::new));
+    ShardwiseFailure failure = Failures.assertFails(code, call, words.toArray(String[]::new));
+    assertEquals(
+        entry.has("index") ? entry.get("index").getAsInt() : -1, failure.index().orElse(-1));
   }
 
   private static Object call(Cluster cluster, JsonObject check, List<AutoCloseable> opened)
@@ -67,6 +69,16 @@ class ClusterVectorsTest {
             route.copyTo(),
             "epoch",
             "" + route.epoch());
+      case "route_many":
+        List<Object> keys = list(check.get("keys"), Vectors::key);
+        BatchRoute batch =
+            check.has("replicas")
+                ? cluster.routeMany(keys, check.get("replicas").getAsInt())
+                : cluster.routeMany(keys);
+        opened.add(batch);
+        return Map.of("read", batch.read(), "write", batch.write(), "epoch", "" + batch.epoch());
+      case "fingerprint":
+        return cluster.fingerprint();
       case "acquire":
         Lease lease = cluster.acquire(key, check.get("max_load").getAsDouble());
         opened.add(lease);

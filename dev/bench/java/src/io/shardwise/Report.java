@@ -152,7 +152,9 @@ final class Report {
   private Map<String, List<Double>> cluster() {
     return Map.of(
         "node_ns", rounds.nanoseconds("clusterNode" + DEFAULTS),
-        "route_ns", rounds.nanoseconds("clusterRoute" + DEFAULTS));
+        "route_ns", rounds.nanoseconds("clusterRoute" + DEFAULTS),
+        "node_many_ns", rounds.nanoseconds("clusterNodeMany" + DEFAULTS),
+        "route_many_ns", rounds.nanoseconds("clusterRouteMany" + DEFAULTS));
   }
 
   private Map<String, String> allocations() {

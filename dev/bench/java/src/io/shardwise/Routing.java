@@ -29,6 +29,7 @@ import org.openjdk.jmh.annotations.State;
 @OperationsPerInvocation(Routing.KEYS)
 public class Routing {
   static final int KEYS = 1_000_000;
+  private static final int BATCH_KEYS = 100;
 
   private static final Hasher64 HASH4J = com.dynatrace.hash4j.hashing.Hashing.xxh64();
   private static final LongHashFunction OPENHFT = LongHashFunction.xx();
@@ -225,6 +226,28 @@ public class Routing {
       out[i] = sixteen.node(texts[i]).length();
     }
     return out;
+  }
+
+  @Benchmark
+  public int[] clusterNodeMany() {
+    for (int i = 0; i < KEYS; i += BATCH_KEYS) {
+      out[i] = sixteen.nodeMany(batchAt(i)).get(0).length();
+    }
+    return out;
+  }
+
+  @Benchmark
+  public int[] clusterRouteMany() {
+    for (int i = 0; i < KEYS; i += BATCH_KEYS) {
+      try (BatchRoute route = cluster.routeMany(batchAt(i))) {
+        out[i] = route.read().size();
+      }
+    }
+    return out;
+  }
+
+  private List<String> batchAt(int start) {
+    return Arrays.asList(Arrays.copyOfRange(texts, start, start + BATCH_KEYS));
   }
 
   @Benchmark
