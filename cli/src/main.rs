@@ -2,7 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+mod algorithm_options;
 mod commands;
+mod escaped_json;
 mod html;
 mod key_lines;
 mod migrating;

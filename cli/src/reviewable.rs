@@ -3,10 +3,12 @@
 use std::io::Write;
 
 use anyhow::Result;
+use indexmap::IndexMap;
 use serde::Deserialize;
-use shardwise::internal::escaped_json;
+use serde_json::value::{RawValue, to_raw_value};
 use shardwise::limits::MAX_JSON_BYTES;
 
+use crate::escaped_json::escaped_json;
 use crate::output::Output;
 
 /// The `$schema` of a topology's JSON. A router drops it, and a rewritten file should not.
@@ -22,15 +24,13 @@ pub fn schema_of(json: &[u8]) -> Option<String> {
 
 /// Takes the canonical JSON of a topology, or of a cluster's document.
 pub fn write(mut output: Output, canonical: &str, schema: Option<&str>) -> Result<()> {
-    let is_migration = canonical
-        .split(',')
-        .nth(1)
-        .is_some_and(|field| field.starts_with(r#""phase""#));
-    let mut text = laid_out(canonical, if is_migration { 3 } else { 2 });
-    if let Some(schema) = schema {
-        let field = format!("\n  \"$schema\": {},", serde_json::to_string(schema)?);
-        text.insert_str(1, &field);
+    let mut fields: IndexMap<String, &RawValue> = serde_json::from_str(canonical)?;
+    let schema = schema.map(to_raw_value).transpose()?;
+    if let Some(schema) = &schema {
+        fields.shift_insert(0, "$schema".into(), schema);
     }
+    let levels = if fields.contains_key("phase") { 3 } else { 2 };
+    let text = object(fields, 0, levels)? + "\n";
     let text = escaped_json(&text);
     // If line breaks would take the file past the size limit, the compact form is written, which is
     // always within it.
@@ -39,32 +39,42 @@ pub fn write(mut output: Output, canonical: &str, schema: Option<&str>) -> Resul
     output.finish()
 }
 
-/// Breaks JSON without white space into lines, this many levels deep.
-fn laid_out(compact: &str, levels: usize) -> String {
-    let mut text = String::new();
-    let (mut depth, mut in_string, mut is_escaped) = (0, false, false);
-    let break_line = |text: &mut String, depth: usize| text.extend(["\n", &"  ".repeat(depth)]);
-    for character in compact.chars() {
-        if in_string {
-            in_string = is_escaped || character != '"';
-            is_escaped = !is_escaped && character == '\\';
-            text.push(character);
-            continue;
-        }
-        if matches!(character, '}' | ']') {
-            depth -= 1;
-            if depth < levels {
-                break_line(&mut text, depth);
-            }
-        }
-        text.push(character);
-        depth += usize::from(matches!(character, '{' | '['));
-        match character {
-            '"' => in_string = true,
-            '{' | '[' | ',' if depth <= levels => break_line(&mut text, depth),
-            ',' | ':' => text.push(' '),
-            _ => {}
-        }
+/// Writes a value that lies inside `depth` lists or objects. Each item gets its own line in the outermost
+/// `levels` of them.
+fn value(json: &RawValue, depth: usize, levels: usize) -> Result<String> {
+    let json = json.get();
+    if json.starts_with('{') {
+        return object(serde_json::from_str(json)?, depth, levels);
     }
-    text + "\n"
+    if !json.starts_with('[') {
+        return Ok(json.into());
+    }
+    let items: Vec<&RawValue> = serde_json::from_str(json)?;
+    let items = items.iter().map(|item| value(item, depth + 1, levels));
+    Ok(format!("[{}]", joined(items, depth, levels)?))
+}
+
+fn object(fields: IndexMap<String, &RawValue>, depth: usize, levels: usize) -> Result<String> {
+    let field = |(name, json)| {
+        let name = serde_json::to_string(&name)?;
+        Ok(format!("{name}: {}", value(json, depth + 1, levels)?))
+    };
+    Ok(format!(
+        "{{{}}}",
+        joined(fields.into_iter().map(field), depth, levels)?
+    ))
+}
+
+fn joined(
+    items: impl Iterator<Item = Result<String>>,
+    depth: usize,
+    levels: usize,
+) -> Result<String> {
+    let items = items.collect::<Result<Vec<_>>>()?;
+    if depth >= levels {
+        return Ok(items.join(", "));
+    }
+    let outer = format!("\n{}", "  ".repeat(depth));
+    let items = items.join(&format!(",{outer}  "));
+    Ok(format!("{outer}  {items}{outer}"))
 }

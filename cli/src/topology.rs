@@ -8,13 +8,11 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::{Encoding, UTF_8};
-use shardwise::internal::{
-    ClusterDocument, convert, excerpt, option_from_text, options_help, quoted, warnings,
-};
+use shardwise::internal::{ClusterDocument, convert, excerpt, quoted, warnings};
 use shardwise::limits::MAX_JSON_BYTES;
 use shardwise::{Algorithm, Error, OptionValue, Router, Topology};
 
-use crate::tell;
+use crate::{algorithm_options, tell};
 
 #[derive(Args)]
 #[command(next_help_heading = "Topology")]
@@ -162,13 +160,13 @@ pub fn shard_count(text: &str) -> Result<u32, Error> {
 
 fn option(text: &str) -> Result<(String, OptionValue)> {
     let (name, value) = text.split_once('=').context("write NAME=VALUE")?;
-    Ok((name.into(), option_from_text(name, value)?))
+    Ok((name.into(), algorithm_options::value(name, value)?))
 }
 
 fn option_help() -> String {
     format!(
         "An option of the algorithm; may be repeated\n\n{}",
-        options_help()
+        algorithm_options::help()
     )
 }
 

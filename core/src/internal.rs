@@ -2,27 +2,29 @@
 
 pub use crate::bridge::{Argument, Call, JsonChanges, Reply, route_words, set_down_json};
 pub use crate::cluster::{ClusterDocument, Groups, OpenBatch, OpenRoute, Step, note_on_new_homes};
-pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quoted};
+pub use crate::error::quoting::{escape_line, escaped, excerpt, needs_escape, quoted};
 pub use crate::kernel::{Kernel, prefetch};
 pub use crate::key::{KeyBuffer, convert};
+pub use crate::topology::Values;
+pub use crate::topology::describe::{OptionFacts, common_options};
 
 use crate::algorithms::DECLARATIONS;
 use crate::topology::{describe, schema};
-use crate::{OptionValue, Result, Router};
+use crate::{Algorithm, Result, Router};
 
 /// The JSON Schema of a topology.
 pub fn json_schema() -> String {
     schema::text(DECLARATIONS)
 }
 
-/// Each algorithm's options, laid out for `--help`.
-pub fn options_help() -> String {
-    describe::options_help(DECLARATIONS)
+/// The options that the algorithm has besides the [`common_options`].
+pub fn own_options(algorithm: Algorithm) -> Vec<OptionFacts> {
+    describe::own_options(&algorithm.spec().declaration)
 }
 
-/// An option's value as it is typed on a command line, where text has no quotes.
-pub fn option_from_text(name: &str, text: &str) -> Result<OptionValue> {
-    describe::option_from_text(name, text, DECLARATIONS)
+/// The kind of value that the option takes, which is the same in every algorithm.
+pub fn option_values(name: &str) -> Result<Values> {
+    describe::option_values(name, DECLARATIONS)
 }
 
 /// What is allowed in the router's topology, and probably not meant.

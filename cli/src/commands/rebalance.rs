@@ -12,6 +12,7 @@ use shardwise::internal::{JsonChanges, quoted};
 use shardwise::{Node, Router};
 
 use super::print_after_writing;
+use crate::escaped_json::escaped_json;
 use crate::output::{Files, Output};
 use crate::{reviewable, topology};
 
@@ -115,7 +116,7 @@ pub fn run(arguments: RebalanceArguments, json: bool) -> Result<()> {
         return Ok(());
     }
     let report = if json {
-        shardwise::internal::escaped_json(&serde_json::to_string(&report)?).into_owned()
+        escaped_json(&serde_json::to_string(&report)?).into_owned()
     } else {
         report.to_string()
     };
@@ -144,7 +145,7 @@ impl RebalanceArguments {
             "this topology hashes keys straight to its nodes, so it takes only --add and --remove; \
              a table starts from a count of shards"
         );
-        let added = format!("[{}]", listed(&self.add, &HashMap::new())?.join(","));
+        let added = serde_json::to_string(&listed(&self.add, &HashMap::new())?)?;
         // Nodes are removed first, so that a new node can take the name of an old one. If that
         // would leave no node, they are added first.
         if self.remove.len() < old.nodes().len() {
@@ -154,22 +155,24 @@ impl RebalanceArguments {
     }
 
     fn request(&self, old: &Router, known: &[Node]) -> Result<String> {
-        let nodes = self
-            .new_nodes(old, known)?
-            .map(|nodes| format!("[{}]", nodes.join(",")));
-        let fields = [
-            ("nodes", nodes),
-            ("replicas", self.replicas.map(|count| count.to_string())),
-            ("max_moves", self.max_moves.map(|count| count.to_string())),
-        ];
-        let given = fields
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!(r#""{name}":{}"#, value?)));
-        Ok(format!("{{{}}}", given.collect::<Vec<_>>().join(",")))
+        #[derive(Serialize)]
+        struct Request {
+            #[serde(skip_serializing_if = "Option::is_none")]
+            nodes: Option<Vec<NodeJson>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            replicas: Option<i64>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            max_moves: Option<i64>,
+        }
+        Ok(serde_json::to_string(&Request {
+            nodes: self.new_nodes(old, known)?,
+            replicas: self.replicas,
+            max_moves: self.max_moves,
+        })?)
     }
 
     /// Each node as JSON, if the list changes.
-    fn new_nodes(&self, old: &Router, known: &[Node]) -> Result<Option<Vec<String>>> {
+    fn new_nodes(&self, old: &Router, known: &[Node]) -> Result<Option<Vec<NodeJson>>> {
         let by_name: HashMap<_, _> = known.iter().map(|node| (&*node.name, node)).collect();
         if !self.nodes.is_empty() {
             return listed(&self.nodes, &by_name).map(Some);
@@ -197,19 +200,27 @@ impl RebalanceArguments {
     }
 }
 
+#[derive(Serialize)]
+#[serde(untagged)]
+enum NodeJson {
+    Built(serde_json::Value),
+    /// Kept as the user typed it, so that the core can refuse a field that is given twice.
+    Typed(Box<RawValue>),
+}
+
 /// The nodes of some arguments, as JSON. The core checks them.
-fn listed(arguments: &[String], known: &HashMap<&str, &Node>) -> Result<Vec<String>> {
+fn listed(arguments: &[String], known: &HashMap<&str, &Node>) -> Result<Vec<NodeJson>> {
     let by_name = |name: &str| match known.get(name) {
         // A node that was leaving has weight 0. Naming it again gives it the default weight.
         Some(node) => as_json(node, node.weight.filter(|&weight| weight > 0.0)),
-        None => json!(name).to_string(),
+        None => NodeJson::Built(json!(name)),
     };
     let mut nodes = Vec::new();
     for argument in arguments {
-        let list = match argument.trim_start().as_bytes() {
-            [b'{', ..] => format!("[{argument}]"),
+        let typed: Result<Vec<Box<RawValue>>, _> = match argument.trim_start().as_bytes() {
+            [b'{', ..] => serde_json::from_str(argument).map(|node| vec![node]),
             // Not an IPv6 address, such as [::1]:6379.
-            [b'[', ..] if argument.trim_end().ends_with(']') => argument.clone(),
+            [b'[', ..] if argument.trim_end().ends_with(']') => serde_json::from_str(argument),
             _ => {
                 ensure!(
                     argument.split(',').all(|name| name.trim() == name),
@@ -220,19 +231,18 @@ fn listed(arguments: &[String], known: &HashMap<&str, &Node>) -> Result<Vec<Stri
                 continue;
             }
         };
-        let items: Vec<&RawValue> = serde_json::from_str(&list)
-            .with_context(|| format!("{} is not valid JSON", quoted(argument)))?;
-        nodes.extend(items.iter().map(|item| item.get().to_owned()));
+        let typed = typed.with_context(|| format!("{} is not valid JSON", quoted(argument)))?;
+        nodes.extend(typed.into_iter().map(NodeJson::Typed));
     }
     Ok(nodes)
 }
 
-fn as_json(node: &Node, weight: Option<f64>) -> String {
+fn as_json(node: &Node, weight: Option<f64>) -> NodeJson {
     let mut fields = json!({"name": node.name, "weight": weight.unwrap_or(1.0)});
     for (field, text) in [("zone", &node.zone), ("address", &node.address)] {
         if let Some(text) = text {
             fields[field] = json!(text);
         }
     }
-    fields.to_string()
+    NodeJson::Built(fields)
 }

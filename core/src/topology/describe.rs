@@ -1,68 +1,59 @@
-//! Options on a command line: their help, and their values as they are typed.
-
-use std::fmt::Write;
+//! What the declarations say about each option, in words.
 
 use super::declaration::{Declaration, every_option};
-use super::options::{COMMON_OPTIONS, Literal, OptionSpec, OptionValue, Values};
+use super::options::{COMMON_OPTIONS, Literal, OptionSpec, Values};
 use crate::error::hints::suggestion;
 use crate::error::quoting::quoted;
 use crate::{Error, Result};
 
-/// Algorithms with the same options share a heading.
-pub(crate) fn options_help(known: &[&'static Declaration]) -> String {
-    let common = COMMON_OPTIONS.iter().map(|option| entry(option, None));
-    let mut sections = vec![(vec!["every algorithm"], common.collect::<String>())];
-    for algorithm in known.iter().filter(|known| !known.options.is_empty()) {
-        let options = algorithm.options.iter();
-        let text: String = options
-            .map(|option| entry(option, Some(algorithm)))
-            .collect();
-        match sections.iter_mut().find(|(_, other)| *other == text) {
-            Some((names, _)) => names.push(algorithm.name),
-            None => sections.push((vec![algorithm.name], text)),
-        }
-    }
-    let section = |(names, text): &(Vec<&str>, String)| format!("{}:\n{text}", names.join(", "));
-    sections.iter().map(section).collect()
+/// One option of one algorithm, in words.
+pub struct OptionFacts {
+    /// Its name in the topology JSON.
+    pub name: &'static str,
+    /// A sentence that says what it does.
+    pub about: &'static str,
+    /// The values that it takes, its default, and how other options change those.
+    pub rules: Vec<String>,
 }
 
-fn entry(option: &OptionSpec, algorithm: Option<&Declaration>) -> String {
-    let OptionSpec { name, about, .. } = option;
-    let mut text = format!("  {name}: {about}\n    {}", option.rule());
+/// The options that every algorithm has.
+pub fn common_options() -> Vec<OptionFacts> {
+    COMMON_OPTIONS
+        .iter()
+        .map(|option| facts(option, None))
+        .collect()
+}
+
+pub(crate) fn own_options(algorithm: &Declaration) -> Vec<OptionFacts> {
+    let options = algorithm.options.iter();
+    options
+        .map(|option| facts(option, Some(algorithm)))
+        .collect()
+}
+
+fn facts(option: &OptionSpec, algorithm: Option<&Declaration>) -> OptionFacts {
+    let OptionSpec { name, about, .. } = *option;
+    let mut rules = vec![option.rule().to_string()];
     if option.computed_default.is_some() {
-        text += "; by default the system's own for the count";
+        rules.push("by default the system's own for the count".into());
     } else if option.default != Literal::Text("") {
-        let _ = write!(text, "; by default {}", option.default);
+        rules.push(format!("by default {}", option.default));
     }
     for (other, value, mode) in algorithm.iter().flat_map(|known| known.other_modes) {
-        if mode.refuses.contains(name) {
-            let _ = write!(text, "; not with {other}={value}");
+        if mode.refuses.contains(&name) {
+            rules.push(format!("not with {other}={value}"));
         } else if mode.default_of(option) != option.default {
-            let _ = write!(text, "; {} with {other}={value}", mode.default_of(option));
+            rules.push(format!("{} with {other}={value}", mode.default_of(option)));
         }
     }
-    text + "\n"
+    OptionFacts { name, about, rules }
 }
 
-/// Text that does not fit the option's type stays text, which the router refuses with the rule.
-pub(crate) fn option_from_text(
-    name: &str,
-    text: &str,
-    known: &[&'static Declaration],
-) -> Result<OptionValue> {
+pub(crate) fn option_values(name: &str, known: &[&'static Declaration]) -> Result<Values> {
     let options = every_option(known);
-    let Some(option) = options.iter().find(|option| option.name == name) else {
+    let found = options.iter().find(|option| option.name == name);
+    found.map(|option| option.values).ok_or_else(|| {
         let hint = suggestion(name, options.iter().map(|option| option.name));
-        let name = quoted(name);
-        return Err(Error::topology(format_args!("unknown option {name}{hint}")));
-    };
-    let typed = match option.values {
-        Values::Flags(_) => text.parse().ok().map(OptionValue::Flag),
-        Values::Counts { .. } => text.parse().ok().map(OptionValue::Count),
-        Values::Choices(_) if text.contains(',') => Some(OptionValue::List(
-            text.split(',').map(String::from).collect(),
-        )),
-        Values::Choices(_) | Values::Text => None,
-    };
-    Ok(typed.unwrap_or_else(|| text.into()))
+        Error::topology(format_args!("unknown option {}{hint}", quoted(name)))
+    })
 }

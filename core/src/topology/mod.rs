@@ -23,9 +23,9 @@ pub(crate) use document::Document;
 pub(crate) use fields::Fields;
 pub use migration::Phase;
 pub use node::{Node, ShardRef};
-pub use options::OptionValue;
 pub(crate) use options::{
-    ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, POINTS, STRIP_PREFIX, Values,
+    ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, POINTS, STRIP_PREFIX,
 };
+pub use options::{OptionValue, Values};
 pub(crate) use table::{Ranges, Table, check_shard_count as check_table_shards};
 pub(crate) use weights::Weights;

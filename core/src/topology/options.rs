@@ -111,7 +111,8 @@ pub(super) const MAX_LIST_ITEMS: usize = 32;
 
 /// The values that an option takes. Options of one name have one kind in every algorithm.
 #[derive(Clone, Copy)]
-pub(crate) enum Values {
+#[allow(missing_docs)]
+pub enum Values {
     Flags(&'static [bool]),
     Choices(&'static [&'static str]),
     Counts { least: u32, most: u32 },
