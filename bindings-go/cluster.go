@@ -18,6 +18,9 @@ type Cluster struct {
 	// The names of the homes that routes and leases give as numbers. A home never changes its number.
 	numbered  atomic.Pointer[[]string]
 	numbering sync.Mutex // held while names are added
+
+	// Routers share this until the cluster has another, since making one copies every name.
+	lastDescription atomic.Pointer[description]
 }
 
 // Phase says how far a migration has come.
@@ -40,6 +43,7 @@ func ClusterFromJSON(json string) (*Cluster, error) {
 	c := &Cluster{core: core}
 	c.numbered.Store(new([]string))
 	runtime.AddCleanup(c, (*native.Cluster).Free, core)
+	c.paceCollector()
 	return c, nil
 }
 
@@ -48,7 +52,10 @@ func ClusterFromJSON(json string) (*Cluster, error) {
 // After any error, the last good document is still in force.
 func (c *Cluster) Update(json string) (changed bool, err error) {
 	reply, err := c.ask(native.CallUpdate, native.Argument{JSON: json})
-	return err == nil && reply.Flag(), err
+	if changed = err == nil && reply.Flag(); changed {
+		c.paceCollector()
+	}
+	return changed, err
 }
 
 // SetDown replaces this process's own list of homes that are down, which adds to the document's and
@@ -93,7 +100,21 @@ func (c *Cluster) Router() (*Router, error) {
 		return nil, err
 	}
 	defer runtime.KeepAlive(c)
-	return adopt(c.core.Router())
+	core, failure := c.core.Router()
+	if failure != nil {
+		return nil, errorOf(failure)
+	}
+	if last := c.lastDescription.Load(); last != nil {
+		if reply, failure := core.Ask(native.CallOwnFingerprint, native.Argument{}); failure == nil && reply.Text() == last.Fingerprint {
+			return &Router{newHandle(core), *last}, nil
+		}
+	}
+	router, err := adopt(core, nil)
+	if err == nil {
+		about := router.about
+		c.lastDescription.Store(&about)
+	}
+	return router, err
 }
 
 // String returns a short line for logs.
@@ -123,6 +144,10 @@ func (c *Cluster) mustAsk(call native.Call, number int) *native.Reply {
 		panic(err)
 	}
 	return &reply
+}
+
+func (c *Cluster) paceCollector() {
+	native.PaceCollector(c.mustAsk(native.CallHeapBytes, 0).Int())
 }
 
 func (c *Cluster) homeName(number uint32) string {

@@ -62,3 +62,39 @@ func TestAClusterThatWasNeverMadeRefuses(t *testing.T) {
 	}
 	same(t, []error{(*Route)(nil).Close(), new(Lease).Close()}, []error{nil, nil})
 }
+
+func TestHomesThatKeepChangingAreNotCopiedAgainAndAgain(t *testing.T) {
+	cluster := must(ClusterFromJSON(migrationAt(1)))
+	epoch := uint64(1)
+	churn := func() {
+		for range 1000 {
+			epoch++
+			must(cluster.Update(migrationAt(epoch)))
+			route := must(cluster.Route("key"))
+			same(t, route.Read, []string{fmt.Sprint("old-", epoch)})
+			route.Close()
+		}
+	}
+	first := allocated(churn)
+	for range 8 {
+		churn()
+	}
+	if tenth := allocated(churn); tenth > 2*first+16<<20 {
+		t.Fatalf("the first thousand updates allocated %d bytes, and the tenth thousand %d", first, tenth)
+	}
+}
+
+func TestAClustersRouterCostsNoMoreWithManyNodes(t *testing.T) {
+	cost := func(nodes int) uint64 {
+		cluster := must(ClusterFromJSON(must(NewRouter(Topology{Nodes: Named(numbered("n", nodes)...)})).ToJSON()))
+		must(cluster.Router()).Close()
+		bytes := allocated(func() { must(must(cluster.Router()).Node("key")) })
+		home := must(must(cluster.Router()).Node("key"))
+		same(t, cluster.SetDown(home), nil)
+		same(t, must(must(cluster.Router()).Down()), []string{home})
+		return bytes
+	}
+	if few, many := cost(10), cost(10_000); many > few+64<<10 {
+		t.Fatalf("a router of 10 nodes allocated %d bytes, and one of 10,000 allocated %d", few, many)
+	}
+}

@@ -191,14 +191,22 @@ func TestCloseFreesARouterThatIsStillReachable(t *testing.T) {
 	runtime.KeepAlive(kept)
 }
 
+func TestDroppedClustersLeaveMemoryFlat(t *testing.T) {
+	memoryStaysFlat(t, 200, `{"shards":1}`, func(*Router) { must(ClusterFromJSON(largeRing)) })
+	memoryStaysFlat(t, 200, `{"shards":1}`, func(*Router) {
+		must(must(ClusterFromJSON(`{"nodes":["a"]}`)).Update(largeRing))
+	})
+}
+
+func allocated(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
 func TestASharedRingCountsOnce(t *testing.T) {
-	allocated := func(work func()) uint64 {
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		work()
-		runtime.ReadMemStats(&after)
-		return after.TotalAlloc - before.TotalAlloc
-	}
 	var ring *Router
 	building := allocated(func() {
 		ring = must(NewRouter(Topology{Algorithm: "ring", Nodes: Named(numbered("n", 20)...), Points: 32768}))

@@ -2,12 +2,13 @@
 
 use std::ffi::c_char;
 
-use shardwise::internal::set_down_json;
+use shardwise::internal::{ForkSafeCluster, set_down_json};
 use shardwise::{Cluster, Error, Phase, Result};
 
 use crate::cancellation::postponed;
+use crate::last_router::LastRouter;
 use crate::pointer::{answer, answer_list, fill, json_text, out_array, strings};
-use crate::router::{Handle, create};
+use crate::router::{Handle, hand_out};
 use crate::status::{Status, guard};
 use crate::text::Text;
 
@@ -32,7 +33,7 @@ use crate::text::Text;
 ///     shardwise_cluster_free(cluster);
 /// }
 /// ```
-pub struct ClusterHandle(pub(crate) Cluster);
+pub struct ClusterHandle(pub(crate) ForkSafeCluster, LastRouter);
 
 /// A home, and how many of its leases are open.
 #[repr(C)]
@@ -43,7 +44,7 @@ pub struct Load {
 
 #[inline(always)]
 pub(crate) fn required(cluster: Option<&ClusterHandle>) -> Result<&Cluster> {
-    (cluster.map(|handle| &handle.0)).ok_or_else(|| Error::null_pointer("cluster"))
+    (cluster.map(|handle| &*handle.0)).ok_or_else(|| Error::null_pointer("cluster"))
 }
 
 /// The core keeps a NUL after each home's name, and never moves one.
@@ -66,7 +67,10 @@ pub unsafe extern "C" fn shardwise_cluster_from_json(
     postponed(|| unsafe {
         answer(out, || {
             let cluster = Cluster::from_json(json_text(json, json_len)?)?;
-            Ok(Box::into_raw(Box::new(ClusterHandle(cluster))))
+            Ok(Box::into_raw(Box::new(ClusterHandle(
+                cluster.into(),
+                LastRouter::default(),
+            ))))
         })
     })
 }
@@ -217,5 +221,11 @@ pub unsafe extern "C" fn shardwise_cluster_router(
     out: *mut *mut Handle,
 ) -> Status {
     // SAFETY: the caller keeps the header's rules for pointers.
-    unsafe { create(out, || Ok(required(cluster)?.router())) }
+    unsafe {
+        hand_out(out, || {
+            let ClusterHandle(core, last) =
+                cluster.ok_or_else(|| Error::null_pointer("cluster"))?;
+            last.handle_of(core.router())
+        })
+    }
 }

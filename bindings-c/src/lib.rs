@@ -33,6 +33,8 @@ mod cancellation;
 /// cbindgen:ignore
 mod for_go;
 /// cbindgen:ignore
+mod last_router;
+/// cbindgen:ignore
 mod leaf;
 mod pointer;
 mod text;

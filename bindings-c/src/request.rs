@@ -98,7 +98,7 @@ pub unsafe extern "C" fn shardwise_route_close(route: Option<&mut Route>) {
     let Some(route) = route else { return };
     // SAFETY: the pointer is null or the route's own cluster, which the header says must still live.
     if let Some(cluster) = unsafe { std::mem::take(&mut route.private_cluster).as_ref() } {
-        cluster.0.close_route(route.private_counter);
+        cluster.0.try_close_route(route.private_counter);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 use std::ops::Deref;
+use std::sync::Arc;
 
 use shardwise::{Error, Result, Router, Topology};
 
@@ -40,6 +41,11 @@ const JSON: usize = 0;
 const FINGERPRINT: usize = 1;
 const ALGORITHM: usize = 2;
 const DESCRIPTION: usize = 3;
+
+// SAFETY: a handle never changes, and its pointers lead only into text that it owns.
+unsafe impl Send for Handle {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Handle {}
 
 impl Deref for Handle {
     type Target = Router;
@@ -84,9 +90,16 @@ pub(crate) unsafe fn create(
     make: impl FnOnce() -> Result<Router>,
 ) -> Status {
     // SAFETY: the caller vouches for `out`.
-    cancellation::postponed(|| unsafe {
-        answer(out, || Ok(Box::into_raw(Box::new(Handle::new(make()?)?))))
-    })
+    unsafe { hand_out(out, || Handle::new(make()?).map(Arc::new)) }
+}
+
+/// As `create`, for a handle that may have other owners.
+pub(crate) unsafe fn hand_out(
+    out: *mut *mut Handle,
+    get: impl FnOnce() -> Result<Arc<Handle>>,
+) -> Status {
+    // SAFETY: the caller vouches for `out`.
+    cancellation::postponed(|| unsafe { answer(out, || Ok(Arc::into_raw(get()?).cast_mut())) })
 }
 
 /// `algorithm` must be null or a C string.
@@ -141,8 +154,8 @@ pub unsafe extern "C" fn shardwise_router_from_nodes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn shardwise_router_free(router: *mut Handle) {
     if !router.is_null() {
-        // SAFETY: it came from `create`, and the caller gives it up.
-        drop(unsafe { Box::from_raw(router) });
+        // SAFETY: it came from `hand_out`, and the caller gives it up.
+        drop(unsafe { Arc::from_raw(router) });
     }
 }
 

@@ -212,6 +212,75 @@ static void forks_and_an_exit_during_calls(void) {
     for (int i = 0; i < 20; i++) REQUIRE(passes_in_a_child(every_call));
 }
 
+static shardwise_cluster *cluster;
+
+static void update(const char *json) {
+    bool changed;
+    REQUIRE(!CALL(cluster_update)(cluster, json, strlen(json), &changed));
+}
+
+static uint64_t settled_epoch(void) {
+    uint64_t epoch;
+    REQUIRE(!CALL(cluster_settled_epoch)(cluster, &epoch));
+    return epoch;
+}
+
+static void *leave_a_request_open(void *unused) {
+    shardwise_route route;
+    shardwise_lease lease;
+    REQUIRE(!CALL(cluster_route)(cluster, KEY, 1, &route) && !CALL(cluster_acquire)(cluster, KEY, 1, &lease));
+    return unused;
+}
+
+static void *route_for_ever(void *unused) {
+    __typeof__(&shardwise_cluster_route) open_route = CALL(cluster_route);
+    __typeof__(&shardwise_route_close) close_route = CALL(route_close);
+    for (shardwise_route route; !unused; close_route(&route)) REQUIRE(!open_route(cluster, KEY, 2, &route));
+    return unused;
+}
+
+static void *update_for_ever(void *unused) {
+    while (!unused) {
+        update("{\"nodes\":[\"a\",\"b\"],\"algorithm\":\"ring\"}");
+        update("{\"nodes\":[\"a\",\"b\"]}");
+        usleep(100); // lets a fork have the lock
+    }
+    return unused;
+}
+
+static shardwise_route open_at_the_fork;
+
+static void use_the_cluster(void) {
+    shardwise_load loads[2];
+    size_t count;
+    alarm(60);
+    update("{\"epoch\":1,\"nodes\":[\"a\",\"b\"]}");
+    REQUIRE(settled_epoch() == 0);
+    CALL(route_close)(&open_at_the_fork);
+    REQUIRE(settled_epoch() == 1);
+    REQUIRE(!CALL(cluster_loads)(cluster, loads, 2, &count) && loads[0].leases + loads[1].leases == 0);
+}
+
+static void a_child_can_use_a_cluster_that_other_threads_were_using(void) {
+    const char *json = "{\"nodes\":[\"a\",\"b\"]}";
+    pthread_t thread;
+    REQUIRE(!CALL(cluster_from_json)(json, strlen(json), &cluster));
+    REQUIRE(!CALL(cluster_route)(cluster, KEY, 1, &open_at_the_fork));
+    on_thread(leave_a_request_open, NULL, 0);
+    REQUIRE(!pthread_create(&thread, NULL, route_for_ever, NULL));
+    REQUIRE(!pthread_create(&thread, NULL, update_for_ever, NULL));
+    for (int i = 0; i < 20; i++) REQUIRE(passes_in_a_child(use_the_cluster));
+}
+
+static void a_fork_after_unloading_calls_nothing_of_the_library(void) {
+    const char *json = "{\"nodes\":[\"a\"]}";
+    REQUIRE(!CALL(cluster_from_json)(json, strlen(json), &cluster));
+    CALL(cluster_free)(cluster);
+    REQUIRE(!dlclose(library) && !dlopen(path, RTLD_NOW | RTLD_NOLOAD));
+    library = NULL;
+    REQUIRE(passes_in_a_child(make_routers));
+}
+
 static void failures_do_not_keep_the_library_loaded(void) {
     fail_with_a_message(NULL);
     REQUIRE(!dlclose(library) && !dlopen(path, RTLD_NOW | RTLD_NOLOAD));
@@ -253,6 +322,8 @@ int main(int argc, char **argv) {
     RUN(a_cancelled_thread_ends_after_its_call);
     RUN(calls_on_a_small_stack);
     RUN(forks_and_an_exit_during_calls);
+    RUN(a_child_can_use_a_cluster_that_other_threads_were_using);
+    RUN(a_fork_after_unloading_calls_nothing_of_the_library);
     RUN(failures_do_not_keep_the_library_loaded);
     RUN(a_thread_outlives_the_library);
     printf("%d passed, %d failed\n", passed, failed);

@@ -130,7 +130,27 @@ static void a_fork_after_a_threaded_batch_can_run_another(void) {
     CHECK(child > 0 && waitpid(child, &status, 0) == child && status == 0);
 }
 
+static void a_cluster_lends_one_copy_of_its_names_until_it_changes(void) {
+    begin(__func__);
+    shardwise_cluster *cluster = NULL;
+    shardwise_router *routers[3] = {NULL};
+    shardwise_text nodes[3];
+    OK(shardwise_cluster_from_json(JSON("{\"nodes\":[\"a\",\"b\",\"c\"]}"), &cluster));
+    OK(shardwise_cluster_router(cluster, &routers[0]));
+    OK(shardwise_cluster_router(cluster, &routers[1]));
+    OK(shardwise_cluster_set_down(cluster, (const char *[]){"b"}, 1));
+    OK(shardwise_cluster_router(cluster, &routers[2]));
+    shardwise_cluster_free(cluster);
+    for (int i = 0; i < 3; i++) OK(shardwise_router_node(routers[i], KEY("user:123"), &nodes[i]));
+    CHECK(nodes[0].data == nodes[1].data);
+    shardwise_router_free(routers[0]);
+    CHECK(strcmp(nodes[1].data, "b") == 0 && strcmp(nodes[2].data, "b") != 0);
+    shardwise_router_free(routers[1]);
+    shardwise_router_free(routers[2]);
+}
+
 int main(void) {
+    a_cluster_lends_one_copy_of_its_names_until_it_changes();
     constructors_equal_their_json();
     constructors_name_the_fault();
     changes_equal_a_fresh_build();

@@ -1,6 +1,9 @@
 package native
 
-import "sync"
+import (
+	"sync"
+	"sync/atomic"
+)
 
 // Cluster has state that cannot be built again, so it lives in one instance, which goroutines take
 // in turns. A route therefore waits while an update is built, unlike with cgo.
@@ -9,6 +12,13 @@ type Cluster struct {
 	in      *instance
 	pointer int32
 	trap    *Failure // after a trap, every call fails with it
+
+	lastRouter atomic.Pointer[builtRouter]
+}
+
+type builtRouter struct {
+	fingerprint string
+	family      *family
 }
 
 func (c *Cluster) run(work func(in *instance) *Failure) (failure *Failure) {
@@ -46,14 +56,33 @@ func (c *Cluster) Ask(call Call, argument Argument) (answer Reply, failure *Fail
 	return answer, failure
 }
 
-// Router makes the router that serves reads.
+// Router makes the router that serves reads. It is built once for each topology, and then shared.
 func (c *Cluster) Router() (*Router, *Failure) {
+	fingerprint, failure := c.Ask(CallRouterFingerprint, Argument{})
+	if failure != nil {
+		return nil, failure
+	}
+	if last := c.lastRouter.Load(); last != nil && last.fingerprint == fingerprint.Text() {
+		return &Router{family: last.family}, nil
+	}
 	json, failure := c.Ask(CallRouterJson, Argument{})
 	if failure != nil {
 		return nil, failure
 	}
-	return FromJSON(json.Text())
+	router, failure := FromJSON(json.Text())
+	if failure != nil {
+		return nil, failure
+	}
+	// An update may have come between the two questions, so the router gives its own fingerprint.
+	if fingerprint, failure = router.Ask(CallOwnFingerprint, Argument{}); failure != nil {
+		return nil, failure
+	}
+	c.lastRouter.Store(&builtRouter{fingerprint.Text(), router.family})
+	return router, nil
 }
+
+// PaceCollector has nothing to do, since an instance's memory is Go's own.
+func PaceCollector(int) {}
 
 // OpenRoute writes a new route's words.
 func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure {

@@ -4,7 +4,7 @@ use shardwise::internal::{Argument, Call, route_words};
 use shardwise::{Cluster, Result};
 
 use crate::arguments::{self, with_json, with_key};
-use crate::host::object_table::insert;
+use crate::host::object_table::{insert, recount};
 use crate::host::{Value, with_output};
 use crate::object::{Object, with_cluster};
 use crate::reply::Reply;
@@ -16,12 +16,16 @@ pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
 
 pub fn ask([id, call, number, json]: [Value; 4]) -> Result<Reply> {
     let (call, number) = (Call::numbered(call.index())?, number.index() as i64);
-    with_cluster(id.index(), |cluster| {
+    let reply = with_cluster(id.index(), |cluster| {
         let reply = with_json(json, |json| {
             call.ask_cluster(cluster, Argument { number, json })
         })?;
         Ok(Reply::json(&reply))
-    })
+    })?;
+    if call == Call::Update {
+        recount(id.index());
+    }
+    Ok(reply)
 }
 
 pub fn open_route([id, out, key, replicas]: [Value; 4]) -> Result<Reply> {

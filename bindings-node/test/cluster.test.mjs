@@ -79,3 +79,30 @@ test("a million forgotten routes leave memory flat, and hold the settled epoch b
     console.log(growth < 24e6, cluster.settledEpoch);`);
   assert.equal(printed, "true 1");
 });
+
+test("the router is built once for each change", () => {
+  const cluster = Cluster.fromJson(at(1));
+  assert.equal(cluster.router, cluster.router);
+  cluster.setDown(["a"]);
+  assert.deepEqual(cluster.router.down, ["a"]);
+});
+
+test("homes that keep changing do not fill the heap with copies of their names", () => {
+  const printed = runModule(`
+    import { GCProfiler } from "node:v8";
+    import { Cluster } from "shardwise";
+    const cluster = Cluster.fromJson('{"nodes": ["first"]}');
+    const profiler = new GCProfiler();
+    profiler.start();
+    for (let epoch = 1; epoch <= 20_000; epoch++) {
+      cluster.update(JSON.stringify({ epoch, nodes: ["pod-" + epoch] }));
+      const route = cluster.route("key");
+      if (route.read[0] !== "pod-" + epoch) throw new Error(route.read[0]);
+      route.close();
+    }
+    const used = (moment) => moment.heapStatistics.usedHeapSize;
+    const freed = profiler.stop().statistics.map((gc) => used(gc.beforeGC) - used(gc.afterGC));
+    console.log(freed.reduce((sum, bytes) => sum + bytes, 0));`);
+  // A copy of every name for each update would come to 1.6 GB.
+  assert.ok(Number(printed) < 200e6, `${printed} bytes of garbage`);
+});

@@ -18,6 +18,14 @@ test("large rings are collected, though their JavaScript objects are small", () 
   assertFlat(450, { nodes: ["a", "b"], algorithm: "ring", points: 50_000 });
 });
 
+for (const way of ["fromJson", "update"]) {
+  test(`clusters that got large rings by ${way} are collected`, () => {
+    const printed = run(process.execPath, ["test/programs/drop-clusters.mjs", way]);
+    const [early, late] = JSON.parse(printed);
+    assert.ok(late - early < 100, `${early} MB grew to ${late} MB`);
+  });
+}
+
 test("routers that share a ring do not each report it to the collector", () => {
   const ring = new Router(range(20, String), { algorithm: "ring", points: 32_768 });
   const profiler = new GCProfiler();

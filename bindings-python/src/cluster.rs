@@ -5,9 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
-use pyo3::sync::MutexExt;
 use pyo3::types::{PyList, PyString, PyType};
-use shardwise::internal::{OpenRoute, convert, quoted, set_down_json};
+use shardwise::internal::{ForkSafeCluster, OpenRoute, convert, quoted, set_down_json};
 use shardwise::{Cluster, Error};
 
 use crate::batch::with_keys;
@@ -20,14 +19,15 @@ use crate::router::Handle;
 type Object<'py> = Bound<'py, PyAny>;
 
 pub struct Shared {
-    pub core: Cluster,
+    pub core: ForkSafeCluster,
     /// By the homes' numbers. Each is made once, so that a route makes no string.
     names: Mutex<Vec<Py<PyString>>>,
 }
 
 impl Shared {
     pub fn name(&self, py: Python<'_>, home: u32) -> Py<PyString> {
-        let mut names = (self.names.lock_py_attached(py)).unwrap_or_else(PoisonError::into_inner);
+        // A thread that holds or awaits this lock stays attached, so a fork never finds it locked.
+        let mut names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
         for number in names.len() as u32..=home {
             let name = self.core.home_name(number).unwrap_or_default();
             names.push(PyString::new(py, name).unbind());
@@ -53,7 +53,10 @@ impl ClusterHandle {
         guard(py, || {
             let core = key::with_bytes(json, |json| py.detach(|| Cluster::from_json(json)))??;
             let names = Mutex::default();
-            Ok(Self(Arc::new(Shared { core, names })))
+            Ok(Self(Arc::new(Shared {
+                core: core.into(),
+                names,
+            })))
         })
     }
 
@@ -94,7 +97,11 @@ impl ClusterHandle {
     }
 
     fn __repr__(&self) -> String {
-        format!("<{:?}>", self.0.core)
+        format!("<{:?}>", *self.0.core)
+    }
+
+    fn router_fingerprint(&self) -> String {
+        self.0.core.router().fingerprint().into()
     }
 
     fn router<'py>(&self, kind: &Bound<'py, PyType>) -> Answer<'py> {

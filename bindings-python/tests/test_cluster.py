@@ -128,3 +128,46 @@ def test_a_batch_is_routed_alike_in_every_form():
         assert caught.value.index == index
     cluster.update('{"epoch": 2, "nodes": ["a"]}')
     assert cluster.settled_epoch == 2
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*")
+def test_in_a_child_only_the_routes_of_the_thread_that_forked_count():
+    cluster, is_open, is_done = Cluster.from_json(at(1)), threading.Event(), threading.Event()
+
+    def route_until_the_end():
+        with cluster.route("key"), cluster.acquire("key"):
+            is_open.set()
+            while not is_done.is_set():
+                cluster.route("key").close()
+
+    def in_the_child():
+        cluster.update(at(3))
+        assert (cluster.settled_epoch, sum(cluster.loads.values())) == (2, 0)
+        own.close()
+        assert cluster.settled_epoch == 3
+
+    thread = threading.Thread(target=route_until_the_end)
+    thread.start()
+    try:
+        is_open.wait()
+        cluster.update(at(2))
+        with cluster.route("key") as own:
+            for _ in range(5):
+                child = multiprocessing.get_context("fork").Process(target=in_the_child)
+                child.start()
+                child.join(60)
+                child.kill()
+                assert child.exitcode == 0
+        assert (cluster.settled_epoch, sum(cluster.loads.values())) == (1, 1)
+    finally:
+        is_done.set()
+        thread.join()
+
+
+def test_the_router_is_made_once_for_each_change():
+    cluster = Cluster.from_json(at(1))
+    assert cluster.router is cluster.router
+    cluster.set_down(["a"])
+    assert cluster.router.down == ["a"]
+    cluster.update(at(2, nodes=["d"]))
+    assert cluster.router.nodes == ["d"]

@@ -1,7 +1,9 @@
 //! What the bindings, the command and the tests need of the core beyond its API. Not a stable interface.
 
 pub use crate::bridge::{Argument, Call, JsonChanges, Reply, route_words, set_down_json};
-pub use crate::cluster::{ClusterDocument, Groups, OpenBatch, OpenRoute, Step, note_on_new_homes};
+pub use crate::cluster::{
+    ClusterDocument, ForkSafeCluster, Groups, OpenBatch, OpenRoute, Step, note_on_new_homes,
+};
 pub use crate::error::quoting::{escape_line, escaped, excerpt, needs_escape, quoted};
 pub use crate::kernel::{Kernel, prefetch};
 pub use crate::key::{KeyBuffer, convert};

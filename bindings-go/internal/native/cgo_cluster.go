@@ -24,8 +24,6 @@ func (c *Cluster) c() *C.shardwise_cluster {
 func ClusterFromJSON(json string) (*Cluster, *Failure) {
 	var cluster *C.shardwise_cluster
 	failure := call(func() status { return C.shardwise_cluster_from_json(charsOf(json), C.size_t(len(json)), &cluster) })
-	const leastBytes = 16 << 10
-	paceCollector(leastBytes + 4*len(json))
 	return (*Cluster)(cluster), failure
 }
 
@@ -34,9 +32,11 @@ func (c *Cluster) Ask(call Call, argument Argument) (Reply, *Failure) {
 	return ask(nil, c.c(), call, argument)
 }
 
-// Router makes the router that serves reads.
+// Router makes the router that serves reads. It shares the cluster's memory, so it does not pace the collector.
 func (c *Cluster) Router() (*Router, *Failure) {
-	return made(func(out **C.shardwise_router) status { return C.shardwise_cluster_router(c.c(), out) })
+	var router *C.shardwise_router
+	failure := call(func() status { return C.shardwise_cluster_router(c.c(), &router) })
+	return (*Router)(router), failure
 }
 
 // OpenRoute writes a new route's words.

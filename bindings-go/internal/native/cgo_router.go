@@ -16,7 +16,7 @@ func made(create func(out **C.shardwise_router) status) (*Router, *Failure) {
 	if failure := call(func() status { return create(&router) }); failure != nil {
 		return nil, failure
 	}
-	paceCollector(int(C.shardwise_private_heap_bytes(router)))
+	PaceCollector(int(C.shardwise_private_heap_bytes(router)))
 	return (*Router)(router), nil
 }
 

@@ -55,6 +55,7 @@ var (
 	_ func(to Target, keys []uint64, isSigned bool, threads int, out []uint32) *Failure = RouteIntegers
 	_ func(json string) (*Router, *Failure)                                             = FromJSON
 	_ func(json string) (*Cluster, *Failure)                                            = ClusterFromJSON
+	_ func(nativeBytes int)                                                             = PaceCollector
 	_ func() *Failure                                                                   = Panic
 
 	_ interface {

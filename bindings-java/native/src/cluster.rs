@@ -7,34 +7,43 @@ use shardwise::{Cluster, PackedKeys};
 use crate::arrays::{Array, Env};
 use crate::batch::read_packed;
 use crate::handle::{self, Handle};
+use crate::held_memory::CountedCluster;
 use crate::reply::{answer, keep, reply};
 
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
-    reply(|| Ok(handle::create(Cluster::from_json(json.read_all(env)?)?)))
+    reply(|| {
+        let cluster = Cluster::from_json(json.read_all(env)?)?;
+        Ok(handle::create(CountedCluster::new(cluster)))
+    })
 }
 
 pub extern "system" fn ask(
     env: Env,
     _: jclass,
-    cluster: Handle<Cluster>,
+    cluster: Handle<CountedCluster>,
     call: jint,
     number: jint,
     json: Array<u8>,
 ) -> jlong {
     reply(|| {
         let (number, json) = (number.into(), &json.read_all(env)?);
-        answer(&Call::numbered(call as usize)?.ask_cluster(&cluster, Argument { number, json })?)
+        let call = Call::numbered(call as usize)?;
+        let reply = call.ask_cluster(&cluster, Argument { number, json })?;
+        if call == Call::Update {
+            cluster.recount();
+        }
+        answer(&reply)
     })
 }
 
-pub extern "system" fn router(_: Env, _: jclass, cluster: Handle<Cluster>) -> jlong {
+pub extern "system" fn router(_: Env, _: jclass, cluster: Handle<CountedCluster>) -> jlong {
     reply(|| Ok(handle::create_router(cluster.router(), None)))
 }
 
 pub extern "system" fn open_route(
     env: Env,
     _: jclass,
-    cluster: Handle<Cluster>,
+    cluster: Handle<CountedCluster>,
     key: Array<u8>,
     length: jint,
     replicas: jint,
@@ -53,7 +62,7 @@ pub extern "system" fn open_route(
 pub extern "system" fn open_batch(
     env: Env,
     _: jclass,
-    cluster: Handle<Cluster>,
+    cluster: Handle<CountedCluster>,
     bytes: Array<u8>,
     offsets: Array<jint>,
     count: jint,
@@ -67,14 +76,14 @@ pub extern "system" fn open_batch(
     })
 }
 
-pub extern "system" fn close_route(_: Env, _: jclass, cluster: Handle<Cluster>, counter: u32) {
+pub extern "system" fn close_route(_: Env, _: jclass, cluster: Handle<CountedCluster>, counter: u32) {
     cluster.close_route(counter);
 }
 
 pub extern "system" fn open_lease(
     env: Env,
     _: jclass,
-    cluster: Handle<Cluster>,
+    cluster: Handle<CountedCluster>,
     key: Array<u8>,
     length: jint,
     max_load: f64,
@@ -82,6 +91,6 @@ pub extern "system" fn open_lease(
     reply(|| key.with_key(env, 0, length, |key| cluster.open_lease(key, max_load)))
 }
 
-pub extern "system" fn close_lease(_: Env, _: jclass, cluster: Handle<Cluster>, home: u32) {
+pub extern "system" fn close_lease(_: Env, _: jclass, cluster: Handle<CountedCluster>, home: u32) {
     cluster.close_lease(home);
 }

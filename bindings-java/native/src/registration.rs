@@ -50,6 +50,7 @@ unsafe fn register(env: *mut JNIEnv) -> Option<()> {
         c"replicasMany" c"(J[B[III)J" => batch::replicas_many,
         c"assign" c"(J[B[I[IID)J" => batch::assign,
         c"fromJson" c"([B)J" => router::from_json,
+        c"copy" c"(J)J" => router::copy,
         c"change" c"(JII[B)J" => router::change,
         c"askRouter" c"(JII)J" => router::ask,
         c"replicas" c"(J[BI)J" => router::replicas,

@@ -5,12 +5,18 @@ use shardwise::Router;
 use shardwise::internal::{Argument, Call, convert};
 
 use crate::arrays::{Array, Env};
-use crate::handle::{Handle, create_router};
+use crate::closable_router::ClosableRouter;
+use crate::handle::{Handle, create, create_router};
+use crate::held_memory::Held;
 use crate::lookup::{Job, Task};
 use crate::reply::{answer, fields, numbers, reply};
 
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     reply(|| Ok(create_router(Router::from_json(json.read_all(env)?)?, None)))
+}
+
+pub extern "system" fn copy(_: Env, _: jclass, handle: Handle) -> jlong {
+    reply(|| Ok(create(ClosableRouter::new(Held::clone(&*handle.share()?)))))
 }
 
 pub extern "system" fn change(

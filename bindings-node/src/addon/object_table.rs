@@ -6,6 +6,7 @@
 
 use std::cell::RefCell;
 use std::ffi::c_void;
+use std::mem;
 use std::ptr::{self, null_mut};
 
 use napi_sys as sys;
@@ -49,11 +50,7 @@ pub fn with<R>(id: usize, read: impl FnOnce(&Object) -> Result<R>) -> Result<R> 
 /// Keeps `object` until the JavaScript object `owner` is collected, and returns its number.
 pub fn insert(owner: Value, object: Object) -> Result<u32> {
     let ((env, target), mut owner) = (owner.raw(), null_mut());
-    let bytes = OVERHEAD_BYTES
-        + match &object {
-            Object::Router(router) => router.heap_bytes(),
-            Object::Cluster(cluster) => cluster.heap_bytes(),
-        };
+    let bytes = bytes_of(&object);
     TABLE.with_borrow_mut(|table| {
         table.sweep_if_due(env, bytes);
         let id = ptr::without_provenance_mut(table.entries.vacant_key());
@@ -74,6 +71,28 @@ pub fn insert(owner: Value, object: Object) -> Result<u32> {
         };
         Ok(table.entries.insert(entry) as u32)
     })
+}
+
+/// Tells V8 the object's new size, after it has changed.
+pub fn recount(id: usize) {
+    TABLE.with_borrow_mut(|table| {
+        let Some(entry) = table.entries.get_mut(id) else {
+            return;
+        };
+        let (env, bytes) = (entry.env, bytes_of(&entry.object));
+        let before = mem::replace(&mut entry.bytes, bytes);
+        table.bytes_since_sweep += bytes.saturating_sub(before);
+        // SAFETY: `env` belongs to this thread, and is alive for as long as it has an entry.
+        unsafe { sys::napi_adjust_external_memory(env, bytes as i64 - before as i64, &mut 0) };
+    });
+}
+
+fn bytes_of(object: &Object) -> usize {
+    OVERHEAD_BYTES
+        + match object {
+            Object::Router(router) => router.heap_bytes(),
+            Object::Cluster(cluster) => cluster.heap_bytes(),
+        }
 }
 
 impl Table {

@@ -22,3 +22,6 @@ pub fn insert(_owner: Value, object: Object) -> Result<u32> {
         Ok(objects.len() as u32 - 1)
     })
 }
+
+/// The JavaScript engine sees the size of an instance's memory for itself.
+pub fn recount(_id: usize) {}

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import threading
 from collections.abc import Iterable
 from typing import Literal, NoReturn, SupportsIndex, final
 
@@ -17,16 +15,6 @@ from ._topology import to_json
 from ._types import Key, Keys
 
 Phase = Literal["steady", "copy", "switch", "handoff"]
-
-# A change runs without the GIL, and holds the core's locks. A fork waits for it to end, or the
-# child would find those locks held for ever.
-_CHANGING = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_CHANGING.acquire,
-        after_in_parent=_CHANGING.release,
-        after_in_child=_CHANGING.release,
-    )
 
 
 @final
@@ -47,8 +35,10 @@ class Cluster:
     """
 
     __module__ = "shardwise"
-    __slots__ = ("__weakref__", "_handle")
+    __slots__ = ("__weakref__", "_handle", "_router")
     _handle: _native.ClusterHandle
+    # Kept until the cluster has another, since making one copies every name.
+    _router: Router | None
 
     def __init__(self, *_arguments: object) -> None:
         raise TypeError("make a Cluster with Cluster.from_json")
@@ -58,6 +48,7 @@ class Cluster:
         """Build a cluster from a topology with named nodes, or from a migration between two."""
         cluster = object.__new__(cls)
         cluster._handle = ok(_native.ClusterHandle.from_json(plain_json(text)))
+        cluster._router = None
         return cluster
 
     def update(self, /, text: str | bytes | bytearray | memoryview) -> bool:
@@ -66,9 +57,7 @@ class Cluster:
         An earlier epoch, or the same one with other content, raises `stale_epoch`; but an earlier
         fenced document only returns False. After any error, the last good one is still in force.
         """
-        document = plain_json(text)
-        with _CHANGING:
-            return ok(self._handle.update(document))
+        return ok(self._handle.update(plain_json(text)))
 
     def set_down(self, /, homes: Iterable[str]) -> None:
         """Replace this process's own list of homes that are down, which outlasts `update`.
@@ -76,9 +65,7 @@ class Cluster:
         With no table, migration or fence, their keys go to the next choice, which can serve stale
         values. Use that only where any node can serve any key.
         """
-        down = to_json(homes)
-        with _CHANGING:
-            ok(self._handle.set_down(down))
+        ok(self._handle.set_down(to_json(homes)))
 
     def route(self, /, key: Key, replicas: SupportsIndex = 1) -> Route:
         """Open a `Route` for one request; close it when the request has ended.
@@ -155,7 +142,10 @@ class Cluster:
     @property
     def router(self) -> Router:
         """The router that serves reads. It does not follow later changes."""
-        return ok(self._handle.router(Router))
+        router = self._router
+        if router is None or router.fingerprint != self._handle.router_fingerprint():
+            router = self._router = ok(self._handle.router(Router))
+        return router
 
     def __repr__(self) -> str:
         return repr(self._handle)

@@ -15,6 +15,7 @@ pub enum Call {
 
     // These ask a router about itself.
     Summary,
+    OwnFingerprint,
     ToJson,
     Nodes,
     /// As `Nodes`, but an error if the topology is only a count.
@@ -43,6 +44,8 @@ pub enum Call {
     Describe,
     RouterJson,
     RouterFingerprint,
+    /// Roughly the memory that the cluster holds.
+    HeapBytes,
     /// The homes in the order of the numbers that routes and leases give. Takes the first number.
     NumberedHomes,
 }
@@ -62,6 +65,7 @@ impl Call {
         Self::WithShards,
         Self::Rebalance,
         Self::Summary,
+        Self::OwnFingerprint,
         Self::ToJson,
         Self::Nodes,
         Self::Names,
@@ -83,6 +87,7 @@ impl Call {
         Self::Describe,
         Self::RouterJson,
         Self::RouterFingerprint,
+        Self::HeapBytes,
         Self::NumberedHomes,
     ];
 
@@ -111,6 +116,7 @@ impl Call {
                 fingerprint: router.fingerprint(),
                 description: router.to_string(),
             },
+            Self::OwnFingerprint => Reply::Text(router.fingerprint().into()),
             Self::ToJson => Reply::Text(router.to_json().into()),
             Self::Nodes => texts(router.nodes()),
             Self::Names => texts(router.names()?),
@@ -144,6 +150,7 @@ impl Call {
             Self::RouterFingerprint => {
                 Reply::Text(cluster.router().fingerprint().to_owned().into())
             }
+            Self::HeapBytes => Reply::Number(cluster.heap_bytes() as u64),
             Self::NumberedHomes => {
                 let numbers = u32::try_from(argument.number).unwrap_or(u32::MAX)..u32::MAX;
                 Reply::Texts(numbers.map_while(|home| cluster.home_name(home)).collect())

@@ -39,12 +39,10 @@ impl Cluster {
     /// Each of the [`homes`](Self::homes) with its open leases, and then any home that an update
     /// has removed and that still has some.
     pub fn loads(&self) -> Vec<(&str, u64)> {
-        let (view, loads) = (self.view(), lock(&self.loads).clone());
-        let current: HashSet<u32> = view.homes.iter().copied().collect();
-        let leased = (0..loads.by_home.len() as u32).filter(|&home| loads.of(home) > 0);
-        let removed = leased.filter(|home| !current.contains(home));
-        let homes = view.homes.iter().copied().chain(removed);
-        (homes.map(|home| (self.home_names.get(home), loads.of(home)))).collect()
+        let view = self.view();
+        let counts = lock(&self.loads).with_removed(&view.homes);
+        let named = |(home, open)| (self.home_names.get(home), open);
+        counts.into_iter().map(named).collect()
     }
 
     /// A lease for a binding: the home's number, which it must pass to `close_lease` once. Not a
@@ -76,6 +74,7 @@ impl Cluster {
     #[inline]
     pub fn close_lease(&self, home: u32) {
         let OpenLeases { by_home, total } = &mut *lock(&self.loads);
+        // The count is 0 already for a lease that was open when the process forked.
         if let Some(open @ 1..) = by_home.get_mut(home as usize) {
             *open -= 1;
             *total -= 1;
@@ -84,7 +83,7 @@ impl Cluster {
 }
 
 /// The open leases.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct OpenLeases {
     /// By home number, up to the highest that has had one.
     by_home: Vec<u64>,
@@ -95,6 +94,29 @@ impl OpenLeases {
     #[inline]
     fn of(&self, home: u32) -> u64 {
         self.by_home.get(home as usize).copied().unwrap_or(0)
+    }
+
+    /// The count of each of `homes`, and then of any other home that has a lease.
+    fn with_removed(&self, homes: &[u32]) -> Vec<(u32, u64)> {
+        let mut counts = Vec::from_iter(homes.iter().map(|&home| (home, self.of(home))));
+        let mut missing = self.total - counts.iter().map(|&(_, open)| open).sum::<u64>();
+        if missing == 0 {
+            return counts;
+        }
+        // There is a count for every home that the cluster ever had. The search starts at the newest,
+        // since a lease is most likely still open on a home that left lately.
+        let current: HashSet<u32> = homes.iter().copied().collect();
+        for (home, &open) in self.by_home.iter().enumerate().rev() {
+            if open > 0 && !current.contains(&(home as u32)) {
+                counts.push((home as u32, open));
+                missing -= open;
+            }
+            if missing == 0 {
+                break;
+            }
+        }
+        counts[homes.len()..].reverse();
+        counts
     }
 
     #[inline]

@@ -3,6 +3,9 @@
 mod batch;
 mod document;
 mod fence;
+#[allow(unsafe_code)]
+#[cfg_attr(any(not(unix), miri), allow(dead_code, reason = "nothing forks there"))]
+mod fork;
 mod grouping;
 mod homes;
 mod lease;
@@ -19,6 +22,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 pub use batch::{BatchRoute, Groups, OpenBatch};
 pub use document::ClusterDocument;
+pub use fork::ForkSafeCluster;
 pub use homes::{Homes, note_on_new_homes};
 pub use lease::Lease;
 pub use route::{OpenRoute, Route};
@@ -183,7 +187,10 @@ impl Cluster {
     pub fn heap_bytes(&self) -> usize {
         let view = self.view();
         let sides = [&view.from].into_iter().chain(&view.to);
-        size_of_val(&*self.stripes) + sides.map(|side| side.router.heap_bytes()).sum::<usize>()
+        size_of_val(&*self.stripes)
+            + sides
+                .map(|side| side.router.whole_heap_bytes())
+                .sum::<usize>()
     }
 
     fn view(&self) -> Arc<View> {

@@ -46,7 +46,15 @@ impl Cluster {
     #[doc(hidden)]
     #[inline]
     pub fn close_route(&self, counter: u32) {
-        self.stripes.close(counter);
+        assert!(self.try_close_route(counter), "a route was closed twice");
+    }
+
+    /// For C, whose caller can copy a route and close both copies. Gives false if the counter has no
+    /// open route. Not a stable interface.
+    #[doc(hidden)]
+    #[inline]
+    pub fn try_close_route(&self, counter: u32) -> bool {
+        self.stripes.close(counter)
     }
 
     /// The home that a number stands for. A NUL follows it in memory. Not a stable interface.

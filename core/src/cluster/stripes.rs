@@ -16,17 +16,27 @@ struct Padded<T>(T);
 
 struct Stripe<V> {
     view: Arc<V>,
-    /// One for the view's epoch, and one for each earlier epoch that still has a route open.
-    counters: Vec<OpenRoutes>,
-    /// Where the view's counter stands.
-    current: usize,
+    /// The view's epoch.
+    epoch: u64,
+    /// A counter with no open route is free for another epoch or thread.
+    counters: Vec<Counter>,
+    /// Where the counter of the latest route stands. The next route most likely needs the same one.
+    latest: usize,
 }
 
+/// Counts the open routes that one thread opened in one epoch. The thread matters only after a fork.
 #[derive(Clone, Copy)]
-struct OpenRoutes {
+struct Counter {
     epoch: u64,
+    thread: usize,
     open_routes: u64,
 }
+
+/// No document has this epoch, so a counter that has it never holds the settled epoch back.
+const NO_EPOCH: u64 = u64::MAX;
+
+/// Every stripe's lock.
+pub(super) struct AllLocked<'a, V>(Vec<MutexGuard<'a, Stripe<V>>>);
 
 /// Ignores poisoning: nothing under these locks can panic half way through a change.
 #[inline]
@@ -36,12 +46,12 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<V, const COUNT: usize> Stripes<V, COUNT> {
     pub(super) fn new(epoch: u64, view: Arc<V>) -> Self {
-        let open_routes = 0;
         Self(std::array::from_fn(|_| {
             Padded(Mutex::new(Stripe {
                 view: Arc::clone(&view),
-                counters: vec![OpenRoutes { epoch, open_routes }],
-                current: 0,
+                epoch,
+                counters: Vec::with_capacity(1),
+                latest: 0,
             }))
         }))
     }
@@ -65,18 +75,17 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
     ) -> Result<u32, E> {
         let stripe = &mut *lock(&self.0[thread % COUNT].0);
         route(&stripe.view)?;
-        stripe.counters[stripe.current].open_routes += 1;
-        Ok((stripe.current * COUNT + thread % COUNT) as u32)
+        Ok((stripe.count_route(thread) * COUNT + thread % COUNT) as u32)
     }
 
-    /// Any thread may close a route. The number comes through a binding, so one that is out of
-    /// range is ignored.
+    /// Any thread may close a route. Gives false if the counter has no open route.
     #[inline]
-    pub(super) fn close(&self, number: u32) {
+    #[must_use]
+    pub(super) fn close(&self, number: u32) -> bool {
         let mut stripe = lock(&self.0[number as usize % COUNT].0);
-        if let Some(counter) = stripe.counters.get_mut(number as usize / COUNT) {
-            counter.open_routes = counter.open_routes.saturating_sub(1);
-        }
+        let counter = stripe.counters.get_mut(number as usize / COUNT);
+        let open = counter.filter(|counter| counter.open_routes > 0);
+        open.map(|counter| counter.open_routes -= 1).is_some()
     }
 
     /// Calls must not overlap, and `epoch` must not fall.
@@ -85,7 +94,8 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
         let _old = self.current();
         for Padded(stripe) in &self.0 {
             let stripe = &mut *lock(stripe);
-            stripe.current = stripe.counter_for(epoch);
+            assert!(epoch >= stripe.epoch, "a cluster's epoch fell");
+            stripe.epoch = epoch;
             stripe.view = Arc::clone(&view);
         }
     }
@@ -95,23 +105,60 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
         let lowest = |Padded(stripe): &Padded<Mutex<Stripe<V>>>| lock(stripe).lowest_epoch();
         self.0.iter().map(lowest).fold(u64::MAX, u64::min)
     }
+
+    pub(super) fn lock_all(&self) -> AllLocked<'_, V> {
+        AllLocked(self.0.iter().map(|Padded(stripe)| lock(stripe)).collect())
+    }
+}
+
+impl<V> AllLocked<'_, V> {
+    /// Stops the routes that other threads opened from holding the settled epoch back. They can still
+    /// be closed.
+    pub(super) fn count_only(&mut self, thread: usize) {
+        let counters = self.0.iter_mut().flat_map(|stripe| &mut stripe.counters);
+        for counter in counters.filter(|counter| counter.thread != thread) {
+            counter.epoch = NO_EPOCH;
+        }
+    }
 }
 
 impl<V> Stripe<V> {
-    fn counter_for(&mut self, epoch: u64) -> usize {
-        if self.counters[self.current].epoch == epoch {
-            return self.current;
+    /// Gives the place of the counter that it added to.
+    #[inline]
+    fn count_route(&mut self, thread: usize) -> usize {
+        match self.counters.get_mut(self.latest) {
+            Some(latest) if (latest.epoch, latest.thread) == (self.epoch, thread) => {
+                latest.open_routes += 1;
+            }
+            _ => {
+                self.latest = self.counter_for(thread);
+                self.counters[self.latest].open_routes += 1;
+            }
         }
-        let open_routes = 0;
-        let unused = self
+        self.latest
+    }
+
+    #[cold]
+    fn counter_for(&mut self, thread: usize) -> usize {
+        let epoch = self.epoch;
+        let is_own = |counter: &Counter| (counter.epoch, counter.thread) == (epoch, thread);
+        if let Some(own) = self.counters.iter().position(is_own) {
+            return own;
+        }
+        let fresh = Counter {
+            epoch,
+            thread,
+            open_routes: 0,
+        };
+        let free = self
             .counters
             .iter()
             .position(|counter| counter.open_routes == 0);
-        match unused {
-            Some(index) => self.counters[index].epoch = epoch,
-            None => self.counters.push(OpenRoutes { epoch, open_routes }),
+        match free {
+            Some(index) => self.counters[index] = fresh,
+            None => self.counters.push(fresh),
         }
-        unused.unwrap_or(self.counters.len() - 1)
+        free.unwrap_or(self.counters.len() - 1)
     }
 
     fn lowest_epoch(&self) -> u64 {
@@ -119,7 +166,6 @@ impl<V> Stripe<V> {
             .counters
             .iter()
             .filter(|counter| counter.open_routes > 0);
-        open.map(|counter| counter.epoch)
-            .fold(self.counters[self.current].epoch, u64::min)
+        open.map(|counter| counter.epoch).fold(self.epoch, u64::min)
     }
 }

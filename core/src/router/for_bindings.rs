@@ -26,14 +26,21 @@ impl Router {
     /// Roughly the memory that making this router took, for a binding to report to its collector.
     /// A ring that [`with_down`](Self::with_down) shares counts only for the router that built it.
     pub fn heap_bytes(&self) -> usize {
+        match self.0.shares_placement {
+            true => self.bytes_beside_placement(),
+            false => self.whole_heap_bytes(),
+        }
+    }
+
+    /// As [`heap_bytes`](Self::heap_bytes), with a shared ring too.
+    pub(crate) fn whole_heap_bytes(&self) -> usize {
+        self.bytes_beside_placement() + self.0.placement.heap_bytes()
+    }
+
+    fn bytes_beside_placement(&self) -> usize {
         let parts = &*self.0;
-        let placement = match parts.shares_placement {
-            true => 0,
-            false => parts.placement.heap_bytes(),
-        };
         // Names stand in the JSON, the document and the list of names.
         size_of::<Parts>()
-            + placement
             + 3 * parts.json.len()
             + parts.serving.as_ref().map_or(0, Serving::heap_bytes)
             + 2 * size_of_val(parts.document.fields().node_list())

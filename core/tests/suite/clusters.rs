@@ -159,3 +159,28 @@ fn a_bare_count_is_shown_the_nodes_that_place_alike() {
         );
     }
 }
+
+#[test]
+fn the_loads_list_removed_homes_with_leases_after_the_current_ones() {
+    let only = |home: u32| json!({"nodes": [format!("pod-{home}")]}).to_string();
+    let cluster = Cluster::from_json(only(0)).unwrap();
+    let mut leases = Vec::new();
+    for home in 0..100 {
+        cluster.update(only(home)).unwrap();
+        let lease = cluster.acquire("key", 1.0).unwrap();
+        leases.extend([3, 70].contains(&home).then_some(lease));
+    }
+    assert_eq!(
+        cluster.loads(),
+        [("pod-99", 0), ("pod-3", 1), ("pod-70", 1)]
+    );
+}
+
+#[test]
+#[should_panic = "a route was closed twice"]
+fn a_binding_that_closes_a_route_twice_is_found_out() {
+    let cluster = Cluster::from_json(r#"{"nodes": ["a"]}"#).unwrap();
+    let counter = cluster.open_route(b"key", 1).unwrap().counter;
+    cluster.close_route(counter);
+    cluster.close_route(counter);
+}

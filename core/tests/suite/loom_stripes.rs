@@ -1,6 +1,6 @@
 //! The cluster's own locking code, run by loom through every order of its threads' steps.
 
-#[allow(dead_code, reason = "leases use the rest")]
+#[allow(dead_code, reason = "leases and forks use the rest")]
 #[path = "../../src/cluster/stripes.rs"]
 mod stripes;
 
@@ -41,9 +41,9 @@ fn the_settled_epoch_never_passes_an_open_route() {
         let (first, first_epoch) = open(stripes, 0);
         let (second, second_epoch) = open(stripes, 0);
         assert!(stripes.settled_epoch() <= first_epoch);
-        stripes.close(first);
+        assert!(stripes.close(first));
         assert!(stripes.settled_epoch() <= second_epoch);
-        stripes.close(second);
+        assert!(stripes.close(second));
     });
 }
 
@@ -54,7 +54,7 @@ fn no_route_is_older_than_an_epoch_that_was_reported_before_it() {
         for thread in [0, 1] {
             let (counter, epoch) = open(stripes, thread);
             assert!(epoch >= reported);
-            stripes.close(counter);
+            assert!(stripes.close(counter));
         }
     });
 }
@@ -66,7 +66,24 @@ fn closing_on_one_thread_does_not_release_the_route_of_another() {
         let closing = thread::spawn(move || shared.close(counter));
         let (counter, epoch) = open(stripes, 0);
         assert!(stripes.settled_epoch() <= epoch);
-        stripes.close(counter);
-        closing.join().unwrap();
+        assert!(stripes.close(counter));
+        assert!(closing.join().unwrap());
+    });
+}
+
+#[test]
+fn after_a_fork_only_the_forking_threads_routes_count_even_on_a_shared_stripe() {
+    loom::model(|| {
+        let stripes = Stripes::new(1, Arc::new(1));
+        let (others, _) = open(&stripes, 2);
+        stripes.publish(2, Arc::new(2));
+        let (own, _) = open(&stripes, 0);
+        stripes.lock_all().count_only(0);
+        stripes.publish(3, Arc::new(3));
+        assert_eq!(stripes.settled_epoch(), 2);
+        assert!(stripes.close(others));
+        assert!(stripes.close(own));
+        assert_eq!(stripes.settled_epoch(), 3);
+        assert!(!stripes.close(own));
     });
 }

@@ -43,9 +43,13 @@ public final class Cluster {
   private final HomeNames homeNames =
       new HomeNames(first -> ask(Call.NUMBERED_HOMES, first, Native.NO_JSON).texts());
 
+  /** Callers get copies of this until the cluster has another, since adopting one reads every name. */
+  private volatile Router lastRouter;
+
   private Cluster(byte[] json) {
     handle = Reply.number(Native.clusterFromJson(json));
     HandleCleaner.register(this, handle);
+    NativeMemoryPressure.collectIfHigh();
   }
 
   /**
@@ -75,7 +79,11 @@ public final class Cluster {
 
   /** As {@link #update(String)}, for UTF-8 such as a file's bytes. */
   public boolean update(byte[] json) {
-    return ask(Call.UPDATE, 0, requireNonNull(json, "json")).flag();
+    boolean isChanged = ask(Call.UPDATE, 0, requireNonNull(json, "json")).flag();
+    if (isChanged) {
+      NativeMemoryPressure.collectIfHigh();
+    }
+    return isChanged;
   }
 
   /**
@@ -184,7 +192,12 @@ public final class Cluster {
 
   /** {@return the router that serves reads} It is the caller's own, and does not follow changes. */
   public Router router() {
-    return Router.adopt(fenced(Native.clusterRouter(handle)));
+    Router router = lastRouter;
+    if (router == null || !router.fingerprint().equals(ask(Call.ROUTER_FINGERPRINT).text())) {
+      router = Router.adopt(fenced(Native.clusterRouter(handle)));
+      lastRouter = router;
+    }
+    return router.copy();
   }
 
   @Override

@@ -79,6 +79,9 @@ final class Native {
   /** Replies with a new handle, as {@link #change} does. */
   static native long fromJson(byte[] json);
 
+  /** Replies with a new handle to the same router, which is closed on its own. */
+  static native long copy(long handle);
+
   /** Here and below, {@code call} is a {@link Call}'s ordinal, and its argument follows it. */
   static native long change(long handle, int call, int number, byte[] json);
 
@@ -115,7 +118,7 @@ final class Native {
   /** Releases a router's or a cluster's handle. Nothing may use it again. */
   static native void free(long handle);
 
-  /** Returns the memory of all routers that have not been released. */
+  /** Returns the memory of all routers and clusters that have not been released. */
   static native long heldBytes();
 
   /** Replies with the bytes of the key with this 128-bit value. */

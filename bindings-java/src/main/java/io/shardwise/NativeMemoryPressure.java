@@ -1,7 +1,7 @@
 package io.shardwise;
 
 /**
- * Keeps dropped routers from piling up: a process that drops 500 rings peaks at a ninth of the
+ * Keeps dropped routers and clusters from piling up: a process that drops 500 rings peaks at a ninth of the
  * memory that it would without this.
  *
  * <p>The garbage collector sees only a router's small Java object, so it may not run while large

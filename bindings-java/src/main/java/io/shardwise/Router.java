@@ -73,6 +73,17 @@ public final class Router implements AutoCloseable, Serializable {
     description = new RouterDescription(this::ask);
   }
 
+  private Router(Router original) {
+    handle = Reply.number(original.fenced(Native.copy(original.handle)));
+    HandleCleaner.register(this, handle);
+    description = original.description;
+  }
+
+  /** Returns an equal router that shares this one's memory, and is closed on its own. */
+  Router copy() {
+    return new Router(this);
+  }
+
   /** Takes over the handle that a native call replied with. */
   static Router adopt(long reply) {
     return new Router(new NewHandle(reply));

@@ -2,8 +2,11 @@ package io.shardwise;
 
 import static io.shardwise.Failures.assertFails;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -58,6 +61,30 @@ class ClusterTest {
     Cluster cluster = Cluster.fromJson(at(1));
     cluster.router().close();
     assertEquals("home-1", cluster.router().node(42));
+  }
+
+  @Test
+  void itsRoutersShareTheirNamesUntilItChanges() {
+    Cluster cluster = Cluster.fromJson(at(1));
+    assertSame(cluster.router().nodes(), cluster.router().nodes());
+    cluster.update(at(2));
+    assertEquals("home-2", cluster.router().node(42));
+  }
+
+  @Test
+  void homesThatKeepChangingAreNotCopiedAgainAndAgain() {
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    Cluster cluster = Cluster.fromJson(at(1));
+    long before = threads.getCurrentThreadAllocatedBytes();
+    for (long epoch = 2; epoch <= 20_000; epoch++) {
+      cluster.update(at(epoch));
+      try (Lease lease = cluster.acquire("key", 1)) {
+        assertEquals("home-" + epoch, lease.home());
+      }
+    }
+    long allocated = threads.getCurrentThreadAllocatedBytes() - before;
+    // A copy of every name for each update would come to 800 MB.
+    assertTrue(allocated < 200_000_000, "allocated " + allocated + " bytes");
   }
 
   @Test

@@ -26,6 +26,11 @@ class MemoryTest {
   }
 
   @Test
+  void droppedClustersAreFreedThoughTheHeapIsNeverFull() throws Exception {
+    Jvm.run(DroppedClusters.class, "-Xms128m", "-Xmx128m", "-Xmn100m").assertPassed();
+  }
+
+  @Test
   void closeFreesALargeRouterAndTheCollectorABusySmallOne() throws Exception {
     Jvm.run(ClosedRing.class).assertPassed();
   }
@@ -75,6 +80,20 @@ class MemoryTest {
         largeRing();
         assertTrue(Native.heldBytes() < 256 * MEGABYTE, "after " + i + " rings");
       }
+    }
+  }
+
+  static final class DroppedClusters {
+    public static void main(String[] arguments) {
+      String ring = "{\"algorithm\": \"ring\", \"nodes\": [\"a\"], \"points\": 100000}";
+      Cluster kept = Cluster.fromJson("{\"nodes\": [\"a\"]}");
+      kept.update(ring);
+      assertTrue(Native.heldBytes() > MEGABYTE, "the ring that an update brought is not counted");
+      for (int i = 0; i < 300; i++) {
+        Cluster.fromJson(ring);
+        assertTrue(Native.heldBytes() < 256 * MEGABYTE, "after " + i + " clusters");
+      }
+      Reference.reachabilityFence(kept);
     }
   }
 
