@@ -29,7 +29,8 @@ func (r *Router) acquire() (*native.Router, *sync.RWMutex) {
 	if r == nil || r.handle == nil {
 		return nil, nil
 	}
-	// Close takes the locks in turn and keeps them: the flag speaks for those it has yet to reach.
+	// Close takes the locks one by one and never releases them. The flag refuses a caller whose lock
+	// Close has not taken yet.
 	if lock := r.handle.locks.pick(); !r.handle.closed.Load() && lock.TryRLock() {
 		return r.handle.core, lock
 	}

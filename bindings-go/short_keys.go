@@ -47,7 +47,8 @@ func move[P [8]byte | [16]byte](to, from unsafe.Pointer, start int) {
 	*(*P)(unsafe.Add(to, start)) = *(*P)(unsafe.Add(from, start))
 }
 
-// atMost is min, which the compiler would turn into a branch where it gives an address.
+// atMost is min without a branch. The compiler gives the built-in min a branch when the result is
+// used in an address.
 func atMost(limit, value int) int {
 	excess := value - limit
 	return limit + excess&(excess>>63)

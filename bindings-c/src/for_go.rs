@@ -1,5 +1,5 @@
 //! Calls for the Go module, which are not in the header. Both of its back ends use them, so they take
-//! and give only numbers and bytes, which lie alike in native code and in WebAssembly.
+//! and give only numbers and bytes, whose layout is the same in native code and in WebAssembly.
 //!
 //! A `call` is the number of one of the core's `Call`s, and `number` and `json` are its argument.
 //! Pointers keep the header's rules.

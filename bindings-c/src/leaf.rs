@@ -1,7 +1,7 @@
 //! A lookup that the Go module calls on a goroutine's own stack, with no cgo transition.
 //!
 //! Go cannot grow that stack or stop that thread meanwhile. So the lookup takes a bounded stack and
-//! time, and does not block, allocate, panic or call back. What it cannot answer so goes through cgo.
+//! time, and does not block, allocate, panic or call back. Go sends any other lookup through cgo.
 
 use shardwise::Key;
 
@@ -20,13 +20,15 @@ const UNSIGNED: u32 = 3;
 
 type LookUp = unsafe extern "C" fn(Option<&Handle>, i64, u32, *const u8, u64) -> i64;
 
-/// The lookup, unless it may need more stack than the caller reserves. Code that is not optimised does.
+/// Gives the lookup's address, or none if it may need more stack than the caller reserves, as it
+/// does in a build that is not optimised.
 #[unsafe(no_mangle)]
 extern "C" fn shardwise_private_leaf(stack_bytes: usize) -> Option<LookUp> {
     (stack_bytes >= STACK_BYTES && env!("OPT_LEVEL") != "0").then_some(look_up)
 }
 
-/// Asks the router, or without one Jump among `shards`. `word` is the count of the bytes, or the integer.
+/// Asks the router. If there is no router, it uses Jump with the count `shards`. `word` is the
+/// count of the bytes, or the integer.
 ///
 /// # Safety
 /// With a form of bytes, `word` of them can be read at `bytes`.

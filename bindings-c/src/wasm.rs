@@ -9,11 +9,12 @@ use shardwise::Error;
 use crate::status::record;
 
 thread_local! {
-    // Of words, so that any argument can be aligned.
+    // This holds 64-bit words, not bytes, so that it is aligned for any argument.
     static SCRATCH: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
 }
 
-/// A panic ends in a trap, and this makes it the last error first.
+/// A panic in WebAssembly ends in a trap, which carries no message. This hook saves the message as
+/// the last error before that.
 #[unsafe(no_mangle)]
 extern "C" fn shardwise_private_start() {
     panic::set_hook(Box::new(|panic| {

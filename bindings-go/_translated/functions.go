@@ -5,7 +5,7 @@ import "encoding/binary"
 // routerless serves the calls that need no router.
 var routerless instances
 
-// surely is for calls that have no way to report a failure.
+// surely runs a call whose Go signature has no error, and panics if it fails.
 func surely(read func(*instance)) {
 	failure := (*Router)(nil).run(func(in *instance, _ int32) *Failure {
 		read(in)

@@ -22,7 +22,8 @@ type slot struct {
 
 // acquire returns a slot with an instance. Its release must be deferred.
 func (all *instances) acquire() *slot {
-	// Goroutines start from their stacks' addresses, so that cores seldom meet at one slot.
+	// Each goroutine starts its search at a slot chosen by its stack's address, so that two cores
+	// seldom try the same slot.
 	var local byte
 	spread := uint64(uint32(uintptr(unsafe.Pointer(&local))>>11) * 0x9E3779B9)
 	for {
@@ -46,7 +47,8 @@ func (all *instances) acquire() *slot {
 	}
 }
 
-// Goroutines that were preempted in a call hold slots too. They are waited for, past a few.
+// A goroutine that was preempted during a call still holds its slot. A few spare slots allow for
+// that, and beyond those a caller waits.
 func (all *instances) growOrYield(busy []*slot) {
 	if len(busy) >= runtime.GOMAXPROCS(0)+2 {
 		runtime.Gosched()

@@ -8,7 +8,8 @@ type Router struct {
 	down   string // the JSON that replaces the family's list of what is down, if any
 }
 
-// family is shared by routers that differ only in what is down, as their ring is.
+// family holds the instances of routers that differ only in what is down, so that they share one
+// ring.
 type family struct {
 	instances
 	json string

@@ -6,7 +6,7 @@ const { fail, native } = require("./load.cjs");
 const { isUint32Array } = require("./types.cjs");
 
 const KEYS_PER_CALL = 256;
-// It has no holes, so storing in a copy runs no prototype's setter.
+// This array has no holes, so storing a key in a copy of it cannot run a setter on Array.prototype.
 const BLANK_ARGUMENTS = Array.from({ length: 2 + KEYS_PER_CALL });
 // One thread routes keys while they are still in its cache; several need enough to be worth starting.
 const GROUP_FOR_ONE_THREAD = 2 ** 12;

@@ -4,7 +4,7 @@
 class Explanation {
   #json;
   #text;
-  // Declared, so that no prototype's setter takes them.
+  // These are declared as fields, so that assigning them cannot run a setter on Object.prototype.
   key;
   keyHex;
   hashedHex;

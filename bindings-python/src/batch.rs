@@ -9,7 +9,8 @@ use crate::column::buffer::BufferColumn;
 use crate::column::{Chunk, Column, Values};
 use crate::packer::Packer;
 
-/// Below this, getting the GIL back could take far longer than the work.
+/// A batch that is smaller than this keeps the GIL, since getting it back could take far longer
+/// than the work.
 const FEWEST_KEYS_TO_DETACH: usize = 512;
 
 /// Calls `work` with the keys of what `_batches.batches` yields.

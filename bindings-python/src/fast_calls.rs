@@ -1,5 +1,6 @@
-//! Hand-written entry points for the single-key calls. As a PyO3 function, `shard` takes half as
-//! long again, and through the Python function that would have to wrap that, six times as long.
+//! Hand-written entry points for the single-key calls. As a PyO3 function, `shard` would take 1.5
+//! times as long. With the Python wrapper that such a function needs, it would take six times as
+//! long.
 //!
 //! Each takes the place of a Python function. It answers a call on plain, valid arguments, and
 //! passes any other, untouched, to that function. So it reports no error of its own.

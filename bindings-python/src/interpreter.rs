@@ -14,7 +14,8 @@ use pyo3::types::{PyDict, PyIterator, PyTuple};
 /// For work that makes any object but a string or a number. Up to CPython 3.11 that can start a
 /// collection, which runs any `__del__`. `work` must keep the GIL.
 pub fn without_gc<R>(_: Python<'_>, work: impl FnOnce() -> R) -> R {
-    // Later versions collect only between bytecodes, and without a GIL the switch is every thread's.
+    // Later versions collect only between bytecodes. In a build without a GIL, turning the
+    // collector off would also affect every other thread.
     if cfg!(Py_3_12) {
         return work();
     }

@@ -23,7 +23,8 @@ const KEYS_OF_A_TURN: usize = 1 << 15;
 /// CPython's own interval for switching threads.
 const LONGEST_TURN: Duration = Duration::from_millis(5);
 
-/// Takes a turn from key `start` on. Gives the first key that is left, and whether to take another.
+/// Routes keys from `start` on, for one turn of the GIL. Gives the first key that is left, and
+/// whether to call again.
 #[pyfunction]
 pub fn route_list<'py>(
     target: &Bound<'py, PyAny>,
@@ -49,7 +50,8 @@ pub fn route_list<'py>(
                             ffi::PyList_GetItem(keys.as_ptr(), index as _),
                         )
                     };
-                    // The object's header, and the cache line in which a short key ends.
+                    // This prefetches the object's header, and the cache line in which a short key
+                    // ends.
                     prefetch(item.as_ptr());
                     prefetch(item.as_ptr().wrapping_byte_add(64));
                     item

@@ -3,7 +3,8 @@ package native
 /*
 #include <shardwise.h>
 
-// A shardwise_keys is made here, since cgo would search all that its pointers lead to.
+// These C helpers build the shardwise_keys. If Go passed one, cgo would check all the memory that
+// it points to.
 static shardwise_status route(shardwise_router *router, uint32_t shards, shardwise_keys keys, int64_t threads,
                               uint32_t *out) {
     if (router) return shardwise_router_shard_many(router, keys, threads, out);

@@ -29,7 +29,7 @@ const (
 	Hashed
 )
 
-// Target is a router, or failing that a count of shards.
+// Target is a router, or a count of shards if Router is nil.
 type Target struct {
 	Router  *Router
 	Shards  int

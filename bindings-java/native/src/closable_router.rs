@@ -20,13 +20,14 @@ const LOCKS_IF_LARGE: usize = 64;
 static THREADS_SEEN: AtomicUsize = AtomicUsize::new(0);
 thread_local!(static THREAD_NUMBER: usize = THREADS_SEEN.fetch_add(1, Relaxed));
 
-/// Alone in its cache line.
+/// Each lock has a cache line to itself, so threads that take different ones do not slow each
+/// other.
 #[repr(align(64))]
 struct Lock(RwLock<Option<Arc<Held>>>);
 
 #[derive(Default)]
 pub struct ClosableRouter {
-    /// There are a power of two of them.
+    /// Their count is a power of two, so a mask picks one.
     locks: Box<[Lock]>,
     pinned: OnceLock<Arc<Held>>,
     closed: AtomicBool,

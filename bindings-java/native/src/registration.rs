@@ -31,7 +31,8 @@ unsafe extern "system" fn JNI_OnLoad(vm: *mut JavaVM, _: *mut c_void) -> jint {
     JNI_VERSION_1_8
 }
 
-/// After `None`, `System.load` throws the exception that is pending, or one of its own.
+/// Gives `None` on failure. `System.load` then throws the exception that is pending, or one of its
+/// own.
 ///
 /// # Safety
 /// `env` is this thread's.

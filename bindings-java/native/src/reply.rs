@@ -62,7 +62,8 @@ pub fn keep(bytes: Vec<u8>) -> jlong {
     address_of(Box::into_raw(Box::new(bytes)))
 }
 
-/// An address is counted in words, which leaves room for a sign and a job's kind.
+/// Java gets an address divided by the size of a word. That frees the bits that mark a failure or a
+/// job's kind.
 pub fn address_of<T>(pointer: *const T) -> jlong {
     const { assert!(align_of::<T>() >= size_of::<usize>()) };
     (pointer as usize / size_of::<usize>()) as jlong

@@ -1,4 +1,4 @@
-//! Takes a key out of `long` arguments. `ShortKeys.java` says what that buys.
+//! Takes a key out of `long` arguments. `ShortKeys.java` says how much time that saves.
 
 use std::hint::black_box;
 

@@ -24,7 +24,8 @@ function openAddon(path) {
    */
   const throughMailbox = (lookup) => (key, int32) => {
     mailbox[ARGUMENT] = int32;
-    // So that no failure, however it comes about, leaves the last key's shard to be read.
+    // The result is cleared first, so that a failed call cannot leave the previous key's shard
+    // there.
     mailbox[RESULT] = FAILED;
     lookup(key);
     return mailbox[RESULT] === FAILED ? undefined : mailbox[RESULT];

@@ -16,7 +16,7 @@ class Inbox {
   #start = 0;
   #capacity = 0;
   #used = 0;
-  /** Empty when the memory has grown, and so moved. */
+  /** These views become empty when the memory grows, since it then moves. */
   #bytes = new Uint8Array(0);
   #view = new DataView(this.#bytes.buffer);
 

@@ -1,5 +1,6 @@
-//! Saves a lookup a fifth to a third of its time, by two calls of Node-API: its number and its
-//! result go through memory that `lib/backend/addon.cjs` shares, and only the key is an argument.
+//! Saves a lookup a fifth to a third of its time, by leaving out two calls of Node-API. The
+//! lookup's number and its result go through memory that `lib/backend/addon.cjs` shares, and only
+//! the key is an argument.
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
@@ -31,7 +32,8 @@ pub unsafe fn create(env: napi_env) -> Option<(*mut c_void, napi_value)> {
     created.then_some((memory, buffer))
 }
 
-/// Only success writes a result. As a `usize` it stays in a register on the way; a `u32` does not.
+/// Only success writes a result. The result is a `usize` because the compiler returns that in a
+/// register, but a `u32` through memory.
 ///
 /// # Safety
 ///

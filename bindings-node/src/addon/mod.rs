@@ -37,7 +37,7 @@ macro_rules! exports {
 }
 pub(crate) use exports;
 
-/// The benchmark's floor: what crossing the boundary costs.
+/// Does nothing, so that the benchmark can measure what a native call alone costs.
 extern "C" fn empty_call(_: napi_env, _: napi_callback_info) -> napi_value {
     null_mut()
 }

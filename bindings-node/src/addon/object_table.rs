@@ -113,7 +113,8 @@ impl Table {
     }
 }
 
-/// A sweep may have come first, and the number may since be another router's: so it checks.
+/// A sweep may have removed the entry already, and its number may now be another object's. So this
+/// removes the entry only if its owner is dead.
 unsafe extern "C" fn finalize(_: sys::napi_env, id: *mut c_void, _: *mut c_void) {
     // The table is gone if the thread is already exiting, and has then freed every router.
     let _ = TABLE.try_with(|table| {

@@ -50,7 +50,8 @@ impl Value<'_> {
         }
     }
 
-    /// A number that `lib/` chose, such as a router's. Any other type is past every table's end.
+    /// A number that `lib/` chose, such as a router's. Any other type gives an index that no table
+    /// has.
     pub fn index(self) -> usize {
         self.number().map_or(usize::MAX, |index| index as usize)
     }

@@ -22,7 +22,7 @@ const TEXT: f64 = -2.0;
 const BIGINT: f64 = -3.0;
 
 thread_local! {
-    // Of words, so that any argument can be aligned.
+    // This holds 64-bit words, not bytes, so that it is aligned for any argument.
     static INBOX: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
     /// The words, and how many of their bytes are in use.
     static OUTBOX: RefCell<(Vec<u32>, usize)> = const { RefCell::new((Vec::new(), 0)) };

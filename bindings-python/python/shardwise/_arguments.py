@@ -37,7 +37,7 @@ def plain_json(text: object) -> PlainKey:
 
 def _viewed_bytes(key: Any) -> bytes | None:
     if issubclass(type(key), bytearray):
-        # In one step: while a view of it lives, another thread cannot resize it.
+        # This copies it without a view, which would make another thread's resizing of it fail.
         return b"".join([key])
     if type(key) is memoryview:
         return key.tobytes()

@@ -14,8 +14,9 @@ from ._errors import exception, ok
 
 Batch: TypeAlias = _native.Packer | _native.ArrowColumn | memoryview
 
-# The most keys and bytes in one block of copied keys. The first stays in the cache, yet is so large
-# that waiting for the GIL again is rare. The second is enough to be worth starting threads for.
+# The most keys and bytes in one block of copied keys. A block for one thread stays in the cache,
+# yet is so large that waiting for the GIL again is rare. A block for several threads is large
+# enough to be worth starting them.
 BLOCK, SHARED_BLOCK, UNLIMITED = (1 << 16, 1 << 22), (1 << 18, 1 << 26), (sys.maxsize, sys.maxsize)
 
 ONE_SHARD = array("I", [0])

@@ -64,7 +64,7 @@ class Deferring:
         object.__setattr__(self, "_deferred", {name: make})
         return self
 
-    # A type checker that saw these would take any attribute for granted.
+    # These are hidden from type checkers, which would otherwise accept any attribute's name.
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):

@@ -49,7 +49,7 @@ final class Batch {
     return new Reply(Native.replicasMany(job, all.bytes, all.offsets, keyCount, count)).numbers();
   }
 
-  /** Loads depend on every key, so these cross all at once. */
+  /** Each key's shard depends on all the other keys, so the whole batch crosses in one call. */
   static int[] assign(long handle, Object[] keys, double maxLoad) {
     PackedKeys all = new PackedKeys(keys.length);
     int[] out = new int[all.pack(keys, 0, keys.length, Integer.MAX_VALUE)];

@@ -39,7 +39,7 @@ final class BatchThreads {
     return out;
   }
 
-  /** Each takes the next part when it is free, so a core that is late or busy holds up no other. */
+  /** Each thread takes the next part when it is free, so a slow thread holds up no other. */
   private static void runOnThreads(Part part, int count, int threads) {
     int parts = (count - 1) / PART_KEYS + 1;
     boolean[] done = new boolean[parts];
@@ -60,11 +60,12 @@ final class BatchThreads {
         others.add(CompletableFuture.runAsync(takeParts, BatchThreads::start));
       }
     } catch (OutOfMemoryError noMoreThreads) {
-      // The rest take their parts.
+      // The threads that did start take over the parts that are left.
     }
     takeParts.run();
     others.forEach(CompletableFuture::join);
-    // The caller repeats what failed. So it gets the first bad key's error, with its own stack.
+    // The calling thread runs each failed part again, in order. It then throws the first bad key's
+    // error, with its own stack trace.
     for (int number = 0; number < parts; number++) {
       if (!done[number]) {
         place(part, count, number);

@@ -40,7 +40,7 @@ final class Conversions {
 
   static byte[] utf8(String text, int index) {
     for (int i = 0; i < text.length(); i++) {
-      // getBytes would turn a lone one into a question mark.
+      // getBytes would turn a lone surrogate into a question mark.
       if (Character.isSurrogate(text.charAt(i))
           && !Character.isSupplementaryCodePoint(text.codePointAt(i++))) {
         throw Reply.failure(Native.refuseText(index));

@@ -27,7 +27,10 @@ final class Native {
     return count << 2 | 1;
   }
 
-  /** The job that gives a key's XXH64, or 0 on failure: not a reply. */
+  /**
+   * The job that gives a key's XXH64. Its result is the bare hash, or 0 on failure, and must not go
+   * to {@link Reply}.
+   */
   static long hashOnly() {
     return 0;
   }
@@ -142,7 +145,7 @@ final class Native {
   /** Copies a reply's fields, unless {@code to} is null, and frees them. */
   static native void take(long fields, byte[] to);
 
-  /** The floor under every lookup, for the benchmark. */
+  /** Does nothing, so that the benchmark can measure what a native call alone costs. */
   static native void nothing();
 
   /** Panics, for the tests. */

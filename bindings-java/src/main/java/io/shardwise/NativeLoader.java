@@ -99,7 +99,8 @@ final class NativeLoader {
 
   @SuppressWarnings("restricted")
   private static void loadFile(Path library) {
-    // A string constant is one object for every copy of this class, as the property is.
+    // Every class loader's copy of this class shares the property, so they must share a lock too. A
+    // string constant is one object in the whole JVM.
     synchronized (CLASS_PROPERTY) {
       System.setProperty(CLASS_PROPERTY, Native.class.getName().replace('.', '/'));
       try {

@@ -10,7 +10,9 @@ package io.shardwise;
 final class NativeMemoryPressure {
   private static final long LEAST_ALLOWANCE = 64L << 20;
 
-  /** The least that routers have held since the last request: what is probably in use. */
+  /**
+   * The least native memory that was held since the last collection, which is probably all in use.
+   */
   private static long bytesInUse;
 
   private NativeMemoryPressure() {}
