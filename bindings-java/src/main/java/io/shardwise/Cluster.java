@@ -43,7 +43,9 @@ public final class Cluster {
   private final HomeNames homeNames =
       new HomeNames(first -> ask(Call.NUMBERED_HOMES, first, Native.NO_JSON).texts());
 
-  /** Callers get copies of this until the cluster has another, since adopting one reads every name. */
+  /**
+   * Callers get copies of this until the cluster has another, since adopting one reads every name.
+   */
   private volatile Router lastRouter;
 
   private Cluster(byte[] json) {

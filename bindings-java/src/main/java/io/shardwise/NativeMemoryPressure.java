@@ -1,8 +1,8 @@
 package io.shardwise;
 
 /**
- * Keeps dropped routers and clusters from piling up: a process that drops 500 rings peaks at a ninth of the
- * memory that it would without this.
+ * Keeps dropped routers and clusters from piling up: a process that drops 500 rings peaks at a
+ * ninth of the memory that it would without this.
  *
  * <p>The garbage collector sees only a router's small Java object, so it may not run while large
  * rings gather outside the heap. As the JDK does for direct buffers, we then ask it to.
