@@ -4,7 +4,6 @@
 
 mod algorithm_options;
 mod commands;
-mod escaped_json;
 mod html;
 mod key_lines;
 mod migrating;

@@ -6,9 +6,9 @@ use anyhow::Result;
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::value::{RawValue, to_raw_value};
+use shardwise::internal::escaped_json;
 use shardwise::limits::MAX_JSON_BYTES;
 
-use crate::escaped_json::escaped_json;
 use crate::output::Output;
 
 /// The `$schema` of a topology's JSON. A router drops it, and a rewritten file should not.

@@ -4,7 +4,7 @@ pub use crate::bridge::{Argument, Call, JsonChanges, Reply, route_words, set_dow
 pub use crate::cluster::{
     ClusterDocument, ForkSafeCluster, Groups, OpenBatch, OpenRoute, Step, note_on_new_homes,
 };
-pub use crate::error::quoting::{escape_line, escaped, excerpt, needs_escape, quoted};
+pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quoted};
 pub use crate::kernel::{Kernel, prefetch};
 pub use crate::key::{KeyBuffer, convert};
 pub use crate::topology::Values;

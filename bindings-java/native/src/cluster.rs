@@ -76,7 +76,12 @@ pub extern "system" fn open_batch(
     })
 }
 
-pub extern "system" fn close_route(_: Env, _: jclass, cluster: Handle<CountedCluster>, counter: u32) {
+pub extern "system" fn close_route(
+    _: Env,
+    _: jclass,
+    cluster: Handle<CountedCluster>,
+    counter: u32,
+) {
     cluster.close_route(counter);
 }
 

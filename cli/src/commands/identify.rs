@@ -6,9 +6,9 @@ use anyhow::Result;
 use clap::Args;
 use shardwise::Topology;
 use shardwise::analysis::{Confirm, Identify};
+use shardwise::internal::escaped_json;
 
 use super::{FAILED_CHECK, print_verdict};
-use crate::escaped_json::escaped_json;
 use crate::observed::ObservedArguments;
 use crate::spool::Spool;
 use crate::topology::{doubt_names, read_unchecked, shard_count};

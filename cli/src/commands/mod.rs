@@ -20,11 +20,10 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, Subcommand, value_parser};
 use serde::Serialize;
 use shardwise::analysis::{Verify, key_weight};
-use shardwise::internal::{convert, excerpt, quoted};
+use shardwise::internal::{convert, escaped_json, excerpt, quoted};
 use shardwise::{Error, Router};
 use shardwise_cli::keyfile::{Batch, KeyList};
 
-use crate::escaped_json::escaped_json;
 use crate::output::{Output, is_closed_pipe};
 use crate::source::{KeyArguments, Source, dump};
 use crate::tell;

@@ -8,11 +8,10 @@ use serde::Serialize;
 use serde_json::json;
 use serde_json::value::RawValue;
 use shardwise::analysis::{TablePlan, TableReport};
-use shardwise::internal::{JsonChanges, quoted};
+use shardwise::internal::{JsonChanges, escaped_json, quoted};
 use shardwise::{Node, Router};
 
 use super::print_after_writing;
-use crate::escaped_json::escaped_json;
 use crate::output::{Files, Output};
 use crate::{reviewable, topology};
 

@@ -1,9 +1,11 @@
 //! The one way that users' text is shown: in messages, in reports and in lines of output.
 
+use std::borrow::Cow;
+
 const SHOWN_CHARACTERS: usize = 64;
 
 /// Whether a character could move a terminal's cursor, break a line or reorder the text around it.
-pub fn needs_escape(character: char) -> bool {
+fn needs_escape(character: char) -> bool {
     character.is_control()
         || matches!(
             character,
@@ -14,6 +16,20 @@ pub fn needs_escape(character: char) -> bool {
 /// `text` with each character that could move a cursor or reorder text written like `\n` or `\u{202e}`.
 pub fn escaped(text: &str) -> String {
     escape_with(text, &[])
+}
+
+/// The same JSON, with what [`escaped`] changes written like `\u202e`. JSON's own rules cover only the
+/// controls below the space.
+pub fn escaped_json(json: &str) -> Cow<'_, str> {
+    let is_raw = |character: char| character > ' ' && needs_escape(character);
+    if !json.contains(is_raw) {
+        return json.into();
+    }
+    let spelled = |character: char| match is_raw(character) {
+        true => format!("\\u{:04x}", u32::from(character)),
+        false => character.into(),
+    };
+    json.chars().map(spelled).collect()
 }
 
 /// [`escaped`], and cut short.
