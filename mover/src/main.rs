@@ -11,6 +11,7 @@ mod freezer;
 mod postgres;
 mod protocol;
 mod record;
+mod redis;
 mod report;
 #[cfg(test)]
 mod simulation;
@@ -87,7 +88,9 @@ fn start(arguments: &Arguments) -> Result<()> {
         Engine::Postgres => carry_out(arguments, live, next, &|home, token| {
             Postgres::connect(home, addresses.url_of(home), token, max_pause)
         }),
-        Engine::Redis => refuse!("Redis homes cannot be moved"),
+        Engine::Redis => carry_out(arguments, live, next, &|home, token| {
+            redis::Redis::connect(home, addresses.url_of(home), token, max_pause)
+        }),
     }
 }
 

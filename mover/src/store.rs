@@ -61,6 +61,17 @@ pub trait Store: Sized {
         meter: &dyn Meter,
     ) -> Result<u64>;
 
+    /// Removes what was handed over. A store that cannot refuse a write round the fence calls `look`,
+    /// which fails if the capture holds one, and removes only what has not changed since.
+    fn drop_left(
+        &self,
+        has_left: &dyn Fn(&[u8]) -> bool,
+        _look: &dyn Fn() -> Result<()>,
+        meter: &dyn Meter,
+    ) -> Result<u64> {
+        self.remove(Keys::All, has_left, meter)
+    }
+
     /// Copies the present state of what is in the capture, takes exactly those entries out of it,
     /// and counts them. It covers every change that was acknowledged before the call. After a
     /// failure, the entries are still there.

@@ -123,7 +123,7 @@ impl<'a> Copier<'a> {
         let (from, to) = self.plan.homes_of(change.key)?;
         if let Some(outsider) = change.outsider.filter(|_| self.is_pending(place)) {
             refuse!(
-                "{outsider} wrote the key {} without entering the fence, and would be refused \
+                "{outsider} wrote the key {} without entering the fence, which cannot work \
                  after the handoff; make it enter, then run this command again",
                 shown(change.key)
             );

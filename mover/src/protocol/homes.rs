@@ -112,6 +112,14 @@ impl<'a, W: World> Homes<'a, W> {
         Ok(())
     }
 
+    /// Fails if a home that the document does not list yet is down.
+    pub fn require_answer(&self, name: &str) -> Result<()> {
+        match self.place_of(name) {
+            Some(_) => Ok(()),
+            None => self.mover.world.connect(name, &self.token).map(drop),
+        }
+    }
+
     /// Connects to a home that the document does not list yet.
     pub fn invite(&mut self, name: &str) -> Result<()> {
         if self.place_of(name).is_none() {

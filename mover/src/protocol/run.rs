@@ -10,7 +10,7 @@ use super::{Mover, Rule, World, readdress};
 use crate::error::{Result, refuse};
 use crate::record::Record;
 use crate::report::{MoveReport, Outcome};
-use crate::store::{Capture, Keys, Role, Store};
+use crate::store::{Capture, Role, Store};
 
 /// How far a run goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +36,7 @@ impl<W: World> Mover<'_, W> {
             let mut homes = Homes::find(self)?;
             // A mistyped command is refused before it takes the homes from a mover at work.
             self.progress(&homes, next)?;
+            homes_of(next).try_for_each(|name| homes.require_answer(name))?;
             if until != Until::Checked {
                 homes.claim()?;
             }
@@ -119,6 +120,10 @@ impl<W: World> Mover<'_, W> {
             self.hand_over(homes, &copier, source, report)?;
         }
         if until != Until::Done {
+            // A capture that ends with this mover may hold a write that went round the fence.
+            for &source in &plan.sources {
+                copier.catch_up(homes, source)?;
+            }
             return Ok(Outcome::HandedOver);
         }
         self.drop_old(homes, &copier, &plan, report)?;
@@ -247,7 +252,8 @@ impl<W: World> Mover<'_, W> {
                 true => plan.destination(source, key).is_some(),
                 false => plan.homes_of(key).is_ok_and(|(_, to)| to != source),
             };
-            line.dropped += home.store.remove(Keys::All, &has_left, self.world)?;
+            let look = || copier.catch_up(homes, source).map(drop);
+            line.dropped += home.store.drop_left(&has_left, &look, self.world)?;
         }
         self.world.reach("dropped");
         Ok(())
