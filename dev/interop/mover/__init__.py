@@ -2,4 +2,4 @@
 
 import pytest
 
-pytest.register_assert_rewrite("mover.harness")
+pytest.register_assert_rewrite("mover.harness", "mover.postgres")
