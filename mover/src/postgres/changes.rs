@@ -9,16 +9,23 @@ use tokio_postgres::types::Type;
 use super::catalog::Table;
 use super::scan::Lines;
 use super::session::{Transaction, identifier, literal};
-use super::{Postgres, rows};
-use crate::error::Result;
+use super::{Postgres, references, rows};
+use crate::error::{Result, refuse};
 use crate::store::{Change, Meter, Transfer, Unmetered};
 
-/// Reads the log through its index, which holds no trace of the entries that are gone.
-const BY_INDEX: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off;";
 const WHOLE_LOG: &str = "shardwise.changes WHERE relation > ''";
 
 /// The copies to delete from one table at one home: their keys, then each part of their ids.
 type Stale = Vec<Vec<String>>;
+
+/// With these off, the log is read through its index, which holds no trace of the entries that are
+/// gone, and a join looks up each changed row.
+fn set_bulk_plans(value: &str) -> String {
+    let plans = ["seqscan", "bitmapscan", "hashjoin", "mergejoin"];
+    plans
+        .map(|plan| format!("SET LOCAL enable_{plan} TO {value};"))
+        .concat()
+}
 
 impl Postgres {
     /// What is read in it, and the entries that it deletes from the log, are of one moment.
@@ -35,7 +42,7 @@ impl Postgres {
     /// All stale copies are deleted before any row is inserted, so a unique value that has gone from
     /// one row to another does not collide with itself.
     pub(super) async fn apply_changes(&self, transfer: &Transfer<'_, Self>) -> Result<u64> {
-        self.reader.run(BY_INDEX).await?;
+        self.reader.run(&set_bulk_plans("off")).await?;
         let catalog = self.catalog();
         let query = format!(
             "SELECT relation, key, id, bool_or(is_write), max(outsider), count(*) FROM {WHOLE_LOG} GROUP BY 1, 2, 3"
@@ -46,7 +53,7 @@ impl Postgres {
             .query_typed_raw(&query, std::iter::empty::<(&str, Type)>());
         let mut entries = pin!(self.reader.checked(entries.await)?);
         let (mut stale, mut changed) = (BTreeMap::<(&str, usize), Stale>::new(), BTreeMap::new());
-        let (mut count, mut waiting) = (0, 0);
+        let (mut count, mut waiting, mut written) = (0, 0, BTreeMap::new());
         while let Some(entry) = entries.next().await {
             let entry = self.reader.checked(entry)?;
             let (key, id): (&str, Vec<&str>) = (entry.get(1), entry.get(2));
@@ -62,6 +69,7 @@ impl Postgres {
             let Some(table) = catalog.table(entry.get(0)).filter(fits) else {
                 continue;
             };
+            written.insert(&*table.name, table);
             let Some(place) = (transfer.destination)(key.as_bytes()) else {
                 continue;
             };
@@ -77,25 +85,29 @@ impl Postgres {
             }
         }
         delete_stale(stale, &changed, transfer).await?;
+        for table in written.values() {
+            let rows = format!("({})", changed_rows(table, "*"));
+            if let Some(problem) = references::between_keys(self, table, &rows).await?.first() {
+                refuse!("{}: {problem}", self.home());
+            }
+        }
         for table in changed.values() {
-            let lines = Lines::new(
-                &self.reader,
-                Some(&changed_rows(table)),
-                transfer.destination,
-            )
-            .await?;
+            let query = changed_rows(
+                table,
+                &format!("{}, {}", key_of(table), table.stored_columns()),
+            );
+            let lines = Lines::new(&self.reader, Some(&query), transfer.destination).await?;
             rows::deliver(lines, table, transfer.homes, &Unmetered).await?;
         }
-        let sql = format!(
-            "DELETE FROM {WHOLE_LOG}; SET LOCAL enable_seqscan TO DEFAULT; SET LOCAL enable_bitmapscan TO DEFAULT"
-        );
+        let sql = format!("DELETE FROM {WHOLE_LOG}; {}", set_bulk_plans("DEFAULT"));
         self.reader.run(&sql).await?;
         Ok(count)
     }
 
     pub(super) async fn show_changes(&self, notice: &dyn Fn(Change<'_>)) -> Result<()> {
         let query = format!(
-            "{BY_INDEX} SELECT key, bool_or(is_write), max(outsider) FROM {WHOLE_LOG} GROUP BY 1"
+            "{} SELECT key, bool_or(is_write), max(outsider) FROM {WHOLE_LOG} GROUP BY 1",
+            set_bulk_plans("off")
         );
         for entry in self.reader.rows(&query).await? {
             notice(Change {
@@ -146,7 +158,7 @@ async fn delete_stale(
 }
 
 /// `OFFSET 0` keeps the planner from a join that reads the whole table, which no pause has time for.
-fn changed_rows(table: &Table) -> String {
+fn changed_rows(table: &Table, columns: &str) -> String {
     let (mut parts, mut conditions) = (Vec::new(), Vec::new());
     for ((column, kind), number) in id_parts(table).zip(1..) {
         // Text keeps the collation of the log, with which the primary key could not be searched.
@@ -157,11 +169,9 @@ fn changed_rows(table: &Table) -> String {
     }
     format!(
         "SELECT found.* FROM (SELECT DISTINCT {} FROM shardwise.changes WHERE relation = {}) changed,
-           LATERAL (SELECT {}, {} FROM {} present WHERE {} OFFSET 0) found",
+           LATERAL (SELECT {columns} FROM {} present WHERE {} OFFSET 0) found",
         parts.join(", "),
         literal(&table.name),
-        key_of(table),
-        table.stored_columns(),
         table.rows(),
         conditions.join(" AND ")
     )

@@ -1,8 +1,8 @@
 //! All that would stop a move between these databases, found before it begins.
 
-use super::catalog::{Catalog, Column, ForeignKey, Table, Treatment};
+use super::catalog::{Catalog, Column, Table, Treatment};
 use super::session::identifier;
-use super::{Postgres, compare, sequences, triggers};
+use super::{Postgres, compare, references, sequences, triggers};
 use crate::error::{Error, Kind, Result, refuse};
 use crate::store::Role;
 
@@ -27,7 +27,7 @@ pub async fn check(homes: &[(&Postgres, Role)]) -> Result<()> {
             );
         }
         if role == Role::Unfenced {
-            problems.extend(unknown_names(home, &catalog).await?);
+            problems.extend(unknown_names(home, homes).await?);
         }
         problems.extend(differences(&catalog, &model.catalog(), model.home()));
         for table in &catalog.tables {
@@ -44,7 +44,9 @@ pub async fn check(homes: &[(&Postgres, Role)]) -> Result<()> {
             .filter(|sequence| !sequence.is_owned);
         problems.extend(foreign.map(|sequence| not_owned(&sequence.name)));
         if problems.is_empty() && role != Role::Joining {
-            problems = references_between_tenants(home, &catalog).await?;
+            for (table, _) in catalog.keyed() {
+                problems.extend(references::between_keys(home, table, &table.rows()).await?);
+            }
         }
         if !problems.is_empty() {
             let message = format_args!(
@@ -102,7 +104,8 @@ async fn server_problems(home: &Postgres) -> Result<Vec<String>> {
 }
 
 /// The names on the command line that match nothing. A stored one may be of a table that is gone.
-async fn unknown_names(home: &Postgres, catalog: &Catalog) -> Result<Vec<String>> {
+async fn unknown_names(home: &Postgres, homes: &[(&Postgres, Role)]) -> Result<Vec<String>> {
+    let catalog = home.catalog();
     let stored = home.read_fence().await?.map(|stored| stored.record.scope);
     let (stored, scope) = (stored.unwrap_or_default(), &catalog.scope);
     if scope.keys.is_empty() {
@@ -119,12 +122,14 @@ async fn unknown_names(home: &Postgres, catalog: &Catalog) -> Result<Vec<String>
             || catalog.tables.iter().any(is_meant)
     };
     // An ignored table may well exist in only some of the homes.
-    let unknown = scope
-        .keys
-        .iter()
-        .chain(&scope.shared)
-        .filter(|name| !is_known(name));
-    Ok(unknown
+    let is_anywhere = |name: &String| {
+        let mut catalogs = homes.iter().map(|(home, _)| home.catalog());
+        stored.ignored.contains(name)
+            || catalogs.any(|catalog| catalog.tables.iter().any(|table| table.is_called(name)))
+    };
+    let covered = scope.keys.iter().chain(&scope.shared);
+    Ok((covered.filter(|name| !is_known(name)))
+        .chain(scope.ignored.iter().filter(|name| !is_anywhere(name)))
         .map(|name| format!("there is no table or column {}", identifier(name)))
         .collect())
 }
@@ -157,9 +162,9 @@ fn table_problems(table: &Table, catalog: &Catalog) -> Vec<String> {
             "{name} {reason}; give init one of --key TABLE.COLUMN, --shared and --ignore for it"
         )];
     }
-    let references = table.foreign_keys.iter();
-    let mut problems: Vec<_> = references
-        .filter_map(|key| reference_problem(table, key, catalog))
+    let foreign_keys = table.foreign_keys.iter();
+    let mut problems: Vec<_> = foreign_keys
+        .filter_map(|key| references::between_tables(table, key, catalog))
         .collect();
     if table.is_ignored() {
         return problems;
@@ -220,73 +225,4 @@ fn key_problems(table: &Table, key: &Column) -> Vec<String> {
         }
     }
     problems
-}
-
-/// A row may refer only to what is sure to be in its home after any move.
-fn reference_problem(table: &Table, key: &ForeignKey, catalog: &Catalog) -> Option<String> {
-    let parent = catalog.table(&key.parent)?;
-    let is_safe = match (&table.treatment, &parent.treatment) {
-        (_, Treatment::Shared | Treatment::Undecided(_)) => true,
-        (Treatment::Keyed(_), Treatment::Keyed(_)) | (Treatment::Ignored, Treatment::Ignored) => {
-            true
-        }
-        _ => false,
-    };
-    let kind = |table: &Table| match table.treatment {
-        Treatment::Ignored => "ignored",
-        Treatment::Shared => "shared",
-        _ => "keyed",
-    };
-    (!is_safe).then(|| {
-        format!(
-            "the foreign key {} goes from the {} table {} to the {} table {}, and a move would break it",
-            key.name,
-            kind(table),
-            table.name,
-            kind(parent),
-            parent.name
-        )
-    })
-}
-
-/// Looks at the rows, for each foreign key that does not itself tie the two key columns together.
-async fn references_between_tenants(home: &Postgres, catalog: &Catalog) -> Result<Vec<String>> {
-    let mut problems = Vec::new();
-    for (table, key) in catalog.keyed() {
-        for reference in &table.foreign_keys {
-            let parent = catalog.table(&reference.parent);
-            let Some((parent, parent_key)) =
-                parent.and_then(|parent| Some((parent, parent.key()?)))
-            else {
-                continue;
-            };
-            if reference
-                .columns
-                .contains(&(key.name.clone(), parent_key.name.clone()))
-            {
-                continue;
-            }
-            let equal = |(from, to): &(String, String)| {
-                format!("c.{} = p.{}", identifier(from), identifier(to))
-            };
-            let join: Vec<_> = reference.columns.iter().map(equal).collect();
-            let (own, other) = (identifier(&key.name), identifier(&parent_key.name));
-            // An aggregate, since LIMIT would have the planner count on finding one early.
-            let query = format!(
-                "SELECT min(format('%L to one of the key %L', c.{own}, p.{other}))
-                 FROM {} c JOIN {} p ON {} WHERE c.{own}::text <> p.{other}::text",
-                table.rows(),
-                parent.rows(),
-                join.join(" AND ")
-            );
-            let example = home.reader.value(&query).await?;
-            if !example.is_empty() {
-                problems.push(format!(
-                    "the foreign key {} of {} leads from a row of the key {example}, and a move would break it",
-                    reference.name, table.name
-                ));
-            }
-        }
-    }
-    Ok(problems)
 }

@@ -5,6 +5,7 @@ mod changes;
 mod check;
 mod compare;
 mod fence;
+mod references;
 mod rows;
 mod scan;
 mod sequences;

@@ -1,7 +1,7 @@
 //! A connection's settings, from where libpq takes them: the URL, variables and the password file.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 use tokio_postgres::Config;
@@ -27,8 +27,7 @@ const VARIABLES: [(&str, &str); 15] = [
 ];
 
 /// With these, a server that has vanished from the network is given up on within a minute.
-const DEFAULTS: [(&str, &str); 7] = [
-    ("host", "localhost"),
+const DEFAULTS: [(&str, &str); 6] = [
     ("port", "5432"),
     ("sslmode", "prefer"),
     ("connect_timeout", "10"),
@@ -36,6 +35,9 @@ const DEFAULTS: [(&str, &str); 7] = [
     ("keepalives_interval", "5"),
     ("keepalives_retries", "6"),
 ];
+
+/// With no host, libpq uses a socket in the one of these folders that it was built for.
+const SOCKET_FOLDERS: [&str; 2] = ["/var/run/postgresql", "/tmp"];
 
 /// The driver knows nothing of these.
 const OWN: [&str; 5] = ["passfile", "sslmode", "sslrootcert", "sslcert", "sslkey"];
@@ -54,7 +56,15 @@ impl Settings {
         .chain(from_variables)
         .chain(parts_of(url));
         let given = pairs.filter(|(_, value)| !value.is_empty());
-        Self(given.map(|(key, value)| (key.into(), value)).collect())
+        let mut settings = Self(given.map(|(key, value)| (key.into(), value)).collect());
+        let socket = format!(".s.PGSQL.{}", settings.get("port").unwrap_or_default());
+        let has_socket = |folder: &&str| Path::new(folder).join(&socket).exists();
+        let local = SOCKET_FOLDERS
+            .into_iter()
+            .find(has_socket)
+            .unwrap_or("localhost");
+        settings.0.entry("host".into()).or_insert(local.into());
+        settings
     }
 
     pub fn get(&self, keyword: &str) -> Option<&str> {
