@@ -18,7 +18,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  *
  * <pre>{@code
  * Cluster cluster = Cluster.fromJson("{\"nodes\": [\"a\"]}");
- * try (BatchRoute route = cluster.routeMany(java.util.List.of("user:1", "user:2"))) {
+ * try (BatchRoute route = cluster.routeMany(List.of("user:1", "user:2"))) {
  *   System.out.println(route.read().get("a").length); // => 2
  * }
  * }</pre>
