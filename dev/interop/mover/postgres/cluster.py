@@ -28,8 +28,12 @@ Row = tuple[str, str, str]
 database_numbers = itertools.count()
 
 
-def node_of(key: object, nodes: str, **options: object) -> str:
-    return shardwise.Router.from_json(as_json({"nodes": list(nodes), **options})).node(str(key))
+def router_of(nodes: str, **options: object) -> shardwise.Router:
+    return shardwise.Router.from_json(as_json({"nodes": list(nodes), **options}))
+
+
+def node_of(key: object, nodes: str) -> str:
+    return router_of(nodes).node(str(key))
 
 
 def tenants_at(**nodes_by_topology: str) -> list[int]:
@@ -113,15 +117,18 @@ class Cluster:
         A mover asks for its lock only once the transactions that it saw have ended. So each
         transaction here is begun before the last one is rolled back, until the lock is asked for.
         """
-        relay = [self.mover.stack.enter_context(psycopg.connect(self["a"])) for _ in range(2)]
+        sessions = [psycopg.connect(self["a"], options="-c lock_timeout=20") for _ in range(2)]
+        relay = [self.mover.stack.enter_context(session) for session in sessions]
         begin(relay[0])
         running.wake()
 
         def hand_on() -> bool:
-            time.sleep(0.2)
-            if self.lock_waits("a"):
+            time.sleep(0.1)
+            try:
+                begin(relay[1])
+            except psycopg.errors.LockNotAvailable:
+                relay[1].rollback()
                 return True
-            begin(relay[1])
             relay[0].rollback()
             relay.reverse()
             return False
@@ -150,9 +157,9 @@ class Cluster:
     def assert_holds(self, rows: list[Row], nodes: str, **options: object) -> None:
         """Each row is at its node of the topology, and no database has anything else."""
         assert rows
-        node_by_key = {key: node_of(key, nodes, **options) for key in {row[1] for row in rows}}
+        router = router_of(nodes, **options)
         for node in self.homes:
-            assert self.rows(node) == [row for row in rows if node_by_key[row[1]] == node], node
+            assert self.rows(node) == [row for row in rows if router.node(row[1]) == node], node
 
     def split(self, *flags: object) -> Ended:
         """Moves from a to a and b, and checks every row."""

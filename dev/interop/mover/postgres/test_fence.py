@@ -60,7 +60,7 @@ def test_a_home_that_lost_its_fence_refuses_everything_until_init_repairs_it(not
 
 @pytest.mark.parametrize("isolation", ISOLATION_LEVELS)
 def test_a_pause_waits_for_a_transaction_and_refuses_the_one_that_waited(notes, isolation):
-    running = notes.start("ab", freeze_at="issued")
+    running = notes.start("ab", freeze_at="issued", max_pause="100s")
     with psycopg.connect(notes["a"], prepare_threshold=0) as late, ThreadPoolExecutor() as threads:
         # By now the server has a plan for `enter`, made under the old fence.
         for _ in range(8):
@@ -113,6 +113,18 @@ def test_the_server_ends_a_frozen_movers_pause_and_its_commit_then_fails(notes, 
     notes.write("a", ADD_NOTE, LEAVES)
     running.finish()
     assert (sql(notes["a"], ADDED), sql(notes["b"], ADDED)) == ([], [(LEAVES,)])
+
+
+def test_init_holds_nobody_up_while_it_waits_for_a_table(cluster):
+    cluster.prepare()
+    with psycopg.connect(cluster["a"]) as long:
+        long.execute(ADD_NOTE, [LEAVES])
+        running = cluster.mover.start("init", "cluster.json", "--key=tenant_id")
+        wait_until(lambda: cluster.lock_waits("a"), "init waits for the table")
+        running.freeze()
+        sql(cluster["a"], ADD_NOTE, STAYS)
+    running.finish()
+    cluster.split()
 
 
 def test_a_write_that_did_not_enter_stops_the_move_and_is_named(notes):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from mover.harness import wait_until
 from mover.harness.command import REFUSED
 
 from .cluster import LEAVES, STAYS, TENANTS, tenants_at
@@ -54,10 +55,32 @@ def test_sequences_behind_a_key_of_ids_alone_must_be_apart_and_stay_so(cluster):
     ids = [new_id(cluster, *pair) for pair in [("a", STAYS), ("b", LEAVES)] * 10]
     assert len(set(ids)) == 20 and min(ids) > 200
 
+    # A third home gets values of its own, and the two that serve are left as they are.
+    cluster.add("c", schema)
+    said = cluster.run("bc", code=REFUSED).stderr
+    assert cluster["c"] in said and cluster["b"] not in said
+    set_sequences_apart(said)
     rows = cluster.rows("ab")
-    cluster.run("b")
-    cluster.assert_holds(rows, "b")
-    assert new_id(cluster, "b", STAYS) not in ids
+    cluster.run("bc")
+    cluster.assert_holds(rows, "bc")
+    later = [new_id(cluster, node, tenants_at(bc=node)[0]) for node in "bc" * 10]
+    assert len({*ids, *later}) == 40 and min(later) > 200
+
+
+def test_a_sequence_that_is_in_use_at_the_new_home_is_waited_for_and_holds_nobody_up(cluster):
+    [moving, *_], [resident, *_] = tenants_at(ab="a"), tenants_at(ab="b")
+    cluster.add("ab", "CREATE TABLE notes (tenant_id int, id serial, PRIMARY KEY (tenant_id, id))")
+    cluster.mover.write(cluster.topology("ab"))
+    cluster.init()
+    running = cluster.start("b", freeze_at="issued", max_pause="1s")
+    cluster.write("a", f"INSERT INTO notes SELECT {moving} FROM generate_series(1, 50)")
+    with cluster.entered("b") as long:
+        long.execute(NEW_NOTE, [resident])
+        running.wake()
+        wait_until(lambda: "notes_id_seq" in running.output().stderr, "the mover names it")
+        assert (new_id(cluster, "a", moving), new_id(cluster, "b", resident)) == (51, 2)
+    running.finish()
+    assert new_id(cluster, "b", moving) > 51
 
 
 @pytest.mark.parametrize("column", ["id", "email"])

@@ -10,7 +10,7 @@ from peers.postgres import psql
 from peers.processes import free_address, refusing
 
 from .bank import SCHEMA, open_bank, start_service
-from .cluster import ADD_NOTE, LEAVES, STAYS, tenants_at
+from .cluster import ADD_NOTE, LEAVES, NOTES, SOME_NOTES, STAYS, tenants_at
 from .servers import dump, new_server, sql, standby_of
 
 
@@ -203,6 +203,30 @@ def test_a_failover_changes_only_the_address(cluster, stack):
     assert report["readdressed"] == [{"from": old, "to": cluster["b"]}]
     assert service.request("POST", f"/{LEAVES}/7")[0] == 200
     assert sql(cluster["b"], "SELECT amount FROM transfers ORDER BY 1") == [(5,), (7,)]
+
+
+def test_the_old_home_fails_over_in_the_middle_of_a_pause(cluster, stack):
+    primary = new_server(stack)
+    primary.start()
+    cluster.add("a", NOTES + SOME_NOTES, primary)
+    cluster.add("b")
+    cluster.mover.write(cluster.topology("a"))
+    cluster.init()
+    running, goal = cluster.start("ab", freeze_at="issued,paused"), cluster.topology("ab")
+    cluster.write("a", ADD_NOTE, LEAVES)
+    rows = cluster.rows("a")
+    standby, old = standby_of(primary, stack), cluster["a"]
+    running.wake().frozen()
+    primary.stop()
+    running.kill()
+    sql(standby.url, "SELECT pg_promote()")
+
+    cluster.homes["a"] = old.replace(primary.address, standby.address)
+    connect = f"--connect={old}={cluster['a']}"
+    cluster.mover.run(goal, connect)
+    cluster.run("ab", connect)
+    cluster.assert_holds(rows, "ab")
+    assert cluster.document_at("b")["nodes"] == cluster.topology("ab")["nodes"]
 
 
 def test_a_home_that_cannot_be_reached_is_named(notes, stack):

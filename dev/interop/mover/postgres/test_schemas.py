@@ -153,6 +153,12 @@ def test_a_key_is_routed_by_its_text(cluster, key_type, key):
     change_and_split(cluster, "UPDATE notes SET body = 'second'")
 
 
+def test_more_keys_than_the_mover_lists(cluster):
+    schema = "CREATE TABLE notes (tenant_id int PRIMARY KEY, body text)"
+    cluster.prepare(schema, "INSERT INTO notes SELECT generate_series(1, 60000)").init()
+    change_and_split(cluster, "UPDATE notes SET body = 'second' WHERE tenant_id % 100 = 0")
+
+
 def notes_with(key_type):
     return f"DROP TABLE notes; CREATE TABLE notes (tenant_id {key_type} PRIMARY KEY)"
 
