@@ -43,10 +43,12 @@ CONDA_postgres13 := postgresql=13
 CONDA_postgres18 := postgresql=18
 MOVER_SERVERS := $(patsubst %,$(TOOLS)/conda/%/.ready,postgres13 postgres18)
 
-# Only a debug build of the mover freezes at named steps. MOVES=sequence runs only the tests with that word.
+# MOVES=sequence runs only the tests with that word. Only a debug build of the mover freezes at named
+# steps. The tests run a copy of it, since another target may relink the original meanwhile.
 interop-mover: build-examples $(INTEROP)/python/.ready $(MOVER_SERVERS)
 	cargo build --locked -p shardwise-move
-	SHARDWISE=$(RELEASE)/shardwise SHARDWISE_MOVE=$(TARGET)/debug/shardwise-move SHARDWISE_JAR=$(JAR) \
+	install -D $(TARGET)/debug/shardwise-move $(BUILD)/interop/shardwise-move
+	SHARDWISE=$(RELEASE)/shardwise SHARDWISE_MOVE=$(BUILD)/interop/shardwise-move SHARDWISE_JAR=$(JAR) \
 	    SHARDWISE_TOOLS=$(TOOLS) $(PY_BIN)/pytest --quiet --confcutdir dev/interop/mover dev/interop/mover -k '$(MOVES)'
 
 # The C and Java drivers are compiled with warnings as errors. The C one needs a Debian package, so
