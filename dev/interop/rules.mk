@@ -41,7 +41,8 @@ interop-recipes: build-cli build-node build-python jar-java $(INTEROP_DRIVERS)
 
 CONDA_postgres13 := postgresql=13
 CONDA_postgres18 := postgresql=18
-MOVER_SERVERS := $(patsubst %,$(TOOLS)/conda/%/.ready,postgres13 postgres18)
+CONDA_valkey := valkey-server=9
+MOVER_SERVERS := $(patsubst %,$(TOOLS)/conda/%/.ready,postgres13 postgres18 valkey)
 
 # MOVES=sequence runs only the tests with that word. Only a debug build of the mover freezes at named
 # steps. The tests run a copy of it, since another target may relink the original meanwhile.

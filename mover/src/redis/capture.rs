@@ -102,14 +102,17 @@ fn take(home: &Redis, transfer: &Transfer<'_, Redis>, end: u64, in_pause: bool) 
         count += keys.len() as u64;
         Ok(())
     })?;
-    home.link
-        .with_spool(|spool| Ok(spool.discard_before(end)))?;
+    home.link.with_spool(|spool| {
+        spool.discard_before(end);
+        Ok(())
+    })?;
     Ok(count)
 }
 
 pub fn peek(home: &Redis, notice: &dyn Fn(Change<'_>)) -> Result<()> {
     home.each_change(home.flush()?, |keys| {
-        Ok(tell(keys, &home.written(keys)?, notice))
+        tell(keys, &home.written(keys)?, notice);
+        Ok(())
     })
 }
 

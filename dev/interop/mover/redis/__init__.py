@@ -1,0 +1,1 @@
+"""The mover on Redis and Valkey."""
