@@ -36,7 +36,8 @@ def connected(home: str) -> Iterator[Connection]:
 
 def send(connection: Connection, *commands: Command) -> Any:
     """Sends the commands in one round trip, and gives the last reply."""
-    connection.send_packed_command(connection.pack_commands(commands))
+    packed = connection.pack_commands(commands)  # type: ignore[no-untyped-call]
+    connection.send_packed_command(packed)  # type: ignore[no-untyped-call]
     replies = []
     for _ in commands:
         try:

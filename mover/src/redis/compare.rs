@@ -9,6 +9,7 @@ use redis::Value;
 use super::commands::Commands;
 use super::copy::{Sender, Which};
 use super::dump::Note;
+use super::link::Link;
 use super::{Key, Redis};
 use crate::error::{Result, shown};
 use crate::store::{Comparison, Keys, Transfer};
@@ -72,7 +73,7 @@ fn differing<'k>(source: &Redis, target: &Redis, mut keys: &[&'k [u8]]) -> Resul
     while !keys.is_empty() {
         source.ask_for_dumps(keys)?;
         target.ask_for_dumps(keys)?;
-        let (originals, copies) = (source.receive_dumps()?, target.receive_dumps()?);
+        let (originals, copies) = (source.receive_dumps(keys)?, target.receive_dumps(keys)?);
         let count = originals.dumps.len().min(copies.dumps.len());
         let mut doubtful = Vec::new();
         for ((&key, original), copy) in keys.iter().zip(originals.dumps).zip(copies.dumps) {
@@ -85,10 +86,12 @@ fn differing<'k>(source: &Redis, target: &Redis, mut keys: &[&'k [u8]]) -> Resul
             }
         }
         let hasher = RandomState::new();
-        let originals = contents(source, &doubtful, &hasher)?;
+        let near = originals.own_link.as_ref().unwrap_or(&source.link);
+        let far = copies.own_link.as_ref().unwrap_or(&target.link);
+        let originals = contents(near, &doubtful, &hasher)?;
         let pairs = originals
             .into_iter()
-            .zip(contents(target, &doubtful, &hasher)?);
+            .zip(contents(far, &doubtful, &hasher)?);
         let unequal = (doubtful.into_iter().zip(pairs))
             .filter(|(_, (original, copy))| original.is_none() || original != copy);
         differing.extend(unequal.map(|(key, _)| key));
@@ -99,8 +102,8 @@ fn differing<'k>(source: &Redis, target: &Redis, mut keys: &[&'k [u8]]) -> Resul
 
 /// A hash of each key's type and content, if it has a type that can be read. A stream's groups are
 /// left out, since they change unseen until the pause copies them.
-fn contents(home: &Redis, keys: &[&[u8]], hasher: &RandomState) -> Result<Vec<Option<u64>>> {
-    let kinds: Vec<String> = home.link.call_each("TYPE", keys)?;
+fn contents(link: &Link, keys: &[&[u8]], hasher: &RandomState) -> Result<Vec<Option<u64>>> {
+    let kinds: Vec<String> = link.call_each("TYPE", keys)?;
     let reader = |kind: &str| -> Option<(&str, &[&str])> {
         match kind {
             "string" => Some(("GET", &[])),
@@ -118,8 +121,8 @@ fn contents(home: &Redis, keys: &[&[u8]], hasher: &RandomState) -> Result<Vec<Op
             commands.add_with(&[name.as_bytes(), key], more);
         }
     }
-    home.link.send(&commands)?;
-    let mut replies = home.link.replies()?.into_iter();
+    link.send(&commands)?;
+    let mut replies = link.replies()?.into_iter();
     let content = |kind: &String| {
         let reply = reader(kind).and_then(|_| replies.next())?;
         Some(hasher.hash_one((kind, hash(&reply, hasher)?)))

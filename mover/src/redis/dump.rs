@@ -4,11 +4,12 @@ use redis::Value;
 
 use super::Redis;
 use super::commands::command;
+use super::link::Link;
 use super::scan::PAGE;
 use crate::error::Result;
 
 const DUMP: &str = include_str!("lua/dump.lua");
-const BATCH_BYTES: &str = "1048576";
+const BATCH_BYTES: u64 = 1 << 20;
 /// The memory that a server can be trusted to dump, send and restore in a second.
 const BYTES_A_SECOND: f64 = 32e6;
 /// A dump ends with the version of its format, and a checksum.
@@ -49,6 +50,8 @@ pub struct Batch {
     pub now: u64,
     /// Of the first keys that were asked for, and at least one.
     pub dumps: Vec<Dump>,
+    /// The connection that read the last key, if that is a large one.
+    pub own_link: Option<Link>,
 }
 
 impl Redis {
@@ -58,34 +61,22 @@ impl Redis {
     }
 
     pub(super) fn ask_for_dumps(&self, keys: &[&[u8]]) -> Result<()> {
-        let (limit, keys) = (self.size_limit().to_string(), &keys[..keys.len().min(PAGE)]);
-        (self.link).send(command!("EVAL", DUMP, "0", BATCH_BYTES, limit; keys))
+        ask(&self.link, keys, BATCH_BYTES.min(self.size_limit()))
     }
 
-    pub(super) fn receive_dumps(&self) -> Result<Batch> {
-        type Notes = Vec<Value>;
-        let (now, values, notes): (u64, Vec<Value>, Notes) = self.link.reply()?;
-        let (mut values, mut dumps) = (values.into_iter(), Vec::new());
-        while let (Some(bytes), Some(expiry)) = (values.next(), values.next()) {
-            dumps.push(Dump {
-                bytes: match bytes {
-                    Value::BulkString(bytes) => Some(bytes),
-                    _ => None,
-                },
-                expiry: self.link.parse::<i64>(expiry)?.max(0) as u64,
-                note: None,
-            });
+    /// `keys` are those that were asked for.
+    pub(super) fn receive_dumps(&self, keys: &[&[u8]]) -> Result<Batch> {
+        let mut batch = receive(&self.link)?;
+        let last = batch.dumps.len() - 1;
+        // A connection never gives back the buffer of its largest reply, and there is one for each
+        // home. So a large key comes through a connection that is then closed.
+        if batch.dumps[last].is(Note::TooLarge) {
+            let link = self.another_link()?;
+            ask(&link, &keys[last..=last], self.size_limit())?;
+            batch.dumps[last] = receive(&link)?.dumps.remove(0);
+            batch.own_link = Some(link);
         }
-        for note in notes {
-            let (place, word, size): (usize, String, u64) = self.link.parse(note)?;
-            let note = match &*word {
-                "stream" => Note::Stream,
-                "hash" => Note::ExpiringFields,
-                _ => Note::TooLarge,
-            };
-            dumps[place].note = Some((note, size));
-        }
-        Ok(Batch { now, dumps })
+        Ok(batch)
     }
 
     /// Visits the keys' dumps, in batches.
@@ -96,11 +87,46 @@ impl Redis {
     ) -> Result<()> {
         while !keys.is_empty() {
             self.ask_for_dumps(keys)?;
-            let Batch { dumps, .. } = self.receive_dumps()?;
+            let Batch { dumps, .. } = self.receive_dumps(keys)?;
             let batch;
             (batch, keys) = keys.split_at(dumps.len());
             visit(batch, dumps)?;
         }
         Ok(())
     }
+}
+
+fn ask(link: &Link, keys: &[&[u8]], largest: u64) -> Result<()> {
+    let keys = &keys[..keys.len().min(PAGE)];
+    let [room, largest] = [BATCH_BYTES, largest].map(|bytes| bytes.to_string());
+    link.send(command!("EVAL", DUMP, "0", room, largest; keys))
+}
+
+fn receive(link: &Link) -> Result<Batch> {
+    let (now, values, notes): (u64, Vec<Value>, Vec<Value>) = link.reply()?;
+    let (mut values, mut dumps) = (values.into_iter(), Vec::new());
+    while let (Some(bytes), Some(expiry)) = (values.next(), values.next()) {
+        dumps.push(Dump {
+            bytes: match bytes {
+                Value::BulkString(bytes) => Some(bytes),
+                _ => None,
+            },
+            expiry: link.parse::<i64>(expiry)?.max(0) as u64,
+            note: None,
+        });
+    }
+    for note in notes {
+        let (place, word, size): (usize, String, u64) = link.parse(note)?;
+        let note = match &*word {
+            "stream" => Note::Stream,
+            "hash" => Note::ExpiringFields,
+            _ => Note::TooLarge,
+        };
+        dumps[place].note = Some((note, size));
+    }
+    Ok(Batch {
+        now,
+        dumps,
+        own_link: None,
+    })
 }

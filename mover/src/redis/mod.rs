@@ -81,6 +81,14 @@ impl Redis {
         Error::new(kind, message).at(&self.home)
     }
 
+    fn another_link(&self) -> Result<Link> {
+        let link = Link::open(&self.home, &self.client)?;
+        if link.info()?.text("run_id") != self.run_id {
+            return Err(self.error(Kind::Broken, "another server now answers at this address"));
+        }
+        Ok(link)
+    }
+
     fn database(&self) -> i64 {
         self.client.get_connection_info().redis_settings().db()
     }

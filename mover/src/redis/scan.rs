@@ -1,9 +1,8 @@
 //! Walks through the cluster's keys in one home.
 
 use super::commands::command;
-use super::link::Link;
 use super::{Key, Redis};
-use crate::error::{Kind, Result};
+use crate::error::Result;
 use crate::store::Keys;
 
 /// The server serves nobody else while it handles a page, which takes it a few milliseconds.
@@ -22,10 +21,7 @@ impl Redis {
             return keys.chunks(size).try_for_each(visit);
         }
         // With a connection for itself, the server reads the next page while the mover handles this.
-        let link = Link::open(&self.home, &self.client)?;
-        if link.info()?.text("run_id") != self.run_id {
-            return Err(self.error(Kind::Broken, "another server now answers at this address"));
-        }
+        let link = self.another_link()?;
         let pattern = self.pattern.borrow();
         let (wanted, size) = ([pattern.prefix(), b"*"].concat(), size.to_string());
         let ask =

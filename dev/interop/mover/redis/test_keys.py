@@ -135,13 +135,17 @@ def test_fields_keep_their_own_expiry_and_raise_no_alarm_when_it_comes(empty):
 
 
 def test_large_values_pass_through_little_memory(empty):
-    value, keys = os.urandom(2_000_000), [f"large:{n}" for n in range(60)]
-    empty.fill("a", [("SET", key, value) for key in keys]).mover("init")
+    """Each value is too small to be read alone, but for every tenth."""
+    noise = os.urandom(2_000_000)
+    values = {f"large:{n}": noise[: 500_000 if n % 10 else None] for n in range(120)}
+    empty.fill("a", [("SET", *pair) for pair in values.items()]).mover("init")
     moving = empty.start_run("b", freeze_at="dropped")
     status = Path(f"/proc/{moving.process.pid}/status").read_text()
-    assert int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) * 1024 < len(value) * len(keys) / 2
+    assert (
+        int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) * 1024 < sum(map(len, values.values())) / 2
+    )
     moving.finish()
-    assert all(empty["b"]("GET", key) == value for key in keys)
+    assert all(empty["b"]("GET", key) == value for key, value in values.items())
 
 
 def test_status_names_the_mover_while_it_is_connected(cluster, mover):

@@ -1,6 +1,7 @@
 #!lua flags=no-writes
 -- Reads keys until their memory reaches a number of bytes, so that neither the server nor the mover
 -- ever holds much of a reply. ARGV is that number, the most memory that a key may use, and the keys.
+-- A key that uses more is not read, and is the last of the reply.
 --
 -- The reply is the server's time in milliseconds; each key's dump and expiry in turn; and notes on
 -- some keys, each of which is the key's place, a word, and the memory that the key uses.
@@ -19,6 +20,7 @@ for place = 0, #ARGV - 3 do
   local size = call('MEMORY', 'USAGE', key)
   if size and size > largest then
     notes[#notes + 1] = {place, 'large', size}
+    room = 0
   elseif size then
     dump = call('DUMP', key)
   end
