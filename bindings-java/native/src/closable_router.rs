@@ -1,8 +1,9 @@
 //! A router that one thread may close while others use it, with lookups that share no lock.
 //!
-//! A small router that proves busy is pinned: it outlasts `close`, and its lookups take no lock,
-//! which saves a quarter of their time. A large one must be freed by `close`, so it has a lock for
-//! each group of threads. That saves two threads a quarter of the time that one lock would take.
+//! Every router starts with one lock, which keeps it cheap to make. A small router that proves busy is
+//! pinned: it outlasts `close`, and its lookups take no lock, which saves a quarter of their time. A
+//! large one must be freed by `close`, so it gets a lock for each group of threads instead. That saves
+//! two threads a quarter of the time that one lock would take.
 
 use std::borrow::Cow;
 use std::sync::atomic::Ordering::Relaxed;
@@ -25,10 +26,19 @@ thread_local!(static THREAD_NUMBER: usize = THREADS_SEEN.fetch_add(1, Relaxed));
 #[repr(align(64))]
 struct Lock(RwLock<Option<Arc<Held>>>);
 
-#[derive(Default)]
+impl Lock {
+    fn new(held: Arc<Held>) -> Self {
+        Self(RwLock::new(Some(held)))
+    }
+
+    fn close(&self) {
+        *self.0.write().unwrap_or_else(PoisonError::into_inner) = None;
+    }
+}
+
 pub struct ClosableRouter {
-    /// Their count is a power of two, so a mask picks one.
-    locks: Box<[Lock]>,
+    first_lock: Lock,
+    thread_locks: OnceLock<Box<[Lock; LOCKS_IF_LARGE]>>,
     pinned: OnceLock<Arc<Held>>,
     closed: AtomicBool,
     calls: AtomicU32,
@@ -36,11 +46,12 @@ pub struct ClosableRouter {
 
 impl ClosableRouter {
     pub fn new(held: Held) -> Self {
-        let is_small = held.bytes() <= SMALL_BYTES;
-        let open = vec![Some(Arc::new(held)); if is_small { 1 } else { LOCKS_IF_LARGE }];
         Self {
-            locks: open.into_iter().map(RwLock::new).map(Lock).collect(),
-            ..Self::default()
+            first_lock: Lock::new(Arc::new(held)),
+            thread_locks: OnceLock::new(),
+            pinned: OnceLock::new(),
+            closed: AtomicBool::new(false),
+            calls: AtomicU32::new(0),
         }
     }
 
@@ -63,20 +74,37 @@ impl ClosableRouter {
 
     #[inline(never)]
     fn with_lock<T>(&self, read: impl FnOnce(&Arc<Held>) -> Result<T>) -> Result<T> {
-        let lock = &self.locks[THREAD_NUMBER.with(|number| number & (self.locks.len() - 1))];
+        let thread_locks = self.thread_locks.get();
+        let lock = match thread_locks {
+            Some(locks) => &locks[THREAD_NUMBER.with(|number| number % LOCKS_IF_LARGE)],
+            None => &self.first_lock,
+        };
         // Only `close` writes, so a lock that cannot be read is being closed.
         let open = lock.0.try_read().map_err(|_| Error::closed())?;
         let held = open.as_ref().ok_or_else(Error::closed)?;
-        if self.locks.len() == 1 && self.calls.fetch_add(1, Relaxed) == BUSY_CALLS {
-            self.pinned.get_or_init(|| Arc::clone(held));
+        if thread_locks.is_none() && self.calls.fetch_add(1, Relaxed) == BUSY_CALLS {
+            self.speed_up(held);
         }
         read(held)
     }
 
+    /// The caller holds the first lock, so `close` cannot miss the locks that this makes.
+    #[cold]
+    fn speed_up(&self, held: &Arc<Held>) {
+        if held.bytes() <= SMALL_BYTES {
+            self.pinned.get_or_init(|| Arc::clone(held));
+        } else {
+            let lock = |_| Lock::new(Arc::clone(held));
+            self.thread_locks
+                .get_or_init(|| Box::new(std::array::from_fn(lock)));
+        }
+    }
+
     pub fn close(&self) {
         self.closed.store(true, Relaxed);
-        for lock in &self.locks {
-            *lock.0.write().unwrap_or_else(PoisonError::into_inner) = None;
+        self.first_lock.close();
+        if let Some(locks) = self.thread_locks.get() {
+            locks.iter().for_each(Lock::close);
         }
     }
 }

@@ -10,8 +10,8 @@ use reference::{
     Cluster, Member, assert_agrees, assert_blocks_agree, assert_integers, assert_jumps,
     key_with_hash, splitmix,
 };
+use shardwise::Router;
 use shardwise::internal::{JsonChanges, Kernel};
-use shardwise::{Router};
 
 #[derive(Arbitrary, Debug)]
 struct Input {
