@@ -1,7 +1,11 @@
 """The example services keep working, and never reload, while their keys move."""
 
+import re
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
+from mover.harness import wait_until
 from mover.harness.load import Load
 from mover.harness.services import LANGUAGES, service
 
@@ -78,3 +82,21 @@ def test_each_helper_reads_at_a_full_server_reports_errors_and_outlives_its_home
         assert (200, "4") in [one.request("GET", f"/{shop}") for _ in range(2)]
         status, reply = one.request("POST", f"/{shop}/much")
         assert status == 503 and "not an integer" in reply
+
+
+def test_no_helper_sends_again_what_may_have_run(empty, services):
+    """The server holds each request back, and then closes its connection with no reply."""
+    home = empty["a"]
+
+    def held_client():
+        return re.search(rb"(?m)^id=(\d+) .* flags=\w*b", home("CLIENT", "LIST"))
+
+    for one in services:
+        for request in ("GET", "/shop"), ("POST", "/shop/1"):
+            with ThreadPoolExecutor() as threads:
+                home("CLIENT", "PAUSE", 600_000, "WRITE")
+                answer = threads.submit(one.request, *request)
+                home("CLIENT", "KILL", "ID", wait_until(held_client, "the request is held")[1])
+                home("CLIENT", "UNPAUSE")
+                assert answer.result()[0] == 503, one.language
+    assert home.names() == []
