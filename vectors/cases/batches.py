@@ -16,6 +16,7 @@ def add_phases(vectors: Vectors) -> None:
         ("a table with replicas", TABLE, table(MACHINES, "ad", "bc", "dc", "ba"), None),
         ("a table with one owner", ONE_OWNER, {"nodes": MACHINES}, None),
         ("nodes share homes", {"nodes": shared[:3]}, {"nodes": shared}, None),
+        ("a table's owners share homes", table(shared, "abc", "cd", "dab", "b"), AB, None),
         ("no key moves", AB, {"nodes": ["a", "b", {"name": "c", "weight": 0}]}, None),
     ]
     for note, old, new, replicas in changes:

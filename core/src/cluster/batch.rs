@@ -16,7 +16,7 @@ use crate::{Error, Keys, Phase, Result};
 type Column = Vec<u32>;
 
 /// The column to read, and then each one to write.
-type Columns = SmallVec<[Column; 3]>;
+type Columns = SmallVec<[Column; 4]>;
 
 impl Cluster {
     /// Opens one route for the keys of a pipeline or an `MGET`, from one document. Keep it until the
@@ -56,7 +56,8 @@ impl Cluster {
                 "a route has at most {most} keys"
             )));
         }
-        let columns = match with_one_owner(&view, keys, replicas) {
+        let at_once = with_one_owner(&view, keys, replicas).or_else(|| from_rows(&view, keys));
+        let columns = match at_once {
             Some(columns) => columns,
             None => key_by_key(&view, keys, replicas)?,
         };
@@ -105,6 +106,35 @@ fn with_one_owner(view: &View, keys: &(impl Keys + ?Sized), replicas: usize) -> 
     Some(Columns::from_iter([read, old, new]))
 }
 
+/// As [`with_one_owner`], for a steady table whose rows have several owners.
+fn from_rows(view: &View, keys: &(impl Keys + ?Sized)) -> Option<Columns> {
+    let side = &view.from;
+    let serving = side.router.serving().filter(|_| view.to.is_none())?;
+    let shards = side.router.shard_many(keys).ok()?;
+    let empty = |_| empty_column(shards.len()).ok();
+    let mut columns: Columns = (0..=side.longest_row?).map(empty).collect::<Option<_>>()?;
+    let (read, writes) = columns.split_first_mut()?;
+    for (index, &shard) in shards.iter().enumerate() {
+        read[index] = side.nodes[serving.node_if_up(shard)? as usize].home;
+        let mut written = 0;
+        for &owner in serving.table.owners(shard) {
+            let home = side.nodes[owner as usize].home;
+            // Several nodes may have one home.
+            if writes[..written].iter().all(|round| round[index] != home) {
+                writes[written][index] = home;
+                written += 1;
+            }
+        }
+    }
+    Some(columns)
+}
+
+fn empty_column(key_count: usize) -> Result<Column> {
+    let mut column = memory::with_capacity(key_count)?;
+    column.resize(key_count, NO_HOME);
+    Ok(column)
+}
+
 fn key_by_key(view: &View, keys: &(impl Keys + ?Sized), replicas: usize) -> Result<Columns> {
     let mut columns = Columns::new();
     for index in 0..keys.count() {
@@ -113,8 +143,7 @@ fn key_by_key(view: &View, keys: &(impl Keys + ?Sized), replicas: usize) -> Resu
         filled.flatten().map_err(|error| error.at_index(index))?;
         for (number, &home) in route.read()[..1].iter().chain(route.write()).enumerate() {
             if number == columns.len() {
-                columns.push(memory::with_capacity(keys.count())?);
-                columns[number].resize(keys.count(), NO_HOME);
+                columns.push(empty_column(keys.count())?);
             }
             columns[number][index] = home;
         }

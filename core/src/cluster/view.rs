@@ -40,7 +40,7 @@ pub(super) struct Side {
     /// In the order of the router's nodes.
     pub(super) nodes: Vec<NodeState>,
     /// The length of the longest row, if there is a table.
-    longest_row: Option<usize>,
+    pub(super) longest_row: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
