@@ -8,13 +8,12 @@ use crate::error::Result;
 /// A row may refer only to what is sure to be in its home after any move.
 pub fn between_tables(table: &Table, key: &ForeignKey, catalog: &Catalog) -> Option<String> {
     let parent = catalog.table(&key.parent)?;
-    let is_safe = match (&table.treatment, &parent.treatment) {
-        (_, Treatment::Shared | Treatment::Undecided(_)) => true,
-        (Treatment::Keyed(_), Treatment::Keyed(_)) | (Treatment::Ignored, Treatment::Ignored) => {
-            true
-        }
-        _ => false,
-    };
+    let is_safe = matches!(
+        (&table.treatment, &parent.treatment),
+        (_, Treatment::Shared | Treatment::Undecided(_))
+            | (Treatment::Keyed(_), Treatment::Keyed(_))
+            | (Treatment::Ignored, Treatment::Ignored)
+    );
     let kind = |table: &Table| match table.treatment {
         Treatment::Ignored => "ignored",
         Treatment::Shared => "shared",

@@ -243,10 +243,13 @@ impl<'a> Copier<'a> {
     /// other's changes may be what clears it.
     fn round<W: World>(&self, homes: &Homes<'_, W>) -> Result<u64> {
         let (mut changes, mut collision) = (0, None);
-        let mut count = |outcome: Result<u64>| match outcome {
-            Ok(count) => Ok(changes += count),
-            Err(error) if error.kind == Kind::Collision => Ok(collision = Some(error)),
-            Err(error) => Err(error),
+        let mut count = |outcome: Result<u64>| {
+            match outcome {
+                Ok(count) => changes += count,
+                Err(error) if error.kind == Kind::Collision => collision = Some(error),
+                Err(error) => return Err(error),
+            }
+            Ok(())
         };
         let places = 0..self.stages.len();
         for place in places.filter(|&place| self.stages[place].get() != Stage::Waiting) {

@@ -11,8 +11,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from shardwise import Router
-
 from peers.processes import TIMEOUT
 
 from . import wait_until
@@ -27,13 +25,6 @@ Topology = Sequence[str] | Mapping[str, Any]
 
 def as_json(topology: Topology) -> str:
     return json.dumps(topology if isinstance(topology, Mapping) else {"nodes": topology})
-
-
-def home_of(key: str | int, topology: Topology) -> str:
-    router = Router.from_json(as_json(topology))
-    shard = router.shard(key)
-    home: str = router.addresses[shard] or router.nodes[shard]
-    return home
 
 
 @dataclass
