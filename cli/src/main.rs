@@ -11,7 +11,6 @@ mod observed;
 mod output;
 mod pipeline;
 mod progress;
-mod reviewable;
 mod source;
 mod spool;
 mod topology;

@@ -60,6 +60,12 @@ impl Output {
         }
     }
 
+    /// Writes a document's canonical JSON as the whole output. `old` is the text that it replaces.
+    pub fn finish_with_document(mut self, canonical: &str, old: &[u8]) -> Result<()> {
+        self.write_all(shardwise::internal::reviewable(canonical, old)?.as_bytes())?;
+        self.finish()
+    }
+
     pub fn finish(mut self) -> Result<()> {
         self.flush()?;
         if let Sink::Atomic(file) = self.sink {

@@ -9,6 +9,7 @@ pub use crate::kernel::{Kernel, prefetch};
 pub use crate::key::{KeyBuffer, convert};
 pub use crate::topology::Values;
 pub use crate::topology::describe::{OptionFacts, common_options};
+pub use crate::topology::reviewable::reviewable;
 
 use crate::algorithms::DECLARATIONS;
 use crate::topology::{describe, schema};

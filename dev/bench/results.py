@@ -83,7 +83,11 @@ class Results:
         ]
         self.algorithms: list[dict[str, Any]] = load("algorithms")["algorithms"]
         self.lookups: list[dict[str, Any]] = load("lookups")["lookups"]
-        self.tables: dict[str, list[list[str]]] = load("tables")
+        self.tables: dict[str, list[list[str]]] = {
+            name: rows
+            for path in sorted(folder.glob("*tables.json"))
+            for name, rows in load(path.stem).items()
+        }
         # By row, then by "released" or "new".
         self.releases: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
         for line in (folder / "regression.tsv").read_text(encoding="utf-8").splitlines():

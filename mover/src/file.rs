@@ -4,8 +4,7 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use serde_json::{Map, Value};
-use shardwise::internal::ClusterDocument;
+use shardwise::internal::{ClusterDocument, reviewable};
 use tempfile::NamedTempFile;
 
 use crate::address;
@@ -16,11 +15,19 @@ const TRIES: u32 = 10;
 
 pub fn read(path: &Path) -> Result<ClusterDocument> {
     let read = || {
-        let document = ClusterDocument::from_json(&fs::read(path).map_err(Error::refused)?)?;
+        let document = ClusterDocument::from_json(&read_utf8(path).map_err(Error::refused)?)?;
         document.homes().try_for_each(address::refuse_password)?;
         Ok(document)
     };
     read().map_err(|error: Error| error.at(path.display()))
+}
+
+/// Follows a byte-order mark, since Windows PowerShell's `>` writes UTF-16.
+fn read_utf8(path: &Path) -> io::Result<Vec<u8>> {
+    match encoding_rs::UTF_8.decode(&fs::read(path)?) {
+        (text, _, false) => Ok(text.into_owned().into()),
+        (_, encoding, true) => Err(io::Error::other(format!("not valid {}", encoding.name()))),
+    }
 }
 
 /// Fails now if [`replace`] would fail later.
@@ -39,11 +46,12 @@ pub fn replace(path: &Path, document: &ClusterDocument) -> Result<()> {
         let drafts = Drafts::beside(&path);
         let mut draft = drafts.create()?;
         drafts.delete_all_but(draft.path())?;
-        let old = fs::read(&path)?;
+        let old = read_utf8(&path)?;
         if ClusterDocument::from_json(&old).is_ok_and(|old| old.epoch() >= document.epoch()) {
             return Ok(());
         }
-        draft.write_all(laid_out(document, &old)?.as_bytes())?;
+        let text = reviewable(&document.to_json(), &old).map_err(io::Error::other)?;
+        draft.write_all(text.as_bytes())?;
         draft
             .as_file()
             .set_permissions(fs::metadata(&path)?.permissions())?;
@@ -64,16 +72,6 @@ pub fn replace(path: &Path, document: &ClusterDocument) -> Result<()> {
 
 fn cannot_write(path: &Path, error: &io::Error) -> Error {
     Error::refused(format_args!("cannot write {}: {error}", path.display()))
-}
-
-/// The document with a line for each field, and the `$schema` of the `old` file.
-fn laid_out(document: &ClusterDocument, old: &[u8]) -> serde_json::Result<String> {
-    let mut fields: Map<String, Value> = serde_json::from_str(&document.to_json())?;
-    let old: Value = serde_json::from_slice(old).unwrap_or_default();
-    if let Some(schema) = old.get("$schema") {
-        fields.insert("$schema".into(), schema.clone());
-    }
-    Ok(serde_json::to_string_pretty(&fields)? + "\n")
 }
 
 struct Drafts {
@@ -116,6 +114,18 @@ mod tests {
     fn at_epoch(epoch: u64) -> ClusterDocument {
         let json = format!(r#"{{"epoch": {epoch}, "fenced": true, "nodes": ["a", "b"]}}"#);
         ClusterDocument::from_json(json.as_bytes()).unwrap()
+    }
+
+    #[test]
+    fn a_file_in_utf16_reads_like_any_other() {
+        let file = NamedTempFile::new().unwrap();
+        let text = format!("\u{feff}{}\r\n", at_epoch(3).to_json());
+        fs::write(
+            &file,
+            Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes)),
+        )
+        .unwrap();
+        assert_eq!(read(file.path()).unwrap(), at_epoch(3));
     }
 
     #[test]

@@ -12,7 +12,7 @@ use shardwise::internal::{ClusterDocument, Step, escaped, note_on_new_homes, quo
 
 use super::{FAILED_CHECK, print_after_writing, replica_count};
 use crate::output::Output;
-use crate::{reviewable, tell, topology};
+use crate::{tell, topology};
 
 /// Take a live cluster's file to the next step of a migration
 #[derive(Args)]
@@ -111,11 +111,7 @@ pub fn run(arguments: MigrateArguments, json: bool) -> Result<ExitCode> {
     warn_of_dangers(document)?;
     if next.is_some() {
         let file = Output::replacing(path).with_context(in_file)?;
-        reviewable::write(
-            file,
-            &document.to_json(),
-            reviewable::schema_of(&text).as_deref(),
-        )?;
+        file.finish_with_document(&document.to_json(), &text)?;
     }
     let report = MigrationReport {
         changed: next.is_some(),

@@ -13,7 +13,7 @@ use shardwise::{Node, Router};
 
 use super::print_after_writing;
 use crate::output::{Files, Output};
-use crate::{reviewable, topology};
+use crate::topology;
 
 /// Add or remove nodes, balance a shard table with the fewest copies, or make the first table
 #[derive(Args)]
@@ -105,11 +105,7 @@ pub fn run(arguments: RebalanceArguments, json: bool) -> Result<()> {
             .any(|name| path == Path::new(name))
     };
     let output = file.unwrap_or_else(Output::stdout);
-    reviewable::write(
-        output,
-        new.to_json(),
-        reviewable::schema_of(&text).as_deref(),
-    )?;
+    output.finish_with_document(new.to_json(), &text)?;
     if let Some(file) = arguments.output.as_ref().filter(|path| !is_stdout(path)) {
         print_after_writing(&report, json, file);
         return Ok(());

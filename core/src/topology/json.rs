@@ -189,7 +189,7 @@ impl<'a> Value<'a> {
         )
     }
 
-    fn for_each_child(self, read: &mut ReadChild<'_>) -> Result<()> {
+    pub(super) fn for_each_child(self, read: &mut ReadChild<'_>) -> Result<()> {
         let mut refusal = None;
         let children = Children {
             read,

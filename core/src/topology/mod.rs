@@ -13,6 +13,7 @@ mod node;
 mod options;
 pub(crate) mod parse;
 mod parse_table;
+pub(crate) mod reviewable;
 pub(crate) mod schema;
 mod table;
 mod weights;

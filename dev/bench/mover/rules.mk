@@ -7,8 +7,7 @@ MOVER_BENCHES := $(patsubst dev/bench/mover/%_move.py,bench-%-move,$(wildcard de
 .PHONY: $(MOVER_BENCHES)
 bench-mover: $(MOVER_BENCHES)
 
-$(MOVER_BENCHES): bench-%-move:
-	cargo build --locked --release -p shardwise-move
+$(MOVER_BENCHES): bench-%-move: build-mover
 	mkdir -p $(BUILD)/bench
 	PYTHONPATH=dev/interop $(PYTHON) dev/bench/mover/$*_move.py $(RELEASE)/shardwise-move $(BUILD)/bench/$*-tables.json
 

@@ -304,7 +304,17 @@ impl<'a, W: World> Homes<'a, W> {
             self.rewrite(place, |name, record| record.with_document(name, &document))?;
         }
         self.document = document;
-        self.mover.world.replace_file(&self.document)
+        self.mover.world.replace_file(&self.document)?;
+        // A home that came back without the last document would refuse every service until `init`.
+        match self.document.to() {
+            None => self.persist(),
+            Some(_) => Ok(()),
+        }
+    }
+
+    pub fn persist(&self) -> Result<()> {
+        (self.mover.world).begin("Waiting for the homes to persist", None);
+        (self.reached.iter()).try_for_each(|home| home.store.persist())
     }
 
     /// Finishes the publishing of an earlier mover.

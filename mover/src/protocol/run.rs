@@ -235,8 +235,7 @@ impl<W: World> Mover<'_, W> {
         report: &mut MoveReport,
     ) -> Result<()> {
         if Rule::PersistBeforeTheDrop.holds() {
-            self.world.begin("Waiting for the homes to persist", None);
-            (homes.reached.iter()).try_for_each(|home| home.store.persist())?;
+            homes.persist()?;
         }
         self.world.reach("dropping");
         for &source in &plan.sources {

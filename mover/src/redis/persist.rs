@@ -67,7 +67,7 @@ pub fn persist(home: &Redis) -> Result<()> {
         }
     }
     if wait_for_files(home, deadline)?.text(status) != "ok" {
-        let message = format_args!("{command} failed, so nothing is dropped; see the server's log");
+        let message = format_args!("{command} failed; see the server's log");
         return Err(home.error(Kind::Refused, message));
     }
     Ok(())
@@ -80,7 +80,7 @@ fn wait_for_replicas(home: &Redis, replicas: u64) -> Result<()> {
         (REPLY_TIMEOUT / 2).as_millis().to_string(),
     );
     if home.link.call::<u64>(command!("WAIT", wanted, time))? < replicas {
-        let message = "a replica does not have the handoff yet, so nothing is dropped";
+        let message = "a replica lacks the mover's last write";
         return Err(home.error(Kind::Busy, message));
     }
     Ok(())
@@ -98,6 +98,6 @@ fn wait_for_files(home: &Redis, deadline: Instant) -> Result<Info> {
         }
         std::thread::sleep(POLL);
     }
-    let message = "the server has been writing its file for an hour, so nothing is dropped";
+    let message = "the server has been writing its file for an hour";
     Err(home.error(Kind::Busy, message))
 }

@@ -146,13 +146,29 @@ fn rule_7_nothing_is_dropped_before_both_sides_have_persisted() {
     let restarted = || {
         let mut stage = stage();
         stage.services.clear();
-        stage.must(&run_to(THREE))?;
+        let held = stage.server("a").data.len();
+        let mut process = stage.start(&run_to(THREE), stage.file());
+        while stage.server("a").data.len() == held {
+            assert!(stage.step(&mut process, Fate::Answered)?.is_none());
+        }
+        drop(process);
         restart(&stage, "c");
         stage.must(&Command::Init)?;
+        stage.must(&run_to(THREE))?;
         stage.require_exact()
     };
     restarted().unwrap();
     harms_without(Rule::PersistBeforeTheDrop, restarted);
+}
+
+#[test]
+fn a_home_that_restarts_after_a_move_accepts_its_last_epoch() {
+    let mut stage = stage();
+    stage.services.clear();
+    stage.must(&run_to(THREE)).unwrap();
+    restart(&stage, "c");
+    stage.services = vec![Service::new(&stage.file().to_json())];
+    stage.require_service().unwrap();
 }
 
 #[test]

@@ -11,7 +11,6 @@ use encoding_rs::UTF_8;
 use shardwise::limits::MAX_JSON_BYTES;
 
 use crate::output::{Files, Output};
-use crate::reviewable;
 
 /// Write a running system's layout as a topology
 #[derive(Args)]
@@ -64,7 +63,8 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
     };
     let name = || path.map_or("standard input".into(), |path| path.display().to_string());
     let router = import().with_context(name)?;
-    reviewable::write(file.unwrap_or_else(Output::stdout), router.to_json(), None)
+    let output = file.unwrap_or_else(Output::stdout);
+    output.finish_with_document(router.to_json(), b"")
 }
 
 fn read(path: Option<&Path>) -> Result<String> {
