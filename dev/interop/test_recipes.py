@@ -73,22 +73,26 @@ def holders(store, servers):
     return ["+".join(name for name in servers if has[name][n]) for n in range(len(KEYS))]
 
 
-def test_the_last_releases_recipes_that_have_changed(run):
+def test_the_last_releases_recipes_that_have_changed(run, tmp_path):
     """The other tests run those that have not. dev/tools/doc_examples.py says how to excuse one."""
     path = f"{os.environ['LAST_RELEASE']}:docs/guides/recipes.md"
     page = subprocess.check_output(["git", "show", path], cwd=ROOT, encoding="utf-8")
     changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
-    for block in re.finditer(rf"^```({'|'.join(RUNNERS)})\n.*?^```$", page, re.M | re.S):
-        above = page[: block.start()].split("\n")
-        place = f"{path}:{len(above)}"
-        if block[0] in PAGE or f"<!-- breaks {place} -->" in changelog:
-            continue
-        print(place)
-        heading = [line for line in above if line.startswith("## ")][-1].removeprefix("## ")
-        with ExitStack() as stack:
-            for address in (f"127.0.0.1:{port}" for port in (21411, 21412, 21413)):
-                stack.enter_context(running(Memcached().command(address), [address]))
-            run(heading, block[1], "", page=page)
+    topology = recipe("Redis", "json", page)
+    (tmp_path / "redis.json").write_text(topology)
+    with ExitStack() as stack:
+        for address in (f"127.0.0.1:{port}" for port in (21411, 21412, 21413)):
+            stack.enter_context(running(Memcached().command(address), [address]))
+        for port in re.findall(r"redis://127.0.0.1:(\d+)", topology):
+            command = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
+            stack.enter_context(running(command, [f"127.0.0.1:{port}"]))
+        for block in re.finditer(rf"^```({'|'.join(RUNNERS)})\n.*?^```$", page, re.M | re.S):
+            above = page[: block.start()].split("\n")
+            place = f"{path}:{len(above)}"
+            if block[0] not in PAGE and f"<!-- breaks {place} -->" not in changelog:
+                print(place)
+                heading = [line for line in above if line.startswith("## ")][-1]
+                run(heading.removeprefix("## "), block[1], "", page=page)
 
 
 CACHE_KEYS = KEYS[::4]
