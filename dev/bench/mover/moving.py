@@ -1,11 +1,26 @@
 """What the mover's benchmarks share: running it, and leaving their tables for the report."""
 
 import json
+import shutil
 import subprocess
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from peers.case import FOLDER
+
+
+@contextmanager
+def work_folder() -> Iterator[Path]:
+    """The folder that servers are started in."""
+    FOLDER.mkdir(mode=0o700)
+    try:
+        yield FOLDER
+    finally:
+        shutil.rmtree(FOLDER)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-from moving import Mover, save
+from moving import Mover, save, work_folder
 from peers.postgres import Server, program, psql
 
 SETTINGS = ("fsync=on", "shared_buffers=2GB", "max_wal_size=20GB", "checkpoint_timeout=1h")
@@ -47,7 +47,7 @@ COMMIT;
 @contextmanager
 def databases(rows: int, keys: int) -> Iterator[tuple[Path, dict[str, str]]]:
     """A folder to work in, and the URLs of four databases. Only `a` has rows."""
-    with tempfile.TemporaryDirectory() as data, tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as data, work_folder() as folder:
         server = Server(Path(data))
         server.create()
         with server.started:
@@ -57,7 +57,7 @@ def databases(rows: int, keys: int) -> Iterator[tuple[Path, dict[str, str]]]:
                 psql(server.url, f"CREATE DATABASE {name}")
                 psql(url, SCHEMA.format(start=start))
             psql(urls["a"], FILL.format(rows=rows, keys=keys))
-            yield Path(folder), urls
+            yield folder, urls
 
 
 def pgbench(folder: Path, url: str, script: str, rows: int, epoch: int) -> list[str]:
@@ -114,8 +114,8 @@ def fence_rows(mover_program: str, rounds: int) -> list[list[str]]:
         mover.command("init", "--key", "tenant_id")
 
         def rate(url: str, script: str) -> float:
-            command = [*pgbench(folder, url, PICK + script, rows, mover.epoch), "-T2"]
-            printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+            command = [*pgbench(folder, url, f"{PICK}{script};\n", rows, mover.epoch), "-T2"]
+            printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
             return float(re.findall(r"tps = ([\d.]+)", printed)[-1])
 
         def kept(job: str, bare: str, fenced: str) -> list[str]:
@@ -124,7 +124,7 @@ def fence_rows(mover_program: str, rounds: int) -> list[list[str]]:
             return [job, f"{without:,.0f}", f"{within:,.0f}", f"{within / without:.2f}"]
 
         read = "SELECT total FROM orders WHERE id = :id"
-        write, entered = f"BEGIN;\n{UPDATE}COMMIT;", f"BEGIN;\n{ENTER}{UPDATE}COMMIT;"
+        write, entered = f"BEGIN;\n{UPDATE}COMMIT", f"BEGIN;\n{ENTER}{UPDATE}COMMIT"
         table = [
             kept("a read, in one statement", read, f"SELECT shardwise.enter(:epoch), ({read})"),
             kept("a transaction of one `UPDATE`", write, entered),

@@ -3,7 +3,6 @@
 import argparse
 import socket
 import subprocess
-import tempfile
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -13,8 +12,7 @@ from pathlib import Path
 from random import Random
 from statistics import median
 
-from moving import Mover, save
-from peers.case import FOLDER
+from moving import Mover, save, work_folder
 from peers.processes import free_address, location, running
 
 # Sessions of 80 bytes, every second one with an expiry.
@@ -54,15 +52,14 @@ def servers(keys: int) -> Iterator[tuple[Path, list[str]]]:
     """A folder to work in, and the URLs of four servers. Only the first has keys."""
     addresses = []
     with ExitStack() as stack:
-        FOLDER.mkdir(mode=0o700)
-        stack.callback(FOLDER.rmdir)
+        folder = stack.enter_context(work_folder())
         for _ in range(4):
             addresses.append(free_address())
             settings = ["--bind", "127.0.0.1", "--port", addresses[-1].split(":")[1], "--save", ""]
             stack.enter_context(running(["redis-server", *settings], addresses[-1:]))
         urls = [f"redis://{address}" for address in addresses]
         cli(urls[0], "EVAL", FILL, "0", str(keys))
-        yield Path(stack.enter_context(tempfile.TemporaryDirectory())), urls
+        yield folder, urls
 
 
 def migrate(source: str, target: str, keys: Sequence[str]) -> float:
