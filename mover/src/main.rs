@@ -39,7 +39,14 @@ const REFUSED: u8 = 2;
 const INTERRUPTED: i32 = 130;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) if error.use_stderr() => {
+            error.to_string().lines().for_each(say);
+            return ExitCode::from(REFUSED);
+        }
+        Err(help) => help.exit(),
+    };
     let path = arguments.command.file().display();
     let way_on = format!(
         "run the same command to go on, or see where things stand: shardwise-move status {path}"

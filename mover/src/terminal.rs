@@ -8,13 +8,18 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use shardwise::internal::{ClusterDocument, escaped};
 
+use crate::address::refuse_password;
 use crate::error::Result;
 use crate::protocol::World;
 use crate::store::{Meter, Store, Unmetered};
 
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed one.
 pub fn say(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{}", escaped(line));
+    // A URL that is typed in the wrong place comes back in the error.
+    let arguments = std::env::args_os().filter_map(|argument| argument.into_string().ok());
+    let secrets = arguments.filter(|argument| refuse_password(argument).is_err());
+    let line = secrets.fold(line.to_owned(), |line, url| line.replace(&url, "URL"));
+    let _ = writeln!(std::io::stderr(), "{}", escaped(&line));
 }
 
 pub fn tell(kind: &str, message: &str) {

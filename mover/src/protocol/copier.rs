@@ -32,6 +32,7 @@ pub struct Copier<'a> {
     recipients: Vec<Vec<Cell<bool>>>,
     /// For each source, the keys whose copies someone else has changed (rule 6).
     spoiled: RefCell<BTreeMap<usize, BTreeSet<Vec<u8>>>>,
+    has_warned: Cell<bool>,
     /// The first entry of a capture that must stop the move.
     objection: RefCell<Option<Error>>,
 }
@@ -54,6 +55,7 @@ impl<'a> Copier<'a> {
             stages: places.clone().map(stage).map(Cell::new).collect(),
             recipients: vec![places.clone().map(is_new).collect(); places.len()],
             spoiled: RefCell::default(),
+            has_warned: Cell::new(false),
             objection: RefCell::default(),
         }
     }
@@ -113,13 +115,18 @@ impl<'a> Copier<'a> {
     }
 
     fn notice<W: World>(&self, homes: &Homes<'_, W>, place: usize, change: Change<'_>) {
-        if let Err(error) = self.judge(place, change) {
+        if let Err(error) = self.judge(homes, place, change) {
             let home = &homes.reached[place].name;
             (self.objection.borrow_mut()).get_or_insert_with(|| error.at(home));
         }
     }
 
-    fn judge(&self, place: usize, change: Change<'_>) -> Result<()> {
+    fn judge<W: World>(
+        &self,
+        homes: &Homes<'_, W>,
+        place: usize,
+        change: Change<'_>,
+    ) -> Result<()> {
         let (from, to) = self.plan.homes_of(change.key)?;
         if let Some(outsider) = change.outsider.filter(|_| self.is_pending(place)) {
             refuse!(
@@ -143,6 +150,14 @@ impl<'a> Copier<'a> {
                 return Err(Error::new(Kind::Changed, message));
             }
             keys.insert(change.key.into());
+            if change.is_write && !self.has_warned.replace(true) {
+                homes.mover.world.warn(&format!(
+                    "{}: something wrote to the copy of the key {}, which is not at home there \
+                     yet; such writes are replaced by what the old home holds",
+                    homes.reached[place].name,
+                    shown(change.key)
+                ));
+            }
         }
         Ok(())
     }

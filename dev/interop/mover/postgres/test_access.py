@@ -84,6 +84,7 @@ def test_a_failure_shows_no_password(owned):
         "password": as_owner(owned),
         "sslmode": as_owner(owned, user=f"owner:{IN_A_URL}", query="?sslmode=mistyped"),
         "--connect": [f"--connect=postgresql://owner:{IN_A_URL}@127.0.0.1/a"],
+        "unexpected": ["--connect", "a", f"postgresql://owner:{IN_A_URL}@127.0.0.1/a"],
     }
     for cause, connect in mistakes.items():
         ended = owned.mover.start("init", "cluster.json", "--key=tenant_id", *connect).finish(

@@ -103,6 +103,7 @@ def test_a_copy_that_someone_else_changed_is_made_again(notes, step):
     notes.bypass("b", f"UPDATE notes SET body = 'spoiled' WHERE tenant_id = {LEAVES}")
     notes.bypass("b", f"DELETE FROM notes WHERE tenant_id = {ALSO_LEAVES}; {ADD_NOTE % LEAVES}")
     finish_and_check(notes, running)
+    assert "wrote to the copy of the key" in running.output().stderr
 
 
 def test_the_comparison_finds_what_the_capture_did_not_see(notes):
