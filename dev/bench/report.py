@@ -168,15 +168,22 @@ def clusters(rows: list[dict[str, Any]]) -> str:
             return f"{median(row[over]) / median(row[under]):.1f}x" if is_measured else ""
 
         pairs = [("route_ns", "node_ns"), ("lease_ns", "route_ns"), ("route_ns", "two_threads_ns")]
-        pairs.append(("route_many_ns", "node_many_ns"))
         ratios = [ratio(*pair) for pair in pairs]
         return [row["language"], row["topology"], nanoseconds(median(row["route_ns"])), *ratios]
 
     header = (
         "language | topology | a route, ns | route / lookup | lease / route"
-        " | speed-up on two threads | route_many / node_many"
+        " | speed-up on two threads"
     )
     return table(header, map(cells, rows))
+
+
+def batch_routes(rows: list[dict[str, Any]]) -> str:
+    def cells(row: dict[str, Any]) -> list[str]:
+        ratio = median(row["route_many_ns"]) / median(row["node_many_ns"])
+        return [row["language"], row["topology"], f"{ratio:.1f}x"]
+
+    return table("language | topology | `route_many` / `node_many`", map(cells, rows))
 
 
 def against_the_last_release(results: Results) -> str:
@@ -198,6 +205,7 @@ def sections(results: Results) -> dict[str, str]:
         "scale": scale(results),
         "facts": facts(results),
         "clusters": clusters(results.clusters),
+        "batch_routes": batch_routes(results.clusters),
         "lookups": lookups(results.lookups),
         **{name: table(" | ".join(rows[0]), rows[1:]) for name, rows in results.tables.items()},
         "releases": against_the_last_release(results),
