@@ -2,7 +2,8 @@
 
 pub use crate::bridge::{Argument, Call, JsonChanges, Reply, route_words, set_down_json};
 pub use crate::cluster::{
-    ClusterDocument, ForkSafeCluster, Groups, OpenBatch, OpenRoute, Step, note_on_new_homes,
+    ClusterDocument, ForkSafeCluster, Groups, OpenBatch, OpenRoute, Step, names_and_homes,
+    note_on_new_homes,
 };
 pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quoted};
 pub use crate::kernel::{Kernel, prefetch};

@@ -13,7 +13,7 @@ use crate::error::quoting::quoted;
 use crate::{Result, Router};
 
 /// Each node's name and home, in the order of [`Router::nodes`].
-pub(super) fn names_and_homes(router: &Router) -> impl Iterator<Item = (&str, &str)> {
+pub fn names_and_homes(router: &Router) -> impl Iterator<Item = (&str, &str)> {
     let nodes = router.nodes().iter().zip(router.addresses());
     nodes.map(|(name, address)| (&**name, address.as_deref().unwrap_or(name)))
 }

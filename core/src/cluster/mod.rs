@@ -23,7 +23,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 pub use batch::{BatchRoute, Groups, OpenBatch};
 pub use document::ClusterDocument;
 pub use fork::ForkSafeCluster;
-pub use homes::{Homes, note_on_new_homes};
+pub use homes::{Homes, names_and_homes, note_on_new_homes};
 pub use lease::Lease;
 pub use route::{OpenRoute, Route};
 pub use steps::Step;

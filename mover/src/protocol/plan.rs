@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use shardwise::Router;
-use shardwise::internal::ClusterDocument;
+use shardwise::internal::{ClusterDocument, names_and_homes};
 
 use super::World;
 use super::homes::Homes;
@@ -12,8 +12,7 @@ use crate::store::Store;
 
 /// Each node's home. Some may be repeated.
 pub fn homes_of(router: &Router) -> impl Iterator<Item = &str> {
-    let nodes = router.nodes().iter().zip(router.addresses());
-    nodes.map(|(name, address)| address.as_deref().unwrap_or(name))
+    names_and_homes(router).map(|(_, home)| home)
 }
 
 /// A home is known by its place among the homes that were reached.
