@@ -15,7 +15,7 @@ impl GeneratedKeys {
 
     /// These keys; or, if one of the routers refuses some keys, as many of the type that it takes.
     pub fn of_type(self, routers: &[&Router]) -> impl Keys + use<> {
-        let encoding = routers.iter().find_map(|router| router.strict_encoding());
+        let encoding = routers.iter().find_map(|router| router.encoding());
         Typed(self, encoding.cloned())
     }
 }

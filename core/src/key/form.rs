@@ -47,6 +47,26 @@ impl KeyForm {
         })
     }
 
+    /// Calls `read` with the key's canonical bytes: what its prefixes and its tag leave, with each
+    /// typed column in the one spelling that a [`KeyWriter`](super::KeyWriter) gives it.
+    ///
+    /// Two keys have the same canonical bytes exactly if they are the same values. The hashed bytes
+    /// do not tell that: Flink's are a `hashCode`, and PostgreSQL folds an `int64` to 32 bits. A
+    /// timestamp keeps its nanoseconds here, even where the system drops them.
+    ///
+    /// This refuses a key that is not of its type. Only [`with_hashed`](Self::with_hashed) refuses
+    /// a value that the system itself does not take, such as Cassandra's empty key.
+    #[inline]
+    pub(crate) fn with_canonical<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        self.with_prefixed(key, |key| {
+            let key = self.tag_marks.map_or(key, |marks| hash_tag(key, marks));
+            match &self.encoding {
+                Some(encoding) => encoding.with_canonical(key, read),
+                None => Ok(read(key)),
+            }
+        })
+    }
+
     /// Calls `read` with the key's hash tag, if it has one.
     pub(crate) fn with_tag<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Option<R> {
         let marks = self.tag_marks?;

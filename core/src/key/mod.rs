@@ -2,11 +2,16 @@
 
 mod batch;
 pub(crate) mod blocks;
+pub(crate) mod calendar;
+mod columns;
 pub mod convert;
 mod form;
 mod single;
 pub(crate) mod typed;
+mod value;
+mod writer;
 
 pub use batch::{KeyBuffer, Keys, PackedKeys};
 pub(crate) use form::KeyForm;
 pub use single::{Key, xxh64};
+pub use writer::KeyWriter;

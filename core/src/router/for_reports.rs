@@ -59,17 +59,16 @@ impl Router {
     /// Whether any key can be refused. For the command; not a stable interface.
     #[doc(hidden)]
     pub fn refuses_some_keys(&self) -> bool {
-        self.strict_encoding().is_some()
+        self.encoding().is_some()
     }
 
     /// False if this router is sure to take every key that `old` takes.
     pub(crate) fn may_refuse_keys_of(&self, old: &Self) -> bool {
-        let reads_alike = old.strict_encoding().is_some() && old.0.key_form == self.0.key_form;
-        self.strict_encoding().is_some() && !reads_alike
+        let reads_alike = old.encoding().is_some() && old.0.key_form == self.0.key_form;
+        self.encoding().is_some() && !reads_alike
     }
 
-    pub(crate) fn strict_encoding(&self) -> Option<&Encoding> {
-        let encoding = self.0.key_form.as_ref()?.encoding.as_ref();
-        encoding.filter(|encoding| encoding.is_strict)
+    pub(crate) fn encoding(&self) -> Option<&Encoding> {
+        self.0.key_form.as_ref()?.encoding.as_ref()
     }
 }

@@ -32,6 +32,5 @@ fn key_form(document: &Document, form: &mut KeyForm) {
             }
             Ok(())
         },
-        is_strict: false,
     });
 }

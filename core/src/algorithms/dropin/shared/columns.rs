@@ -33,7 +33,6 @@ pub(crate) fn encode_as(
         name: document.algorithm(),
         columns,
         write,
-        is_strict: true,
     });
 }
 

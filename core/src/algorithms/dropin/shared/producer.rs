@@ -44,7 +44,6 @@ fn key_form(document: &Document, form: &mut KeyForm) {
             }
             Ok(())
         },
-        is_strict: false,
     });
 }
 
