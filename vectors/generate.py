@@ -1,4 +1,4 @@
-"""Writes vectors.json from the reference. With --check, fails if that file is stale."""
+"""Writes vectors.json and typed_keys.json from the reference. --check fails if one is stale."""
 
 import argparse
 import json
@@ -22,6 +22,7 @@ from cases import (
     systems,
     table_refusals,
     tables,
+    typed_keys,
     wrong_documents,
 )
 from cases.builder import Vectors, key_form
@@ -83,11 +84,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true", help="compare, and write nothing")
     check = parser.parse_args().check
-    path, fresh = HERE / "vectors.json", generate()
-    if not check:
-        path.write_bytes(fresh)
-    elif path.read_bytes() != fresh:
-        sys.exit(f"{path} is stale: run `make vectors`, and check that no placement changed")
+    typed = (block(typed_keys.entries()) + "\n").encode()
+    for path, fresh in [(HERE / "vectors.json", generate()), (HERE / "typed_keys.json", typed)]:
+        if not check:
+            path.write_bytes(fresh)
+        elif path.read_bytes() != fresh:
+            sys.exit(f"{path} is stale: run `make vectors`, and check that no placement changed")
 
 
 if __name__ == "__main__":

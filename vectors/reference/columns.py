@@ -1,13 +1,18 @@
 """Keys of typed columns, which the databases refuse when they are not of their type."""
 
 import re
+import struct
+from datetime import timedelta
+from functools import reduce
+from operator import xor
 from uuid import UUID
 
 from .options import Choice
 from .refusal import Refusal, refuse
-from .typed import integer_of, uuid_of
+from .typed import EPOCH, SECOND, integer_of, time_of, uuid_of
 
-TYPES = ("text", "int64", "int32", "uuid")
+TYPES = ("text", "int64", "int32", "int16", "uuid", "date", "timestamp")
+# A date is its days since 1970, and a timestamp its nanoseconds.
 Column = str | int | UUID
 
 
@@ -30,8 +35,10 @@ def wrong_type(*words: object) -> Refusal:
 def read_column(text: bytes, key_type: str) -> Column:
     if (number := integer_of(text, key_type)) is not None:
         return number
-    if uuid := uuid_of(text, key_type):
-        return UUID(bytes=uuid)
+    if (time := time_of(text, key_type)) is not None:
+        return time
+    if key_type == "uuid" and (uuid := uuid_of(text)):
+        return uuid
     if key_type == "text" and text.decode(errors="ignore").encode() == text:
         return text.decode()
     raise wrong_type(key_type)
@@ -46,7 +53,11 @@ def read_columns(key: bytes, key_type: str | list[str]) -> list[tuple[str, Colum
     texts = [b""]
     for piece in re.findall(rb"\\.|.", key, re.S):
         texts = [*texts, b""] if piece == b":" else [*texts[:-1], texts[-1] + piece[-1:]]
-    columns = [(kind, read_column(text, kind)) for kind, text in zip(key_type, texts, strict=False)]
+    # Columns are judged in order, and too many are noticed on reaching the last one.
+    judged = texts if len(texts) <= len(key_type) else texts[: len(key_type) - 1]
+    columns = [
+        (kind, read_column(text, kind)) for kind, text in zip(key_type, judged, strict=False)
+    ]
     if len(texts) != len(key_type):
         raise wrong_type(f"{len(key_type)} columns")
     return columns
@@ -54,9 +65,14 @@ def read_columns(key: bytes, key_type: str | list[str]) -> list[tuple[str, Colum
 
 def column_bytes(key_type: str, value: Column, order: str) -> bytes:
     if isinstance(value, int):
-        size = 4 if key_type == "int32" else 8
+        size = {"int16": 2, "int32": 4, "date": 4}.get(key_type, 8)
         return value.to_bytes(size, "big" if order == "big" else "little", signed=True)
     return value.encode() if isinstance(value, str) else value.bytes
+
+
+def in_units(key_type: str, value: Column, nanoseconds: int) -> Column:
+    """A timestamp in a system's unit, rounded down. Any other value is as it was."""
+    return value // nanoseconds if key_type == "timestamp" and isinstance(value, int) else value
 
 
 def frame(columns: list[bytes]) -> bytes:
@@ -77,6 +93,19 @@ def java_hash_code(text: str) -> int:
     for unit in memoryview(text.encode("utf-16"))[2:].cast("H"):
         h = (31 * h + unit) % 2**32
     return h
+
+
+def typed_hash_code(key_type: str, value: Column) -> int:
+    """Java's hashCode of the value, unsigned. A date is a LocalDate, and a timestamp an Instant."""
+    if isinstance(value, str):
+        return java_hash_code(value)
+    if isinstance(value, int) and key_type == "date":
+        day = EPOCH + timedelta(days=value)
+        return day.year & 0xFFFFF800 ^ (day.year << 11) + (day.month << 6) + day.day
+    if isinstance(value, int) and key_type == "timestamp":
+        return (typed_hash_code("int64", value // SECOND) + 51 * (value % SECOND)) % 2**32
+    data = column_bytes("int32" if key_type == "int16" else key_type, value, "big")
+    return int(reduce(xor, (word for (word,) in struct.iter_unpack(">I", data))))
 
 
 def rotate(word: int, bits: int, width: int) -> int:

@@ -60,6 +60,16 @@ impl Timestamp {
         }
     }
 
+    /// Milliseconds since 1970, rounded down.
+    pub(crate) fn milliseconds(self) -> i64 {
+        self.seconds * 1_000 + i64::from(self.nanoseconds / 1_000_000)
+    }
+
+    /// Microseconds since 1970, rounded down.
+    pub(crate) fn microseconds(self) -> i64 {
+        self.seconds * 1_000_000 + i64::from(self.nanoseconds / 1_000)
+    }
+
     /// Days since 1970, if this is midnight in UTC.
     fn as_date(self) -> Option<i32> {
         let is_midnight = self.nanoseconds == 0 && self.seconds % DAY_SECONDS == 0;
@@ -81,6 +91,12 @@ impl Display for Timestamp {
         PRINTER.print_datetime(&utc, out).or(Err(fmt::Error))?;
         formatter.write_str("Z")
     }
+}
+
+/// The year, the month and the day of a date in the years 1 to 9999.
+pub(crate) fn year_month_day(days: i32) -> [i32; 3] {
+    let date = EPOCH.saturating_add(SignedDuration::from_secs(i64::from(days) * DAY_SECONDS));
+    [date.year().into(), date.month().into(), date.day().into()]
 }
 
 /// Days since 1970. A timestamp is a date only at midnight with no offset: at any other time, the

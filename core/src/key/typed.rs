@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::KeyWriter;
 use super::columns::first_column;
-pub(crate) use super::value::{KeyType, TypedValue, integer, is_ascii};
+pub(crate) use super::value::{KeyType, TypedValue, integer, is_ascii, uuid_text};
 use crate::error::quoting::quoted;
 use crate::{Error, ErrorCode, Result};
 

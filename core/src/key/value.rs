@@ -4,6 +4,9 @@ use std::fmt::{self, Display};
 use std::net::IpAddr;
 use std::str::FromStr;
 
+use uuid::Uuid;
+use uuid::fmt::Hyphenated;
+
 use super::calendar::{self, Timestamp};
 
 /// What one column of a key is the text of.
@@ -164,5 +167,13 @@ fn uuid(key: &[u8]) -> Option<u128> {
         [b'{', digits @ .., b'}'] if digits.len() == 32 => digits,
         _ => key,
     };
-    Some(uuid::Uuid::try_parse_ascii(text).ok()?.as_u128())
+    Some(Uuid::try_parse_ascii(text).ok()?.as_u128())
+}
+
+/// A UUID's canonical text: lower case, with dashes.
+#[inline]
+pub(crate) fn uuid_text(uuid: u128) -> [u8; Hyphenated::LENGTH] {
+    let mut text = [0; Hyphenated::LENGTH];
+    Uuid::from_u128(uuid).hyphenated().encode_lower(&mut text);
+    text
 }

@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 use super::calendar::{DAY_SECONDS, Timestamp};
 use super::columns::{ESCAPE, SEPARATOR, needs_escape};
 use super::typed::KeyBytes;
-use super::value::TypedValue;
+use super::value::{TypedValue, uuid_text};
 use super::{Key, convert};
 use crate::Result;
 
@@ -80,11 +80,7 @@ impl KeyWriter {
     /// Writes a UUID in lower case with dashes. The value is its 16 bytes, read as big-endian.
     #[inline]
     pub fn uuid(&mut self, value: u128) {
-        let mut text = [0; uuid::fmt::Hyphenated::LENGTH];
-        uuid::Uuid::from_u128(value)
-            .hyphenated()
-            .encode_lower(&mut text);
-        self.key.extend_from_slice(&text);
+        self.key.extend_from_slice(&uuid_text(value));
     }
 
     /// Writes the date that is so many days after 1970-01-01, as in `2024-01-31`. It must be in the

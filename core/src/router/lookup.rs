@@ -13,8 +13,8 @@ impl Router {
     /// The key's shard number.
     ///
     /// # Panics
-    /// If the algorithm refuses the key. Only those that mirror a database or `haproxy`, `modulo`
-    /// and `nginx-ip-hash` refuse any: with them, use [`try_shard`](Self::try_shard).
+    /// If the algorithm refuses the key. Only those that mirror another system refuse any, such as a
+    /// key that is not of their `key_type`: with them, use [`try_shard`](Self::try_shard).
     #[inline]
     pub fn shard(&self, key: impl Key) -> u32 {
         self.try_shard(key).unwrap_or_else(|error| refused(&error))

@@ -36,13 +36,25 @@ fn each_has_the_properties_that_the_manual_lists() {
 
 #[test]
 fn typed_keys_and_named_hosts_are_looked_up_without_allocating() {
-    let typed = ["kafka", "librdkafka", "sarama", "kafkajs-legacy", "iceberg"].map(|algorithm| {
-        ["int64", "uuid"].map(|name| json!({"algorithm": algorithm, "shards": 9, "key_type": name}))
-    });
-    let named = ["go-redis", "envoy-ring", "envoy-maglev"].map(|algorithm| hosts(algorithm, 9));
-    let keys = ["-123", "f79c3e09-677c-4bbd-a479-3f349cb785e7", "{é}😂"];
-    for router in typed.into_iter().flatten().chain(named).map(router) {
-        let (_, usage) = heap::watched(|| black_box(keys.map(|key| router.shard(key))));
+    let (number, uuid) = ("-123", "F79C3E09-677C-4BBD-A479-3F349CB785E7");
+    let typed = |algorithm, key_type: Value| json!({"algorithm": algorithm, "shards": 9, "key_type": key_type});
+    let mut cases = vec![
+        (typed("iceberg", "date".into()), "2024-01-31"),
+        (
+            typed("spark", json!(["text", "timestamp"])),
+            r"eu\:west:2024-01-31 09\:30",
+        ),
+    ];
+    for algorithm in ["kafka", "librdkafka", "sarama", "kafkajs-legacy", "iceberg"] {
+        cases.push((typed(algorithm, "int64".into()), number));
+        cases.push((typed(algorithm, "uuid".into()), uuid));
+    }
+    for algorithm in ["go-redis", "envoy-ring", "envoy-maglev"] {
+        cases.extend([number, uuid, "{é}😂"].map(|key| (hosts(algorithm, 9), key)));
+    }
+    for (topology, key) in cases {
+        let router = router(topology);
+        let (_, usage) = heap::watched(|| black_box(router.shard(key)));
         assert_eq!(usage.allocations, 0, "{router}");
     }
 }

@@ -75,7 +75,7 @@ fn run<'a>(cluster: &'a Cluster, check: &Value, opened: &mut Opened<'a>) -> Resu
     })
 }
 
-fn assert_refusal(error: &Error, case: &Value) {
+pub fn assert_refusal(error: &Error, case: &Value) {
     assert_eq!(error.code().name(), case["error"], "{case}: {error}");
     assert_eq!(json!(error.index()), case["index"], "{case}: {error}");
     for word in field::<Vec<String>>(case, "message_has") {

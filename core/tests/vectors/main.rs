@@ -9,6 +9,7 @@ mod host;
 #[path = "../suite/support/reference.rs"]
 mod reference;
 mod tables;
+mod typed_keys;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;

@@ -13,11 +13,51 @@ KEYS: dict[str, list[object]] = {
     "int32": [0, 1, -1, "123", b"123", 2**31 - 1, -(2**31)],
     "int64": [0, -1, "123", 2**31, -(2**31) - 1, 2**32, 2**63 - 1, -(2**63)],
     "uuid": [UUID, "00000000-0000-0000-0000-000000000000"],
+    "int16": [0, -1, "123", 2**15 - 1, -(2**15)],
+    "date": ["2024-02-29", "1970-01-01", "1999-12-31", "2149-06-06"],
+    "timestamp": [
+        "2024-01-31T09:30:00Z",
+        "1970-01-01",
+        "1999-12-31 23:59:59",
+        "2106-02-07T06:28:15Z",
+    ],
+}
+# The values that ClickHouse's types do not hold.
+WIDER_KEYS: dict[str, list[object]] = {
+    "date": ["1969-12-31", "0001-01-01", "9999-12-31"],
+    "timestamp": [
+        "2024-01-31T09:30:00.1239",
+        "1969-12-31T23:59:59.9995Z",
+        "9999-12-31T23:59:59.999999Z",
+    ],
+}
+# The keys of each list are one value.
+SPELLINGS: dict[str, list[object]] = {
+    "uuid": [
+        *[UUID, UUID.upper(), UUID.replace("-", ""), f"{{{UUID}}}", f"urn:uuid:{UUID}"],
+        *[f"{{{UUID.replace('-', '')}}}", bytes.fromhex(UUID.replace("-", ""))],
+    ],
+    "date": ["2024-01-31", "20240131", "2024-01-31 00:00:00", "2024-01-31T00:00:00.000+00:00"],
+    "timestamp": [
+        *["2024-01-31T09:30:00Z", "2024-01-31 09:30", "2024-01-31t09:30:00,000000000z"],
+        *["2024-01-31 10:30:00+01", "2024-01-31 15:00:00.000000+0530", "20240131T093000Z"],
+        *["2024-01-30T23:30:00-10:00", "2024-01-31 10:23:28+00:53:28"],
+    ],
 }
 WRONG_KEYS: dict[str, list[object]] = {
     "int32": [2**31, "007"],
     "int64": [2**63, "", "+1", "-0", "1.0"],
-    "uuid": [UUID.upper(), 7],
+    "uuid": [7, "sixteen letters!", UUID[:-1], UUID.replace("9-6", "-96")],
+    "int16": [2**15],
+    "date": [
+        *[19_753, "2023-02-29", "2024-1-31", "01/02/2024", "0000-12-31", "+002024-01-31"],
+        *["2024-01-31T09:30:00Z", "2024-01-31T00:00:00+01:00", "2024-01-30T19:00:00-05:00"],
+    ],
+    "timestamp": [
+        *[1_706_693_400, "", "2024-01-31T24:00:00Z", "2016-12-31T23:59:60Z", "infinity"],
+        *["2024-01-31T09:30:00[Europe/Paris]", "2024-01-31 09:30:00 CET", "9999-12-31T23:00-01"],
+        "2024-01-31T09:30:00.0000001Z",
+    ],
 }
 ROWS = ["42:eu\\:west", "-1:", "0:\\\\", "7:é"]
 WRONG_ROWS = ["42", "42:a:b", "x:a", "42:a\\", "42:\\n"]
@@ -38,6 +78,8 @@ def add_key_types(vectors: Vectors, topology: dict[str, Any]) -> None:
             case = vectors.router(f"{key_type} keys", topology | {"key_type": key_type})
             case.shard(vectors.keys(f"{key_type}-values", keys))
             case.explain(vectors.keys(f"{key_type}-explained", keys[:2]))
+            if key_type in WIDER_KEYS and topology["algorithm"] != "clickhouse":
+                case.shard(vectors.keys(f"{key_type}-wider", WIDER_KEYS[key_type]))
 
 
 def add_rows(vectors: Vectors, topology: dict[str, Any]) -> None:
@@ -50,6 +92,16 @@ def add_rows(vectors: Vectors, topology: dict[str, Any]) -> None:
 def add_routers(vectors: Vectors) -> None:
     for mode in TYPED:
         add_key_types(vectors, mode | {"shards": 1000})
+    add_key_types(vectors, {"algorithm": "modulo", "hash": "java", "shards": 1000})
+    for name in ("java_abs", "java_masked"):
+        longs = {"algorithm": "modulo", "hash": name, "shards": 1000, "key_type": "int64"}
+        vectors.router("a Long's hashCode", longs).shard("int64-values")
+    for key_type, keys in SPELLINGS.items():
+        typed = {"algorithm": "postgres", "shards": 1000, "key_type": key_type}
+        case = vectors.router("any spelling of one value", typed)
+        case.shard(
+            vectors.keys(f"{key_type}-spellings", keys), [case.router.shard(keys[0])] * len(keys)
+        )
     for algorithm in ("postgres", "spark"):
         add_rows(vectors, named(algorithm, list("abcdefg")))
     for algorithm in NUMBERED:
@@ -88,6 +140,9 @@ def add_refusals(vectors: Vectors) -> None:
         (named("elasticsearch"), ""),
         (named("flink", key_type="int32"), "a"),
         (named("clickhouse", key_type="uuid"), "a"),
+        *((named("clickhouse", key_type=t), key) for t, keys in WIDER_KEYS.items() for key in keys),
+        (named("modulo", hash="java", key_type="int64"), "user:1"),
+        (named("postgres", key_type=["int64", "timestamp"]), "1:2024-01-31T09:30:00Z"),
         *((named("postgres", key_type=t), key) for t, keys in WRONG_KEYS.items() for key in keys),
         *((named("postgres", key_type=["int64", "text"]), row) for row in WRONG_ROWS),
     ]
@@ -99,9 +154,10 @@ def add_refusals(vectors: Vectors) -> None:
 
     wrong = [
         ("an unknown hash", named("modulo", hash="murmur")),
+        ("a key_type with no java hash", named("modulo", hash="crc32", key_type="int64")),
         ("an unknown key_type", named("postgres", key_type="bytes")),
         ("no columns", named("postgres", key_type=[])),
-        ("an unknown type in a list", named("postgres", key_type=["text", "date"])),
+        ("an unknown type in a list", named("postgres", key_type=["text", "money"])),
         ("a uuid", named("spark", key_type="uuid")),
         ("a list of types", named("flink", key_type=["text", "text"])),
         ("fewer key groups than shards", named("flink", max_parallelism=1)),

@@ -5,19 +5,16 @@ from typing import Any
 from ..builder import Vectors
 from ..dropin import LAST_32_BIT_HASH, weighed
 from ..dropin_refusals import named
+from .databases import KEYS, SPELLINGS, UUID, WIDER_KEYS
 
-UUID = "f79c3e09-677c-4bbd-a479-3f349cb785e7"
-TYPED = [
-    *[0, 1, -1, 123, "123", b"123", 2**31 - 1, 2**31, -(2**31), -(2**31) - 1],
-    *[2**63 - 1, 2**63, -(2**63), str(-(2**63) - 1), "9" * 40],
-    *["", "-", "-0", "+1", "007", "-01", " 1", "1\n", "1.0", "1e3", "1_0", "٣", b"\0\0\0\x7b"],
-    *[UUID, UUID.upper(), UUID.replace("-", ""), UUID[:-1], UUID + "0", UUID[:-1] + "g"],
-    *[
-        f"{{{UUID}}}",
-        "+" + UUID[1:],
-        UUID.replace("9-6", "-96"),
-        "00000000-0000-0000-0000-" + "0" * 12,
-    ],
+KAFKA_TYPES = ("int16", "int32", "int64", "uuid")
+ICEBERG_TYPES = ("int32", "int64", "uuid", "date", "timestamp")
+WRONG_KEYS: list[tuple[str, object]] = [
+    ("int32", 2**31),
+    ("int32", "2024-01-31"),
+    ("int64", "007"),
+    ("int64", b"\0\0\0\0\0\0\0\x7b"),
+    ("uuid", UUID[:-1] + "g"),
 ]
 MODES: list[dict[str, Any]] = [
     {"algorithm": "librdkafka"},
@@ -49,19 +46,20 @@ def add_routers(vectors: Vectors) -> None:
 
 
 def add_key_types(vectors: Vectors) -> None:
-    keys = vectors.keys("typed", TYPED)
-    explained = vectors.keys("typed-explained", [123, -2, 2**31, UUID])
     for algorithm in ("kafka", *ALGORITHMS):
-        for key_type in ("int32", "int64", "uuid"):
+        for key_type in ICEBERG_TYPES if algorithm == "iceberg" else KAFKA_TYPES:
             topology = {"algorithm": algorithm, "shards": 1_000_003, "key_type": key_type}
-            case = vectors.router("only a value's own text is typed", topology).shard(keys)
+            case = vectors.router(f"{key_type} keys", topology)
+            for name, lists in [("values", KEYS), ("wider", WIDER_KEYS), ("spellings", SPELLINGS)]:
+                if key_type in lists:
+                    case.shard(vectors.keys(f"{key_type}-{name}", lists[key_type]))
             if algorithm in ("kafka", "iceberg"):
+                explained = vectors.keys(f"{key_type}-explained", KEYS[key_type][:2])
                 case.explain(explained).change("with_shards", 12, explained)
     steps = {"key_type": "int64", "reference": True, "strip_prefix": "key:", "add_prefix": "-"}
     topology = {"algorithm": "sarama", "shards": 1000, **steps}
     case = vectors.router("prefixes come before the type", topology)
-    case.explain(vectors.keys("typed-prefixed", ["key:5", 5, "key:0"]))
-    vectors.checksum(topology, 10_000)
+    case.explain(vectors.keys("typed-prefixed", ["key:5", 5]))
 
 
 def add_refusals(vectors: Vectors) -> None:
@@ -72,6 +70,8 @@ def add_refusals(vectors: Vectors) -> None:
         ("reference", named("kafka", reference=True)),
         ("an unknown key_type", named("kafka", key_type="long")),
         ("an unknown key_type", named("iceberg", key_type="decimal")),
+        ("an int16", named("iceberg", key_type="int16")),
+        ("a date", named("kafka", key_type="date")),
         ("key_type as a number", named("iceberg", key_type=64)),
         ("a key_type", named("guava", key_type="int64")),
         ("a key_type", named("jump", key_type="bytes")),
@@ -83,6 +83,10 @@ def add_refusals(vectors: Vectors) -> None:
         pair = named(algorithm)
         vectors.refuse("no second choice", "replica_shards", topology=pair, key="a", count=2)
         vectors.refuse("wider than its own hash", "shard_of_hash", topology=pair, hash=2**32)
+    for algorithm in ("kafka", "iceberg"):
+        for key_type, key in WRONG_KEYS:
+            typed = named(algorithm, key_type=key_type)
+            vectors.refuse("not of its type", "node", topology=typed, key=key)
     for note, topology in wrong:
         vectors.refuse(f"{topology['algorithm']}: {note}", "from_json", topology=topology)
 

@@ -3,7 +3,17 @@
 import struct
 from collections.abc import Iterable
 
-from ..columns import TYPES, Choices, column_bytes, fmix64, read_columns, rotate, wrong_type
+from ..columns import (
+    TYPES,
+    Choices,
+    Column,
+    column_bytes,
+    fmix64,
+    in_units,
+    read_columns,
+    rotate,
+    wrong_type,
+)
 from ..model import Placement, Topology
 from ..refusal import refuse
 
@@ -26,6 +36,12 @@ def token_of(key: bytes) -> int:
     h1, h2 = h1 ^ k1 ^ len(key), h2 ^ k2 ^ len(key)
     token = (fmix64((h1 + h2) % 2**64) + fmix64((h1 + 2 * h2) % 2**64)) % 2**64
     return 2**63 - 1 if token == 2**63 else token
+
+
+def serialized(kind: str, value: Column) -> bytes:
+    if kind == "date" and isinstance(value, int):
+        return (value + 2**31).to_bytes(4, "big")
+    return column_bytes(kind, in_units(kind, value, 10**6), "big")
 
 
 class Cassandra(Placement):
@@ -51,7 +67,7 @@ class Cassandra(Placement):
 
     def hashed(self, key: bytes) -> bytes:
         typed = read_columns(key, self.topology.options["key_type"])
-        parts = [column_bytes(kind, value, "big") for kind, value in typed]
+        parts = [serialized(kind, value) for kind, value in typed]
         if len(parts) > 1:
             parts = [(len(part) % 2**16).to_bytes(2, "big") + part + b"\0" for part in parts]
         if not 0 < sum(map(len, parts)) < 2**16:

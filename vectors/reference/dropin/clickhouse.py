@@ -7,11 +7,12 @@ from itertools import accumulate
 import siphash24  # type: ignore[import-not-found]
 from clickhouse_cityhash.cityhash import CityHash64  # type: ignore[import-untyped]
 
-from ..columns import TYPES, column_bytes, fmix64, read_column
+from ..columns import TYPES, column_bytes, fmix64, read_column, wrong_type
 from ..model import Topology
 from ..modulo import Unordered
 from ..options import Choice
 from ..refusal import refuse
+from ..typed import SECOND
 
 
 class Clickhouse(Unordered):
@@ -29,13 +30,19 @@ class Clickhouse(Unordered):
     def hashed(self, key: bytes) -> bytes:
         if self.kind == "text":
             return key
-        value = column_bytes(self.kind, read_column(key, self.kind), "little")
+        column = read_column(key, self.kind)
+        if self.kind in ("date", "timestamp") and isinstance(column, int):
+            unit, size = (1, 2) if self.kind == "date" else (SECOND, 4)
+            if column % unit or not 0 <= column // unit < 256**size:
+                raise wrong_type("ClickHouse's Date", "1970")
+            return (column // unit).to_bytes(size, "little")
+        value = column_bytes(self.kind, column, "little")
         return value[:8][::-1] + value[8:][::-1] if self.kind == "uuid" else value
 
     def hash(self, key: bytes) -> int:
         if self.topology.options["hash"] == "siphash64":
             return int.from_bytes(siphash24.siphash24(key).digest(), "little")
-        if self.kind.startswith("int"):
+        if self.kind not in ("text", "uuid"):
             return fmix64(int.from_bytes(key, "little") ^ 0x4CF2D2BAAE6DA887)
         return int(CityHash64(key))
 

@@ -2,12 +2,10 @@
 
 import struct
 from collections.abc import Iterable
-from functools import reduce
-from operator import xor
 
 import mmh3
 
-from ..columns import TYPES, column_bytes, java_hash_code, read_column, signed32
+from ..columns import TYPES, read_column, signed32, typed_hash_code
 from ..model import Topology
 from ..modulo import Unordered
 from ..options import Choice, Count, Options
@@ -38,11 +36,7 @@ class Flink(Unordered):
 
     def hashed(self, key: bytes) -> bytes:
         kind = self.topology.options["key_type"]
-        value = read_column(key, kind)
-        if isinstance(value, str):
-            return struct.pack("<I", java_hash_code(value))
-        words = (word for (word,) in struct.iter_unpack(">I", column_bytes(kind, value, "big")))
-        return struct.pack("<I", reduce(xor, words))
+        return struct.pack("<I", typed_hash_code(kind, read_column(key, kind)))
 
     def hash(self, key: bytes) -> int:
         return mmh3.mmh3_32_uintdigest(key)

@@ -4,21 +4,21 @@ from collections.abc import Iterable
 
 import mmh3
 
+from ..columns import column_bytes, in_units, read_column
 from ..modulo import Unordered
-from ..typed import KEY_TYPE, integer_of, uuid_of
+from ..options import Choice
 
 
 class Iceberg(Unordered):
     name = "iceberg"
-    options = {"key_type": KEY_TYPE}
+    options = {"key_type": Choice(("bytes", "int32", "int64", "uuid", "date", "timestamp"))}
     hash_bits = 32
 
     def hashed(self, key: bytes) -> bytes:
         key_type = self.topology.options["key_type"]
-        number = integer_of(key, key_type)
-        if number is None:
-            return uuid_of(key, key_type) or key
-        return number.to_bytes(8, "little", signed=True)
+        if key_type == "bytes":
+            return key
+        return column_bytes("int64", in_units(key_type, read_column(key, key_type), 1000), "little")
 
     def hash(self, key: bytes) -> int:
         return mmh3.mmh3_32_uintdigest(key)

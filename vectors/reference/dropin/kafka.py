@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
+from ..columns import column_bytes, read_column
 from ..hashes import murmur2
 from ..modulo import Unordered
-from ..options import Option
-from ..typed import INTEGER_BITS, KEY_TYPE, integer_of
+from ..options import Choice, Option
+
+KEY_TYPE = Choice(("bytes", "int32", "int64", "int16", "uuid"))
 
 
 class Producer(Unordered):
@@ -15,10 +17,10 @@ class Producer(Unordered):
 
     def hashed(self, key: bytes) -> bytes:
         key_type = self.topology.options["key_type"]
-        number = integer_of(key, key_type)
-        if number is None:
+        if key_type == "bytes":
             return key
-        return number.to_bytes(INTEGER_BITS[key_type] // 8, "big", signed=True)
+        value = read_column(key, key_type)
+        return str(value).encode() if key_type == "uuid" else column_bytes(key_type, value, "big")
 
 
 class Kafka(Producer):

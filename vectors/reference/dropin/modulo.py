@@ -5,11 +5,12 @@ import re
 import zlib
 from collections.abc import Iterable
 
-from ..columns import java_hash_code, read_column, signed32, wrong_type
+from ..columns import TYPES, java_hash_code, read_column, signed32, typed_hash_code, wrong_type
 from ..hashes import fnv1a
 from ..model import Topology
 from ..modulo import Unordered
 from ..options import Choice
+from ..refusal import refuse
 
 DIGESTS = ("md5", "sha1", "sha256")
 
@@ -17,15 +18,24 @@ DIGESTS = ("md5", "sha1", "sha256")
 class Modulo(Unordered):
     name = "modulo"
     options = {
-        "hash": Choice(("number", "crc32", "fnv1a_32", "java", "java_abs", "java_masked", *DIGESTS))
+        "hash": Choice(
+            ("number", "crc32", "fnv1a_32", "java", "java_abs", "java_masked", *DIGESTS)
+        ),
+        "key_type": Choice(TYPES),
     }
 
     def __init__(self, topology: Topology) -> None:
         super().__init__(topology)
         self.kind: str = topology.options["hash"]
         self.hash_bits = None if self.kind in ("number", *DIGESTS) else 32
+        self.key_type: str = topology.options["key_type"]
+        if self.key_type != "text" and not self.kind.startswith("java"):
+            refuse("key_type", "java")
 
     def hashed(self, key: bytes) -> bytes:
+        if self.key_type != "text":
+            value = read_column(key, self.key_type)
+            return typed_hash_code(self.key_type, value).to_bytes(4, "little")
         if self.kind.startswith("java"):
             read_column(key, "text")
         if self.kind != "number":
@@ -35,6 +45,8 @@ class Modulo(Unordered):
         return int(key).to_bytes(16, "big", signed=True)
 
     def hash(self, key: bytes) -> int:
+        if self.key_type != "text":
+            return int.from_bytes(key, "little")
         if self.kind == "number":
             return int.from_bytes(key, "big", signed=True)
         if self.kind in DIGESTS:

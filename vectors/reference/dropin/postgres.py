@@ -4,8 +4,10 @@ import struct
 
 from ..columns import TYPES, Choices, column_bytes, frame, read_columns, rotate, unframe, wrong_type
 from ..modulo import Unordered
+from ..typed import DAY
 
 SEED = 0x7A5B22367996DCFD
+DAYS_TO_2000 = 30 * 365 + 7
 A, B, C = range(3)
 
 
@@ -50,6 +52,12 @@ class Postgres(Unordered):
             if isinstance(value, str) and "\0" in value:
                 raise wrong_type("NUL")
             if isinstance(value, int):
+                if kind == "date":
+                    value -= DAYS_TO_2000
+                if kind == "timestamp":
+                    value, finer = divmod(value - DAYS_TO_2000 * DAY, 1000)
+                    if finer:
+                        raise wrong_type("microseconds")
                 high = value >> 32 if value >= 0 else ~(value >> 32)
                 columns.append(((value ^ high) % 2**32).to_bytes(4, "little"))
             else:

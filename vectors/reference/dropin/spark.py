@@ -3,7 +3,16 @@
 import struct
 from collections.abc import Iterable
 
-from ..columns import Choices, column_bytes, frame, read_columns, rotate, signed32, unframe
+from ..columns import (
+    Choices,
+    column_bytes,
+    frame,
+    in_units,
+    read_columns,
+    rotate,
+    signed32,
+    unframe,
+)
 from ..modulo import Unordered
 
 
@@ -19,12 +28,13 @@ def hash_unsafe_bytes(data: bytes, h: int) -> int:
 
 class Spark(Unordered):
     name = "spark"
-    options = {"key_type": Choices(("text", "int64", "int32"))}
+    options = {"key_type": Choices(("text", "int64", "int32", "int16", "date", "timestamp"))}
     hash_bits = 32
 
     def hashed(self, key: bytes) -> bytes:
         typed = read_columns(key, self.topology.options["key_type"])
-        return frame([column_bytes(kind, value, "little") for kind, value in typed])
+        widened = [("int32" if kind == "int16" else kind, value) for kind, value in typed]
+        return frame([column_bytes(k, in_units(k, value, 1000), "little") for k, value in widened])
 
     def hash(self, key: bytes) -> int:
         h = 42

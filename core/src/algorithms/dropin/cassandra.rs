@@ -41,9 +41,13 @@ fn write(
 ) -> Result<(), &'static str> {
     let column: &[u8] = match value {
         TypedValue::Text(text) => text,
+        TypedValue::Int16(number) => &number.to_be_bytes(),
         TypedValue::Int32(number) => &number.to_be_bytes(),
         TypedValue::Int64(number) => &number.to_be_bytes(),
         TypedValue::Uuid(uuid) => &uuid.to_be_bytes(),
+        // The count of days is unsigned, with 1970 in the middle of its range.
+        TypedValue::Date(days) => &(1u32 << 31).wrapping_add_signed(days).to_be_bytes(),
+        TypedValue::Timestamp(timestamp) => &timestamp.milliseconds().to_be_bytes(),
         _ => unreachable!("key_type has no other choice"),
     };
     if is_composite {

@@ -10,6 +10,7 @@ use super::shared::modula::Lineup;
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
+use crate::key::calendar::Timestamp;
 use crate::key::typed::{KeyType, TypedValue};
 use crate::placement::{NamedHash, Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Down, Members, Mode, OptionSpec, Weights};
@@ -38,6 +39,9 @@ const TYPE_AND_HASH: OptionSpec = OptionSpec {
     ..KEY_TYPE
 };
 
+const DATE_RANGE: &str = "ClickHouse's Date is from 1970-01-01 to 2149-06-06";
+const DATE_TIME_RANGE: &str = "ClickHouse's DateTime holds whole seconds, from 1970 to 2106-02-07";
+
 const DECLARATION: Declaration = Declaration {
     options: &[HASH, TYPE_AND_HASH],
     mode: Mode::new(Weights::WholeOrZero, Down::None),
@@ -56,10 +60,23 @@ fn key_form(document: &Document, form: &mut KeyForm) {
     }
     columns::encode(document, form, |value, _, out| {
         match value {
+            TypedValue::Int16(number) => out.extend_from_slice(&number.to_le_bytes()),
             TypedValue::Int32(number) => out.extend_from_slice(&number.to_le_bytes()),
             TypedValue::Int64(number) => out.extend_from_slice(&number.to_le_bytes()),
             // Two little-endian words, the high one first.
             TypedValue::Uuid(uuid) => out.extend_from_slice(&uuid.rotate_left(64).to_le_bytes()),
+            TypedValue::Date(days) => {
+                let days = u16::try_from(days).or(Err(DATE_RANGE))?;
+                out.extend_from_slice(&days.to_le_bytes())
+            }
+            // A fraction is not dropped, since it suggests a `DateTime64`, which is hashed otherwise.
+            TypedValue::Timestamp(Timestamp {
+                seconds,
+                nanoseconds,
+            }) => {
+                let seconds = u32::try_from(seconds).ok().filter(|_| nanoseconds == 0);
+                out.extend_from_slice(&seconds.ok_or(DATE_TIME_RANGE)?.to_le_bytes())
+            }
             _ => unreachable!("key_type has no other choice"),
         }
         Ok(())
@@ -69,7 +86,7 @@ fn key_form(document: &Document, form: &mut KeyForm) {
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let hash = match (document.text(&HASH), document.text(&KEY_TYPE)) {
         ("siphash64", _) => SIPHASH,
-        (_, "int32" | "int64") => INT_HASH,
+        (_, "int16" | "int32" | "int64" | "date" | "timestamp") => INT_HASH,
         _ => CITYHASH,
     };
     if document.nodes().is_empty() {

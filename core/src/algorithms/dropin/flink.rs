@@ -2,8 +2,8 @@
 //! subtask has a run of them.
 
 use super::shared::columns::{self, KEY_TYPE};
-use super::shared::hashes::{JAVA, MURMUR3};
-use crate::key::typed::{KeyBytes, TypedValue};
+use super::shared::hash_code;
+use super::shared::hashes::MURMUR3;
 use crate::placement::{Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Fields, Literal, Members, OptionSpec};
 use crate::{Error, Result};
@@ -38,7 +38,7 @@ const DECLARATION: Declaration = Declaration {
 };
 
 pub(crate) const SPEC: Spec = Spec {
-    key_form: |document, form| columns::encode(document, form, write),
+    key_form: |document, form| columns::encode(document, form, hash_code::write),
     ..Spec::new(DECLARATION, build)
 };
 
@@ -47,20 +47,6 @@ fn default_max_parallelism(fields: &Fields) -> u32 {
     (subtasks + subtasks / 2)
         .next_power_of_two()
         .clamp(128, MOST_KEY_GROUPS)
-}
-
-/// Writes the `hashCode` of a `String`, an `Integer`, a `Long` or a `UUID`.
-fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
-    let of_long = |bits: u64| (bits ^ bits >> 32) as u32;
-    let hash_code = match value {
-        TypedValue::Text(text) => JAVA.of(text) as u32,
-        TypedValue::Int32(number) => number as u32,
-        TypedValue::Int64(number) => of_long(number as u64),
-        TypedValue::Uuid(uuid) => of_long((uuid ^ uuid >> 64) as u64),
-        _ => unreachable!("key_type has no other choice"),
-    };
-    out.extend_from_slice(&hash_code.to_le_bytes());
-    Ok(())
 }
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {

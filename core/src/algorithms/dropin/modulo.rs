@@ -3,17 +3,17 @@
 use sha1::{Digest, Sha1};
 use sha2::Sha256;
 
-use super::shared::columns;
-use super::shared::hashes::{CRC32, FNV1A, JAVA};
+use super::shared::hashes::{CRC32, FNV1A, JAVA, hash32, little_endian};
 use super::shared::md5::{md5, md5_many};
 use super::shared::producer::{absolute, without_sign};
-use crate::Result;
+use super::shared::{columns, hash_code};
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
 use crate::key::typed::{KeyType, TypedValue};
 use crate::placement::one_choice::{self, OneChoice, placement, placement_by_key};
-use crate::placement::{KeyHash, Placement, Spec};
+use crate::placement::{KeyHash, NamedHash, Placement, Spec};
 use crate::topology::{Declaration, Document, Members, OptionSpec};
+use crate::{Error, Result};
 
 const HASH: OptionSpec = OptionSpec::choice(
     "hash",
@@ -31,8 +31,18 @@ const HASH: OptionSpec = OptionSpec::choice(
     "What is taken modulo the shards: the key as a number, or a hash of it.",
 );
 
+/// A type other than text changes the hash function, so it builds a new placement.
+const KEY_TYPE: OptionSpec = OptionSpec {
+    about: "With a java hash, the type whose hashCode is taken. A key that is not such a value is refused.",
+    is_about_keys: false,
+    ..columns::KEY_TYPE
+};
+
+/// For a key that has been written as its `hashCode`.
+const HASH_CODE: NamedHash = hash32("java hashCode", |code| little_endian(code).into());
+
 const DECLARATION: Declaration = Declaration {
-    options: &[HASH],
+    options: &[HASH, KEY_TYPE],
     ..one_choice::declaration("modulo", Members::Numbered { max: MAX_SHARDS })
 };
 
@@ -41,7 +51,14 @@ pub(crate) const SPEC: Spec = Spec {
     ..Spec::new(DECLARATION, build)
 };
 
+fn is_typed(document: &Document) -> bool {
+    document.text(&KEY_TYPE) != "text"
+}
+
 fn key_form(document: &Document, form: &mut KeyForm) {
+    if is_typed(document) {
+        return columns::encode(document, form, hash_code::write);
+    }
     let key_type = match document.text(&HASH) {
         "number" => KeyType::Integer,
         "java" | "java_abs" | "java_masked" => KeyType::Text,
@@ -59,7 +76,18 @@ fn key_form(document: &Document, form: &mut KeyForm) {
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let shards = document.shard_count();
-    match document.text(&HASH) {
+    let hash = document.text(&HASH);
+    if is_typed(document) && !hash.starts_with("java") {
+        let rule =
+            format_args!("left out with the hash {hash}, since only the java hashes read a type");
+        return Err(Error::must_be(
+            KEY_TYPE.name,
+            rule,
+            document.text(&KEY_TYPE),
+        ));
+    }
+    let java = if is_typed(document) { HASH_CODE } else { JAVA };
+    match hash {
         "number" => placement_by_key(move |number| {
             let number = i128::from_be_bytes(number.try_into().expect("key_form wrote it"));
             let remainder = (number.unsigned_abs() as u64 % u64::from(shards)) as u32;
@@ -71,11 +99,11 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
         }),
         "crc32" => placement(CRC32, move |hash| hash as u32 % shards),
         "fnv1a_32" => placement(FNV1A, move |hash| hash as u32 % shards),
-        "java" => placement(JAVA, move |hash| {
+        "java" => placement(java, move |hash| {
             (hash as i32).rem_euclid(shards as i32) as u32
         }),
-        "java_abs" => placement(JAVA, move |hash| absolute(hash as u32) % shards),
-        "java_masked" => placement(JAVA, move |hash| without_sign(hash as u32) % shards),
+        "java_abs" => placement(java, move |hash| absolute(hash as u32) % shards),
+        "java_masked" => placement(java, move |hash| without_sign(hash as u32) % shards),
         "md5" => {
             let mut placement = OneChoice::new(KeyHash::None, move |probe| {
                 remainder(&md5(probe.key), shards)

@@ -3,12 +3,17 @@
 use super::shared::columns::{self, KEY_TYPES, framed, write_framed};
 use super::shared::hashes::{little_endian, lookup3_final, lookup3_mix};
 use crate::error::limits::MAX_SHARDS;
+use crate::key::calendar::DAY_SECONDS;
 use crate::key::typed::{KeyBytes, TypedValue};
 use crate::placement::{NamedHash, Spec, one_choice};
 use crate::topology::{Declaration, Members};
 
 /// `HASH_PARTITION_SEED`.
 const SEED: u64 = 0x7A5B_2236_7996_DCFD;
+
+/// PostgreSQL counts from 2000-01-01, which is this long after 1970-01-01.
+const EPOCH_DAYS: i64 = 10_957;
+const EPOCH_MICROSECONDS: i64 = EPOCH_DAYS * DAY_SECONDS * 1_000_000;
 
 const DECLARATION: Declaration = Declaration {
     options: &[KEY_TYPES],
@@ -30,19 +35,32 @@ fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'sta
     match value {
         TypedValue::Text(text) if text.contains(&0) => Err("PostgreSQL's text cannot hold a NUL"),
         TypedValue::Text(text) => write_framed(text, out),
-        TypedValue::Int32(number) => write_framed(&number.to_le_bytes(), out),
-        // The halves are folded so that a bigint hashes as the int of the same value.
-        TypedValue::Int64(number) => {
-            let high = if number < 0 {
-                !number >> 32
-            } else {
-                number >> 32
-            };
-            write_framed(&((number ^ high) as u32).to_le_bytes(), out)
+        TypedValue::Int16(number) => write_integer(number.into(), out),
+        TypedValue::Int32(number) => write_integer(number.into(), out),
+        TypedValue::Int64(number) => write_integer(number, out),
+        TypedValue::Date(days) => write_integer(i64::from(days) - EPOCH_DAYS, out),
+        // The server rounds finer digits and some drivers cut them off, so the row could be in
+        // either of two partitions.
+        TypedValue::Timestamp(timestamp) if timestamp.nanoseconds % 1_000 != 0 => {
+            Err("PostgreSQL's timestamp holds whole microseconds")
+        }
+        TypedValue::Timestamp(timestamp) => {
+            write_integer(timestamp.microseconds() - EPOCH_MICROSECONDS, out)
         }
         TypedValue::Uuid(uuid) => write_framed(&uuid.to_be_bytes(), out),
         _ => unreachable!("key_type has no other choice"),
     }
+}
+
+/// The halves are folded so that a bigint hashes as the int of the same value.
+#[inline]
+fn write_integer(number: i64, out: &mut KeyBytes) -> Result<(), &'static str> {
+    let high = if number < 0 {
+        !number >> 32
+    } else {
+        number >> 32
+    };
+    write_framed(&((number ^ high) as u32).to_le_bytes(), out)
 }
 
 /// `hash_combine64`, which a key of one column goes through too.

@@ -11,7 +11,7 @@ const SEED: u32 = 42;
 
 /// Spark has no type for a UUID, and keeps one as text.
 const SPARK_TYPES: OptionSpec = OptionSpec {
-    values: Values::Choices(&["text", "int64", "int32"]),
+    values: Values::Choices(&["text", "int64", "int32", "int16", "date", "timestamp"]),
     ..KEY_TYPES
 };
 
@@ -34,8 +34,14 @@ pub(crate) const SPEC: Spec = Spec {
 fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
         TypedValue::Text(text) => write_framed(text, out),
-        TypedValue::Int32(number) => write_framed(&number.to_le_bytes(), out),
+        TypedValue::Int16(number) => write_framed(&i32::from(number).to_le_bytes(), out),
+        TypedValue::Int32(number) | TypedValue::Date(number) => {
+            write_framed(&number.to_le_bytes(), out)
+        }
         TypedValue::Int64(number) => write_framed(&number.to_le_bytes(), out),
+        TypedValue::Timestamp(timestamp) => {
+            write_framed(&timestamp.microseconds().to_le_bytes(), out)
+        }
         _ => unreachable!("key_type has no other choice"),
     }
 }

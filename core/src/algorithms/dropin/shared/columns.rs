@@ -7,8 +7,16 @@ use crate::topology::{Document, OptionSpec};
 /// The wider integer comes first, so that `identify` prefers it where both fit.
 pub(crate) const KEY_TYPE: OptionSpec = OptionSpec::choice(
     "key_type",
-    &["text", "int64", "int32", "uuid"],
-    "The type of the key's column. A key that is not the text of such a value is refused.",
+    &[
+        "text",
+        "int64",
+        "int32",
+        "int16",
+        "uuid",
+        "date",
+        "timestamp",
+    ],
+    "The type of the key's column. A key that is not such a value is refused.",
 )
 .about_keys();
 

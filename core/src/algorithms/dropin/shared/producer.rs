@@ -3,14 +3,14 @@
 use crate::Result;
 use crate::error::limits::MAX_SHARDS;
 use crate::key::KeyForm;
-use crate::key::typed::{Encoding, KeyType, TypedValue};
+use crate::key::typed::{Encoding, KeyType, TypedValue, uuid_text};
 use crate::placement::{NamedHash, Placement, Spec, one_choice};
 use crate::topology::{Declaration, Document, Members, OptionSpec};
 
 pub(crate) const KEY_TYPE: OptionSpec = OptionSpec::choice(
     "key_type",
-    &["bytes", "int32", "int64", "uuid"],
-    "A key that is the text of such a value is hashed as the system's own bytes for it.",
+    &["bytes", "int32", "int64", "int16", "uuid"],
+    "The type that the key's serializer takes. A key that is not such a value is refused.",
 )
 .about_keys();
 
@@ -31,16 +31,18 @@ pub(crate) const fn spec(
 }
 
 fn key_form(document: &Document, form: &mut KeyForm) {
-    // UUIDSerializer writes the text.
     let key_type = KeyType::named(document.text(&KEY_TYPE));
-    form.encoding = matches!(key_type, KeyType::Int32 | KeyType::Int64).then(|| Encoding {
+    form.encoding = (key_type != KeyType::Bytes).then(|| Encoding {
         name: "kafka",
         columns: vec![key_type],
         write: |value, _, out| {
             match value {
+                TypedValue::Int16(number) => out.extend_from_slice(&number.to_be_bytes()),
                 TypedValue::Int32(number) => out.extend_from_slice(&number.to_be_bytes()),
                 TypedValue::Int64(number) => out.extend_from_slice(&number.to_be_bytes()),
-                _ => unreachable!("other types have no encoding"),
+                // UUIDSerializer writes the text.
+                TypedValue::Uuid(uuid) => out.extend_from_slice(&uuid_text(uuid)),
+                _ => unreachable!("key_type has no other choice"),
             }
             Ok(())
         },
