@@ -138,6 +138,7 @@ def assert_explanation(explanation, expected):
     assert explanation.hashed.hex() == expected["hashed_hex"]
     assert explanation.hash == (expected["hash"] and int(expected["hash"]))
     assert [place._asdict() for place in explanation.preferences] == expected["preferences"]
+    assert explanation.pinned == expected.get("pinned", False)
     for field in ["algorithm", "fingerprint", "shard", "node"]:
         assert getattr(explanation, field) == expected[field]
 

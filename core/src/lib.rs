@@ -62,7 +62,7 @@ pub use router::{
     shard_many_into,
 };
 pub use table::Rebalance;
-pub use topology::{Node, OptionValue, Phase, ShardRef};
+pub use topology::{Node, OptionValue, Phase, Pin, ShardRef};
 
 /// The version of this library, which every binding shares.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

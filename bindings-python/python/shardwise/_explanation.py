@@ -25,6 +25,8 @@ class Explanation(Report):
     """Unsigned; None if the algorithm has no single hash of at most 64 bits."""
     algorithm: str
     fingerprint: str
+    pinned: bool
+    """Whether the key has a pin. If so, its node is the pin's, unless that is down."""
     shard: int
     node: str | None
     """None in a topology given as a count, or if all the shard's owners are down."""
@@ -40,6 +42,7 @@ def explanation(document: str, text: str) -> Explanation:
         hash=None if fields["hash"] is None else int(fields["hash"]),
         algorithm=fields["algorithm"],
         fingerprint=fields["fingerprint"],
+        pinned=fields.get("pinned", False),
         shard=fields["shard"],
         node=fields["node"],
         preferences=tuple(Preference(**place) for place in fields["preferences"]),

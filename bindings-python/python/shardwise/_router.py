@@ -21,8 +21,8 @@ class Router(_native.Handle):
     """Places keys on the shards or named nodes of one topology.
 
     The arguments are the fields of a topology document, with any algorithm's options; None leaves
-    one out. A node is a name, or a dict with `name` and any of `address`, `weight`, `zone` and
-    `tokens`. A router never changes, so threads share it freely.
+    one out. A node is a name, or a dict with `name` and any of `address`, `weight`, `zone`,
+    `tokens` and `dedicated`. A router never changes, so threads share it freely.
 
     >>> Router(shards=1024).shard("user:123")
     928
@@ -41,6 +41,7 @@ class Router(_native.Handle):
         algorithm: Algorithm | None = None,
         points: int | None = None,
         down: Iterable[str | int] | None = None,
+        pins: Mapping[str, str | Sequence[str]] | None = None,
         hash_tags: bool | None = None,
         hash: str | None = None,
         weighted: bool | None = None,
@@ -49,7 +50,7 @@ class Router(_native.Handle):
     ) -> Router:
         options |= dict(nodes=nodes, shards=shards, algorithm=algorithm, points=points, down=down)
         options |= dict(hash_tags=hash_tags, hash=hash, weighted=weighted, version=version)
-        return ok(cls._from_json(object_json(**options)))
+        return ok(cls._from_json(object_json(**options, pins=pins)))
 
     def __init_subclass__(cls) -> NoReturn:
         raise TypeError("type 'shardwise.Router' is not an acceptable base type")

@@ -24,6 +24,7 @@ class Node(Named, total=False):
     weight: float
     zone: str
     tokens: Sequence[int | str]
+    dedicated: bool
 
 
 def to_json(value: object) -> str:

@@ -116,7 +116,7 @@ fn with_routes(
 fn table_nodes(router: &Router, keys: &KeyList, shards: &[u32]) -> Result<Vec<u32>> {
     let node = |(key, &shard)| {
         let named = || format!("key {}", quoted(&String::from_utf8_lossy(key)));
-        router.home_of_shard(shard).with_context(named)
+        router.home_in_shard(key, shard).with_context(named)
     };
     keys.iter().zip(shards).map(node).collect()
 }

@@ -110,14 +110,14 @@ fn with_one_owner(view: &View, keys: &(impl Keys + ?Sized), replicas: usize) -> 
 fn from_rows(view: &View, keys: &(impl Keys + ?Sized)) -> Option<Columns> {
     let side = &view.from;
     let serving = side.router.serving().filter(|_| view.to.is_none())?;
-    let shards = side.router.shard_many(keys).ok()?;
-    let empty = |_| empty_column(shards.len()).ok();
+    let entries = side.router.entry_many(keys).ok()?;
+    let empty = |_| empty_column(entries.len()).ok();
     let mut columns: Columns = (0..=side.longest_row?).map(empty).collect::<Option<_>>()?;
     let (read, writes) = columns.split_first_mut()?;
-    for (index, &shard) in shards.iter().enumerate() {
-        read[index] = side.nodes[serving.node_if_up(shard)? as usize].home;
+    for (index, &entry) in entries.iter().enumerate() {
+        read[index] = side.nodes[serving.node_if_up(entry)? as usize].home;
         let mut written = 0;
-        for &owner in serving.table.owners(shard) {
+        for &owner in serving.owners(entry) {
             let home = side.nodes[owner as usize].home;
             // Several nodes may have one home.
             if writes[..written].iter().all(|round| round[index] != home) {

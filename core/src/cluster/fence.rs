@@ -81,15 +81,15 @@ pub(super) fn with_nothing_down(router: &Router) -> Result<Router> {
 }
 
 fn require_one_owner(router: &Router) -> Result<()> {
-    let mut rows = router
-        .serving()
-        .into_iter()
-        .flat_map(|serving| serving.table.shards());
-    match rows.position(|owners| owners.len() > 1) {
+    let Some(serving) = router.serving() else {
+        return Ok(());
+    };
+    match (serving.entries()).find(|&entry| serving.owners(entry).len() > 1) {
         None => Ok(()),
-        Some(shard) => Err(Error::topology(format_args!(
-            "table: shard {shard} has several owners, and a fenced document gives each key one \
-             home; leave replicas to the store"
+        Some(entry) => Err(Error::topology(format_args!(
+            "table: {} has several owners, and a fenced document gives each key one home; leave \
+             replicas to the store",
+            serving.title(entry)
         ))),
     }
 }

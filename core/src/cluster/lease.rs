@@ -17,7 +17,7 @@ impl Cluster {
     ///
     /// In a shard table the order is the shard's live owners, and if all are full the least loaded
     /// is taken. An algorithm with no second choice refuses. In a fenced document, the lease is
-    /// always on the key's one home.
+    /// always on the key's one home. A pinned key leaves its pin only if that is down.
     ///
     /// ```
     /// let cluster = shardwise::Cluster::from_json(r#"{"nodes": ["a", "b"]}"#)?;
@@ -58,6 +58,13 @@ impl Cluster {
             let side = view.reading();
             if !side.router.has_table() {
                 side.router.require_order("acquire")?;
+            }
+            if let &[pin] = side.router.leads_of(key)?
+                && let NodeState {
+                    home, is_up: true, ..
+                } = side.nodes[pin as usize]
+            {
+                return lock(&self.loads).add(home).map(|()| home);
             }
             side.with_owners(key, 1, |owners| {
                 // One lock covers the choice and the count. Otherwise two threads could both see
@@ -132,21 +139,24 @@ impl OpenLeases {
     }
 
     #[inline]
-    fn has_room(&self, node: NodeState, max_load: f64) -> bool {
-        let (open, total) = (self.of(node.home), (self.total + 1) as f64);
-        open == 0 || (open as f64) < capacity(max_load * total, node.home_share)
+    fn has_room(&self, node: NodeState, whole_capacity: f64) -> bool {
+        let open = self.of(node.home);
+        open == 0 || (open as f64) < capacity(whole_capacity, node.home_share)
     }
 
     /// `owners` is the key's row in a table, or else its first choice.
     #[inline]
     fn choose(&self, side: &Side, key: &[u8], owners: &[u32], max_load: f64) -> Result<u32> {
+        // A dedicated home has no share, so its leases raise no other home's bound.
+        let apart: u64 = side.dedicated_homes.iter().map(|&home| self.of(home)).sum();
+        let whole_capacity = max_load * (self.total - apart + 1) as f64;
         let mut least_loaded = None;
         let mut offer = |node: u32| {
             let node = side.nodes[node as usize];
             if !node.is_up {
                 return ControlFlow::Continue(());
             }
-            if self.has_room(node, max_load) {
+            if self.has_room(node, whole_capacity) {
                 least_loaded = Some(node.home);
                 return ControlFlow::Break(());
             }

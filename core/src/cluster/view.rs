@@ -39,6 +39,8 @@ pub(super) struct Side {
     all_up: Router,
     /// In the order of the router's nodes.
     pub(super) nodes: Vec<NodeState>,
+    /// The homes that only dedicated nodes have, each once.
+    pub(super) dedicated_homes: Vec<u32>,
     /// The length of the longest row, if there is a table.
     pub(super) longest_row: Option<usize>,
 }
@@ -116,7 +118,11 @@ impl Side {
             });
         }
         let has_table = written.has_table();
-        let takes_keys = |&node: &u32| has_table || written.is_live(node);
+        let shared_count = written.document().fields().shared_nodes().len();
+        let takes_keys = |&node: &u32| match has_table {
+            true => (node as usize) < shared_count,
+            false => written.is_live(node),
+        };
         let up = (0..nodes.len() as u32).filter(|&node| nodes[node as usize].is_up);
         let live: Vec<u32> = up.filter(takes_keys).collect();
         set_home_shares(&mut nodes, written, &live);
@@ -141,8 +147,9 @@ impl Side {
         Ok(Self {
             router,
             all_up,
+            dedicated_homes: dedicated_homes(&nodes, shared_count),
             nodes,
-            longest_row: written.serving().map(|serving| serving.table.replicas()),
+            longest_row: written.serving().map(|serving| serving.longest_row()),
         })
     }
 
@@ -170,10 +177,10 @@ impl Side {
         read: impl FnOnce(&[u32]) -> Result<R>,
     ) -> Result<R> {
         if replicas == 1 || self.router.has_table() {
-            let shard = self.router.try_shard(key)?;
+            let entry = self.router.try_entry(key)?;
             return read(match self.router.serving() {
-                Some(serving) => serving.table.owners(shard),
-                None => std::slice::from_ref(&shard),
+                Some(serving) => serving.owners(entry),
+                None => std::slice::from_ref(&entry),
             });
         }
         read(&self.replicas(key, replicas)?)
@@ -201,6 +208,15 @@ impl Side {
         let message = format_args!("the key is unavailable: its owners are down ({names}{more})");
         Error::new(ErrorCode::Unavailable, message)
     }
+}
+
+fn dedicated_homes(nodes: &[NodeState], shared_count: usize) -> Vec<u32> {
+    let (shared, dedicated) = nodes.split_at(shared_count);
+    let mut homes: HashSet<u32> = dedicated.iter().map(|node| node.home).collect();
+    for node in shared {
+        homes.remove(&node.home);
+    }
+    Vec::from_iter(homes)
 }
 
 fn set_home_shares(nodes: &mut [NodeState], router: &Router, live: &[u32]) {

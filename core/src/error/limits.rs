@@ -20,5 +20,7 @@ pub const MAX_REPLICAS_OF_MANY_SHARDS: usize = 32;
 pub const MAX_TABLE_SHARDS: u32 = 1 << 20;
 /// The most owners of one shard in a table, and the most replicas of a cluster's route.
 pub const MAX_OWNERS: usize = 32;
+/// The most pins in a topology.
+pub const MAX_PINS: usize = 100_000;
 /// The highest epoch of a cluster's document. Every JSON tool keeps numbers up to this one exact.
 pub const MAX_EPOCH: u64 = (1 << 53) - 1;

@@ -18,15 +18,16 @@ pub(crate) fn route_by_hash<K: Keys + ?Sized>(
     keys: &K,
     out: &mut [u32],
     threads: usize,
-    hash_block: impl Fn(Block<'_, K>, &mut [u64]) -> Result<()> + Sync,
-    place: impl Fn(&[u64], &mut [u32]) + Sync,
+    hash_block: impl Fn(&Block<'_, K>, &mut [u64]) -> Result<()> + Sync,
+    place: impl Fn(&Block<'_, K>, &[u64], &mut [u32]) -> Result<()> + Sync,
 ) -> Result<()> {
     in_parts(keys.count(), out, threads, &|start, part| {
         let mut hashes = [0; BLOCK_KEYS];
-        for (number, block) in part.chunks_mut(BLOCK_KEYS).enumerate() {
-            let hashes = &mut hashes[..block.len()];
-            hash_block(Block::new(keys, start + number * BLOCK_KEYS), hashes)?;
-            place(hashes, block);
+        for (number, out) in part.chunks_mut(BLOCK_KEYS).enumerate() {
+            let hashes = &mut hashes[..out.len()];
+            let block = Block::new(keys, start + number * BLOCK_KEYS);
+            hash_block(&block, hashes)?;
+            place(&block, hashes, out)?;
         }
         Ok(())
     })

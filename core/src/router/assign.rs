@@ -16,6 +16,7 @@ impl Router {
     /// A shard for each key, with none holding more than `max_load` times its share, rounded up.
     ///
     /// A key's shard depends on the set of keys but not on their order. A repeated key counts once.
+    /// A pinned key goes to its pin, however full that is.
     ///
     /// ```
     /// let router = shardwise::Router::new(shardwise::Topology::shards(2))?;
@@ -48,9 +49,21 @@ impl Router {
         let distinct = || order.chunk_by(|left, right| compare(left, right).is_eq());
 
         let mut shards = self.shard_many(keys)?;
-        let mut loads = Loads::new(self, distinct().count(), max_load)?;
+        let is_pinned = |copies: &&[(u64, usize)]| {
+            self.has_pins() && matches!(self.leads_of(keys.key(copies[0].1)), Ok([_, ..]))
+        };
+        // A pin may name a node that has no share. Its keys are then no part of anyone's total.
+        let mut pinned = Vec::new();
+        for copies in distinct().filter(is_pinned) {
+            memory::push(&mut pinned, shards[copies[0].1])?;
+        }
+        let uncounted = pinned.extract_if(.., |shard| !self.is_live(*shard)).count();
+        let mut loads = Loads::new(self, distinct().count() - uncounted, max_load)?;
+        pinned
+            .into_iter()
+            .try_for_each(|shard| loads.add_key(shard))?;
         let mut overflows = HashMap::<(u64, Vec<u8>), Overflow>::new();
-        for copies in distinct() {
+        for copies in distinct().filter(|copies| !is_pinned(copies)) {
             let index = copies[0].1;
             let mut shard = shards[index];
             if !loads.has_room(shard) {
@@ -105,7 +118,8 @@ impl<'a> Loads<'a> {
         let capacity = self.capacity(shard);
         let count = self.counts.entry(shard).or_default();
         *count += 1;
-        self.full_candidates += u32::from(*count as f64 >= capacity);
+        // Pinned keys may go on arriving after the one that fills a shard.
+        self.full_candidates += u32::from(*count as f64 == capacity.max(1.0));
         // Each pass drops a fixed part of the candidates, so all of them together take linear time.
         if self.full_candidates > self.candidates.count() / 8 {
             self.candidates = self.candidates.filtered(|shard| self.has_room(shard))?;

@@ -21,23 +21,25 @@ impl Router {
         };
         let mut nodes = self.document().fields().node_list().to_vec();
         let mut served = vec![0.0; nodes.len()];
-        for shard in 0..self.shard_count() {
-            let owners = serving.table.owners(shard).len();
+        for entry in serving.entries() {
+            let owners = serving.owners(entry).len();
             if owners < replicas {
-                let rule =
-                    format_args!("replicas must be at most {owners}, the owners of shard {shard}");
+                let title = serving.title(entry);
+                let rule = format_args!("replicas must be at most {owners}, the owners of {title}");
                 return Err(Error::refusal(
                     ErrorCode::InvalidReplicaCount,
                     rule,
                     replicas,
                 ));
             }
+        }
+        for shard in 0..self.shard_count() {
             for node in homes(serving, shard).take(replicas) {
                 served[node as usize] += 1.0;
             }
         }
         for (node, served) in nodes.iter_mut().zip(served) {
-            node.weight = Some(served);
+            node.weight = Some(served).filter(|_| !node.dedicated);
         }
         let fields = Fields {
             nodes: Some(nodes),
@@ -45,10 +47,14 @@ impl Router {
         };
         let document = Document::new(&TABLE_NODES, fields)?;
         let live = live_shards(&document, &[])?;
+        let leads = serving
+            .pinned_entries()
+            .map(|entry| homes(serving, entry).collect());
         Ok(Self(Arc::new(Parts {
             placement: Arc::new(ByOwners(self.clone())),
             shares_placement: true,
             key_form: self.0.key_form.clone(),
+            pins: (self.0.pins.as_ref()).map(|pins| pins.with_leads(leads.collect())),
             // A row is in its final order already.
             zones: ShardZones::none(&live),
             shares: Shares::new(document.nodes(), &live),
@@ -76,10 +82,10 @@ impl Router {
 }
 
 /// Owners that are down come last. They still count, since they have the data.
-fn homes(serving: &Serving, shard: u32) -> impl Iterator<Item = u32> {
-    let owners = serving.table.owners(shard).iter().copied();
+fn homes(serving: &Serving, entry: u32) -> impl Iterator<Item = u32> {
+    let owners = serving.owners(entry).iter().copied();
     serving
-        .up(shard)
+        .up(entry)
         .chain(owners.filter(|&node| serving.is_down(node)))
 }
 

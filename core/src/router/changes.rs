@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::Router;
 use crate::error::quoting::quoted;
 use crate::topology::{Down, Fields, Members, repeated_name};
-use crate::{Error, Node, Rebalance, Result, ShardRef};
+use crate::{Error, Key, Node, Pin, Rebalance, Result, ShardRef};
 
 impl Router {
     /// This router with a balanced table, reached with the fewest new copies. It must have a table
@@ -22,7 +22,9 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn rebalance(&self, rebalance: Rebalance) -> Result<Self> {
-        self.changed(rebalance.apply(self.fields())?)
+        let fields = rebalance.apply(self.fields())?;
+        check_pins_keep_nodes(&fields)?;
+        self.changed(fields)
     }
 
     /// This router with more nodes. In a table they own nothing until it is rebalanced.
@@ -34,6 +36,7 @@ impl Router {
 
     /// This router without the named nodes. A numbered algorithm can lose only its last ones;
     /// [`with_down`](Self::with_down) takes out any. A table can lose only nodes that own nothing.
+    /// A node that a key is pinned to cannot be removed.
     pub fn without_nodes(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
         let mut fields = self.fields().try_clone()?;
         let nodes = named_nodes(&mut fields)?;
@@ -54,6 +57,7 @@ impl Router {
         fields.down.retain(
             |shard| !matches!(shard, ShardRef::Name(name) if removed.contains(name.as_str())),
         );
+        check_pins_keep_nodes(&fields)?;
         self.changed(fields)
     }
 
@@ -88,6 +92,46 @@ impl Router {
         self.changed(fields)
     }
 
+    /// This router with the key of each of `pins` on its nodes, in place of any pin that it had. For the
+    /// command; not a stable interface.
+    #[doc(hidden)]
+    pub fn with_pins(&self, pins: &[(String, Vec<String>)]) -> Result<Self> {
+        let had = pins.iter().filter(|(key, _)| self.is_pinned(key));
+        let mut fields = self.fields_without_pins(had.map(|(key, _)| key))?;
+        (fields.pins).extend(pins.iter().map(|(key, nodes)| Pin::new(key, nodes)));
+        self.changed(fields)
+    }
+
+    /// This router without the pins of these keys, however they are spelled. For the command; not a
+    /// stable interface.
+    #[doc(hidden)]
+    pub fn without_pins<'a>(&self, keys: impl IntoIterator<Item = &'a String>) -> Result<Self> {
+        self.changed(self.fields_without_pins(keys)?)
+    }
+
+    /// For the command; not a stable interface.
+    #[doc(hidden)]
+    pub fn is_pinned(&self, key: impl Key) -> bool {
+        key.with_bytes(|key| matches!(self.pin_of(key), Ok(Some(_))))
+    }
+
+    fn fields_without_pins<'a>(
+        &self,
+        keys: impl IntoIterator<Item = &'a String>,
+    ) -> Result<Fields> {
+        let pin_of = |key: &String| {
+            let unknown = || Error::topology(format_args!("pins: {} is not pinned", quoted(key)));
+            self.pin_of(key.as_bytes())?.ok_or_else(unknown)
+        };
+        let removed = keys
+            .into_iter()
+            .map(pin_of)
+            .collect::<Result<HashSet<_>>>()?;
+        let (mut fields, mut numbers) = (self.fields().try_clone()?, 0..);
+        (fields.pins).retain(|_| numbers.next().is_some_and(|pin| !removed.contains(&pin)));
+        Ok(fields)
+    }
+
     /// A router of these `fields`. It reuses this router's placement if the members are the same,
     /// so the only options that may differ are those that change a key's bytes.
     pub(crate) fn changed(&self, fields: Fields) -> Result<Self> {
@@ -101,10 +145,9 @@ impl Router {
     /// Removing a numbered node renumbers those after it, which moves their keys too.
     fn check_removable(&self, removed: &HashSet<&str>) -> Result<()> {
         let algorithm = self.algorithm();
-        let remaining = &self.nodes()[..self.nodes().len() - removed.len()];
-        let early = remaining
-            .iter()
-            .find(|name| removed.contains(name.as_str()));
+        let names = self.document().nodes().iter().map(|node| &*node.name);
+        let staying = names.clone().filter(|name| !removed.contains(name)).count();
+        let early = names.take(staying).find(|name| removed.contains(name));
         match (algorithm.spec().declaration.members, early) {
             (Members::Numbered { .. }, Some(name)) => {
                 let name = quoted(name);
@@ -120,6 +163,24 @@ impl Router {
             _ => Ok(()),
         }
     }
+}
+
+fn check_pins_keep_nodes(fields: &Fields) -> Result<()> {
+    let staying = fields.shards_by_name()?;
+    for pin in &fields.pins {
+        if let Some(name) = pin
+            .nodes
+            .iter()
+            .find(|name| !staying.contains_key(name.as_str()))
+        {
+            return Err(Error::topology(format_args!(
+                "nodes: {} cannot leave while {} names it; unpin that key first",
+                quoted(name),
+                pin.path()
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn named_nodes(fields: &mut Fields) -> Result<&mut Vec<Node>> {

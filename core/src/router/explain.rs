@@ -27,6 +27,8 @@ pub struct Explanation {
     pub algorithm: Algorithm,
     /// The router's fingerprint.
     pub fingerprint: String,
+    /// Whether the key has a pin. If so, its node is the pin's, unless that is down.
+    pub pinned: bool,
     /// The key's shard.
     pub shard: u32,
     /// That shard's name, if the topology has names. With a table, its first owner that is up.
@@ -66,12 +68,20 @@ impl Router {
     pub fn try_explain(&self, key: impl Key) -> Result<Explanation> {
         let key = key.with_bytes(<[u8]>::to_vec);
         let hashed = self.with_hashed(&key, <[u8]>::to_vec)?;
-        Ok(self.explain_probe(key, &hashed, self.probe(&hashed)))
+        let probe = self.probe(&hashed);
+        let (entry, leads) = (self.try_entry(&key)?, self.leads_of(&key)?);
+        Ok(Explanation {
+            pinned: self.pin_of(&key)?.is_some(),
+            key,
+            hashed: hashed.clone(),
+            ..self.explain_entry(entry, leads, probe)
+        })
     }
 
-    pub(super) fn explain_probe(&self, key: Vec<u8>, hashed: &[u8], probe: Probe) -> Explanation {
-        let shard = self.route(probe);
-        let preferences = self.preferences(shard, probe);
+    /// Leaves out what is said of the key itself.
+    pub(super) fn explain_entry(&self, entry: u32, leads: &[u32], probe: Probe) -> Explanation {
+        let shard = self.shard_of_entry(entry);
+        let preferences = self.preferences((shard, entry), leads, probe);
         Explanation {
             hash: (!matches!(self.0.key_hash, KeyHash::None)).then_some(probe.hash),
             algorithm: self.algorithm(),
@@ -79,23 +89,30 @@ impl Router {
             shard,
             node: preferences.first().and_then(|first| first.node.clone()),
             preferences,
-            key,
-            hashed: hashed.to_vec(),
+            pinned: false,
+            key: Vec::new(),
+            hashed: Vec::new(),
         }
     }
 
-    fn preferences(&self, own: u32, probe: Probe<'_>) -> Vec<Preference> {
+    fn preferences(
+        &self,
+        (own, entry): (u32, u32),
+        leads: &[u32],
+        probe: Probe<'_>,
+    ) -> Vec<Preference> {
         let preference = |shard, node: u32| Preference {
             shard,
             node: self.nodes().get(node as usize).cloned(),
         };
         if let Some(serving) = self.serving() {
-            let owners = serving.up(own).take(SHOWN_PREFERENCES as usize);
+            let owners = serving.up(entry).take(SHOWN_PREFERENCES as usize);
             return owners.map(|node| preference(own, node)).collect();
         }
-        let count = self.live_count().min(SHOWN_PREFERENCES) as usize;
+        let beside_live = leads.iter().filter(|&&lead| !self.is_live(lead)).count() as u32;
+        let count = (self.live_count() + beside_live).min(SHOWN_PREFERENCES) as usize;
         let mut order = vec![0; count];
-        let found = self.fill_spread(probe, &ShardZones::none(&self.0.live), &mut order);
+        let found = self.fill_spread(leads, probe, &ShardZones::none(&self.0.live), &mut order);
         order.truncate(found);
         (order.into_iter().map(|shard| preference(shard, shard))).collect()
     }
@@ -110,13 +127,17 @@ impl Explanation {
 
 impl Serialize for Explanation {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct("Explanation", 9)?;
+        let mut fields =
+            serializer.serialize_struct("Explanation", 9 + usize::from(self.pinned))?;
         fields.serialize_field("key", &str::from_utf8(&self.key).ok())?;
         fields.serialize_field("key_hex", &hex(&self.key))?;
         fields.serialize_field("hashed_hex", &hex(&self.hashed))?;
         fields.serialize_field("hash", &self.hash.map(|hash| hash.to_string()))?;
         fields.serialize_field("algorithm", self.algorithm.name())?;
         fields.serialize_field("fingerprint", &self.fingerprint)?;
+        if self.pinned {
+            fields.serialize_field("pinned", &true)?;
+        }
         fields.serialize_field("shard", &self.shard)?;
         fields.serialize_field("node", &self.node)?;
         fields.serialize_field("preferences", &self.preferences)?;
@@ -140,6 +161,9 @@ impl fmt::Display for Explanation {
         }
         writeln!(formatter, "algorithm    {}", self.algorithm)?;
         writeln!(formatter, "fingerprint  {}", self.fingerprint)?;
+        if self.pinned {
+            writeln!(formatter, "pinned       yes")?;
+        }
         write!(
             formatter,
             "shard        {}",
@@ -149,7 +173,12 @@ impl fmt::Display for Explanation {
             }
         )?;
         if self.preferences.is_empty() {
-            write!(formatter, ", whose owners are all down")?;
+            let owners = if self.pinned {
+                "and the pin's owners"
+            } else {
+                "whose owners"
+            };
+            write!(formatter, ", {owners} are all down")?;
         }
         for (place, preference) in self.preferences.iter().skip(1).enumerate() {
             let separator = if place == 0 { "\nthen         " } else { ", " };

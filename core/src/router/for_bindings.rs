@@ -1,6 +1,6 @@
 //! What the bindings ask of a router beyond its API. Not a stable interface.
 
-use super::{Parts, Router};
+use super::{Parts, Pins, Router};
 use crate::Node;
 use crate::table::Serving;
 
@@ -43,6 +43,8 @@ impl Router {
         size_of::<Parts>()
             + 3 * parts.json.len()
             + parts.serving.as_ref().map_or(0, Serving::heap_bytes)
+            + parts.pins.as_ref().map_or(0, Pins::heap_bytes)
+            + 2 * size_of_val(&*parts.document.fields().pins)
             + 2 * size_of_val(parts.document.fields().node_list())
             + size_of_val(&*parts.document.fields().down)
     }

@@ -14,23 +14,25 @@ impl Router {
     /// As [`explain`](Self::explain), with no key's bytes. For the command; not a stable interface.
     #[doc(hidden)]
     pub fn explain_hash(&self, hash: u64) -> Result<Explanation> {
-        self.shard_of_hash(hash)?;
-        Ok(self.explain_probe(Vec::new(), &[], Probe::of_hash(hash)))
+        let shard = self.shard_of_hash(hash)?;
+        Ok(self.explain_entry(shard, &[], Probe::of_hash(hash)))
     }
 
-    /// The [`node_index`](Self::node_index) of a shard's keys, or the shard itself without a
-    /// table. For the command; not a stable interface.
+    /// The [`node_index`](Self::node_index) of a key whose shard is known, or the shard itself without
+    /// a table. For the command; not a stable interface.
     #[doc(hidden)]
     #[inline]
-    pub fn home_of_shard(&self, shard: u32) -> Result<u32> {
-        self.serving()
-            .map_or(Ok(shard), |serving| serving.node(shard))
+    pub fn home_in_shard(&self, key: &[u8], shard: u32) -> Result<u32> {
+        let Some(serving) = self.serving() else {
+            return Ok(shard);
+        };
+        serving.node((self.pin_of(key)?).map_or(shard, |pin| serving.entry_of_pin(pin)))
     }
 
     /// `count` must be one that [`replica_shards`](Self::replica_shards) takes.
     pub(crate) fn replica_shards_of_hash(&self, hash: u64, count: usize) -> Result<Vec<u32>> {
         self.shard_of_hash(hash)?;
-        Ok(self.replicas_of(Probe::of_hash(hash), count))
+        Ok(self.replicas_of(&[], Probe::of_hash(hash), count))
     }
 
     /// `None` if the key is refused, or the algorithm has no hash of 64 bits or fewer.

@@ -44,12 +44,14 @@ pub fn shard_many_into(
     threads: usize,
 ) -> Result<()> {
     let shards = convert::shard_count(shards.into())?;
-    let place = |hashes: &[u64], out: &mut [u32]| kernel::jump_many(hashes, shards, out);
     blocks::route_by_hash(
         keys,
         out,
         threads,
         |block, hashes| block.xxh64(hashes),
-        place,
+        |_, hashes, out| {
+            kernel::jump_many(hashes, shards, out);
+            Ok(())
+        },
     )
 }

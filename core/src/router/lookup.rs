@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::Router;
+use super::pins::Pins;
 use crate::error::memory;
 use crate::key::KeyForm;
 use crate::key::blocks::{self, Block};
@@ -32,13 +33,20 @@ impl Router {
 
     #[inline(never)]
     fn shard_with_options(&self, key: &[u8]) -> Result<u32> {
-        self.with_probe(key, |probe| self.route(probe))
+        match self.shard_pins() {
+            Some(pins) => self.entry_with_pins(pins, key),
+            None => self.with_probe(key, |probe| self.route(probe)),
+        }
     }
 
-    /// The shard of a key whose hash is known: XXH64, or a drop-in algorithm's own hash.
+    /// The shard of a key whose hash is known: XXH64, or a drop-in algorithm's own hash. A topology
+    /// with pins needs the key itself.
     #[inline]
     pub fn shard_of_hash(&self, hash: u64) -> Result<u32> {
         match self.0.key_hash {
+            _ if self.has_pins() => Err(Error::unsupported(
+                "shard_of_hash: this topology has pins, which match keys and not hashes; pass the key",
+            )),
             KeyHash::None => Err(Error::unsupported(format_args!(
                 "shard_of_hash: the {} algorithm has no key hash of 64 bits or fewer; pass the key",
                 self.algorithm()
@@ -66,13 +74,30 @@ impl Router {
         out: &mut [u32],
         threads: usize,
     ) -> Result<()> {
+        self.place_many_into(keys, out, threads, self.shard_pins())
+    }
+
+    /// The algorithm's shard for each key, or the entry of one that is among the `pins`.
+    pub(super) fn place_many_into<K: Keys + ?Sized>(
+        &self,
+        keys: &K,
+        out: &mut [u32],
+        threads: usize,
+        pins: Option<&Pins>,
+    ) -> Result<()> {
+        let pin = |block: &Block<'_, K>, hashes: &[u64], out: &mut [u32]| {
+            pins.map_or(Ok(()), |pins| self.pin_block(pins, block, hashes, out))
+        };
         if self.0.key_hash != KeyHash::None {
-            let place = |hashes: &[u64], out: &mut [u32]| self.route_many(hashes, out);
+            let place = |block: &Block<'_, K>, hashes: &[u64], out: &mut [u32]| {
+                self.route_many(hashes, out);
+                pin(block, hashes, out)
+            };
             return blocks::route_by_hash(
                 keys,
                 out,
                 threads,
-                |block, hashes| self.hash_block(&block, hashes),
+                |block, hashes| self.hash_block(block, hashes),
                 place,
             );
         }
@@ -81,17 +106,20 @@ impl Router {
             .placement
             .by_blocks()
             .filter(|_| self.0.live.is_all());
-        blocks::route_by_key(keys, out, threads, |block, out| match by_blocks {
-            Some(placement) => block.map_copies(
-                out,
-                |key, copies| self.copy_hashed(key, copies),
-                |copies, out| placement.first_of_each(copies, out),
-            ),
-            // Checking the form for each key would leave this batch slower than a loop.
-            None if self.0.key_form.is_none() => {
-                block.map(out, |key| Ok(self.route(Probe { hash: 0, key })))
-            }
-            None => block.map(out, |key| self.try_shard(key)),
+        blocks::route_by_key(keys, out, threads, |block, out| {
+            match by_blocks {
+                Some(placement) => block.map_copies(
+                    out,
+                    |key, copies| self.copy_hashed(key, copies),
+                    |copies, out| placement.first_of_each(copies, out),
+                ),
+                // Checking the form for each key would leave this batch slower than a loop.
+                None if self.0.key_form.is_none() => {
+                    block.map(out, |key| Ok(self.route(Probe { hash: 0, key })))
+                }
+                None => block.map(out, |key| self.with_probe(key, |probe| self.route(probe))),
+            }?;
+            pin(&block, &[], out)
         })
     }
 
@@ -210,7 +238,7 @@ impl Router {
         )))
     }
 
-    /// Shows `visit` the live shards in the key's order, some perhaps more than once.
+    /// Shows `visit` the live shards in the algorithm's order for the key, some perhaps more than once.
     pub(crate) fn walk_order(
         &self,
         key: &[u8],

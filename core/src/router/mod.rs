@@ -11,6 +11,8 @@ mod functions;
 mod growth_tests;
 mod lookup;
 mod nodes;
+mod pin_index;
+mod pins;
 mod replicas;
 mod shares;
 mod traits;
@@ -32,6 +34,7 @@ use crate::placement::{KeyHash, Live, Placement, RingPoints};
 use crate::table::Serving;
 use crate::topology::{Document, Fields};
 use crate::{Algorithm, Error, Node, Result, xxh64};
+use pins::Pins;
 use zones::ShardZones;
 
 /// Routes keys to the shards of one [`Topology`].
@@ -61,6 +64,7 @@ struct Parts {
     key_form: Option<KeyForm>,
     /// Whether a key's shard is the first choice of its whole XXH64, with nothing else to test.
     is_plain: bool,
+    pins: Option<Pins>,
     live: Live,
     zones: ShardZones,
     shares: Shares,
@@ -96,7 +100,9 @@ impl Router {
     /// `previous` is a router of the same algorithm and options, whose work may be reused.
     fn build(algorithm: Algorithm, fields: Fields, previous: Option<&Parts>) -> Result<Self> {
         let spec = algorithm.spec();
-        let document = spec.document(fields)?;
+        let mut document = spec.document(fields)?;
+        let key_form = spec.key_form_of(&document);
+        let checked_pins = document.check_pins(&key_form)?;
         let mut live = live_shards(&document, &[])?;
         let json = document.canonical_json()?;
         let nodes = document.nodes();
@@ -115,18 +121,22 @@ impl Router {
             live = live_shards(&document, placement.unreachable())?;
         }
         let key_hash = placement.key_hash();
-        let key_form = Some(spec.key_form_of(&document)).filter(|form| !form.is_plain());
+        let pins = Pins::new(&checked_pins, &document, (key_hash, &key_form))?;
+        let key_form = Some(key_form).filter(|form| !form.is_plain());
         let named = document.fields().node_list();
-        let serving =
-            (document.table()).map(|(table, down)| Serving::new(table.clone(), named.len(), down));
+        let serving = (document.table().is_some()).then(|| Serving::new(&document, &checked_pins));
         let copy_address = |node: &Node| node.address.as_deref().map(memory::copy_text).transpose();
         Ok(Self(Arc::new(Parts {
             placement,
             shares_placement: same_members.is_some(),
             key_hash,
-            is_plain: matches!(key_hash, KeyHash::Xxh64) && key_form.is_none() && live.is_all(),
+            is_plain: matches!(key_hash, KeyHash::Xxh64)
+                && key_form.is_none()
+                && pins.is_none()
+                && live.is_all(),
             key_form,
-            zones: ShardZones::new(nodes, &live),
+            pins,
+            zones: ShardZones::new(if serving.is_some() { &[] } else { named }, &live),
             shares: Shares::new(nodes, &live),
             live,
             serving: serving.transpose()?,
@@ -166,9 +176,9 @@ impl Router {
         self.0.algorithm
     }
 
-    /// How many shards there are, live or not.
+    /// How many shards there are, live or not. Without a table, each dedicated node is one.
     pub fn shard_count(&self) -> u32 {
-        self.0.document.shard_count()
+        (self.document().fields().shards).unwrap_or(self.nodes().len() as u32)
     }
 
     /// The nodes' names by shard number, or as listed if there is a table; empty for a topology that is only a count.
@@ -192,12 +202,13 @@ impl Router {
         }
     }
 
-    /// Whether the shard takes keys: it exists, is not down, and has weight enough to get any.
+    /// Whether the shard takes keys that have no pin: it exists, is not down or dedicated, and has
+    /// weight enough to get any.
     pub fn is_live(&self, shard: u32) -> bool {
         self.0.live.contains(shard)
     }
 
-    /// How many shards take keys.
+    /// How many shards are [live](Self::is_live).
     pub fn live_count(&self) -> u32 {
         self.0.live.count()
     }
@@ -218,10 +229,12 @@ impl Router {
         let Some(serving) = self.serving() else {
             return nodes.map(|(shard, _)| self.share(shard)).collect();
         };
-        let weights = nodes.map(|(index, node)| match serving.is_down(index) {
-            true => 0.0,
-            false => node.chosen_weight(),
-        });
+        let weights = nodes.map(
+            |(index, node)| match node.dedicated || serving.is_down(index) {
+                true => 0.0,
+                false => node.chosen_weight(),
+            },
+        );
         let shares = Shares::of_weights(weights.clone());
         weights.map(|weight| shares.of(weight)).collect()
     }

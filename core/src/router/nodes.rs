@@ -18,7 +18,7 @@ impl Router {
     #[inline]
     pub fn node_index(&self, key: impl Key) -> Result<u32> {
         match self.serving() {
-            Some(serving) => serving.node(self.try_shard(key)?),
+            Some(serving) => serving.node(self.try_entry(key)?),
             None => self.names().and_then(|_| self.try_shard(key)),
         }
     }
@@ -40,7 +40,7 @@ impl Router {
         threads: usize,
     ) -> Result<()> {
         self.names()?;
-        self.shard_many_into(keys, out, threads)?;
+        self.place_many_into(keys, out, threads, self.0.pins.as_ref())?;
         (self.serving()).map_or(Ok(()), |serving| serving.nodes_in_place(out))
     }
 
@@ -56,7 +56,7 @@ impl Router {
         let Some(serving) = self.serving() else {
             return self.replica_shards(key, count);
         };
-        serving.replicas(self.try_shard(key)?, convert::replica_count(count as i128)?)
+        serving.replicas(self.try_entry(key)?, convert::replica_count(count as i128)?)
     }
 
     /// Each key's [`replica_nodes`](Self::replica_nodes), end to end.
@@ -83,8 +83,8 @@ impl Router {
             return Err(Error::refusal(ErrorCode::InvalidReplicaCount, rule, count));
         }
         let mut indexes = memory::with_capacity(keys.count().saturating_mul(count))?;
-        for (index, shard) in self.shard_many(keys)?.into_iter().enumerate() {
-            (serving.add_replicas(shard, count, &mut indexes))
+        for (index, entry) in self.entry_many(keys)?.into_iter().enumerate() {
+            (serving.add_replicas(entry, count, &mut indexes))
                 .map_err(|error| error.at_index(index))?;
         }
         Ok(indexes)
@@ -95,7 +95,8 @@ impl Router {
         self.serving().is_some()
     }
 
-    /// The nodes in the shard's row of the table, whether or not they are down.
+    /// The nodes in the shard's row of the table, whether or not they are down. A pinned key has its
+    /// own owners instead.
     pub fn owners(&self, shard: u32) -> Result<Vec<&str>> {
         self.named(self.owner_indexes(shard)?)
     }

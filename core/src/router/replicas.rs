@@ -28,7 +28,10 @@ impl Router {
     /// ```
     pub fn replica_shards(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
         self.require_replicas(count)?;
-        key.with_bytes(|key| self.with_probe(key, |probe| self.replicas_of(probe, count)))
+        key.with_bytes(|key| {
+            let leads = self.leads_of(key)?;
+            self.with_probe(key, |probe| self.replicas_of(leads, probe, count))
+        })
     }
 
     /// Each key's [`replica_shards`](Self::replica_shards), end to end: `count` for the first
@@ -47,7 +50,7 @@ impl Router {
     ) -> Result<Vec<u32>> {
         self.require_replicas(count)?;
         let mut shards = memory::zeroed(keys.count().saturating_mul(count))?;
-        if self.0.key_hash == KeyHash::None {
+        if self.0.key_hash == KeyHash::None || self.has_pins() {
             for (index, row) in shards.chunks_mut(count).enumerate() {
                 let fill = |key: &[u8]| self.replica_shards_into(key, row);
                 (keys.with_key(index, fill).flatten()).map_err(|error| error.at_index(index))?;
@@ -59,7 +62,7 @@ impl Router {
             let hashes = &mut hashes[..rows.len() / count];
             self.hash_block(&Block::new(keys, number * BLOCK_KEYS), hashes)?;
             for (row, &hash) in rows.chunks_mut(count).zip(&*hashes) {
-                self.fill_replicas(Probe::of_hash(hash), row);
+                self.fill_replicas(&[], Probe::of_hash(hash), row);
             }
         }
         Ok(shards)
@@ -68,7 +71,8 @@ impl Router {
     /// As many of the key's [`replica_shards`](Self::replica_shards) as `out` holds.
     pub(crate) fn replica_shards_into(&self, key: &[u8], out: &mut [u32]) -> Result<()> {
         self.require_replicas(out.len())?;
-        self.with_probe(key, |probe| self.fill_replicas(probe, out))
+        let leads = self.leads_of(key)?;
+        self.with_probe(key, |probe| self.fill_replicas(leads, probe, out))
     }
 
     #[inline]
@@ -96,36 +100,39 @@ impl Router {
         Ok(())
     }
 
-    pub(super) fn replicas_of(&self, probe: Probe<'_>, count: usize) -> Vec<u32> {
+    pub(super) fn replicas_of(&self, leads: &[u32], probe: Probe<'_>, count: usize) -> Vec<u32> {
         let mut shards = vec![0; count];
-        self.fill_replicas(probe, &mut shards);
+        self.fill_replicas(leads, probe, &mut shards);
         shards
     }
 
     #[inline]
-    fn fill_replicas(&self, probe: Probe<'_>, out: &mut [u32]) {
-        if !self.0.placement.own_replicas(probe, out) {
-            self.fill_spread(probe, &self.0.zones, out);
+    fn fill_replicas(&self, leads: &[u32], probe: Probe<'_>, out: &mut [u32]) {
+        if !leads.is_empty() || !self.0.placement.own_replicas(probe, out) {
+            self.fill_spread(leads, probe, &self.0.zones, out);
         }
     }
 
-    /// Gives how many replicas it found, which is one if the algorithm has no second choice.
+    /// Gives how many replicas it found, which is too few if the algorithm has no second choice. The key's
+    /// order starts with the `leads` of its pin.
     ///
     /// A shard's round is how many of its zone came before it. Every round is taken whole but the
     /// last, so a zone that is passed over once is never taken again, and only chosen shards count.
     pub(super) fn fill_spread(
         &self,
+        leads: &[u32],
         probe: Probe<'_>,
         zones: &ShardZones,
         out: &mut [u32],
     ) -> usize {
-        let (last_round, mut room_in_last) = zones.last_round(out.len());
-        if last_round == 0 && zones.fit_a_word() {
+        let beside_live = leads.first().copied().filter(|&lead| !self.is_live(lead));
+        let (last_round, mut room_in_last) = zones.last_round(out.len(), beside_live);
+        if last_round == 0 && zones.fit_a_word() && leads.is_empty() {
             return self.fill_from_distinct_zones(probe, zones, out);
         }
         let mut many = (out.len() > FEW).then(Many::default);
         let (mut rounds, mut filled) = (SmallVec::<[(usize, u32); FEW]>::new(), 0);
-        self.walk_live(probe, |shard| {
+        let mut visit = |shard| {
             let round = match &many {
                 None => round_among(&out[..filled], shard, zones),
                 Some(many) => many.round(shard, zones),
@@ -145,7 +152,10 @@ impl Router {
                 }
             }
             ControlFlow::Continue(())
-        });
+        };
+        if leads.iter().copied().try_for_each(&mut visit).is_continue() {
+            self.walk_live(probe, visit);
+        }
         rounds.sort_by_key(|&(round, _)| round);
         for (slot, (_, shard)) in out.iter_mut().zip(rounds) {
             *slot = shard;

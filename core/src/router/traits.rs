@@ -44,6 +44,13 @@ impl fmt::Display for Router {
             }
             write!(formatter, "nodes=[{}]", shown.join(", "))?;
         }
+        if self.has_pins() {
+            write!(
+                formatter,
+                ", {} pinned",
+                self.document().fields().pins.len()
+            )?;
+        }
         if !self.document().fields().down.is_empty() {
             write!(formatter, ", {} down", self.document().fields().down.len())?;
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::algorithms::DECLARATIONS;
 use crate::topology::{Fields, Options, Table, parse};
-use crate::{Algorithm, Node, OptionValue, Result, ShardRef};
+use crate::{Algorithm, Node, OptionValue, Pin, Result, ShardRef};
 
 /// A cluster's shards and how keys are placed on them: the typed form of the topology JSON.
 /// [`Router::new`](crate::Router::new) checks it.
@@ -34,6 +34,8 @@ pub struct Topology {
     pub weighted: Option<bool>,
     /// Whether only the part of a key between `{` and `}` is hashed.
     pub hash_tags: Option<bool>,
+    /// The keys that go to named nodes, whatever the algorithm says.
+    pub pins: Vec<Pin>,
     /// The shards that take no keys for now.
     pub down: Vec<ShardRef>,
     /// The options that have no field above.
@@ -111,6 +113,26 @@ impl Topology {
         }
     }
 
+    /// Adds one of the [`pins`](Self::pins). Only a table takes more than one node for a key.
+    ///
+    /// ```
+    /// use shardwise::{Node, Router, Topology};
+    ///
+    /// let nodes = [Node::new("a"), Node::new("b"), Node::new("big").with_dedicated(true)];
+    /// let router = Router::new(Topology::nodes(nodes).with_pin("42", ["big"]))?;
+    /// assert_eq!(router.node(42)?, "big");
+    /// # Ok::<(), shardwise::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_pin(
+        mut self,
+        key: impl Into<String>,
+        nodes: impl IntoIterator<Item: Into<String>>,
+    ) -> Self {
+        self.pins.push(Pin::new(key, nodes));
+        self
+    }
+
     /// Sets [`down`](Self::down).
     #[must_use]
     pub fn with_down(self, down: impl IntoIterator<Item: Into<ShardRef>>) -> Self {
@@ -166,6 +188,7 @@ impl Topology {
             shards: fields.shards,
             nodes: fields.nodes,
             table: fields.table,
+            pins: fields.pins,
             down: fields.down,
             ..Self::default()
         };
@@ -183,6 +206,7 @@ impl Topology {
             shards: self.shards,
             nodes: self.nodes,
             table: self.table,
+            pins: self.pins,
             down: self.down,
         };
         (self.algorithm.unwrap_or(default), fields)

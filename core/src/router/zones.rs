@@ -12,6 +12,8 @@ pub(super) struct ShardZones {
     count: u32,
     /// How many live shards each round has.
     round_sizes: Vec<usize>,
+    /// How many live shards each zone has. Empty if there are no zones.
+    zone_sizes: Vec<usize>,
 }
 
 impl ShardZones {
@@ -36,6 +38,7 @@ impl ShardZones {
             numbers,
             count: known.len() as u32,
             round_sizes,
+            zone_sizes: rounds,
         }
     }
 
@@ -44,6 +47,7 @@ impl ShardZones {
             numbers: Vec::new(),
             count: live.end(),
             round_sizes: vec![live.count() as usize],
+            zone_sizes: Vec::new(),
         }
     }
 
@@ -58,10 +62,14 @@ impl ShardZones {
         self.count <= u64::BITS
     }
 
-    /// The last round that `count` replicas reach, and how many of them it has.
+    /// The last round that `count` replicas reach, and how many of them it has. A pin may add a
+    /// shard `beside_live` ones, which lengthens the first round that its zone was not in.
     #[inline]
-    pub(super) fn last_round(&self, mut count: usize) -> (usize, usize) {
+    pub(super) fn last_round(&self, mut count: usize, beside_live: Option<u32>) -> (usize, usize) {
+        let zone_size = |shard| self.zone_sizes.get(self.of(shard) as usize).copied();
+        let longer_round = beside_live.map(|shard| zone_size(shard).unwrap_or(0));
         for (round, &size) in self.round_sizes.iter().enumerate() {
+            let size = size + usize::from(longer_round == Some(round));
             if count <= size {
                 return (round, count);
             }

@@ -17,7 +17,7 @@ pub struct Rebalance(RebalanceFields);
 
 impl Rebalance {
     /// The whole new list of nodes, each with its weight, zone and address. One that has
-    /// nothing but a name keeps those that it had.
+    /// nothing but a name keeps those that it had. A dedicated node stays, listed or not.
     #[must_use]
     pub fn with_nodes(self, nodes: impl IntoIterator<Item: Into<Node>>) -> Self {
         Self(RebalanceFields {
@@ -57,6 +57,7 @@ impl Rebalance {
             new.nodes = Some(with_known_fields(nodes, old)?);
         }
         check_table_nodes(&mut new)?;
+        let dedicated = take_dedicated(old, &mut new)?;
         let replicas = self
             .0
             .replicas
@@ -99,6 +100,7 @@ impl Rebalance {
         nodes.retain(|node| {
             (owns.next()).is_some_and(|(index, owns)| owns || !has_left(index, node))
         });
+        nodes.extend(dedicated);
         let names: HashSet<_> = nodes.iter().map(|node| &node.name).collect();
         (new.down).retain(|node| matches!(node, ShardRef::Name(name) if names.contains(name)));
         Ok(Fields {
@@ -142,6 +144,22 @@ fn with_known_fields(mut nodes: Vec<Node>, old: &Fields) -> Result<Vec<Node>> {
     Ok(nodes)
 }
 
+/// Takes the dedicated nodes out of the new list, for the balancer not to see. Gives those of the old
+/// list first, unless the new one lists them as other nodes, so that none is renumbered without need.
+fn take_dedicated(old: &Fields, new: &mut Fields) -> Result<Vec<Node>> {
+    let (known, listed) = (old.shards_by_name()?, new.shards_by_name()?);
+    let as_listed = |node: &Node| match listed.get(&*node.name) {
+        Some(&index) => new.node_list()[index as usize].clone(),
+        None => node.clone(),
+    };
+    let is_new = |node: &&Node| !known.contains_key(&*node.name);
+    let added = new.node_list().iter().filter(is_new).cloned();
+    let all = old.node_list().iter().map(as_listed).chain(added);
+    let dedicated = all.filter(|node| node.dedicated).collect();
+    (new.nodes.iter_mut()).for_each(|nodes| nodes.retain(|node| !node.dedicated));
+    Ok(dedicated)
+}
+
 fn checked_replicas(replicas: usize, nodes: &[Node]) -> Result<usize> {
     convert::replica_count(replicas as i128)?;
     if replicas > MAX_OWNERS {
@@ -168,7 +186,7 @@ fn checked_replicas(replicas: usize, nodes: &[Node]) -> Result<usize> {
 fn with_leaving_nodes(old: &Fields, new: &mut Fields) -> Result<(Vec<Node>, Rows)> {
     let (listed, mut leaving) = (new.shards_by_name()?, Vec::new());
     let mut indexes = memory::with_capacity(old.node_list().len())?;
-    for node in old.node_list() {
+    for node in old.shared_nodes() {
         indexes.push(listed.get(&*node.name).copied().unwrap_or_else(|| {
             leaving.push(node.clone().with_weight(0.0));
             (listed.len() + leaving.len() - 1) as u32

@@ -6,6 +6,7 @@ use super::declaration::{Declaration, Tokens};
 use super::fields::{FORMAT_VERSION, Fields};
 use super::node::{Node, ShardRef};
 use super::options::{ADD_PREFIX, HASH_TAGS, STRIP_PREFIX};
+use super::pins::Pin;
 use super::table::{Ranges, Table};
 use crate::error::limits::MAX_JSON_BYTES;
 use crate::{Error, Result};
@@ -46,6 +47,7 @@ fn write_topology(out: &mut Bounded, algorithm: &Declaration, fields: &Fields) -
     if let Some(table) = &fields.table {
         write_table(out, table)?;
     }
+    write_pins(out, &fields.pins)?;
     if !fields.down.is_empty() {
         write_list(out, "down", &fields.down, |out, shard| match shard {
             ShardRef::Name(name) => write_value(out, name),
@@ -66,6 +68,22 @@ fn write_table(out: &mut Bounded, table: &Table) -> io::Result<()> {
     })
 }
 
+fn write_pins(out: &mut Bounded, pins: &[Pin]) -> io::Result<()> {
+    if pins.is_empty() {
+        return Ok(());
+    }
+    for (index, pin) in pins.iter().enumerate() {
+        out.write_all(if index == 0 { br#","pins":{"# } else { b"," })?;
+        write_value(out, &pin.key)?;
+        out.write_all(b":")?;
+        match &pin.nodes[..] {
+            [only] => write_value(out, only)?,
+            owners => write_value(out, &owners)?,
+        }
+    }
+    out.write_all(b"}")
+}
+
 fn write_node(out: &mut Bounded, node: &Node, kind: Tokens) -> io::Result<()> {
     if node.is_bare() {
         return write_value(out, &node.name);
@@ -82,6 +100,7 @@ fn write_node(out: &mut Bounded, node: &Node, kind: Tokens) -> io::Result<()> {
             write!(out, r#""{}""#, kind.number(*token))
         })?;
     }
+    write_field(out, "dedicated", &node.dedicated.then_some(true))?;
     out.write_all(b"}")
 }
 

@@ -23,7 +23,15 @@ pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Re
     make_options_canonical(fields, algorithm, mode)?;
     if let Some(table) = fields.table.take() {
         check_table_nodes(fields)?;
-        fields.table = Some(table.fitted_to(fields.shard_count(), fields.node_list())?);
+        let table = table.fitted_to(fields.shard_count(), fields.node_list())?;
+        let mut nodes = fields.node_list().iter().zip(table.owns_shards());
+        if let Some((node, _)) = nodes.find(|&(node, owns)| node.dedicated && owns) {
+            return Err(Error::topology(format_args!(
+                "table: {} is dedicated, so it takes pinned keys only and cannot own a shard",
+                quoted(&node.name)
+            )));
+        }
+        fields.table = Some(table);
     } else {
         if !fields.down.is_empty() {
             check_takes_down(algorithm, mode)?;
@@ -38,7 +46,7 @@ pub(super) fn make_canonical(fields: &mut Fields, algorithm: &Declaration) -> Re
         };
     }
     if fields.table.is_none() {
-        mode.weights.check(fields.node_list(), algorithm.name)?;
+        mode.weights.check(fields.shared_nodes(), algorithm.name)?;
     }
     Ok(down)
 }
@@ -59,8 +67,12 @@ fn make_nodes_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &Mod
     for (index, node) in fields.nodes.iter_mut().flatten().enumerate() {
         make_node_canonical(node, index, algorithm, mode)?;
     }
-    if let (Some(nodes), Members::Sorted) = (&mut fields.nodes, algorithm.members) {
+    let nodes = fields.nodes.as_deref_mut().unwrap_or_default();
+    if matches!(algorithm.members, Members::Sorted) {
         nodes.sort_unstable_by(|left, right| left.name.cmp(&right.name));
+    }
+    if !nodes.is_sorted_by_key(|node| node.dedicated) {
+        nodes.sort_by_key(|node| node.dedicated);
     }
     Ok(())
 }
@@ -68,6 +80,9 @@ fn make_nodes_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &Mod
 fn check_node_count(nodes: &[Node]) -> Result<()> {
     match nodes.len() {
         0 => Err(Error::topology("nodes is empty; at least one must be live")),
+        _ if nodes.iter().all(|node| node.dedicated) => Err(Error::topology(
+            "nodes: every one is dedicated, so a key without a pin has nowhere to go",
+        )),
         1..=MAX_NODES => Ok(()),
         _ => Err(too_many_nodes()),
     }
@@ -179,7 +194,7 @@ fn check_takes_down(algorithm: &Declaration, mode: &Mode) -> Result<()> {
 
 fn down_shards(fields: &Fields) -> Result<Vec<u32>> {
     let by_name = fields.shards_by_name()?;
-    let last = fields.shard_count() - 1;
+    let last = fields.shards.unwrap_or(fields.node_list().len() as u32) - 1;
     let mut shards = memory::with_capacity(fields.down.len())?;
     for entry in &fields.down {
         shards.push(match entry {
@@ -216,6 +231,11 @@ fn make_node_canonical(
 ) -> Result<()> {
     let path = format_args!("nodes[{index}].");
     check_name(&node.name, format_args!("{path}name"))?;
+    if node.dedicated && (node.weight.is_some() || node.tokens.is_some()) {
+        return Err(Error::topology(format_args!(
+            "{path}dedicated: such a node takes pinned keys only, so it has no weight or tokens"
+        )));
+    }
     let refused = [
         (
             "weight",

@@ -6,14 +6,17 @@ use super::declaration::{Declaration, Mode};
 use super::fields::Fields;
 use super::node::Node;
 use super::options::{Literal, OptionSpec};
+use super::pins::{self, CheckedPin};
 use super::table::Table;
 use super::{canonical, check, weights};
 use crate::Result;
+use crate::key::KeyForm;
 
 /// In canonical form: nodes in shard order, and no option at its default.
 pub(crate) struct Document {
     declaration: &'static Declaration,
     fields: Fields,
+    shard_count: u32,
     /// Shard numbers, or with a table the indexes of nodes.
     down: Vec<u32>,
 }
@@ -24,9 +27,16 @@ impl Document {
         let down = check::make_canonical(&mut fields, declaration)?;
         Ok(Self {
             declaration,
+            shard_count: fields.shard_count(),
             fields,
             down,
         })
+    }
+
+    /// Checks the pins, and makes them canonical. That is a step of its own, since the `form` of keys
+    /// follows from the rest of the document.
+    pub(crate) fn check_pins(&mut self, form: &KeyForm) -> Result<Vec<CheckedPin>> {
+        pins::make_canonical(&mut self.fields, form)
     }
 
     /// The algorithm's name.
@@ -38,27 +48,28 @@ impl Document {
         &self.fields
     }
 
-    /// The nodes that are shards: none for a count, with or without a table.
+    /// The nodes that are the algorithm's shards: none for a count, with or without a table.
     pub(crate) fn nodes(&self) -> &[Node] {
         match self.fields.table {
             Some(_) => &[],
-            None => self.fields.node_list(),
+            None => (self.fields.node_list().get(..self.shard_count as usize)).unwrap_or_default(),
         }
     }
 
+    /// The algorithm's shards. Dedicated nodes are numbered after them.
     pub(crate) fn shard_count(&self) -> u32 {
-        self.fields.shard_count()
+        self.shard_count
     }
 
     pub(crate) fn total_weight(&self) -> f64 {
         weights::total(self.nodes())
     }
 
-    /// Ascending. None of a table's shards is ever down.
+    /// Of the algorithm's shards, ascending. None of a table's shards is ever down.
     pub(crate) fn down_shards(&self) -> &[u32] {
         match self.fields.table {
             Some(_) => &[],
-            None => &self.down,
+            None => &self.down[..self.down.partition_point(|&shard| shard < self.shard_count)],
         }
     }
 

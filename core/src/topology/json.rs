@@ -21,6 +21,8 @@ pub(super) enum Path<'a> {
     Topology,
     Field(&'a Path<'a>, &'static str),
     Item(&'a Path<'a>, usize),
+    /// The entry of `pins` that has this key.
+    Pin(&'a str),
 }
 
 impl Display for Path<'_> {
@@ -30,6 +32,7 @@ impl Display for Path<'_> {
             Self::Field(Self::Topology, name) => formatter.write_str(name),
             Self::Field(parent, name) => write!(formatter, "{parent}.{name}"),
             Self::Item(parent, index) => write!(formatter, "{parent}[{index}]"),
+            Self::Pin(key) => write!(formatter, "pins[{}]", quoted(key)),
         }
     }
 }

@@ -13,6 +13,7 @@ mod node;
 mod options;
 pub(crate) mod parse;
 mod parse_table;
+mod pins;
 pub(crate) mod reviewable;
 pub(crate) mod schema;
 mod table;
@@ -28,5 +29,7 @@ pub(crate) use options::{
     ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, POINTS, STRIP_PREFIX,
 };
 pub use options::{OptionValue, Values};
+pub use pins::Pin;
+pub(crate) use pins::{CheckedPin, PinOwners};
 pub(crate) use table::{Ranges, Table, check_shard_count as check_table_shards};
 pub(crate) use weights::Weights;

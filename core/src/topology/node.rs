@@ -17,6 +17,8 @@ pub struct Node {
     pub tokens: Option<Vec<u64>>,
     /// Where to reach it. This is never hashed, so a machine can be replaced without moving a key.
     pub address: Option<String>,
+    /// Whether it takes pinned keys only. The algorithm never sees it, so adding it moves no key.
+    pub dedicated: bool,
 }
 
 impl Node {
@@ -28,6 +30,7 @@ impl Node {
             zone: None,
             tokens: None,
             address: None,
+            dedicated: false,
         }
     }
 
@@ -67,12 +70,19 @@ impl Node {
         }
     }
 
+    /// Sets [`dedicated`](Self::dedicated).
+    #[must_use]
+    pub fn with_dedicated(self, dedicated: bool) -> Self {
+        Self { dedicated, ..self }
+    }
+
     /// Whether it has nothing but a name.
     pub(crate) fn is_bare(&self) -> bool {
         self.weight.is_none()
             && self.zone.is_none()
             && self.tokens.is_none()
             && self.address.is_none()
+            && !self.dedicated
     }
 
     pub(crate) fn chosen_weight(&self) -> f64 {
@@ -87,6 +97,7 @@ impl Node {
             zone: self.zone.as_deref().map(copy_text).transpose()?,
             tokens: self.tokens.as_deref().map(copy_tokens).transpose()?,
             address: self.address.as_deref().map(copy_text).transpose()?,
+            dedicated: self.dedicated,
         })
     }
 }

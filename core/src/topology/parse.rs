@@ -26,9 +26,10 @@ const TOPOLOGY_FIELDS: &[&str] = &[
     "shards",
     "nodes",
     "table",
+    "pins",
     "down",
 ];
-const NODE_FIELDS: &[&str] = &["name", "address", "weight", "zone", "tokens"];
+const NODE_FIELDS: &[&str] = &["name", "address", "weight", "zone", "tokens", "dedicated"];
 
 const NODES: Path<'_> = Path::Field(&Path::Topology, "nodes");
 const DOWN: Path<'_> = Path::Field(&Path::Topology, "down");
@@ -61,6 +62,7 @@ pub(crate) fn topology(
                 fields.nodes = Some(nodes(value, |value| node(value, &|| *is_signed))?);
             }
             "table" => has_table = true,
+            "pins" => fields.pins = super::pins::parse(value)?,
             "down" => fields.down = down(value)?,
             _ => {
                 let spec = options.iter().find(|option| option.name == field);
@@ -233,6 +235,7 @@ fn node(value: Value<'_>, has_signed_tokens: &dyn Fn() -> bool) -> Result<Node> 
             "weight" => node.weight = Some(weight(value)?),
             "zone" => node.zone = Some(name(value)?),
             "tokens" => node.tokens = Some(tokens(value, has_signed_tokens)?),
+            "dedicated" => node.dedicated = value.boolean()?,
             _ => unreachable!("{field} is in NODE_FIELDS"),
         }
         Ok(())

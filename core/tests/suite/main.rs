@@ -20,6 +20,7 @@ mod memory;
 mod options;
 #[cfg(unix)]
 mod page_ends;
+mod pins;
 mod replicas_and_loads;
 mod samples;
 mod support;

@@ -40,6 +40,12 @@ impl Identify {
             return Ok(Self::default());
         };
         let (_, fields) = hint.clone().into_fields();
+        if !fields.pins.is_empty() || fields.node_list().iter().any(|node| node.dedicated) {
+            return Err(Error::unsupported(
+                "identify finds an algorithm, and no algorithm places a pinned key; leave pins and \
+                 dedicated nodes out of the hint, and their keys out of the observations",
+            ));
+        }
         let nodes = fields.nodes.map(hinted_nodes).transpose()?;
         let count = nodes
             .as_ref()

@@ -85,17 +85,17 @@ impl Verify {
         let routed = self
             .routers
             .iter()
-            .map(|router| Ok((router, router.shard_many(keys)?)));
+            .map(|router| Ok((router, router.entry_many(keys)?)));
         let routed = routed.collect::<Result<Vec<_>>>()?;
         for_each_observation(keys, homes, &mut |index, key, given| {
             let home = self.known.read(given)?;
             let places = routed
                 .iter()
-                .map(|(router, shards)| (*router, shards[index]));
+                .map(|(router, entries)| (*router, entries[index]));
             self.keys += 1;
             if places
                 .clone()
-                .any(|(router, shard)| is_at(router, shard, home))
+                .any(|(router, entry)| is_at(router, entry, home))
             {
                 self.tally.matched += 1;
                 if let (Some(arrivals), [(from, old), (to, new)]) =
@@ -103,7 +103,7 @@ impl Verify {
                 {
                     let gaining = gaining((from, old[index]), (to, new[index]));
                     let is_here = |&node: &u32| match home {
-                        Home::Shard(seen) => seen == new[index],
+                        Home::Shard(seen) => seen == to.shard_of_entry(new[index]),
                         Home::Text(text, _) => is_called(to, node, text),
                     };
                     arrivals.observe(key, given, gaining, is_here)?;
@@ -138,7 +138,7 @@ impl Verify {
             let ((instead, sample), router) = (confirm.on_sample(), &self.routers[0]);
             let is_right = |(key, home): &&(Vec<u8>, String)| {
                 let home = self.known.read(home.as_bytes());
-                matches!((home, router.try_shard(key)), (Ok(home), Ok(shard)) if is_at(router, shard, home))
+                matches!((home, router.try_entry(key)), (Ok(home), Ok(entry)) if is_at(router, entry, home))
             };
             let own = sample.iter().filter(is_right).count() as u64;
             report.fits_best = instead.topology.is_none() || own >= instead.matched;
@@ -148,20 +148,20 @@ impl Verify {
     }
 }
 
-/// The indexes of the nodes that hold a shard: every owner on a table.
-fn holders<'a>(router: &'a Router, shard: &'a u32) -> &'a [u32] {
-    match router.has_table() {
-        true => router.owner_indexes(*shard).unwrap_or_default(),
-        false if router.nodes().is_empty() => &[],
-        false => std::slice::from_ref(shard),
+/// The indexes of the nodes that hold the keys of an entry: every owner on a table.
+fn holders<'a>(router: &'a Router, entry: &'a u32) -> &'a [u32] {
+    match router.serving() {
+        Some(serving) => serving.owners(*entry),
+        None if router.nodes().is_empty() => &[],
+        None => std::slice::from_ref(entry),
     }
 }
 
-fn is_at(router: &Router, shard: u32, home: Home<'_>) -> bool {
+fn is_at(router: &Router, entry: u32, home: Home<'_>) -> bool {
     match home {
-        Home::Shard(seen) => seen == shard,
+        Home::Shard(seen) => seen == router.shard_of_entry(entry),
         Home::Text(text, _) => {
-            (holders(router, &shard).iter()).any(|&node| is_called(router, node, text))
+            (holders(router, &entry).iter()).any(|&node| is_called(router, node, text))
         }
     }
 }
@@ -191,12 +191,12 @@ fn expected<'a>(places: impl Iterator<Item = (&'a Router, u32)> + Clone, seen: H
             .any(|(router, _)| router.nodes().iter().any(|name| name == text))
     };
     let mut homes = Vec::new();
-    for (router, shard) in places.clone() {
+    for (router, entry) in places.clone() {
         let Home::Text(text, _) = seen else {
-            homes.push(shard.to_string());
+            homes.push(router.shard_of_entry(entry).to_string());
             continue;
         };
-        for &index in holders(router, &shard) {
+        for &index in holders(router, &entry) {
             let address = router.addresses()[index as usize]
                 .as_ref()
                 .filter(|_| !is_name(text));

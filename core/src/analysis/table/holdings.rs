@@ -56,7 +56,7 @@ pub struct TableReport {
 impl TableReport {
     /// `None` if the router has no table.
     pub fn of(router: &Router) -> Result<Option<Self>> {
-        let nodes = router.document().fields().node_list();
+        let nodes = router.document().fields().shared_nodes();
         (router.serving().map(|serving| Self::new(nodes, serving))).transpose()
     }
 
