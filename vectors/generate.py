@@ -16,6 +16,7 @@ from cases import (
     dropin_refusals,
     functions,
     handoffs,
+    pins,
     prefixes,
     refusals,
     routers,
@@ -47,6 +48,7 @@ CASES = [
     clusters,
     handoffs,
     batches,
+    pins,
 ]
 
 

@@ -18,8 +18,12 @@ BEYOND_A_SCHEMA = {
     "a repeated field",
     "a repeated field, escaped",
     "a repeated node field",
+    "a key pinned twice",
     # One entry against another.
+    "a dedicated node that owns a shard",
+    "a key pinned in two spellings",
     "a misspelt cache-east",
+    "a pin to an unknown node",
     "a repeated name, in two forms",
     "a repeated token",
     "cassandra: a rack on some nodes",
@@ -51,6 +55,7 @@ BEYOND_A_SCHEMA = {
     "gomemcache: weights that overflow",
     "nginx: too many points",
     "node-hashring: weights that overflow",
+    "only dedicated nodes",
     "only weights of 0",
     "too many points by weight",
     "too many points in all",
@@ -65,6 +70,7 @@ BEYOND_A_SCHEMA = {
     "envoy-maglev: a size that is not prime",
     # The meaning of a string.
     "a name too long",
+    "a pin's key of another type",
     "a token past 64 bits, as text",
     "cassandra: a token below the lowest",
     "dalli: not a server that it takes",

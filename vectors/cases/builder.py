@@ -86,7 +86,7 @@ def router_entry(
         "canonical": router.canonical,
         "fingerprint": router.fingerprint,
         "algorithm": router.topology.algorithm,
-        "shard_count": router.topology.shard_count,
+        "shard_count": router.topology.shard_count + len(router.topology.dedicated),
         "nodes": router.names,
         "checks": checks,
     }

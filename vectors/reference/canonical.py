@@ -22,11 +22,13 @@ def write_node(node: Node) -> str:
         rest += f',"zone":{compact(node.zone)}'
     if node.tokens:
         rest += f',"tokens":{compact([str(token) for token in node.tokens])}'
+    if node.dedicated:
+        rest += ',"dedicated":true'
     return f'{{"name":{compact(node.name)}{rest}}}' if rest else compact(node.name)
 
 
-def canonical(topology: Topology) -> str:
-    nodes = topology.nodes
+def canonical(topology: Topology, pins: dict[str, object]) -> str:
+    nodes = topology.all_nodes
     fields = ['"version":1', f'"algorithm":{compact(topology.algorithm)}']
     if nodes:
         fields.append(f'"nodes":[{",".join(map(write_node, nodes))}]')
@@ -42,6 +44,7 @@ def canonical(topology: Topology) -> str:
         ("hash_tags", topology.hash_tags, algorithm.default_hash_tags),
         ("strip_prefix", topology.strip_prefix, ""),
         ("add_prefix", topology.add_prefix, ""),
+        ("pins", pins, {}),
         ("down", down, []),
     ]
     for name, value, default in common:

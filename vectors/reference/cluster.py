@@ -41,7 +41,7 @@ class Document:
 def homes_by_name(router: AnyRouter) -> dict[str, str]:
     if not router.names:
         refuse("named nodes")
-    nodes = router.nodes if isinstance(router, TableRouter) else router.topology.nodes
+    nodes = router.nodes if isinstance(router, TableRouter) else router.topology.all_nodes
     return {node.name: node.address or node.name for node in nodes}
 
 
@@ -82,7 +82,8 @@ def read_document(text: str) -> Document:
         routers = [any_router(topology) for topology in document.topologies]
         old_homes, *_ = [homes_by_name(router).values() for router in routers]
         for router in routers:
-            if isinstance(router, TableRouter) and any(len(row) > 1 for row in router.rows):
+            rows = router.rows if isinstance(router, TableRouter) else []
+            if any(len(row) > 1 for row in [*rows, *router.pins.by_value.values()]):
                 refuse("several owners", "fenced")
         for home in document.moved:
             if home not in old_homes:
@@ -97,7 +98,7 @@ class Side:
     def __init__(self, canonical: str, document: Document, own_down: set[str]) -> None:
         written = any_router(canonical)
         self.homes = homes_by_name(written)
-        nodes = written.nodes if isinstance(written, TableRouter) else written.topology.nodes
+        nodes = written.nodes if isinstance(written, TableRouter) else written.topology.all_nodes
         listed = json.loads(canonical).get("down", [])
         self.down = [
             name for name, home in self.homes.items() if name in listed or home in own_down
@@ -113,12 +114,13 @@ class Side:
         self.live_weights = {
             node.name: node.weight
             for shard, node in enumerate(nodes)
-            if shard not in dead and node.name not in self.down
+            if shard not in dead and node.name not in self.down and not node.dedicated
         }
+        self.shared_homes = {self.homes[node.name] for node in nodes if not node.dedicated}
 
     def owners(self, key: object, replicas: int) -> list[str]:
         if isinstance(self.router, TableRouter):
-            return list(self.router.owners(self.router.shard(key)))
+            return list(self.router.owners_of_key(key))
         router = self.router if replicas <= self.router.live_count else self.all_up
         assert isinstance(router, Router)
         return [router.names[shard] for shard in router.replica_shards(key, replicas)]
@@ -133,10 +135,12 @@ class Side:
         if isinstance(self.router, TableRouter):
             return self.up(self.owners(key, 1))
         self.router.need_order()
+        if pinned := [name for name in self.router.pins.of(key) if name not in self.down]:
+            return self.up(pinned)
         return self.up(self.router.names[shard] for shard in self.router.preferences(key))
 
     def share(self, home: str) -> float:
-        greatest, total, share = max(self.live_weights.values()), 0.0, 0.0
+        greatest, total, share = max(self.live_weights.values(), default=0), 0.0, 0.0
         if greatest == 0:
             return 0
         for weight in self.live_weights.values():
@@ -257,8 +261,11 @@ class Cluster:
             raise Refusal("invalid_max_load", "max_load")
         loads = Counter(lease.home for lease in self.open if isinstance(lease, Lease))
 
+        apart = set(self.reading.homes.values()) - self.reading.shared_homes
+        total = loads.total() - sum(loads[home] for home in apart)
+
         def has_room(home: str) -> bool:
-            bound = max_load * (loads.total() + 1) * self.reading.share(home) * (1 - 2**-40)
+            bound = max_load * (total + 1) * self.reading.share(home) * (1 - 2**-40)
             return bound == math.inf or loads[home] < max(1, math.ceil(bound))
 
         if self.document.is_fenced:

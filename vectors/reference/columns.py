@@ -9,7 +9,7 @@ from uuid import UUID
 
 from .options import Choice
 from .refusal import Refusal, refuse
-from .typed import EPOCH, SECOND, integer_of, time_of, uuid_of
+from .typed import DAY, EPOCH, SECOND, instant_text, integer_of, time_of, uuid_of
 
 TYPES = ("text", "int64", "int32", "int16", "uuid", "date", "timestamp")
 # A date is its days since 1970, and a timestamp its nanoseconds.
@@ -61,6 +61,19 @@ def read_columns(key: bytes, key_type: str | list[str]) -> list[tuple[str, Colum
     if len(texts) != len(key_type):
         raise wrong_type(f"{len(key_type)} columns")
     return columns
+
+
+def canonical_key(key: bytes, key_type: str | list[str]) -> bytes:
+    """The one spelling of a key's values."""
+    texts = [
+        instant_text(value * DAY if kind == "date" else value)
+        if isinstance(value, int) and kind in ("date", "timestamp")
+        else str(value)
+        for kind, value in read_columns(key, key_type)
+    ]
+    if len(texts) > 1:
+        texts = [re.sub(r"[:\\]", r"\\\g<0>", text) for text in texts]
+    return ":".join(texts).encode()
 
 
 def column_bytes(key_type: str, value: Column, order: str) -> bytes:

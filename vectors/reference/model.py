@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from xxhash import xxh64_intdigest as xxh64
 
+from .columns import canonical_key
 from .options import Option, Options
 from .values import MAX_SHARDS, tag
 
@@ -17,6 +18,7 @@ class Node:
     weight: float = 1.0
     zone: str | None = None
     tokens: tuple[int, ...] = ()
+    dedicated: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,12 @@ class Topology:
     strip_prefix: str
     add_prefix: str
     down: frozenset[int]
+    # Numbered after `nodes`, and no part of `shard_count`: an algorithm does not know of them.
+    dedicated: tuple[Node, ...] = ()
+
+    @property
+    def all_nodes(self) -> tuple[Node, ...]:
+        return self.nodes + self.dedicated
 
 
 class Placement:
@@ -55,6 +63,13 @@ class Placement:
 
     def hashed(self, key: bytes) -> bytes:
         """The bytes to hash for a key whose prefixes have been dealt with."""
+        return tag(key) if self.topology.hash_tags else key
+
+    def value(self, key: bytes) -> bytes:
+        """What a pin is matched with, for a key whose prefixes have been dealt with."""
+        key_type = self.topology.options.get("key_type", "bytes")
+        if key_type != "bytes":
+            return canonical_key(key, key_type)
         return tag(key) if self.topology.hash_tags else key
 
     def unreachable(self) -> set[int]:

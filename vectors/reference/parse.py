@@ -94,7 +94,10 @@ def read_node(entry: object, algorithm: type[Placement]) -> Node:
     fields = {"name": entry} if isinstance(entry, str) else entry
     if not isinstance(fields, dict):
         refuse("nodes")
-    check_fields(fields, NODE_OPTIONS | {"name", "address"})
+    check_fields(fields, NODE_OPTIONS | {"name", "address", "dedicated"})
+    dedicated = typed(fields, "dedicated", bool, False)
+    if dedicated and {"weight", "tokens"} & set(fields):
+        refuse("dedicated", "weight")
     check_options(NODE_OPTIONS & set(fields), algorithm)
     tokens = sorted(
         read_token(token, algorithm.has_signed_tokens)
@@ -109,6 +112,7 @@ def read_node(entry: object, algorithm: type[Placement]) -> Node:
         weight=read_weight(fields.get("weight", 1)),
         zone=label(fields["zone"], "zone") if "zone" in fields else None,
         tokens=tuple(tokens),
+        dedicated=dedicated,
     )
 
 
@@ -121,7 +125,9 @@ def read_nodes(entries: list[object], algorithm: type[Placement]) -> tuple[Node,
     refuse_repeats(node.name for node in nodes)
     if algorithm.sorts_nodes:
         nodes.sort(key=lambda node: node.name.encode())
-    return tuple(nodes)
+    if all(node.dedicated for node in nodes):
+        refuse("dedicated")
+    return tuple(sorted(nodes, key=lambda node: node.dedicated))
 
 
 def read_down(entries: list[object], names: list[str], count: int) -> frozenset[int]:
@@ -162,7 +168,7 @@ def parse(text: str) -> Topology:
     if {"phase", "from", "to"} & set(fields):
         refuse("migration", "Cluster")
     common = {"$schema", "version", "epoch", "algorithm", "strip_prefix", "add_prefix"}
-    check_fields(fields, OPTIONS | common | {"fenced", "cancelled"})
+    check_fields(fields, OPTIONS | common | {"fenced", "cancelled", "pins"})
     read_epoch(fields)
     typed(fields, "fenced", bool, False)
     typed(fields, "cancelled", bool, False)
@@ -179,14 +185,18 @@ def parse(text: str) -> Topology:
     check_options(OPTIONS & set(fields), algorithm)
 
     nodes = read_nodes(typed(fields, "nodes", list, []), algorithm) if "nodes" in fields else ()
-    count = shard_count(fields.get("shards", len(nodes)), algorithm.max_shards)
+    shared = tuple(node for node in nodes if not node.dedicated)
+    count = shard_count(fields.get("shards", len(shared)), algorithm.max_shards)
     return Topology(
         algorithm=name,
         shard_count=count,
-        nodes=nodes,
+        nodes=shared,
+        dedicated=nodes[len(shared) :],
         options=read_options(fields, algorithm, count),
         hash_tags=typed(fields, "hash_tags", bool, algorithm.default_hash_tags),
         strip_prefix=read_prefix(fields, "strip_prefix"),
         add_prefix=read_prefix(fields, "add_prefix"),
-        down=read_down(typed(fields, "down", list, []), [node.name for node in nodes], count),
+        down=read_down(
+            typed(fields, "down", list, []), [node.name for node in nodes], len(nodes) or count
+        ),
     )

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from xxhash import xxh64_hexdigest
@@ -14,7 +14,8 @@ from xxhash import xxh64_intdigest as xxh64
 from .algorithms import ALGORITHMS
 from .canonical import canonical
 from .model import Node
-from .parse import parse, refuse_repeats
+from .parse import load, parse, refuse_repeats
+from .pins import Pins
 from .refusal import Refusal, refuse
 from .values import batch_bytes, each_key, key_bytes, raw_hash, shard_count, whole
 
@@ -48,23 +49,36 @@ def members(
 class Router:
     def __init__(self, text: str) -> None:
         self.topology = topology = parse(text)
-        self.names = [node.name for node in topology.nodes]
+        self.names = [node.name for node in topology.all_nodes]
         weightless = {shard for shard, node in enumerate(topology.nodes) if node.weight == 0}
-        self.mark_dead(topology.down | weightless)
+        dedicated = set(range(topology.shard_count, len(self.names)))
+        self.mark_dead(topology.down | weightless | dedicated)
         self.placement = ALGORITHMS[topology.algorithm](topology)
         self.mark_dead(self.dead | self.placement.unreachable())
-        self.canonical = canonical(self.placement.topology)
+        self.pins = Pins(load(text), self.names, self.value)
+        self.canonical = canonical(self.placement.topology, self.pins.canonical)
         self.fingerprint = xxh64_hexdigest(self.canonical.encode())
 
     def mark_dead(self, shards: frozenset[int]) -> None:
         self.dead = shards
-        self.live_count = self.topology.shard_count - len(shards)
+        self.live_count = (len(self.names) or self.topology.shard_count) - len(shards)
         if self.live_count == 0:
             refuse("down" if self.topology.down else "weight")
 
-    def hashed(self, key: bytes) -> bytes:
+    def prefixed(self, key: bytes) -> bytes:
         rest = key.removeprefix(self.topology.strip_prefix.encode())
-        return self.placement.hashed(self.topology.add_prefix.encode() + rest)
+        return self.topology.add_prefix.encode() + rest
+
+    def hashed(self, key: bytes) -> bytes:
+        return self.placement.hashed(self.prefixed(key))
+
+    def value(self, key: bytes) -> bytes:
+        self.hashed(key)  # for its refusals
+        return self.placement.value(self.prefixed(key))
+
+    def lead(self, key: object) -> list[int]:
+        """The shard that the key is pinned to, unless it has none or that is down."""
+        return [s for s in map(self.names.index, self.pins.of(key)) if s not in self.topology.down]
 
     def live(self, order: Iterable[int]) -> Iterator[int]:
         seen = set()
@@ -76,7 +90,9 @@ class Router:
                     return
 
     def preferences(self, key: object) -> Iterator[int]:
-        return self.live(self.placement.order_of_key(self.hashed(key_bytes(key))))
+        order = self.live(self.placement.order_of_key(self.hashed(key_bytes(key))))
+        lead = self.lead(key)
+        return chain(lead, (shard for shard in order if shard not in lead))
 
     def node_many(self, keys: Iterable[object]) -> list[str]:
         return each_key(self.node, keys)
@@ -85,6 +101,8 @@ class Router:
         return next(self.preferences(key))
 
     def shard_of_hash(self, value: int) -> int:
+        if self.pins.canonical:
+            raise Refusal("unsupported", "pins")
         if self.placement.hash_bits is None:
             raise Refusal("unsupported", self.topology.algorithm)
         h = raw_hash(value)
@@ -108,12 +126,13 @@ class Router:
             self.need_order()
         if not self.names:
             return list(islice(self.preferences(key), count))
-        if own := self.placement.own_replicas(list(self.preferences(key)), count):
+        order = list(self.preferences(key))
+        if not self.lead(key) and (own := self.placement.own_replicas(order, count)):
             return own
         met: Counter[str | None] = Counter()
         rounds = {}
-        for shard in self.preferences(key):
-            zone = self.topology.nodes[shard].zone
+        for shard in order:
+            zone = self.topology.all_nodes[shard].zone
             rounds[shard] = met[zone] if zone else 0
             met[zone] += 1
         return sorted(rounds, key=rounds.__getitem__)[:count]
@@ -127,7 +146,7 @@ class Router:
 
     def members(self) -> dict[str, object]:
         shares = [self.share(shard) for shard in range(len(self.names))]
-        return members(self.topology.nodes, shares, self.field("down"), self.live_count)
+        return members(self.topology.all_nodes, shares, self.field("down"), self.live_count)
 
     def assign(self, keys: Iterable[object], max_load: float) -> list[int]:
         if not 1 <= max_load < math.inf:
@@ -135,14 +154,15 @@ class Router:
         self.need_order()
         batch = batch_bytes(keys)
         distinct = sorted(set(batch), key=lambda key: (xxh64(key), key))
-        loads: Counter[int] = Counter()
+        homes = {key: self.shard(key) for key in distinct if self.lead(key)}
+        loads = Counter(homes.values())
+        counted = len(distinct) - sum(loads[shard] for shard in self.dead)
 
         def has_room(shard: int) -> bool:
-            bound = max_load * len(distinct) * self.share(shard) * (1 - 2**-40)
+            bound = max_load * counted * self.share(shard) * (1 - 2**-40)
             return bound == math.inf or loads[shard] < max(1, math.ceil(bound))
 
-        homes = {}
-        for key in distinct:
+        for key in [key for key in distinct if key not in homes]:
             homes[key] = next(filter(has_room, self.preferences(key)))
             loads[homes[key]] += 1
         return [homes[key] for key in batch]
@@ -162,6 +182,7 @@ class Router:
             "hash": str(self.placement.hash(hashed)) if self.placement.hash_bits else None,
             "algorithm": self.topology.algorithm,
             "fingerprint": self.fingerprint,
+            **({"pinned": True} if self.pins.of(key) else {}),
             **preferences[0],
             "preferences": preferences,
         }
@@ -176,8 +197,10 @@ class Router:
         for name in names:
             if name not in self.names:
                 refuse(name)
+            self.pins.refuse_to_lose(name)
         kept = [shard for shard, name in enumerate(self.names) if name not in names]
-        if kept != list(range(len(kept))) and not self.placement.loses_any_node:
+        shared = [shard for shard in kept if shard < self.topology.shard_count]
+        if shared != list(range(len(shared))) and not self.placement.loses_any_node:
             refuse("down" if "down" in self.placement.fields else "last")
         return self.changed(
             nodes=[self.field("nodes")[shard] for shard in kept],

@@ -11,13 +11,14 @@ from xxhash import xxh64_hexdigest
 from .canonical import compact, write_node
 from .model import Node, Placement
 from .parse import check_fields, load, read_nodes, refuse_repeats, typed
+from .pins import Pins
 from .refusal import Refusal, refuse
 from .router import Router, members, share_of
 from .values import batch_bytes, shard_count, whole
 
 MAX_TABLE_SHARDS = 2**20
 MAX_OWNERS = 32
-TABLE_FIELDS = ("nodes", "table", "down")
+TABLE_FIELDS = ("nodes", "table", "pins", "down")
 Row = tuple[str, ...]
 
 
@@ -104,6 +105,10 @@ class TableRouter:
         self.nodes = read_machines(fields)
         self.names = [node.name for node in self.nodes]
         self.rows = read_rows(typed(fields, "table", list, []), count, self.names)
+        for node in self.nodes:
+            if node.dedicated and any(node.name in row for row in self.rows):
+                refuse(node.name, "dedicated")
+        self.pins = Pins(fields, self.names, self.alone.value)
         down = typed(fields, "down", list, [])
         for name in down:
             if name not in self.names:
@@ -118,7 +123,8 @@ class TableRouter:
         nodes = ",".join(map(write_node, self.nodes))
         text = self.alone.canonical.replace(shards, f'{shards},"nodes":[{nodes}]', 1)
         down = f',"down":{compact(self.down)}' if self.down else ""
-        return f'{text[:-1]},"table":{compact(write_rows(self.rows))}{down}}}'
+        pins = f',"pins":{compact(self.pins.canonical)}' if self.pins.canonical else ""
+        return f'{text[:-1]},"table":{compact(write_rows(self.rows))}{pins}{down}}}'
 
     def shard(self, key: object) -> int:
         return self.alone.shard(key)
@@ -130,17 +136,25 @@ class TableRouter:
         return self.rows[number]
 
     def members(self) -> dict[str, object]:
-        weights = [0 if node.name in self.down else node.weight for node in self.nodes]
+        weights = [
+            0 if node.dedicated or node.name in self.down else node.weight for node in self.nodes
+        ]
         shares = [share_of(weight, weights) for weight in weights]
         return members(self.nodes, shares, self.down, len(self.rows))
 
+    def owners_of_key(self, key: object) -> Row:
+        return self.pins.of(key) or self.rows[self.shard(key)]
+
+    def title(self, key: object) -> str:
+        return "pinned key" if self.pins.of(key) else f"shard {self.shard(key)}"
+
     def up(self, key: object) -> list[str]:
-        return [name for name in self.rows[self.shard(key)] if name not in self.down]
+        return [name for name in self.owners_of_key(key) if name not in self.down]
 
     def replica_nodes(self, key: object, count: int) -> list[str]:
         up = self.up(key)
         if count >= 1 and not up:
-            raise Refusal("unavailable", f"shard {self.shard(key)}")
+            raise Refusal("unavailable", self.title(key))
         if not 1 <= count <= len(up):
             raise Refusal("invalid_replica_count", "replica", count)
         return up[:count]
@@ -152,7 +166,7 @@ class TableRouter:
         nodes = []
         for index, key in enumerate(batch_bytes(keys)):
             if not self.up(key):
-                refusal = Refusal("unavailable", f"key {index}: ", f"shard {self.shard(key)}")
+                refusal = Refusal("unavailable", f"key {index}: ", self.title(key))
                 refusal.index = index
                 raise refusal
             nodes.append(self.node(key))
@@ -162,6 +176,7 @@ class TableRouter:
         up = self.up(key)
         return self.alone.explain(key) | {
             "fingerprint": self.fingerprint,
+            **({"pinned": True} if self.pins.of(key) else {}),
             "node": up[0] if up else None,
             "preferences": [{"shard": self.shard(key), "node": name} for name in up[:5]],
         }
@@ -174,6 +189,7 @@ class TableRouter:
         for name in names:
             if name not in self.names:
                 refuse(name)
+            self.pins.refuse_to_lose(name)
             if any(name in row for row in self.rows):
                 refuse(name, "rebalance", "down")
         nodes = zip(self.names, json.loads(self.canonical)["nodes"], strict=True)

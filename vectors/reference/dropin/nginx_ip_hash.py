@@ -28,6 +28,9 @@ class NginxIpHash(Placement):
             raise wrong_type("IP address") from None
         return octets[:3] if len(octets) == 4 else octets
 
+    def value(self, key: bytes) -> bytes:
+        return str(ip_address(key.decode())).encode()
+
     def order_of_key(self, key: bytes) -> Iterable[int]:
         h, count, tries = 89, self.topology.shard_count, []
         for _ in range(21):

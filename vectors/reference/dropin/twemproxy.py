@@ -33,6 +33,9 @@ class Twemproxy(MirroredRing):
         inside, closed, _ = key.partition(marks[:1])[2].partition(marks[1:])
         return inside if closed and inside else key
 
+    def value(self, key: bytes) -> bytes:
+        return self.hashed(key)
+
     def label(self, name: str) -> str:
         label = name.removesuffix(":11211")
         if label == name and name.startswith("/"):
