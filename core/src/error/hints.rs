@@ -1,4 +1,4 @@
-//! "Did you mean", for a name that is close to a known one.
+//! Hints for an unknown name: the known one that it is close to, or our word for another library's.
 
 use super::quoting::quoted;
 
@@ -18,6 +18,54 @@ pub(crate) fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a 
         Some((slips, name)) if slips <= allowed => format!("; did you mean {}?", quoted(name)),
         _ => String::new(),
     }
+}
+
+/// Words that other libraries use, the field that does their job here, and where that field goes.
+const OTHER_WORDS: [(&[&str], &str, &str); 4] = [
+    (
+        &["vnodes", "virtualnodes", "numtokens"],
+        "points",
+        "a ring's virtual nodes are its points",
+    ),
+    (
+        &["weight", "weights"],
+        "nodes",
+        r#"each node has its own weight, as in "nodes": [{"name": "a", "weight": 2}]"#,
+    ),
+    (&["servers", "hosts"], "nodes", "list them in nodes"),
+    (
+        &["partitions", "buckets"],
+        "shards",
+        "their count is shards",
+    ),
+];
+
+/// The end of a message about a field that is another library's word for one that `is_known`.
+pub(crate) fn our_word(unknown: &str, is_known: impl Fn(&str) -> bool) -> Option<String> {
+    let word = unknown.to_lowercase().replace(['_', '-'], "");
+    let mut entries = OTHER_WORDS.iter();
+    let (.., hint) = entries.find(|(words, ours, _)| words.contains(&&*word) && is_known(ours))?;
+    Some(format!("; {hint}"))
+}
+
+/// As [`suggestion`], for an algorithm.
+pub(crate) fn algorithm_suggestion(unknown: &str, known: &[&str]) -> String {
+    const KETAMA_FAMILY: [&str; 6] = [
+        "libmemcached",
+        "spymemcached",
+        "twemproxy",
+        "uhashring",
+        "node-hashring",
+        "nginx",
+    ];
+    let family = Vec::from_iter(KETAMA_FAMILY.into_iter().filter(|it| known.contains(it)));
+    if family.is_empty() || !unknown.to_lowercase().contains("ketama") {
+        return suggestion(unknown, known.iter().copied());
+    }
+    format!(
+        "; clients differ in their ketama, so name yours: {}. For a new cluster, use ring",
+        family.join(", ")
+    )
 }
 
 fn slips(left: &str, right: &str) -> Option<usize> {

@@ -9,7 +9,7 @@ use super::node::{Node, ShardRef};
 use super::options::{Literal, OptionValue};
 use super::table::lacks_members;
 use super::weights::{WEIGHT_RULE, Weights};
-use crate::error::hints::suggestion;
+use crate::error::hints::{our_word, suggestion};
 use crate::error::limits::{MAX_NAME_BYTES, MAX_NODES};
 use crate::error::memory;
 use crate::error::quoting::{excerpt, quoted};
@@ -149,7 +149,8 @@ fn check_members(fields: &Fields, algorithm: &Declaration) -> Result<()> {
 fn make_options_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &Mode) -> Result<()> {
     for (name, value) in &mut fields.options {
         let Some(option) = algorithm.option(name) else {
-            return Err(Error::topology(algorithm.lacks(&excerpt(name))));
+            let hint = our_word(name, |_| true).unwrap_or_default();
+            return Err(Error::topology(algorithm.lacks(&excerpt(name)) + &hint));
         };
         option.check(value.literal(), algorithm.name)?;
         if let OptionValue::List(choices) = value

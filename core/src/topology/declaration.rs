@@ -3,7 +3,7 @@
 
 use super::options::{COMMON_OPTIONS, Literal, OptionSpec, Options};
 use super::weights::Weights;
-use crate::error::hints::suggestion;
+use crate::error::hints::algorithm_suggestion;
 use crate::error::quoting::quoted;
 use crate::{Error, Result};
 
@@ -106,7 +106,8 @@ impl Declaration {
     pub(crate) fn position(name: &str, known: &[&Self]) -> Result<usize> {
         let found = known.iter().position(|algorithm| algorithm.name == name);
         found.ok_or_else(|| {
-            let hint = suggestion(name, known.iter().map(|algorithm| algorithm.name));
+            let names = Vec::from_iter(known.iter().map(|algorithm| algorithm.name));
+            let hint = algorithm_suggestion(name, &names);
             Error::topology(format_args!("unknown algorithm {}{hint}", quoted(name)))
         })
     }

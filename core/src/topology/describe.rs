@@ -2,7 +2,7 @@
 
 use super::declaration::{Declaration, every_option};
 use super::options::{COMMON_OPTIONS, Literal, OptionSpec, Values};
-use crate::error::hints::suggestion;
+use crate::error::hints::{our_word, suggestion};
 use crate::error::quoting::quoted;
 use crate::{Error, Result};
 
@@ -53,7 +53,8 @@ pub(crate) fn option_values(name: &str, known: &[&'static Declaration]) -> Resul
     let options = every_option(known);
     let found = options.iter().find(|option| option.name == name);
     found.map(|option| option.values).ok_or_else(|| {
-        let hint = suggestion(name, options.iter().map(|option| option.name));
+        let hint = our_word(name, |_| true)
+            .unwrap_or_else(|| suggestion(name, options.iter().map(|option| option.name)));
         Error::topology(format_args!("unknown option {}{hint}", quoted(name)))
     })
 }

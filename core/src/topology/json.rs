@@ -9,7 +9,7 @@ use std::str::FromStr;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::error::hints::suggestion;
+use crate::error::hints::{our_word, suggestion};
 use crate::error::limits::{MAX_JSON_BYTES, MAX_NAME_BYTES};
 use crate::error::quoting::{excerpt, quoted};
 use crate::{Error, ErrorCode, Result};
@@ -55,8 +55,10 @@ impl<'a> Value<'a> {
         let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
         let text = str::from_utf8(json)
             .map_err(|cause| Error::topology(format_args!("{path} is not UTF-8: {cause}")))?;
-        let raw: &RawValue = serde_json::from_str(text)
-            .map_err(|cause| Error::topology(format_args!("{path} is not valid JSON: {cause}")))?;
+        let raw: &RawValue = serde_json::from_str(text).map_err(|error| {
+            let cause = syntax_cause(text, &error);
+            Error::topology(format_args!("{path} is not valid JSON: {cause}"))
+        })?;
         Ok(Self {
             raw: raw.get(),
             path,
@@ -145,7 +147,8 @@ impl<'a> Value<'a> {
         self.for_each_child(&mut |name, raw| {
             let name = Value { raw: name, ..self }.text()?;
             let Some(position) = known.iter().position(|known| *known == name) else {
-                let hint = suggestion(&name, known.iter().copied());
+                let hint = our_word(&name, |ours| known.contains(&ours))
+                    .unwrap_or_else(|| suggestion(&name, known.iter().copied()));
                 let (name, path) = (quoted(&name), self.path);
                 return Err(Error::topology(format_args!(
                     "unknown field {name} in {path}{hint}"
@@ -201,6 +204,25 @@ impl<'a> Value<'a> {
         let outcome = serde_json::Deserializer::from_str(self.raw).deserialize_any(children);
         outcome.map_err(|cause| refusal.unwrap_or_else(|| Error::topology(cause)))
     }
+}
+
+/// The parser says what it expected. Where it stopped at something that JavaScript or Python would
+/// allow, this says what it found.
+fn syntax_cause(text: &str, error: &serde_json::Error) -> String {
+    let (line, column) = (error.line(), error.column());
+    let earlier_lines = text.split_inclusive('\n').take(line.saturating_sub(1));
+    let offset = earlier_lines.map(str::len).sum::<usize>() + column.saturating_sub(1);
+    let (before, found) = text.split_at_checked(offset).unwrap_or_default();
+    let cause = match found.chars().next() {
+        _ if error.is_eof() || before.ends_with('\\') => return error.to_string(),
+        Some('/' | '#') => "it may hold no comment, and has one",
+        Some(']' | '}') if before.trim_end().ends_with(',') => {
+            "remove the trailing comma before the bracket"
+        }
+        Some('\'' | '‘' | '’' | '“' | '”') => "text needs straight double quotes",
+        _ => return error.to_string(),
+    };
+    format!("{cause} at line {line} column {column}")
 }
 
 /// Takes a child's raw name, which is empty in a list, and its raw value.

@@ -91,6 +91,54 @@ fn a_hint_is_offered_only_when_it_is_close() {
 }
 
 #[test]
+fn another_librarys_word_is_answered_with_ours() {
+    for (topology, hint) in [
+        (json!({"nodes": ["a"], "vnodes": 100}), "its points"),
+        (json!({"nodes": ["a"], "virtualNodes": 100}), "its points"),
+        (json!({"nodes": ["a"], "weights": [1]}), r#""weight": 2"#),
+        (
+            json!({"nodes": [{"name": "a", "weights": 1}]}),
+            "mean \"weight\"",
+        ),
+        (
+            json!({"nodes": ["a"], "algorithm": "Ketama"}),
+            "libmemcached, spymemcached",
+        ),
+    ] {
+        let message = refusal(topology);
+        assert!(message.contains(hint), "{message}");
+    }
+    let typed = Router::new(Topology::nodes(["a"]).with_option("vnodes", 100));
+    assert!(typed.unwrap_err().to_string().ends_with("its points"));
+}
+
+#[test]
+fn what_javascript_allows_and_json_does_not_is_named() {
+    for (json, cause) in [
+        (
+            "// pool\n{\"shards\": 4}",
+            "comment, and has one at line 1 column 1",
+        ),
+        ("{\"nodes\": [\"é\"], /* x */}", "comment"),
+        ("{\"shards\": 4 # four\r\n}", "comment"),
+        ("{\"shards\": 4}\n// end", "comment"),
+        (
+            "{\"shards\": 4,\r\n}",
+            "trailing comma before the bracket at line 2",
+        ),
+        ("{\"nodes\": [\"a\", ]}", "trailing comma"),
+        ("{'shards': 4}", "double quotes"),
+        ("{“shards”: 4}", "double quotes"),
+        ("{\"nodes\": [\"a\\#\"]}", "invalid escape"),
+        ("{\"nodes\": [\"a/", "EOF"),
+        ("", "EOF"),
+    ] {
+        let message = Router::from_json(json).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
 fn text_that_would_reorder_a_line_is_escaped_everywhere() {
     for mark in ['\u{61c}', '\u{200f}', '\u{202e}', '\u{2066}', '\u{1b}'] {
         let name = format!("a{mark}b");
