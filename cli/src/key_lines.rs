@@ -6,19 +6,71 @@ use shardwise::limits::{MAX_NAME_BYTES, MAX_NODES};
 use shardwise::{Error, Key, Router};
 use shardwise_cli::keyfile::{Encoding, KeyList};
 
+use crate::output::Output;
+
+/// How keys and names are written in tab-separated lines.
+#[derive(Clone, Copy)]
+pub struct Spelling {
+    pub encoding: Option<Encoding>,
+    /// A file may be opened in a spreadsheet. A pipe leads to a program, which wants keys as they are.
+    is_for_file: bool,
+}
+
+impl Spelling {
+    pub fn of(output: &Output, encoding: Option<Encoding>) -> Self {
+        Self {
+            encoding,
+            is_for_file: output.is_file,
+        }
+    }
+
+    pub fn key(self, key: &[u8], out: &mut Vec<u8>) {
+        match self.encoding {
+            Some(Encoding::Hex) => out.extend(hex::encode(key).bytes()),
+            _ => self.text(key, out),
+        }
+    }
+
+    /// Writes `\t`, `\n`, `\r` and `\\`, and `\xNN` for each byte of another control character or of
+    /// invalid UTF-8, and for a first byte that would mislead a spreadsheet.
+    pub fn text(self, mut bytes: &[u8], out: &mut Vec<u8>) {
+        if self.is_for_file && misleads_spreadsheet(bytes) {
+            out.extend(format!("\\x{:02x}", bytes[0]).bytes());
+            bytes = &bytes[1..];
+        }
+        if bytes.iter().copied().all(is_plain) {
+            return out.extend_from_slice(bytes);
+        }
+        escape_line(bytes, out);
+    }
+
+    fn changes_none_of(self, keys: &KeyList) -> bool {
+        self.encoding != Some(Encoding::Hex)
+            && keys.all_bytes(is_plain)
+            && !(self.is_for_file && keys.iter().any(misleads_spreadsheet))
+    }
+}
+
+/// Whether a spreadsheet would take the cell for a formula, or for the start of a quoted cell.
+#[inline(always)]
+fn misleads_spreadsheet(cell: &[u8]) -> bool {
+    match cell {
+        [b'=' | b'@' | b'"', ..] => true,
+        [b'+' | b'-', rest @ ..] => !rest.iter().all(|&it| it.is_ascii_digit() || it == b'.'),
+        _ => false,
+    }
+}
+
 /// A line for each row: the key with that index, then each of its shards, with tabs between.
 pub fn tab_separated<const N: usize>(
     keys: &KeyList,
-    encoding: Option<Encoding>,
+    spelling: Spelling,
     homes: [&Homes; N],
     rows: impl Iterator<Item = (usize, [u32; N])>,
 ) -> Result<Vec<u8>> {
-    let respelled = match encoding {
-        Some(Encoding::Hex) => Some(respell(keys.iter(), |key, out| {
-            out.extend(hex::encode(key).bytes())
-        })?),
-        _ if keys.all_bytes(is_plain) => None,
-        _ => Some(respell(keys.iter(), escape)?),
+    let respelled = match spelling.changes_none_of(keys) {
+        true => None,
+        false => Some(respell(keys.iter(), |key, out| spelling.key(key, out))?),
     };
     let keys = respelled.as_ref().unwrap_or(keys);
     let per_line = homes.iter().map(|homes| 1 + homes.longest).sum::<usize>() + 1;
@@ -98,7 +150,7 @@ pub struct Homes {
 }
 
 impl Homes {
-    pub fn of(router: &Router, by_address: bool) -> Result<Self> {
+    pub fn of(router: &Router, by_address: bool, spelling: Spelling) -> Result<Self> {
         let count = router.shard_count();
         if router.nodes().is_empty() {
             let mut texts = KeyList::default();
@@ -111,7 +163,9 @@ impl Homes {
         let nodes = router.nodes().iter().zip(router.addresses());
         let homes =
             nodes.map(|(name, address)| address.as_ref().filter(|_| by_address).unwrap_or(name));
-        let texts = respell(homes.map(String::as_bytes), escape)?;
+        let texts = respell(homes.map(String::as_bytes), |home, out| {
+            spelling.text(home, out)
+        })?;
         Ok(Self {
             longest: texts.iter().map(<[u8]>::len).max().unwrap_or(0),
             texts,
@@ -147,13 +201,4 @@ fn respell<'a>(
 #[inline(always)]
 fn is_plain(byte: u8) -> bool {
     matches!(byte, b' '..=b'~') & (byte != b'\\')
-}
-
-/// Writes `\t`, `\n`, `\r` and `\\`, and `\xNN` for each byte of another control character or of
-/// invalid UTF-8.
-fn escape(bytes: &[u8], out: &mut Vec<u8>) {
-    if bytes.iter().copied().all(is_plain) {
-        return out.extend_from_slice(bytes);
-    }
-    escape_line(bytes, out);
 }

@@ -49,15 +49,25 @@ struct CommandLine {
 }
 
 fn main() -> ExitCode {
-    let CommandLine { command, json } = CommandLine::parse();
+    let CommandLine { command, json } = parse_command_line();
     match command.run(json) {
         Ok(status) => status,
-        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) if error.is::<output::ReaderLeft>() => ExitCode::SUCCESS,
         Err(error) => {
             tell("error", &format!("{error:#}"));
             ExitCode::from(BAD_INPUT)
         }
     }
+}
+
+/// clap's refusals quote arguments as they are, so the refusal that is shown is that of the escaped
+/// arguments. They pass only if the fault was invalid UTF-8, which clap does not quote.
+fn parse_command_line() -> CommandLine {
+    CommandLine::try_parse().unwrap_or_else(|error| {
+        let shown = std::env::args_os().map(|argument| escaped(&argument.to_string_lossy()));
+        let refusal = CommandLine::try_parse_from(shown).err();
+        refusal.unwrap_or(error).exit()
+    })
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed one.

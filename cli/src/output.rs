@@ -1,5 +1,6 @@
 //! Standard output, and files that are complete or absent.
 
+use std::fmt;
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, IntoInnerError, Write};
 use std::path::{Path, PathBuf};
@@ -13,25 +14,35 @@ use shardwise::Phase;
 
 use crate::topology;
 
+/// A pipe whose reader has left takes all that is written, so that a run still gives its verdict and
+/// its other outputs.
 pub struct Output {
     name: String,
     sink: Sink,
+    /// Whether what is written is saved in a regular file.
+    pub is_file: bool,
 }
 
 enum Sink {
     Stream(BufWriter<Box<dyn Write + Send>>),
     Atomic(BufWriter<AtomicWriteFile>),
+    Closed,
 }
 
 impl Output {
     pub fn stdout() -> Self {
-        Self::stream("standard output".into(), io::stdout())
+        Self::stream(
+            "standard output".into(),
+            "/dev/stdout".as_ref(),
+            io::stdout(),
+        )
     }
 
-    fn stream(name: String, stream: impl Write + Send + 'static) -> Self {
+    fn stream(name: String, path: &Path, stream: impl Write + Send + 'static) -> Self {
         Self {
             name,
             sink: Sink::Stream(BufWriter::new(Box::new(stream))),
+            is_file: path.is_file(),
         }
     }
 
@@ -40,6 +51,7 @@ impl Output {
         Ok(Self {
             name: path.display().to_string(),
             sink: Sink::Atomic(BufWriter::new(AtomicWriteFile::open(resolved(path))?)),
+            is_file: true,
         })
     }
 
@@ -53,6 +65,7 @@ impl Output {
             // A rename would replace the device or pipe itself.
             Ok(Self::stream(
                 name,
+                path,
                 OpenOptions::new().append(true).open(path)?,
             ))
         } else {
@@ -75,14 +88,41 @@ impl Output {
         Ok(())
     }
 
-    fn named<T>(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+    /// Ends a run that has nothing else to give, once nobody reads this.
+    pub fn require_reader(&self) -> Result<(), ReaderLeft> {
+        match self.sink {
+            Sink::Closed => Err(ReaderLeft),
+            _ => Ok(()),
+        }
+    }
+
+    fn named<T>(&mut self, act: impl Fn(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
         let result = match &mut self.sink {
             Sink::Stream(stream) => act(stream),
             Sink::Atomic(file) => act(file),
+            Sink::Closed => act(&mut io::sink()),
         };
-        result.map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.name)))
+        result.or_else(|error| match error.kind() {
+            ErrorKind::BrokenPipe if !self.is_file => {
+                self.sink = Sink::Closed;
+                act(&mut io::sink())
+            }
+            kind => Err(io::Error::new(kind, format!("{}: {error}", self.name))),
+        })
     }
 }
+
+/// Stops a run that has not failed.
+#[derive(Debug)]
+pub struct ReaderLeft;
+
+impl fmt::Display for ReaderLeft {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("the pipe is closed")
+    }
+}
+
+impl std::error::Error for ReaderLeft {}
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -134,7 +174,6 @@ fn refuse_live_document(path: &Path) -> Result<()> {
         fenced: Option<Value>,
     }
     let text = topology::read_utf8(path).unwrap_or_default();
-    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
     if !text.trim_ascii_start().starts_with(b"{") {
         return Ok(());
     }
@@ -142,7 +181,7 @@ fn refuse_live_document(path: &Path) -> Result<()> {
         epoch,
         phase,
         fenced,
-    } = serde_json::from_slice(text).unwrap_or_default();
+    } = serde_json::from_slice(&text).unwrap_or_default();
     let name = path.display();
     if fenced == Some(true.into()) || phase == Some(Phase::Handoff.name().into()) {
         bail!(
@@ -164,10 +203,4 @@ fn resolved(path: &Path) -> PathBuf {
     fs::canonicalize(path)
         .or_else(|_| std::path::absolute(path))
         .unwrap_or_else(|_| path.into())
-}
-
-pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error
-        .downcast_ref::<io::Error>()
-        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
 }

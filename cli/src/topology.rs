@@ -1,13 +1,14 @@
 //! Builds a router from the command line or a file.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use encoding_rs::{Encoding, UTF_8};
+use clap::builder::{PossibleValue, TypedValueParser};
+use encoding_rs::UTF_8;
 use shardwise::internal::{ClusterDocument, convert, excerpt, quoted, warnings};
 use shardwise::limits::MAX_JSON_BYTES;
 use shardwise::{Algorithm, Error, OptionValue, Router, Topology};
@@ -29,7 +30,7 @@ pub struct TopologyArguments {
     #[arg(long, value_name = "FILE", group = "members")]
     pub topology: Option<PathBuf>,
     /// How to place keys [default: jump with --shards, rendezvous with --nodes]
-    #[arg(long, value_name = "NAME", conflicts_with = "topology", value_parser = algorithm())]
+    #[arg(long, value_name = "NAME", conflicts_with = "topology", value_parser = AlgorithmName)]
     pub algorithm: Option<Algorithm>,
     /// An option of the algorithm, such as hash_tags=true; may be repeated
     #[arg(
@@ -58,7 +59,7 @@ impl TopologyArguments {
             return read(path);
         }
         let names = self.nodes.iter().flatten();
-        doubt_names(names.clone());
+        check_names(names.clone())?;
         let mut topology = self
             .shards
             .map_or_else(|| Topology::nodes(names), Topology::shards);
@@ -101,8 +102,34 @@ pub fn from_json(json: &[u8]) -> Result<Topology> {
     })
 }
 
-/// Says what is odd about names that were given with commas between.
-pub fn doubt_names<'a>(names: impl Iterator<Item = &'a String> + Clone) {
+/// Refuses a name that holds a weight, or is a line of a proxy's configuration. Hashed whole, it would
+/// misplace keys. A topology file takes any name, since stored ones must open.
+pub fn refuse_settings_in(name: &str) -> Result<()> {
+    let is_number =
+        |text: &str| !text.is_empty() && text.bytes().all(|it| b"0123456789.".contains(&it));
+    let has_weight = |word: &str| match Vec::from_iter(word.split(':'))[..] {
+        [host, port, weight] if !host.is_empty() && is_number(port) => is_number(weight),
+        _ => word.rsplit_once('=').is_some_and(|(_, it)| is_number(it)),
+    };
+    let has_port = |word: &str| word.rsplit_once(':').is_some_and(|(_, it)| is_number(it));
+    let words = Vec::from_iter(name.split_whitespace());
+    let is_line =
+        name.trim_end().ends_with(';') || words.len() > 1 && words.iter().any(|it| has_port(it));
+    ensure!(
+        !is_line && !words.into_iter().any(has_weight),
+        "{} looks like a name with a weight or other settings; give the name alone. For a weight, \
+         or if this is the name, write the node in JSON, as in a --topology file: \
+         {{\"nodes\": [{{\"name\": \"a\", \"weight\": 2}}, \"b\"]}}",
+        quoted(name)
+    );
+    Ok(())
+}
+
+/// Refuses or doubts what is odd about names that were given with commas between.
+pub fn check_names<'a>(names: impl Iterator<Item = &'a String> + Clone) -> Result<()> {
+    names
+        .clone()
+        .try_for_each(|name| refuse_settings_in(name))?;
     if let Some(name) = names.clone().find(|name| name.trim() != *name) {
         tell(
             "note",
@@ -124,6 +151,7 @@ pub fn doubt_names<'a>(names: impl Iterator<Item = &'a String> + Clone) {
             ),
         );
     }
+    Ok(())
 }
 
 pub fn warn_about(router: &Router) {
@@ -133,22 +161,23 @@ pub fn warn_about(router: &Router) {
 }
 
 pub fn read_utf8(path: &Path) -> Result<Vec<u8>> {
-    // One byte past the limit is enough for the core to refuse the file.
+    Ok(read_text(File::open(path)?)?.into())
+}
+
+/// Follows a byte-order mark, since Windows PowerShell's `>` writes UTF-16.
+pub fn read_text(source: impl Read) -> Result<String> {
     let mut bytes = Vec::new();
-    File::open(path)?
+    let len = source
         .take(MAX_JSON_BYTES as u64 + 1)
         .read_to_end(&mut bytes)?;
-    match Encoding::for_bom(&bytes) {
-        // Windows PowerShell's `>` writes UTF-16.
-        Some((encoding, mark)) if encoding != UTF_8 && bytes.len() <= MAX_JSON_BYTES => {
-            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-            Ok(text
-                .ok_or_else(|| anyhow!("not valid {}", encoding.name()))?
-                .into_owned()
-                .into())
-        }
-        _ => Ok(bytes),
-    }
+    ensure!(
+        len <= MAX_JSON_BYTES,
+        "over the limit of {} MiB",
+        MAX_JSON_BYTES >> 20
+    );
+    let (text, encoding, has_errors) = UTF_8.decode(&bytes);
+    ensure!(!has_errors, "not valid {}", encoding.name());
+    Ok(text.into_owned())
 }
 
 pub fn shard_count(text: &str) -> Result<u32, Error> {
@@ -170,8 +199,23 @@ fn option_help() -> String {
     )
 }
 
-/// Lists the names, for help and completions.
-fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
-    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()))
-        .try_map(|name| name.parse::<Algorithm>())
+/// Refuses a name in the core's words, and lists the names for help and completions.
+#[derive(Clone)]
+struct AlgorithmName;
+
+impl TypedValueParser for AlgorithmName {
+    type Value = Algorithm;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        flag: Option<&clap::Arg>,
+        name: &OsStr,
+    ) -> Result<Algorithm, clap::Error> {
+        str::parse::<Algorithm>.parse_ref(command, flag, name)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Algorithm::ALL.iter().map(|it| it.name().into())))
+    }
 }

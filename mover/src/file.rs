@@ -1,10 +1,11 @@
 //! Reading FILE and NEXT, and replacing FILE.
 
 use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use shardwise::internal::{ClusterDocument, reviewable};
+use shardwise::limits::MAX_JSON_BYTES;
 use tempfile::NamedTempFile;
 
 use crate::address;
@@ -24,7 +25,13 @@ pub fn read(path: &Path) -> Result<ClusterDocument> {
 
 /// Follows a byte-order mark, since Windows PowerShell's `>` writes UTF-16.
 fn read_utf8(path: &Path) -> io::Result<Vec<u8>> {
-    match encoding_rs::UTF_8.decode(&fs::read(path)?) {
+    let mut bytes = Vec::new();
+    let mut file = fs::File::open(path)?.take(MAX_JSON_BYTES as u64 + 1);
+    if file.read_to_end(&mut bytes)? > MAX_JSON_BYTES {
+        // The core refuses these for their length.
+        return Ok(bytes);
+    }
+    match encoding_rs::UTF_8.decode(&bytes) {
         (text, _, false) => Ok(text.into_owned().into()),
         (_, encoding, true) => Err(io::Error::other(format!("not valid {}", encoding.name()))),
     }

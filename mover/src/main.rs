@@ -24,7 +24,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use serde::Serialize;
-use shardwise::internal::{ClusterDocument, escaped_json};
+use shardwise::internal::{ClusterDocument, escaped, escaped_json};
 
 use address::{Addresses, Engine};
 use arguments::{Arguments, Command};
@@ -42,6 +42,9 @@ fn main() -> ExitCode {
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(error) if error.use_stderr() => {
+            // clap quotes arguments as they are, so it is given escaped ones to refuse.
+            let shown = std::env::args_os().map(|argument| escaped(&argument.to_string_lossy()));
+            let error = Arguments::try_parse_from(shown).err().unwrap_or(error);
             error.to_string().lines().for_each(say);
             return ExitCode::from(REFUSED);
         }

@@ -18,8 +18,10 @@ pub fn say(line: &str) {
     // A URL that is typed in the wrong place comes back in the error.
     let arguments = std::env::args_os().filter_map(|argument| argument.into_string().ok());
     let secrets = arguments.filter(|argument| refuse_password(argument).is_err());
-    let line = secrets.fold(line.to_owned(), |line, url| line.replace(&url, "URL"));
-    let _ = writeln!(std::io::stderr(), "{}", escaped(&line));
+    let line = secrets.fold(escaped(line), |line, url| {
+        line.replace(&escaped(&url), "URL")
+    });
+    let _ = writeln!(std::io::stderr(), "{line}");
 }
 
 pub fn tell(kind: &str, message: &str) {

@@ -6,6 +6,7 @@ use shardwise::analysis::parse_hash;
 
 use super::print_each;
 use crate::migrating::{KeyRoute, cluster_of, steady_router};
+use crate::output::Output;
 use crate::source::{KeyArguments, Source};
 use crate::topology::TopologyArguments;
 
@@ -33,7 +34,7 @@ pub fn run(arguments: ExplainArguments, json: bool) -> Result<()> {
     };
     let source = Source::open(&arguments.keys, &Vec::from_iter(document.routers()))?;
     let are_hashes = arguments.keys.hashes;
-    print_each(source, None, json, move |keys| {
+    print_each(source, Output::stdout(), json, move |keys| {
         let mut text = String::new();
         for key in keys.iter() {
             let route = cluster.as_ref().map(|cluster| KeyRoute::of(cluster, key));

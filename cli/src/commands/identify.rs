@@ -11,7 +11,7 @@ use shardwise::internal::escaped_json;
 use super::{FAILED_CHECK, print_verdict};
 use crate::observed::ObservedArguments;
 use crate::spool::Spool;
-use crate::topology::{doubt_names, read_unchecked, shard_count};
+use crate::topology::{check_names, read_unchecked, shard_count};
 
 /// Work out a running cluster's topology from where its keys are
 #[derive(Args)]
@@ -45,7 +45,7 @@ pub struct IdentifyArguments {
 }
 
 pub fn run(arguments: IdentifyArguments, json: bool) -> Result<ExitCode> {
-    doubt_names(arguments.nodes.iter().flatten());
+    check_names(arguments.nodes.iter().flatten())?;
     let hint = match arguments.topology {
         Some(path) => Some(read_unchecked(&path)?),
         None => (arguments.nodes.map(Topology::nodes)).or(arguments.shards.map(Topology::shards)),

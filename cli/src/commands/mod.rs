@@ -24,7 +24,7 @@ use shardwise::internal::{convert, escaped_json, excerpt, quoted};
 use shardwise::{Error, Router};
 use shardwise_cli::keyfile::{Batch, KeyList};
 
-use crate::output::{Output, is_closed_pipe};
+use crate::output::Output;
 use crate::source::{KeyArguments, Source, dump};
 use crate::tell;
 
@@ -129,14 +129,14 @@ fn weights(batch: &Batch) -> Result<Vec<f64>> {
     })
 }
 
-/// Writes each batch's text as soon as it is ready, to `file` or else to standard output.
+/// Writes each batch's text as soon as it is ready.
 fn print_each(
     mut source: Source,
-    file: Option<Output>,
+    output: Output,
     is_json: bool,
     text: impl Fn(&KeyList) -> Result<Vec<u8>> + Send + Sync + 'static,
 ) -> Result<()> {
-    if file.is_none() && io::stdout().is_terminal() {
+    if !output.is_file && io::stdout().is_terminal() {
         source.hide_progress();
     }
     let text = move |keys: &KeyList| match text(keys)? {
@@ -145,11 +145,10 @@ fn print_each(
     };
     let write = |output: &mut Output, text: Vec<u8>| {
         output.write_all(&text)?;
-        Ok(output.flush()?)
+        output.flush()?;
+        Ok(output.require_reader()?)
     };
-    source
-        .fold(file.unwrap_or_else(Output::stdout), text, write)?
-        .finish()
+    source.fold(output, text, write)?.finish()
 }
 
 fn print_report(report: &(impl Serialize + Display), json: bool) -> Result<()> {
@@ -164,9 +163,7 @@ fn print_report(report: &(impl Serialize + Display), json: bool) -> Result<()> {
 
 /// Prints a report on a file that has been replaced. The run has succeeded, whatever happens here.
 fn print_after_writing(report: &(impl Serialize + Display), json: bool, file: &Path) {
-    if let Err(error) = print_report(report, json)
-        && !is_closed_pipe(&error)
-    {
+    if let Err(error) = print_report(report, json) {
         let file = file.display();
         tell(
             "warning",
@@ -181,10 +178,10 @@ fn print_verdict(
     json: bool,
     passed: bool,
 ) -> Result<ExitCode> {
-    match print_report(report, json) {
-        // The verdict stands, whether or not anyone reads the report.
-        Err(error) if !is_closed_pipe(&error) => Err(error),
-        _ if passed => Ok(ExitCode::SUCCESS),
-        _ => Ok(FAILED_CHECK.into()),
-    }
+    print_report(report, json)?;
+    Ok(if passed {
+        ExitCode::SUCCESS
+    } else {
+        FAILED_CHECK.into()
+    })
 }

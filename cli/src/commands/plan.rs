@@ -7,7 +7,7 @@ use shardwise::analysis::Plan;
 use shardwise_cli::keyfile::Batch;
 
 use super::{ReportArguments, print_report, weights};
-use crate::key_lines::{self, Homes};
+use crate::key_lines::{self, Homes, Spelling};
 use crate::output::{Files, Output};
 use crate::source::KeyArguments;
 use crate::{html, topology};
@@ -57,9 +57,14 @@ pub fn run(arguments: PlanArguments, json: bool) -> Result<()> {
     }
     let is_weighted = arguments.report.weight.is_some();
     let (placer, encoding) = (plan.placer(), arguments.keys.reading.encoding);
-    let homes = if moves.is_some() {
+    let homes = if let Some(moves) = &moves {
+        let spelling = Spelling::of(moves, encoding);
         let [old, new] = placer.routers();
-        Some((Homes::of(old, false)?, Homes::of(new, false)?))
+        Some((
+            spelling,
+            Homes::of(old, false, spelling)?,
+            Homes::of(new, false, spelling)?,
+        ))
     } else {
         None
     };
@@ -69,13 +74,13 @@ pub fn run(arguments: PlanArguments, json: bool) -> Result<()> {
             true => placer.place_weighted(keys, &weights(read)?)?,
             false => placer.place(keys)?,
         };
-        let Some((old_homes, new_homes)) = &homes else {
+        let Some((spelling, old_homes, new_homes)) = &homes else {
             return Ok((batch, Vec::new()));
         };
         let rows = placer
             .moves(&batch)
             .map(|(index, from, to)| (index, [from, to]));
-        let lines = key_lines::tab_separated(keys, encoding, [old_homes, new_homes], rows)?;
+        let lines = key_lines::tab_separated(keys, *spelling, [old_homes, new_homes], rows)?;
         Ok((batch, lines))
     };
     let (plan, moves) =

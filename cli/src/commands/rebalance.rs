@@ -222,6 +222,8 @@ fn listed(arguments: &[String], known: &HashMap<&str, &Node>) -> Result<Vec<Node
                     "{} has a name with outer spaces; if they are meant, write the list as JSON",
                     quoted(argument)
                 );
+                let mut new_names = argument.split(',').filter(|name| !known.contains_key(name));
+                new_names.try_for_each(topology::refuse_settings_in)?;
                 nodes.extend(argument.split(',').map(by_name));
                 continue;
             }

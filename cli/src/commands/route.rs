@@ -3,14 +3,14 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use shardwise::analysis::parse_hash;
-use shardwise::internal::{ClusterDocument, escape_line, quoted};
+use shardwise::internal::{ClusterDocument, quoted};
 use shardwise::{Cluster, Router};
-use shardwise_cli::keyfile::{Encoding, KeyList};
+use shardwise_cli::keyfile::KeyList;
 
 use super::print_each;
-use crate::key_lines::{self, Homes, Routed};
+use crate::key_lines::{self, Homes, Routed, Spelling};
 use crate::migrating::{KeyRoute, cluster_of, steady_router};
-use crate::output::Files;
+use crate::output::{Files, Output};
 use crate::source::{KeyArguments, Source};
 use crate::topology::TopologyArguments;
 
@@ -52,13 +52,13 @@ pub fn run(arguments: RouteArguments, json: bool) -> Result<()> {
         .iter()
         .chain(&arguments.keys.keys);
     let file = Files::reading(inputs.map(PathBuf::as_path)).create(arguments.output.as_deref())?;
-    let (homes, encoding) = (
-        Homes::of(&router, arguments.addresses)?,
-        arguments.keys.reading.encoding,
-    );
-    print_each(source, file, json, move |keys| {
+    let output = file.unwrap_or_else(Output::stdout);
+    let encoding = arguments.keys.reading.encoding;
+    let spelling = Spelling::of(&output, encoding);
+    let homes = Homes::of(&router, arguments.addresses, spelling)?;
+    print_each(source, output, json, move |keys| {
         if let Some(cluster) = &cluster {
-            return with_routes(keys, encoding, &document, cluster, json);
+            return with_routes(keys, spelling, &document, cluster, json);
         }
         let shards = match are_hashes {
             true => keys
@@ -76,14 +76,14 @@ pub fn run(arguments: RouteArguments, json: bool) -> Result<()> {
             return key_lines::json(keys, encoding, &router, shards.iter().zip(nodes));
         }
         let rows = nodes.iter().map(|&node| [node]).enumerate();
-        key_lines::tab_separated(keys, encoding, [&homes], rows)
+        key_lines::tab_separated(keys, spelling, [&homes], rows)
     })
 }
 
 /// Each key's line in a migration, with its route's fields or a column for each home to write.
 fn with_routes(
     keys: &KeyList,
-    encoding: Option<Encoding>,
+    spelling: Spelling,
     document: &ClusterDocument,
     cluster: &Cluster,
     json: bool,
@@ -93,19 +93,21 @@ fn with_routes(
         let (route, router) = (KeyRoute::of(cluster, key)?, document.router_of(key)?);
         let node = router.node_index(key)?;
         if json {
-            let routed = Routed::new(key, encoding, router, (router.try_shard(key)?, node));
+            let routed = Routed::new(
+                key,
+                spelling.encoding,
+                router,
+                (router.try_shard(key)?, node),
+            );
             out.extend(route.after(&routed)?.bytes());
         } else {
-            match encoding {
-                Some(Encoding::Hex) => out.extend(hex::encode(key).bytes()),
-                _ => escape_line(key, &mut out),
-            }
+            spelling.key(key, &mut out);
             for cell in [&router.nodes()[node as usize]]
                 .into_iter()
                 .chain(&route.write)
             {
                 out.push(b'\t');
-                escape_line(cell.as_bytes(), &mut out);
+                spelling.text(cell.as_bytes(), &mut out);
             }
         }
         out.push(b'\n');

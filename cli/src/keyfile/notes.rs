@@ -173,7 +173,7 @@ pub(super) fn may_be_thousands(cell: &[u8]) -> bool {
 
 /// A note if the key could be a tool's null, status line or escaped text, and so not a literal key.
 pub(super) fn as_printed(key: &[u8], line: u64) -> Option<Note> {
-    let is_escape = |pair: &[u8]| matches!(pair, [b'\\', b'\\' | b't' | b'n' | b'r' | b'0']);
+    let is_escape = |pair: &[u8]| matches!(pair, [b'\\', b'\\' | b't' | b'n' | b'r' | b'0' | b'x']);
     match key {
         b"\\N" => Some(Note::NullMarker("\\N", "copy")),
         b"NULL" => Some(Note::NullMarker("NULL", "mysql")),

@@ -12,7 +12,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{iter, thread};
 
-use anyhow::{Context, Error, Result, bail};
+use anyhow::{Context, Error, Result, bail, ensure};
 use shardwise::analysis::{GeneratedKeys, parse_hash};
 use shardwise::internal::quoted;
 use shardwise::{Keys, Router};
@@ -37,6 +37,8 @@ pub struct Source {
     /// its line.
     judges: Vec<Router>,
     are_hashes: bool,
+    /// One server's dump may be empty, as long as the run has keys from another.
+    may_be_empty: bool,
     pub is_generated: bool,
 }
 
@@ -121,6 +123,7 @@ impl Source {
         };
         Ok(Self {
             judges,
+            may_be_empty: true,
             ..Self::of(vec![NamedInput::read(path, arguments, options)?])
         })
     }
@@ -165,6 +168,7 @@ impl Source {
             inputs,
             judges: Vec::new(),
             are_hashes: false,
+            may_be_empty: false,
             is_generated: false,
         }
     }
@@ -203,7 +207,8 @@ impl Source {
             (work(&batch), batch)
         });
         let take = Arc::new(take);
-        self.inputs.into_iter().try_fold(state, |state, input| {
+        let (mut has_keys, is_alone) = (false, self.inputs.len() == 1 && !self.may_be_empty);
+        let state = self.inputs.into_iter().try_fold(state, |state, input| {
             let (parse_and_work, take) = (Arc::clone(&parse_and_work), Arc::clone(&take));
             let (state, narrator) = fold_in_order(
                 input.chunks,
@@ -222,9 +227,11 @@ impl Source {
                         .map_or(Ok(()), |error| Err(error.context(narrator.name.clone())))
                 },
             )?;
-            narrator.finish();
-            Ok(state)
-        })
+            has_keys |= narrator.finish(is_alone)?;
+            anyhow::Ok(state)
+        })?;
+        ensure!(has_keys || self.may_be_empty, "there are no keys");
+        Ok(state)
     }
 }
 
@@ -345,12 +352,10 @@ fn has_piped_input() -> Result<bool> {
         .context("standard input")?
         .is_empty();
     drop(answered);
-    if !has_input && is_pipe_or_file() {
-        tell(
-            "note",
-            "standard input holds no keys, so generated ones are used",
-        );
-    }
+    ensure!(
+        has_input || !is_pipe_or_file(),
+        "standard input: there are no keys; --generate 100000 needs none"
+    );
     Ok(has_input)
 }
 

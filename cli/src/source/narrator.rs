@@ -1,5 +1,6 @@
 //! Keeps the user informed, on standard error, of how a source is read.
 
+use anyhow::{Result, ensure};
 use shardwise::analysis::format::counted;
 use shardwise_cli::keyfile::{Batch, Note, Notes};
 
@@ -39,7 +40,8 @@ impl Narrator {
         self.nulls += batch.nulls;
     }
 
-    pub fn finish(self) {
+    /// Whether the source had keys. One that `is_alone` in its run must have some.
+    pub fn finish(self, is_alone: bool) -> Result<bool> {
         drop(self.progress);
         if let Some((note, line)) = self.seen.iter().find(|&(note, _)| note == Note::Null) {
             let nulls = counted(self.nulls, "null");
@@ -49,7 +51,9 @@ impl Narrator {
             );
         }
         if !self.has_keys {
+            ensure!(!is_alone, "{}: there are no keys", self.name);
             tell("note", &format!("{} holds no keys", self.name));
         }
+        Ok(self.has_keys)
     }
 }

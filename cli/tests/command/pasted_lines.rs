@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::Folder;
+use crate::{Folder, Run};
 
 /// What the command says on standard error. It must still route.
 fn warning(algorithm: &str, names: &[&str]) -> String {
@@ -61,4 +61,30 @@ fn a_name_that_the_system_hashes_is_not_warned_of() {
 fn names_with_another_separator_are_doubted() {
     let run = Folder::new().run("route k --nodes a;b;c");
     assert!(run.stderr.contains("only commas separate names"), "{run:?}");
+}
+
+#[test]
+fn a_weight_or_a_pasted_line_in_a_flag_is_refused() {
+    let folder = Folder::new().with("pool", r#"{"nodes": ["a"]}"#);
+    for command in [
+        "route k --nodes",
+        "identify --observed - --nodes",
+        "rebalance pool --add",
+    ] {
+        for names in [
+            "a=1,b=2",
+            "b,c=0.5",
+            "server backend weight=3",
+            "10.0.0.1:80 backup",
+            "server backend;",
+            "10.0.0.1:6379:1",
+            "- 10.0.0.1:6379:1 alias",
+        ] {
+            let output = folder.command(command).arg(format!("z,{names}")).output();
+            Run::from(output.unwrap()).is_refused(r#""weight": 2"#);
+        }
+    }
+    folder
+        .run("route k --nodes a:1,::1:6380,[::1]:80,YQ==,dc=east")
+        .exits(0);
 }

@@ -59,7 +59,7 @@ fn keys_are_generated_only_when_none_are_named() {
         ("--generate 9000 <keys", 9000),
         ("<keys", 50_000),
         ("x y", 2),
-        ("--keys empty", 0),
+        ("--keys empty --keys keys", 50_000),
     ];
     for (source, keys) in cases {
         for command in ["plan old new", "check --topology old"] {

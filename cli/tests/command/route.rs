@@ -206,6 +206,35 @@ fn control_characters_are_escaped() {
 }
 
 #[test]
+fn a_file_holds_no_formula_and_reads_back() {
+    let keys = "=1+1\n\"a\n@b\n-c\n-5\n+1.5\na=b\n";
+    let folder = Folder::new()
+        .with("keys", keys)
+        .with("old", r#"{"nodes": ["=x"]}"#)
+        .with("new", r#"{"nodes": ["y"]}"#);
+    let piped = folder.run("route --topology old <keys").exits(0);
+    assert_eq!(piped, keys.replace('\n', "\t=x\n"));
+    let saved = "\\x3d1+1\n\\x22a\n\\x40b\n\\x2dc\n-5\n+1.5\na=b\n";
+    folder
+        .run("route --topology old -o homes.tsv <keys")
+        .exits(0);
+    assert_eq!(folder.read("homes.tsv"), saved.replace('\n', "\t\\x3dx\n"));
+    folder.run("plan old new --moves moves.tsv <keys").exits(0);
+    assert_eq!(
+        folder.read("moves.tsv"),
+        saved.replace('\n', "\t\\x3dx\ty\n")
+    );
+
+    let redirected = std::fs::File::create(folder.0.path().join("wide.tsv")).unwrap();
+    let mut route = folder.command("route --shards 1024 <keys");
+    assert!(route.stdout(redirected).status().unwrap().success());
+    assert!(cfg!(windows) || folder.read("wide.tsv").starts_with("\\x3d1+1\t"));
+    folder
+        .run("verify --shards 1024 --observed wide.tsv")
+        .exits(0);
+}
+
+#[test]
 fn each_note_is_given_once() {
     let folder = Folder::new()
         .with("keys", "a \n\n".repeat(200_000))
@@ -215,7 +244,7 @@ fn each_note_is_given_once() {
     assert!(notes.contains("never trimmed") && notes.contains("blank lines"));
     assert!(
         folder
-            .run("route --shards 2 --keys empty.txt")
+            .run("route --shards 2 --keys empty.txt --keys keys")
             .stderr
             .contains("holds no keys")
     );
@@ -247,7 +276,12 @@ fn bad_input_exits_2_and_names_its_cause() {
         ("route a --shards 2 --keys legacy", "cannot be used with"),
         ("route a --nodes a,b,a", "\"a\" is repeated"),
         ("route a --nodes a,,b", "empty"),
-        ("route a --shards 2 --algorithm jmp", "'jump'"),
+        ("route a --shards 2 --algorithm jmp", "mean \"jump\""),
+        ("route a --nodes a --algorithm ketama", "libmemcached"),
+        ("route a --nodes a --option vnodes=100", "its points"),
+        ("route a --shards \x1b[2J", "'\\u{1b}[2J'"),
+        ("route a --shards 2 --\x1b[2J", "'--\\u{1b}[2J'"),
+        ("\u{202e}route", "'\\u{202e}route'"),
         (
             "route a --topology typo.json",
             "typo.json: unknown field \"shard\"",

@@ -45,12 +45,15 @@ fn each_key_is_answered_and_an_error_stops_the_run_while_input_stays_open() {
 fn a_closed_pipe_is_quiet_and_hides_no_verdict() {
     let folder = Folder::new()
         .with("keys", numbered_keys(100_000))
-        .with("shards", r#"{"shards": 5000}"#);
+        .with("shards", r#"{"shards": 5000}"#)
+        .with("one", r#"{"shards": 1}"#);
     let cases = [
         ("route --shards 8 <keys", 0),
         ("plan shards shards --json", 0),
         ("completions bash", 0),
         ("check --nodes a,b,c,d,e --algorithm ring", 1),
+        ("check --nodes a,b,c,d,e --algorithm ring --html -", 1),
+        ("plan shards one --moves - --html page <keys", 0),
     ];
     for (line, status) in cases {
         let (_, closed) = std::io::pipe().unwrap();
@@ -61,6 +64,13 @@ fn a_closed_pipe_is_quiet_and_hides_no_verdict() {
             "{line}"
         );
     }
+    assert!(folder.read("page").contains("100,000"));
+}
+
+#[test]
+fn an_empty_pipe_is_refused() {
+    let child = start(&Folder::new(), "check --shards 8");
+    Run::from(child.wait_with_output().unwrap()).is_refused("there are no keys");
 }
 
 #[cfg(target_os = "linux")]

@@ -148,17 +148,17 @@ fn hashes_go_where_their_keys_go() {
 }
 
 #[test]
-fn nulls_are_counted_in_one_note_and_an_empty_input_is_told_of() {
+fn nulls_are_counted_in_one_note_and_an_input_with_no_keys_is_refused() {
     let folder = Folder::new()
         .with("nulls", "{\"id\":null}\n".repeat(20_000))
         .with("empty", "");
     let notes = folder.run("route --shards 4 --field id <nulls").stderr;
-    assert!(notes.contains("skipped 20,000 nulls") && notes.ends_with("holds no keys\n"));
+    assert!(notes.contains("skipped 20,000 nulls") && notes.ends_with("there are no keys\n"));
     assert_eq!(notes.lines().count(), 2);
-    assert!(
-        folder
-            .run("check --shards 4 <empty")
-            .stderr
-            .contains("holds no keys")
-    );
+    for command in ["route", "explain", "check"] {
+        for source in ["<empty", "--keys empty", "--keys empty --keys empty"] {
+            let run = folder.run(&format!("{command} --shards 4 {source}"));
+            run.is_refused("there are no keys");
+        }
+    }
 }

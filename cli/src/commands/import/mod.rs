@@ -2,15 +2,14 @@ mod cassandra;
 mod redis_cluster;
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
-use encoding_rs::UTF_8;
-use shardwise::limits::MAX_JSON_BYTES;
 
 use crate::output::{Files, Output};
+use crate::topology::read_text;
 
 /// Write a running system's layout as a topology
 #[derive(Args)]
@@ -68,22 +67,10 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
 }
 
 fn read(path: Option<&Path>) -> Result<String> {
-    let source: Box<dyn Read> = match path {
-        Some(path) => Box::new(File::open(path)?),
-        None => Box::new(io::stdin()),
+    let text = match path {
+        Some(path) => read_text(File::open(path)?)?,
+        None => read_text(io::stdin())?,
     };
-    let mut bytes = Vec::new();
-    source
-        .take(MAX_JSON_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)?;
-    ensure!(
-        bytes.len() <= MAX_JSON_BYTES,
-        "over the limit of {} MiB",
-        MAX_JSON_BYTES >> 20
-    );
-    // This follows a byte-order mark, as in the UTF-16 that Windows PowerShell's `>` writes.
-    let (text, encoding, has_errors) = UTF_8.decode(&bytes);
-    ensure!(!has_errors, "not valid {}", encoding.name());
     ensure!(
         !text.contains('\0'),
         "not text; save it as UTF-8, or as UTF-16 with a byte-order mark"
