@@ -3,8 +3,9 @@ test: test-rust
 lint: lint-rust
 
 test-rust:
-	cargo test --locked -p shardwise --all-features
-	cargo build --locked -p shardwise --all-features
+	cargo test $(TESTED_CRATES) --lib --bins $(call tests_in,core)
+	cargo test $(TESTED_CRATES) --doc
+	cargo build $(TESTED_CRATES) --lib --examples
 	$(DOC_EXAMPLES) rust --file example.rs --run 'rustc --edition 2024 -D warnings {} \
 		--extern shardwise=$(TARGET)/debug/libshardwise.rlib -L $(TARGET)/debug/deps && ./example'
 
@@ -18,7 +19,7 @@ trial:
 	TRIALS=2040 cargo test --locked --release -p shardwise --test analysis trial -- --nocapture
 
 schema:
-	WRITE_SCHEMA=1 cargo test --locked -p shardwise --test suite _current
+	WRITE_SCHEMA=1 cargo test $(TESTED_CRATES) --test suite _current
 
 # The first two cover every crate of the workspace.
 lint-rust:
@@ -28,4 +29,5 @@ lint-rust:
 
 $(BUILD)/words/rust.tsv: FORCE
 	mkdir -p $(@D)
-	cargo run --locked --quiet -p shardwise --all-features --example route_lines < $(WORDS) > $@
+	cargo build $(TESTED_CRATES) --examples
+	$(TARGET)/debug/examples/route_lines < $(WORDS) > $@

@@ -18,7 +18,7 @@ pub(crate) struct Spec {
     pub(crate) key_form: fn(&Document, &mut KeyForm),
     /// What is allowed in a topology, and probably not meant.
     pub(crate) warnings: fn(&Document) -> Vec<String>,
-    /// About how many points `build` would make, if that grows with the weights.
+    /// About how many points or slots `build` would make, if they can be very many.
     pub(crate) ring_size: fn(&Document) -> f64,
 }
 

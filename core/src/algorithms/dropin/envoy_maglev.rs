@@ -30,7 +30,10 @@ const DECLARATION: Declaration = Declaration {
     ..Declaration::new("envoy-maglev", Members::Listed, MODE)
 };
 
-pub(crate) const SPEC: Spec = Spec::new(DECLARATION, build);
+pub(crate) const SPEC: Spec = Spec {
+    ring_size: |document| document.count(&TABLE_SIZE).into(),
+    ..Spec::new(DECLARATION, build)
+};
 
 struct Maglev {
     owners: Vec<u32>,

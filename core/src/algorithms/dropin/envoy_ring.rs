@@ -3,7 +3,7 @@
 use xxhash_rust::xxh64::xxh64;
 
 use super::shared::envoy::{MODE, shares};
-use super::shared::ring::MirroredRing;
+use super::shared::ring::{MirroredRing, for_each_point_text};
 use crate::error::memory;
 use crate::placement::circle::{Circle, Point};
 use crate::placement::{KeyHash, Placement, Spec};
@@ -56,10 +56,10 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let counts = point_counts(document)?;
     let mut points = Circle::reserve(counts.iter().sum::<u32>().into())?;
     for ((node, count), shard) in document.nodes().iter().zip(counts).zip(0..) {
-        points.extend((0..count).map(|number| Point {
-            position: hash(format!("{}_{number}", node.name).as_bytes()),
-            shard,
-        }));
+        for_each_point_text(&node.name, '_', count, |text| {
+            let position = hash(text);
+            points.push(Point { position, shard });
+        });
     }
     points.sort_unstable_by_key(|point| (point.position, point.shard));
     MirroredRing::boxed(document, points, KeyHash::Xxh64)
