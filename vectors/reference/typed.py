@@ -35,7 +35,7 @@ def uuid_of(key: bytes) -> UUID | None:
     if len(key) == 16 and not re.fullmatch(rb"[ -~]*", key):
         return UUID(bytes=key)
     either = rb"(%b|[0-9a-f]{32})" % DASHED
-    if re.fullmatch(rb"%b|\{%b\}|(?-i:urn:uuid:)%b" % (either, either, DASHED), key, re.I):
+    if re.fullmatch(rb"%b|\{%b\}|urn:uuid:%b" % (either, either, DASHED), key, re.I):
         return UUID(key.decode())
     return None
 

@@ -12,7 +12,7 @@ use crate::{Error, ErrorCode, Result};
 pub(crate) const DAY_SECONDS: i64 = 86_400;
 const SECOND_NANOSECONDS: u32 = 1_000_000_000;
 
-const EPOCH: DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
+pub(super) const EPOCH: DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
 
 /// The years 1 to 9999, which ISO 8601 writes with four digits, in seconds since 1970.
 const SECONDS: Range<i64> = -62_135_596_800..253_402_300_800;
@@ -121,7 +121,9 @@ fn read(text: &[u8]) -> Option<(Timestamp, i32)> {
     }
     let pieces = Pieces::parse(text).ok()?;
     let time = pieces.time().unwrap_or(Time::midnight());
-    if time.second() == 59 && is_leap_second(text) {
+    let is_altered = time.second() == 59 && is_leap_second(text)
+        || pieces.offset().is_some() && offset_has_fraction(text);
+    if is_altered {
         return None;
     }
     let offset = pieces
@@ -139,4 +141,12 @@ fn read(text: &[u8]) -> Option<(Timestamp, i32)> {
 fn is_leap_second(text: &[u8]) -> bool {
     let mut digits = text.iter().filter(|byte| byte.is_ascii_digit());
     digits.nth("YYYYMMDDhhmm".len()) == Some(&b'6')
+}
+
+/// The parser rounds an offset to whole seconds. `text` ends with `Z` or with a signed offset.
+fn offset_has_fraction(text: &[u8]) -> bool {
+    let last_mark = text
+        .iter()
+        .rfind(|byte| !matches!(byte, b'0'..=b'9' | b':'));
+    matches!(last_mark, Some(b'.' | b','))
 }

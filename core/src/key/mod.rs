@@ -7,6 +7,8 @@ mod columns;
 pub mod convert;
 mod form;
 mod single;
+mod times;
+mod tuples;
 pub(crate) mod typed;
 mod value;
 mod writer;

@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use crate::kernel;
 
-/// A value that can be routed: bytes, text as its UTF-8, or an integer as its decimal text.
+/// A value that can be routed: bytes, text as its UTF-8, an integer as its decimal text, a date or
+/// a timestamp as its ISO 8601 text in UTC, or a tuple of these.
 ///
 /// ```
 /// assert_eq!(shardwise::xxh64(123), shardwise::xxh64("123"));
 /// assert_eq!(shardwise::xxh64("é"), shardwise::xxh64(b"\xc3\xa9"));
+/// assert_eq!(shardwise::xxh64(("eu:west", 42)), shardwise::xxh64(r"eu\:west:42"));
 /// ```
 pub trait Key {
     /// Calls `read` with the key's bytes.

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::str::FromStr;
 
 use uuid::Uuid;
-use uuid::fmt::Hyphenated;
+use uuid::fmt::{Hyphenated, Urn};
 
 use super::calendar::{self, Timestamp};
 
@@ -156,15 +156,20 @@ pub(crate) fn integer<T: TryFrom<i128>>(key: &[u8]) -> Option<T> {
 }
 
 fn uuid(key: &[u8]) -> Option<u128> {
+    const URN: &[u8] = b"urn:uuid:";
     if let Ok(bytes) = <[u8; 16]>::try_from(key) {
         // Sixteen printable characters are some other text. No UUID of RFC 9562 is refused for
         // this, since its ninth byte is above 127.
         let is_text = bytes.iter().all(|byte| matches!(byte, b' '..=b'~'));
         return (!is_text).then_some(u128::from_be_bytes(bytes));
     }
-    // The parser takes braces only around a UUID that has dashes.
+    // The parser takes braces only around a UUID that has dashes, and not every release of it takes
+    // a URN in upper case.
     let text = match key {
         [b'{', digits @ .., b'}'] if digits.len() == 32 => digits,
+        _ if key.len() == Urn::LENGTH && key[..URN.len()].eq_ignore_ascii_case(URN) => {
+            &key[URN.len()..]
+        }
         _ => key,
     };
     Some(Uuid::try_parse_ascii(text).ok()?.as_u128())

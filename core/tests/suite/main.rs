@@ -27,3 +27,4 @@ mod support;
 mod tables;
 mod three_properties;
 mod traps;
+mod typed_keys;

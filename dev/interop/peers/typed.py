@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import date, datetime, timedelta, timezone
 from functools import partial
 from random import Random
 from uuid import UUID
@@ -29,11 +30,33 @@ def uuids(random: Random) -> list[bytes]:
     return distinct(lambda: UUID(int=random.getrandbits(128)), UUID(int=0))
 
 
+def dates(random: Random) -> list[bytes]:
+    last = date.max.toordinal()
+    return distinct(lambda: date.fromordinal(random.randint(1, last)), date.min, date.max)
+
+
+def timestamps(random: Random) -> list[bytes]:
+    """Microseconds from 1827 to 2112, each written with an offset of its own."""
+
+    def timestamp() -> str:
+        since_1970 = timedelta(microseconds=random.randrange(-(2**52), 2**52))
+        zone = timezone(timedelta(minutes=15 * random.randrange(-48, 56)))
+        return (datetime.fromtimestamp(0, zone) + since_1970).isoformat()
+
+    return distinct(timestamp)
+
+
 TYPED_KEYS: dict[str, MakeKeys] = {
+    "int16": partial(integers, 16),
     "int32": partial(integers, 32),
     "int64": partial(integers, 64),
     "uuid": uuids,
+    "date": dates,
+    "timestamp": timestamps,
 }
+# The types that nearly every system has, and those that only some have.
+COMMON_TYPES = ("int32", "int64", "uuid")
+RARER_TYPES = ["int16", "date", "timestamp"]
 
 
 def texts(random: Random) -> list[bytes]:
@@ -74,5 +97,5 @@ def with_typed_keys(cases: list[Case]) -> list[Case]:
     return [replace(case, keys=keys(case)) for case in cases]
 
 
-def of_each_type(cases: list[Case], types: Iterable[str | list[str]] = TYPED_KEYS) -> list[Case]:
+def of_each_type(cases: list[Case], types: Iterable[str | list[str]] = COMMON_TYPES) -> list[Case]:
     return with_typed_keys([case for name in types for case in having(cases, key_type=name)])

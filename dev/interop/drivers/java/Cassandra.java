@@ -14,6 +14,9 @@ import org.apache.cassandra.db.marshal.ByteBufferAccessor;
 import org.apache.cassandra.db.marshal.CompositeType;
 import org.apache.cassandra.db.marshal.Int32Type;
 import org.apache.cassandra.db.marshal.LongType;
+import org.apache.cassandra.db.marshal.ShortType;
+import org.apache.cassandra.db.marshal.SimpleDateType;
+import org.apache.cassandra.db.marshal.TimestampType;
 import org.apache.cassandra.db.marshal.UTF8Type;
 import org.apache.cassandra.db.marshal.UUIDType;
 import org.apache.cassandra.dht.Murmur3Partitioner;
@@ -34,9 +37,12 @@ final class Cassandra {
   private static final Map<String, AbstractType<?>> TYPES =
       Map.of(
           "text", UTF8Type.instance,
+          "int16", ShortType.instance,
           "int32", Int32Type.instance,
           "int64", LongType.instance,
-          "uuid", UUIDType.instance);
+          "uuid", UUIDType.instance,
+          "date", SimpleDateType.instance,
+          "timestamp", TimestampType.instance);
 
   static {
     DatabaseDescriptor.clientInitialization();

@@ -39,8 +39,9 @@ final class Databases {
   static ToIntFunction<byte[]> handWritten(Request request) {
     int shards = request.shards();
     String spelling = request.option("hash", "");
+    String keyType = request.option("key_type", "text");
     return key -> {
-      int hash = new String(key, UTF_8).hashCode();
+      int hash = Request.value(new String(key, UTF_8), keyType).hashCode();
       return switch (spelling) {
         case "java_abs" -> Math.abs(hash) % shards;
         case "java_masked" -> (hash & 0x7fffffff) % shards;

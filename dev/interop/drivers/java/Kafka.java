@@ -8,6 +8,7 @@ import org.apache.kafka.clients.producer.internals.BuiltInPartitioner;
 import org.apache.kafka.common.serialization.IntegerSerializer;
 import org.apache.kafka.common.serialization.LongSerializer;
 import org.apache.kafka.common.serialization.Serializer;
+import org.apache.kafka.common.serialization.ShortSerializer;
 import org.apache.kafka.common.serialization.UUIDSerializer;
 
 /** Places keys with Kafka's Java producer. */
@@ -17,6 +18,7 @@ final class Kafka {
   static ToIntFunction<byte[]> placement(Request request) {
     UnaryOperator<byte[]> serialize =
         switch (request.option("key_type", "bytes")) {
+          case "int16" -> typed(Short::valueOf, new ShortSerializer());
           case "int32" -> typed(Integer::valueOf, new IntegerSerializer());
           case "int64" -> typed(Long::valueOf, new LongSerializer());
           case "uuid" -> typed(UUID::fromString, new UUIDSerializer());

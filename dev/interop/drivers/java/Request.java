@@ -1,3 +1,5 @@
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
 import java.util.List;
 import java.util.UUID;
 
@@ -22,9 +24,12 @@ record Request(List<String> settings, List<String> members) {
   /** The key as the Java value of the column's `key_type`. */
   static Object value(String text, String keyType) {
     return switch (keyType) {
+      case "int16" -> Short.valueOf(text);
       case "int32" -> Integer.valueOf(text);
       case "int64" -> Long.valueOf(text);
       case "uuid" -> UUID.fromString(text);
+      case "date" -> LocalDate.parse(text);
+      case "timestamp" -> OffsetDateTime.parse(text).toInstant();
       default -> text;
     };
   }

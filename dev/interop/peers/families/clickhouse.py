@@ -1,15 +1,19 @@
 """ClickHouse's Distributed table. It is kept from sending, and its queue for each shard is read."""
 
 import shutil
+from datetime import date, datetime, timedelta
+from functools import partial
+from random import Random
 
 from chdb.session import Session
 
 from ..case import FOLDER, Case, Keys, Peer
 from ..processes import free_address, refusing
 from ..sets import SHARD_COUNTS, counts, documented, each_hash, nodes, weighed
-from ..typed import key_types, of_each_type, with_typed_keys
+from ..typed import distinct, key_types, of_each_type, with_typed_keys
 
 TYPES = {"text": "String", "int32": "Int32", "int64": "Int64", "uuid": "UUID"}
+TYPES |= {"int16": "Int16", "date": "Date", "timestamp": "DateTime('UTC')"}
 FUNCTIONS = {"cityhash64": "cityHash64", "siphash64": "sipHash64"}
 HOME = FOLDER / "clickhouse"
 
@@ -37,7 +41,7 @@ def distributed(case: Case, keys: list[bytes]) -> list[int]:
             CREATE TABLE shop.orders (n UInt32, id {column})
             ENGINE = Distributed(shop, shop, orders_local, {function}(id));
             SYSTEM STOP DISTRIBUTED SENDS;
-            INSERT INTO shop.orders SELECT n, CAST(key, '{column}') FROM {rows(keys)}""")
+            INSERT INTO shop.orders SELECT n, CAST(key AS {column}) FROM {rows(keys)}""")
         homes: dict[int, int] = {}
         for queued in (HOME / "data/shop/orders").glob("shard*/*.bin"):
             shard = int(queued.parent.name.removeprefix("shard").split("_")[0]) - 1
@@ -54,10 +58,23 @@ def jump(case: Case, keys: list[bytes]) -> list[int]:
         return list(map(int, session.query(f"{query} ORDER BY n", "TSV").bytes().split()))
 
 
+def since_1970(unit: timedelta, bits: int, random: Random) -> list[bytes]:
+    """ClickHouse counts days and seconds without a sign."""
+    start = datetime(1970, 1, 1) if unit.seconds else date(1970, 1, 1)
+    return distinct(lambda: start + unit * random.getrandbits(bits), start + unit * (2**bits - 1))
+
+
+RARER = of_each_type(counts(7), ["int16"]) + [
+    Case(f"{name} keys", {"shards": 7, "key_type": name}, keys=partial(since_1970, unit, bits))
+    for name, unit, bits in [
+        ("date", timedelta(days=1), 16),
+        ("timestamp", timedelta(seconds=1), 32),
+    ]
+]
 SIZES = [*counts(12), nodes("weights", weighed(1, 0, 3, 5))]
 CASES = [
     *with_typed_keys(documented("clickhouse")),
-    *each_hash(FUNCTIONS, SIZES + of_each_type(counts(7))),
+    *each_hash(FUNCTIONS, SIZES + of_each_type(counts(7)) + RARER),
 ]
 
 PEERS = [

@@ -6,7 +6,7 @@ import zlib
 from ..case import Case, Keys, Peer
 from ..drivers import go, java
 from ..sets import counts, documented, each_hash
-from ..typed import TYPED_KEYS
+from ..typed import TYPED_KEYS, of_each_type
 
 SIZES = counts(12, 1000, 2**31 - 1)
 
@@ -26,6 +26,9 @@ def python(case: Case, keys: list[bytes]) -> list[int]:
 
 HASHED = documented("modulo") + each_hash(["crc32", "md5", "sha1", "sha256"], SIZES)
 JAVA = each_hash(["java", "java_abs", "java_masked"], SIZES)
+JAVA += each_hash(["java"], of_each_type(counts(12)))
+# With java_abs, Java itself gives the least and the greatest Long a negative shard.
+JAVA += each_hash(["java_masked"], of_each_type(counts(12), ["int64"]))
 
 PEERS = [
     Peer("id % n", "modulo", python, TYPED_KEYS["int64"], SIZES),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from datetime import date, datetime, timedelta, timezone
-from functools import partial
 from random import Random
 from typing import Any
 from uuid import UUID
@@ -22,8 +21,9 @@ COLUMNS: dict[str, tuple[Any, Callable[[bytes], object]]] = {
     "int32": (types.IntegerType(), int),
     "int64": (types.LongType(), int),
     "uuid": (types.UUIDType(), lambda key: UUID(key.decode())),
-    "date": (types.DateType(), lambda key: date(1970, 1, 1) + timedelta(days=int(key))),
-    "timestamp": (types.TimestamptzType(), lambda key: EPOCH + timedelta(microseconds=int(key))),
+    "date": (types.DateType(), lambda key: date.fromisoformat(key.decode())),
+    "timestamp": (types.TimestamptzType(), lambda key: datetime.fromisoformat(key.decode())),
+    "date as days": (types.DateType(), lambda key: EPOCH.date() + timedelta(days=int(key))),
 }
 
 
@@ -35,8 +35,8 @@ def pyiceberg(case: Case, keys: list[bytes]) -> list[int]:
     return [bucket(value_of(key)) for key in keys]
 
 
-def times(limit: int, random: Random) -> list[bytes]:
-    return distinct(lambda: random.randrange(-limit, limit))
+def days(random: Random) -> list[bytes]:
+    return distinct(lambda: random.randrange(-100_000, 100_000))
 
 
 def column(name: str, key_type: str, keys: Keys | MakeKeys) -> Case:
@@ -48,8 +48,8 @@ CASES = [
     *SHARD_COUNTS,
     *of_each_type(counts(16, 1000)),
     column("string", "bytes", Keys.TEXT),
-    column("date", "int32", partial(times, 100_000)),
-    column("timestamp", "int64", partial(times, 2**52)),
+    *of_each_type(counts(16), ["date", "timestamp"]),
+    column("date as days", "int32", days),
 ]
 
 PEERS = [Peer("PyIceberg", "iceberg", pyiceberg, Keys.BYTES, CASES)]

@@ -6,7 +6,7 @@ from random import Random
 from ..case import Case, Peer
 from ..drivers import java
 from ..sets import counts, documented, having, nodes
-from ..typed import cells, key_types, of_each_type, texts, with_typed_keys
+from ..typed import RARER_TYPES, TYPED_KEYS, cells, key_types, of_each_type, texts, with_typed_keys
 
 
 def cassandra(case: Case, keys: list[bytes]) -> list[int]:
@@ -44,7 +44,7 @@ CASSANDRA = [
     *with_typed_keys(documented("cassandra")),
     *RINGS,
     *of_each_type(RINGS[:1]),
-    *of_each_type(RINGS[:1], [["int64", "text"], ["text", "uuid", "int32", "text"]]),
+    *of_each_type(RINGS[:1], [["int64", "text"], ["text", "uuid", "int32", "text"], RARER_TYPES]),
 ]
 OPENSEARCH = [
     *documented("elasticsearch"),
@@ -55,7 +55,7 @@ OPENSEARCH = [
 FLINK = [
     *with_typed_keys(documented("flink")),
     *counts(1, 12, 85, 86, 1000, 32768),
-    *of_each_type(counts(12)),
+    *of_each_type(counts(12), TYPED_KEYS),
     *having(counts(7), max_parallelism=720),
     *having(counts(200), max_parallelism=200),
 ]

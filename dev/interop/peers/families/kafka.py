@@ -14,6 +14,7 @@ from ..typed import of_each_type, with_typed_keys
 LISTED = counts(1, 12, 1000)
 TWELVE = counts(12)
 TYPED = of_each_type(TWELVE)
+SHORTS = of_each_type(TWELVE, ["int16"])
 INTEGER_FORMATS = {"int32": ">i", "int64": ">q"}
 
 
@@ -41,7 +42,7 @@ def manual(algorithm: str) -> list[Case]:
 
 
 CASES: dict[tuple[str, str], list[Case]] = {
-    ("kafka-clients", "kafka"): manual("kafka") + SHARD_COUNTS + TYPED,
+    ("kafka-clients", "kafka"): manual("kafka") + SHARD_COUNTS + TYPED + SHORTS,
     ("confluent-kafka", "librdkafka"): [
         *without_the_empty_key(manual("librdkafka") + LISTED + TYPED),
         *set_up("consistent", TWELVE),

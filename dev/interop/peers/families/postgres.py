@@ -6,9 +6,10 @@ from ..case import Case, Peer
 from ..postgres import psql, server
 from ..processes import until_the_end
 from ..sets import counts, documented, from_manual
-from ..typed import cells, key_types, of_each_type, texts, with_typed_keys
+from ..typed import RARER_TYPES, cells, key_types, of_each_type, texts, with_typed_keys
 
 TYPES = {"text": "text", "int32": "integer", "int64": "bigint", "uuid": "uuid"}
+TYPES |= {"int16": "smallint", "date": "date", "timestamp": "timestamptz"}
 
 
 @cache
@@ -46,6 +47,7 @@ CASES = [
     Case("varchar", {"shards": 8}, setup=("varchar",)),
     *of_each_type(counts(7, 64)),
     *of_each_type(counts(12), [["int64", "text"], ["text", "uuid", "int32", "text"]]),
+    *of_each_type(counts(12), ["date", RARER_TYPES]),
 ]
 
 PEERS = [Peer("PostgreSQL", "postgres", postgres, texts, CASES)]

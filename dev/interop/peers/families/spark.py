@@ -9,9 +9,10 @@ from pyspark.sql import SparkSession, functions
 from ..case import FOLDER, Case, Peer
 from ..processes import until_the_end
 from ..sets import counts, documented, from_manual, set_up
-from ..typed import cells, key_types, of_each_type, texts, with_typed_keys
+from ..typed import RARER_TYPES, cells, key_types, of_each_type, texts, with_typed_keys
 
 TYPES = {"text": "string", "int32": "int", "int64": "bigint"}
+TYPES |= {"int16": "smallint", "date": "date", "timestamp": "timestamp"}
 WAREHOUSE = FOLDER / "warehouse"
 
 
@@ -49,7 +50,7 @@ def spark(case: Case, keys: list[bytes]) -> list[int]:
 
 CASES = [
     *counts(12, 200),
-    *of_each_type(counts(7), ["int32", "int64", ["text", "int32", "text"]]),
+    *of_each_type(counts(7), ["int32", "int64", ["text", "int32", "text"], RARER_TYPES]),
     *set_up("bucketBy", with_typed_keys(documented("spark")) + counts(8)),
     *set_up("bucketBy", of_each_type(counts(8), [["int64", "text"]])),
 ]
