@@ -34,6 +34,7 @@ type Node struct {
 	Zone    string   // replicas use every zone before they repeat one
 	Tokens  []uint64 // on a ring, the node's positions, given outright
 	Address string   // where to reach the node; it has no effect on placement
+	ID      int      // for haproxy, the server's id; 0 if it has none
 }
 
 // Named returns nodes that have nothing but a name.
@@ -86,12 +87,15 @@ func (t Topology) json() (string, error) {
 }
 
 func (n Node) json() string {
-	if n.Weight == nil && n.Zone == "" && n.Tokens == nil && n.Address == "" {
+	if n.Weight == nil && n.Zone == "" && n.Tokens == nil && n.Address == "" && n.ID == 0 {
 		return jsonString(n.Name) // in a rebalance, a bare name keeps its node's fields
 	}
 	var fields jsonObject
 	fields.add("name", jsonString(n.Name))
 	fields.addText("address", n.Address)
+	if n.ID != 0 {
+		fields.add("id", jsonInteger(n.ID))
+	}
 	if n.Weight != nil {
 		fields.add("weight", jsonFloat(*n.Weight))
 	}

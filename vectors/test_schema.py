@@ -66,6 +66,9 @@ BEYOND_A_SCHEMA = {
     "cassandra: no tokens",
     "elasticsearch: routing_shards that do not divide",
     "haproxy: a weight over 256",
+    "modulo: a key_type with no java hash",
+    "haproxy: an id twice",
+    "clickhouse: a uuid alone",
     "envoy-maglev: a prime's square",
     "envoy-maglev: a size that is not prime",
     # The meaning of a string.

@@ -56,6 +56,8 @@ export interface NodeSpec {
   name: string;
   /** Where to reach it. It is never hashed, so a machine can be replaced without moving a key. */
   address?: string | undefined;
+  /** The server's `id` in HAProxy, which decides its points on the ring. */
+  id?: number | undefined;
   /** Its size relative to the others; 1 by default. A node of weight 0 takes no keys. */
   weight?: number | undefined;
   /** Replicas use every zone before they repeat one. */

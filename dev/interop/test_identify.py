@@ -19,7 +19,7 @@ OBSERVED_KEYS = 200
 STALE_KEYS = 6
 # The options that have more values than can be tried. A user passes them in the hint.
 GUESSED = ("hash_tag", "minimum_ring_size", "maximum_ring_size", "table_size")
-GUESSED += ("routing_shards", "max_parallelism")
+GUESSED += ("max_parallelism",)
 # In these cases a node is hashed by a name that cannot be told from its address.
 ALIASED = ("aliases", "Redis pool", "hash_key", "libmemcached: sockets")
 ALIASED += ("twemproxy: the manual's", "go-redis: the manual's")
@@ -49,6 +49,9 @@ def hint_for(observed):
     if observed.peer.name == "Cassandra":
         # As `import cassandra` writes it. Without the algorithm, no token could be negative.
         return hint | {name: topology[name] for name in ("algorithm", "nodes")}
+    if any((server.id or 0) > 256 for server in case.servers):
+        # Only small ids are sought.
+        return hint | {"nodes": topology["nodes"]}
     if not case.servers:
         # Every count near 65,537 or 2^31-1 places 200 keys alike under Jump.
         return hint | ({"shards": topology["shards"]} if topology["shards"] > 20_000 else {})

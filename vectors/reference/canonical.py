@@ -16,6 +16,8 @@ def write_node(node: Node) -> str:
     rest = ""
     if node.address:
         rest += f',"address":{compact(node.address)}'
+    if node.id:
+        rest += f',"id":{node.id}'
     if node.weight != 1:
         rest += f',"weight":{Decimal(repr(node.weight)).normalize():f}'
     if node.zone:

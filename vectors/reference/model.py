@@ -15,6 +15,7 @@ from .values import MAX_SHARDS, tag
 class Node:
     name: str
     address: str | None = None
+    id: int | None = None
     weight: float = 1.0
     zone: str | None = None
     tokens: tuple[int, ...] = ()
@@ -43,7 +44,7 @@ class Placement:
     """An algorithm, built for one topology. Its constructor may raise a Refusal."""
 
     name: ClassVar[str]
-    # Which of shards, nodes, hash_tags, down, weight, zone and tokens it has.
+    # Which of shards, nodes, hash_tags, down, id, weight, zone and tokens it has.
     fields: ClassVar[frozenset[str]] = frozenset({"shards", "nodes", "hash_tags", "down", "zone"})
     # Its own options. A default may depend on those declared before it, and on `shards`.
     options: ClassVar[Mapping[str, Option]] = {}

@@ -16,7 +16,7 @@ from .values import key_bytes, shard_count, whole
 OPTIONS = {"shards", "nodes", "hash_tags", "down"} | {
     name for algorithm in ALGORITHMS.values() for name in algorithm.options
 }
-NODE_OPTIONS = {"weight", "zone", "tokens"}
+NODE_OPTIONS = {"id", "weight", "zone", "tokens"}
 MAX_NODES = 100_000
 MAX_NAME_BYTES = 1024
 
@@ -82,6 +82,11 @@ def read_weight(value: Any) -> float:
     return abs(weight)
 
 
+def read_id(value: object) -> int:
+    number = whole(value)
+    return number if number is not None and 0 < number < 2**31 else refuse("id")
+
+
 def read_token(value: object, is_signed: bool) -> int:
     if isinstance(value, str) and re.fullmatch("-?[0-9]+" if is_signed else "[0-9]+", value):
         value = int(value)
@@ -109,6 +114,7 @@ def read_node(entry: object, algorithm: type[Placement]) -> Node:
     return Node(
         name=label(fields.get("name"), "name"),
         address=label(fields["address"], "address") if "address" in fields else None,
+        id=read_id(fields["id"]) if "id" in fields else None,
         weight=read_weight(fields.get("weight", 1)),
         zone=label(fields["zone"], "zone") if "zone" in fields else None,
         tokens=tuple(tokens),

@@ -25,13 +25,14 @@ class Misplaced:
 
 @dataclass(frozen=True, slots=True)
 class OtherTopology:
-    """A topology that also `fits`, or a near miss, and a key that it places elsewhere."""
+    """A topology that also `fits`, or a near miss, and a key or a size at which it differs."""
 
     topology: dict[str, Any]
     matched: int
     fits: bool
     differs_on: str | None
     distinct_matched: int = 0
+    differs_at: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

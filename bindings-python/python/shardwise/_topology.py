@@ -21,6 +21,7 @@ class Node(Named, total=False):
     """
 
     address: str
+    id: int
     weight: float
     zone: str
     tokens: Sequence[int | str]

@@ -62,6 +62,7 @@ fn without_key(explanation: &Explanation, json: bool) -> Result<String> {
         return Ok(fields.to_string());
     }
     let text = explanation.to_string();
-    let steps = text.lines().skip_while(|line| !line.starts_with("hash "));
+    let is_of_key = |line: &&str| line.starts_with("key ") || line.starts_with("bytes ");
+    let steps = text.lines().skip_while(is_of_key);
     Ok(Vec::from_iter(steps).join("\n"))
 }

@@ -42,16 +42,72 @@ fn a_ring_gives_each_node_its_rack_and_tokens() {
 #[test]
 fn a_datacenter_is_chosen_and_a_node_that_is_down_keeps_its_tokens() {
     let folder = Folder::new().with("ring", two_datacenters("127.0.0.2  rack 2  Down   Normal"));
+    let import = "import cassandra ring --strategy NetworkTopologyStrategy";
     folder
-        .run("import cassandra ring")
+        .run(import)
         .is_refused("\"east\", \"west\" with --datacenter");
     folder
-        .run("import cassandra ring --datacenter north")
+        .run(&format!("{import} --datacenter north"))
         .is_refused("no datacenter is \"north\"");
-    let run = folder.run("import cassandra ring --datacenter west");
+    let run = folder.run(&format!("{import} --datacenter west"));
     assert!(run.stderr.contains("\"127.0.0.2\" is down"));
     let node = json!({"name": "127.0.0.2", "zone": "rack 2", "tokens": ["5977304114869109318"]});
     assert_eq!(run.json(0)["nodes"][1], node);
+}
+
+/// A datacenter of one node with one token, above which nodetool leaves an empty line.
+fn lone(datacenter: &str, address: &str, token: i64) -> String {
+    format!(
+        "\nDatacenter: {datacenter}\n==========\n\
+         Address     Rack   Status State   Load       Owns  Token\n\n\
+         {address}  rack1  Up     Normal  71.52 GiB  ?     {token}\n\n"
+    )
+}
+
+#[test]
+fn a_ring_of_one_token_is_one_node() {
+    let folder = Folder::new().with("ring", lone("dev", "192.0.2.11", -58));
+    assert_eq!(
+        folder.run("import cassandra ring").json(0)["nodes"],
+        json!([{"name": "192.0.2.11", "zone": "rack1", "tokens": ["-58"]}])
+    );
+}
+
+#[test]
+fn the_strategy_is_asked_for_wherever_it_changes_the_replicas() {
+    let second_rack = RING.replacen(
+        "127.0.0.1        us-east-1a",
+        "127.0.0.2        us-east-1b",
+        1,
+    );
+    let folder = Folder::new().with("racks", second_rack).with(
+        "ring",
+        lone("east", "192.0.2.1", -5) + &lone("west", "192.0.2.2", 7),
+    );
+    for arguments in ["racks", "ring", "ring --datacenter east"] {
+        let run = folder.run(&format!("import cassandra {arguments}"));
+        run.is_refused("--strategy SimpleStrategy");
+    }
+    let simple = "import cassandra ring --strategy SimpleStrategy";
+    assert_eq!(
+        folder.run(simple).json(0)["nodes"],
+        json!([{"name": "192.0.2.1", "tokens": ["-5"]}, {"name": "192.0.2.2", "tokens": ["7"]}])
+    );
+    let run = folder.run(&format!("{simple} --datacenter east"));
+    run.is_refused("SimpleStrategy ignores datacenters");
+}
+
+#[test]
+fn a_token_is_explained_as_cassandra_prints_it() {
+    let node = json!({"name": "a", "tokens": ["0"]});
+    let ring = json!({"algorithm": "cassandra", "key_type": "int32", "nodes": [node]});
+    let folder = Folder::new().with("ring", ring.to_string());
+    // This is what `SELECT token(id)` gives for the `int` 1.
+    let line = "token        -4069959284402364209\n";
+    let by_key = folder.run("explain 1 --topology ring");
+    assert!(by_key.stdout.contains(line), "{}", by_key.stdout);
+    let by_token = folder.run("explain --topology ring --hashes -- -4069959284402364209");
+    assert!(by_token.stdout.starts_with(line), "{}", by_token.stdout);
 }
 
 #[test]
@@ -79,7 +135,7 @@ fn a_ring_that_could_misplace_keys_is_refused() {
     ] {
         Folder::new()
             .with("ring", text)
-            .run("import cassandra ring")
+            .run("import cassandra ring --strategy NetworkTopologyStrategy")
             .is_refused(cause);
     }
 }

@@ -112,7 +112,7 @@ algorithms! {
         Postgres = postgres,
         /// Cassandra's `Murmur3Partitioner`, in one datacenter.
         Cassandra = cassandra,
-        /// A document's shard in OpenSearch, and in Elasticsearch before 9.4. Not consistent.
+        /// A document's shard in OpenSearch and Elasticsearch. Not consistent.
         Elasticsearch = elasticsearch,
         /// Spark's `repartition` and `bucketBy`. Not consistent.
         Spark = spark,

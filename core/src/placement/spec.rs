@@ -3,7 +3,9 @@
 use super::interface::Placement;
 use crate::Result;
 use crate::key::KeyForm;
-use crate::topology::{ADD_PREFIX, Declaration, Document, Fields, HASH_TAGS, STRIP_PREFIX};
+use crate::topology::{
+    ADD_PREFIX, Declaration, Document, Fields, HASH_TAGS, Options, STRIP_PREFIX,
+};
 
 /// Checks what only the algorithm knows of a topology, and builds its placement. It never reads
 /// `down`: routers that differ only there share one placement.
@@ -20,6 +22,11 @@ pub(crate) struct Spec {
     pub(crate) warnings: fn(&Document) -> Vec<String>,
     /// About how many points or slots `build` would make, if they can be very many.
     pub(crate) ring_size: fn(&Document) -> f64,
+    /// The points of a node of weight 1 with this id, in a mode that takes ids.
+    pub(crate) points_of_id: fn(&Document, u32) -> Vec<u32>,
+    /// The options that real set-ups have with this many shards, the likeliest first, for
+    /// `identify` to try.
+    pub(crate) usual_for_count: fn(u32) -> Vec<Options>,
 }
 
 impl Spec {
@@ -31,6 +38,8 @@ impl Spec {
             key_form: |_, _| {},
             warnings: |_| Vec::new(),
             ring_size: |_| 0.0,
+            points_of_id: |_, _| Vec::new(),
+            usual_for_count: |_| Vec::new(),
         }
     }
 

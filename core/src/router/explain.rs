@@ -9,6 +9,7 @@ use super::lookup::refused;
 use super::zones::ShardZones;
 use crate::error::quoting::quoted_whole;
 use crate::placement::{KeyHash, Probe};
+use crate::topology::Tokens;
 use crate::{Algorithm, Key, Result};
 
 const SHOWN_PREFERENCES: u32 = 5;
@@ -156,8 +157,12 @@ impl fmt::Display for Explanation {
             let label = if is_tag { "hash tag" } else { "hashed" };
             writeln!(formatter, "{label:13}{}", hex(&self.hashed))?;
         }
-        if let Some(hash) = self.hash {
-            writeln!(formatter, "hash         {hash}")?;
+        match (self.hash, self.algorithm.spec().declaration.tokens) {
+            (Some(hash), Tokens::Signed) => {
+                writeln!(formatter, "token        {}", hash.cast_signed())?;
+            }
+            (Some(hash), _) => writeln!(formatter, "hash         {hash}")?,
+            (None, _) => {}
         }
         writeln!(formatter, "algorithm    {}", self.algorithm)?;
         writeln!(formatter, "fingerprint  {}", self.fingerprint)?;

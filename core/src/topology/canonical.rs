@@ -91,6 +91,7 @@ fn write_node(out: &mut Bounded, node: &Node, kind: Tokens) -> io::Result<()> {
     out.write_all(br#"{"name":"#)?;
     write_value(out, &node.name)?;
     write_field(out, "address", &node.address)?;
+    write_field(out, "id", &node.id)?;
     if let Some(weight) = node.weight {
         write!(out, r#","weight":{}"#, decimal(weight))?;
     }

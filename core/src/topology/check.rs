@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use super::declaration::{Declaration, Down, Members, Mode, Tokens};
 use super::fields::Fields;
-use super::node::{Node, ShardRef};
+use super::node::{ID_RULE, IDS, Node, ShardRef};
 use super::options::{Literal, OptionValue};
 use super::table::lacks_members;
 use super::weights::{WEIGHT_RULE, Weights};
@@ -238,6 +238,7 @@ fn make_node_canonical(
         )));
     }
     let refused = [
+        ("id", node.id.is_some() && !algorithm.may_take_ids()),
         (
             "weight",
             node.weight.is_some() && mode.weights == Weights::None,
@@ -251,6 +252,17 @@ fn make_node_canonical(
     if let Some((field, _)) = refused.iter().find(|(_, is_refused)| *is_refused) {
         let lack = algorithm.lacks(field);
         return Err(Error::topology(format_args!("{path}{field}: {lack}")));
+    }
+    if let Some(id) = node.id {
+        if !mode.takes_ids {
+            let lack = algorithm.lacks("id");
+            return Err(Error::topology(format_args!(
+                "{path}id: {lack} with these options"
+            )));
+        }
+        if !IDS.contains(&id) {
+            return Err(Error::must_be(format_args!("{path}id"), ID_RULE, id));
+        }
     }
     for (field, text) in [("address", &node.address), ("zone", &node.zone)] {
         if let Some(text) = text {

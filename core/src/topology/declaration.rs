@@ -56,6 +56,8 @@ impl Tokens {
 pub(crate) struct Mode {
     pub(crate) weights: Weights,
     pub(crate) down: Down,
+    /// Whether a node may have an `id`.
+    pub(crate) takes_ids: bool,
     /// Options whose default in this mode is not their declared one.
     pub(crate) defaults: &'static [(&'static str, Literal<'static>)],
     /// Options that would have no effect in this mode, and are refused.
@@ -77,6 +79,7 @@ impl Mode {
         Self {
             weights,
             down,
+            takes_ids: false,
             defaults: &[],
             refuses: &[],
         }
@@ -129,6 +132,11 @@ impl Declaration {
         let mut modes = self.other_modes.iter();
         let other = modes.find(|(name, value, _)| fits(name, *value));
         other.map_or(&self.mode, |(_, _, mode)| mode)
+    }
+
+    /// Whether some options let a node have an `id`.
+    pub(crate) fn may_take_ids(&self) -> bool {
+        self.mode.takes_ids || self.other_modes.iter().any(|(.., mode)| mode.takes_ids)
     }
 
     /// The error for a field that only other algorithms have.

@@ -1,7 +1,13 @@
 //! A node, and the two ways to refer to a shard.
 
+use std::ops::RangeInclusive;
+
 use crate::Result;
 use crate::error::memory::{copy_each, copy_text};
+
+/// HAProxy keeps a server's id in a signed word.
+pub(super) const IDS: RangeInclusive<u32> = 1..=i32::MAX as u32;
+pub(super) const ID_RULE: &str = "a whole number from 1 to 2^31-1";
 
 /// A named shard, or in a table a machine that owns shards.
 #[derive(Clone, Debug, PartialEq)]
@@ -9,6 +15,8 @@ use crate::error::memory::{copy_each, copy_text};
 pub struct Node {
     /// Unique in its topology, and 1 to 1,024 bytes long.
     pub name: String,
+    /// The server's `id` in HAProxy, which decides its points on the ring.
+    pub id: Option<u32>,
     /// Its share of the keys, relative to the others; 1 by default.
     pub weight: Option<f64>,
     /// Replicas use every zone before they repeat one.
@@ -26,11 +34,21 @@ impl Node {
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
+            id: None,
             weight: None,
             zone: None,
             tokens: None,
             address: None,
             dedicated: false,
+        }
+    }
+
+    /// Sets [`id`](Self::id).
+    #[must_use]
+    pub fn with_id(self, id: u32) -> Self {
+        Self {
+            id: Some(id),
+            ..self
         }
     }
 
@@ -79,6 +97,7 @@ impl Node {
     /// Whether it has nothing but a name.
     pub(crate) fn is_bare(&self) -> bool {
         self.weight.is_none()
+            && self.id.is_none()
             && self.zone.is_none()
             && self.tokens.is_none()
             && self.address.is_none()
@@ -93,6 +112,7 @@ impl Node {
         let copy_tokens = |tokens: &[u64]| copy_each(tokens, |&token| Ok(token));
         Ok(Self {
             name: copy_text(&self.name)?,
+            id: self.id,
             weight: self.weight,
             zone: self.zone.as_deref().map(copy_text).transpose()?,
             tokens: self.tokens.as_deref().map(copy_tokens).transpose()?,

@@ -7,7 +7,7 @@ use super::check::{check_name, too_many_nodes};
 use super::declaration::{Declaration, Tokens, every_option};
 use super::fields::{FORMAT_VERSION, Fields};
 use super::json::{Path, Value};
-use super::node::{Node, ShardRef};
+use super::node::{ID_RULE, Node, ShardRef};
 use super::options::{MAX_LIST_ITEMS, OptionSpec, OptionValue, Values};
 use super::weights::WEIGHT_RULE;
 use crate::error::limits::{MAX_EPOCH, MAX_NODES};
@@ -29,7 +29,15 @@ const TOPOLOGY_FIELDS: &[&str] = &[
     "pins",
     "down",
 ];
-const NODE_FIELDS: &[&str] = &["name", "address", "weight", "zone", "tokens", "dedicated"];
+const NODE_FIELDS: &[&str] = &[
+    "name",
+    "address",
+    "id",
+    "weight",
+    "zone",
+    "tokens",
+    "dedicated",
+];
 
 const NODES: Path<'_> = Path::Field(&Path::Topology, "nodes");
 const DOWN: Path<'_> = Path::Field(&Path::Topology, "down");
@@ -232,6 +240,7 @@ fn node(value: Value<'_>, has_signed_tokens: &dyn Fn() -> bool) -> Result<Node> 
         match field {
             "name" => node.name = name(value)?,
             "address" => node.address = Some(name(value)?),
+            "id" => node.id = Some(value.whole_number().ok_or_else(|| value.must_be(ID_RULE))?),
             "weight" => node.weight = Some(weight(value)?),
             "zone" => node.zone = Some(name(value)?),
             "tokens" => node.tokens = Some(tokens(value, has_signed_tokens)?),

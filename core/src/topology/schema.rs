@@ -121,6 +121,9 @@ fn of_mode(mode: &Mode) -> Value {
         Weights::Positive => json!({"exclusiveMinimum": 0}),
     };
     let mut properties = json!({"nodes": {"items": {"properties": {"weight": weight}}}});
+    if !mode.takes_ids {
+        properties["nodes"]["items"]["properties"]["id"] = json!(false);
+    }
     if mode.down != Down::Taken {
         properties["down"] = json!({"maxItems": 0});
     }

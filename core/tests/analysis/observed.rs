@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 use std::ops::Range;
 
 use serde_json::{Value, json};
-use shardwise::analysis::{Finding, IdentifyReport, identify, verify};
+use shardwise::analysis::{Finding, IdentifyReport, OtherTopology, identify, verify};
 use shardwise::{Algorithm, ErrorCode, Router, Topology, xxh64};
 
 pub fn router(topology: Value) -> Router {
@@ -160,6 +160,68 @@ fn what_the_keys_cannot_show_comes_with_a_key_that_would() {
             .to_string()
             .contains("these keys cannot show the difference")
     );
+}
+
+#[test]
+fn rules_that_agree_only_at_this_size_are_all_named() {
+    for (real, alike) in [("prometheus", "md5"), ("java", "java_masked")] {
+        for members in [json!({"shards": 4}), json!({"nodes": servers(4)})] {
+            let mut cluster = members;
+            (cluster["algorithm"], cluster["hash"]) = ("modulo".into(), real.into());
+            let report = identified(&router(cluster), &keys(300), None);
+            let text = report.to_string();
+            let parts_at_5 = |other: &OtherTopology| other.fits && other.differs_at == Some(5);
+            assert!(report.others.iter().any(parts_at_5), "{text}");
+            assert!(
+                text.lines().next().unwrap().contains("other rule"),
+                "{text}"
+            );
+            for words in [&format!("{real:?}"), &format!("{alike:?}"), "differs on 5"] {
+                assert!(text.contains(words), "{text}");
+            }
+        }
+    }
+    let cluster = router(json!({"algorithm": "modulo", "hash": "prometheus", "shards": 6}));
+    let report = identified(&cluster, &keys(300), None);
+    assert!(report.others.iter().all(|other| other.differs_at.is_none()));
+    assert_eq!(report.topology, Some(cluster));
+}
+
+#[test]
+fn the_options_of_proxies_and_databases_are_found() {
+    let ring = |mut options: Value, ids: &[u32]| {
+        let names = servers(ids.len() as u32).into_iter();
+        let nodes = names
+            .zip(ids)
+            .map(|(name, id)| json!({"name": name, "id": id}));
+        (options["algorithm"], options["distribution"]) = ("haproxy".into(), "consistent".into());
+        options["nodes"] = nodes.collect();
+        options
+    };
+    for topology in [
+        ring(json!({"hash": "wt6"}), &[1, 2, 3]),
+        ring(json!({"hash": "none", "avalanche": true}), &[1, 2, 3]),
+        ring(json!({"balance": "source"}), &[1, 2, 3]),
+        ring(json!({"hash_ids_twice": true}), &[1, 2, 3]),
+        // A backup in third place has taken an id.
+        ring(json!({}), &[1, 2, 4, 5, 6, 7, 8, 9]),
+        ring(
+            json!({"hash": "crc32", "hash_ids_twice": true}),
+            &[210, 10, 20],
+        ),
+        json!({"algorithm": "haproxy", "nodes": servers(5), "hash": "sdbm", "avalanche": true}),
+        json!({"algorithm": "elasticsearch", "shards": 4, "routing_shards": 4}),
+        json!({"algorithm": "elasticsearch", "shards": 5, "routing_shards": 300}),
+    ] {
+        let cluster = router(topology);
+        let report = identified(&cluster, &keys_for(&cluster, 0..300), None);
+        let others = keys_for(&cluster, 300..3000);
+        let is_right = |found: &Router| homes(found, &others) == homes(&cluster, &others);
+        assert!(
+            report.topology.as_ref().is_some_and(is_right),
+            "{cluster}\n{report}"
+        );
+    }
 }
 
 #[test]

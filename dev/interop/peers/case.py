@@ -10,6 +10,8 @@ from random import Random
 from typing import Any
 
 KEY_COUNT = 10_000
+# For a system that is slow to ask.
+FEW_KEYS = 1_000
 # Holds the servers' sockets and files. Cases name it, since a socket's path is hashed.
 FOLDER = Path(tempfile.gettempdir(), f"shardwise-interop-{os.getpid()}")
 
@@ -43,6 +45,7 @@ class Server:
     name: str
     address: str
     weight: float
+    id: int | None
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,12 @@ class Case:
         nodes: list[dict[str, Any]] = [{"name": n} if isinstance(n, str) else n for n in listed]
         weights = self.ignored_weights or [node.get("weight", 1) for node in nodes]
         return [
-            Server(n["name"], n.get("address") or self.addresses.get(n["name"], n["name"]), weight)
+            Server(
+                n["name"],
+                n.get("address") or self.addresses.get(n["name"], n["name"]),
+                weight,
+                n.get("id"),
+            )
             for n, weight in zip(nodes, weights, strict=True)
         ]
 
@@ -76,7 +84,7 @@ class Case:
         return next(values, default)
 
 
-# Makes KEY_COUNT or more different keys of a kind that `Keys` lacks.
+# Makes FEW_KEYS or more different keys of a kind that `Keys` lacks.
 MakeKeys = Callable[[Random], list[bytes]]
 # Asks the real system for each key's shard: a partition, or a place in `Case.servers`.
 Place = Callable[[Case, list[bytes]], list[int]]

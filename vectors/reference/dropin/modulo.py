@@ -13,16 +13,12 @@ from ..options import Choice
 from ..refusal import refuse
 
 DIGESTS = ("md5", "sha1", "sha256")
+HASHES = ("number", "crc32", "fnv1a_32", "java", "java_abs", "java_masked", *DIGESTS, "prometheus")
 
 
 class Modulo(Unordered):
     name = "modulo"
-    options = {
-        "hash": Choice(
-            ("number", "crc32", "fnv1a_32", "java", "java_abs", "java_masked", *DIGESTS)
-        ),
-        "key_type": Choice(TYPES),
-    }
+    options = {"hash": Choice(HASHES), "key_type": Choice(TYPES)}
 
     def __init__(self, topology: Topology) -> None:
         super().__init__(topology)
@@ -31,6 +27,8 @@ class Modulo(Unordered):
         self.key_type: str = topology.options["key_type"]
         if self.key_type != "text" and not self.kind.startswith("java"):
             refuse("key_type", "java")
+        if self.kind == "prometheus":
+            self.hash_bits = 64
 
     def hashed(self, key: bytes) -> bytes:
         if self.key_type != "text":
@@ -51,6 +49,8 @@ class Modulo(Unordered):
             return int.from_bytes(key, "big", signed=True)
         if self.kind in DIGESTS:
             return int(hashlib.new(self.kind, key).hexdigest(), 16)
+        if self.kind == "prometheus":
+            return int(hashlib.md5(key).hexdigest()[16:], 16)
         if self.kind == "fnv1a_32":
             return fnv1a(key, 0x811C9DC5, 0x01000193)
         return zlib.crc32(key) if self.kind == "crc32" else java_hash_code(key.decode())

@@ -1,9 +1,10 @@
 //! Reads what `nodetool ring` prints. Under each `Datacenter: NAME` come a header, the ring's last
-//! token alone, and a row for each token: `ADDRESS RACK STATUS STATE LOAD OWNS TOKEN`.
+//! token alone if there are several, and a row for each token: `ADDRESS RACK STATUS STATE LOAD OWNS TOKEN`.
 
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
+use clap::{Args, ValueEnum};
 use serde_json::json;
 use shardwise::Router;
 use shardwise::internal::quoted;
@@ -27,25 +28,83 @@ struct TokenRow<'a> {
     token: i64,
 }
 
-/// Nodes are named by their addresses, and a rack is a zone.
-pub fn router(text: &str, wanted: Option<&str>) -> Result<Router> {
-    let datacenters = datacenters(text)?;
-    let names = || Vec::from_iter(datacenters.keys().map(|name| quoted(name))).join(", ");
-    let datacenter = match wanted {
-        _ if datacenters.is_empty() => bail!("no datacenter; give what nodetool ring prints"),
-        Some(name) => (datacenters.get(name))
-            .with_context(|| format!("no datacenter is {}; there is {}", quoted(name), names()))?,
-        None if datacenters.len() > 1 => bail!("choose one of {} with --datacenter", names()),
-        None => datacenters.values().next().expect("there is one"),
-    };
-    let last_row = datacenter.rows.last().map(|row| row.token);
+/// What the ring does not say: how a keyspace places its replicas.
+#[derive(Args, Default, PartialEq)]
+pub struct Keyspace {
+    /// For Cassandra: the keyspace's replication class, if there are several racks or datacenters
+    #[arg(long, value_name = "CLASS", ignore_case = true)]
+    strategy: Option<Strategy>,
+    /// For Cassandra's NetworkTopologyStrategy: the datacenter to take, if there are several
+    #[arg(long, value_name = "NAME")]
+    datacenter: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Strategy {
+    /// Each datacenter has its own ring, and spreads replicas over its racks
+    #[value(name = "NetworkTopologyStrategy")]
+    NetworkTopology,
+    /// All nodes are one ring, whatever their datacenters and racks
+    #[value(name = "SimpleStrategy")]
+    Simple,
+}
+
+/// The rows of the ring that the keyspace's replicas are chosen from.
+fn ring<'a>(text: &'a str, keyspace: &Keyspace) -> Result<Vec<TokenRow<'a>>> {
+    let mut datacenters = datacenters(text)?;
     ensure!(
-        last_row.is_some() && last_row == datacenter.last_token,
+        !datacenters.is_empty(),
+        "no datacenter; give what nodetool ring prints"
+    );
+    let names = Vec::from_iter(datacenters.keys().map(|name| quoted(name))).join(", ");
+    let is_one_rack = datacenters.len() == 1
+        && (datacenters.values())
+            .all(|it| it.rows.windows(2).all(|two| two[0].rack == two[1].rack));
+    match (keyspace.strategy, keyspace.datacenter.as_deref()) {
+        (Some(Strategy::Simple), Some(_)) => {
+            bail!("SimpleStrategy ignores datacenters; leave out --datacenter")
+        }
+        (Some(Strategy::Simple), None) => {}
+        (None, _) if !is_one_rack => bail!(
+            "with several racks or datacenters, a key's replicas depend on its keyspace; add \
+             --strategy NetworkTopologyStrategy or --strategy SimpleStrategy, as DESCRIBE KEYSPACE says"
+        ),
+        (_, Some(wanted)) => {
+            datacenters.retain(|&name, _| name == wanted);
+            ensure!(
+                !datacenters.is_empty(),
+                "no datacenter is {}; there is {names}",
+                quoted(wanted)
+            );
+        }
+        (_, None) => ensure!(
+            datacenters.len() == 1,
+            "choose one of {names} with --datacenter"
+        ),
+    }
+    ensure!(
+        datacenters.values().all(Datacenter::is_whole),
         "the rows do not end with the token that stands above them, so the ring is cut off"
     );
+    Ok(datacenters.into_values().flat_map(|it| it.rows).collect())
+}
 
+impl Datacenter<'_> {
+    fn is_whole(&self) -> bool {
+        match (self.last_token, &self.rows[..]) {
+            // nodetool prints no token above a lone row.
+            (None, [_]) => true,
+            (Some(token), [.., last]) => last.token == token,
+            _ => false,
+        }
+    }
+}
+
+/// Nodes are named by their addresses, and a rack is a zone where the strategy heeds racks.
+pub fn router(text: &str, keyspace: &Keyspace) -> Result<Router> {
+    let rows = ring(text, keyspace)?;
     let mut nodes = BTreeMap::<&str, (&TokenRow, Vec<String>)>::new();
-    for row in &datacenter.rows {
+    for row in &rows {
         ensure!(
             row.state == "Normal",
             "line {}: {} is {}, so its keys are on two nodes; import the ring when it has finished",
@@ -70,7 +129,10 @@ pub fn router(text: &str, wanted: Option<&str>) -> Result<Router> {
             &format!("{address} is down. It keeps its ranges, which their other replicas serve"),
         );
     }
-    let node = |(row, tokens): &(&TokenRow, Vec<String>)| json!({"name": row.address, "zone": row.rack, "tokens": tokens});
+    let node = |(row, tokens): &(&TokenRow, Vec<String>)| match keyspace.strategy {
+        Some(Strategy::Simple) => json!({"name": row.address, "tokens": tokens}),
+        _ => json!({"name": row.address, "zone": row.rack, "tokens": tokens}),
+    };
     let topology =
         json!({"algorithm": "cassandra", "nodes": Vec::from_iter(nodes.values().map(node))});
     Ok(Router::from_json(topology.to_string())?)

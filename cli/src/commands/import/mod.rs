@@ -17,16 +17,15 @@ use crate::topology::read_text;
 Examples:
   redis-cli cluster nodes | shardwise import redis-cluster --output cluster.json
   shardwise import redis-cluster nodes.conf --masters-only
-  nodetool ring | shardwise import cassandra --datacenter east")]
+  nodetool ring | shardwise import cassandra --strategy NetworkTopologyStrategy --datacenter east")]
 pub struct ImportArguments {
     system: System,
     /// The system's description of itself [default: standard input]
     file: Option<PathBuf>,
     #[command(flatten)]
     redis: redis_cluster::Choices,
-    /// For Cassandra: the datacenter to take, if there are several
-    #[arg(long, value_name = "NAME")]
-    datacenter: Option<String>,
+    #[command(flatten)]
+    cassandra: cassandra::Keyspace,
     /// Write to this file, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -43,8 +42,8 @@ enum System {
 pub fn run(arguments: ImportArguments) -> Result<()> {
     match arguments.system {
         System::RedisCluster => ensure!(
-            arguments.datacenter.is_none(),
-            "--datacenter is for cassandra"
+            arguments.cassandra == cassandra::Keyspace::default(),
+            "--strategy and --datacenter are for cassandra"
         ),
         System::Cassandra => ensure!(
             arguments.redis == redis_cluster::Choices::default(),
@@ -58,7 +57,7 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
     let file = Files::reading(path).create(arguments.output.as_deref())?;
     let import = || match arguments.system {
         System::RedisCluster => redis_cluster::router(&read(path)?, &arguments.redis),
-        System::Cassandra => cassandra::router(&read(path)?, arguments.datacenter.as_deref()),
+        System::Cassandra => cassandra::router(&read(path)?, &arguments.cassandra),
     };
     let name = || path.map_or("standard input".into(), |path| path.display().to_string());
     let router = import().with_context(name)?;

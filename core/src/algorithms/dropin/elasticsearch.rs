@@ -1,11 +1,11 @@
-//! OpenSearch's routing, and Elasticsearch's before 9.4: Murmur3 of the key's UTF-16 picks one of
+//! The routing of OpenSearch and Elasticsearch: Murmur3 of the key's UTF-16 picks one of
 //! `routing_shards` slots, and each shard has an equal run of them.
 
 use super::shared::columns;
 use super::shared::hashes::{MURMUR3, java_chars};
 use crate::key::typed::{KeyBytes, KeyType, TypedValue, is_ascii};
 use crate::placement::{Placement, Spec, one_choice};
-use crate::topology::{Declaration, Document, Fields, Members, OptionSpec};
+use crate::topology::{Declaration, Document, Fields, Members, OptionSpec, Options};
 use crate::{Error, Result};
 
 /// The default `routing_shards` is at least twice the shards, and must fit Java's `int`.
@@ -28,6 +28,7 @@ const DECLARATION: Declaration = Declaration {
 
 pub(crate) const SPEC: Spec = Spec {
     key_form: |document, form| columns::encode_as(vec![KeyType::Text], document, form, write),
+    usual_for_count,
     ..Spec::new(DECLARATION, build)
 };
 
@@ -38,6 +39,14 @@ fn default_routing_shards(fields: &Fields) -> u32 {
         << 10u32
             .saturating_sub(shards.next_power_of_two().ilog2())
             .max(1)
+}
+
+/// From 9.4, Elasticsearch has one slot for each shard. A split or shrunk index, and one with
+/// OpenSearch's virtual shards, may have any multiple.
+fn usual_for_count(shards: u32) -> Vec<Options> {
+    let multiples = (1..=(1024 / shards.max(1)).max(2)).map(|slots| shards.saturating_mul(slots));
+    let options = |slots: u32| Options::from([(ROUTING_SHARDS.name.into(), slots.into())]);
+    multiples.map(options).collect()
 }
 
 fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {

@@ -1,18 +1,23 @@
-//! HAProxy's `hash-type`, with its default function, sdbm. `map-based` takes the hash modulo a map that
-//! interleaves the servers. `consistent` takes the nearest point on a ring, in either direction.
+//! HAProxy's `hash-type`. `map-based` takes the hash modulo a map that interleaves the servers.
+//! `consistent` takes the nearest point on a ring, in either direction.
 
+use std::collections::HashSet;
+use std::net::IpAddr;
 use std::ops::ControlFlow;
 
 use super::shared::columns;
-use super::shared::hashes::hash32;
+use super::shared::haproxy_hashes::{self, avalanche};
 use crate::error::memory;
+use crate::key::KeyForm;
 use crate::key::typed::{KeyBytes, KeyType, TypedValue};
 use crate::placement::circle::{Circle, Point};
 use crate::placement::{
     KeyHash, Live, NamedHash, Placement, Probe, Spec, Visit, one_choice, steps,
 };
-use crate::topology::{Declaration, Document, Down, Literal, Members, Mode, OptionSpec, Weights};
-use crate::{Error, Result};
+use crate::topology::{
+    Declaration, Document, Down, Fields, Literal, Members, Mode, OptionSpec, Weights,
+};
+use crate::{Error, Node, OptionValue, Result};
 
 const MAX_WEIGHT: u32 = 256;
 const POINTS_PER_WEIGHT: u32 = 16;
@@ -25,37 +30,118 @@ const DISTRIBUTION: OptionSpec = OptionSpec::choice(
     "The method of hash-type.",
 );
 
-const SDBM: NamedHash = hash32("sdbm", |key| sdbm(key).into());
-const SDBM_AVALANCHE: NamedHash = hash32("sdbm with avalanche", |key| avalanche(sdbm(key)).into());
+/// This has no default, since naming even `sdbm` turns off the avalanche of `consistent`.
+const HASH: OptionSpec = OptionSpec {
+    default: Literal::Text(""),
+    ..OptionSpec::choice(
+        "hash",
+        &["sdbm", "djb2", "wt6", "crc32", "none"],
+        "The function, if hash-type names one. Otherwise it is sdbm, and consistent adds avalanche.",
+    )
+};
+const AVALANCHE: OptionSpec =
+    OptionSpec::flag("avalanche", false, "Whether hash-type ends with avalanche.");
+const BALANCE: OptionSpec = OptionSpec::choice(
+    "balance",
+    &["hash", "source"],
+    "With source, the key is the client's address. hash stands for uri, hdr and the others too.",
+);
+const HASH_IDS_TWICE: OptionSpec = OptionSpec::flag(
+    "hash_ids_twice",
+    false,
+    "The ring of HAProxy 3.0 to 3.2, before its maintenance releases restored the earlier one.",
+);
+
+const MAP_BASED: Mode = Mode {
+    refuses: &[HASH_IDS_TWICE.name],
+    ..Mode::new(
+        Weights::WholeOrZero,
+        Down::Unlike("makes its map anew without a failed server"),
+    )
+};
+const CONSISTENT: Mode = Mode {
+    takes_ids: true,
+    ..Mode::new(Weights::WholeOrZero, Down::Taken)
+};
 
 const DECLARATION: Declaration = Declaration {
-    options: &[DISTRIBUTION],
-    other_modes: &[(
-        DISTRIBUTION.name,
-        Literal::Text("consistent"),
-        Mode::new(Weights::WholeOrZero, Down::Taken),
-    )],
-    ..Declaration::new(
-        "haproxy",
-        Members::Listed,
-        Mode::new(
-            Weights::WholeOrZero,
-            Down::Unlike("makes its map anew without a failed server"),
-        ),
-    )
+    options: &[DISTRIBUTION, HASH, AVALANCHE, BALANCE, HASH_IDS_TWICE],
+    other_modes: &[
+        (DISTRIBUTION.name, Literal::Text("consistent"), CONSISTENT),
+        // Listed too, so that `--help` names the option that this mode refuses.
+        (DISTRIBUTION.name, Literal::Text("map-based"), MAP_BASED),
+    ],
+    ..Declaration::new("haproxy", Members::Listed, MAP_BASED)
 };
 
 pub(crate) const SPEC: Spec = Spec {
-    key_form: |document, form| columns::encode_as(vec![KeyType::Bytes], document, form, write),
+    normalize,
+    key_form,
+    ring_size: |document| match is_consistent(document) {
+        true => document.total_weight() * f64::from(POINTS_PER_WEIGHT),
+        false => 0.0,
+    },
+    points_of_id: |document, id| points(document, id, 1).collect(),
     ..Spec::new(DECLARATION, build)
 };
+
+/// Leaves `hash` and `avalanche` as the shortest line of `hash-type` that means the same has them.
+fn normalize(fields: &mut Fields) -> Result<()> {
+    let options = &mut fields.options;
+    for option in [&HASH, &AVALANCHE] {
+        if let Some(value) = options.get(option.name) {
+            option.check(value.literal(), DECLARATION.name)?;
+        }
+    }
+    let (function, avalanche) = (options.remove(HASH.name), options.remove(AVALANCHE.name));
+    let is = |option: &OptionSpec, word| {
+        (options.get(option.name)).is_some_and(|given| given.literal() == Literal::Text(word))
+    };
+    let is_consistent = is(&DISTRIBUTION, "consistent");
+    let avalanche = avalanche.unwrap_or((is_consistent && function.is_none()).into());
+    // `balance source` calls no function.
+    let sdbm = OptionValue::from("sdbm");
+    let function = (function.filter(|_| !is(&BALANCE, "source"))).unwrap_or(sdbm.clone());
+    if function != sdbm || avalanche != is_consistent.into() {
+        options.insert(HASH.name.into(), function);
+        options.insert(AVALANCHE.name.into(), avalanche);
+    }
+    Ok(())
+}
+
+fn is_consistent(document: &Document) -> bool {
+    document.text(&DISTRIBUTION) == "consistent"
+}
+
+fn key_form(document: &Document, form: &mut KeyForm) {
+    let key_type = match (document.text(&BALANCE), document.text(&HASH)) {
+        ("source", _) => KeyType::IpAddress,
+        (_, "none") => KeyType::Int64,
+        _ => KeyType::Bytes,
+    };
+    columns::encode_as(vec![key_type], document, form, write);
+}
 
 fn write(value: TypedValue<'_>, _: bool, out: &mut KeyBytes) -> Result<(), &'static str> {
     match value {
         TypedValue::Bytes(key @ [_, ..]) => out.extend_from_slice(key),
+        TypedValue::Int64(number) => out.extend_from_slice(&(number as u32).to_be_bytes()),
+        TypedValue::IpAddress(IpAddr::V4(address)) => out.extend_from_slice(&address.octets()),
+        TypedValue::IpAddress(IpAddr::V6(address)) => out.extend_from_slice(&address.octets()),
         _ => return Err("HAProxy hashes no empty key, and takes its servers in turn"),
     }
     Ok(())
+}
+
+fn key_hash(document: &Document) -> NamedHash {
+    let (function, has_avalanche) = match document.text(&HASH) {
+        "" => ("sdbm", is_consistent(document)),
+        named => (named, document.flag(&AVALANCHE)),
+    };
+    match document.text(&BALANCE) {
+        "source" => haproxy_hashes::named("none", has_avalanche),
+        _ => haproxy_hashes::named(function, has_avalanche),
+    }
 }
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
@@ -73,11 +159,13 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
             weights[index],
         ));
     }
-    if document.text(&DISTRIBUTION) == "consistent" {
-        return Ok(Box::new(NearestPoint::new(&weights)?));
+    if is_consistent(document) {
+        return Ok(Box::new(NearestPoint::new(document, &weights)?));
     }
     let map = map(&weights)?;
-    one_choice::placement(SDBM, move |hash| map[hash as usize % map.len()])
+    one_choice::placement(key_hash(document), move |hash| {
+        map[hash as usize % map.len()]
+    })
 }
 
 /// Smooth weighted round-robin: each server earns its weight at every slot, and the slot goes to
@@ -118,31 +206,61 @@ fn greatest_common_divisor(left: u32, right: u32) -> u32 {
     }
 }
 
-/// The points, by position. No two share one, since `avalanche` is a bijection.
-struct NearestPoint(Vec<Point<u32>>);
+/// Each server's id. HAProxy counts every server from 1, and gives one that has no id the count,
+/// which it first raises past the ids that are taken.
+fn ids(nodes: &[Node]) -> Result<Vec<u32>> {
+    let mut taken = HashSet::new();
+    for (index, node) in nodes.iter().enumerate() {
+        taken.try_reserve(usize::from(node.id.is_some()))?;
+        if let Some(id) = node.id.filter(|&id| !taken.insert(id)) {
+            return Err(Error::topology(format_args!(
+                "nodes[{index}].id: {id} is repeated"
+            )));
+        }
+    }
+    let (mut ids, mut count) = (memory::with_capacity(nodes.len())?, 0);
+    for node in nodes {
+        count += 1;
+        while node.id.is_none() && taken.contains(&count) {
+            count += 1;
+        }
+        ids.push(node.id.unwrap_or(count));
+    }
+    Ok(ids)
+}
+
+fn points(document: &Document, id: u32, weight: u32) -> impl Iterator<Item = u32> {
+    let first = match document.flag(&HASH_IDS_TWICE) {
+        true => avalanche(id),
+        false => id.wrapping_mul(MAX_WEIGHT * POINTS_PER_WEIGHT),
+    };
+    (0..weight * POINTS_PER_WEIGHT).map(move |number| avalanche(first.wrapping_add(number)))
+}
+
+struct NearestPoint {
+    /// By position, and then in the order of their servers, as in HAProxy's tree.
+    points: Vec<Point<u32>>,
+    hash: NamedHash,
+}
 
 impl NearestPoint {
-    fn new(weights: &[u32]) -> Result<Self> {
-        let count = weights
-            .iter()
-            .map(|&weight| f64::from(weight * POINTS_PER_WEIGHT))
-            .sum();
-        let mut points = Circle::reserve(count)?;
-        for (&weight, shard) in weights.iter().zip(0u32..) {
-            // A server's number starts from 1.
-            let first = (shard + 1) * MAX_WEIGHT * POINTS_PER_WEIGHT;
-            let positions = (first..first + weight * POINTS_PER_WEIGHT).map(avalanche);
-            points.extend(positions.map(|position| Point { position, shard }));
+    fn new(document: &Document, weights: &[u32]) -> Result<Self> {
+        let mut ring = Circle::reserve((SPEC.ring_size)(document))?;
+        for ((&weight, id), shard) in weights.iter().zip(ids(document.nodes())?).zip(0..) {
+            ring.extend(points(document, id, weight).map(|position| Point { position, shard }));
         }
-        points.sort_unstable_by_key(|point| point.position);
-        Ok(Self(points))
+        ring.sort_unstable_by_key(|point| (point.position, point.shard));
+        Ok(Self {
+            points: ring,
+            hash: key_hash(document),
+        })
     }
 
     /// Every point's shard, the nearest first. Of two as near, the one before the hash comes first.
     fn nearest(&self, hash: u32) -> impl Iterator<Item = u32> {
         let (before, after) = self
-            .0
-            .split_at(self.0.partition_point(|point| point.position < hash));
+            .points
+            .split_at(self.points.partition_point(|point| point.position < hash));
         let mut forwards = after.iter().chain(before).peekable();
         let mut backwards = after.iter().chain(before).rev().peekable();
         let next = move || {
@@ -150,7 +268,7 @@ impl NearestPoint {
             let behind = backwards.next_if(|point| hash.wrapping_sub(point.position) <= ahead);
             behind.or_else(|| forwards.next()).map(|point| point.shard)
         };
-        std::iter::from_fn(next).take(self.0.len())
+        std::iter::from_fn(next).take(self.points.len())
     }
 }
 
@@ -168,26 +286,10 @@ impl Placement for NearestPoint {
     }
 
     fn key_hash(&self) -> KeyHash {
-        KeyHash::Other(SDBM_AVALANCHE)
+        KeyHash::Other(self.hash)
     }
 
     fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.0)
+        size_of_val(&*self.points)
     }
-}
-
-fn sdbm(key: &[u8]) -> u32 {
-    (key.iter()).fold(0, |hash: u32, &byte| {
-        hash.wrapping_mul(65_599).wrapping_add(byte.into())
-    })
-}
-
-/// HAProxy's `full_hash`: Bob Jenkins's hash of an integer, times a prime.
-fn avalanche(word: u32) -> u32 {
-    let word = word.wrapping_add(0x7ed5_5d16).wrapping_add(word << 12);
-    let word = word ^ 0xc761_c23c ^ word >> 19;
-    let word = word.wrapping_add(0x1656_67b1).wrapping_add(word << 5);
-    let word = word.wrapping_add(0xd3a2_646c) ^ word << 9;
-    let word = word.wrapping_add(0xfd70_46c5).wrapping_add(word << 3);
-    (word ^ 0xb55a_4f09 ^ word >> 16).wrapping_mul(3_221_225_473)
 }

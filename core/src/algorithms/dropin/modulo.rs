@@ -27,6 +27,7 @@ const HASH: OptionSpec = OptionSpec::choice(
         "md5",
         "sha1",
         "sha256",
+        "prometheus",
     ],
     "What is taken modulo the shards: the key as a number, or a hash of it.",
 );
@@ -40,6 +41,11 @@ const KEY_TYPE: OptionSpec = OptionSpec {
 
 /// For a key that has been written as its `hashCode`.
 const HASH_CODE: NamedHash = hash32("java hashCode", |code| little_endian(code).into());
+
+/// Prometheus's `hashmod` takes the last 8 bytes of the MD5, big-endian.
+const PROMETHEUS: NamedHash =
+    NamedHash::new("prometheus", 64, |key| u128::from_be_bytes(md5(key)) as u64)
+        .in_blocks(|keys, out| md5_many(keys, out, |digest| u128::from_be_bytes(digest) as u64));
 
 const DECLARATION: Declaration = Declaration {
     options: &[HASH, KEY_TYPE],
@@ -113,6 +119,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
             }));
             Ok(Box::new(placement))
         }
+        "prometheus" => placement(PROMETHEUS, move |hash| (hash % u64::from(shards)) as u32),
         "sha1" => placement_by_key(move |key| remainder(&Sha1::digest(key), shards)),
         _ => placement_by_key(move |key| remainder(&Sha256::digest(key), shards)),
     }

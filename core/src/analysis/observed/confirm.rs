@@ -132,28 +132,36 @@ impl Confirm {
         let found = best.filter(|_| verdict == Finding::Identified);
         let probes = found.map(|(found, _)| Probes::new(&found.router, &sample));
         let others = self.finalists.iter().skip(usize::from(found.is_some()));
-        let others = others.map(|other| OtherTopology {
-            topology: other.router.clone(),
-            matched: other.tally.matched,
-            distinct_matched: other.distinct_matched as u64,
-            fits: verdict != Finding::NoFit
-                && other.distinct_matched as f64 >= FITTING_PART * sample.len() as f64,
-            differs_on: (probes.as_ref())
-                .and_then(|probes| probes.first_moved_by(&other.router))
-                .map(printed),
+        let others = others.map(|other| {
+            let key = (probes.as_ref()).and_then(|probes| probes.first_moved_by(&other.router));
+            let alike = found.zip(probes.as_ref()).filter(|_| key.is_none());
+            OtherTopology {
+                topology: other.router.clone(),
+                matched: other.tally.matched,
+                distinct_matched: other.distinct_matched as u64,
+                fits: verdict != Finding::NoFit
+                    && other.distinct_matched as f64 >= FITTING_PART * sample.len() as f64,
+                differs_on: key.map(printed),
+                differs_at: alike.and_then(|((found, _), probes)| {
+                    probes.parting_count(&found.router, &other.router)
+                }),
+            }
         });
+        let others = Vec::from_iter(others);
         let chance_rate = best.map_or(0.0, |(best, _)| {
             Evidence::chance_rate(&best.router, &sample)
         });
         let notes = found.map(|(found, judgement)| {
             let has_node_list = self.first_pass.nodes.is_some();
-            limits::notes(
+            let mut notes = Vec::from_iter(limits::only_at_this_size(&others));
+            notes.extend(limits::notes(
                 &found.router,
                 judgement,
                 &sample,
                 has_node_list,
                 found.ordered > 0,
-            )
+            ));
+            notes
         });
         IdentifyReport {
             verdict,
@@ -166,7 +174,7 @@ impl Confirm {
             topology: found.map(|(found, _)| found.router.clone()),
             reason,
             misplaced: found.map_or(Vec::new(), |(found, _)| found.tally.misplaced.clone()),
-            others: others.collect(),
+            others,
             notes: notes.unwrap_or_default(),
             tried: self.tried,
         }

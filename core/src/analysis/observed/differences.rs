@@ -1,4 +1,5 @@
 //! Finds a key that two topologies send to different homes, so that a user can tell them apart.
+//! Where there is none, finds a size at which there would be.
 
 use super::homes::with_home;
 use super::sample::Observation;
@@ -6,6 +7,8 @@ use crate::Router;
 use crate::topology::STRIP_PREFIX;
 
 pub(super) const PLAIN_KEYS: usize = 5000;
+/// Rules that part after a resize do so on many keys, so this many of the probes show it.
+const KEYS_AFTER_RESIZE: usize = 500;
 const KEYS_OF_EACH_SHAPE: usize = 24;
 
 /// Keys to try, the plainest first, with where one router sends each.
@@ -30,6 +33,25 @@ impl Probes {
         self.moved_by(other).next()
     }
 
+    /// A count of shards or nodes at which the two routers send some key to different homes.
+    pub(super) fn parting_count(&self, router: &Router, other: &Router) -> Option<u32> {
+        let count = router.shard_count();
+        // Some options fit only a multiple of the count.
+        [count + 1, count.saturating_mul(2)]
+            .into_iter()
+            .find(|&count| {
+                let (Some(router), Some(other)) = (grown(router, count), grown(other, count))
+                else {
+                    return false;
+                };
+                let placed = |(key, _): &(Vec<u8>, String)| {
+                    (key.clone(), with_home(&router, key, str::to_owned))
+                };
+                let probes = Self(self.0.iter().take(KEYS_AFTER_RESIZE).map(placed).collect());
+                probes.first_moved_by(&other).is_some()
+            })
+    }
+
     fn moved_by<'a>(&'a self, other: &Router) -> impl Iterator<Item = &'a [u8]> {
         let moves = |(key, home): &&(Vec<u8>, String)| {
             // The user is told to write this key through the real client, so both routers must
@@ -37,6 +59,14 @@ impl Probes {
             !home.is_empty() && with_home(other, key, |new| !new.is_empty() && new != home)
         };
         self.0.iter().filter(moves).map(|(key, _)| key.as_slice())
+    }
+}
+
+fn grown(router: &Router, count: u32) -> Option<Router> {
+    let added = (router.shard_count()..count).map(|number| format!("added-{number}:1"));
+    match router.nodes() {
+        [] => router.with_shards(count).ok(),
+        _ => router.with_nodes(added).ok(),
     }
 }
 

@@ -132,12 +132,13 @@ fn hinted_nodes(nodes: Vec<Node>) -> Result<Vec<Node>> {
         ..node
     };
     let nodes: Vec<_> = nodes.into_iter().map(trusted).collect();
-    let without_tokens = |node: &Node| Node {
+    let without_places = |node: &Node| Node {
+        id: None,
         tokens: None,
         ..node.clone()
     };
     Algorithm::Rendezvous.spec().document(Fields {
-        nodes: Some(nodes.iter().map(without_tokens).collect()),
+        nodes: Some(nodes.iter().map(without_places).collect()),
         ..Fields::default()
     })?;
     Ok(nodes)

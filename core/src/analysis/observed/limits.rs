@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::binomial::highest_rate;
 use super::homes::home_of_node;
 use super::judgement::{FITTING_PART, Judgement};
+use super::report::OtherTopology;
 use super::sample::Observation;
 use crate::Router;
 use crate::analysis::format::{count, counted, percent};
@@ -57,6 +58,16 @@ pub(super) fn notes(
     }
     notes.extend(possible_namespace(router, sample));
     notes
+}
+
+pub(super) fn only_at_this_size(others: &[OtherTopology]) -> Option<String> {
+    let parts_later = |other: &OtherTopology| other.fits && other.differs_at.is_some();
+    others.iter().any(parts_later).then(|| {
+        "Other rules place keys as this one does at this size, and elsewhere at another, so these \
+         keys cannot show which the system follows. Before you resize, choose by the system's own \
+         settings, or observe it at a size where the rules differ."
+            .into()
+    })
 }
 
 fn possible_error(judgement: &Judgement) -> Option<String> {

@@ -9,6 +9,7 @@ mod counts;
 mod differences;
 mod homes;
 mod identify;
+mod ids;
 mod judgement;
 mod labels;
 mod limits;

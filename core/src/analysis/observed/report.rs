@@ -90,6 +90,8 @@ pub struct OtherTopology {
     /// A key that it and the identified topology send to different homes, if one was found.
     /// It is escaped as the command prints keys.
     pub differs_on: Option<String>,
+    /// If no such key was found, a count of shards or nodes at which their rules would differ.
+    pub differs_at: Option<u32>,
 }
 
 /// A key that is not where a topology puts it.

@@ -30,6 +30,10 @@ impl SampleKeys {
         self.keys.len()
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Vec<u8>> {
+        self.keys.iter()
+    }
+
     /// Gives the shard of the key at an index, or `None` if the router refuses that key.
     pub(super) fn shard_in(&self, router: &Router) -> impl Fn(usize) -> Option<u32> {
         let hashes = router.hashing().map(|hashing| self.hashes(hashing));

@@ -52,6 +52,12 @@ impl<'a> Scorer<'a> {
         number.copied().unwrap_or(u32::MAX)
     }
 
+    /// Each node's place in the list, by the number of its home.
+    pub(super) fn places_of(&self, nodes: &[Node]) -> HashMap<u32, usize> {
+        let numbers = nodes.iter().map(|node| self.number_of(node));
+        numbers.zip(0..).collect()
+    }
+
     /// How many of the sampled keys are in this home.
     pub(super) fn held_by(&self, home: &str) -> f64 {
         let number = self.home_numbers.get(home);

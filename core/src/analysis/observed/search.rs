@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::candidate::{Candidate, Score, Shortlist};
+use super::ids::{as_ordered, with_fitted_ids};
 use super::judgement::Judgement;
 use super::refine::{Climb, LEAST_GAIN};
 use super::sample::Observation;
@@ -101,6 +102,7 @@ impl<'a> TopologySearch<'a> {
         if self.best().is_none_or(|best| !best.fits()) {
             self.try_lists(&lists, Rings::Large);
         }
+        self.try_ids(given);
         self.refine(given.len());
         if self
             .best()
@@ -211,6 +213,35 @@ impl<'a> TopologySearch<'a> {
         }
     }
 
+    /// Keeps the topologies that do better than the best so far, once their nodes have other ids.
+    fn try_ids(&mut self, given: &[Node]) {
+        let best = self.shortlist.0.first();
+        let to_beat = best.map_or(0, |best| best.score.matched) + LEAST_GAIN_OF_REORDERING;
+        if to_beat > self.sample.len() {
+            return;
+        }
+        let without_id = |node: &Node| Node {
+            id: None,
+            ..node.clone()
+        };
+        let members = Fields {
+            nodes: Some(given.iter().map(without_id).collect()),
+            ..Fields::default()
+        };
+        let algorithms = Algorithm::ALL.iter();
+        for &algorithm in algorithms.filter(|it| it.spec().declaration.may_take_ids()) {
+            let routers = self.routers(algorithm, &members, Rings::Small);
+            for router in routers.filter(|router| router.document().mode().takes_ids) {
+                if let Some(fitted) = with_fitted_ids(&router, &self.scorer, &self.prefixes[0].keys)
+                    && let score = self.score(&fitted, 0)
+                    && score.matched >= to_beat
+                {
+                    self.keep(&fitted, 0, score, as_ordered(given.len()));
+                }
+            }
+        }
+    }
+
     /// Each router that the algorithm can be with these members, one placement at a time.
     fn routers<'m>(
         &self,
@@ -221,7 +252,13 @@ impl<'a> TopologySearch<'a> {
         let key_options = combinations(algorithm, true, self.guesses);
         // Options at their defaults are dropped, so several combinations can be one topology.
         let mut seen = HashSet::new();
-        let placement_options = combinations(algorithm, false, self.guesses).into_iter();
+        let mut usual = (algorithm.spec().usual_for_count)(members.shard_count());
+        // These systems number their shards, and named ones are tried in many spellings and orders.
+        if members.nodes.is_some() {
+            usual.truncate(1);
+        }
+        let placement_options = combinations(algorithm, false, self.guesses);
+        let placement_options = placement_options.into_iter().chain(usual);
         placement_options.flat_map(move |options| {
             let mut routers = Vec::<Router>::new();
             for more in &key_options {

@@ -32,15 +32,12 @@ pub(super) fn node_lists(given: &[Node], sample: &[&Observation]) -> Vec<NodeLis
         };
         weighings.push(given.iter().map(unweighted).collect());
     }
-    // No name is hashed where the tokens are given.
-    let with_tokens = given
-        .iter()
-        .any(|node| node.tokens.is_some())
-        .then(|| NodeList {
-            nodes: given.to_vec(),
-            failed: Vec::new(),
-        });
-    let mut lists = Vec::from_iter(with_tokens);
+    // No name is hashed where the tokens or the ids are given.
+    let has_place = |node: &Node| node.tokens.is_some() || node.id.is_some();
+    let mut lists = Vec::new();
+    if given.iter().any(has_place) {
+        lists.extend(with_failures(given.to_vec(), &failures(given, sample)));
+    }
     lists.extend(
         weighings
             .iter()
@@ -51,22 +48,25 @@ pub(super) fn node_lists(given: &[Node], sample: &[&Observation]) -> Vec<NodeLis
 
 /// The nodes written in each way, with and without those that seem to have failed.
 pub(super) fn spellings(weighed: &[Node], sample: &[&Observation]) -> Vec<NodeList> {
-    let mut lists = Vec::new();
     let has_failed = failures(weighed, sample);
-    for nodes in relabelled(weighed) {
-        let (failed, working): (Vec<_>, Vec<_>) = nodes
-            .iter()
-            .zip(&has_failed)
-            .partition(|(_, failed)| **failed);
-        let failed: Vec<_> = failed.iter().map(|(node, _)| (&node.name).into()).collect();
-        let without_failed = (!failed.is_empty()).then(|| NodeList {
-            nodes: working.into_iter().map(|(node, _)| node.clone()).collect(),
-            failed: Vec::new(),
-        });
-        lists.push(NodeList { nodes, failed });
-        lists.extend(without_failed);
-    }
-    lists
+    let lists = relabelled(weighed).into_iter();
+    (lists.flat_map(|nodes| with_failures(nodes, &has_failed))).collect()
+}
+
+/// The nodes, and if some have failed, then the others alone.
+fn with_failures(nodes: Vec<Node>, has_failed: &[bool]) -> impl Iterator<Item = NodeList> + use<> {
+    let (failed, working): (Vec<_>, Vec<_>) = nodes
+        .iter()
+        .zip(has_failed)
+        .partition(|(_, failed)| **failed);
+    let failed: Vec<_> = failed.iter().map(|(node, _)| (&node.name).into()).collect();
+    let without_failed = (!failed.is_empty()).then(|| NodeList {
+        nodes: working.into_iter().map(|(node, _)| node.clone()).collect(),
+        failed: Vec::new(),
+    });
+    [NodeList { nodes, failed }]
+        .into_iter()
+        .chain(without_failed)
 }
 
 fn relabelled(nodes: &[Node]) -> Vec<Vec<Node>> {

@@ -65,7 +65,12 @@ impl Display for IdentifyReport {
         let chance = count(chance.round() as u64);
         match (&self.topology, self.verdict) {
             (Some(found), _) => {
-                writeln!(f, "Identified: {}", brief(found))?;
+                let tied = fitting.iter().filter(|other| self.ties_with(other));
+                let or_others = match tied.filter(|other| other.differs_at.is_some()).count() {
+                    0 => String::new(),
+                    rules => format!(", or {} below", counted(rules as u64, "other rule")),
+                };
+                writeln!(f, "Identified: {}{or_others}", brief(found))?;
                 let explained = part(self.distinct_matched, self.distinct_keys);
                 writeln!(
                     f,
@@ -105,17 +110,24 @@ impl Display for IdentifyReport {
 }
 
 impl IdentifyReport {
+    fn ties_with(&self, other: &OtherTopology) -> bool {
+        (other.distinct_matched, other.matched) == (self.distinct_matched, self.matched)
+    }
+
+    /// Lists every topology that explains as many keys, and the first of the others that fit.
     fn rivals(&self, f: &mut Formatter<'_>, fitting: &[&OtherTopology]) -> fmt::Result {
         if fitting.is_empty() {
             return Ok(());
         }
         writeln!(
             f,
-            "\nSeveral topologies fit. To tell them apart, find where the key below one lives."
+            "\nSeveral topologies fit. To tell them apart, observe the key or the size below one."
         )?;
-        for other in fitting.iter().take(SHOWN_OTHERS) {
+        let last_tied = fitting.iter().rposition(|other| self.ties_with(other));
+        let shown = last_tied.map_or(0, |last| last + 1).max(SHOWN_OTHERS);
+        for other in fitting.iter().take(shown) {
             let standing = match self.distinct_matched.cmp(&other.distinct_matched) {
-                Ordering::Equal if self.matched == other.matched => {
+                Ordering::Equal if self.ties_with(other) => {
                     "these keys cannot show the difference".into()
                 }
                 Ordering::Equal => "explains nearly as many".into(),
@@ -134,16 +146,23 @@ impl IdentifyReport {
                 ""
             };
             writeln!(f, "  {}{order} ({standing})", brief(&other.topology))?;
-            match &other.differs_on {
-                Some(key) => writeln!(f, "    differs on the key \"{key}\"")?,
-                None => writeln!(
+            match (&other.differs_on, other.differs_at) {
+                (Some(key), _) => writeln!(f, "    differs on the key \"{key}\"")?,
+                (None, Some(size)) => {
+                    let size = members(&other.topology, size);
+                    writeln!(
+                        f,
+                        "    places keys alike at this size, but differs on {size}"
+                    )?;
+                }
+                (None, None) => writeln!(
                     f,
                     "    placed over {} other keys alike too",
                     count(PLAIN_KEYS as u64)
                 )?,
             }
         }
-        match fitting.len().saturating_sub(SHOWN_OTHERS) {
+        match fitting.len().saturating_sub(shown) {
             0 => Ok(()),
             more => writeln!(f, "  and {more} more, which the JSON lists"),
         }
@@ -185,13 +204,17 @@ fn misplaced(f: &mut Formatter<'_>, keys: &[Misplaced], total: u64) -> fmt::Resu
     }
 }
 
+fn members(router: &Router, count: u32) -> String {
+    match router.nodes() {
+        [] => counted(count, "shard"),
+        _ => counted(count, "node"),
+    }
+}
+
 /// A topology in a few words.
 fn brief(router: &Router) -> String {
     let fields = router.document().fields();
-    let members = match router.nodes().len() {
-        0 => counted(router.shard_count(), "shard"),
-        nodes => counted(nodes as u64, "node"),
-    };
+    let members = members(router, router.shard_count());
     let mut words = vec![format!("{} on {members}", router.algorithm())];
     words.extend(
         fields
@@ -205,6 +228,9 @@ fn brief(router: &Router) -> String {
         .find(|node| node.address.is_some())
     {
         words.push(format!("names like {}", quoted(&node.name)));
+    }
+    if fields.node_list().iter().any(|node| node.id.is_some()) {
+        words.push("with ids".into());
     }
     if fields.node_list().iter().any(|node| node.weight.is_some()) {
         words.push("with weights".into());

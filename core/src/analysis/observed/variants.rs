@@ -17,11 +17,17 @@ pub(super) fn combinations(
     about_keys: bool,
     guesses: &Options,
 ) -> Vec<Options> {
-    let declared = algorithm.spec().declaration.options.iter();
+    let declaration = &algorithm.spec().declaration;
+    let declared = declaration.options.iter();
     let mut all = vec![Options::new()];
     for option in declared.filter(|option| option.is_about_keys == about_keys) {
         let without = all.clone();
-        for value in values(option, guesses) {
+        let mut modes = declaration.other_modes.iter();
+        let has_one_default = modes.all(|(.., mode)| mode.default_of(option) == option.default);
+        let mut values = values(option, guesses);
+        // The combinations without the option already stand for its default.
+        values.retain(|value| !has_one_default || value.literal() != option.default);
+        for value in values {
             all.extend(without.iter().cloned().map(|mut options| {
                 options.insert(option.name.into(), value.clone());
                 options

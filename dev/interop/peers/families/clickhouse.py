@@ -10,7 +10,7 @@ from chdb.session import Session
 from ..case import FOLDER, Case, Keys, Peer
 from ..processes import free_address, refusing
 from ..sets import SHARD_COUNTS, counts, documented, each_hash, nodes, weighed
-from ..typed import distinct, key_types, of_each_type, with_typed_keys
+from ..typed import distinct, integers, key_types, of_each_type, with_typed_keys
 
 TYPES = {"text": "String", "int32": "Int32", "int64": "Int64", "uuid": "UUID"}
 TYPES |= {"int16": "Int16", "date": "Date", "timestamp": "DateTime('UTC')"}
@@ -33,7 +33,8 @@ def distributed(case: Case, keys: list[bytes]) -> list[int]:
     config.write_text(
         f"<clickhouse><remote_servers><shop>{shards}</shop></remote_servers></clickhouse>"
     )
-    column, function = TYPES[key_types(case)[0]], FUNCTIONS[case.topology.get("hash", "cityhash64")]
+    column = case.option("column") or TYPES[key_types(case)[0]]
+    function = FUNCTIONS.get(case.topology.get("hash", "cityhash64"), "")
     shutil.rmtree(HOME, ignore_errors=True)
     with refusing([address]), Session(f"{HOME}?config-file={config}") as session:
         session.query(f"""
@@ -64,6 +65,11 @@ def since_1970(unit: timedelta, bits: int, random: Random) -> list[bytes]:
     return distinct(lambda: start + unit * random.getrandbits(bits), start + unit * (2**bits - 1))
 
 
+def unsigned(random: Random) -> list[bytes]:
+    return [b"%d" % (int(key) % 2**64) for key in integers(64, random)]
+
+
+SEVEN_SLOTS = [nodes("7 slots", weighed(2, 0, 4, 1))]
 RARER = of_each_type(counts(7), ["int16"]) + [
     Case(f"{name} keys", {"shards": 7, "key_type": name}, keys=partial(since_1970, unit, bits))
     for name, unit, bits in [
@@ -75,6 +81,8 @@ SIZES = [*counts(12), nodes("weights", weighed(1, 0, 3, 5))]
 CASES = [
     *with_typed_keys(documented("clickhouse")),
     *each_hash(FUNCTIONS, SIZES + of_each_type(counts(7)) + RARER),
+    *each_hash(["number"], of_each_type(SEVEN_SLOTS, ["int16", "int32", "int64"])),
+    Case("UInt64 alone", {"shards": 7, "hash": "number"}, keys=unsigned, setup=("column=UInt64",)),
 ]
 
 PEERS = [

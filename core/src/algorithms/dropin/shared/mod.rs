@@ -3,6 +3,7 @@
 pub(super) mod cityhash;
 pub(super) mod columns;
 pub(super) mod envoy;
+pub(super) mod haproxy_hashes;
 pub(super) mod hash_code;
 pub(super) mod hashes;
 pub(super) mod ketama;

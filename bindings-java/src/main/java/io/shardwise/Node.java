@@ -56,6 +56,15 @@ public final class Node {
   }
 
   /**
+   * {@return this node with the id that HAProxy has for it}
+   *
+   * @param id the server's id, from 1, which decides its points on HAProxy's ring
+   */
+  public Node withId(int id) {
+    return with("id", id);
+  }
+
+  /**
    * {@return this node in a zone}
    *
    * @param zone a name; replicas use every zone before they repeat one
