@@ -78,7 +78,7 @@ impl ObservedArguments {
     }
 
     fn open(&self, path: &Path, has_homes: bool, routers: &[&Router]) -> Result<Source> {
-        let beside = match (&self.home, &self.reading.column) {
+        let beside = match (&self.home, self.reading.column.first()) {
             _ if !has_homes => None,
             (Some(home), _) => Some(Beside::Column(home.clone())),
             (None, None) => Some(Beside::AfterTab),

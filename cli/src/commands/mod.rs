@@ -119,7 +119,11 @@ fn replica_count(text: &str) -> Result<usize, Error> {
 fn weights(batch: &Batch) -> Result<Vec<f64>> {
     batch.read_beside(|cell| {
         let text = String::from_utf8_lossy(cell);
-        let Ok(weight) = text.trim().parse() else {
+        let weight = match batch.has_decimal_commas {
+            true => text.trim().replace(',', ".").parse(),
+            false => text.trim().parse(),
+        };
+        let Ok(weight) = weight else {
             bail!(
                 "the weight {} is not a plain number, such as 1024 or 0.5",
                 quoted(&text)

@@ -1,6 +1,9 @@
 //! The keys of one stretch of the input, and what came with them.
 
+use std::borrow::Cow;
+
 use anyhow::{Context, Error, Result, anyhow};
+use shardwise::internal::KeyWriter;
 
 use super::lines::OnLine;
 use super::names::quoted;
@@ -14,6 +17,8 @@ pub struct Batch {
     /// Each key's line. For plain lines, this is filled only with `Options::keeps_lines`.
     lines: Vec<u64>,
     pub(super) is_hex: bool,
+    /// The cells have semicolons between, as where a comma is the decimal mark.
+    pub has_decimal_commas: bool,
     /// How many nulls stood in place of a key.
     pub nulls: u64,
     pub notes: Notes,
@@ -60,18 +65,47 @@ impl Batch {
 
     /// Adds a key that is written in the file's encoding.
     pub(super) fn push(&mut self, key: &[u8], line: u64) -> Result<()> {
-        if self.is_hex {
-            return self.push_exact(&decode_hex(key)?, line);
-        }
-        if notes::has_outer_space(key) {
-            self.notes.add(Note::OuterSpace, line);
-        }
-        self.push_exact(key, line)
+        let key = self.decoded(key, line)?;
+        self.lines.push(line);
+        Ok(self.keys.push(&*key)?)
     }
 
-    pub(super) fn push_exact(&mut self, key: impl shardwise::Key, line: u64) -> Result<()> {
+    #[inline]
+    fn decoded<'a>(&mut self, text: &'a [u8], line: u64) -> Result<Cow<'a, [u8]>> {
+        if self.is_hex {
+            return Ok(decode_hex(text)?.into());
+        }
+        if notes::has_outer_space(text) {
+            self.notes.add(Note::OuterSpace, line);
+        }
+        Ok(text.into())
+    }
+
+    /// As [`push_row`](Self::push_row), for a key of any number of columns. A null in one of them
+    /// makes the key a null.
+    pub(super) fn push_columns(
+        &mut self,
+        mut columns: impl ExactSizeIterator<Item = Option<impl AsRef<[u8]>>>,
+        beside: Option<&[u8]>,
+        line: u64,
+    ) -> Result<()> {
+        if columns.len() == 1 {
+            let only = columns.next().flatten();
+            return self.push_row(only.as_ref().map(AsRef::as_ref), beside, line);
+        }
+        let mut writer = KeyWriter::new();
+        for (index, column) in columns.enumerate() {
+            let Some(column) = column else {
+                return self.push_row(None, None, line);
+            };
+            if index > 0 {
+                writer.next_column();
+            }
+            writer.bytes(&self.decoded(column.as_ref(), line)?);
+        }
         self.lines.push(line);
-        Ok(self.keys.push(key)?)
+        self.keys.push(writer.key())?;
+        self.push_beside(beside)
     }
 
     /// Adds a row's key, `None` for a null, and the value beside it.
@@ -91,7 +125,7 @@ impl Batch {
     }
 
     /// Adds the value beside the last key.
-    pub(super) fn push_beside(&mut self, value: Option<&[u8]>) -> Result<()> {
+    fn push_beside(&mut self, value: Option<&[u8]>) -> Result<()> {
         if let Some(&line) = self
             .lines
             .last()
@@ -110,6 +144,7 @@ impl Batch {
             .try_for_each(|value| self.beside.push(value))?;
         self.lines.extend(other.lines);
         self.nulls += other.nulls;
+        self.has_decimal_commas |= other.has_decimal_commas;
         self.notes.extend(&other.notes);
         other.error.map_or(Ok(()), Err)
     }

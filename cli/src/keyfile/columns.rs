@@ -8,25 +8,31 @@ use super::{Beside, Format, Options};
 /// The name by which the value beside a key is its partition in Kafka.
 pub const PARTITION: &str = "Partition";
 
-/// The key's column and perhaps a second, as the user gave them.
+/// The key's columns and perhaps one more, as the user gave them.
 #[derive(Clone)]
 pub struct Columns {
-    pub key: Option<String>,
+    pub key: Vec<String>,
     pub beside: Option<String>,
     pub are_positions: bool,
 }
 
 /// The same as indexes in a row.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Picked {
-    pub key: usize,
+    pub key: Vec<usize>,
     pub beside: Option<usize>,
+}
+
+impl Picked {
+    pub fn has(&self, column: usize) -> bool {
+        self.key.contains(&column) || self.beside == Some(column)
+    }
 }
 
 impl Columns {
     pub fn of(options: &Options) -> Self {
         Self {
-            key: options.column.clone(),
+            key: options.columns.clone(),
             beside: match &options.beside {
                 Some(Beside::Column(name)) => Some(name.clone()),
                 Some(Beside::AfterTab) if options.format == Some(Format::Kafka) => {
@@ -57,10 +63,10 @@ impl Columns {
             };
             find_name(&names, name)?.with_context(missing)
         };
-        let key = match &self.key {
-            Some(name) => find(name)?,
-            None if names.len() == 1 => 0,
-            None => bail!(
+        let key = match self.key[..] {
+            [_, ..] => self.key.iter().map(find).collect::<Result<_>>()?,
+            [] if names.len() == 1 => vec![0],
+            [] => bail!(
                 "this table has the columns {}; pick the key's with --column NAME",
                 quoted_list(&names)
             ),
@@ -73,7 +79,7 @@ impl Columns {
 
     /// `width` is that of the first row.
     pub fn without_header(&self, width: usize) -> Result<Picked> {
-        if !self.are_positions && (width > 1 || self.key.is_some() || self.beside.is_some()) {
+        if !self.are_positions && (width > 1 || !self.key.is_empty() || self.beside.is_some()) {
             bail!(
                 "no header was found; pick the key's column with --no-header --column N, or name \
                  it with --column NAME if there is one"
@@ -88,7 +94,10 @@ impl Columns {
             ),
         };
         Ok(Picked {
-            key: self.key.as_ref().map_or(Ok(0), position)?,
+            key: match self.key[..] {
+                [] => vec![0],
+                _ => self.key.iter().map(position).collect::<Result<_>>()?,
+            },
             beside: self.beside.as_ref().map(position).transpose()?,
         })
     }

@@ -5,12 +5,13 @@ use std::io::Read;
 use anyhow::{Result, bail, ensure};
 
 use super::columns::Columns;
+use super::forms::tool::Tool;
 use super::forms::{
-    Form, aligned, json_array, memcached, redis, redis_arrays, separated, unaligned,
+    Form, aligned, json_array, memcached, redis, redis_arrays, routed, separated, unaligned,
 };
 use super::input::Input;
-use super::status::{self, HEAD_LINES};
-use super::{Beside, Format, Options};
+use super::status::{self, HEAD_LINES, REDIS_PASSWORD_WARNING};
+use super::{Beside, Encoding, Format, Options};
 use separated::Dialect;
 
 /// How much of the start decides the form.
@@ -18,15 +19,23 @@ const HEAD_BYTES: usize = 64 << 10;
 
 pub fn form<R: Read>(input: &mut Input<R>, options: &Options) -> Result<Form> {
     let columns = Columns::of(options);
-    let wants_columns = columns.key.is_some() || columns.beside.is_some() || options.no_header;
-    if matches!(options.beside, Some(Beside::AfterTab))
-        && columns.key.is_none()
-        && columns.beside.is_none()
-    {
-        return Ok(Form::Routed);
-    }
+    let wants_columns = !columns.key.is_empty() || columns.beside.is_some() || options.no_header;
+    let encoding = options.encoding;
     let (head, is_whole) = input.look_ahead(HEAD_BYTES, |head| options.is_live && is_enough(head));
     let head = FirstLines::new(head, is_whole);
+    if matches!(options.beside, Some(Beside::AfterTab))
+        && columns.key.is_empty()
+        && columns.beside.is_none()
+    {
+        let has_quotes = routed::has_quotes(head.first());
+        return Ok(Form::Routed { has_quotes });
+    }
+    ensure!(
+        encoding == Encoding::Raw
+            || !memcached::has_values(&head.lines)
+            || encoding.check(head.bytes).is_ok(),
+        "memcached-tool's dump has values that are not text; read it with --encoding raw"
+    );
     let form = match options.format {
         Some(format) => named(format, &head),
         None => match recognised(&head, options)? {
@@ -58,7 +67,8 @@ struct FirstLines<'a> {
 impl<'a> FirstLines<'a> {
     fn new(bytes: &'a [u8], is_whole: bool) -> Self {
         let lines = bytes.split(|byte| b"\r\n".contains(byte));
-        let lines = lines.filter(|line| !line.trim_ascii().is_empty());
+        let lines =
+            lines.filter(|line| !line.trim_ascii().is_empty() && *line != REDIS_PASSWORD_WARNING);
         Self {
             bytes,
             is_whole,
@@ -95,8 +105,10 @@ fn is_enough(bytes: &[u8]) -> bool {
             json_array::is_one(bytes, false).is_some()
         }
         [.., last] if status::is_of_sql_client(last) || memcached::may_start(last) => false,
-        [.., last] if last == head.first_of_result() => !aligned::may_start(last),
-        _ => true,
+        _ => {
+            let lines = head.lines.iter().filter(|it| !status::is_of_sql_client(it));
+            !aligned::may_start(&Vec::from_iter(lines.copied()))
+        }
     }
 }
 
@@ -112,13 +124,13 @@ fn named(format: Format, head: &FirstLines) -> Form {
         }
         Format::Redis => Form::Redis,
         Format::Memcached => Form::Memcached,
-        Format::Psql if aligned::form(&head.lines).is_some() => Form::PsqlAligned,
+        Format::Psql if Tool::of(&head.lines).is_some() => Form::Aligned(Tool::Psql),
         Format::Psql if head.first_of_result().starts_with(b" ") => {
             Form::Separated(Dialect::PsqlPadded)
         }
         Format::Psql => Form::Separated(Dialect::Psql),
         Format::Copy => Form::Separated(Dialect::Copy),
-        Format::Mysql if aligned::form(&head.lines).is_some() => Form::MysqlBoxed,
+        Format::Mysql if Tool::of(&head.lines).is_some() => Form::Aligned(Tool::Mysql),
         Format::Mysql => Form::Separated(Dialect::Mysql),
         Format::Kafka => Form::Kafka,
     }
@@ -130,6 +142,8 @@ fn recognised(head: &FirstLines, options: &Options) -> Result<Option<Form>> {
     let starts = [
         &b"-[ RECORD 1 ]"[..],
         b"*************************** 1. row ",
+        b"-RECORD 0-",
+        b"@ Row 1",
     ];
     if let Some(index) = head
         .lines
@@ -137,12 +151,13 @@ fn recognised(head: &FirstLines, options: &Options) -> Result<Option<Form>> {
         .position(|line| starts.iter().any(|start| line.starts_with(start)))
     {
         bail!(
-            "line {}: this table has a line for each field; print it without psql's \\x or mysql's \\G",
+            "line {}: this table has a line for each field; print it without psql's \\x, mysql's \\G, \
+             cqlsh's EXPAND or Spark's vertical",
             index + 1
         );
     }
     let may_be_json = !options.no_header;
-    let wants_field = may_be_json && options.column.is_some();
+    let wants_field = may_be_json && !options.columns.is_empty();
     let is_array = match head.bytes.trim_ascii_start() {
         [b'[', rest @ ..] if wants_field && rest.trim_ascii_start().starts_with(b"{") => true,
         [b'[', ..] => may_be_json && json_array::is_one(head.bytes, head.is_whole).unwrap_or(false),
@@ -159,6 +174,6 @@ fn recognised(head: &FirstLines, options: &Options) -> Result<Option<Form>> {
     } else if redis::is_reply(&head.lines) {
         Some(Form::Redis)
     } else {
-        aligned::form(&head.lines)
+        Tool::of(&head.lines).map(Form::Aligned)
     })
 }

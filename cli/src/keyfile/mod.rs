@@ -5,7 +5,7 @@
 //! ```
 //! use shardwise_cli::keyfile::{Options, read_all};
 //!
-//! let options = Options { column: Some("user_id".into()), ..Options::default() };
+//! let options = Options { columns: vec!["user_id".into()], ..Options::default() };
 //! let batch = read_all(&b"Name;User ID\r\nBond;007\r\n"[..], options);
 //! assert!(batch.error.is_none());
 //! assert_eq!(batch.keys.get(0), Some(&b"007"[..]));
@@ -33,3 +33,4 @@ pub use list::KeyList;
 pub use notes::{Note, Notes};
 pub use options::{Beside, Format, Options};
 pub use reader::{Chunk, Reader, read_all};
+pub use status::is_of_redis_cli;

@@ -34,6 +34,8 @@ pub enum Note {
     /// What should have ended the output.
     CutOff(&'static str),
     Miscounted,
+    TopRows,
+    QuotedKey,
     MayBeCursor,
     MayBeHeaders,
     MayBeNull,
@@ -85,10 +87,12 @@ impl Note {
             Self::OutsideDump => format!("text outside the dump is skipped (the first is line {line})"),
             Self::CutOff(end) => format!("{end} is missing after line {line}, so the output may be cut off"),
             Self::Miscounted => format!("the footer on line {line} counts other rows than were read; are some missing, or does a value hold a line break?"),
+            Self::TopRows => format!("line {line} says that Spark printed only the first rows; show(n) prints n"),
+            Self::QuotedKey => format!("the quotes on line {line} are read as part of the key, since the homes have none; --no-header --column 1 --home 2 reads the file as TSV"),
             Self::MayBeCursor => format!("the number that starts line {line} is read as a key, but may be SCAN's cursor; redis-cli --scan prints none"),
             Self::MayBeHeaders => format!("the key on line {line} may be the record's headers; if they are printed, give the key's place with --column N"),
             Self::MayBeNull => format!("the value on line {line} is read as a key, but may be a null as \\pset null shows it; COPY tells them apart"),
-            Self::MayBeThousands => format!("the dot in a number such as 3.400 is read as a decimal point (the first is on line {line}); if it marks thousands, save the numbers without it"),
+            Self::MayBeThousands => format!("the mark in a number such as 3.400 or 3,400 is read as a decimal point (the first is on line {line}); if it marks thousands, save the numbers without it"),
             Self::Arrays => "each line is an array, and is read whole as a key; --format redis reads their elements".into(),
             Self::HeaderOfHomes => format!("line {line} is taken as a header, and is skipped"),
             Self::BlankLine => format!("blank lines are skipped (the first is line {line})"),
@@ -160,11 +164,11 @@ pub(super) fn may_be_null(cell: &[u8]) -> bool {
         .any(|marker| cell.eq_ignore_ascii_case(marker.as_bytes()))
 }
 
-/// As in 3.400, which much of the world writes for 3400.
+/// As in 3.400 and 3,400, each of which much of the world writes for 3400.
 pub(super) fn may_be_thousands(cell: &[u8]) -> bool {
     let are_digits = |text: &[u8]| text.iter().all(u8::is_ascii_digit);
     match cell.trim_ascii() {
-        [b'1'..=b'9', more @ .., b'.', a, b, c] => {
+        [b'1'..=b'9', more @ .., b'.' | b',', a, b, c] => {
             more.len() < 3 && are_digits(more) && are_digits(&[*a, *b, *c])
         }
         _ => false,

@@ -9,8 +9,8 @@ use super::Encoding;
 pub struct Options {
     /// `None` goes by what the file looks like.
     pub format: Option<Format>,
-    /// The column or field that holds the key.
-    pub column: Option<String>,
+    /// The column or field that holds the key, or each of those that make it up.
+    pub columns: Vec<String>,
     /// A second value to read with each key.
     pub beside: Option<Beside>,
     /// The first row holds a key, and columns are positions from 1.
@@ -43,7 +43,7 @@ pub enum Format {
     Json,
     /// redis-cli's quoted keys, numbered or not
     Redis,
-    /// memcached's metadump or cachedump
+    /// memcached's metadump or cachedump, or memcached-tool's dump
     Memcached,
     /// psql's aligned or unaligned table
     Psql,

@@ -77,7 +77,8 @@ impl Parser {
                 },
                 footer: None,
             },
-            Form::Routed => Self::EachLine(routed::read, columns),
+            Form::Routed { has_quotes: true } => Self::EachLine(routed::read::<true>, columns),
+            Form::Routed { .. } => Self::EachLine(routed::read::<false>, columns),
             Form::JsonLines => Self::EachLine(json::read, columns),
             Form::Memcached => Self::InOrder(Box::new(memcached::Dumps::new(columns))),
             Form::Kafka => Self::InOrder(Box::new(kafka::Records::new(columns))),
@@ -85,10 +86,7 @@ impl Parser {
             Form::JsonArray => Self::Array(Elements::new(columns)),
             Form::Csv => Self::InOrder(Box::new(csv::Table::new(columns, is_guess))),
             Form::Redis => Self::InOrder(Box::new(redis::Replies::default())),
-            Form::PsqlAligned | Form::MysqlBoxed => Self::InOrder(Box::new(aligned::Tables::new(
-                columns,
-                form == Form::MysqlBoxed,
-            ))),
+            Form::Aligned(tool) => Self::InOrder(Box::new(aligned::Tables::new(tool, columns))),
             Form::Separated(dialect) => {
                 Self::InOrder(Box::new(separated::Rows::new(dialect, columns)))
             }

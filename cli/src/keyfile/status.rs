@@ -39,6 +39,9 @@ const MEMCACHED_ERRORS: [&str; 5] = [
     "BUSY ",
     "BADCLASS ",
 ];
+/// What `redis-cli -a` prints on standard error, which a terminal or `2>&1` mixes with the reply.
+pub const REDIS_PASSWORD_WARNING: &[u8] =
+    b"Warning: Using a password with '-a' or '-u' option on the command line interface may not be safe.";
 const REDIS_REMARKS: [&str; 7] = [
     "(error) ",
     "ERR ",
@@ -84,8 +87,22 @@ pub fn is_of_sql_client(line: &[u8]) -> bool {
         || line.ends_with(b" sec)") && memchr::memmem::find(line, b" in set").is_some()
 }
 
+/// What may follow an aligned table's last row. psql translates its footer, and cqlsh asks before each
+/// page.
+pub fn follows_table(line: &[u8]) -> bool {
+    line.starts_with(b"(") || line.starts_with(b"---MORE---") || is_of_sql_client(line)
+}
+
 pub fn is_memcached_end(line: &[u8]) -> bool {
     matches!(line.trim_ascii(), b"END" | b"EN")
+}
+
+/// redis-cli's warning, or its prompt in a session that was copied off the screen, as in
+/// `127.0.0.1:6379> keys *`.
+pub fn is_of_redis_cli(line: &[u8]) -> bool {
+    let word = line.split(|&byte| byte == b' ').next().unwrap_or_default();
+    line == REDIS_PASSWORD_WARNING
+        || word.ends_with(b">") && word.contains(&b':') && !matches!(word[0], b'"' | b'[')
 }
 
 pub fn is_memcached_error(line: &[u8]) -> bool {

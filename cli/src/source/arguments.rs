@@ -3,10 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use clap::{Args, ValueHint};
-use shardwise::Error;
-use shardwise::internal::{convert, excerpt};
+use shardwise::internal::{convert, excerpt, own_options};
+use shardwise::{Error, OptionValue, Router};
 use shardwise_cli::keyfile::{Beside, Encoding, Format, Options};
 
 #[derive(Args)]
@@ -30,9 +30,9 @@ pub struct KeyArguments {
 #[derive(Args)]
 #[command(next_help_heading = "Keys")]
 pub struct ReadArguments {
-    /// Take keys from this column of a table, or this field of JSON, as in user.id
+    /// Take keys from this column of a table, or this field of JSON, as in user.id; repeat it for a key of several columns
     #[arg(long, value_name = "NAME", visible_alias = "field")]
-    pub column: Option<String>,
+    pub column: Vec<String>,
     /// The table has no header, so columns are positions from 1
     #[arg(long)]
     pub no_header: bool,
@@ -59,17 +59,39 @@ impl KeyArguments {
         !self.listed.is_empty()
             || !self.keys.is_empty()
             || self.hashes
-            || column.is_some()
+            || !column.is_empty()
             || *no_header
             || format.is_some()
     }
 }
 
 impl ReadArguments {
+    /// A database that hashes each column by itself would take the joined columns for one text, and
+    /// misplace the key, unless its topology lists their types.
+    pub(super) fn check_columns(&self, routers: &[&Router]) -> anyhow::Result<()> {
+        const KEY_TYPE: &str = "key_type";
+        let count = self.column.len();
+        for router in routers.iter().filter(|_| count > 1) {
+            let options = own_options(router.algorithm());
+            let has_columns = options
+                .iter()
+                .any(|it| it.name == KEY_TYPE && it.takes_lists);
+            let given = router.topology().option(KEY_TYPE);
+            let is_listed = matches!(given, Some(OptionValue::List(types)) if types.len() == count);
+            ensure!(
+                is_listed || !has_columns,
+                "--column is given {count} times, so key_type must list {count} types, one for each \
+                 column that {} hashes",
+                router.algorithm().name()
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn options(&self, beside: Option<Beside>) -> Options {
         Options {
             format: self.format,
-            column: self.column.clone(),
+            columns: self.column.clone(),
             beside,
             no_header: self.no_header,
             encoding: self.encoding.unwrap_or_default(),

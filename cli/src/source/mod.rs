@@ -76,6 +76,7 @@ impl Source {
         if arguments.hashes && encoding == Encoding::Hex {
             bail!("--hashes does not go with --encoding hex; write a hash in hexadecimal after 0x");
         }
+        reading.check_columns(routers)?;
         let judges = judges(routers, arguments.hashes)?;
         let keeps_lines = !judges.is_empty();
         let of = |inputs| Self {
@@ -116,6 +117,7 @@ impl Source {
         beside: Option<Beside>,
         routers: &[&Router],
     ) -> Result<Self> {
+        arguments.check_columns(routers)?;
         let judges = judges(routers, false)?;
         let options = Options {
             keeps_lines: !judges.is_empty(),

@@ -144,3 +144,34 @@ fn a_space_after_a_home_is_no_part_of_it() {
         2
     );
 }
+
+#[test]
+fn every_command_takes_a_key_of_several_columns() {
+    let folder = Folder::new()
+        .with("rows", "id;name;shard;size\n7;a:b;0;12,5\n8;c;0;0,5\n")
+        .with(
+            "pair",
+            r#"{"algorithm": "postgres", "shards": 1, "key_type": ["int32", "text"]}"#,
+        );
+    let run = |line: &str| folder.run(&format!("{line} --column id --column name <rows"));
+    assert_eq!(
+        run("route --topology pair").exits(0),
+        "7:a\\\\:b\t0\n8:c\t0\n"
+    );
+    assert!(
+        run("explain --topology pair --json")
+            .exits(0)
+            .contains(r#""8:c""#)
+    );
+    assert_eq!(run("plan pair pair --json").json(0)["keys"], 2);
+    assert!(
+        run("check --topology pair --weight size --json")
+            .exits(0)
+            .contains("12.5")
+    );
+    let verified = run("verify --topology pair --observed - --home shard --json");
+    assert_eq!(verified.json(0)["matched"], 2);
+    let evidence = run("identify --observed - --home shard").stderr;
+    assert!(evidence.contains("Cannot tell"), "{evidence}");
+    run("route --algorithm postgres --shards 4").is_refused("key_type must list 2 types");
+}

@@ -155,3 +155,32 @@ fn observations_may_have_a_header_and_may_come_from_kafka() {
         &["line 1", "print.partition"],
     );
 }
+
+#[test]
+fn redis_clis_password_warning_is_no_key() {
+    let warning = "Warning: Using a password with '-a' or '-u' option on the command line \
+        interface may not be safe.\r\n";
+    for (reply, flags) in [
+        ("a\r\n", ""),
+        ("1) \"a\"\r\n", ""),
+        ("\"a\"\r\n", "--format redis"),
+        ("[\"0\",[\"a\"]]\n", ""),
+    ] {
+        let file = [warning, reply].concat().repeat(2);
+        assert_eq!(keys(&read(&file, flags)), ["a", "a"], "{reply}");
+        assert_eq!(doubts(&file, flags), [""; 0], "{reply}");
+    }
+    assert_eq!(keys(&read(warning, "--format lines")), [warning.trim()]);
+}
+
+#[test]
+fn observations_lose_their_quotes_only_if_the_homes_have_them() {
+    let saved = read(
+        "\"key\"\t\"node\"\n\"a\"\"b\"\t\"x\"\n\"\"\t3\n",
+        "--routed",
+    );
+    assert_eq!([keys(&saved), beside(&saved)], [["a\"b", ""], ["x", "3"]]);
+    let routed = "\"vip\"\t3\n";
+    assert_eq!(keys(&read(routed, "--routed")), ["\"vip\""]);
+    assert!(doubts(routed, "--routed")[0].contains("--home 2"));
+}

@@ -1,6 +1,7 @@
 //! Key files as people save them.
 
 mod accounted;
+mod aligned;
 mod printed;
 mod round_trips;
 
@@ -12,7 +13,7 @@ const KEYS: [&str; 3] = ["007", "café", "user:123"];
 
 fn options(column: &str, encoding: &str) -> Options {
     Options {
-        column: (!column.is_empty()).then(|| column.into()),
+        columns: Vec::from_iter((!column.is_empty()).then(|| column.into())),
         encoding: if encoding.is_empty() {
             Default::default()
         } else {
@@ -112,7 +113,7 @@ fn every_saving_of_every_layout_gives_the_clean_keys() {
         ),
         (
             "user_id",
-            "sep=;\nn;user_id\n1,5;007\n;\n2,5;café\n3;user:123;;\n",
+            "sep=;\nn;user_id\n1,5;007\n;\n2,5;café\n3;user:123\n",
         ),
         (
             "user_id",
@@ -250,7 +251,7 @@ fn other_bytes_need_an_encoding() {
 
 #[test]
 fn a_file_that_could_be_misread_is_refused() {
-    let cases: [(&[u8], &[&str]); 16] = [
+    let cases: [(&[u8], &[&str]); 17] = [
         (
             b"Title\nid,name\n1,a\n",
             &["no column is named \"k\"", "\"id\", \"name\""],
@@ -261,6 +262,10 @@ fn a_file_that_could_be_misread_is_refused() {
         (b"k,n\na,\"1\nb,\"2\n", &["line 2", "closing quote"]),
         (b"k,n\n\"a\"b\",\"1\"\n", &["line 2", "closing quote"]),
         (b"k,n\na,b,1\n", &["line 2", "3 cells"]),
+        (
+            b"k,size,expiry\na,1,\ngeo:1,2,64,\n",
+            &["line 3", "4 cells"],
+        ),
         (b"n,k\n1\n", &["line 2", "column 2"]),
         (
             b"{\"k\":1}\n{\"id\":2}\n",

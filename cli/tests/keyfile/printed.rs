@@ -36,7 +36,7 @@ pub fn read(file: impl AsRef<[u8]>, flags: &str) -> Batch {
         let mut value = || words.next().unwrap().to_owned();
         match flag {
             "--no-header" => options.no_header = true,
-            "--column" => options.column = Some(value()),
+            "--column" => options.columns.push(value()),
             "--weight" => options.beside = Some(Beside::Column(value())),
             "--routed" => options.beside = Some(Beside::AfterTab),
             "--format" => {
@@ -209,6 +209,10 @@ fn every_saving_of_a_printed_form_gives_the_same_keys() {
         ),
         ("--no-header --column 2", "\"a\tb\",7\n1,\"café\"\n"),
         ("--routed", "7\ta\ncaf\\xc3\\xa9\tb\n"),
+        ("--routed", "7\ta\t\ncafé\tb\t \t\n"),
+        ("--routed", "7\t\"a\"\n\"café\"\t\"b\"\t\n"),
+        ("", " id\n------\n    7\n café\n\n(2 rows)\n"),
+        ("", "+----+\n|  id|\n+----+\n|   7|\n|café|\n+----+\n"),
     ] {
         for file in savings(clean).into_iter().chain([gzip(clean.as_bytes())]) {
             assert_eq!(
@@ -371,7 +375,7 @@ fn an_unaligned_table_too_long_to_look_through_is_never_misread_in_silence() {
         )
     };
     let by_id = || Options {
-        column: Some("id".into()),
+        columns: vec!["id".into()],
         ..Options::default()
     };
     assert_eq!(
@@ -427,4 +431,61 @@ fn limits_hold_after_decompression_and_for_each_element_of_an_array() {
         let endless = start.as_bytes().chain(io::repeat(b'\n'));
         assert_refused(read_all(endless, Options::default()), &["16 MiB"]);
     }
+}
+
+#[test]
+fn several_columns_make_one_key_in_every_form() {
+    for (file, flags) in [
+        ("n,b,a\n1,x:y,7\n", ""),
+        (
+            "{\"b\": \"x:y\", \"a\": 7, \"n\": 1}\n{\"b\": null, \"a\": 8, \"n\": 2}\n",
+            "",
+        ),
+        ("[{\"b\": \"x:y\", \"a\": 7, \"n\": 1}]", ""),
+        ("n|b|a\n1|x:y|7\n(1 row)\n", ""),
+        ("n\tb\ta\n1\tx:y\t7\n2\tz\t\\N\n", "--format copy"),
+        (" n |  b  | a \n---+-----+---\n 1 | x:y | 7\n(1 row)\n", ""),
+        (
+            "+---+---+---+\n|  n|  b|  a|\n+---+---+---+\n|  1|x:y|  7|\n+---+---+---+\n",
+            "",
+        ),
+    ] {
+        let batch = read(file, &format!("{flags} --column a --column b --weight n"));
+        assert_eq!(
+            [keys(&batch), beside(&batch)],
+            [[r"7:x\:y"], ["1"]],
+            "{file}"
+        );
+    }
+    for flags in ["--no-header", "--format kafka"] {
+        let batch = read("a\\\tb\n", &format!("{flags} --column 2 --column 1"));
+        assert_eq!(keys(&batch), [r"b:a\\"]);
+    }
+    let both = "--column a --column b";
+    assert_refused(read("a,c\n1,2\n", both), &["no column is named \"b\""]);
+    assert_refused(read("a,b\n1\n", both), &["line 2", "column 2"]);
+    assert_refused(read("a,b\n1,\"x\"y\n", both), &["line 2", "closing quote"]);
+}
+
+#[test]
+fn memcached_tools_values_are_passed_over_by_their_length() {
+    let item = |key: &str, value: &[u8]| {
+        [
+            format!("add {key} 0 0 {}\r\n", value.len()).as_bytes(),
+            value,
+            b"\r\n",
+        ]
+        .concat()
+    };
+    let values = ["", "END", "add x 0 0 1\r\ny", "é\r", "\n", "a\r\n"];
+    let dump = values.map(|value| item("k", value.as_bytes())).concat();
+    let batch = read([b"Dumping memcache contents\n", &dump[..]].concat(), "");
+    assert_eq!(keys(&batch), ["k"; 6]);
+    assert_eq!(notes(&batch), ["read as memcached's dump"]);
+    assert!(notes(&read("add k 0 0 9\r\nabc", ""))[1].contains("cut off"));
+    assert_refused(read("add k 0 0 1\r\nabc\r\n", ""), &["line 1", "length"]);
+
+    let pickled = [item("a", b"\x80\x04\0\n"), item("b", b"\xe2\x82")].concat();
+    assert_refused(read(&pickled, ""), &["not text", "--encoding raw"]);
+    assert_eq!(crate::keys(&pickled, "", "raw"), ["a", "b"]);
 }

@@ -14,6 +14,8 @@ pub struct OptionFacts {
     pub about: &'static str,
     /// The values that it takes, its default, and how other options change those.
     pub rules: Vec<String>,
+    /// Whether it takes a list of its choices too.
+    pub takes_lists: bool,
 }
 
 /// The options that every algorithm has.
@@ -46,7 +48,12 @@ fn facts(option: &OptionSpec, algorithm: Option<&Declaration>) -> OptionFacts {
             rules.push(format!("{} with {other}={value}", mode.default_of(option)));
         }
     }
-    OptionFacts { name, about, rules }
+    OptionFacts {
+        name,
+        about,
+        rules,
+        takes_lists: option.takes_lists,
+    }
 }
 
 pub(crate) fn option_values(name: &str, known: &[&'static Declaration]) -> Result<Values> {

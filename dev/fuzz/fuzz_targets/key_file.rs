@@ -90,6 +90,7 @@ fn read_any_bytes(input: &Input) {
             (Some("key"), None, false),
             (Some("id.key"), None, false),
             (Some("key"), Some("id"), false),
+            (Some("key,id"), None, false),
             (None, None, true),
             (Some("2"), Some("1"), true),
             (None, Some("\t"), false),
@@ -101,7 +102,7 @@ fn read_any_bytes(input: &Input) {
         format: formats
             .get(usize::from(input.format) % (2 * formats.len()))
             .copied(),
-        column: column.map(String::from),
+        columns: Vec::from_iter(column.iter().flat_map(|it| it.split(',')).map(String::from)),
         beside: beside.map(|name| match name {
             "\t" => Beside::AfterTab,
             _ => Beside::Column(name.into()),
@@ -218,7 +219,7 @@ fn print(keys: &[&str], form: u8) -> (Vec<String>, Options) {
         lines,
         Options {
             format,
-            column: column.map(String::from),
+            columns: Vec::from_iter(column.map(String::from)),
             ..Options::default()
         },
     )

@@ -33,7 +33,7 @@ pub struct ImportArguments {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum System {
-    /// What CLUSTER NODES prints, or a node's nodes.conf
+    /// What CLUSTER NODES, CLUSTER SLOTS or redis-cli --cluster check prints, or a node's nodes.conf
     RedisCluster,
     /// What nodetool ring prints
     Cassandra,

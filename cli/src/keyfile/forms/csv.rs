@@ -29,7 +29,7 @@ impl Table {
     /// `is_guess` if the user left the form open, and so may have meant another.
     pub fn new(columns: Columns, is_guess: bool) -> Self {
         let readings = DELIMITERS
-            .map(|delimiter| Record::new(delimiter, None))
+            .map(|delimiter| Record::new(delimiter, Vec::new()))
             .into();
         let search = Search {
             columns,
@@ -105,7 +105,7 @@ impl Search {
                 continue;
             }
             let names: Vec<_> = record.cells().map(String::from_utf8_lossy).collect();
-            let is_header = match &self.columns.key {
+            let is_header = match self.columns.key.first() {
                 Some(name) => find_name(&names, name).context(line.place())?.is_some(),
                 None => true,
             };
@@ -130,7 +130,7 @@ impl Search {
         }
         let header: Vec<_> = record.cells().map(<[u8]>::to_vec).collect();
         let picked = self.columns.in_header(&header)?;
-        if self.columns.key.as_deref().is_none_or(is_position) {
+        if self.columns.key.iter().all(|name| is_position(name)) {
             batch.notes.add(Note::TakenAsHeader, record.first_line);
         }
         let delimiter = if header.len() > 1 {
@@ -188,7 +188,7 @@ impl Search {
         first_line: u64,
     ) -> CsvRows {
         CsvRows {
-            record: Record::new(delimiter, Some(picked.key)),
+            record: Record::new(delimiter, picked.key.clone()),
             delimiter,
             header,
             picked,
@@ -200,7 +200,7 @@ impl Search {
     }
 
     fn not_found(&self) -> Error {
-        let column = self.columns.key.as_deref().unwrap_or_default();
+        let column = self.columns.key.first().map_or("", String::as_str);
         let cause = match self.likeliest.len() {
             0 => "is a quote left open?".into(),
             _ => format!("the header seems to be {}", quoted_list(&self.likeliest)),
@@ -266,30 +266,31 @@ impl CsvRows {
             batch.notes.add(Note::RepeatedHeader, number);
             return Ok(());
         }
-        if row.width() > width
-            && row
-                .cells()
-                .skip(width)
-                .any(|cell| !cell.trim_ascii().is_empty())
-        {
+        // An empty cell too many is what an unquoted delimiter leaves in a row whose last cell is
+        // empty. Only a tab is too rare in a value for that.
+        let is_stray_tab = |cell: &[u8]| self.delimiter == b'\t' && cell.trim_ascii().is_empty();
+        if row.width() > width && !row.cells().skip(width).all(is_stray_tab) {
             bail!(
                 "line {number}: {} cells, but the header has {width}; a cell that holds the \
                  delimiter needs quotes",
                 row.width()
             );
         }
-        let Some(key) = row.cell(self.picked.key) else {
+        if let Some(column) = self.picked.key.iter().find(|&&it| it >= row.width()) {
             bail!(
                 "line {number}: the row ends before column {}, which holds the key",
-                self.picked.key + 1
+                column + 1
             );
-        };
+        }
+        let cell = |&column: &usize| row.cell(column).unwrap_or_default();
+        let key = self.picked.key.iter().map(cell);
         if self.header.is_none() {
             let first_width = *self.first_width.get_or_insert(width);
             // The first row chose the delimiter, and may have been a title.
             let differs = match self.delimiter {
                 NO_DELIMITER => {
-                    !line.text.ends_with(b"\"") && key.iter().any(|byte| DELIMITERS.contains(byte))
+                    !line.text.ends_with(b"\"")
+                        && cell(&0).iter().any(|byte| DELIMITERS.contains(byte))
                 }
                 b'\t' => width < first_width,
                 _ => width != first_width,
@@ -307,22 +308,23 @@ impl CsvRows {
         {
             batch.notes.add(Note::Total, number);
         }
-        if key.is_empty() {
-            batch.notes.add(Note::EmptyCell, number);
-        }
-        if self.is_guess && matches!(self.delimiter, b'\t' | NO_DELIMITER) && !batch.is_hex {
-            let is_kafkas = self.header.is_none() && key == b"null";
-            let doubt = is_kafkas.then_some(Note::NullMarker("null", "kafka"));
-            if let Some(note) = doubt.or_else(|| notes::as_printed(key, number)) {
+        let may_be_printed =
+            self.is_guess && matches!(self.delimiter, b'\t' | NO_DELIMITER) && !batch.is_hex;
+        for part in key.clone() {
+            let doubt = match part {
+                b"" => Some(Note::EmptyCell),
+                _ if !may_be_printed => None,
+                b"null" if self.header.is_none() => Some(Note::NullMarker("null", "kafka")),
+                _ => notes::as_printed(part, number),
+            };
+            if let Some(note) = doubt {
                 batch.notes.add(note, number);
             }
         }
-        let beside = self
-            .picked
-            .beside
-            .map(|column| row.cell(column).unwrap_or_default());
+        batch.has_decimal_commas = self.delimiter == b';';
+        let beside = self.picked.beside.as_ref().map(cell);
         batch
-            .push_row(Some(key), beside, number)
+            .push_columns(key.map(Some), beside, number)
             .context(OnLine(number))
     }
 }

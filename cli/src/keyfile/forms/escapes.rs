@@ -15,6 +15,26 @@ pub fn percent_decode(text: &[u8]) -> Cow<'_, [u8]> {
     replace(text, b'%', |after| number(after, 16, 2..=2))
 }
 
+pub fn undouble_quotes(text: &[u8]) -> Cow<'_, [u8]> {
+    replace(text, b'"', |after| {
+        after.starts_with(b"\"").then_some((b'"', 1))
+    })
+}
+
+/// cqlsh writes the characters up to U+00A0 that it does not print as `\xNN`, so those from 0x80 on
+/// stand for a character and not for a byte.
+pub fn cqlsh_decode(text: &[u8]) -> Cow<'_, [u8]> {
+    if !text.contains(&b'\\') {
+        return text.into();
+    }
+    let mut value = String::new();
+    for chunk in unescape(text, route).utf8_chunks() {
+        value += chunk.valid();
+        value.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    value.into_bytes().into()
+}
+
 fn replace(mut text: &[u8], mark: u8, escapes: Escapes) -> Cow<'_, [u8]> {
     if !text.contains(&mark) {
         return text.into();

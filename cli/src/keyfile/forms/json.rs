@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
@@ -43,37 +43,41 @@ pub fn read_value(
 ) -> Result<()> {
     let broken =
         |error: serde_json::Error| anyhow!("{rule}: {}", error.to_string().replace("line 1 ", ""));
-    let (key, beside) = match &fields.key {
-        Some(_) if json.trim_ascii() == b"null" => ("null", None),
-        Some(path) => {
-            let object: Object = serde_json::from_slice(json).map_err(broken)?;
-            let beside = fields.beside.as_ref().map(|path| object.field(path));
-            (object.field(path)?, beside.transpose()?)
-        }
-        None if fields.beside.is_some() => bail!("name the key's field with --field"),
-        None => (
-            serde_json::from_slice::<&RawValue>(json)
-                .map_err(broken)?
-                .get(),
-            None,
-        ),
-    };
-    if key == "null" {
-        return batch.push_row(None, None, line);
+    if fields.key.is_empty() || json.trim_ascii() == b"null" {
+        ensure!(
+            !fields.key.is_empty() || fields.beside.is_none(),
+            "name the key's field with --field"
+        );
+        let value: &RawValue = serde_json::from_slice(json).map_err(broken)?;
+        let key = key_text(value.get(), None, batch.is_hex)?;
+        return batch.push_row(key.as_deref().map(str::as_bytes), None, line);
     }
-    push_key(key, fields.key.as_deref(), line, batch)?;
+    let object: Object = serde_json::from_slice(json).map_err(broken)?;
+    let beside = fields
+        .beside
+        .as_ref()
+        .map(|path| object.field(path))
+        .transpose()?;
     let beside =
         beside.map(|json| serde_json::from_str(json).map_or(json.into(), |Text(text)| text));
-    batch.push_beside(beside.as_deref().map(str::as_bytes))
+    let text = |path: &String| key_text(object.field(path)?, Some(path), batch.is_hex);
+    let key: Vec<_> = fields.key.iter().map(text).collect::<Result<_>>()?;
+    batch.push_columns(
+        key.iter().map(Option::as_deref),
+        beside.as_deref().map(str::as_bytes),
+        line,
+    )
 }
 
-fn push_key(json: &str, path: Option<&str>, line: u64, batch: &mut Batch) -> Result<()> {
+/// A value as a key's text in the file's encoding, or `None` for a null.
+fn key_text<'a>(json: &'a str, path: Option<&str>, is_hex: bool) -> Result<Option<Cow<'a, str>>> {
     let type_name = match json.as_bytes()[0] {
         b'"' => {
             // The syntax is checked already; only a lone surrogate can still fail.
             let Text(text) = serde_json::from_str(json).map_err(|_| Error::lone_surrogate())?;
-            return batch.push(text.as_bytes(), line);
+            return Ok(Some(text));
         }
+        b'n' => return Ok(None),
         b't' | b'f' => "boolean",
         b'[' => "array",
         b'{' => {
@@ -82,7 +86,7 @@ fn push_key(json: &str, path: Option<&str>, line: u64, batch: &mut Batch) -> Res
                 && MONGO_WRAPPERS.contains(&&**name)
                 && value.get().starts_with('"')
             {
-                return push_key(value.get(), path, line, batch);
+                return key_text(value.get(), path, is_hex);
             }
             let paths = names
                 .iter()
@@ -96,7 +100,13 @@ fn push_key(json: &str, path: Option<&str>, line: u64, batch: &mut Batch) -> Res
         _ if json.contains(['.', 'e', 'E']) => "float",
         _ => {
             let integer = json.parse().map_err(|_| Error::integer_key_range())?;
-            return batch.push_exact(convert::integer_key(integer)?, line);
+            convert::integer_key(integer)?;
+            let digits = if integer == 0 { "0" } else { json };
+            return Ok(Some(if is_hex {
+                hex::encode(digits).into()
+            } else {
+                digits.into()
+            }));
         }
     };
     Err(Error::key_type(type_name).into())

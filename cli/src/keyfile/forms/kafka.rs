@@ -69,17 +69,20 @@ impl Records {
             "this has other cells than the first record; does a value hold a line break? \
              print.value=false leaves values out"
         );
-        let picked = self.columns.without_header(cells.len())?;
-        let mut at = picked.key;
-        if self.columns.key.is_none() {
+        let mut picked = self.columns.without_header(cells.len())?;
+        if self.columns.key.is_empty() {
             self.has_headers |= cells[metadata] == b"NO_HEADERS";
             if !self.has_headers && cells.len() > metadata + 2 && cells[metadata].contains(&b':') {
                 batch.notes.add(Note::MayBeHeaders, line);
             }
-            at = metadata + usize::from(self.has_headers);
+            picked.key[0] = metadata + usize::from(self.has_headers);
+            ensure!(
+                picked.key[0] < cells.len(),
+                "the record ends before its key"
+            );
         }
-        let key = *cells.get(at).context("the record ends before its key")?;
-        if key.is_empty() {
+        let key = picked.key.iter().map(|&at| cells[at]);
+        if key.clone().any(<[u8]>::is_empty) {
             batch.notes.add(Note::EmptyCell, line);
         }
         let partition = || {
@@ -89,8 +92,8 @@ impl Records {
             found.context("the record has no partition; print it with print.partition=true")
         };
         let beside = self.wants_partition.then(partition).transpose()?;
-        batch.push_row(
-            (key != b"null").then_some(key),
+        batch.push_columns(
+            key.map(|part| (part != b"null").then_some(part)),
             beside.or(picked.beside.map(|at| cells[at])),
             line,
         )

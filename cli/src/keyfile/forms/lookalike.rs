@@ -7,13 +7,14 @@ use super::kafka;
 use super::redis_arrays::{is_csv_scan, json_lengths};
 use crate::keyfile::lines::Block;
 use crate::keyfile::notes::{Note, looks_like_header};
+use crate::keyfile::status::REDIS_PASSWORD_WARNING;
 
 /// Whether a file that is read a key a line starts like another form.
 pub fn other_form(block: &Block) -> Option<Note> {
     let lines: Vec<_> = block
         .lines()
         .map(|line| line.text)
-        .filter(|text| !text.is_empty())
+        .filter(|text| !text.is_empty() && *text != REDIS_PASSWORD_WARNING)
         .take(20)
         .collect();
     let most = |test: &dyn Fn(&[u8]) -> bool| {

@@ -15,6 +15,7 @@ pub mod redis;
 pub mod redis_arrays;
 pub mod routed;
 pub mod separated;
+pub mod tool;
 pub mod unaligned;
 
 use anyhow::Result;
@@ -22,11 +23,12 @@ use anyhow::Result;
 use super::Batch;
 use super::lines::Line;
 use separated::Dialect;
+use tool::Tool;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     Lines,
-    Routed,
+    Routed { has_quotes: bool },
     Csv,
     JsonLines,
     JsonArray,
@@ -34,8 +36,7 @@ pub enum Form {
     RedisArrays,
     Kafka,
     Memcached,
-    PsqlAligned,
-    MysqlBoxed,
+    Aligned(Tool),
     Separated(Dialect),
 }
 
@@ -45,21 +46,23 @@ impl Form {
     pub fn is_recognised(self) -> bool {
         !matches!(
             self,
-            Self::Lines | Self::Routed | Self::Csv | Self::JsonLines
+            Self::Lines | Self::Routed { .. } | Self::Csv | Self::JsonLines
         )
     }
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Lines | Self::Routed => "a key a line",
+            Self::Lines | Self::Routed { .. } => "a key a line",
             Self::Csv => "CSV or TSV",
             Self::JsonLines => "JSON Lines",
             Self::JsonArray => "a JSON array",
             Self::Redis | Self::RedisArrays => "redis-cli's output",
             Self::Kafka => "Kafka's console consumer",
             Self::Memcached => "memcached's dump",
-            Self::PsqlAligned => "psql's aligned table",
-            Self::MysqlBoxed => "mysql's boxed table",
+            Self::Aligned(Tool::Psql) => "psql's aligned table",
+            Self::Aligned(Tool::Mysql) => "mysql's boxed table",
+            Self::Aligned(Tool::Cqlsh) => "cqlsh's table",
+            Self::Aligned(Tool::Spark { .. }) => "Spark's table",
             Self::Separated(Dialect::Psql | Dialect::PsqlPadded) => "psql's unaligned table",
             Self::Separated(_) => "tab-separated text",
         }

@@ -1,10 +1,10 @@
 //! Reads a key a line.
 
 use anyhow::Context;
-use memchr::memchr;
+use memchr::{memchr, memmem};
 
 use crate::keyfile::lines::{Block, Line};
-use crate::keyfile::status::{self, psql_footer};
+use crate::keyfile::status::{self, REDIS_PASSWORD_WARNING, psql_footer};
 use crate::keyfile::{Batch, Encoding, KeyList, Note, Notes, notes};
 
 #[derive(Clone, Copy)]
@@ -36,12 +36,17 @@ pub fn parse(block: Block, manner: Manner) -> Batch {
             doubts.add(note, line.number);
         }
     };
-    let mut batch = if block.encoding != Encoding::Hex && !manner.keeps_lines && block.is_text() {
+    let has_warning =
+        manner.is_guess && memmem::find(&block.bytes, REDIS_PASSWORD_WARNING).is_some();
+    let is_usual = block.encoding != Encoding::Hex && !manner.keeps_lines && !has_warning;
+    let mut batch = if is_usual && block.is_text() {
         in_place(block, doubt).unwrap_or_else(|error| Batch::failed(error.into()))
     } else {
         block.parse(|line, batch| {
             if line.text.is_empty() {
                 batch.notes.add(Note::BlankLine, line.number);
+                return Ok(());
+            } else if has_warning && line.text == REDIS_PASSWORD_WARNING {
                 return Ok(());
             }
             doubt(line);

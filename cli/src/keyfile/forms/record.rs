@@ -11,7 +11,7 @@ pub const NO_DELIMITER: u8 = 0xff;
 /// The row being read, which may take several lines.
 pub struct Record {
     parser: csv_core::Reader,
-    key_column: Option<usize>,
+    key_columns: Vec<usize>,
     /// How much of the input the current cell has taken.
     source_len: usize,
     bytes: Vec<u8>,
@@ -23,13 +23,13 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn new(delimiter: u8, key_column: Option<usize>) -> Self {
+    pub fn new(delimiter: u8, key_columns: Vec<usize>) -> Self {
         let mut parser = ReaderBuilder::new().delimiter(delimiter).build();
         // The parser drops a byte-order mark from its first input; ours is gone already.
         parser.read_field(b"\n", &mut [0]);
         Self {
             parser,
-            key_column,
+            key_columns,
             source_len: 0,
             bytes: Vec::new(),
             len: 0,
@@ -70,7 +70,7 @@ impl Record {
                 break;
             };
             // Loose quotes are harmless in another column, unless they swallow lines.
-            let is_key = self.key_column == Some(self.width());
+            let is_key = self.key_columns.contains(&self.width());
             self.ends.push(self.len as u32);
             changes_keys |= (self.open || is_key && source[0] == b'"') && !self.was_quoted(source);
             (self.open, self.source_len) = (false, 0);

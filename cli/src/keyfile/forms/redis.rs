@@ -6,23 +6,18 @@ use super::LineReader;
 use super::escapes::{self, find_unescaped, unescape};
 use crate::keyfile::lines::Line;
 use crate::keyfile::names::quoted;
+use crate::keyfile::status::is_of_redis_cli;
 use crate::keyfile::{Batch, Note};
 
 const EMPTY_REPLIES: [&[u8]; 3] = [b"(empty array)", b"(empty set)", b"(empty list or set)"];
 
 /// Whether the lines start a numbered reply.
 pub fn is_reply(lines: &[&[u8]]) -> bool {
-    let first = lines.iter().find(|line| !is_prompt(line));
+    let first = lines.iter().find(|line| !is_of_redis_cli(line));
     first.is_some_and(|line| match numbered(line) {
         Some((1, item)) => matches!(item, [b'"', .., b'"'] | b"(nil)"),
         _ => EMPTY_REPLIES.contains(line),
     })
-}
-
-/// As in `127.0.0.1:6379> keys *`, from a session that was copied off the screen.
-fn is_prompt(line: &[u8]) -> bool {
-    let word = line.split(|&byte| byte == b' ').next().unwrap_or_default();
-    word.ends_with(b">") && word.contains(&b':') && !word.starts_with(b"\"")
 }
 
 /// Splits ` 7) item`, or a set's `7~ item`.
@@ -74,7 +69,7 @@ pub struct Replies {
 impl LineReader for Replies {
     fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()> {
         let text = line.text.trim_ascii();
-        if text.is_empty() || is_prompt(text) {
+        if text.is_empty() || is_of_redis_cli(text) {
             return Ok(());
         }
         let (number, mut item) = numbered(text).unwrap_or((0, text));

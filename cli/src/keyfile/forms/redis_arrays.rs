@@ -7,6 +7,7 @@ use super::LineReader;
 use super::redis::{Scan, cursor_and_rest, push_quoted};
 use crate::keyfile::Batch;
 use crate::keyfile::lines::Line;
+use crate::keyfile::status::REDIS_PASSWORD_WARNING;
 
 /// Whether the lines are `--csv` replies to SCAN. KEYS can start with a number too, but a whole scan
 /// ends with the cursor 0.
@@ -76,7 +77,7 @@ impl Arrays {
 impl LineReader for Arrays {
     fn read(&mut self, line: Line, batch: &mut Batch) -> Result<()> {
         match line.text.trim_ascii() {
-            b"" => Ok(()),
+            b"" | REDIS_PASSWORD_WARNING => Ok(()),
             text => self
                 .read_reply(text, line.number, batch)
                 .context(line.place()),

@@ -86,7 +86,7 @@ impl Rows {
     fn has_header(&self) -> bool {
         !self.columns.are_positions
             && match self.dialect {
-                Dialect::Copy => self.columns.key.is_some(),
+                Dialect::Copy => !self.columns.key.is_empty(),
                 Dialect::Mysql | Dialect::Psql => true,
                 Dialect::PsqlPadded => false,
             }
@@ -130,15 +130,15 @@ impl Rows {
             return Ok(());
         }
         self.last_line = line;
-        let cells = match (self.dialect, self.layout) {
+        let cells = match (self.dialect, &self.layout) {
             (Dialect::Psql | Dialect::PsqlPadded, Some((_, 1))) => vec![row],
             _ => self.dialect.cells(row),
         };
-        let (picked, width) = match self.layout {
+        let (picked, width) = match &self.layout {
             Some(layout) => layout,
             None if self.has_header() => {
                 self.layout = Some((self.columns.in_header(&cells)?, cells.len()));
-                if self.columns.key.is_none()
+                if self.columns.key.is_empty()
                     && !notes::looks_like_header(row)
                     && self.dialect == Dialect::Mysql
                 {
@@ -150,13 +150,13 @@ impl Rows {
                 if notes::looks_like_header(row) {
                     batch.notes.add(Note::LooksLikeHeader, line);
                 }
-                *self
+                &*self
                     .layout
                     .insert((self.columns.without_header(cells.len())?, cells.len()))
             }
         };
         ensure!(
-            cells.len() == width,
+            cells.len() == *width,
             "{} cells, but the first row has {width}; does a value hold the separator or a line break?",
             cells.len()
         );
@@ -167,24 +167,28 @@ impl Rows {
         {
             bail!("a value goes on in the next line; print the table with its header");
         }
-        let key = self.dialect.value(cells[picked.key]);
+        let key = picked.key.iter().map(|&at| self.dialect.value(cells[at]));
         let shows_nulls = self.dialect.has_escapes();
-        let doubt = match key.as_deref() {
-            Some(b"") if shows_nulls => Some(Note::EmptyCell),
-            Some(b"") => Some(Note::EmptyOrNull),
-            Some(key) if !shows_nulls && notes::may_be_null(key) => Some(Note::MayBeNull),
-            _ => status::resembles(row, line).then_some(Note::Status),
-        };
-        if let Some(note) = doubt {
-            batch.notes.add(note, line);
-        }
+        let mut doubt = None;
+        let key = key.inspect(|part| {
+            doubt = doubt.or(match part.as_deref() {
+                Some(b"") if shows_nulls => Some(Note::EmptyCell),
+                Some(b"") => Some(Note::EmptyOrNull),
+                Some(part) if !shows_nulls && notes::may_be_null(part) => Some(Note::MayBeNull),
+                _ => None,
+            });
+        });
         self.rows += 1;
         let beside = picked.beside.map(|index| {
             self.dialect
                 .value(cells[index])
                 .unwrap_or(cells[index].into())
         });
-        batch.push_row(key.as_deref(), beside.as_deref(), line)
+        batch.push_columns(key, beside.as_deref(), line)?;
+        if let Some(note) = doubt.or(status::resembles(row, line).then_some(Note::Status)) {
+            batch.notes.add(note, line);
+        }
+        Ok(())
     }
 }
 

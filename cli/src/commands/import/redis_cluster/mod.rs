@@ -1,14 +1,18 @@
-//! Reads the lines of Redis's `CLUSTER NODES`:
-//! `ID HOST:PORT@BUS[,HOSTNAME[,NAME=VALUE…]] FLAGS MASTER PING PONG EPOCH LINK SLOTS…`.
+//! Makes a shard table of what Redis Cluster says of itself, in any of three forms.
+
+mod check;
+mod nodes;
+mod slots;
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 use serde_json::json;
 use shardwise::Router;
 use shardwise::internal::{excerpt, quoted};
+use shardwise_cli::keyfile::is_of_redis_cli;
 
 use crate::tell;
 
@@ -28,6 +32,7 @@ pub struct Choices {
 }
 
 /// The ways to reach a node. A missing part is empty.
+#[derive(Default)]
 struct Endpoints<'a> {
     ip: &'a str,
     port: &'a str,
@@ -71,6 +76,7 @@ impl<'a> Endpoints<'a> {
     }
 }
 
+#[derive(Default)]
 struct Server<'a> {
     line: usize,
     id: &'a str,
@@ -85,10 +91,15 @@ struct Server<'a> {
 
 /// Nodes are named by their IDs. A row is a master, then its replicas.
 pub fn router(text: &str, choices: &Choices) -> Result<Router> {
-    let mut servers = Vec::new();
-    for (words, line) in text.lines().zip(1..) {
-        servers.extend(server(words, line).with_context(|| format!("line {line}"))?);
-    }
+    let lines = text.lines().map(str::trim).zip(1..);
+    let lines = Vec::from_iter(lines.filter(|(text, _)| !is_of_redis_cli(text.as_bytes())));
+    let mut servers = if check::is_one(text) {
+        check::servers(&lines)?
+    } else if slots::is_one(&lines) {
+        slots::servers(&lines)?
+    } else {
+        nodes::servers(&lines)?
+    };
     ensure!(
         !servers.is_empty(),
         "no nodes; give what CLUSTER NODES prints"
@@ -154,44 +165,6 @@ fn tell_what_is_left_out(servers: &[Server], choices: &Choices) {
         &|server, _| server.is_suspected,
         "is a node that may have failed. The cluster has not agreed yet, so it is not marked down",
     );
-}
-
-/// `None` for a line that stands for no member of the cluster.
-fn server(text: &str, line: usize) -> Result<Option<Server<'_>>> {
-    let words: Vec<_> = text.split_whitespace().collect();
-    let (id, address, flags, master, slots) = match words[..] {
-        // nodes.conf ends with its variables.
-        [] | ["vars", ..] => return Ok(None),
-        [
-            id,
-            address,
-            flags,
-            master,
-            _,
-            _,
-            _,
-            "connected" | "disconnected",
-            ref slots @ ..,
-        ] => (id, address, flags, master, slots),
-        _ => bail!("{} is not a line of CLUSTER NODES", quoted(text.trim())),
-    };
-    let has_flag = |flag| flags.split(',').any(|given| given == flag);
-    if has_flag("handshake") {
-        return Ok(None);
-    }
-    Ok(Some(Server {
-        line,
-        id,
-        endpoints: Endpoints::read(address),
-        has_failed: has_flag("fail"),
-        is_suspected: has_flag("fail?"),
-        is_replica: has_flag("slave"),
-        master,
-        slots: slots
-            .iter()
-            .map(|word| slot_range(word))
-            .collect::<Result<_>>()?,
-    }))
 }
 
 fn slot_range(word: &str) -> Result<RangeInclusive<usize>> {
