@@ -1,12 +1,11 @@
 //! The core's `check` and `plan`, as the JSON and text that `shardwise.analysis` presents.
 
-use std::borrow::Cow;
-use std::io;
+use std::{io, mem};
 
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 use serde::Serialize;
-use shardwise::analysis::{self, GeneratedKeys};
+use shardwise::analysis::{self, GeneratedKeys, PlanReport};
 use shardwise::internal::convert;
 use shardwise::{Error, Result, Router};
 
@@ -88,39 +87,58 @@ impl Plan {
     }
 
     fn finish<'py>(&mut self, py: Python<'py>, generated: bool) -> Answer<'py> {
-        let finish = || {
+        let finish = || -> Result<_> {
             let mut plan = self.0.take().expect("a plan is finished once");
             if generated {
                 plan.add(&GeneratedKeys::default().of_type(&self.1.each_ref()))?;
             }
-            let mut report = plan.into_report();
-            report.generated = generated;
-            Ok(Planned(report))
+            Ok(plan.into_report())
         };
-        guard(py, || py.detach(finish))
+        guard(py, || {
+            let mut report = py.detach(finish)?;
+            report.generated = generated;
+            let (document, text) = (json_without_lists(py, &mut report)?, report.to_string());
+            let totals = (report.ranges.as_ref()).map(|all| (all.count, all.share, all.bits));
+            Ok((Planned(report), document, text, totals))
+        })
     }
 }
 
-/// Two rings can differ in millions of ranges, which the core finds only while they are read.
+/// Two rings can differ in millions of ranges, and two tables in millions of copies.
+fn json_without_lists<'py>(
+    py: Python<'py>,
+    report: &mut PlanReport,
+) -> Result<Bound<'py, PyString>> {
+    let (mut ranges, mut make, mut drop) = (None, Vec::new(), Vec::new());
+    let mut swap_lists = |report: &mut PlanReport| {
+        mem::swap(&mut report.ranges, &mut ranges);
+        if let Some(table) = &mut report.table {
+            mem::swap(&mut table.make, &mut make);
+            mem::swap(&mut table.drop, &mut drop);
+        }
+    };
+    swap_lists(report);
+    let document = json(py, report);
+    swap_lists(report);
+    document
+}
+
+/// Gives a plan's long lists as JSON, when Python first reads each.
 #[pyclass(module = "shardwise._native", frozen)]
-pub struct Planned(analysis::PlanReport);
+pub struct Planned(PlanReport);
 
 #[pymethods]
 impl Planned {
-    fn without_ranges<'py>(&self, py: Python<'py>) -> Answer<'py> {
-        guard(py, || {
-            // Only a report with ranges is copied. One with a table has none, and may be huge.
-            let mut report = Cow::Borrowed(&self.0);
-            let totals = self
-                .0
-                .ranges
-                .as_ref()
-                .map(|all| (all.count, all.share, all.bits));
-            if totals.is_some() {
-                report.to_mut().ranges = None;
-            }
-            Ok((json(py, &*report)?, self.0.to_string(), totals))
-        })
+    fn ranges<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || json(py, &self.0.ranges))
+    }
+
+    fn make<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || json(py, &self.0.table.as_ref().map(|it| &it.make)))
+    }
+
+    fn drop<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || json(py, &self.0.table.as_ref().map(|it| &it.drop)))
     }
 
     fn to_json<'py>(&self, py: Python<'py>) -> Answer<'py> {

@@ -52,6 +52,18 @@ print(peak_megabytes() - before)
     assert float(growth) < 20
 
 
+def test_a_plan_between_tables_makes_no_object_for_a_copy_until_it_is_read():
+    printed = output_of("""
+import tracemalloc
+old, new = (Router(shards=2**14).rebalance(list(nodes), replicas=2) for nodes in ["ab", "cd"])
+tracemalloc.start()
+table = shardwise.plan(old, new, ["key"]).table
+print(tracemalloc.get_traced_memory()[1], len(table.make), len(table.drop))
+""")
+    peak_bytes, made, dropped = map(int, printed.split())
+    assert peak_bytes < 500_000 and made == dropped == 2**15
+
+
 def test_an_arrow_column_is_not_copied():
     growth = output_of("""
 import pyarrow as pa

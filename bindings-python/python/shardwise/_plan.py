@@ -1,7 +1,8 @@
 """`plan` and its report."""
 
 import json
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, SupportsFloat, SupportsIndex
 
@@ -109,8 +110,11 @@ class DroppedCopy:
 
 
 @dataclass(frozen=True, slots=True)
-class TablePlan:
-    """The copies to make and to drop between two tables, whatever the keys."""
+class TablePlan(Deferring):
+    """The copies to make and to drop between two tables, whatever the keys.
+
+    There can be millions, so `make` and `drop` are each made when they are first read.
+    """
 
     make: tuple[NewCopy, ...] = field(repr=False)
     drop: tuple[DroppedCopy, ...] = field(repr=False)
@@ -167,14 +171,26 @@ def plan(
     """
     planning = ok(_native.Plan.start(handle(old), handle(new), replica_count(replicas)))
     add_keys(planning, keys, weights)
-    planned = ok(planning.finish(generated=keys is None))
-    document, text, totals = ok(planned.without_ranges())
+    planned, document, text, totals = ok(planning.finish(generated=keys is None))
     report = PlanReport._from_core(document, text)
-    if totals is None:
-        return report
+    if totals is not None:
+        ranges = MovedRanges(*totals, list=())._defer("list", lambda: _ranges(planned))
+        report = replace(report, ranges=ranges)
+    if report.table is not None:
+        report.table._defer("make", lambda: _copies(NewCopy, ok(planned.make())))
+        report.table._defer("drop", lambda: _copies(DroppedCopy, ok(planned.drop())))
+    return report._defer("_json", lambda: ok(planned.to_json()))
 
-    def listed() -> Any:
-        return typed(tuple[MovedRange, ...], json.loads(ok(planned.to_json()))["ranges"]["list"])
 
-    ranges = MovedRanges(*totals, list=())._defer("list", listed)
-    return replace(report, ranges=ranges)._defer("_json", lambda: ok(planned.to_json()))
+def _ranges(planned: _native.Planned) -> object:
+    return typed(tuple[MovedRange, ...], json.loads(ok(planned.ranges()))["list"])
+
+
+def _copies(kind: Callable[..., object], document: str) -> object:
+    """Make each copy as it is parsed, and each name once, since there can be millions."""
+
+    def copy(fields: dict[str, Any]) -> object:
+        shard, *nodes = fields.values()
+        return kind(shard, *map(sys.intern, nodes))
+
+    return tuple(json.loads(document, object_hook=copy))

@@ -55,13 +55,13 @@ class Report:
 
 
 class Deferring:
-    """Lets a frozen dataclass work out one large field only when it is first read."""
+    """Lets a frozen dataclass work out a large field only when it is first read."""
 
     __slots__ = ("_deferred",)
 
     def _defer(self: AnyDeferring, name: str, make: Callable[[], object]) -> AnyDeferring:
         object.__delattr__(self, name)
-        object.__setattr__(self, "_deferred", {name: make})
+        object.__setattr__(self, "_deferred", getattr(self, "_deferred", {}) | {name: make})
         return self
 
     # These are hidden from type checkers, which would otherwise accept any attribute's name.
