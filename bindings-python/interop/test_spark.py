@@ -48,6 +48,23 @@ def test_text_binary_and_integer_columns(frame):
     assert columns["of_integer"] == [shardwise.shard(key, 2**31 - 1) for key in range(ROWS)]
 
 
+def test_dates_timestamps_and_several_columns_go_where_spark_puts_them(spark):
+    rows = spark.range(300).select(
+        F.concat(F.lit("eu:"), "id").alias("region"),
+        F.date_from_unix_date(F.col("id") - 100).alias("day"),
+        F.timestamp_micros((F.col("id") - 100) * 1_234_567_891).alias("moment"),
+    )
+    for key, key_type in [
+        ("day", "date"),
+        ("moment", "timestamp"),
+        (["region", "day", "moment"], ["text", "date", "timestamp"]),
+    ]:
+        router = Router(shards=1000, algorithm="spark", key_type=key_type)
+        sparks = F.pmod(F.hash(*([key] if isinstance(key, str) else key)), F.lit(1000))
+        ours, theirs = rows.select(shard_column(router, key), sparks).toArrow().columns
+        assert ours.to_pylist() == theirs.to_pylist()
+
+
 def test_the_manuals_example_writes_one_output_for_each_shard_and_the_moves(frame):
     page = (PACKAGE.parent / "docs" / "languages" / "python.md").read_text(encoding="utf-8")
     frame.write.parquet("users")

@@ -6,7 +6,8 @@ use shardwise::{Error, Keys, Result};
 
 use crate::column::arrow::ArrowColumn;
 use crate::column::buffer::BufferColumn;
-use crate::column::{Chunk, Column, Values};
+use crate::column::composed::{Rows, Times};
+use crate::column::{Column, Values};
 use crate::packer::Packer;
 
 /// A batch that is smaller than this keeps the GIL, since getting it back could take far longer
@@ -18,19 +19,52 @@ pub fn with_keys<R: Send>(
     batch: &Bound<'_, PyAny>,
     work: impl FnOnce(&Column) -> Result<R> + Send,
 ) -> Result<R> {
-    let run = |chunks: Vec<Chunk<'_>>| match Column::new(chunks) {
+    let source = Source::of(batch);
+    let result = match source.column()? {
         column if column.count() < FEWEST_KEYS_TO_DETACH => work(&column),
         column => batch.py().detach(|| work(&column)),
     };
-    if let Ok(packer) = batch.cast::<Packer>() {
-        let packer = packer.borrow();
-        run(vec![Values::Packed(&packer.block).into()])
-            .map_err(|error| shifted(error, packer.taken))
-    } else if let Ok(column) = batch.cast::<ArrowColumn>() {
-        run(column.get().chunks()?)
-    } else {
-        let column = BufferColumn::of(batch).expect("a view that is_key_buffer has taken");
-        run(vec![column.chunk()])
+    match source {
+        Source::Packer(packer) => result.map_err(|error| shifted(error, packer.taken)),
+        _ => result,
+    }
+}
+
+/// Holds a batch's memory while its keys are read.
+enum Source<'a, 'py> {
+    Packer(PyRef<'py, Packer>),
+    Arrow(&'a ArrowColumn),
+    Buffer(BufferColumn),
+    Rows(Vec<Self>),
+}
+
+impl<'a, 'py> Source<'a, 'py> {
+    fn of(batch: &'a Bound<'py, PyAny>) -> Self {
+        let py = batch.py();
+        let buffer = |view| BufferColumn::of(view).expect("a view that is_key_buffer has taken");
+        if let Ok(packer) = batch.cast::<Packer>() {
+            Self::Packer(packer.borrow())
+        } else if let Ok(column) = batch.cast::<ArrowColumn>() {
+            Self::Arrow(column.get())
+        } else if let Ok(times) = batch.cast::<Times>().map(Bound::get) {
+            Self::Buffer(buffer(times.ticks.bind(py)).of_times(times.tick))
+        } else if let Ok(Rows(columns)) = batch.cast::<Rows>().map(Bound::get) {
+            Self::Rows(columns.iter().map(|it| Self::of(it.bind(py))).collect())
+        } else {
+            Self::Buffer(buffer(batch))
+        }
+    }
+
+    fn column(&self) -> Result<Column<'_>> {
+        Ok(Column::new(match self {
+            Self::Packer(packer) => vec![Values::Packed(&packer.block).into()],
+            Self::Arrow(column) => column.chunks()?,
+            Self::Buffer(column) => vec![column.chunk()],
+            Self::Rows(sources) => {
+                let columns = sources.iter().map(Self::column).collect::<Result<_>>()?;
+                vec![Values::rows(columns)?.into()]
+            }
+        }))
     }
 }
 

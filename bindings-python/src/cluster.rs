@@ -1,4 +1,4 @@
-//! What `shardwise.Cluster` holds, and its routes and leases. The doc comments of their public
+//! The base class of `shardwise.Cluster`, and its routes and leases. The doc comments of their public
 //! members are their docstrings.
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -7,14 +7,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
 use shardwise::internal::{ForkSafeCluster, OpenRoute, convert, quoted, set_down_json};
-use shardwise::{Cluster, Error};
+use shardwise::{Cluster, Error, Key, Result, Router};
 
 use crate::batch::with_keys;
 use crate::batch_route::BatchRoute;
 use crate::failure::{Answer, guard};
 use crate::interpreter::without_gc;
 use crate::key;
-use crate::router::Handle;
+use crate::router::{Handle, key_columns};
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -42,57 +42,90 @@ impl Shared {
     }
 }
 
-#[pyclass(module = "shardwise._native", frozen)]
+#[pyclass(module = "shardwise._native", frozen, subclass)]
+#[derive(Clone)]
 pub struct ClusterHandle(Arc<Shared>);
+
+impl ClusterHandle {
+    #[inline(always)]
+    fn with_bytes<R>(&self, key: &Object<'_>, read: impl FnOnce(&[u8]) -> Result<R>) -> Result<R> {
+        let columns = || self.0.core.agreed(Router::key_column_count).flatten();
+        key::with_key(key, columns, |key| key.with_bytes(read))?
+    }
+
+    #[inline]
+    pub fn open_route(&self, key: &Object<'_>, replicas: i128) -> Result<Route> {
+        let count = convert::replica_count(replicas)?;
+        Ok(Route {
+            open: self.with_bytes(key, |key| self.0.core.open_route(key, count))?,
+            cluster: Arc::clone(&self.0),
+            is_closed: AtomicBool::new(false),
+        })
+    }
+}
 
 #[pymethods]
 impl ClusterHandle {
-    #[staticmethod]
-    fn from_json<'py>(json: &Object<'py>) -> Answer<'py> {
+    #[new]
+    fn copy(built: &Self) -> Self {
+        built.clone()
+    }
+
+    #[classmethod]
+    fn _from_json<'py>(class: &Bound<'py, PyType>, json: &Object<'py>) -> Answer<'py> {
         let py = json.py();
         guard(py, || {
-            let core = key::with_bytes(json, |json| py.detach(|| Cluster::from_json(json)))??;
+            let json = key::json(json)?;
+            let core = py.detach(|| Cluster::from_json(json))?.into();
             let names = Mutex::default();
-            Ok(Self(Arc::new(Shared {
-                core: core.into(),
-                names,
-            })))
+            let built = Self(Arc::new(Shared { core, names }));
+            let base = py.get_type::<Self>();
+            without_gc(py, || base.call_method1("__new__", (class, built)))
+                .map_err(|_| Error::out_of_memory())
         })
     }
 
     /// Runs without the GIL, so that other threads route while a topology is built.
-    fn update<'py>(&self, json: &Object<'py>) -> Answer<'py> {
+    fn _update<'py>(&self, json: &Object<'py>) -> Answer<'py> {
         let update = |text: &[u8]| json.py().detach(|| self.0.core.update(text));
-        guard(json.py(), || key::with_bytes(json, update)?)
+        guard(json.py(), || update(key::json(json)?))
     }
 
-    /// Runs without the GIL, as `update` does.
-    fn set_down<'py>(&self, json: &Object<'py>) -> Answer<'py> {
+    /// Runs without the GIL, as `_update` does.
+    fn _set_down<'py>(&self, json: &Object<'py>) -> Answer<'py> {
         let set_down = |text: &[u8]| json.py().detach(|| set_down_json(&self.0.core, text));
-        guard(json.py(), || key::with_bytes(json, set_down)?)
+        guard(json.py(), || set_down(key::json(json)?))
     }
 
+    /// The epoch of the document in force.
+    #[getter]
     fn epoch(&self) -> u64 {
         self.0.core.epoch()
     }
 
+    /// The lowest epoch of any open route, or else `epoch`. A service reports this.
+    #[getter]
     fn settled_epoch(&self) -> u64 {
         self.0.core.settled_epoch()
     }
 
+    /// Sixteen digits that tell apart documents with one epoch. A service reports this too.
+    #[getter]
     fn fingerprint(&self) -> String {
         self.0.core.fingerprint()
     }
 
+    /// How far a migration has come; "steady" if there is none.
+    #[getter]
     fn phase(&self) -> &'static str {
         self.0.core.phase().name()
     }
 
-    fn homes<'py>(&self, py: Python<'py>) -> Answer<'py> {
+    fn _homes<'py>(&self, py: Python<'py>) -> Answer<'py> {
         guard(py, || Ok(self.0.core.homes()))
     }
 
-    fn loads<'py>(&self, py: Python<'py>) -> Answer<'py> {
+    fn _loads<'py>(&self, py: Python<'py>) -> Answer<'py> {
         guard(py, || Ok(self.0.core.loads()))
     }
 
@@ -100,29 +133,26 @@ impl ClusterHandle {
         format!("<{:?}>", *self.0.core)
     }
 
-    fn router_fingerprint(&self) -> String {
+    fn _router_fingerprint(&self) -> String {
         self.0.core.router().fingerprint().into()
     }
 
-    fn router<'py>(&self, kind: &Bound<'py, PyType>) -> Answer<'py> {
+    fn _new_router<'py>(&self, kind: &Bound<'py, PyType>) -> Answer<'py> {
         let router = self.0.core.router();
         guard(kind.py(), || Handle::build(kind, || Ok(router)))
     }
 
-    fn route<'py>(&self, key: &Object<'py>, replicas: &Object<'py>) -> Answer<'py> {
-        guard(key.py(), || {
-            let count =
-                key::integer(replicas).ok_or_else(|| Error::replica_count("more than 64 bits"))?;
-            let count = convert::replica_count(count)?;
-            Ok(Route {
-                open: key::with_bytes(key, |key| self.0.core.open_route(key, count))??,
-                cluster: Arc::clone(&self.0),
-                is_closed: AtomicBool::new(false),
-            })
+    fn _key_columns<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || {
+            Ok(self.0.core.agreed(key_columns).unwrap_or_default())
         })
     }
 
-    fn route_many<'py>(&self, batch: &Object<'py>, replicas: i128) -> Answer<'py> {
+    fn _route<'py>(&self, key: &Object<'py>, replicas: i128) -> Answer<'py> {
+        guard(key.py(), || self.open_route(key, replicas))
+    }
+
+    fn _route_many<'py>(&self, batch: &Object<'py>, replicas: i128) -> Answer<'py> {
         guard(batch.py(), || {
             let (core, count) = (&self.0.core, convert::replica_count(replicas)?);
             let open = with_keys(batch, |keys| {
@@ -132,10 +162,10 @@ impl ClusterHandle {
         })
     }
 
-    fn acquire<'py>(&self, key: &Object<'py>, max_load: f64) -> Answer<'py> {
+    fn _acquire<'py>(&self, key: &Object<'py>, max_load: f64) -> Answer<'py> {
         guard(key.py(), || {
             Ok(Lease {
-                home: key::with_bytes(key, |key| self.0.core.open_lease(key, max_load))??,
+                home: self.with_bytes(key, |key| self.0.core.open_lease(key, max_load))?,
                 cluster: Arc::clone(&self.0),
                 is_closed: AtomicBool::new(false),
             })

@@ -54,6 +54,7 @@ pub fn refusal<'py>(py: Python<'py>, argument: &str, got: &str) -> Answer<'py> {
         "replicas" => Error::replica_count(got),
         "threads" => Error::thread_count(got),
         "max_load" => Error::max_load(got),
+        "table" => crate::column::not_a_column(got),
         _ => Error::key_type(got),
     };
     guard::<()>(py, || Err(error))

@@ -1,4 +1,4 @@
-//! Hand-written entry points for the single-key calls. As a PyO3 function, `shard` would take 1.5
+//! Hand-written entry points for the calls on one key or a few. As a PyO3 function, `shard` would take 1.5
 //! times as long. With the Python wrapper that such a function needs, it would take six times as
 //! long.
 //!
@@ -14,42 +14,58 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple, PyType};
 use shardwise::internal::convert;
 
+use crate::cluster::ClusterHandle;
 use crate::interpreter::{self, without_gc};
-use crate::key::{integer, with_bytes};
+use crate::key::{any_columns, integer, with_key};
 use crate::router::Handle;
 
-/// Each call's name and parameters.
-const CALLS: [(&str, &[&CStr]); 8] = [
-    ("shard", &[c"key", c"shards"]),
-    ("xxh64", &[c"key"]),
-    ("jump", &[c"hash", c"shards"]),
-    ("shard", &[c"key"]),
-    ("node", &[c"key"]),
-    ("shard_of_hash", &[c"hash"]),
-    ("replica_shards", &[c"key", c"n"]),
-    ("replica_nodes", &[c"key", c"n"]),
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    Module,
+    Router,
+    Cluster,
+}
+
+/// Each call's owner, its name, the parameters that it takes here, and the rest of its signature.
+const CALLS: [(Owner, &str, &[&CStr], &str); 10] = [
+    (Owner::Module, "shard", &[c"key", c"shards"], ""),
+    (Owner::Module, "xxh64", &[c"key"], ""),
+    (Owner::Module, "jump", &[c"hash", c"shards"], ""),
+    (Owner::Router, "shard", &[c"key"], ""),
+    (Owner::Router, "node", &[c"key"], ""),
+    (Owner::Router, "shard_of_hash", &[c"hash"], ""),
+    (Owner::Router, "replica_shards", &[c"key", c"n"], ""),
+    (Owner::Router, "replica_nodes", &[c"key", c"n"], ""),
+    (Owner::Router, "node_many", &[c"keys"], ", *, threads=1"),
+    (Owner::Cluster, "route", &[c"key", c"replicas"], "=1"),
 ];
-const FIRST_METHOD: usize = 3;
-const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 8] = [
+const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 10] = [
     entry::<0>, entry::<1>, entry::<2>, entry::<3>, entry::<4>, entry::<5>, entry::<6>, entry::<7>,
+    entry::<8>, entry::<9>,
 ];
 
-/// Puts the entry points in the place of a module's functions, or of the router's methods.
+/// `node_many` looks up so many keys one by one, since setting up a batch would take longer.
+const FEW_KEYS: usize = 64;
+
+/// Puts the entry points in the place of a module's functions, or of a class's methods.
 #[pyfunction]
 pub fn install_fast_calls(owner: &Bound<'_, PyAny>) -> PyResult<()> {
-    let py = owner.py();
-    let mut calls = match owner.cast::<PyType>() {
-        Ok(class) if class.is_subclass_of::<Handle>()? => FIRST_METHOD..CALLS.len(),
-        _ => 0..FIRST_METHOD,
+    let kind = match owner.cast::<PyType>() {
+        Ok(class) if class.is_subclass_of::<Handle>()? => Owner::Router,
+        Ok(class) if class.is_subclass_of::<ClusterHandle>()? => Owner::Cluster,
+        _ => Owner::Module,
     };
-    without_gc(py, || calls.try_for_each(|call| install(owner, call)))
+    let mut calls = (0..CALLS.len()).filter(|&call| CALLS[call].0 == kind);
+    without_gc(owner.py(), || {
+        calls.try_for_each(|call| install(owner, call))
+    })
 }
 
 fn install(owner: &Bound<'_, PyAny>, call: usize) -> PyResult<()> {
-    let (name, parameters) = CALLS[call];
+    let (kind, name, parameters, rest) = CALLS[call];
     let function = owner.getattr(name)?;
     let parameters = parameters.iter().map(|name| name.to_string_lossy());
-    let parameters = parameters.collect::<Vec<_>>().join(", ");
+    let parameters = parameters.collect::<Vec<_>>().join(", ") + rest;
     let text = function.getattr("__doc__")?;
     let definition = Box::leak(Box::new(ffi::PyMethodDef {
         ml_name: CString::new(name)?.into_raw(),
@@ -62,8 +78,8 @@ fn install(owner: &Bound<'_, PyAny>, call: usize) -> PyResult<()> {
     let module = function.getattr("__module__")?;
     // SAFETY: the definition is never freed, and a method's owner is a class.
     let entry = unsafe {
-        let entry = match call {
-            ..FIRST_METHOD => ffi::PyCFunction_NewEx(definition, owner.as_ptr(), module.as_ptr()),
+        let entry = match kind {
+            Owner::Module => ffi::PyCFunction_NewEx(definition, owner.as_ptr(), module.as_ptr()),
             _ => ffi::PyDescr_NewMethod(owner.as_ptr().cast(), definition),
         };
         Bound::from_owned_ptr_or_err(owner.py(), entry)?
@@ -78,20 +94,21 @@ unsafe extern "C" fn entry<const CALL: usize>(
     count: Py_ssize_t,
     names: *mut PyObject,
 ) -> *mut PyObject {
-    let (name, parameters) = CALLS[CALL];
+    let (_, name, parameters, rest) = CALLS[CALL];
+    let required = parameters.len() - usize::from(rest.starts_with('='));
     let count = count as usize;
     // SAFETY: on an attached thread, CPython passes `count` values and then one for each name. It
-    // has checked that a method's receiver is a router.
+    // has checked that a method's receiver is of its class.
     unsafe {
         let py = Python::assume_attached();
         let receiver = Borrowed::from_ptr(py, receiver);
-        let names = Borrowed::from_ptr_or_opt(py, names).map(|names| names.cast_unchecked());
-        let is_whole = match &names {
-            None => count == parameters.len(),
-            Some(names) => parameters.get(count..).is_some_and(|rest| are(names, rest)),
-        };
+        let names =
+            Borrowed::from_ptr_or_opt(py, names).map(|names| names.cast_unchecked::<PyTuple>());
+        let given = count + names.as_ref().map_or(0, |names| names.len());
+        let is_whole = (required..=parameters.len()).contains(&given)
+            && (names.as_ref()).is_none_or(|names| are(names, &parameters[count..]));
         let value = |index| Borrowed::from_ptr(py, *values.add(index));
-        let answered = || answer::<CALL>(receiver, value);
+        let answered = || answer::<CALL>(receiver, value, given);
         // After a panic, the Python function panics again, in its guard.
         if is_whole && let Ok(Some(result)) = catch_unwind(AssertUnwindSafe(answered)) {
             return result;
@@ -106,38 +123,38 @@ unsafe extern "C" fn entry<const CALL: usize>(
 
 fn are(names: &Bound<'_, PyTuple>, parameters: &[&CStr]) -> bool {
     let mut pairs = names.iter_borrowed().zip(parameters);
-    names.len() == parameters.len()
-        // SAFETY: a keyword's name is a `str`, for which the call cannot fail.
-        && pairs.all(|(name, parameter)| unsafe {
-            ffi::PyUnicode_CompareWithASCIIString(name.as_ptr(), parameter.as_ptr()) == 0
-        })
+    // SAFETY: a keyword's name is a `str`, for which the call cannot fail.
+    pairs.all(|(name, parameter)| unsafe {
+        ffi::PyUnicode_CompareWithASCIIString(name.as_ptr(), parameter.as_ptr()) == 0
+    })
 }
 
 /// A new reference to the result, or `None` to leave the call to Python.
 ///
 /// # Safety
-/// A method's receiver is a router.
+/// A method's receiver is of its class.
 #[inline(always)]
 unsafe fn answer<'a, 'py, const CALL: usize>(
     receiver: Borrowed<'a, 'py, PyAny>,
     value: impl Fn(usize) -> Borrowed<'a, 'py, PyAny>,
+    given: usize,
 ) -> Option<*mut PyObject> {
     let py = receiver.py();
-    // SAFETY: only the methods call this.
+    // SAFETY: only a router's methods call this.
     let router = || unsafe { receiver.cast_unchecked::<Handle>() }.get();
-    let key_hash = || with_bytes(&value(0), |key| shardwise::xxh64(key)).ok();
+    let key_hash = || with_key(&value(0), any_columns, |key| shardwise::xxh64(key)).ok();
     let given_hash = || convert::hash(integer(&value(0))?).ok();
     let jump = |hash| shardwise::jump(hash, integer(&value(1))?.try_into().ok()?).ok();
-    let shard = match (CALLS[CALL].0, CALL) {
-        ("shard", ..FIRST_METHOD) => jump(key_hash()?)?,
+    let shard = match (CALLS[CALL].1, CALLS[CALL].0) {
+        ("shard", Owner::Module) => jump(key_hash()?)?,
         ("jump", _) => jump(given_hash()?)?,
-        ("shard", _) => with_bytes(&value(0), |key| router().core.try_shard(key).ok()).ok()??,
+        ("shard", _) => (router().with_key(&value(0), |key| router().core.try_shard(key))).ok()?,
         ("shard_of_hash", _) => router().core.shard_of_hash(given_hash()?).ok()?,
         ("node", _) => {
-            let index = with_bytes(&value(0), |key| router().core.node_index(key).ok());
-            let name = &router().names[index.ok()?? as usize];
+            let name = &router().names[router().node_index(&value(0)).ok()? as usize];
             return Some(name.clone_ref(py).into_ptr());
         }
+        ("node_many", _) => return Some(few_nodes(router(), &value(0))?.into_ptr()),
         (name @ ("replica_shards" | "replica_nodes"), _) => {
             let (count, key) = (integer(&value(1))?, value(0));
             let answer = match name {
@@ -146,11 +163,34 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
             };
             return Some(answer.ok()?.cast_into_exact::<PyList>().ok()?.into_ptr());
         }
+        ("route", _) => {
+            // SAFETY: this is a cluster's method.
+            let cluster = unsafe { receiver.cast_unchecked::<ClusterHandle>() }.get();
+            let replicas = if given > 1 { integer(&value(1))? } else { 1 };
+            let route = cluster.open_route(&value(0), replicas).ok()?;
+            return Some(Bound::new(py, route).ok()?.into_ptr());
+        }
         // SAFETY: the thread is attached. A null result passes on the exception that is set.
         _ => return Some(unsafe { ffi::PyLong_FromUnsignedLongLong(key_hash()?) }),
     };
     // SAFETY: as above.
     Some(unsafe { ffi::PyLong_FromUnsignedLong(shard.into()) })
+}
+
+/// `None` unless the keys are a short list or tuple.
+fn few_nodes<'py>(router: &Handle, keys: &Bound<'py, PyAny>) -> Option<Bound<'py, PyList>> {
+    let look_up = |keys: &mut dyn ExactSizeIterator<Item = Bound<'py, PyAny>>, py| {
+        let mut indexes = [0; FEW_KEYS];
+        let indexes = indexes.get_mut(..keys.len())?;
+        for index in &mut *indexes {
+            *index = router.node_index(&keys.next()?).ok()?;
+        }
+        router.named(py, indexes).ok()
+    };
+    match keys.cast_exact::<PyList>() {
+        Ok(list) => look_up(&mut list.iter(), keys.py()),
+        Err(_) => look_up(&mut keys.cast_exact::<PyTuple>().ok()?.iter(), keys.py()),
+    }
 }
 
 /// Calls the Python function, with `count` positional values and then one for each name.

@@ -49,7 +49,7 @@ impl Observed {
 
     fn identify<'py>(&self, py: Python<'py>, hint: Option<&Bound<'py, PyAny>>) -> Answer<'py> {
         guard(py, || {
-            let parse = |json| key::with_bytes(json, |json| Topology::from_json(json))?;
+            let parse = |json| Topology::from_json(key::json(json)?);
             let hint = hint.map(parse).transpose()?;
             let report =
                 py.detach(|| analysis::identify(&self.keys, &self.homes, hint.as_ref()))?;

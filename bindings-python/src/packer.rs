@@ -4,7 +4,7 @@
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyTuple};
 use shardwise::internal::KeyBuffer;
-use shardwise::{ErrorCode, Result};
+use shardwise::{ErrorCode, Key, Result};
 
 use crate::failure::{Answer, guard};
 use crate::{interpreter, key};
@@ -14,6 +14,8 @@ pub struct Packer {
     pub block: KeyBuffer,
     most_keys: usize,
     most_bytes: usize,
+    /// How many the topology's key has, if it says.
+    columns: Option<usize>,
     /// The keys before this block.
     pub taken: usize,
 }
@@ -21,18 +23,25 @@ pub struct Packer {
 #[pymethods]
 impl Packer {
     #[staticmethod]
-    fn start(py: Python<'_>, most_keys: usize, most_bytes: usize, taken: usize) -> Answer<'_> {
+    fn start(
+        py: Python<'_>,
+        most_keys: usize,
+        most_bytes: usize,
+        columns: Option<usize>,
+        taken: usize,
+    ) -> Answer<'_> {
         let packer = Self {
             block: KeyBuffer::new(),
             most_keys,
             most_bytes,
+            columns,
             taken,
         };
         guard(py, || Ok(packer))
     }
 
-    /// Replaces the block with the next keys, and says whether more may follow. A key of another
-    /// type than `str`, `bytes` or `int` goes through `convert`.
+    /// Replaces the block with the next keys, and says whether more may follow. A key that
+    /// cannot be read natively goes through `convert`.
     fn refill<'py>(
         &mut self,
         keys: &Bound<'py, PyIterator>,
@@ -67,7 +76,8 @@ impl Packer {
     /// Gives the key's length.
     #[inline(always)]
     fn push(&mut self, key: &Bound<'_, PyAny>) -> Result<usize> {
-        key::with_bytes(key, |key| self.block.push(key).map(|()| key.len()))?
+        let push = |key: &[u8]| self.block.push(key).map(|()| key.len());
+        key::with_key(key, || self.columns, |key| key.with_bytes(push))?
     }
 
     #[inline(always)]

@@ -12,17 +12,21 @@ use crate::router::Handle;
 
 #[pyfunction]
 pub fn xxh64<'py>(key: &Bound<'py, PyAny>) -> Answer<'py> {
-    let hash = || key::with_bytes(key, |key| shardwise::xxh64(key));
+    let hash = || key::with_key(key, key::any_columns, |key| shardwise::xxh64(key));
     guard(key.py(), hash)
 }
 
 #[pyfunction]
 pub fn shard<'py>(target: &Bound<'py, PyAny>, key: &Bound<'py, PyAny>) -> Answer<'py> {
     guard(key.py(), || match Target::of(target, false)? {
-        Target::Jump(shards) => key::with_bytes(key, |key| shardwise::shard(key, shards))?,
-        Target::Shards(router) | Target::Nodes(router) => {
-            key::with_bytes(key, |key| router.try_shard(key))?
+        Target::Jump(shards) => {
+            key::with_key(key, key::any_columns, |key| shardwise::shard(key, shards))?
         }
+        Target::Shards(router) | Target::Nodes(router) => key::with_key(
+            key,
+            || router.key_column_count(),
+            |key| router.try_shard(key),
+        )?,
     })
 }
 

@@ -11,7 +11,7 @@ use shardwise::{Error, Result, Router};
 use crate::batch;
 use crate::failure::{Answer, guard};
 use crate::interpreter::without_gc;
-use crate::key;
+use crate::key::{self, Plain};
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -46,15 +46,38 @@ impl Handle {
         make: impl FnOnce(&[u8]) -> Result<Router> + Send,
     ) -> Answer<'py> {
         guard(class.py(), || {
-            key::with_bytes(json, |json| Self::build(class, || make(json)))?
+            let json = key::json(json)?;
+            Self::build(class, || make(json))
         })
     }
 
-    fn named<'py>(&self, py: Python<'py>, indexes: &[u32]) -> Result<Bound<'py, PyList>> {
+    #[inline(always)]
+    pub fn with_key<R>(
+        &self,
+        key: &Object<'_>,
+        read: impl FnOnce(Plain<'_>) -> Result<R>,
+    ) -> Result<R> {
+        key::with_key(key, || self.core.key_column_count(), read)?
+    }
+
+    #[inline(always)]
+    pub fn node_index(&self, key: &Object<'_>) -> Result<u32> {
+        self.with_key(key, |key| self.core.node_index(key))
+    }
+
+    pub fn named<'py>(&self, py: Python<'py>, indexes: &[u32]) -> Result<Bound<'py, PyList>> {
         self.core.names()?;
         let names = indexes.iter().map(|&index| &self.names[index as usize]);
         without_gc(py, || PyList::new(py, names)).map_err(|_| Error::out_of_memory())
     }
+}
+
+/// What Python calls `KeyColumns`: for each column of the topology's key, whether it is a UUID.
+pub fn key_columns(router: &Router) -> Vec<bool> {
+    let columns = 0..router.key_column_count().unwrap_or(0);
+    columns
+        .map(|column| router.is_uuid_column(column))
+        .collect()
 }
 
 #[pymethods]
@@ -164,11 +187,12 @@ impl Handle {
         self.core.live_count()
     }
 
+    fn _key_columns<'py>(&self, py: Python<'py>) -> Answer<'py> {
+        guard(py, || Ok(key_columns(&self.core)))
+    }
+
     fn _node<'py>(&self, key: &Object<'py>) -> Answer<'py> {
-        guard(key.py(), || {
-            let index = key::with_bytes(key, |key| self.core.node_index(key))??;
-            Ok(&self.names[index as usize])
-        })
+        guard(key.py(), || Ok(&self.names[self.node_index(key)? as usize]))
     }
 
     fn _named<'py>(&self, indexes: &Object<'py>) -> Answer<'py> {
@@ -185,15 +209,15 @@ impl Handle {
     pub fn _replica_shards<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
         guard(key.py(), || {
             let count = convert::replica_count(count)?;
-            key::with_bytes(key, |key| self.core.replica_shards(key, count))?
+            self.with_key(key, |key| self.core.replica_shards(key, count))
         })
     }
 
     pub fn _replica_nodes<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
         guard(key.py(), || {
             let count = convert::replica_count(count)?;
-            let indexes = key::with_bytes(key, |key| self.core.replica_node_indexes(key, count))?;
-            self.named(key.py(), &indexes?)
+            let indexes = self.with_key(key, |key| self.core.replica_node_indexes(key, count))?;
+            self.named(key.py(), &indexes)
         })
     }
 
@@ -225,7 +249,7 @@ impl Handle {
 
     fn _explain<'py>(&self, key: &Object<'py>) -> Answer<'py> {
         guard(key.py(), || {
-            let explanation = key::with_bytes(key, |key| self.core.try_explain(key))??;
+            let explanation = self.with_key(key, |key| self.core.try_explain(key))?;
             Ok((explanation.to_json(), explanation.to_string()))
         })
     }

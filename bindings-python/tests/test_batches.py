@@ -151,3 +151,13 @@ def test_a_list_of_integers_is_routed_as_their_text(odd_one):
     keys = [-(2**63), 2**64 - 1, *((-7) ** (power % 23) for power in range(600))]
     texts = [*map(str, keys), "7"]
     assert shard_many([*keys, odd_one], 1 << 30) == shard_many(texts, 1 << 30)
+
+
+@pytest.mark.parametrize("kind", [list, tuple])
+@pytest.mark.parametrize("count", [1, 4, 64, 65])
+def test_a_few_keys_get_the_nodes_and_the_errors_of_a_batch(kind, count):
+    router, keys = Router(["a", "b", "c"]), [*KEYS, 7, bytearray(b"k")] * 11
+    for few in [keys[:count], list(range(count))]:
+        assert router.node_many(kind(few)) == router.node_many(keys=iter(few))
+    with pytest.raises(TypeError, match=f"^key {count - 1}: .*float"):
+        router.node_many(kind([*range(count - 1), 1.5]))

@@ -158,14 +158,14 @@ def test_other_ways_to_be_null():
     [
         (pa.array([1.0]), "float"),
         (pa.array([True]), "bool"),
-        (pa.array([1], pa.timestamp("s")), "time"),
+        (pa.array([1], pa.duration("s")), "duration"),
         (pa.array([[1]]), "Arrow type"),
         (pa.array([1.5]).dictionary_encode(), "float"),
         (pa.array([1], pa.bool8()), "arrow.bool8"),
         (pl.Series([object()], dtype=pl.Object), "object"),
         (np.array([1.0]), "float64"),
         (np.array([True]), "bool"),
-        (np.array(["2020"], "datetime64[D]"), "datetime64"),
+        (np.array(["2020"], "datetime64[Y]"), "datetime64"),
         (np.zeros((2, 2), np.int64), "ndarray"),
     ],
     ids=lambda value: value if isinstance(value, str) else type(value).__name__,
@@ -297,15 +297,36 @@ def test_a_pandas_column_that_arrow_cannot_convert_is_read_by_its_elements():
         shard_many(pd.Series([2**70]).astype("category"), 1024)
 
 
-def test_uuids_that_polars_keeps_as_bytes_are_never_routed_in_silence():
-    uuids = [uuid.uuid4() for _ in range(8)]
+@pytest.mark.parametrize("rows", [1, 8])
+def test_polars_values_of_16_bytes_need_a_key_type_or_a_cast(rows):
+    uuids = [uuid.UUID(int=0), *(uuid.uuid4() for _ in range(rows - 1))]
     column = pl.Series(pa.array([it.bytes for it in uuids], pa.uuid()))
-    with pytest.raises(TypeError, match="looks like UUIDs"):
-        shard_many(column, 1024)
-    with pytest.warns(UserWarning, match="looks like UUIDs"):
-        shard_many(column[:1], 1024)
-    typed = column.to_arrow().cast(pa.binary(16)).cast(pa.uuid())
-    assert shard_many(typed, 1024) == shard_many(uuids, 1024)
+    for keys in [column, column.to_frame().to_struct()]:
+        for router in [ROUTER, Router(shards=8, algorithm="kafka")]:
+            with pytest.raises(TypeError, match="16-byte values.*key_type"):
+                router.shard_many(keys)
+    typed = Router(shards=1000, algorithm="kafka", key_type="uuid")
+    assert typed.shard_many(column) == typed.shard_many(uuids)
+    assert_routes(column.to_arrow().cast(pa.binary(16)).cast(pa.uuid()), uuids)
+    assert_routes(column.to_arrow(), [it.bytes for it in uuids])
+
+
+def test_pandas_bytes_are_not_cut_at_a_nul():
+    column = pd.Series([b"a\0b", b"a\0c"]).astype(bytes)
+    assert shard_many(column, 1024).tolist() == [121, 503]
+    assert_routes(column.astype("category"), [b"a\0b", b"a\0c"])
+    router = Router(shards=1000, algorithm="spark", key_type=["text", "int64"])
+    frame = pd.DataFrame({"name": column, "id": 7})
+    assert router.shard_many(frame).tolist() == [router.shard((name, 7)) for name in column]
+
+
+def test_an_array_of_objects_is_read_in_place_up_to_its_first_other_key():
+    keys = [*map(str, range(1000)), bytearray(b"a"), 7]
+    for rows in [slice(None), slice(None, -2, 3), slice(-3, None, -2)]:
+        assert_routes(np.array(keys, object)[rows], keys[rows])
+        assert_routes(pd.Series(keys, dtype=object)[rows], keys[rows])
+    assert_refused(np.array([*keys[:600], None], object), 600, "NoneType")
+    assert_refused(np.array([["a"], ["b"]], object), 0, "ndarray")
 
 
 @pytest.mark.parametrize("algorithm", ["postgres", "flink", "clickhouse"])

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 PRELUDE = """
-import contextlib, gc, os, sys, threading, time, weakref
+import contextlib, gc, os, sys, threading, time, uuid, weakref
+from datetime import datetime, timezone, tzinfo
 import shardwise
 from shardwise import Router, shard, shard_many
 
@@ -17,6 +18,7 @@ keys = [str(number) for number in range(1000)]
 CALLS = [
     "shard(bytearray(), 8), shardwise.xxh64(bytearray()), shardwise.jump(1, 8)",
     "shard(None, 8)",
+    "shard((uuid.UUID(int=1), datetime.now(timezone.utc), [None]), 8)",
     "router.node('\\ud800')",
     "router.explain('a')",
     "router.with_down(['a']).with_nodes(['d']).without_nodes(['d'])",
@@ -77,6 +79,7 @@ def test_the_interpreter_ends_while_a_daemon_calls(call):
     [
         "shard(stalling('__index__'), 8)",
         "shard('a', stalling('__repr__'))",
+        "router.node_many([datetime(1, 1, 1, tzinfo=type('', (tzinfo,), {'utcoffset': stall})())])",
         "router.replica_nodes('a', stalling('__index__'))",
         "router.assign(keys, stalling('__float__'))",
         "router.with_down(map(stall, keys))",
@@ -95,7 +98,7 @@ def test_the_interpreter_ends_while_a_daemon_runs_the_callers_code(work):
     assert_a_daemon_may_be_ended(work)
 
 
-@pytest.mark.parametrize("call", CALLS[1:8])
+@pytest.mark.parametrize("call", CALLS[1:9])
 def test_the_interpreter_ends_while_a_daemon_collects_garbage(call):
     assert_a_daemon_may_be_ended(f"""kept = []
     gc.callbacks.append(stall)

@@ -57,6 +57,7 @@ def test_an_integer_is_its_decimal_text():
     assert len({shard(number, 10) for number in range(1, 1001)}) == 10
     for number in [Colour.RED, np.int8(123), np.uint8(123), np.uint64(123)]:
         assert xxh64(number) == xxh64("123")
+    assert xxh64(np.int64(-(2**63))) == xxh64(str(-(2**63)))
     assert xxh64(np.uint64(2**64 - 1)) == xxh64(str(2**64 - 1))
 
 
@@ -81,7 +82,7 @@ def test_a_uuid_is_its_lower_case_text_with_dashes(kind, text):
 @pytest.mark.parametrize(
     "key",
     [
-        *[1.0, True, None, (1, 2), ["a"], Decimal(1)],
+        *[1.0, True, None, {1, 2}, {"a": 1}, Decimal(1)],
         *[np.float64(1), np.True_, np.datetime64("2020"), np.timedelta64(1), np.arange(3)],
     ],
     ids=repr,

@@ -6,7 +6,8 @@ import sys
 import pytest
 
 PRELUDE = """
-import contextlib, resource, shardwise
+import contextlib, resource, shardwise, uuid
+from datetime import date, datetime
 from shardwise import Router
 
 def peak_megabytes():
@@ -26,9 +27,10 @@ def output_of(program):
         (1_000_000, """Router.from_json('{"nodes": ["alpha", "beta"]}').node("key")"""),
         (1_000_000, "shardwise.shard(str(n), 2**30), router.shard(n), shardwise.xxh64(n)"),
         (100_000, "router.node_many([str(n), n, bytearray(99)]), router.with_down([0])"),
+        (100_000, "router.node_many([(uuid.UUID(int=n << 90), datetime.now(), date.today())])"),
         (100_000, "with contextlib.suppress(ValueError): router.node(f'\\ud800{n}')"),
     ],
-    ids=["routers", "lookups", "batches", "errors"],
+    ids=["routers", "lookups", "batches", "typed", "errors"],
 )
 def test_memory_stays_flat(times, statement):
     growth = output_of(f"""

@@ -1,7 +1,8 @@
-"""Asserts all of vectors/vectors.json. Needs only pytest, so that it runs on every platform."""
+"""Asserts all the vectors. Needs only pytest, so that it runs on every platform."""
 
 import json
 import pickle
+from datetime import date, datetime, timedelta, timezone
 from pathlib import Path
 from uuid import UUID
 
@@ -10,12 +11,18 @@ import pytest
 import shardwise
 from shardwise import Cluster, Router, _functions
 
-VECTORS = json.loads((Path(__file__).parents[2] / "vectors/vectors.json").read_bytes())
+FOLDER = Path(__file__).parents[2] / "vectors"
+VECTORS = json.loads((FOLDER / "vectors.json").read_bytes())
+TYPED_KEYS = json.loads((FOLDER / "typed_keys.json").read_bytes())
+EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 KEY_FORMS = {
     "text": str,
     "hex": bytes.fromhex,
     "integer": int,
     "uuid": UUID,
+    "date": lambda days: date(1970, 1, 1) + timedelta(days),
+    "timestamp": lambda parts: EPOCH + timedelta(0, parts[0], parts[1] // 1000),
+    "columns": lambda columns: tuple(map(key_from, columns)),
     "utf16": lambda units: "".join(map(chr, units)),
     "float": float,
     "boolean": bool,
@@ -290,6 +297,32 @@ def assert_refused(case, call, *arguments):
         call(*arguments)
     assert (caught.value.code, caught.value.index) == (case["error"], case.get("index"))
     assert all(words in str(caught.value) for words in case["message_has"])
+
+
+def fits_datetime(key):
+    """test_typed_keys.py gives the other keys as NumPy's values."""
+    match key:
+        case {"date": days}:
+            return 1 <= EPOCH.toordinal() + days <= date.max.toordinal()
+        case {"timestamp": [_, nanoseconds]}:
+            return nanoseconds % 1000 == 0
+    return all(map(fits_datetime, key.get("columns", [])))
+
+
+def assert_typed_key(case, key):
+    router = Router.from_json(case["topology"])
+    if "error" in case:
+        for shard in both_ways(router, "shard"):
+            assert_refused(case, shard, key)
+        assert_refused(case | {"index": 0}, router.shard_many, [key])
+    else:
+        assert router.explain(key).key.hex() == case["key_hex"]
+        assert_placements(router, [key], [case["shard"]])
+
+
+@each([case for case in TYPED_KEYS if fits_datetime(case["key"])])
+def test_typed_key(case):
+    assert_typed_key(case, key_from(case["key"]))
 
 
 @section("clusters")

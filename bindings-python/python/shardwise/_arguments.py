@@ -4,35 +4,82 @@ import math
 import operator
 import reprlib
 from contextlib import suppress
+from datetime import date, datetime, timedelta, timezone
 from typing import Any, TypeAlias
 from uuid import UUID
 
 from . import _native
 from ._errors import exception
 
-PlainKey: TypeAlias = str | bytes | int | _native.Failure
+PlainValue: TypeAlias = str | bytes | int | _native.Failure
+PlainKey: TypeAlias = PlainValue | tuple[PlainValue, ...]
 _WIDEST = 2**127 - 1
+
+_NAIVE_EPOCH, _UTC_EPOCH = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=timezone.utc)
+_MICROSECOND = timedelta(microseconds=1)
+# The nanoseconds in each unit of NumPy's `datetime64` that is taken.
+_TICKS = {
+    "ns": 1,
+    "us": 10**3,
+    "ms": 10**6,
+    "s": 10**9,
+    "m": 60 * 10**9,
+    "h": 3_600 * 10**9,
+    "D": 86_400 * 10**9,
+}
 
 
 def plain_key(key: Any) -> PlainKey:
     """A key of the wrong type becomes a failure, which the native call reports in its turn."""
     # Unlike `isinstance`, this is not misled by a proxy's `__class__`.
     kind = type(key)
+    if issubclass(kind, (tuple, list)) or (_is_numpy(kind, "void", "record") and key.dtype.names):
+        return tuple(map(_plain_value, key))
+    return _plain_value(key)
+
+
+def _plain_value(value: Any) -> PlainValue:
+    kind = type(value)
     if issubclass(kind, (str, bytes)):
-        plain: str | bytes = key
+        plain: str | bytes = value
         return plain
     if issubclass(kind, UUID):
-        return _native.uuid_text(int.to_bytes(key.int, 16, "big"))
-    if hasattr(kind, "__len__") and (viewed := _viewed_bytes(key)) is not None:
+        return _native.uuid_key(value.int)
+    if issubclass(kind, date) or _is_numpy(kind, "datetime64"):
+        return _time_key(value)
+    if hasattr(kind, "__len__") and (viewed := _viewed_bytes(value)) is not None:
         return viewed
-    number = _integer(key)
-    return _native.refusal("key", type_name(key)) if number is None else number
+    number = _integer(value)
+    return _native.refusal("key", type_name(value)) if number is None else number
 
 
-def plain_json(text: object) -> PlainKey:
+def _is_numpy(kind: type, *names: str) -> bool:
+    return kind.__name__ in names and kind.__module__ == "numpy"
+
+
+def _time_key(time: Any) -> bytes | _native.Failure:
+    if hasattr(type(time), "to_datetime64"):
+        # This keeps the nanoseconds of pandas's `Timestamp`, and its `NaT`.
+        time = time.to_datetime64()
+    if isinstance(time, datetime):
+        epoch = _NAIVE_EPOCH if time.utcoffset() is None else _UTC_EPOCH
+        # A subclass may subtract in its own way, as pendulum's does.
+        return _native.time_key(datetime.__sub__(time, epoch) // _MICROSECOND, _TICKS["us"])
+    if isinstance(time, date):
+        return _native.time_key(time.toordinal() - _NAIVE_EPOCH.toordinal(), _TICKS["D"])
+    if (tick := tick_of(time.dtype)) is None:
+        return _native.refusal("key", f"numpy.{time.dtype}, whose unit is not from D to ns")
+    return _native.time_key(int(time.view("i8")), tick)
+
+
+def tick_of(datetime64_dtype: object) -> int | None:
+    return _TICKS.get(str(datetime64_dtype).removeprefix("datetime64[").removesuffix("]"))
+
+
+def plain_json(text: object) -> PlainValue:
     if not issubclass(type(text), (str, bytes, bytearray, memoryview)):
         raise exception("wrong_type", f"JSON must be text or bytes, not {type_name(text)}")
-    return plain_key(text)
+    return _plain_value(text)
 
 
 def _viewed_bytes(key: Any) -> bytes | None:

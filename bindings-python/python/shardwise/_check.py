@@ -6,6 +6,7 @@ from typing import Literal, SupportsFloat, SupportsIndex
 
 from . import _native
 from ._arguments import handle
+from ._batches import key_columns
 from ._errors import ok
 from ._report import Place, Report, Summary, Verdict
 from ._router import Router
@@ -177,5 +178,5 @@ def check(
     'pass'
     """
     checking = ok(_native.Check.start(handle(router), replica_count(replicas)))
-    add_keys(checking, keys, weights)
+    add_keys(checking, keys, key_columns(router), weights)
     return CheckReport._from_core(*ok(checking.finish(generated=keys is None)))

@@ -7,7 +7,7 @@ from typing import Literal, NoReturn, SupportsIndex, final
 
 from . import _native
 from ._arguments import count, load_bound, plain_json, plain_key
-from ._batches import UNLIMITED, batches
+from ._batches import UNLIMITED, batches, key_columns
 from ._errors import ok
 from ._native import BatchRoute, Lease, Route
 from ._router import Router
@@ -18,7 +18,7 @@ Phase = Literal["steady", "copy", "switch", "handoff"]
 
 
 @final
-class Cluster:
+class Cluster(_native.ClusterHandle):
     """A topology that can change under load, without a lost write. `from_json` makes one.
 
     A service keeps one for as long as it runs, shares it among its threads, and passes `update` the
@@ -35,19 +35,17 @@ class Cluster:
     """
 
     __module__ = "shardwise"
-    __slots__ = ("__weakref__", "_handle", "_router")
-    _handle: _native.ClusterHandle
+    __slots__ = ("__weakref__", "_router")
     # Kept until the cluster has another, since making one copies every name.
     _router: Router | None
 
-    def __init__(self, *_arguments: object) -> None:
+    def __new__(cls, *_arguments: object) -> Cluster:
         raise TypeError("make a Cluster with Cluster.from_json")
 
     @classmethod
     def from_json(cls, text: str | bytes | bytearray | memoryview) -> Cluster:
         """Build a cluster from a topology with named nodes, or from a migration between two."""
-        cluster = object.__new__(cls)
-        cluster._handle = ok(_native.ClusterHandle.from_json(plain_json(text)))
+        cluster = ok(cls._from_json(plain_json(text)))
         cluster._router = None
         return cluster
 
@@ -57,7 +55,7 @@ class Cluster:
         An earlier epoch, or the same one with other content, raises `stale_epoch`; but an earlier
         fenced document only returns False. After any error, the last good one is still in force.
         """
-        return ok(self._handle.update(plain_json(text)))
+        return ok(self._update(plain_json(text)))
 
     def set_down(self, /, homes: Iterable[str]) -> None:
         """Replace this process's own list of homes that are down, which outlasts `update`.
@@ -65,7 +63,7 @@ class Cluster:
         With no table, migration or fence, their keys go to the next choice, which can serve stale
         values. Use that only where any node can serve any key.
         """
-        ok(self._handle.set_down(to_json(homes)))
+        ok(self._set_down(to_json(homes)))
 
     def route(self, /, key: Key, replicas: SupportsIndex = 1) -> Route:
         """Open a `Route` for one request; close it when the request has ended.
@@ -73,11 +71,7 @@ class Cluster:
         `replicas` is how many nodes keep the key, up to 32. A table says that itself, and is not
         affected. If no home to read from is up, this raises `unavailable`.
         """
-        # Most arguments are plain already, and converting them would double the call's time.
-        route = self._handle.route(key, replicas)
-        if type(route) is Route:
-            return route
-        return ok(self._handle.route(plain_key(key), count("replicas", replicas)))
+        return ok(self._route(plain_key(key), count("replicas", replicas)))
 
     def route_many(self, /, keys: Keys, replicas: SupportsIndex = 1) -> BatchRoute:
         """Open one `BatchRoute` for the keys of a pipeline or an MGET, from one document.
@@ -92,8 +86,8 @@ class Cluster:
         """
         replicas = count("replicas", replicas)
         # A batch lasts only as long as its generator, so that is kept until the call is over.
-        whole = batches(keys, UNLIMITED)
-        return ok(self._handle.route_many(next(whole), replicas))
+        whole = batches(keys, key_columns(self), UNLIMITED)
+        return ok(self._route_many(next(whole), replicas))
 
     def acquire(self, /, key: Key, max_load: float = _native.DEFAULT_MAX_LOAD) -> Lease:
         """Return a `Lease` on the first live home in the key's order that has room.
@@ -107,48 +101,28 @@ class Cluster:
         {'a': 1, 'b': 1}
         """
         bound = max_load if type(max_load) is float else load_bound(max_load)
-        return ok(self._handle.acquire(key if type(key) is str else plain_key(key), bound))
-
-    @property
-    def epoch(self) -> int:
-        """The epoch of the document in force."""
-        return self._handle.epoch()
-
-    @property
-    def settled_epoch(self) -> int:
-        """The lowest epoch of any open route, or else `epoch`. A service reports this."""
-        return self._handle.settled_epoch()
-
-    @property
-    def fingerprint(self) -> str:
-        """Sixteen digits that tell apart documents with one epoch. A service reports this too."""
-        return self._handle.fingerprint()
-
-    @property
-    def phase(self) -> Phase:
-        """How far a migration has come; "steady" if there is none."""
-        return self._handle.phase()
+        return ok(self._acquire(key if type(key) is str else plain_key(key), bound))
 
     @property
     def homes(self) -> list[str]:
         """The homes of the topology, or of both in a migration, each once."""
-        return ok(self._handle.homes())
+        return ok(self._homes())
 
     @property
     def loads(self) -> dict[str, int]:
         """The open leases of each of `homes`, and of any removed home that still has some."""
-        return dict(ok(self._handle.loads()))
+        return dict(ok(self._loads()))
 
     @property
     def router(self) -> Router:
         """The router that serves reads. It does not follow later changes."""
         router = self._router
-        if router is None or router.fingerprint != self._handle.router_fingerprint():
-            router = self._router = ok(self._handle.router(Router))
+        if router is None or router.fingerprint != self._router_fingerprint():
+            router = self._router = ok(self._new_router(Router))
         return router
-
-    def __repr__(self) -> str:
-        return repr(self._handle)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Cluster belongs to its process; send its document, and use from_json")
+
+
+_native.install_fast_calls(Cluster)

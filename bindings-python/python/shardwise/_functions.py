@@ -16,8 +16,8 @@ from ._types import Key, Keys
 def shard(key: Key, shards: SupportsIndex) -> int:
     """Return the key's shard, from 0 to `shards` - 1: Jump over the key's XXH64.
 
-    A key is text (hashed as UTF-8), bytes, an integer (hashed as its decimal text), or a UUID
-    (hashed as its lower-case text with dashes).
+    A key is text (hashed as UTF-8), bytes, or an integer, UUID, date or datetime (each hashed as
+    its text; a naive datetime is in UTC). A tuple or list of these is one key of several columns.
 
     >>> shard("user:123", 1024)
     928
@@ -30,9 +30,10 @@ def shard_many(
 ) -> array[int]:
     """Return each key's shard, packed in an `array.array` that NumPy views without a copy.
 
-    `keys` is any iterable of keys, a NumPy array or an Arrow column. A large batch is shared among
-    up to `threads` threads, and other Python threads keep running. Given `into`, an earlier result,
-    it writes over that and returns it; nothing else may use that array's memory during the call.
+    `keys` is any iterable of keys, a NumPy array or an Arrow column; a tuple here is many keys, not
+    one. A large batch is shared among up to `threads` threads, and other Python threads keep
+    running. Given `into`, an earlier result, it writes over that and returns it; nothing else may
+    use that array's memory during the call.
 
     >>> shard_many(["user:123", b"order:456"], 1024)
     array('I', [928, 677])

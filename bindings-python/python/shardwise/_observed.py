@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from . import _native
 from ._arguments import handle
-from ._batches import batches
+from ._batches import batches, key_columns
+from ._columns import KeyColumns
 from ._errors import ShardwiseError, exception, ok
 from ._report import Report
 from ._router import Router
@@ -88,7 +89,8 @@ def verify(router: Router, keys: Keys, homes: Keys) -> VerifyReport:
     >>> verify(Router(shards=1024), ["user:123", "a"], [928, 894]).passed
     True
     """
-    return VerifyReport._from_core(*ok(_observed(keys, homes).verify(handle(router))))
+    observed = _observed(keys, key_columns(handle(router)), homes)
+    return VerifyReport._from_core(*ok(observed.verify(router)))
 
 
 def identify(
@@ -113,12 +115,13 @@ def identify(
         hint = topology.to_json() if isinstance(topology, Router) else to_json(topology)
     elif nodes is not None or shards is not None:
         hint = object_json(nodes=nodes, shards=shards)
-    return IdentifyReport._from_core(*ok(_observed(keys, homes).identify(hint)))
+    columns = key_columns(topology) if isinstance(topology, Router) else ()
+    return IdentifyReport._from_core(*ok(_observed(keys, columns, homes).identify(hint)))
 
 
-def _observed(keys: Keys, homes: Keys) -> _native.Observed:
+def _observed(keys: Keys, columns: KeyColumns, homes: Keys) -> _native.Observed:
     observed = _native.Observed.start()
-    for batch in batches(keys):
+    for batch in batches(keys, columns):
         ok(observed.add(batch, are_homes=False))
     try:
         for batch in batches(homes):

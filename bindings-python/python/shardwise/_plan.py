@@ -8,6 +8,7 @@ from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
 from ._arguments import handle
+from ._batches import key_columns
 from ._errors import ok
 from ._report import Deferring, Place, Report, Summary, typed
 from ._router import Router
@@ -170,7 +171,8 @@ def plan(
     (0.25, {3})
     """
     planning = ok(_native.Plan.start(handle(old), handle(new), replica_count(replicas)))
-    add_keys(planning, keys, weights)
+    columns = key_columns(old)
+    add_keys(planning, keys, columns if columns == key_columns(new) else (), weights)
     planned, document, text, totals = ok(planning.finish(generated=keys is None))
     report = PlanReport._from_core(document, text)
     if totals is not None:

@@ -9,7 +9,7 @@ from typing import NoReturn, SupportsIndex, final
 from . import _native
 from ._algorithm import Algorithm
 from ._arguments import count, load_bound, plain_json, plain_key, raw_hash
-from ._batches import ONE_SHARD, UNLIMITED, batches, replicas_of, route
+from ._batches import ONE_SHARD, UNLIMITED, batches, key_columns, replicas_of, route
 from ._errors import ok
 from ._explanation import Explanation, explanation
 from ._topology import Node, object_json, to_json
@@ -127,7 +127,7 @@ class Router(_native.Handle):
         [0, 0, 1, 1]
         """
         bound = _native.DEFAULT_MAX_LOAD if max_load is None else load_bound(max_load)
-        for batch in batches(keys, UNLIMITED):
+        for batch in batches(keys, key_columns(self), UNLIMITED):
             shards = ONE_SHARD * len(batch)
             ok(self._assign(batch, bound, shards))
         return shards

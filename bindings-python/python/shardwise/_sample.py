@@ -8,6 +8,7 @@ from typing import Any
 from . import _native
 from ._arguments import count, type_name
 from ._batches import batches
+from ._columns import KeyColumns
 from ._errors import exception, ok
 
 
@@ -15,9 +16,11 @@ def replica_count(replicas: object) -> int | None:
     return None if replicas is None else count("replicas", replicas)
 
 
-def add_keys(analysis: _native.Check | _native.Plan, keys: object, weights: object) -> None:
+def add_keys(
+    analysis: _native.Check | _native.Plan, keys: object, columns: KeyColumns, weights: object
+) -> None:
     if weights is None:
-        for batch in () if keys is None else batches(keys):
+        for batch in () if keys is None else batches(keys, columns):
             ok(analysis.add(batch, None))
         return
     if keys is None:
@@ -26,7 +29,7 @@ def add_keys(analysis: _native.Check | _native.Plan, keys: object, weights: obje
         message = f"weights must be an iterable of numbers, not {type_name(weights)}"
         raise exception("wrong_type", message)
     remaining, taken = iter(weights), 0
-    for batch in batches(keys):
+    for batch in batches(keys, columns):
         ok(analysis.add(batch, _next_weights(remaining, len(batch), taken)))
         taken += len(batch)
     for _ in remaining:

@@ -1,7 +1,8 @@
 """The argument types of the public signatures."""
 
 from collections.abc import Iterable
-from typing import Protocol, SupportsIndex, TypeAlias
+from datetime import date
+from typing import Any, Protocol, SupportsIndex, TypeAlias
 from uuid import UUID
 
 
@@ -13,5 +14,13 @@ class ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> object: ...
 
 
-Key: TypeAlias = str | bytes | bytearray | memoryview | SupportsIndex | UUID
+class Datetime64(Protocol):
+    """NumPy's scalar, which cannot be named without importing NumPy."""
+
+    def item(self) -> date | int | None: ...
+
+
+Value: TypeAlias = str | bytes | bytearray | memoryview | SupportsIndex | UUID | date | Datetime64
+# A `list[Value]` would refuse a `list[str]`, since lists are invariant.
+Key: TypeAlias = Value | tuple[Value, ...] | list[Any]
 Keys: TypeAlias = Iterable[Key] | ArrowArray | ArrowStream

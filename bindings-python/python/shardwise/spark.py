@@ -1,16 +1,18 @@
 """Route the keys of a Spark DataFrame. Needs the `spark` extra, on the driver and every executor.
 
-Keys reach the router as Arrow batches. A key column holds strings, binary or integers; a null
+Keys reach the router as Arrow batches. A key column holds strings, binary, integers, dates or
+timestamps. A struct of these, or a list or tuple of columns, is a key of several columns. A null
 fails the job.
 """
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 try:
     import pyarrow as pa
     from pyspark.sql import Column, DataFrame
-    from pyspark.sql.functions import col
+    from pyspark.sql.functions import col, struct
     from pyspark.sql.pandas.functions import arrow_udf
 except ImportError as error:
     message = "shardwise.spark needs the `spark` extra: PySpark 4.1 or later, and pyarrow"
@@ -21,8 +23,10 @@ from ._router import Router
 
 __all__ = ["moves", "node_column", "shard_column"]
 
+KeyColumn: TypeAlias = Column | str | Sequence[Column | str]
 
-def shard_column(router: Router, key: Column | str) -> Column:
+
+def shard_column(router: Router, key: KeyColumn) -> Column:
     """Return an integer column, named `shard`, of each key's shard."""
 
     def shards(keys: pa.Array) -> pa.Array:
@@ -31,7 +35,7 @@ def shard_column(router: Router, key: Column | str) -> Column:
     return _apply(shards, "int", key).alias("shard")
 
 
-def node_column(router: Router, key: Column | str) -> Column:
+def node_column(router: Router, key: KeyColumn) -> Column:
     """Return a string column, named `node`, of each key's node."""
     # A router without names should fail here, not on every executor.
     router.node_many([])
@@ -44,7 +48,7 @@ def node_column(router: Router, key: Column | str) -> Column:
     return _apply(nodes, "string", key).alias("node")
 
 
-def moves(frame: DataFrame, key: Column | str, old: Router, new: Router) -> DataFrame:
+def moves(frame: DataFrame, key: KeyColumn, old: Router, new: Router) -> DataFrame:
     """Return the rows whose key moves from `old` to `new`, with columns `old_home` and `new_home`.
 
     A home is the key's `node` if both routers have names, and else its shard's number.
@@ -61,7 +65,9 @@ def _numbers(numbers: "array[int]") -> pa.Array:
     return pa.Array.from_buffers(pa.int32(), len(numbers), [None, pa.py_buffer(numbers)])
 
 
-def _apply(udf: Callable[[pa.Array], pa.Array], result_type: str, key: Column | str) -> Column:
+def _apply(udf: Callable[[pa.Array], pa.Array], result_type: str, key: KeyColumn) -> Column:
+    if not isinstance(key, Column | str):
+        key = struct(*key)
     # Spark wants the kind of function told by its annotations, a form that its stubs lack.
     column: Column = arrow_udf(udf, result_type)(key)  # type: ignore[call-overload]
     return column

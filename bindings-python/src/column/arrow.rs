@@ -3,13 +3,15 @@
 use bytemuck::Pod;
 use pyo3::prelude::*;
 use shardwise::internal::{excerpt, quoted};
-use shardwise::{Error, ErrorCode, Result};
+use shardwise::{Error, Result};
 
-use super::arrow_c_interface::{Array, Owned, Schema, Stream};
+use super::arrow_c_interface::{Array, Owned, Schema, Stream, StreamError};
 use super::fixed_width::{Cells, Content};
 use super::variable_width::{Offsets, Views, position};
-use super::{Chunk, Validity, Values, malformed};
+use super::{Chunk, Column, Validity, Values, malformed, not_a_column};
 use crate::failure::{Answer, guard};
+use crate::key::require_columns;
+use crate::key::typed::{DAY, MICROSECOND, MILLISECOND, SECOND};
 
 #[pyclass(module = "shardwise._native", frozen)]
 pub struct ArrowColumn {
@@ -19,19 +21,40 @@ pub struct ArrowColumn {
 
 #[pymethods]
 impl ArrowColumn {
+    /// `columns` is how many the topology's key has, if it says. `is_column` tells a column of
+    /// structs from a table, which Arrow does not.
     #[staticmethod]
-    fn of_array<'py>(schema: &Bound<'py, PyAny>, array: &Bound<'py, PyAny>) -> Answer<'py> {
-        let column = || Self::new(Owned::take(schema)?, vec![Owned::take(array)?]);
-        guard(schema.py(), column)
+    fn of_array<'py>(
+        schema: &Bound<'py, PyAny>,
+        array: &Bound<'py, PyAny>,
+        columns: Option<usize>,
+        is_column: bool,
+    ) -> Answer<'py> {
+        guard(schema.py(), || {
+            let (schema, array) = (Owned::take(schema)?, Owned::take(array)?);
+            require_fields(&schema.0, columns, is_column)?;
+            Self::new(schema, vec![array])
+        })
     }
 
-    /// Gives the column, or else the stream's error.
+    /// Gives the column, or else the stream's error. A table that is refused is not read.
     #[staticmethod]
-    fn of_stream<'py>(stream: &Bound<'py, PyAny>) -> Answer<'py> {
+    fn of_stream<'py>(
+        stream: &Bound<'py, PyAny>,
+        columns: Option<usize>,
+        is_column: bool,
+    ) -> Answer<'py> {
         guard(stream.py(), || {
-            match Owned::<Stream>::take(stream)?.read() {
-                Ok((schema, arrays)) => Ok((Some(Self::new(schema, arrays)?), None)),
-                Err(error) => Ok((None, Some(error))),
+            let failed = |error: StreamError| Ok((None, Some(error)));
+            let mut stream = Owned::<Stream>::take(stream)?;
+            let schema = match stream.schema() {
+                Ok(schema) => schema,
+                Err(error) => return failed(error),
+            };
+            require_fields(&schema.0, columns, is_column)?;
+            match stream.arrays() {
+                Ok(arrays) => Ok((Some(Self::new(schema, arrays)?), None)),
+                Err(error) => failed(error),
             }
         })
     }
@@ -44,30 +67,43 @@ impl ArrowColumn {
 impl ArrowColumn {
     /// Refuses a column of the wrong type before memory is taken for its shards.
     fn new(schema: Owned<Schema>, arrays: Vec<Owned<Array>>) -> Result<Self> {
-        if schema.0.is_table() {
-            let message = "keys must be an iterable or a column of keys, not a table: \
-                           pass its key column";
-            return Err(Error::new(ErrorCode::WrongType, message));
-        }
         let column = Self { schema, arrays };
         column.chunks().map(drop).and(Ok(column))
     }
 
     pub fn chunks(&self) -> Result<Vec<Chunk<'_>>> {
-        let chunks = self.arrays.iter().map(|it| chunk(&self.schema.0, &it.0));
+        let schema = &self.schema.0;
+        let chunks = self.arrays.iter().map(|array| match Rows::of(&array.0)? {
+            rows if schema.is_struct() && schema.extension_name().is_none() => fields(schema, rows),
+            rows => chunk(schema, rows),
+        });
         chunks.collect()
     }
 }
 
-fn chunk<'a>(schema: &Schema, array: &'a Array) -> Result<Chunk<'a>> {
-    let (Ok(skipped), Ok(count)) = (array.offset.try_into(), array.length.try_into()) else {
-        return Err(malformed("a length"));
-    };
-    let rows = Rows {
-        array,
-        skipped,
-        count,
-    };
+/// A table's rows are keys only where the topology says that its key has those columns.
+fn require_fields(schema: &Schema, columns: Option<usize>, is_column: bool) -> Result<()> {
+    let width = schema.children().len();
+    if !schema.is_struct() || columns == Some(width) {
+        Ok(())
+    } else if is_column {
+        require_columns(width, columns)
+    } else {
+        Err(not_a_column(width))
+    }
+}
+
+fn fields<'a>(schema: &Schema, rows: Rows<'a>) -> Result<Chunk<'a>> {
+    let children = schema.children().zip(rows.array.children());
+    let columns = children
+        .map(|(schema, array)| Ok(Column::new(vec![chunk(schema, rows.in_field(array)?)?])));
+    Ok(Chunk {
+        values: Values::rows(columns.collect::<Result<_>>()?)?,
+        validity: rows.validity(),
+    })
+}
+
+fn chunk<'a>(schema: &Schema, rows: Rows<'a>) -> Result<Chunk<'a>> {
     if rows.count == 0 || schema.format() == b"n" {
         return Ok(Values::Nulls(rows.count).into());
     }
@@ -86,12 +122,16 @@ fn chunk<'a>(schema: &Schema, array: &'a Array) -> Result<Chunk<'a>> {
             let cells = width.and_then(|width| rows.cells(width));
             cells.map(|cells| Values::Fixed(cells, content))
         }
+        format @ [b't', ..] => {
+            let (width, tick) = time(format).ok_or_else(|| refusal(&describe(format)))?;
+            (rows.cells(width)).map(|cells| Values::Fixed(cells, Content::Time { tick }))
+        }
         format => {
             let (signed, width) = integer(format).ok_or_else(|| refusal(&describe(format)))?;
             let cells = rows.cells(width);
-            match schema.dictionary().zip(array.dictionary()) {
+            match schema.dictionary().zip(rows.array.dictionary()) {
                 Some((schema, entries)) => {
-                    let entries = Box::new(chunk(schema, entries)?);
+                    let entries = Box::new(chunk(schema, Rows::of(entries)?)?);
                     cells.map(|cells| Values::Dictionary(cells, signed, entries))
                 }
                 None => cells.map(|cells| Values::Fixed(cells, Content::Integer { signed })),
@@ -112,6 +152,19 @@ fn integer(format: &[u8]) -> Option<(bool, usize)> {
     Some((letter.is_ascii_lowercase(), 1 << order))
 }
 
+/// The width of a date or a timestamp, and the nanoseconds of its tick. A timestamp counts from
+/// 1970 in UTC, whichever time zone it is shown in.
+fn time(format: &[u8]) -> Option<(usize, i64)> {
+    match format.get(..3)? {
+        b"tdD" => Some((4, DAY)),
+        b"tss" => Some((8, SECOND)),
+        b"tdm" | b"tsm" => Some((8, MILLISECOND)),
+        b"tsu" => Some((8, MICROSECOND)),
+        b"tsn" => Some((8, 1)),
+        _ => None,
+    }
+}
+
 fn refusal(type_name: &str) -> Error {
     Error::key_type(type_name).at_index(0)
 }
@@ -121,7 +174,7 @@ fn describe(format: &[u8]) -> String {
         b"b" => "bool".into(),
         b"e" | b"f" | b"g" => "float".into(),
         [b'd', b':', ..] => "decimal".into(),
-        [b't', ..] => "a date or time".into(),
+        [b't', ..] => "a time of day or a duration".into(),
         _ => format!(
             "the Arrow type {}",
             quoted(&String::from_utf8_lossy(format))
@@ -137,6 +190,30 @@ struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
+    fn of(array: &'a Array) -> Result<Self> {
+        match (array.offset.try_into(), array.length.try_into()) {
+            (Ok(skipped), Ok(count)) => Ok(Self {
+                array,
+                skipped,
+                count,
+            }),
+            _ => Err(malformed("a length")),
+        }
+    }
+
+    /// These rows of a struct, in one of its fields. Slicing a struct leaves its fields whole.
+    fn in_field(&self, array: &'a Array) -> Result<Self> {
+        let field = Self::of(array)?;
+        if field.count < self.skipped + self.count {
+            return Err(malformed("a length"));
+        }
+        Ok(Self {
+            array,
+            skipped: field.skipped + self.skipped,
+            count: self.count,
+        })
+    }
+
     fn validity(&self) -> Option<Validity<'a>> {
         if self.array.null_count == 0 {
             return None;

@@ -114,16 +114,18 @@ impl<T: Exported> Drop for Owned<T> {
 }
 
 impl Owned<Stream> {
-    /// The schema and every array. A table's arrays are not read, since it will be refused.
-    pub fn read(&mut self) -> Result<(Owned<Schema>, Vec<Owned<Array>>), StreamError> {
-        let (schema, mut arrays) = (self.fetch(self.0.get_schema)?, Vec::new());
-        while !schema.0.is_table()
-            && let array = self.fetch(self.0.get_next)?
+    pub fn schema(&mut self) -> Result<Owned<Schema>, StreamError> {
+        self.fetch(self.0.get_schema)
+    }
+
+    pub fn arrays(&mut self) -> Result<Vec<Owned<Array>>, StreamError> {
+        let mut arrays = Vec::new();
+        while let array = self.fetch(self.0.get_next)?
             && array.0.release.is_some()
         {
             arrays.push(array);
         }
-        Ok((schema, arrays))
+        Ok(arrays)
     }
 
     fn fetch<T: Exported>(
@@ -152,8 +154,14 @@ impl Schema {
         unsafe { CStr::from_ptr(self.format) }.to_bytes()
     }
 
-    pub fn is_table(&self) -> bool {
+    /// A table is a struct too.
+    pub fn is_struct(&self) -> bool {
         self.format() == b"+s"
+    }
+
+    pub fn children(&self) -> impl ExactSizeIterator<Item = &Self> {
+        // SAFETY: `children` has `n_children` schemas, which live as long as this one.
+        (0..self.n_children as usize).map(|index| unsafe { &**self.children.add(index) })
     }
 
     pub fn dictionary(&self) -> Option<&Self> {
@@ -189,6 +197,11 @@ impl Array {
     pub fn dictionary(&self) -> Option<&Self> {
         // SAFETY: null, or an array that lives as long as this one.
         unsafe { self.dictionary.as_ref() }
+    }
+
+    pub fn children(&self) -> impl ExactSizeIterator<Item = &Self> {
+        // SAFETY: `children` has `n_children` arrays, which live as long as this one.
+        (0..self.n_children as usize).map(|index| unsafe { &**self.children.add(index) })
     }
 
     pub fn buffer_count(&self) -> usize {

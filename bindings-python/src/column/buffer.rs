@@ -29,6 +29,12 @@ impl BufferColumn {
         Some(Self { buffer, content })
     }
 
+    /// Takes its integers as ticks of so many nanoseconds.
+    pub fn of_times(self, tick: i64) -> Self {
+        let content = Content::Time { tick };
+        Self { content, ..self }
+    }
+
     pub fn chunk(&self) -> Chunk<'_> {
         let (count, stride) = (self.buffer.shape()[0], self.buffer.strides()[0]);
         let width = self.buffer.item_size();

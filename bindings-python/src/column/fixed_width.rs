@@ -1,9 +1,10 @@
-//! Columns whose rows all have one width: integers, UUIDs, and NumPy's padded strings.
+//! Columns whose rows all have one width: integers, UUIDs, times, and NumPy's padded strings.
 
 use shardwise::internal::convert;
 use shardwise::{Error, Key, Keys, Result};
 
-use crate::key::with_uuid_text;
+use crate::key::Plain;
+use crate::key::typed::Typed;
 
 /// Row `i` is the `width` bytes at `first + i * stride`.
 pub struct Cells<'a> {
@@ -78,6 +79,10 @@ pub enum Content {
     },
     Bytes,
     Uuid,
+    /// A signed count of ticks since 1970, each of so many nanoseconds.
+    Time {
+        tick: i64,
+    },
     /// NumPy's `S`: trailing NULs are padding.
     PaddedBytes,
     /// NumPy's `U`: 32-bit code points, padded likewise.
@@ -88,11 +93,14 @@ impl Content {
     #[inline]
     pub fn with_key<R>(self, cell: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         match self {
-            Self::Integer { signed } => {
-                Ok(convert::integer_key(integer(cell, signed))?.with_bytes(read))
-            }
+            Self::Integer { signed } => Ok(Plain::Integer(integer(cell, signed)).with_bytes(read)),
             Self::Bytes => Ok(read(cell)),
-            Self::Uuid => Ok(with_uuid_text(cell, |text| read(text.as_bytes()))),
+            Self::Uuid => Typed::Uuid(u128::from_be_bytes(cell.try_into().expect("16 bytes")))
+                .with_bytes(read),
+            Self::Time { tick } => {
+                let ticks = integer(cell, true) as i64;
+                Typed::Time { ticks, tick }.with_bytes(read)
+            }
             Self::PaddedBytes => Ok(read(unpadded(cell, 0))),
             Self::PaddedText => with_utf8(unpadded(cell.as_chunks().0, [0; 4]), read),
         }

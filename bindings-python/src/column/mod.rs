@@ -3,12 +3,16 @@
 pub mod arrow;
 mod arrow_c_interface;
 pub mod buffer;
+pub mod composed;
 mod fixed_width;
 mod variable_width;
 
-use shardwise::internal::KeyBuffer;
+use std::fmt::Display;
+
+use shardwise::internal::{KeyBuffer, KeyWriter};
 use shardwise::{Error, ErrorCode, Keys, Result};
 
+use crate::key::write_columns;
 use fixed_width::{Cells, integer};
 pub use fixed_width::{Content, Integers};
 use variable_width::{Offsets, Views};
@@ -44,6 +48,13 @@ impl<'a> Column<'a> {
     pub fn has_small_chunks(&self) -> bool {
         self.count >> 16 < self.chunks.len()
     }
+
+    /// The chunk that has a row, and the row's place in it.
+    #[inline]
+    fn find(&self, row: usize) -> (&Chunk<'a>, usize) {
+        let chunk = self.starts.partition_point(|&start| start <= row) - 1;
+        (&self.chunks[chunk], row - self.starts[chunk])
+    }
 }
 
 impl Keys for Column<'_> {
@@ -52,8 +63,14 @@ impl Keys for Column<'_> {
     }
 
     fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        let chunk = self.starts.partition_point(|&start| start <= index) - 1;
-        self.chunks[chunk].with_key(index - self.starts[chunk], read)
+        let (chunk, row) = self.find(index);
+        chunk.with_key(row, read)
+    }
+
+    #[inline]
+    fn integer_at(&self, index: usize) -> Option<i128> {
+        let (chunk, row) = self.find(index);
+        chunk.integer_at(row)
     }
 }
 
@@ -72,6 +89,22 @@ pub enum Values<'a> {
     Dictionary(Cells<'a>, bool, Box<Chunk<'a>>),
     Nulls(usize),
     Packed(&'a KeyBuffer),
+    /// Keys of several columns. There is at least one, and all are of one length.
+    Rows(Vec<Column<'a>>),
+}
+
+impl<'a> Values<'a> {
+    pub fn rows(columns: Vec<Column<'a>>) -> Result<Self> {
+        match columns.split_first() {
+            Some((first, rest)) if rest.iter().all(|it| it.count == first.count) => {
+                Ok(Self::Rows(columns))
+            }
+            _ => Err(Error::new(
+                ErrorCode::InvalidBuffer,
+                "the columns of the keys differ in length",
+            )),
+        }
+    }
 }
 
 /// Arrow's bitmap: a set bit is a row that is not null.
@@ -105,6 +138,7 @@ impl Keys for Chunk<'_> {
             Values::Fixed(cells, _) | Values::Dictionary(cells, ..) => cells.count,
             Values::Nulls(count) => *count,
             Values::Packed(keys) => keys.count(),
+            Values::Rows(columns) => columns[0].count,
         }
     }
 
@@ -122,8 +156,38 @@ impl Keys for Chunk<'_> {
                 entries.with_key(entry.ok_or_else(|| malformed("a dictionary index"))?, read)
             }
             Values::Packed(keys) => keys.with_key(row, read),
+            Values::Rows(columns) => {
+                let mut writer = KeyWriter::new();
+                write_row(columns, row, &mut writer)?;
+                Ok(read(writer.key()))
+            }
         }
     }
+
+    #[inline]
+    fn integer_at(&self, row: usize) -> Option<i128> {
+        match &self.values {
+            Values::Fixed(cells, Content::Integer { signed }) if !self.is_null(row) => {
+                Some(integer(cells.get(row), *signed))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn write_row(columns: &[Column], row: usize, writer: &mut KeyWriter) -> Result<()> {
+    write_columns(columns.iter(), writer, |column, writer| {
+        column.with_key(row, |cell| writer.bytes(cell))
+    })
+}
+
+/// For a table whose columns are not those of the key.
+pub fn not_a_column(width: impl Display) -> Error {
+    let message = format_args!(
+        "keys must be an iterable or a column of keys, not a table of width {width}: pass its key \
+         column, or just the columns that the topology's key_type lists, in that order"
+    );
+    Error::new(ErrorCode::WrongType, message)
 }
 
 #[cold]

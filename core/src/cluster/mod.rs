@@ -150,7 +150,7 @@ impl Cluster {
 
     /// The epoch of the document in force.
     pub fn epoch(&self) -> u64 {
-        self.view().epoch
+        self.stripes.epoch()
     }
 
     /// The lowest epoch of any open route, or else [`epoch`](Self::epoch). A service reports this,
@@ -180,6 +180,16 @@ impl Cluster {
     /// it is the old one until every home has handed over, so only a route finds a key's home.
     pub fn router(&self) -> Router {
         self.view().reading().router.clone()
+    }
+
+    /// What `ask` gives for the topology, or for both of a migration if it gives them the same. Not a
+    /// stable interface.
+    #[doc(hidden)]
+    pub fn agreed<T: PartialEq>(&self, ask: impl Fn(&Router) -> T) -> Option<T> {
+        self.stripes.read(thread_number(), |view| {
+            let answer = ask(&view.from.router);
+            (view.to.iter().all(|to| ask(&to.router) == answer)).then_some(answer)
+        })
     }
 
     /// Roughly the memory held, for a binding to report to its collector. Not a stable interface.

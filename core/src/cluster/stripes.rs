@@ -61,6 +61,11 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
         Arc::clone(&lock(&self.0[COUNT - 1].0).view)
     }
 
+    /// The epoch of the [`current`](Self::current) view.
+    pub(super) fn epoch(&self) -> u64 {
+        lock(&self.0[COUNT - 1].0).epoch
+    }
+
     #[inline]
     pub(super) fn read<R>(&self, thread: usize, read: impl FnOnce(&V) -> R) -> R {
         read(&lock(&self.0[thread % COUNT].0).view)

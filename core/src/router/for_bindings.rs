@@ -2,6 +2,7 @@
 
 use super::{Parts, Pins, Router};
 use crate::Node;
+use crate::key::typed::KeyType;
 use crate::table::Serving;
 
 #[doc(hidden)]
@@ -21,6 +22,17 @@ impl Router {
     /// What is down, ascending: indexes of nodes, or shard numbers if the topology is a count.
     pub fn down_indexes(&self) -> &[u32] {
         self.document().down()
+    }
+
+    /// How many columns a key has, if the topology gives keys a type.
+    #[inline]
+    pub fn key_column_count(&self) -> Option<usize> {
+        Some(self.encoding()?.columns.len())
+    }
+
+    /// Whether this column of a key, counted from 0, is a UUID.
+    pub fn is_uuid_column(&self, column: usize) -> bool {
+        (self.encoding()).is_some_and(|it| it.columns.get(column) == Some(&KeyType::Uuid))
     }
 
     /// Roughly the memory that making this router took, for a binding to report to its collector.

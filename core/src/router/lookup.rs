@@ -25,6 +25,13 @@ impl Router {
     /// of the topology's `key_type`.
     #[inline]
     pub fn try_shard(&self, key: impl Key) -> Result<u32> {
+        if let Some(integer) = key.as_integer()
+            && !self.0.is_plain
+            && !self.has_pins()
+            && let Some(shard) = self.shard_by_value(integer)
+        {
+            return Ok(shard);
+        }
         key.with_bytes(|key| match self.0.is_plain {
             true => Ok(self.0.placement.first_of_hash(xxh64(key))),
             false => self.shard_with_options(key),
@@ -37,6 +44,12 @@ impl Router {
             Some(pins) => self.entry_with_pins(pins, key),
             None => self.with_probe(key, |probe| self.route(probe)),
         }
+    }
+
+    /// The algorithm's shard, if it takes the integer by its value and so needs no text of it.
+    fn shard_by_value(&self, key: i128) -> Option<u32> {
+        let encoding = self.0.key_form.as_ref()?.only_encoding()?;
+        encoding.with_bytes_of_integer(key, |bytes| self.route(self.probe(bytes)))
     }
 
     /// The shard of a key whose hash is known: XXH64, or a drop-in algorithm's own hash. A topology
@@ -108,6 +121,7 @@ impl Router {
             .filter(|_| self.0.live.is_all());
         blocks::route_by_key(keys, out, threads, |block, out| {
             match by_blocks {
+                _ if block.map_integers(out, |key| self.shard_by_value(key)) => Ok(()),
                 Some(placement) => block.map_copies(
                     out,
                     |key, copies| self.copy_hashed(key, copies),

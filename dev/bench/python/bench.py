@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from statistics import median
 
+import calls
 import databases
 import jobs
 import pyperf
@@ -100,6 +101,7 @@ def facts(ns: Times) -> list[dict[str, str]]:
     values["a column of integers, against one of their text (aim: at most 1.3)"] = (
         f"{integers / text:.2f} ({integers:.1f} ns / {text:.1f} ns)"
     )
+    values |= calls.measure()
     return [{"what": what, "value": value} for what, value in values.items()]
 
 

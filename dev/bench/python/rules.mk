@@ -1,4 +1,4 @@
-.PHONY: bench-build-python bench-python lint-bench-python
+.PHONY: bench-build-python bench-python bench-python-calls lint-bench-python
 bench: bench-python
 lint: lint-bench-python
 
@@ -11,6 +11,10 @@ bench-build-python: build-python $(TOOLS)/python/.bench
 bench-python: bench-build-python
 	mkdir -p $(BUILD)/bench
 	$(PY_BIN)/python dev/bench/python/bench.py --report $(BUILD)/bench/python.json
+
+# The part of bench-python that takes only seconds.
+bench-python-calls: build-python
+	$(PY_BIN)/python dev/bench/python/calls.py
 
 lint-bench-python: $(TOOLS)/python/.bench
 	MYPYPATH=$(PY_DIR)/python $(PY_BIN)/mypy --strict --ignore-missing-imports dev/bench/python

@@ -1,4 +1,4 @@
-//! The bytes of a key that is a `str`, a `bytes` or an `int`. Python turns other keys into those.
+//! The content of a `str`, a `bytes` or an `int`.
 
 use std::ffi::c_char;
 use std::{mem, ptr, slice};
@@ -7,25 +7,9 @@ use pyo3::exceptions::PyMemoryError;
 use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyInt, PyString};
-use shardwise::internal::convert;
-use shardwise::{Error, Key, Result};
-use uuid::Uuid;
+use shardwise::{Error, Result};
 
-use crate::failure::{Answer, Failure, guard};
 use crate::interpreter::{call_into_python, without_gc};
-
-/// Calls `read` with the key's bytes. A [`Failure`] stands for a key that Python has refused.
-#[inline(always)]
-pub fn with_bytes<R>(key: &Bound<'_, PyAny>, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-    let bytes = if let Some(bytes) = exact_bytes(key) {
-        bytes?
-    } else if let Some(integer) = integer(key) {
-        return Ok(convert::integer_key(integer)?.with_bytes(read));
-    } else {
-        rarer_bytes(key)?
-    };
-    Ok(read(bytes))
-}
 
 /// `None` unless the key is a `bytes` or a `str`, and of no subclass.
 #[inline(always)]
@@ -37,18 +21,12 @@ pub fn exact_bytes<'a>(key: &'a Bound<'_, PyAny>) -> Option<Result<&'a [u8]>> {
     }
 }
 
-#[cold]
-fn rarer_bytes<'a>(key: &'a Bound<'_, PyAny>) -> Result<&'a [u8]> {
+/// As [`exact_bytes`], for a subclass too.
+pub fn bytes<'a>(key: &'a Bound<'_, PyAny>) -> Option<Result<&'a [u8]>> {
     if key.is_instance_of::<PyString>() {
-        utf8(key)
-    } else if key.is_instance_of::<PyBytes>() {
-        Ok(content(key))
-    } else if key.is_instance_of::<PyInt>() && !key.is_instance_of::<PyBool>() {
-        Err(Error::integer_key_range())
-    } else if let Ok(refused) = key.cast::<Failure>() {
-        Err(refused.get().0.clone())
+        Some(utf8(key))
     } else {
-        Err(Error::key_type("object"))
+        key.is_instance_of::<PyBytes>().then(|| Ok(content(key)))
     }
 }
 
@@ -100,17 +78,4 @@ pub fn integer(value: &Bound<'_, PyAny>) -> Option<i128> {
         0 => Some(signed.into()),
         _ => without_gc(value.py(), || value.extract::<u64>().ok()).map(i128::from),
     }
-}
-
-/// Calls `read` with the key that a UUID's 16 bytes stand for.
-#[inline]
-pub fn with_uuid_text<R>(uuid: &[u8], read: impl FnOnce(&str) -> R) -> R {
-    let uuid = Uuid::from_slice(uuid).expect("16 bytes");
-    read(uuid.hyphenated().encode_lower(&mut Uuid::encode_buffer()))
-}
-
-/// Several times as quick as `str(uuid)`.
-#[pyfunction]
-pub fn uuid_text<'py>(py: Python<'py>, uuid: &[u8]) -> Answer<'py> {
-    guard(py, || Ok(with_uuid_text(uuid, str::to_owned)))
 }

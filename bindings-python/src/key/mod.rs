@@ -1,0 +1,152 @@
+//! A Python object as a key. No Python code runs here, so an object that needs some is refused with
+//! `WrongType`. `_arguments.plain_key` then turns it into one that does not.
+
+mod builtin;
+pub mod typed;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyInt, PyList, PyTuple};
+use shardwise::internal::KeyWriter;
+use shardwise::{Error, ErrorCode, Key, Result};
+
+use crate::failure::Failure;
+pub use builtin::{exact_bytes, integer};
+use typed::Typed;
+
+/// A key as the core takes it. An integer stays one, since some algorithms place it by its value.
+#[derive(Clone, Copy)]
+pub enum Plain<'a> {
+    Bytes(&'a [u8]),
+    /// From -2^63 to 2^64-1.
+    Integer(i128),
+}
+
+impl Key for Plain<'_> {
+    #[inline(always)]
+    fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
+        match *self {
+            Self::Bytes(bytes) => read(bytes),
+            Self::Integer(negative @ ..0) => (negative as i64).with_bytes(read),
+            Self::Integer(value) => (value as u64).with_bytes(read),
+        }
+    }
+
+    #[inline(always)]
+    fn as_integer(&self) -> Option<i128> {
+        match *self {
+            Self::Bytes(_) => None,
+            Self::Integer(value) => Some(value),
+        }
+    }
+}
+
+/// The columns of a topology that has no `key_type`, and so takes a key of any number.
+pub fn any_columns() -> Option<usize> {
+    None
+}
+
+/// Calls `read` with the key. A tuple or a list must have as many items as `columns` says.
+#[inline(always)]
+pub fn with_key<R>(
+    key: &Bound<'_, PyAny>,
+    columns: impl Fn() -> Option<usize>,
+    read: impl FnOnce(Plain<'_>) -> R,
+) -> Result<R> {
+    let mut writer;
+    let plain = if let Some(bytes) = exact_bytes(key) {
+        Plain::Bytes(bytes?)
+    } else if let Some(value) = integer(key) {
+        Plain::Integer(value)
+    } else {
+        writer = KeyWriter::new();
+        other_key(key, &columns, &mut writer)?
+    };
+    Ok(read(plain))
+}
+
+/// The bytes of a JSON document, which `_arguments.plain_json` has made a `str` or a `bytes`.
+pub fn json<'a>(text: &'a Bound<'_, PyAny>) -> Result<&'a [u8]> {
+    builtin::bytes(text).unwrap_or_else(|| Err(refusal(text)))
+}
+
+#[inline(never)]
+fn other_key<'a>(
+    key: &'a Bound<'_, PyAny>,
+    columns: &dyn Fn() -> Option<usize>,
+    writer: &'a mut KeyWriter,
+) -> Result<Plain<'a>> {
+    if let Some(typed) = Typed::of(key) {
+        typed.write(writer)?;
+    } else if let Some(value) = typed::numpy_integer(key) {
+        return Ok(Plain::Integer(value));
+    } else if let Ok(tuple) = key.cast::<PyTuple>() {
+        write_items(tuple.iter(), columns(), writer)?;
+    } else if let Ok(list) = key.cast::<PyList>() {
+        write_items(list.iter(), columns(), writer)?;
+    } else {
+        return (builtin::bytes(key).ok_or_else(|| refusal(key))?).map(Plain::Bytes);
+    }
+    Ok(Plain::Bytes(writer.key()))
+}
+
+fn write_items<'py>(
+    items: impl ExactSizeIterator<Item = Bound<'py, PyAny>>,
+    columns: Option<usize>,
+    writer: &mut KeyWriter,
+) -> Result<()> {
+    require_columns(items.len(), columns)?;
+    write_columns(items, writer, |item, writer| {
+        if let Some(bytes) = builtin::bytes(&item) {
+            bytes.map(|bytes| writer.bytes(bytes))
+        } else if let Some(typed) = Typed::of(&item) {
+            typed.write(writer)
+        } else {
+            let value = integer(&item).or_else(|| typed::numpy_integer(&item));
+            writer.integer(value.ok_or_else(|| refusal(&item))?)
+        }
+    })
+}
+
+/// Writes each column of one key with `write`, and names the column in an error.
+#[inline]
+pub fn write_columns<T>(
+    columns: impl ExactSizeIterator<Item = T>,
+    writer: &mut KeyWriter,
+    write: impl Fn(T, &mut KeyWriter) -> Result<()>,
+) -> Result<()> {
+    let count = columns.len();
+    (1..).zip(columns).try_for_each(|(number, column)| {
+        if number > 1 {
+            writer.next_column();
+        }
+        write(column, writer).map_err(|error| match count {
+            1 => error,
+            _ => Error::new(error.code(), format_args!("{error} in column {number}")),
+        })
+    })
+}
+
+/// The core cannot tell joined columns from one column of text that holds colons. So without this,
+/// a database's topology that lacks its `key_type` would place them as text.
+pub fn require_columns(given: usize, wanted: Option<usize>) -> Result<()> {
+    let rule = match wanted {
+        None if given == 0 => "a key must have at least one column".into(),
+        Some(1) if given != 1 => "the key must have one column, unless key_type lists more".into(),
+        Some(wanted) if given != wanted => format!("the key must have {wanted} columns"),
+        _ => return Ok(()),
+    };
+    let message = format_args!("{rule}; got {given} columns");
+    Err(Error::new(ErrorCode::WrongType, message))
+}
+
+/// A [`Failure`] stands for a value that Python has refused.
+#[cold]
+fn refusal(value: &Bound<'_, PyAny>) -> Error {
+    if value.is_instance_of::<PyInt>() && !value.is_instance_of::<PyBool>() {
+        Error::integer_key_range()
+    } else if let Ok(refused) = value.cast::<Failure>() {
+        refused.get().0.clone()
+    } else {
+        Error::key_type("object")
+    }
+}
