@@ -2,29 +2,22 @@
 
 import argparse
 import re
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import chart
+import every_call
+from markdown import nanoseconds, table
 from results import Results, Rounds, Row, Summary
-from targets import MAIN_JOB, TWO_THREADS, target_of
+from targets import TWO_THREADS, target_of
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ("docs/performance.md", "docs/guides/choose-an-algorithm.md")
-# The module that `go get` gives has no cgo, and is slower than the one that is measured.
-CHART_NAMES = {"Go": "Go with cgo"}
-
-
-def table(header: str, rows: Iterable[Iterable[str]]) -> str:
-    columns = header.split(" | ")
-    lines = [columns, ["---"] * len(columns), *rows]
-    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
-
-
-def nanoseconds(value: float) -> str:
-    return f"{value:,.1f}" if value < 100 else f"{value:,.0f}"
+# A table is marked with the kernel that it was measured on, and only a run on that one replaces it.
+MARKED = re.compile(r"(<!-- bench: (\w+) on (\S+) -->\n)(.*?)(<!-- end -->)", re.S)
 
 
 def size(byte_count: int) -> str:
@@ -79,10 +72,6 @@ def comparison(results: Results) -> str:
     return table("language | job | a key at a time | in a batch", rows)
 
 
-def headline(results: Results) -> list[Summary]:
-    return [s for s in results.summaries if s.job == MAIN_JOB and "reused" not in s.mode]
-
-
 def targets(results: Results) -> str:
     aims = [(s, target_of(s.language, s.job, s.mode)) for s in results.summaries]
     rows = (
@@ -132,7 +121,7 @@ def scale(results: Results) -> str:
 
 
 def facts(results: Results) -> str:
-    sources = [("Rust", results.core_facts)]
+    sources = [("Rust", results.load(part)["facts"]) for part in ("calls", "rings")]
     sources += [(run["language"], run["facts"]) for run in results.languages]
     cells = ([name, fact["what"], fact["value"]] for name, listed in sources for fact in listed)
     return table("language | what | measured", cells)
@@ -150,40 +139,27 @@ def algorithms(results: Results) -> str:
         ]
 
     header = "algorithm | variation | movement | a key, ns | in a batch, ns | memory"
-    return table(header, (cells(row, [row["50"], row["1000"]]) for row in results.algorithms))
+    rows = results.load("algorithms")["algorithms"]
+    return table(header, (cells(row, [row["50"], row["1000"]]) for row in rows))
 
 
-def lookups(rows: list[dict[str, Any]]) -> str:
+def lookups(results: Results) -> str:
     def added(count_ns: list[float], table_ns: list[float]) -> str:
         return f"{median(table_ns) / median(count_ns) - 1:+.0%}"
 
+    rows = results.load("lookups")["lookups"]
     lines = ([f"{row['shards']:,}", added(*row["single"]), added(*row["batch"])] for row in rows)
     return table("shards | a key at a time | in a batch", lines)
 
 
-def clusters(rows: list[dict[str, Any]]) -> str:
+def clusters(results: Results) -> str:
     def cells(row: dict[str, Any]) -> list[str]:
-        def ratio(over: str, under: str) -> str:
-            is_measured = over in row and under in row
-            return f"{median(row[over]) / median(row[under]):.1f}x" if is_measured else ""
-
         pairs = [("route_ns", "node_ns"), ("lease_ns", "route_ns"), ("route_ns", "two_threads_ns")]
-        ratios = [ratio(*pair) for pair in pairs]
-        return [row["language"], row["topology"], nanoseconds(median(row["route_ns"])), *ratios]
+        ratios = [f"{median(row[over]) / median(row[under]):.1f}x" for over, under in pairs]
+        return [row["topology"], nanoseconds(median(row["route_ns"])), *ratios]
 
-    header = (
-        "language | topology | a route, ns | route / lookup | lease / route"
-        " | speed-up on two threads"
-    )
-    return table(header, map(cells, rows))
-
-
-def batch_routes(rows: list[dict[str, Any]]) -> str:
-    def cells(row: dict[str, Any]) -> list[str]:
-        ratio = median(row["route_many_ns"]) / median(row["node_many_ns"])
-        return [row["language"], row["topology"], f"{ratio:.1f}x"]
-
-    return table("language | topology | `route_many` / `node_many`", map(cells, rows))
+    header = "topology | a route, ns | route / lookup | lease / route | speed-up on two threads"
+    return table(header, map(cells, results.load("clusters")["clusters"]))
 
 
 def against_the_last_release(results: Results) -> str:
@@ -196,36 +172,45 @@ def against_the_last_release(results: Results) -> str:
     return table("call | released, ns | now, ns | ratio | rounds | flag", rows)
 
 
-def sections(results: Results) -> dict[str, str]:
-    return {
-        "rows": every_row(results.rows),
-        "algorithms": algorithms(results),
-        "runs": runs(results),
-        "threads": threads(results),
-        "scale": scale(results),
-        "facts": facts(results),
-        "clusters": clusters(results.clusters),
-        "batch_routes": batch_routes(results.clusters),
-        "lookups": lookups(results.lookups),
-        **{name: table(" | ".join(rows[0]), rows[1:]) for name, rows in results.tables.items()},
-        "releases": against_the_last_release(results),
-        "comparison": comparison(results),
-        "targets": targets(results),
-    }
+SECTIONS: dict[str, Callable[[Results], str]] = {
+    "rows": lambda results: every_row(results.rows),
+    "every_call": lambda results: every_call.every_time(results.folder),
+    "algorithms": algorithms,
+    "runs": runs,
+    "threads": threads,
+    "scale": scale,
+    "facts": facts,
+    "clusters": clusters,
+    "lookups": lookups,
+    "releases": against_the_last_release,
+    "costs": lambda results: every_call.costs(results.folder),
+    "comparison": comparison,
+    "targets": targets,
+}
 
 
-def write_docs(results: Results) -> None:
-    tables = sections(results)
-    marked = re.compile(r"(<!-- bench: (\w+) -->\n).*?(<!-- end -->)", re.S)
+def measured(results: Results) -> dict[str, str]:
+    tables = {name: table(" | ".join(rows[0]), rows[1:]) for name, rows in results.tables.items()}
+    for name, section in SECTIONS.items():
+        try:
+            tables[name] = section(results)
+        except FileNotFoundError as missing:
+            print(f"{name} is left out, for want of {missing.filename}", file=sys.stderr)
+    return tables
+
+
+def write_docs(tables: dict[str, str], kernel: str) -> None:
+    def rewritten(match: re.Match[str]) -> str:
+        start, name, its_kernel, _, end = match.groups()
+        is_measured = its_kernel == kernel and name in tables
+        return f"{start}\n{tables[name]}\n{end}" if is_measured else match[0]
+
+    comparisons: dict[str, str] = {}
     for page in (ROOT / name for name in PAGES):
-        text = page.read_text(encoding="utf-8")
-        text = marked.sub(lambda match: f"{match[1]}\n{tables[match[2]]}\n{match[3]}", text)
+        text = MARKED.sub(rewritten, page.read_text(encoding="utf-8"))
         page.write_text(text, encoding="utf-8")
-    drawn = [
-        (f"{CHART_NAMES.get(s.language, s.language)}, {s.mode}", s.ratio, s.worst.ratio)
-        for s in headline(results)
-    ]
-    (ROOT / "docs/performance.svg").write_text(chart.draw(drawn), encoding="utf-8")
+        comparisons |= {it[3]: it[4] for it in MARKED.finditer(text) if it[2] == "comparison"}
+    (ROOT / "docs/performance.svg").write_text(chart.draw(comparisons), encoding="utf-8")
 
 
 def main() -> None:
@@ -234,10 +219,12 @@ def main() -> None:
     parser.add_argument("--write-docs", action="store_true")
     arguments = parser.parse_args()
     results = Results(arguments.folder)
+    kernel, tables = results.load("kernel"), measured(results)
     if arguments.write_docs:
-        write_docs(results)
+        write_docs(tables, kernel)
         return
-    for name, text in sections(results).items():
+    print(f"This CPU's best kernel is {kernel}.\n")
+    for name, text in tables.items():
         print(f"{name}\n\n{text}")
 
 

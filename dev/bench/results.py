@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
@@ -66,37 +67,41 @@ def summaries(rows: list[Row]) -> list[Summary]:
 
 
 class Results:
-    def __init__(self, folder: Path) -> None:
-        def load(name: str) -> Any:
-            return json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
+    """Each part is read when it is first needed, so a run of a few benchmarks can be reported."""
 
-        self.languages: list[dict[str, Any]] = [load(name) for name in LANGUAGE_FILES]
-        self.core_facts: list[dict[str, str]] = [
-            fact for part in ("calls", "rings") for fact in load(part)["facts"]
-        ]
-        # Rust has several topologies. The other languages have its first.
-        in_rust = [{"language": "Rust", **row} for row in load("clusters")["clusters"]]
-        self.clusters: list[dict[str, Any]] = in_rust + [
-            {"language": run["language"], "topology": in_rust[0]["topology"], **run["cluster"]}
-            for run in self.languages
-            if "cluster" in run
-        ]
-        self.algorithms: list[dict[str, Any]] = load("algorithms")["algorithms"]
-        self.lookups: list[dict[str, Any]] = load("lookups")["lookups"]
-        self.tables: dict[str, list[list[str]]] = {
-            name: rows
-            for path in sorted(folder.glob("*tables.json"))
-            for name, rows in load(path.stem).items()
-        }
-        # By row, then by "released" or "new".
-        self.releases: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-        for line in (folder / "regression.tsv").read_text(encoding="utf-8").splitlines():
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def load(self, name: str) -> Any:
+        return json.loads((self.folder / f"{name}.json").read_text(encoding="utf-8"))
+
+    @cached_property
+    def languages(self) -> list[dict[str, Any]]:
+        return [self.load(name) for name in LANGUAGE_FILES]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        runs = self.languages
+        return [Row(language=run["language"], **row) for run in runs for row in run["rows"]]
+
+    @cached_property
+    def summaries(self) -> list[Summary]:
+        return summaries(self.rows)
+
+    @cached_property
+    def scales(self) -> dict[str, dict[str, Any]]:
+        return {run["language"]: run["scale"] for run in self.languages if "scale" in run}
+
+    @cached_property
+    def tables(self) -> dict[str, list[list[str]]]:
+        paths = sorted(self.folder.glob("*tables.json"))
+        return {name: rows for path in paths for name, rows in self.load(path.stem).items()}
+
+    @cached_property
+    def releases(self) -> dict[str, dict[str, list[float]]]:
+        """By row, then by "released" or "new"."""
+        times: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for line in (self.folder / "regression.tsv").read_text(encoding="utf-8").splitlines():
             side, row, time = line.split("\t")
-            self.releases[row][side].append(float(time))
-        self.rows = [
-            Row(language=run["language"], **row) for run in self.languages for row in run["rows"]
-        ]
-        self.summaries = summaries(self.rows)
-        self.scales: dict[str, dict[str, Any]] = {
-            run["language"]: run["scale"] for run in self.languages if "scale" in run
-        }
+            times[row][side].append(float(time))
+        return times

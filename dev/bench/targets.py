@@ -3,8 +3,8 @@
 MAIN_JOB = "jump, 1,024 shards"
 FEW_SHARDS = "jump, 16 shards"
 TWO_THREADS = 1.7
-# In the table of clusters, a route should cost at most 1.5 lookups in Rust and 4 elsewhere, a lease
-# at most 2 routes, and two threads should gain 1.6. `route_many` should cost at most 3 `node_many`.
+# In the table of costs, a batch of 4 keys or more should cost no more than a loop, a UUID at most
+# twice its text, and a route, two replicas and `route_many` at most 3 times their yardsticks.
 
 # By language, job and the start of the mode.
 TARGETS = {

@@ -6,6 +6,8 @@
 
 use std::sync::{Arc, PoisonError};
 
+use smallvec::SmallVec;
+
 use super::{Mutex, MutexGuard};
 
 pub(super) struct Stripes<V, const COUNT: usize>([Padded<Mutex<Stripe<V>>>; COUNT]);
@@ -19,7 +21,8 @@ struct Stripe<V> {
     /// The view's epoch.
     epoch: u64,
     /// A counter with no open route is free for another epoch or thread.
-    counters: Vec<Counter>,
+    /// The first three lie in the stripe's own cache lines. On the heap, two stripes' would share one.
+    counters: SmallVec<[Counter; 3]>,
     /// Where the counter of the latest route stands. The next route most likely needs the same one.
     latest: usize,
 }
@@ -50,7 +53,7 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
             Padded(Mutex::new(Stripe {
                 view: Arc::clone(&view),
                 epoch,
-                counters: Vec::with_capacity(1),
+                counters: SmallVec::new(),
                 latest: 0,
             }))
         }))

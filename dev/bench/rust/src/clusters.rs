@@ -8,8 +8,6 @@ use shardwise::{Algorithm, Cluster, Rebalance, Router, Topology};
 
 use crate::harness::{Harness, in_rounds, key_set, named_topology};
 
-const BATCH_KEYS: usize = 100;
-
 pub fn measure(harness: &mut Harness) -> Value {
     let keys = key_set("emails");
     let mut out = vec![0; keys.len()];
@@ -31,26 +29,17 @@ pub fn measure(harness: &mut Harness) -> Value {
         let acquire = |key: &&str| cluster.acquire(key, 1.25).unwrap().home().len() as u32;
         let pass = || black_box(keys.iter().map(route).sum::<u32>());
         let twice_at_once = || thread::scope(|scope| (scope.spawn(pass), pass()).1);
-        let batches = Vec::from_iter(keys.chunks(BATCH_KEYS));
-        let route_many = |keys: &&[&str]| {
-            let route = cluster.route_many(*keys).unwrap();
-            route.read().map(|(home, _)| home.len() as u32).sum()
-        };
-        let node_many = |keys: &&[&str]| black_box(router.node_many(*keys).unwrap()).len() as u32;
-        let [routes, nodes, leases, two_threads, many_routes, many_nodes] = in_rounds(|| {
+        let [routes, nodes, leases, two_threads] = in_rounds(|| {
             [
                 harness.time_each("route", keys, &mut out, route),
                 harness.time_each("node", keys, &mut out, node),
                 harness.time_each("acquire", keys, &mut out, acquire),
                 harness.time("threads", twice_at_once) / (2 * keys.len()) as f64,
-                harness.time_each("route_many", &batches, &mut out, route_many) / BATCH_KEYS as f64,
-                harness.time_each("node_many", &batches, &mut out, node_many) / BATCH_KEYS as f64,
             ]
         });
         clusters.push(json!({
             "topology": name, "node_ns": nodes, "route_ns": routes,
             "lease_ns": leases, "two_threads_ns": two_threads,
-            "route_many_ns": many_routes, "node_many_ns": many_nodes,
         }));
     }
     json!({"clusters": clusters})
