@@ -128,7 +128,7 @@ def test_redis_cluster_answers_where_the_table_says(ids, tmp_path):
 
     shardwise("import", "redis-cluster", tmp_path / f"{PORTS[0]}.conf", "--masters-only", "-o", old)
     shardwise("rebalance", old, "--output", new)
-    copies = json.loads(shardwise("plan", old, new, "--json"))["table"]["make"]
+    copies = json.loads(shardwise("plan", old, new, "--generate", 1000, "--json"))["table"]["make"]
     assert len(copies) == 16384 // 4
     assert ask_each_home(new, lambda key: ["GET", key]) != KEYS
     for source in MASTERS:
