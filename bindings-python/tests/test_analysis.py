@@ -108,9 +108,9 @@ def test_other_bad_arguments(arguments, cause):
         check(**{"router": ROUTER, **arguments})
 
 
-def test_a_hot_key_is_named_and_the_verdict_stays():
+def test_a_hot_key_is_named_and_fails_the_check():
     calm, report = check(ROUTER, KEYS[:10_000]), check(ROUTER, KEYS[:10_000] + ["hot"] * 90_000)
-    assert (calm.traffic, report.verdict) == (None, calm.verdict)
+    assert (calm.traffic, calm.verdict, report.verdict) == (None, "pass", "fail")
     hot = report.traffic.hot_keys[0]
     assert (hot.key, hot.node) == ("hot", ROUTER.node("hot"))
     assert hot.share == pytest.approx(0.9, abs=0.001)

@@ -127,6 +127,19 @@ class TablePlan(Deferring):
     """The copies to make whose new owner is down."""
     losing_last_live_copy: tuple[int, ...] = field(default=(), repr=False)
     """The shards whose only owners that are up are among those to drop."""
+    pins_to_keep: tuple[str, ...] = field(default=(), repr=False)
+    """The keys pinned to a node that drops their shard. They must not be dropped with it."""
+
+
+@dataclass(frozen=True, slots=True)
+class PinChange:
+    """A key whose pin is new, is gone, or names other nodes; with its homes before and after."""
+
+    key: str
+    pinned_before: bool
+    pinned_after: bool
+    from_: tuple[Place, ...]
+    to: tuple[Place, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +164,7 @@ class PlanReport(Report, Deferring):
     weight: MovedWeight | None = None
     replicas: MovedCopies | None = None
     table: TablePlan | None = None
+    pins: tuple[PinChange, ...] = field(default=(), repr=False)
 
 
 def plan(

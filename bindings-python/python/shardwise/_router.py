@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import json
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NoReturn, SupportsIndex, final
+from typing import Any, NoReturn, SupportsIndex, final
 
 from . import _native
 from ._algorithm import Algorithm
 from ._arguments import count, load_bound, plain_json, plain_key, raw_hash
 from ._batches import ONE_SHARD, UNLIMITED, batches, key_columns, replicas_of, route
-from ._errors import ok
+from ._errors import exception, ok
 from ._explanation import Explanation, explanation
 from ._topology import Node, object_json, to_json
 from ._types import Key, Keys
@@ -41,7 +42,7 @@ class Router(_native.Handle):
         algorithm: Algorithm | None = None,
         points: int | None = None,
         down: Iterable[str | int] | None = None,
-        pins: Mapping[str, str | Sequence[str]] | None = None,
+        pins: Mapping[Any, str | Sequence[str]] | None = None,
         hash_tags: bool | None = None,
         hash: str | None = None,
         weighted: bool | None = None,
@@ -50,7 +51,7 @@ class Router(_native.Handle):
     ) -> Router:
         options |= dict(nodes=nodes, shards=shards, algorithm=algorithm, points=points, down=down)
         options |= dict(hash_tags=hash_tags, hash=hash, weighted=weighted, version=version)
-        return ok(cls._from_json(object_json(**options, pins=pins)))
+        return ok(cls._from_json(object_json(**options, pins=_by_text(pins))))
 
     def __init_subclass__(cls) -> NoReturn:
         raise TypeError("type 'shardwise.Router' is not an acceptable base type")
@@ -199,3 +200,17 @@ class Router(_native.Handle):
 
 
 _native.install_fast_calls(Router)
+
+
+def _by_text(pins: object) -> object:
+    """JSON names a pin by text, so any other key is written as the core reads it."""
+    if not isinstance(pins, Mapping):
+        return pins
+    plain, by_text = Router(shards=1), {}
+    for key, nodes in pins.items():
+        # Bytes that are not UTF-8 become lone surrogates, which the core refuses.
+        text = key if type(key) is str else plain.explain(key).key.decode(errors="surrogateescape")
+        if text in by_text:
+            raise exception("invalid_topology", f"pins[{json.dumps(text)}] is repeated")
+        by_text[text] = nodes
+    return by_text

@@ -1,3 +1,4 @@
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -40,7 +41,10 @@ pub fn run(arguments: CheckArguments, json: bool) -> Result<ExitCode> {
     let source = arguments.report.source(&arguments.keys, &[&router])?;
     let generated = source.is_generated;
 
-    let mut check = Check::new(&router)?;
+    // Advice names the file in a command, which could not read a pipe again.
+    let file = arguments.topology.topology.as_deref();
+    let file = file.filter(|path| path.is_file() && !path.starts_with("/dev"));
+    let mut check = Check::new(&router)?.with_file(file.and_then(Path::to_str).map(String::from));
     if arguments.keys.hashes {
         check = check.with_hashes();
     }

@@ -13,7 +13,7 @@ use shardwise::Router;
 use shardwise::analysis::format::{amount, count, counted, most_affected, percent, quantity};
 use shardwise::analysis::{CheckReport, Movement, PlanReport, Verdict};
 
-use markup::{Palette, escape, label, table};
+use markup::{Palette, escape, folded_table, label, table};
 
 pub fn write_check(page: &mut impl Write, report: &CheckReport, router: &Router) -> Result<()> {
     let balance = &report.balance;
@@ -135,6 +135,8 @@ pub fn write_plan(
     if let Some(table) = &report.table {
         table::write_plan(page, table)?;
     }
+    let pins = report.pins.iter().map(|pin| [escape(&pin.to_string())]);
+    folded_table(page, (report.pins.len(), "pins that change"), ["Pin"], pins)?;
 
     let notable = most_affected(&report.nodes, 3)
         .into_iter()

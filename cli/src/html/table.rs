@@ -41,6 +41,10 @@ pub fn write_plan(page: &mut impl Write, plan: &TablePlan) -> Result<()> {
             plan.losing_last_live_copy.len() as u64,
             "shards would lose their only live copy",
         ),
+        (
+            plan.pins_to_keep.len() as u64,
+            "pinned keys must stay on a node that drops their shard",
+        ),
     ];
     let totals = totals
         .into_iter()

@@ -8,6 +8,7 @@ mod limits;
 mod migrations;
 mod observed;
 mod pasted_lines;
+mod pins;
 mod redis_cluster;
 mod reports;
 mod route;

@@ -41,12 +41,10 @@ fn check_exits_1_only_on_a_failure() {
         assert!(failed.contains(part), "{failed} lacks {part}");
     }
 
-    let open = folder.run("check --shards 50 <repeated").exits(0);
-    for part in [
-        "99,980 repeated keys",
-        "Too few keys",
-        "Verdict: inconclusive",
-    ] {
+    let crowded = folder.run("check --shards 50 <repeated").exits(1);
+    assert!(crowded.contains("99,980 repeated keys"), "{crowded}");
+    let open = folder.run("check --shards 50 a b a").exits(0);
+    for part in ["Too few keys", "Verdict: inconclusive"] {
         assert!(open.contains(part), "{open} lacks {part}");
     }
 }
@@ -215,7 +213,9 @@ fn json_reports_have_exactly_the_fields_of_the_manual() {
     folder
         .run("rebalance count --nodes a,b --replicas 2 -o table")
         .exits(0);
-    folder.run("rebalance table --add c -o next").exits(0);
+    folder
+        .run("rebalance table --add c --pin 42=a,b -o next")
+        .exits(0);
     let reports = [
         "check --topology old",
         "plan new grown",

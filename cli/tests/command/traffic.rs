@@ -22,19 +22,19 @@ pub fn cluster() -> Folder {
 }
 
 #[test]
-fn a_hot_key_is_named_in_text_and_on_the_page_without_failing_the_check() {
+fn a_hot_key_is_named_in_text_and_on_the_page_and_fails_the_check() {
     let folder = cluster().with(
         "log",
         numbered_keys(2000) + &"<b>\x1b{<i>}\n".repeat(18_000),
     );
     let text = folder
         .run("check --topology old --keys log --replicas 2 --html page")
-        .exits(0);
+        .exits(1);
     let page = folder.read("page");
     for part in [
         "90.00%",
         "uneven",
-        "No other topology can help",
+        "Pin it",
         "too small",
         "Hottest hash tags",
     ] {
@@ -43,7 +43,7 @@ fn a_hot_key_is_named_in_text_and_on_the_page_without_failing_the_check() {
             "{text} lacks {part}"
         );
     }
-    assert!(text.ends_with("Verdict: pass\n") && !(text + &page).contains('\x1b'));
+    assert!(text.ends_with("Verdict: FAIL\n") && !(text + &page).contains('\x1b'));
     assert!(page.contains("&lt;b&gt;\\u{1b}{&lt;i&gt;}") && !page.contains("<small>"));
 }
 

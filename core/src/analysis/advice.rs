@@ -1,10 +1,8 @@
 //! What would fix a failed check.
 
 use super::format::{count, percent};
-use super::{Hot, Traffic};
-use crate::DEFAULT_MAX_LOAD;
-use crate::error::quoting::quoted;
 use crate::limits::MAX_RING_POINTS;
+use crate::topology::POINTS;
 use crate::{Algorithm, Node, Router};
 
 /// A ring's variation is sqrt(1 + keys / points) times that of a perfect hash. With eight points a
@@ -15,20 +13,20 @@ const MIGRATE: &str = "`plan` shows what a move to rendezvous or jump would cost
 
 pub(super) fn for_balance(router: &Router, keys: u64, has_tags: bool) -> String {
     let algorithm = router.algorithm();
-    let for_algorithm = match algorithm {
+    let for_algorithm = for_setting(router, keys).or_else(|| match algorithm {
         Algorithm::Ring => Some(for_ring(router, keys)),
         Algorithm::Permutation => Some(
             "Permutation has a bias against its first shards, which grows with the shard count. \
              Use jump or jumpback unless you must match Dropbox's placement."
                 .into(),
         ),
-        // A ring of hashes wider than 64 bits has no `ring_points`. It is recognised by its refusal
-        // of `shard_of_hash`.
-        _ if router.ring_points().is_some() || router.shard_of_hash(0).is_err() => Some(format!(
+        // A ring of hashes wider than 64 bits has no `ring_points`. It is recognised by its lack of
+        // a hash.
+        _ if router.ring_points().is_some() || router.hashing().is_none() => Some(format!(
             "The spread of {algorithm} is fixed by the system that it mirrors. {MIGRATE}"
         )),
         _ => None,
-    };
+    });
     let for_tags = has_tags.then(|| {
         "Keys that share a hash tag land together: use more tags, with fewer keys in each.".into()
     });
@@ -40,6 +38,51 @@ pub(super) fn for_balance(router: &Router, keys: u64, has_tags: bool) -> String 
         );
     }
     advice.join(" ")
+}
+
+/// For a mirrored system that has a setting of its own which decides its spread.
+fn for_setting(router: &Router, keys: u64) -> Option<String> {
+    let document = router.document();
+    let (shards, setting) = (document.shard_count(), |name| document.declared_count(name));
+    let wanted_points = (POINTS_PER_KEY * keys as f64).log2().ceil().exp2();
+    let advice = if let Some(groups) = setting("max_parallelism") {
+        // 720 has many divisors, so it lasts through later changes. Flink takes up to 2^15.
+        let mut wanted = [720, groups.next_multiple_of(shards), shards].into_iter();
+        let wanted = wanted.find(|&count| count % shards == 0 && count <= 1 << 15)?;
+        (groups % shards != 0).then(|| {
+            format!(
+                "The {} key groups do not divide among {} subtasks, so some have {} and some {}. \
+                 Set \"max_parallelism\": {wanted}, here and in the job. Flink cannot restore \
+                 state that was saved under another max_parallelism.",
+                count(groups),
+                count(shards),
+                groups / shards,
+                groups / shards + 1
+            )
+        })?
+    } else if let Some(size) = setting("minimum_ring_size") {
+        let wanted = wanted_points.min(setting("maximum_ring_size")?.into());
+        (wanted > size.into()).then(|| {
+            format!(
+                "A ring of about {} points varies by about {}, however many keys there are. Set \
+                 \"minimum_ring_size\": {wanted}, here and in Envoy, or use its Maglev.",
+                count(size),
+                percent((f64::from(router.live_count() - 1) / f64::from(size)).sqrt())
+            )
+        })?
+    } else {
+        // With 100 entries a host, no two hosts differ by more than 1%.
+        let (size, wanted) = (setting("table_size")?, 100 * shards);
+        (size < wanted).then(|| {
+            format!(
+                "A table of {} entries is too coarse for {} hosts. Set \"table_size\" to a prime \
+                 over {wanted}, here and in Envoy.",
+                count(size),
+                count(shards)
+            )
+        })?
+    };
+    Some(advice + " That change moves keys.")
 }
 
 fn for_ring(router: &Router, keys: u64) -> String {
@@ -55,7 +98,7 @@ fn for_ring(router: &Router, keys: u64) -> String {
         .filter(|&(_, shard)| router.is_live(shard));
     let live_weight: f64 = live.map(|(node, _)| node.chosen_weight()).sum();
     let all_weight: f64 = nodes.iter().map(Node::chosen_weight).sum();
-    let points = router.topology().points.unwrap_or(1);
+    let points = router.document().declared_count(POINTS).unwrap_or(1);
     let wanted = (POINTS_PER_KEY * keys as f64 / live_weight).max(2.0 * f64::from(points));
     let wanted = wanted.log2().ceil().exp2();
     let own_spread = (f64::from(router.live_count() - 1) / live_weight / f64::from(points)).sqrt();
@@ -76,49 +119,12 @@ pub(super) fn for_strays(router: &Router) -> String {
     format!("A resize under {algorithm} moves keys between nodes that did not change. {MIGRATE}")
 }
 
-/// Whether another topology could even out the traffic, and what would. `placement_advice` is given
-/// if a perfect hash would spread these keys better.
-pub(super) fn for_traffic(
-    router: &Router,
-    traffic: &Traffic,
-    placement_advice: Option<String>,
-) -> (bool, String) {
-    let shares = (0..router.nodes().len() as u32).map(|shard| router.share(shard));
-    let largest_share = shares.fold(1.0 / f64::from(router.live_count()), f64::max);
-    let too_much = f64::max(
-        DEFAULT_MAX_LOAD * largest_share,
-        traffic.busiest.share / 2.0,
-    );
-    let too_hot = |hot: &[Hot]| {
-        let hot = hot.first().filter(|hot| hot.share > too_much)?;
-        Some(format!(
-            "{} alone is {} of the {}",
-            quoted(&hot.key),
-            percent(hot.share),
-            traffic.unit
-        ))
-    };
-    if let Some(key) = too_hot(&traffic.hot_keys) {
-        let advice = format!(
-            "No other topology can help: the key {key}, and a key lives on one node. Split it into \
-             several keys, cache it, or read it from replicas."
-        );
-        return (false, advice);
-    }
-    if let Some(tag) = too_hot(&traffic.hot_tags) {
-        let advice = format!(
-            "No other topology can help while keys share their hash tag: the tag {tag}. Use more \
-             tags, with fewer keys in each."
-        );
-        return (false, advice);
-    }
+/// `placement_advice` is given if a perfect hash would spread these keys better.
+pub(super) fn for_many_keys(placement_advice: Option<String>) -> String {
     let how = placement_advice.unwrap_or_else(|| {
         "Heavy keys fell together by chance, as they would under any hash: give the busiest node \
          less weight, or more of its shards to others in a shard table."
             .into()
     });
-    (
-        true,
-        format!("Another topology could help, since no one key is the cause. {how}"),
-    )
+    format!("Another topology could help, since no one key is the cause. {how}")
 }

@@ -41,7 +41,7 @@ pub struct Load {
 }
 
 impl Load {
-    /// `total` is what all shards hold together.
+    /// `total` is what the live shards hold together.
     pub(super) fn new(node: Place, held: Held, share: f64, total: Held, is_weighted: bool) -> Self {
         Self {
             node,
@@ -88,21 +88,23 @@ pub(super) struct Spread {
 }
 
 impl Spread {
-    /// `amounts` holds each shard that has keys, in order.
-    pub fn of(router: &Router, amounts: &[(u32, f64)]) -> Self {
-        let total = amounts.iter().fold(0.0, |sum, (_, amount)| sum + amount);
+    /// `all` holds each shard that has keys, in order. One that is not live has only pinned keys and
+    /// no share to hold them to, so it is left out.
+    pub fn of(router: &Router, all: &[(u32, f64)]) -> Self {
+        let amounts = all.iter().filter(|(shard, _)| router.is_live(*shard));
+        let total = amounts.clone().fold(0.0, |sum, (_, amount)| sum + amount);
         // Shards without a key are summed in closed form: there may be two billion of them.
         let mut squares = expected_squares(router) * total.powi(2);
-        for &(shard, amount) in amounts {
+        for &(shard, amount) in amounts.clone() {
             squares += amount * (amount - 2.0 * (router.share(shard) * total));
         }
         let unused = (0..router.shard_count())
-            .find(|&s| router.is_live(s) && amounts.binary_search_by_key(&s, |c| c.0).is_err());
+            .find(|&s| router.is_live(s) && all.binary_search_by_key(&s, |c| c.0).is_err());
         let candidates = || {
             unused
                 .map(|shard| (shard, 0.0))
                 .into_iter()
-                .chain(amounts.iter().copied())
+                .chain(amounts.clone().copied())
         };
         let fill = |&(shard, amount): &(u32, f64)| amount / router.share(shard);
         let by_fill = |a: &(u32, f64), b: &(u32, f64)| fill(a).total_cmp(&fill(b));
@@ -110,7 +112,7 @@ impl Spread {
         Self {
             total,
             deviation: (squares.max(0.0) / f64::from(router.live_count())).sqrt(),
-            variation: (amounts.iter().map(term).sum::<f64>() - 1.0)
+            variation: (amounts.clone().map(term).sum::<f64>() - 1.0)
                 .max(0.0)
                 .sqrt(),
             fullest: candidates().max_by(by_fill).unwrap_or_default(),
@@ -162,7 +164,7 @@ impl Balance {
             Ok((shard, weighing.map_or(held.keys as f64, |_| held.load)))
         };
         let spread = Spread::of(router, &memory::copy_each(held, amount)?);
-        let total = total(held);
+        let total = total(router, held);
         let load = |(shard, _): (u32, f64)| {
             let found = held.binary_search_by_key(&shard, |&(shard, _)| shard);
             let held = found.map_or(Held::default(), |index| held[index].1);
@@ -261,9 +263,12 @@ pub(super) fn sorted<T: Copy>(counts: &Counter<T>) -> Result<Vec<(u32, T)>> {
     Ok(list)
 }
 
-pub(super) fn total(held: &[(u32, Held)]) -> Held {
+/// What the live shards hold together.
+pub(super) fn total(router: &Router, held: &[(u32, Held)]) -> Held {
     let mut total = Held::default();
-    held.iter().for_each(|&(_, held)| total.add(held));
+    held.iter()
+        .filter(|(shard, _)| router.is_live(*shard))
+        .for_each(|&(_, held)| total.add(held));
     total
 }
 

@@ -10,6 +10,7 @@ use super::format::counted;
 use super::hottest::Excerpts;
 use super::lookup::{Lookup, checked_weights, each_key};
 use super::movement::{Change, shards_to_remove};
+use super::pin_advice::Checked;
 use super::places::{NumberedRouter, ReportRows};
 use super::traffic::{Tags, TrafficTally};
 use super::{Balance, Copies, Load, Movement, Summary, TableReport, Traffic, advice};
@@ -139,6 +140,9 @@ impl CheckPlacer {
 /// A check in progress. It keeps a 64-bit hash of each distinct key, to count repeats once.
 pub struct Check {
     checked: Router,
+    file: Option<String>,
+    /// The keys given, with repeats.
+    keys: u64,
     placer: CheckPlacer,
     /// The changes before this index add a node; the rest remove one.
     additions: usize,
@@ -169,6 +173,8 @@ impl Check {
         let by_node = router.by_node(1)?;
         Ok(Self {
             checked: router.clone(),
+            file: None,
+            keys: 0,
             placer: CheckPlacer {
                 router: by_node.clone(),
                 replicated: by_node,
@@ -199,6 +205,12 @@ impl Check {
         self
     }
 
+    /// Names the topology's file, so that advice can be a command. For the command; not a stable interface.
+    #[doc(hidden)]
+    pub fn with_file(self, file: Option<String>) -> Self {
+        Self { file, ..self }
+    }
+
     /// Routes and records a batch.
     pub fn add(&mut self, keys: &(impl Keys + ?Sized)) -> Result<()> {
         self.record(&self.placer.place(keys)?)
@@ -217,7 +229,7 @@ impl Check {
 
     /// Counts a batch that this check's placer routed.
     pub fn record(&mut self, batch: &CheckBatch) -> Result<()> {
-        let weights = batch.weights.as_deref();
+        let (router, weights) = (&self.placer.router, batch.weights.as_deref());
         let mut copies = batch
             .copies
             .chunks(self.placer.lookup.replicas.unwrap_or(1));
@@ -234,9 +246,11 @@ impl Check {
                 hold(&mut self.copies, shard, added)?;
             }
             self.outcomes[usize::from(batch.outcomes[index])] += added.keys;
-            self.traffic
-                .add(identity, batch.excerpts.get(index), shard, weight, !is_new);
+            let is_judged = !router.has_pins() || router.is_live(shard);
+            let excerpt = batch.excerpts.get(index);
+            (self.traffic).add(identity, excerpt, shard, weight, [!is_new, is_judged]);
         }
+        self.keys += batch.shards.len() as u64;
         self.traffic.add_tags(&batch.tags, &batch.shards, weights);
         Ok(())
     }
@@ -244,11 +258,11 @@ impl Check {
     /// Judges the keys recorded so far.
     pub fn report(&self) -> Result<CheckReport> {
         let router = &self.placer.router;
-        let (keys, distinct) = (self.traffic.lines, self.seen.len() as u64);
-        let (rows, held) = (ReportRows::of(router), sorted(&self.held)?);
+        let (keys, distinct) = (self.keys, self.seen.len() as u64);
+        let (rows, held) = (ReportRows::of(router)?, sorted(&self.held)?);
         let loads = memory::copy_each(&held, |&(shard, held)| Ok((shard, held.load)))?;
-        let traffic = self.traffic.report(router, &rows, &loads);
-        let balance = self.balance(&held, traffic.as_ref())?;
+        let traffic = self.traffic.report(self.checked(), router, &rows, &loads);
+        let balance = self.balance(&held, &loads, traffic.as_ref())?;
         let monotonicity = self.movement(0..self.additions, &self.refused_addition);
         let removals = self.additions..self.placer.changes.len();
         let minimal_disruption = self.movement(removals, &self.refused_removal);
@@ -270,9 +284,14 @@ impl Check {
             match self.traffic.is_weighted {
                 true => format!("Added the weights of {repeats} to their first."),
                 false => {
-                    format!("The verdict leaves out {repeats}: each distinct key counts once.")
+                    format!("The load by requests counts {repeats}; elsewhere each distinct key counts once.")
                 }
             }
+        });
+        let apart = distinct - total(router, &held).keys;
+        let apart = (apart > 0).then(|| {
+            let keys = counted(apart, "key");
+            format!("The balance leaves out {keys} pinned to nodes that take no others.")
         });
         let copies = sorted(&self.copies)?;
         let (replicas, replicated) = (self.placer.lookup.replicas, &self.placer.replicated);
@@ -291,23 +310,51 @@ impl Check {
                 Copies::new(replicated, count, self.nodes(replicated, &rows, &copies))
             }),
             table,
-            notes: repeats.into_iter().chain(rows.note()).collect(),
+            notes: repeats
+                .into_iter()
+                .chain(apart)
+                .chain(rows.note())
+                .collect(),
         })
     }
 
-    fn balance(&self, held: &[(u32, Held)], traffic: Option<&Traffic>) -> Result<Balance> {
+    fn checked(&self) -> Checked<'_> {
+        Checked {
+            router: &self.checked,
+            file: self.file.as_deref(),
+            has_hashes: self.placer.lookup.hashes,
+        }
+    }
+
+    fn balance(
+        &self,
+        held: &[(u32, Held)],
+        loads: &[(u32, f64)],
+        traffic: Option<&Traffic>,
+    ) -> Result<Balance> {
         let router = &self.placer.router;
         let weighed = traffic.filter(|_| self.traffic.is_weighted);
         let weighing = weighed.map(|traffic| Weighing {
-            equal_keys: self.traffic.equal_keys(traffic.total),
+            equal_keys: self.traffic.equal_keys(total(router, held).load),
             is_uneven: traffic.uneven,
         });
         let mut balance = Balance::judge(router, held, weighing)?;
         if balance.verdict == Verdict::Fail {
-            let for_keys =
-                || advice::for_balance(router, self.seen.len() as u64, self.traffic.has_tags);
-            let for_weight = weighed.and_then(|traffic| traffic.advice.clone());
-            balance.advice = Some(for_weight.unwrap_or_else(for_keys));
+            let for_tag = || Some(self.traffic.cause(router, loads)?.advice(self.checked()));
+            let for_keys = || {
+                advice::for_balance(&self.checked, self.seen.len() as u64, self.traffic.has_tags)
+            };
+            let for_cause = match traffic {
+                Some(_) => weighed.and_then(|traffic| traffic.advice.clone()),
+                None => for_tag(),
+            };
+            balance.advice = Some(for_cause.unwrap_or_else(for_keys));
+        } else if let Some(traffic) = traffic.filter(|traffic| traffic.uneven) {
+            // The distinct keys may be even, and still one node has most of the rows or requests.
+            balance.verdict = Verdict::Fail;
+            balance.note =
+                Some("With repeats counted, a node holds over 1.25 times its share.".into());
+            balance.advice.clone_from(&traffic.advice);
         }
         Ok(balance)
     }
@@ -333,7 +380,10 @@ impl Check {
         let mut sums = vec![Held::default(); rows.len()];
         held.iter()
             .for_each(|&(shard, held)| sums[rows.row(shard)].add(held));
-        let (shares, total) = (rows.shares(&NumberedRouter::by_number(router)), total(held));
+        let (shares, total) = (
+            rows.shares(&NumberedRouter::by_number(router)),
+            total(router, held),
+        );
         let load = |row| {
             Load::new(
                 rows.place(row),

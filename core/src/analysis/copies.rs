@@ -65,7 +65,7 @@ impl Copies {
         // A node without a zone is a zone of its own.
         let parts = |name: Option<&str>, zone: &ZoneMembers| name.map_or(zone.names.len(), |_| 1);
         let all_parts: usize = zones.iter().map(|(&name, zone)| parts(name, zone)).sum();
-        let total = nodes.iter().map(|load| load.keys).sum::<u64>() as f64;
+        let total = zones.values().map(|zone| zone.copies).sum::<u64>() as f64;
 
         let mut copies = Self {
             count,

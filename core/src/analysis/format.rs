@@ -60,7 +60,8 @@ pub fn percent(fraction: f64) -> String {
 /// How far `actual` is from `expected`, as a signed percentage; `idle` if nothing is expected.
 pub fn excess(actual: f64, expected: f64) -> String {
     if expected <= 0.0 {
-        return "idle".into();
+        // Only a pin brings keys to a node that has no share.
+        return if actual > 0.0 { "pinned" } else { "idle" }.into();
     }
     format!("{:+.1}%", (actual / expected - 1.0) * 100.0)
 }

@@ -61,6 +61,13 @@ impl HotEntry {
         String::from_utf8_lossy(&text).into_owned() + if is_cut { "…" } else { "" }
     }
 
+    /// The key, if it is text and was not cut.
+    pub fn whole_text(&self) -> Option<&str> {
+        str::from_utf8(&self.excerpt)
+            .ok()
+            .filter(|text| text.len() <= SHOWN_BYTES)
+    }
+
     fn most(&self) -> f64 {
         self.load + self.missed
     }
@@ -101,11 +108,10 @@ impl Hottest {
         self.entries.extend(kept);
     }
 
-    /// Up to `most` entries, heaviest first.
-    pub fn top(&self, most: usize) -> Vec<&HotEntry> {
+    /// The entries, heaviest first.
+    pub fn ranked(&self) -> Vec<&HotEntry> {
         let mut entries: Vec<_> = self.entries.values().filter(|it| it.load > 0.0).collect();
         entries.sort_by(|a, b| b.load.total_cmp(&a.load).then(a.excerpt.cmp(&b.excerpt)));
-        entries.truncate(most);
         entries
     }
 }

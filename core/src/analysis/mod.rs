@@ -29,6 +29,7 @@ mod hottest;
 mod lookup;
 mod movement;
 mod observed;
+mod pin_advice;
 mod places;
 mod plan;
 mod table;
@@ -54,8 +55,8 @@ pub use observed::{
 };
 pub use places::Place;
 pub use plan::{
-    Flow, MovedCopies, MovedRange, MovedRanges, MovedWeight, NodeChange, Plan, PlanBatch,
-    PlanPlacer, PlanReport, Renumbered,
+    Flow, MovedCopies, MovedRange, MovedRanges, MovedWeight, NodeChange, PinChange, Plan,
+    PlanBatch, PlanPlacer, PlanReport, Renumbered,
 };
 #[doc(hidden)]
 pub use plan::{ring_arcs, ring_bits};
@@ -84,7 +85,7 @@ pub struct Summary {
     pub algorithm: &'static str,
     /// All shards, live or not.
     pub shards: u32,
-    /// The shards that take keys.
+    /// The shards that take keys without a pin.
     pub live: u32,
     /// Whether the shards are named nodes.
     pub named: bool,
@@ -93,6 +94,11 @@ pub struct Summary {
     /// The nodes of its table, if it has one.
     #[serde(skip)]
     table_nodes: Option<usize>,
+    /// The shards that are dedicated nodes.
+    #[serde(skip)]
+    dedicated: u32,
+    #[serde(skip)]
+    pins: usize,
 }
 
 impl Summary {
@@ -103,6 +109,8 @@ impl Summary {
             live: router.live_count(),
             named: !router.document().nodes().is_empty(),
             table_nodes: router.has_table().then_some(router.nodes().len()),
+            dedicated: router.shard_count() - router.document().shard_count(),
+            pins: router.document().fields().pins.len(),
             fingerprint: router.fingerprint().to_owned(),
         }
     }

@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::balance::MIN_KEYS;
 use super::format::{count, counted};
-use super::places::{NumberedRouter, ReportRows};
+use super::places::NumberedRouter;
 use super::{Place, Verdict};
-use crate::{ErrorCode, Result, Router, ShardRef};
+use crate::{ErrorCode, Result, Router};
 
 /// What happened to the keys when one node was added or removed.
 #[derive(Clone, Debug, Serialize)]
@@ -65,6 +65,7 @@ impl Movement {
 /// The checked router beside one that has a node more or less.
 pub(super) struct Change {
     checked: NumberedRouter,
+    /// Its router is [only for lookups](Router::only_for_lookups).
     pub changed: NumberedRouter,
     /// The id of the node that comes or goes.
     id: u32,
@@ -74,26 +75,29 @@ pub(super) struct Change {
 
 impl Change {
     /// `shard` is the node's number in the changed router if it `is_new`, else in the checked one.
-    fn new(checked: &Router, changed: &Router, shard: u32, is_new: bool) -> Self {
-        let (_, checked, changed) = ReportRows::pair(checked, changed);
+    fn new(checked: &Router, router: Router, shard: u32, is_new: bool) -> Self {
+        let (_, checked, mut changed) = NumberedRouter::pair(checked, &router);
+        drop(router);
         let owner = if is_new { &changed } else { &checked };
         let (id, share) = (owner.id(shard), owner.router.share(shard));
+        let node = Place::of(&owner.router, shard);
+        changed.router = changed.router.only_for_lookups();
         Self {
             id,
             share,
-            node: Place::of(&owner.router, shard),
+            node,
             checked,
             changed,
         }
     }
 
     pub fn adding(router: &Router) -> Result<Self> {
-        let end = router.shard_count();
+        let end = router.document().shard_count();
         match grown(router) {
-            Ok((grown, shard)) => Ok(Self::new(router, &grown, shard, true)),
+            Ok((grown, shard)) => Ok(Self::new(router, grown, shard, true)),
             // A topology at its size limit is tested on the step that led to it.
             Err(error) if error.code() != ErrorCode::OutOfMemory => match shrunk(router, end - 1) {
-                Some(Ok(smaller)) => Ok(Self::new(router, &smaller, end - 1, false)),
+                Some(Ok(smaller)) => Ok(Self::new(router, smaller, end - 1, false)),
                 _ => Err(error),
             },
             Err(error) => Err(error),
@@ -106,11 +110,11 @@ impl Change {
             Some(Ok(smaller)) => smaller,
             Some(Err(error)) if error.code() == ErrorCode::OutOfMemory => return Err(error),
             _ => {
-                let down = router.topology().down.iter().cloned();
-                router.with_down(down.chain([ShardRef::from(shard)]))?
+                let down = router.document().down().iter().copied();
+                router.with_down(down.chain([shard]))?
             }
         };
-        Ok(Self::new(router, &changed, shard, false))
+        Ok(Self::new(router, changed, shard, false))
     }
 
     /// Whether a key moved, and whether it strayed, given its shard in each router.
@@ -159,7 +163,7 @@ fn shrunk(router: &Router, shard: u32) -> Option<Result<Router>> {
 
 /// The first, a middle and the last live shard.
 pub(super) fn shards_to_remove(router: &Router) -> Vec<u32> {
-    let end = router.shard_count();
+    let end = router.document().shard_count();
     let is_live = |shard: &u32| router.is_live(*shard);
     let picks = [
         (0..end).find(is_live),

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use super::format;
+use crate::error::memory;
 use crate::error::quoting::escaped;
 use crate::limits::MAX_NODES;
-use crate::{Router, ShardRef};
+use crate::{Result, Router};
 
 /// Up to here, each shard has a row of its own.
 const MAX_ROWS: u32 = MAX_NODES as u32;
@@ -96,6 +97,36 @@ impl NumberedRouter {
         }
     }
 
+    /// Pairs the homes of two routers: by name if both have names, or else by number. Also gives the
+    /// names by id.
+    pub fn pair<'a>(old: &'a Router, new: &'a Router) -> (Vec<&'a String>, Self, Self) {
+        let mut names: Vec<_> = old.nodes().iter().collect();
+        let (old, new) = if names.is_empty() || new.nodes().is_empty() {
+            names.extend(new.nodes());
+            let sides = (Self::by_numeric_name(old), Self::by_numeric_name(new));
+            if sides.0.ids.is_some() || sides.1.ids.is_some() {
+                names.clear();
+            }
+            sides
+        } else {
+            let old_ids: HashMap<_, _> = old.nodes().iter().zip(0..).collect();
+            let ids = new.nodes().iter().map(|name| {
+                old_ids.get(name).copied().unwrap_or_else(|| {
+                    names.push(name);
+                    names.len() as u32 - 1
+                })
+            });
+            (
+                Self::by_number(old),
+                Self {
+                    router: new.clone(),
+                    ids: Some(ids.collect()),
+                },
+            )
+        };
+        (names, old, new)
+    }
+
     #[inline]
     pub fn id(&self, shard: u32) -> u32 {
         self.ids.as_ref().map_or(shard, |ids| ids[shard as usize])
@@ -116,14 +147,7 @@ impl NumberedRouter {
     }
 
     fn down_numbers(&self) -> impl Iterator<Item = u32> {
-        self.router
-            .topology()
-            .down
-            .iter()
-            .filter_map(|down| match down {
-                ShardRef::Number(shard) => Some(*shard),
-                ShardRef::Name(_) => None,
-            })
+        self.router.document().down_shards().iter().copied()
     }
 
     /// The largest share of the keys that could stay put, if both sides followed their weights.
@@ -168,59 +192,37 @@ pub(super) struct ReportRows {
 }
 
 impl ReportRows {
-    pub fn of(router: &Router) -> Self {
+    pub fn of(router: &Router) -> Result<Self> {
         Self::new(router.nodes().iter().collect(), router.shard_count())
     }
 
-    /// Pairs the homes of two routers: by name if both have names, or else by number.
-    pub fn pair(old: &Router, new: &Router) -> (Self, NumberedRouter, NumberedRouter) {
-        let mut names: Vec<_> = old.nodes().iter().collect();
-        let (old, new) = if names.is_empty() || new.nodes().is_empty() {
-            names.extend(new.nodes());
-            let sides = (
-                NumberedRouter::by_numeric_name(old),
-                NumberedRouter::by_numeric_name(new),
-            );
-            if sides.0.ids.is_some() || sides.1.ids.is_some() {
-                names.clear();
-            }
-            sides
-        } else {
-            let old_ids: HashMap<_, _> = old.nodes().iter().zip(0..).collect();
-            let ids = new.nodes().iter().map(|name| {
-                old_ids.get(name).copied().unwrap_or_else(|| {
-                    names.push(name);
-                    names.len() as u32 - 1
-                })
-            });
-            (
-                NumberedRouter::by_number(old),
-                NumberedRouter {
-                    router: new.clone(),
-                    ids: Some(ids.collect()),
-                },
-            )
-        };
-        (
-            Self::new(names, old.id_limit().max(new.id_limit())),
+    /// The rows of both routers, as [`NumberedRouter::pair`] numbers them.
+    pub fn pair(old: &Router, new: &Router) -> Result<(Self, NumberedRouter, NumberedRouter)> {
+        let (names, old, new) = NumberedRouter::pair(old, new);
+        Ok((
+            Self::new(names, old.id_limit().max(new.id_limit()))?,
             old,
             new,
-        )
+        ))
     }
 
-    fn new(names: Vec<&String>, id_limit: u32) -> Self {
+    fn new(names: Vec<&String>, id_limit: u32) -> Result<Self> {
         let listed = id_limit <= MAX_ROWS.max(names.len() as u32);
         let width = if listed {
             1
         } else {
             id_limit.div_ceil(GROUPED_ROWS).next_power_of_two()
         };
+        // An `Arc` cannot fail without an abort, so the room for all of them is asked for first.
+        drop(memory::with_capacity::<u8>(
+            names.iter().map(|name| name.len()).sum(),
+        )?);
         let names = names.into_iter().map(|name| name.as_str().into()).collect();
-        Self {
+        Ok(Self {
             names,
             id_limit,
             shift: width.ilog2(),
-        }
+        })
     }
 
     pub fn len(&self) -> usize {

@@ -7,6 +7,7 @@ use super::advice;
 use super::balance::{Spread, beyond_chance, crowded};
 use super::format::percent;
 use super::hottest::{Excerpts, HotEntry, Hottest};
+use super::pin_advice::{Cause, Checked};
 use super::places::{NumberedRouter, ReportRows};
 use crate::{DEFAULT_MAX_LOAD, Result, Router, xxh64};
 
@@ -90,8 +91,8 @@ impl Tags {
 
 /// What is kept of the traffic, in memory that does not grow with the keys.
 pub(super) struct TrafficTally {
-    /// The keys given, with repeats.
-    pub lines: u64,
+    /// The keys that are judged, with repeats.
+    lines: u64,
     pub is_weighted: bool,
     pub has_repeats: bool,
     pub has_tags: bool,
@@ -125,10 +126,14 @@ impl TrafficTally {
         excerpt: &[u8],
         shard: u32,
         weight: Option<f64>,
-        is_repeat: bool,
+        [is_repeat, is_judged]: [bool; 2],
     ) {
-        let load = weight.unwrap_or(1.0);
-        self.lines += 1;
+        let load = if is_judged {
+            weight.unwrap_or(1.0)
+        } else {
+            0.0
+        };
+        self.lines += u64::from(is_judged);
         self.is_weighted |= weight.is_some();
         self.has_repeats |= is_repeat;
         self.squares += load * load;
@@ -160,9 +165,45 @@ impl TrafficTally {
         (total * total / squares).min(self.lines as f64).max(1.0)
     }
 
-    /// `loads` holds each shard that has keys, in order. `None` if every key counts once.
+    fn unit(&self) -> &'static str {
+        match (self.is_weighted, self.has_repeats) {
+            (true, _) => "weight",
+            (_, true) => "requests",
+            _ => "keys",
+        }
+    }
+
+    /// The heaviest key, or else hash tag, that overloads its node. `loads` is as for [`report`](Self::report).
+    pub fn cause(&self, router: &Router, loads: &[(u32, f64)]) -> Option<Cause<'_>> {
+        let sum = |loads: &mut dyn Iterator<Item = &(u32, f64)>| loads.map(|it| it.1).sum::<f64>();
+        let judged = sum(&mut loads.iter().filter(|it| router.is_live(it.0)));
+        let is_cause = |hot: &&HotEntry| {
+            let found = loads.binary_search_by_key(&hot.shard, |it| it.0);
+            let load = found.map_or(0.0, |index| loads[index].1);
+            let expected = router.share(hot.shard) * judged;
+            let limit = DEFAULT_MAX_LOAD * expected;
+            // It is too much by itself, or for a node that has its fair share of the others.
+            let is_most_of_excess = hot.load > f64::max(limit - expected, (load - expected) / 2.0);
+            router.is_live(hot.shard) && load > limit && (hot.load > limit || is_most_of_excess)
+        };
+        let key = self.keys.ranked().into_iter().find(is_cause);
+        let hot = key.or_else(|| self.tags.ranked().into_iter().find(is_cause))?;
+        let shares = router.shares().into_iter();
+        let largest_share = shares.fold(1.0 / f64::from(router.live_count()), f64::max);
+        Some(Cause {
+            hot,
+            is_tag: key.is_none(),
+            share: hot.load / sum(&mut loads.iter()),
+            unit: self.unit(),
+            fits_nowhere: hot.load > DEFAULT_MAX_LOAD * largest_share * judged,
+        })
+    }
+
+    /// `router` is the `checked` one [by node](Router::by_node), and `loads` holds each of its shards that
+    /// has keys, in order. `None` if every key counts once.
     pub fn report(
         &self,
+        checked: Checked<'_>,
         router: &Router,
         rows: &ReportRows,
         loads: &[(u32, f64)],
@@ -171,13 +212,13 @@ impl TrafficTally {
             return None;
         }
         let spread = Spread::of(router, loads);
-        let total = spread.total;
+        let total = loads.iter().fold(0.0, |sum, (_, load)| sum + load);
         let share_of = |load: f64| if total > 0.0 { load / total } else { 0.0 };
         let carried = |node, load, share: f64| TrafficLoad {
             node,
             load,
             share: share_of(load),
-            expected: share * total,
+            expected: share * spread.total,
         };
         let hot = |hottest: &Hottest| -> Vec<_> {
             let named = |entry: &HotEntry| Hot {
@@ -186,7 +227,12 @@ impl TrafficTally {
                 share: share_of(entry.load),
                 node: Place::of(router, entry.shard),
             };
-            hottest.top(HOT_KEYS_NAMED).into_iter().map(named).collect()
+            hottest
+                .ranked()
+                .into_iter()
+                .take(HOT_KEYS_NAMED)
+                .map(named)
+                .collect()
         };
         let mut sums = vec![0.0; rows.len()];
         loads
@@ -195,11 +241,7 @@ impl TrafficTally {
         let shares = rows.shares(&NumberedRouter::by_number(router));
         let (busiest, most) = spread.fullest;
         let mut traffic = Traffic {
-            unit: if self.is_weighted {
-                "weight"
-            } else {
-                "requests"
-            },
+            unit: self.unit(),
             total,
             uneven: false,
             topology_can_help: None,
@@ -215,24 +257,28 @@ impl TrafficTally {
 
         let lines = self.lines as f64;
         let is_overloaded = |&(shard, load): &(u32, f64)| {
-            crowded(share_of(load) * lines, router.share(shard) * lines)
+            router.is_live(shard)
+                && crowded(load / spread.total * lines, router.share(shard) * lines)
         };
+        let cause = self.cause(router, loads);
         let is_one_sided = self.lines >= MIN_LINES
-            && traffic.hot_keys.first().is_some_and(|hot| hot.share > 0.5)
-            && traffic.busiest.load > DEFAULT_MAX_LOAD * traffic.busiest.expected;
+            && (cause.as_ref())
+                .is_some_and(|cause| !cause.is_tag && cause.hot.load > spread.total / 2.0);
         if is_one_sided || loads.iter().any(is_overloaded) {
-            let keys = self.equal_keys(total);
+            let keys = self.equal_keys(spread.total);
             let placement_advice = beyond_chance(router, spread.variation, keys)
-                .then(|| advice::for_balance(router, keys as u64, self.has_tags));
-            traffic.warn(router, placement_advice);
+                .then(|| advice::for_balance(checked.router, keys as u64, self.has_tags));
+            match cause {
+                Some(cause) => traffic.warn(!cause.fits_nowhere, cause.advice(checked)),
+                None => traffic.warn(true, advice::for_many_keys(placement_advice)),
+            }
         }
         Some(traffic)
     }
 }
 
 impl Traffic {
-    /// `placement_advice` is given if a perfect hash would spread these keys better.
-    fn warn(&mut self, router: &Router, placement_advice: Option<String>) {
+    fn warn(&mut self, can_help: bool, advice: String) {
         let TrafficLoad {
             node,
             load,
@@ -246,7 +292,6 @@ impl Traffic {
             self.unit,
             load / expected
         ));
-        let (can_help, advice) = advice::for_traffic(router, self, placement_advice);
         (self.uneven, self.topology_can_help, self.advice) = (true, Some(can_help), Some(advice));
     }
 }

@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use super::zones::ShardZones;
 use super::{Parts, Router, Shares, live_shards};
+use crate::error::memory;
 use crate::placement::{Live, Placement, Probe, Visit};
 use crate::table::Serving;
 use crate::topology::{Document, Fields, TABLE_NODES};
-use crate::{Error, ErrorCode, Result};
+use crate::{Error, ErrorCode, Node, Result};
 
 impl Router {
     /// A router whose shards are this router's nodes, so that reports can count keys by node.
@@ -19,7 +20,7 @@ impl Router {
         let Some(serving) = self.serving() else {
             return Ok(self.clone());
         };
-        let mut nodes = self.document().fields().node_list().to_vec();
+        let mut nodes = memory::copy_each(self.document().fields().node_list(), Node::try_clone)?;
         let mut served = vec![0.0; nodes.len()];
         for entry in serving.entries() {
             let owners = serving.owners(entry).len();
@@ -60,8 +61,10 @@ impl Router {
             shares: Shares::new(document.nodes(), &live),
             live,
             serving: None,
-            names: self.0.names.clone(),
-            addresses: self.0.addresses.clone(),
+            names: memory::copy_each(&self.0.names, |name| memory::copy_text(name))?,
+            addresses: memory::copy_each(&self.0.addresses, |address| {
+                address.as_deref().map(memory::copy_text).transpose()
+            })?,
             document,
             topology: OnceLock::new(),
             json: String::new(),

@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 
 use super::Router;
+use crate::error::memory;
 use crate::error::quoting::quoted;
 use crate::topology::{Down, Fields, Members, repeated_name};
-use crate::{Error, Key, Node, Pin, Rebalance, Result, ShardRef};
+use crate::{Error, Node, Rebalance, Result, ShardRef};
 
 impl Router {
     /// This router with a balanced table, reached with the fewest new copies. It must have a table
@@ -30,7 +31,10 @@ impl Router {
     /// This router with more nodes. In a table they own nothing until it is rebalanced.
     pub fn with_nodes(&self, nodes: impl IntoIterator<Item: Into<Node>>) -> Result<Self> {
         let mut fields = self.fields().try_clone()?;
-        named_nodes(&mut fields)?.extend(nodes.into_iter().map(Into::into));
+        let listed = named_nodes(&mut fields)?;
+        for node in nodes {
+            memory::push(listed, node.into())?;
+        }
         self.changed(fields)
     }
 
@@ -87,49 +91,31 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn with_down(&self, down: impl IntoIterator<Item: Into<ShardRef>>) -> Result<Self> {
-        let mut fields = self.fields().try_clone()?;
-        fields.down = down.into_iter().map(Into::into).collect();
-        self.changed(fields)
-    }
-
-    /// This router with the key of each of `pins` on its nodes, in place of any pin that it had. For the
-    /// command; not a stable interface.
-    #[doc(hidden)]
-    pub fn with_pins(&self, pins: &[(String, Vec<String>)]) -> Result<Self> {
-        let had = pins.iter().filter(|(key, _)| self.is_pinned(key));
-        let mut fields = self.fields_without_pins(had.map(|(key, _)| key))?;
-        (fields.pins).extend(pins.iter().map(|(key, nodes)| Pin::new(key, nodes)));
+        let (mut fields, down) = (self.fields().try_clone()?, down.into_iter());
+        fields.down = Vec::new();
+        fields.down.try_reserve_exact(down.size_hint().0)?;
+        for shard in down {
+            memory::push(&mut fields.down, shard.into())?;
+        }
         self.changed(fields)
     }
 
     /// This router without the pins of these keys, however they are spelled. For the command; not a
     /// stable interface.
     #[doc(hidden)]
-    pub fn without_pins<'a>(&self, keys: impl IntoIterator<Item = &'a String>) -> Result<Self> {
-        self.changed(self.fields_without_pins(keys)?)
-    }
-
-    /// For the command; not a stable interface.
-    #[doc(hidden)]
-    pub fn is_pinned(&self, key: impl Key) -> bool {
-        key.with_bytes(|key| matches!(self.pin_of(key), Ok(Some(_))))
-    }
-
-    fn fields_without_pins<'a>(
-        &self,
-        keys: impl IntoIterator<Item = &'a String>,
-    ) -> Result<Fields> {
-        let pin_of = |key: &String| {
+    pub fn without_pins(&self, keys: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
+        let mut removed = HashSet::new();
+        for key in keys {
+            let key = key.as_ref();
             let unknown = || Error::topology(format_args!("pins: {} is not pinned", quoted(key)));
-            self.pin_of(key.as_bytes())?.ok_or_else(unknown)
-        };
-        let removed = keys
-            .into_iter()
-            .map(pin_of)
-            .collect::<Result<HashSet<_>>>()?;
+            removed.insert(self.pin_of(key.as_bytes())?.ok_or_else(unknown)?);
+        }
+        if removed.is_empty() {
+            return Ok(self.clone());
+        }
         let (mut fields, mut numbers) = (self.fields().try_clone()?, 0..);
         (fields.pins).retain(|_| numbers.next().is_some_and(|pin| !removed.contains(&pin)));
-        Ok(fields)
+        self.changed(fields)
     }
 
     /// A router of these `fields`. It reuses this router's placement if the members are the same,

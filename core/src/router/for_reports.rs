@@ -1,5 +1,7 @@
 //! What reports and the command ask of a router beyond its API: raw hashes, and hash tags.
 
+use std::sync::Arc;
+
 use super::{Explanation, Router};
 use crate::Result;
 use crate::key::KeyForm;
@@ -27,6 +29,16 @@ impl Router {
             return Ok(shard);
         };
         serving.node((self.pin_of(key)?).map_or(shard, |pin| serving.entry_of_pin(pin)))
+    }
+
+    /// Lets go of the names, the JSON and the lists that no lookup of a shard reads, unless a clone
+    /// shares them. A report holds several routers, and in a large topology those are most of each.
+    pub(crate) fn only_for_lookups(mut self) -> Self {
+        if let Some(parts) = Arc::get_mut(&mut self.0) {
+            (parts.names, parts.addresses, parts.json) = Default::default();
+            parts.document.forget_lists();
+        }
+        self
     }
 
     /// `count` must be one that [`replica_shards`](Self::replica_shards) takes.

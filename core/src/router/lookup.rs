@@ -176,13 +176,18 @@ impl Router {
     #[doc(hidden)]
     #[inline]
     pub fn look_up_on_small_stack(&self, key: impl Key, to_node: bool) -> Option<u32> {
-        if !self.0.is_plain || to_node && self.nodes().is_empty() {
+        if to_node && self.nodes().is_empty() {
             return None;
         }
-        let shard = self.0.placement.first_of_hash(xxh64(key));
+        let entry = match self.0.is_plain {
+            true => self.0.placement.first_of_hash(xxh64(key)),
+            false if !self.is_plain_but_for_pins() => return None,
+            false if to_node => self.try_entry(key).ok()?,
+            false => self.try_shard(key).ok()?,
+        };
         match self.serving().filter(|_| to_node) {
-            Some(serving) => serving.node_if_up(shard),
-            None => Some(shard),
+            Some(serving) => serving.node_if_up(entry),
+            None => Some(entry),
         }
     }
 

@@ -65,6 +65,19 @@ impl Router {
         self.0.pins.is_some()
     }
 
+    /// For the command; not a stable interface.
+    #[doc(hidden)]
+    pub fn is_pinned(&self, key: impl Key) -> bool {
+        key.with_bytes(|key| matches!(self.pin_of(key), Ok(Some(_))))
+    }
+
+    /// Whether a lookup is only XXH64 of the whole key, the search for its pin, and its first choice.
+    #[inline]
+    pub(super) fn is_plain_but_for_pins(&self) -> bool {
+        let shares_hash = self.0.pins.as_ref().is_some_and(|pins| pins.shares_hash);
+        shares_hash && self.0.key_form.is_none() && self.0.live.is_all()
+    }
+
     /// The pins, if they change keys' shards.
     #[inline(always)]
     pub(super) fn shard_pins(&self) -> Option<&Pins> {

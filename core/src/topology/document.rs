@@ -39,6 +39,14 @@ impl Document {
         pins::make_canonical(&mut self.fields, form)
     }
 
+    /// Frees the nodes, the pins and what is down, for a router that will never be asked for them.
+    pub(crate) fn forget_lists(&mut self) {
+        let Fields {
+            nodes, pins, down, ..
+        } = &mut self.fields;
+        (*nodes, *pins, *down, self.down) = Default::default();
+    }
+
     /// The algorithm's name.
     pub(crate) fn algorithm(&self) -> &'static str {
         self.declaration.name

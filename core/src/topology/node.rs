@@ -108,7 +108,7 @@ impl Node {
         self.weight.unwrap_or(1.0)
     }
 
-    pub(super) fn try_clone(&self) -> Result<Self> {
+    pub(crate) fn try_clone(&self) -> Result<Self> {
         let copy_tokens = |tokens: &[u64]| copy_each(tokens, |&token| Ok(token));
         Ok(Self {
             name: copy_text(&self.name)?,

@@ -56,7 +56,7 @@ impl Pin {
             2.. if fields.table.is_none() => {
                 return refuse(" must name one node; only a table takes a list of owners");
             }
-            ..=MAX_OWNERS => {}
+            1..=MAX_OWNERS => {}
             _ => return Err(too_many_owners(Path::Pin(&self.key))),
         }
         let mut owners = PinOwners::new();

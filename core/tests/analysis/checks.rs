@@ -138,7 +138,7 @@ fn a_failure_names_its_cause() {
 }
 
 #[test]
-fn repeated_keys_count_once_across_batches() {
+fn repeated_keys_count_once_in_the_variation_across_batches() {
     let router = router(json!({"shards": 10}));
     let mut repeating = Check::new(&router).unwrap();
     repeating.add(&keys(5000)).unwrap();
@@ -149,7 +149,7 @@ fn repeated_keys_count_once_across_batches() {
     );
     assert_eq!(
         (report.verdict, report.keys, report.distinct_keys),
-        (Verdict::Pass, 55_000, 5000)
+        (Verdict::Fail, 55_000, 5000)
     );
     assert_eq!(report.balance.variation, clean.balance.variation);
     assert!(report.notes[0].contains("50,000 repeated keys"));

@@ -5,7 +5,7 @@ use std::io;
 use serde_json::json;
 use shardwise::analysis::{Check, GeneratedKeys, plan};
 
-use crate::heap::watched;
+use crate::heap::{starved, watched};
 use crate::router;
 
 #[test]
@@ -50,6 +50,34 @@ fn counting_hot_keys_takes_no_more_memory_for_more_keys() {
         assert!(
             (1..2 << 20).contains(&table),
             "{table} bytes for {count} keys"
+        );
+    }
+}
+
+fn large_topologies() -> [shardwise::Router; 2] {
+    let names = Vec::from_iter((0..1000).map(|number| format!("{number:01024}")));
+    let down = Vec::from_iter((0..20_000).map(|number| 2 * number));
+    [
+        json!({"algorithm": "jump", "nodes": names}),
+        json!({"shards": i32::MAX, "down": down}),
+    ]
+    .map(router)
+}
+
+#[test]
+fn a_check_holds_less_than_one_more_router() {
+    let (routers, usage) = watched(large_topologies);
+    let (_checks, checking) = watched(|| routers.each_ref().map(|it| Check::new(it).unwrap()));
+    assert!(checking.held < usage.held / 2, "{checking:?} for {usage:?}");
+}
+
+#[test]
+fn a_check_that_is_refused_memory_says_so() {
+    for router in large_topologies() {
+        let (result, _) = starved(200_000, || Check::new(&router)?.report());
+        assert_eq!(
+            result.unwrap_err().code(),
+            shardwise::ErrorCode::OutOfMemory
         );
     }
 }

@@ -20,11 +20,11 @@ fn weighed(router: &Router, keys: &[String], weight: impl Fn(usize) -> f64) -> C
 }
 
 #[test]
-fn a_key_with_most_requests_is_named_and_leaves_the_verdict_alone() {
+fn a_key_with_most_requests_is_named_and_fails_the_check() {
     let router = four_nodes();
     let log = [keys(2000), vec!["hot".into(); 18_000]].concat();
     let report = check(&router, &log).unwrap();
-    assert_eq!(report.verdict, Verdict::Pass);
+    assert_eq!(report.verdict, Verdict::Fail);
     assert!(report.to_string().contains("\"hot\" alone is 90.00%"));
 
     let traffic = report.traffic.unwrap();
@@ -72,6 +72,74 @@ fn a_hot_tag_is_named_only_where_tags_are_hashed() {
     assert_eq!(traffic.topology_can_help, Some(false));
     let traffic = check(&four_nodes(), &log).unwrap().traffic.unwrap();
     assert!(traffic.hot_tags.is_empty() && !traffic.uneven);
+}
+
+#[test]
+fn a_column_of_tenants_fails_where_its_rows_are_uneven() {
+    let router = four_nodes();
+    let rows = |tenant: String| {
+        let count = if router.node(&tenant) == Ok("node-0") {
+            7
+        } else {
+            1
+        };
+        vec![tenant; count]
+    };
+    let column = Vec::from_iter(keys(4000).into_iter().flat_map(rows));
+    let report = check(&router, &column).unwrap();
+    assert_eq!(
+        (report.verdict, report.balance.verdict),
+        (Verdict::Fail, Verdict::Fail)
+    );
+    assert!(report.balance.advice.unwrap().contains("no one key"));
+}
+
+#[test]
+fn the_pin_that_is_advised_for_a_tag_makes_the_check_pass() {
+    let tagged = (0..8000).map(|number| format!("{{vip}}:{number}"));
+    let log = Vec::from_iter(keys(2000).into_iter().chain(tagged));
+    let mut topology = json!({"nodes": names(4), "hash_tags": true, "add_prefix": "app:"});
+    let advice = check(&router(topology.clone()), &log)
+        .unwrap()
+        .balance
+        .advice
+        .unwrap();
+    let advised: serde_json::Value = serde_json::from_str(advice.lines().last().unwrap()).unwrap();
+    topology["pins"] = advised["pins"].clone();
+    topology["nodes"]
+        .as_array_mut()
+        .unwrap()
+        .push(advised["nodes"][0].clone());
+    let mut check = Check::new(&router(topology))
+        .unwrap()
+        .with_replicas(2)
+        .unwrap();
+    check.add(&log).unwrap();
+    let report = check.report().unwrap();
+    assert_eq!(
+        (report.verdict, report.nodes[4].keys),
+        (Verdict::Pass, 8000),
+        "{report}"
+    );
+}
+
+#[cfg(feature = "drop-in")]
+#[test]
+fn the_setting_that_is_advised_for_a_mirrored_system_makes_the_balance_pass() {
+    let flink = json!({"algorithm": "flink", "shards": 48});
+    let envoy = json!({"algorithm": "envoy-ring", "nodes": names(10)});
+    for (mut topology, setting, count) in [
+        (flink, "max_parallelism", 20_000),
+        (envoy, "minimum_ring_size", 8000),
+    ] {
+        let balance = |topology| check(&router(topology), &keys(count)).unwrap().balance;
+        let advice = balance(topology.clone()).advice.unwrap();
+        let (_, rest) = advice
+            .split_once(&format!("\"{setting}\": "))
+            .expect(&advice);
+        topology[setting] = rest.split(',').next().unwrap().parse().unwrap();
+        assert_eq!(balance(topology).verdict, Verdict::Pass, "{advice}");
+    }
 }
 
 #[test]

@@ -65,6 +65,12 @@ fn with_every_algorithm_a_pin_moves_its_key_and_no_other() {
                 "{algorithm}"
             );
         }
+        let direct = pinned.look_up_on_small_stack(&keys[42], true);
+        let is_direct = plain.look_up_on_small_stack(&keys[42], true).is_some();
+        assert_eq!(
+            direct,
+            pinned.node_index(&keys[42]).ok().filter(|_| is_direct)
+        );
         let cluster = Cluster::from_json(pinned.to_json()).unwrap();
         let routed = cluster.route_many(&keys).unwrap();
         assert!(routed.read().any(|group| group == ("big", &[42][..])));

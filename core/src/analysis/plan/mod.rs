@@ -1,6 +1,7 @@
 //! Counts what moves between two topologies, in memory that does not grow with the keys.
 
 mod moved_copies;
+mod pins;
 mod placer;
 mod ranges;
 mod report;
@@ -20,6 +21,7 @@ use moved_copies::CopyTally;
 use unchanged::Unchanged;
 
 pub use moved_copies::MovedCopies;
+pub use pins::PinChange;
 pub use placer::{PlanBatch, PlanPlacer};
 pub use ranges::{MovedRange, MovedRanges, ring_arcs, ring_bits};
 pub use report::{Flow, MovedWeight, NodeChange, PlanReport};
@@ -59,6 +61,7 @@ impl Turnover {
 pub struct Plan {
     given: [Router; 2],
     table: Option<TablePlan>,
+    pins: Vec<PinChange>,
     placer: PlanPlacer,
     rows: ReportRows,
     tallies: Vec<Turnover>,
@@ -80,8 +83,9 @@ impl Plan {
         let (given, table) = ([old.clone(), new.clone()], TablePlan::between(old, new)?);
         let has_table = old.has_table() || new.has_table();
         let (old, new) = (comparable(old, new)?, comparable(new, old)?);
-        let (rows, old, new) = ReportRows::pair(&old.by_node(1)?, &new.by_node(1)?);
+        let (rows, old, new) = ReportRows::pair(&old.by_node(1)?, &new.by_node(1)?)?;
         Ok(Self {
+            pins: PinChange::between(&given[0], &given[1])?,
             given,
             table,
             unchanged: match has_table {
@@ -160,6 +164,9 @@ impl Plan {
             let weight = weights.map_or(0.0, |weights| weights[index]);
             self.tallies[self.rows.row(old)].hold(weight, old != new);
             if old != new {
+                let is_pinned = batch.pinned.get(index) == Some(&true);
+                let are_unchanged = self.unchanged.contains(new) && self.unchanged.contains(old);
+                self.strays += u64::from(are_unchanged && !is_pinned);
                 self.record_move(old, new, weight);
                 moved_weight += weight;
             }
@@ -176,7 +183,6 @@ impl Plan {
     fn record_move(&mut self, old: u32, new: u32, weight: f64) {
         let (from, to) = (self.rows.row(old), self.rows.row(new));
         self.tallies[to].gain(weight);
-        self.strays += u64::from(self.unchanged.contains(new) && self.unchanged.contains(old));
         let (pair, moved) = (
             (from as u64) << 32 | to as u64,
             Held {
@@ -250,6 +256,7 @@ impl Plan {
             weight,
             replicas,
             table,
+            pins: self.pins.clone(),
             generated: false,
             old: Summary::of(&self.given[0]),
             new: Summary::of(&self.given[1]),
@@ -334,6 +341,9 @@ impl Plan {
                 count(MAX_FLOWS as u64),
                 counted(self.unlisted, "moving key")
             ));
+        }
+        if has_ranges && (old.has_pins() || new.has_pins()) {
+            notes.push("A pinned key does not move with its hash range.".into());
         }
         if !has_ranges && old.ring_points().is_some() && new.ring_points().is_some() {
             notes.push(

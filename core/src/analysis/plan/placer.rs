@@ -1,8 +1,9 @@
 //! The part of a plan that routes keys, and so may run on many threads.
 
 use super::moved_copies::CopyTally;
-use crate::analysis::lookup::{Lookup, checked_weights};
+use crate::analysis::lookup::{Lookup, checked_weights, each_key};
 use crate::analysis::places::NumberedRouter;
+use crate::error::memory;
 use crate::{Keys, Result, Router};
 
 /// Routes batches for a [`Plan`](super::Plan), on any number of threads.
@@ -20,6 +21,8 @@ pub struct PlanPlacer {
 pub struct PlanBatch {
     pub(super) old: Vec<u32>,
     pub(super) new: Vec<u32>,
+    /// Whether either router pins each key. Empty if neither has a pin.
+    pub(super) pinned: Vec<bool>,
     pub(super) old_copies: Vec<u32>,
     pub(super) new_copies: Vec<u32>,
     pub(super) weights: Option<Vec<f64>>,
@@ -42,7 +45,15 @@ impl PlanPlacer {
                 lookup.replicas.unwrap_or(1),
             ))
         };
+        let mut pinned = Vec::new();
+        if old.router.has_pins() || new.router.has_pins() {
+            each_key(keys, |key| {
+                let is_pinned = old.router.is_pinned(key) || new.router.is_pinned(key);
+                memory::push(&mut pinned, is_pinned)
+            })?;
+        }
         Ok(PlanBatch {
+            pinned,
             old: lookup.shards(&old.router, keys)?,
             new: lookup.shards(&new.router, keys)?,
             old_copies: copies(old, &replicated[0])?,

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{MovedCopies, MovedRanges, Renumbered};
+use super::{MovedCopies, MovedRanges, PinChange, Renumbered};
 use crate::analysis::{Place, Summary, TablePlan};
 
 /// One node's, shard's or range's keys, before and after.
@@ -70,7 +70,7 @@ pub struct PlanReport {
     pub moved_share: f64,
     /// The least share that must move if loads follow weights both before and after.
     pub least_share: f64,
-    /// The keys that move between two nodes that did not change.
+    /// The keys that move between two nodes that did not change, and have no pin.
     pub strays: u64,
     /// The nodes that get another shard number.
     pub renumbered: Vec<Renumbered>,
@@ -80,6 +80,8 @@ pub struct PlanReport {
     pub replicas: Option<MovedCopies>,
     /// The shards to copy and to drop, between two tables that give every key the same shard.
     pub table: Option<TablePlan>,
+    /// The pins that change, whatever the keys.
+    pub pins: Vec<PinChange>,
     /// For the caller to set when the keys were [`GeneratedKeys`](crate::analysis::GeneratedKeys).
     pub generated: bool,
     /// The topology before.

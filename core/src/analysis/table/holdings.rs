@@ -39,7 +39,8 @@ pub struct Holding {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct TableReport {
-    /// A pass if a rebalance would make and drop no copy, and every shard has an owner that is up.
+    /// A pass if a rebalance would make and drop no copy, every shard and pin has an owner that is up,
+    /// and no pin has fewer owners than the shards.
     pub verdict: Verdict,
     /// The length of the longest row.
     pub replicas: usize,
@@ -100,6 +101,14 @@ impl TableReport {
             about_shards(
                 "The owners could be spread better over the zones for",
                 (0..shards).filter(is_crowded),
+            ),
+            about_pins("Every owner is down for", serving, |pin| {
+                serving.up(pin).next().is_none()
+            }),
+            about_pins(
+                &format!("There are fewer than {replicas} owners for"),
+                serving,
+                |pin| serving.owners(pin).len() < replicas,
             ),
             match copies_needed {
                 Some(0) => None,
@@ -184,6 +193,15 @@ pub(in crate::analysis) fn about_shards(
     (total > 0).then(|| {
         let listed = excerpt(&Ranges(shards).to_string());
         format!("{fault} {} ({listed}).", counted(total, "shard"))
+    })
+}
+
+fn about_pins(fault: &str, serving: &Serving, has_fault: impl Fn(u32) -> bool) -> Option<String> {
+    let mut pins = serving.pinned_entries().filter(|&entry| has_fault(entry));
+    let first = serving.title(pins.next()?);
+    Some(match pins.count() {
+        0 => format!("{fault} {first}."),
+        more => format!("{fault} {first}, and {} more.", count(more as u64)),
     })
 }
 

@@ -44,6 +44,8 @@ pub struct TablePlan {
     pub without_target: u64,
     /// The shards whose only owners that are up are among those to drop.
     pub losing_last_live_copy: Vec<u32>,
+    /// The keys that are pinned to a node which drops their shard. They must not be dropped with it.
+    pub pins_to_keep: Vec<String>,
 }
 
 impl TablePlan {
@@ -80,6 +82,7 @@ impl TablePlan {
             without_source: 0,
             without_target: 0,
             losing_last_live_copy: Vec::new(),
+            pins_to_keep: Vec::new(),
         };
         let mut reads = vec![0u32; old_places.len()];
         for ((old_row, new_row), shard) in before.table.shards().zip(after.table.shards()).zip(0..)
@@ -119,6 +122,17 @@ impl TablePlan {
                     new_places[to as usize].clone(),
                 );
                 memory::push(&mut plan.make, NewCopy { shard, from, to })?;
+            }
+        }
+        for (pin, entry) in new_fields.pins.iter().zip(after.pinned_entries()) {
+            let shard = new.shard_of_entry(entry);
+            let mut old_owners = before
+                .owners(shard)
+                .iter()
+                .filter_map(|&node| in_new[node as usize]);
+            let drops_shard = |node| !after.owners(shard).contains(&node);
+            if old_owners.any(|node| drops_shard(node) && after.owners(entry).contains(&node)) {
+                memory::push(&mut plan.pins_to_keep, memory::copy_text(&pin.key)?)?;
             }
         }
         Ok(Some(plan))

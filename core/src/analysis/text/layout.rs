@@ -42,7 +42,7 @@ pub(crate) fn table<const N: usize>(
     Ok(())
 }
 
-/// Writes indented text, wrapped to the page.
+/// Writes indented text, wrapped to the page. What follows a line break is to be copied, and is not wrapped.
 pub(crate) fn paragraphs<'a>(
     f: &mut Formatter,
     texts: impl IntoIterator<Item = &'a String>,
@@ -53,5 +53,12 @@ pub(crate) fn paragraphs<'a>(
         .subsequent_indent("  ")
         .break_words(false)
         .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    (texts.into_iter()).try_for_each(|text| writeln!(f, "{}", textwrap::fill(text, &options)))
+    for text in texts {
+        let (prose, to_copy) = text.split_once('\n').unwrap_or((text, ""));
+        writeln!(f, "{}", textwrap::fill(prose, &options))?;
+        to_copy
+            .lines()
+            .try_for_each(|line| writeln!(f, "    {line}"))?;
+    }
+    Ok(())
 }

@@ -32,8 +32,11 @@ impl Display for Summary {
         if let Some(nodes) = self.table_nodes {
             write!(f, " on {}", counted(nodes as u64, "node"))?;
         }
-        if self.live < self.shards {
+        if self.live + self.dedicated < self.shards {
             write!(f, " ({} live)", count(self.live))?;
+        }
+        if self.pins > 0 {
+            write!(f, ", {}", counted(self.pins as u64, "pin"))?;
         }
         write!(f, ", fingerprint {}", self.fingerprint)
     }

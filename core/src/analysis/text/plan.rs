@@ -5,7 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use super::layout::{bar, cells, paragraphs, table};
 use super::{TELLING_ROWS, WHOLE_LIST, name};
 use crate::analysis::format::{count, counted, most_affected, percent, quantity};
-use crate::analysis::{NodeChange, PlanReport};
+use crate::analysis::{NodeChange, PinChange, Place, PlanReport};
+use crate::error::quoting::quoted_whole;
 
 fn write_loads(f: &mut Formatter, what: &str, nodes: &[NodeChange]) -> fmt::Result {
     let nodes = if nodes.len() <= WHOLE_LIST {
@@ -53,6 +54,22 @@ fn write_loads(f: &mut Formatter, what: &str, nodes: &[NodeChange]) -> fmt::Resu
     writeln!(f, "\nTheir weight")?;
     let head = ["", "before", "after"].map(String::from);
     table(f, *b"<>>", [head].into_iter().chain(weights))
+}
+
+/// One line, such as `"42" is pinned: a -> big`.
+impl Display for PinChange {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let change = match (self.pinned_before, self.pinned_after) {
+            (false, _) => "is pinned",
+            (_, false) => "is unpinned",
+            _ => "is pinned elsewhere",
+        };
+        let [from, to] = [&self.from, &self.to].map(|homes| match &homes[..] {
+            [] => "(refused)".into(),
+            homes => Vec::from_iter(homes.iter().map(Place::title)).join(", "),
+        });
+        write!(f, "{} {change}: {from} -> {to}", quoted_whole(&self.key))
+    }
 }
 
 impl PlanReport {
@@ -124,6 +141,11 @@ impl Display for PlanReport {
         if let Some(table) = &self.table {
             write!(f, "\n{table}")?;
         }
+        // Every one is listed, however many: like a table's copies, they are work to do.
+        if !self.pins.is_empty() {
+            writeln!(f, "\nPins that change")?;
+        }
+        (self.pins.iter()).try_for_each(|pin| writeln!(f, "  {pin}"))?;
         if self.keys > 0 {
             write_loads(f, "Keys", &self.nodes)?;
             if let Some(copies) = &self.replicas {

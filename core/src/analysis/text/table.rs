@@ -8,7 +8,7 @@ use super::{TELLING_ROWS, WHOLE_LIST, name};
 use crate::analysis::format::{copies_text, count, counted, shortened};
 use crate::analysis::table::holdings::about_shards;
 use crate::analysis::{Holding, Place, TablePlan, TableReport};
-use crate::error::quoting::escaped;
+use crate::error::quoting::{escaped, quoted};
 use crate::topology::Ranges;
 
 impl TableReport {
@@ -88,7 +88,7 @@ impl TablePlan {
         text
     }
 
-    /// What nodes that are down keep from being done safely, a sentence each.
+    /// What cannot safely be done as the lists say, a sentence each.
     #[doc(hidden)]
     pub fn dangers(&self) -> Vec<String> {
         let about_copies =
@@ -100,6 +100,13 @@ impl TablePlan {
                 "Drop nothing until a new owner is up: this would drop the only live copy of",
                 self.losing_last_live_copy.iter().copied(),
             ),
+            self.pins_to_keep.first().map(|key| {
+                format!(
+                    "Drop by key, not by shard: a node that drops a shard must keep {} of it, such as {}.",
+                    counted(self.pins_to_keep.len() as u64, "pinned key"),
+                    quoted(key)
+                )
+            }),
         ];
         dangers.into_iter().flatten().collect()
     }

@@ -1,3 +1,5 @@
+mod pins;
+
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -7,20 +9,22 @@ use clap::Args;
 use serde::Serialize;
 use serde_json::json;
 use serde_json::value::RawValue;
-use shardwise::analysis::{TablePlan, TableReport};
+use shardwise::analysis::{PinChange, TablePlan, TableReport};
 use shardwise::internal::{JsonChanges, escaped_json, quoted};
 use shardwise::{Node, Router};
 
 use super::print_after_writing;
 use crate::output::{Files, Output};
 use crate::topology;
+use pins::PinArguments;
 
-/// Add or remove nodes, balance a shard table with the fewest copies, or make the first table
+/// Add or remove nodes, pin keys, or make or balance a shard table with the fewest copies
 #[derive(Args)]
 #[command(
     after_help = r#"A list of nodes is names separated by commas, or JSON like a topology's nodes. In a list
 of names, one that the file has already keeps its weight, zone and address. A topology
-of nodes alone, such as a ring, takes only --add and --remove.
+of nodes alone, such as a ring, takes only --add, --remove and the flags for pins.
+Pins and dedicated nodes alone leave a table's shards where they are.
 
 The topology goes to standard output and a report to standard error. With --output,
 the report goes to standard output.
@@ -28,7 +32,8 @@ the report goes to standard output.
 Examples:
   shardwise rebalance cluster.json --nodes a,b,c --replicas 2 --output cluster.json
   shardwise rebalance cluster.json --add d --remove b --max-moves 50 --output next.json
-  shardwise rebalance cluster.json --add '{"name": "e", "zone": "west", "weight": 2}'"#
+  shardwise rebalance cluster.json --add '{"name": "e", "zone": "west", "weight": 2}'
+  shardwise rebalance cluster.json --add-dedicated big --pin 42=big --output next.json"#
 )]
 pub struct RebalanceArguments {
     /// A topology file: with a table, with a count of shards and perhaps nodes, or with nodes alone
@@ -51,6 +56,8 @@ pub struct RebalanceArguments {
     /// Write to this file, whole or not at all; it may be the input
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    pins: PinArguments,
 }
 
 #[derive(Serialize)]
@@ -60,6 +67,7 @@ struct RebalanceReport {
     copies_to_make: Option<usize>,
     copies_to_drop: Option<usize>,
     table: Option<TableReport>,
+    pins: Vec<PinChange>,
     #[serde(skip)]
     headline: String,
 }
@@ -67,20 +75,33 @@ struct RebalanceReport {
 impl std::fmt::Display for RebalanceReport {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str(&self.headline)?;
+        (self.pins.iter()).try_for_each(|pin| write!(formatter, "\n  {pin}"))?;
         (self.table.iter()).try_for_each(|table| write!(formatter, "\n\n{table}"))
     }
 }
 
-pub fn run(arguments: RebalanceArguments, json: bool) -> Result<()> {
-    let path = &arguments.topology;
+pub fn run(mut arguments: RebalanceArguments, json: bool) -> Result<()> {
+    let path = &arguments.topology.clone();
     let in_file = || path.display().to_string();
     let text = topology::read_utf8(path).with_context(in_file)?;
-    let (old, known) = router_and_nodes(&text).with_context(in_file)?;
+    let (old, mut known) = router_and_nodes(&text).with_context(in_file)?;
     let file = Files::reading([]).create(arguments.output.as_deref())?;
-    let new = match old.has_table() || old.nodes().is_empty() {
-        true => old.rebalance_json(arguments.request(&old, &known)?)?,
-        false => arguments.with_other_nodes(&old)?,
-    };
+    let mut new = arguments.pins.unpin(&old)?;
+    arguments.pins.take_dedicated(&mut arguments.add);
+    let leaving = arguments.take_dedicated_that_leave(&mut known);
+    if !leaving.is_empty() {
+        new = new.without_nodes(&leaving)?;
+    }
+    let is_for_pins = !arguments.pins.is_empty() || !leaving.is_empty();
+    let lacks_first_table = known.len() > new.nodes().len();
+    let is_only_for_pins = is_for_pins && !arguments.changes_shared_nodes() && !lacks_first_table;
+    if !is_only_for_pins {
+        new = match new.has_table() || new.nodes().is_empty() {
+            true => new.rebalance_json(arguments.request(&new, &known)?)?,
+            false => arguments.with_other_nodes(&new)?,
+        };
+    }
+    let new = arguments.pins.pin(new)?;
     topology::warn_about(&new);
 
     let plan = TablePlan::between(&old, &new)?;
@@ -88,7 +109,9 @@ pub fn run(arguments: RebalanceArguments, json: bool) -> Result<()> {
         fingerprint: new.fingerprint().into(),
         copies_to_make: plan.as_ref().map(|plan| plan.make.len()),
         copies_to_drop: plan.as_ref().map(|plan| plan.drop.len()),
+        pins: PinChange::between(&old, &new)?,
         headline: match plan {
+            _ if is_only_for_pins => "No key moves unless its pin changes.".into(),
             Some(plan) => plan.headline(),
             None if new.has_table() => "A first table: no data moves.".into(),
             None => format!(
@@ -131,19 +154,36 @@ fn router_and_nodes(json: &[u8]) -> Result<(Router, Vec<Node>)> {
 }
 
 impl RebalanceArguments {
+    fn is_for_table(&self) -> bool {
+        !self.nodes.is_empty() || self.replicas.is_some() || self.max_moves.is_some()
+    }
+
+    fn changes_shared_nodes(&self) -> bool {
+        self.is_for_table() || !self.add.is_empty() || !self.remove.is_empty()
+    }
+
+    /// Takes them out of `--remove` and of the `known` nodes, and gives their names.
+    fn take_dedicated_that_leave(&mut self, known: &mut Vec<Node>) -> Vec<String> {
+        let leaving = known.extract_if(.., |node| {
+            node.dedicated && self.remove.contains(&node.name)
+        });
+        let names = Vec::from_iter(leaving.map(|node| node.name));
+        self.remove.retain(|name| !names.contains(name));
+        names
+    }
+
     /// For a topology that hashes keys straight to its nodes.
     fn with_other_nodes(&self, old: &Router) -> Result<Router> {
-        let is_for_table =
-            !self.nodes.is_empty() || self.replicas.is_some() || self.max_moves.is_some();
         ensure!(
-            !is_for_table && (!self.add.is_empty() || !self.remove.is_empty()),
-            "this topology hashes keys straight to its nodes, so it takes only --add and --remove; \
-             a table starts from a count of shards"
+            !self.is_for_table() && self.changes_shared_nodes(),
+            "this topology hashes keys straight to its nodes, so it takes only --add and --remove, \
+             or pins; a table starts from a count of shards"
         );
         let added = serde_json::to_string(&listed(&self.add, &HashMap::new())?)?;
         // Nodes are removed first, so that a new node can take the name of an old one. If that
         // would leave no node, they are added first.
-        if self.remove.len() < old.nodes().len() {
+        let nodes = old.topology().nodes.iter().flatten();
+        if self.remove.len() < nodes.filter(|node| !node.dedicated).count() {
             return Ok(old.without_nodes(&self.remove)?.with_nodes_json(added)?);
         }
         Ok(old.with_nodes_json(added)?.without_nodes(&self.remove)?)
@@ -235,7 +275,10 @@ fn listed(arguments: &[String], known: &HashMap<&str, &Node>) -> Result<Vec<Node
 }
 
 fn as_json(node: &Node, weight: Option<f64>) -> NodeJson {
-    let mut fields = json!({"name": node.name, "weight": weight.unwrap_or(1.0)});
+    let mut fields = match node.dedicated {
+        true => json!({"name": node.name, "dedicated": true}),
+        false => json!({"name": node.name, "weight": weight.unwrap_or(1.0)}),
+    };
     for (field, text) in [("zone", &node.zone), ("address", &node.address)] {
         if let Some(text) = text {
             fields[field] = json!(text);
