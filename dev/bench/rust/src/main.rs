@@ -6,6 +6,7 @@ mod clusters;
 mod every_call;
 mod harness;
 mod peers;
+mod pins;
 mod rings;
 mod scale;
 mod tables;
@@ -27,6 +28,7 @@ const PARTS: [(&str, Part); 7] = [
     ("rings", rings::measure),
     ("algorithms", algorithms::measure),
     ("lookups", tables::measure),
+    ("pin_tables", pins::measure),
 ];
 
 fn main() -> io::Result<()> {
