@@ -112,6 +112,11 @@ class Mover:
         (self.folder / name).write_text(as_json(topology))
         return self.folder / name
 
+    def rebalanced(self, *flags: str) -> Any:
+        """The next topology, as `shardwise rebalance` makes it from the cluster's file."""
+        command = [os.environ["SHARDWISE"], "rebalance", str(self.file), *flags]
+        return json.loads(subprocess.check_output(command, timeout=TIMEOUT))
+
     def start(self, *arguments: object, freeze_at: str = "") -> Running:
         env = self.env | ({"SHARDWISE_MOVE_FREEZE_AT": freeze_at} if freeze_at else {})
         running = Running(arguments, self.folder, env)

@@ -1,5 +1,7 @@
 """Services that never reload keep working through every kind of move, and every sum is exact."""
 
+import json
+
 import pytest
 
 from mover.harness.command import REFUSED, STOPPED
@@ -128,6 +130,32 @@ def test_a_large_tenant_that_keeps_writing_is_moved(cluster, stack):
     assert value(cluster["b"], "SELECT count(*) FROM transfers WHERE amount = 0") == 20000
     cluster.write("b", "DELETE FROM transfers WHERE amount = 0")
     audit(cluster, load, "b")
+
+
+def test_a_pinned_tenant_goes_to_its_own_database_and_back(cluster, stack):
+    cluster.add("abc", SCHEMA)
+    open_bank(cluster, "ab")
+    mover, own = cluster.mover, json.dumps({"name": "c", "address": cluster["c"]})
+
+    def tenants_at_c():
+        return {tenant for _, tenant, _ in cluster.rows("c")}
+
+    with load_from(cluster, stack, ["python"] * 2, tenants=["7"] * 8 + TENANTS[:8]) as load:
+        load.carry_on(20)
+        pinned = mover.rebalanced("--add-dedicated", own, "--pin", "7=c")
+        mover.start_run(pinned, freeze_at="copied").kill()
+        load.carry_on()
+        report = mover.run(pinned, "--json").report
+        assert sum(home["leaving"] > 0 for home in report["homes"]) == 1
+        load.carry_on()
+        assert tenants_at_c() == {"7"}
+        assert "7" not in {tenant for _, tenant, _ in cluster.rows("ab")}
+
+        mover.run(mover.rebalanced("--unpin", "7", "--remove", "c"))
+        load.carry_on()
+    load.assert_no_request_failed()
+    assert tenants_at_c() == set()
+    audit(cluster, load, "ab")
 
 
 def test_services_behind_pgbouncer(cluster, stack):

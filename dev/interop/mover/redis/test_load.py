@@ -1,5 +1,6 @@
 """The example services keep working, and never reload, while their keys move."""
 
+import json
 import re
 from concurrent.futures import ThreadPoolExecutor
 
@@ -63,6 +64,31 @@ def test_every_kind_of_move_under_load(empty, mover, services, product):
         moving.finish()
         load.carry_on()
     assert_every_sale_is_there_once(empty, load, "bc", algorithm="jump")
+
+
+def test_a_pinned_tag_goes_to_its_own_server_and_back(empty, mover, stack):
+    mover.write({"shards": 16, "hash_tags": True})
+    first = mover.rebalanced("--nodes", json.dumps(empty.topology("ab")["nodes"]))
+    mover.write(first)
+    empty.init()
+    own = json.dumps({"name": "c", "address": empty["c"].url})
+    services = [stack.enter_context(service("redis", "python", mover.file)) for _ in range(2)]
+
+    def shops_at(names):
+        return {key.split(b"}")[0] for name in names for key in empty[name].names()}
+
+    with Load(services, ["shop7"] * 8 + SHOPS[:8]) as load:
+        load.carry_on(20)
+        mover.run(mover.rebalanced("--add-dedicated", own, "--pin", "shop7=c"))
+        load.carry_on()
+        assert shops_at("c") == {b"{shop7"} and b"{shop7" not in shops_at("ab")
+
+        # The dedicated server stays, with nothing to hold, until a move of its own removes it.
+        mover.run(mover.rebalanced("--unpin", "shop7"))
+        load.carry_on()
+        mover.run(mover.rebalanced("--remove", "c"))
+        load.carry_on()
+    assert_every_sale_is_there_once(empty, load, "ab", **first)
 
 
 def test_each_helper_reads_at_a_full_server_reports_errors_and_outlives_its_home(empty, services):
