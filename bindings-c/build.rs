@@ -15,6 +15,5 @@ fn main() {
         // In Go each router has an instance, and so a stack, of its own.
         println!("cargo::rustc-link-arg-cdylib=-zstack-size=65536");
     }
-    println!("cargo::rustc-env=OPT_LEVEL={}", target("OPT_LEVEL"));
     println!("cargo::rerun-if-changed=build.rs");
 }

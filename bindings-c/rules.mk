@@ -14,8 +14,7 @@ C_LINK := -I$(C_PREFIX)/include -L$(C_PREFIX)/lib -lshardwise -Wl,-rpath,$(C_PRE
 C_SUITES := boundary router vectors
 C_BUILD_LIBRARIES := cargo build --locked --release -p shardwise-c
 # These crates only write the header, and optimising them would take longer than the tests do.
-C_CARGO_TEST := cargo test --locked -p shardwise-c $(foreach profile,dev release, \
-    $(patsubst %,--config profile.$(profile).package.%.opt-level=0,cbindgen syn toml))
+C_CARGO_TEST := cargo test --locked -p shardwise-c $(patsubst %,--config profile.dev.package.%.opt-level=0,cbindgen syn toml)
 
 install-c: bindings-c/sbom.cdx.json
 	$(C_BUILD_LIBRARIES)
@@ -48,7 +47,6 @@ $(C_BUILD)/sanitized/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
 
 test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
 	$(C_CARGO_TEST)
-	$(C_CARGO_TEST) --release --lib
 	for suite in $^; do $$suite; done
 	$(C99) -g -O1 -Iinclude bindings-c/tests/hosts.c -pthread -ldl -o $(C_BUILD)/plain/hosts
 	$(C_BUILD)/plain/hosts $(C_PREFIX)/lib/libshardwise.so

@@ -22,7 +22,7 @@ func atDepth(depth int, work func()) {
 	atDepth(depth-1, work)
 }
 
-// A single key may be looked up on the goroutine's own stack. A batch never is.
+// A single key may be looked up without cgo's transition. A batch never is.
 func TestSingleKeysAgreeWithBatchesUnderTheCollectorAndTheProfiler(t *testing.T) {
 	router, err := NewRouter(Topology{Nodes: Named("a", "b", "c", "d", "e")})
 	if err != nil {

@@ -1,14 +1,16 @@
-//! A lookup that the Go module calls on a goroutine's own stack, with no cgo transition.
+//! A lookup that the Go module calls with no cgo transition, on a guarded stack that it keeps for
+//! each thread.
 //!
-//! Go cannot grow that stack or stop that thread meanwhile. So the lookup takes a bounded stack and
-//! time, and does not block, allocate, panic or call back. Go sends any other lookup through cgo.
+//! Go cannot stop that thread meanwhile. So the lookup takes a bounded time, and does not block,
+//! allocate, panic or call back. Go sends any other lookup through cgo.
 
 use shardwise::Key;
 
 use crate::router::Handle;
 
-/// The most stack that [`look_up`] takes. The test below keeps a quarter of this spare.
-const STACK_BYTES: usize = 6144;
+/// The least stack that [`look_up`] may be given, which is a whole thread's on musl. Built with no
+/// optimisation, it takes under a tenth of this.
+const STACK_BYTES: usize = 128 << 10;
 const LONGEST_KEY: u64 = 256;
 const NO_ANSWER: i64 = -1;
 
@@ -20,11 +22,10 @@ const UNSIGNED: u32 = 3;
 
 type LookUp = unsafe extern "C" fn(Option<&Handle>, i64, u32, *const u8, u64) -> i64;
 
-/// Gives the lookup's address, or none if it may need more stack than the caller reserves, as it
-/// does in a build that is not optimised.
+/// Gives the lookup's address, or none if the caller has too little stack for it.
 #[unsafe(no_mangle)]
 extern "C" fn shardwise_private_leaf(stack_bytes: usize) -> Option<LookUp> {
-    (stack_bytes >= STACK_BYTES && env!("OPT_LEVEL") != "0").then_some(look_up)
+    (stack_bytes >= STACK_BYTES).then_some(look_up)
 }
 
 /// Asks the router. If there is no router, it uses Jump with the count `shards`. `word` is the
@@ -156,7 +157,7 @@ mod tests {
             }
         }
         assert!(
-            answered > 10_000 && deepest <= STACK_BYTES / 4 * 3,
+            answered > 10_000 && deepest <= STACK_BYTES / 4,
             "{answered} answers, {deepest} bytes"
         );
     }

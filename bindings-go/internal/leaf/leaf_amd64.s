@@ -1,15 +1,19 @@
-//go:build linux && gc && !race && !msan && !asan && !shardwise_plain_cgo
+//go:build linux && gc && cgo && !race && !msan && !asan && !shardwise_plain_cgo
 
+#include "go_asm.h"
 #include "textflag.h"
-#include "funcdata.h"
 
-// The frame is StackBytes and room to align it. Go's prologue grows the goroutine's stack until the
-// frame fits, and the function then uses the frame as its stack, from the top down.
-//
-// The runtime does not preempt a goroutine in foreign code, so the stack cannot move meanwhile, and it
-// handles signals on a stack of their own.
-TEXT ·Call(SB), 0, $6160-56
-	NO_LOCAL_POINTERS
+// The runtime does not preempt a goroutine in assembly or in foreign code. So no other goroutine gets
+// this thread or its stack meanwhile, and a key on the goroutine's own stack does not move. Signals
+// are handled on a stack of their own.
+TEXT ·Call(SB), NOSPLIT, $0-56
+	MOVQ  ·stackSlot(SB), R9
+	BYTE  $0x64 // the prefix that counts the next address from FS
+	MOVQ  (R9), R9
+	MOVQ  $const_NoStack, AX
+	TESTQ R9, R9
+	JZ    done
+
 	MOVQ function+0(FP), AX
 	MOVQ router+8(FP), DI
 	MOVQ shards+16(FP), SI
@@ -17,13 +21,12 @@ TEXT ·Call(SB), 0, $6160-56
 	MOVQ key+32(FP), CX
 	MOVQ word+40(FP), R8
 
-	// C preserves BX, and wants its stack aligned to 16 bytes.
+	// C preserves BX. The top of the stack is a page's edge, so it is aligned as C wants.
 	MOVQ SP, BX
-	LEAQ 6160(BX), R9
-	ANDQ $-16, R9
 	MOVQ R9, SP
 	CALL AX
 	MOVQ BX, SP
 
+done:
 	MOVQ AX, ret+48(FP)
 	RET

@@ -55,14 +55,16 @@ import (
 const noShard = -1
 
 // leafLookUp is 0 if this build, or that of the library, has no such call.
-var leafLookUp = uintptr(C.shardwise_private_leaf(leaf.StackBytes))
+var leafLookUp = uintptr(C.shardwise_private_leaf(C.size_t(leaf.StackBytes())))
 
 // Jump returns one key's shard among a count.
 func Jump(shards int, form Form, key string, word uint64) (int, *Failure) {
 	if leafLookUp != 0 {
 		number := leaf.Call(leafLookUp, 0, shards, uint32(form), unsafe.StringData(key), word+uint64(len(key)))
-		if number != noShard {
+		if number >= 0 {
 			return number, nil
+		} else if number == leaf.NoStack {
+			leaf.ProvideStack()
 		}
 	}
 	number := C.int32_t(noShard)
@@ -79,8 +81,10 @@ func (r *Router) LookUp(form Form, key string, word uint64) (int, *Failure) {
 	router := uintptr(unsafe.Pointer(r))
 	if leafLookUp != 0 {
 		number := leaf.Call(leafLookUp, router, 0, uint32(form), unsafe.StringData(key), word+uint64(len(key)))
-		if number != noShard {
+		if number >= 0 {
 			return number, nil
+		} else if number == leaf.NoStack {
+			leaf.ProvideStack()
 		}
 	}
 	number := C.int32_t(noShard)
