@@ -82,6 +82,18 @@ def test_a_bundle_runs_with_node_modules_gone(bundler, application):
         assert run("node", bundle, cwd=application, SHARDWISE_NODE_LIBRARY=addon) == "native 928\n"
 
 
+def test_the_files_that_a_tracer_finds_are_enough(application, tmp_path_factory):
+    """Next.js copies only those into a standalone build, and this is its tracer."""
+    trace = f'require("{TOOLS}/@vercel/nft").nodeFileTrace(["route.mjs"])'
+    list_files = '.then(({ fileList }) => console.log([...fileList].join("\\n")))'
+    copy = tmp_path_factory.mktemp("traced")
+    for name in run("node", "--eval", trace + list_files, cwd=application).splitlines():
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(application / name, copy / name)
+    assert run("node", "route.mjs", cwd=copy) == "native 928\n"
+    assert run("node", "--no-addons", "route.mjs", cwd=copy) == "wasm 928\n"
+
+
 def test_the_vectors_in_chromium(application):
     (application / "page.mjs").write_text(
         'import { report } from "./vectors.mjs"; document.body.textContent = report();'
