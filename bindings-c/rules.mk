@@ -28,7 +28,7 @@ c-library: bindings-c/sbom.cdx.json
 header:
 	WRITE_HEADER=1 $(C_CARGO_TEST) --test header header_is_current
 
-$(C_BUILD)/vector_data.o: vectors/vectors.json bindings-c/tests/vectors_to_c.py \
+$(C_BUILD)/vector_data.o: vectors/vectors.json vectors/typed_keys.json bindings-c/tests/vectors_to_c.py \
 		$(wildcard bindings-c/tests/*.h) include/shardwise.h
 	mkdir -p $(@D)
 	$(PYTHON) bindings-c/tests/vectors_to_c.py $< >$(@:.o=.c)

@@ -18,6 +18,7 @@ type Explanation struct {
 	Fingerprint string
 	Shard       int
 	Node        string       // empty if the topology is a count, or the key is unavailable
+	Pinned      bool         // the key has a pin, so Node is the pin's, unless that is down
 	Preferences []Preference // the first five live shards, starting with the key's own; with a table, the owners that are up
 
 	json, text string
@@ -57,6 +58,7 @@ func parseExplanation(key []byte, object, text string) (Explanation, error) {
 		Hash                         *uint64 `json:",string"`
 		Algorithm, Fingerprint, Node string
 		Shard                        int
+		Pinned                       bool
 		Preferences                  []Preference
 	}
 	jsonErr := json.Unmarshal([]byte(object), &fields)
@@ -67,7 +69,7 @@ func parseExplanation(key []byte, object, text string) (Explanation, error) {
 	return Explanation{
 		Key: key, Hashed: hashed, Hash: fields.Hash,
 		Algorithm: fields.Algorithm, Fingerprint: fields.Fingerprint,
-		Shard: fields.Shard, Node: fields.Node, Preferences: fields.Preferences,
+		Shard: fields.Shard, Node: fields.Node, Pinned: fields.Pinned, Preferences: fields.Preferences,
 		json: object, text: text,
 	}, nil
 }

@@ -30,7 +30,7 @@ func (r *Router) ShardUint(key uint64) (int, error) {
 	return r.lookUp(native.Unsigned, "", key)
 }
 
-// ShardOfHash returns the shard of a key that is already hashed.
+// ShardOfHash returns the shard of a key that is already hashed. With pins, it gives [ErrUnsupported].
 func (r *Router) ShardOfHash(hash uint64) (int, error) {
 	return r.lookUp(native.Hashed, "", hash)
 }

@@ -20,7 +20,7 @@ type Router struct {
 type description struct {
 	Nodes, Addresses                      []string
 	JSON, Fingerprint, Algorithm, Summary string
-	ShardCount                            int
+	ShardCount, KeyColumns                int
 }
 
 // NewRouter makes a router from a topology.
@@ -55,12 +55,13 @@ func describe(core *native.Router) (description, *native.Failure) {
 	json, jsonFailure := core.Ask(native.CallToJson, native.Argument{})
 	nodes, nodesFailure := core.Ask(native.CallNodes, native.Argument{})
 	addresses, addressesFailure := core.Ask(native.CallAddresses, native.Argument{})
-	if failure := cmp.Or(summaryFailure, jsonFailure, nodesFailure, addressesFailure); failure != nil {
+	columns, columnsFailure := core.Ask(native.CallKeyColumns, native.Argument{})
+	if failure := cmp.Or(summaryFailure, jsonFailure, nodesFailure, addressesFailure, columnsFailure); failure != nil {
 		return description{}, failure
 	}
 	return description{
 		Algorithm: summary.Text(), ShardCount: summary.Int(), Fingerprint: summary.Text(), Summary: summary.Text(),
-		JSON: json.Text(), Nodes: nodes.Texts(), Addresses: addresses.Texts(),
+		JSON: json.Text(), Nodes: nodes.Texts(), Addresses: addresses.Texts(), KeyColumns: columns.Int(),
 	}, nil
 }
 

@@ -5,8 +5,8 @@
 // failures, replicas and other algorithms.
 //
 // A key is bytes. A string key is its bytes as they are, so it equals the same text in the other
-// languages whenever it is UTF-8. An integer key is its decimal text. Every error is an [*Error],
-// and comes with shard -1.
+// languages whenever it is UTF-8. An integer key is its decimal text. [Key] makes the key of a time,
+// a UUID or several columns. Every error is an [*Error], and comes with shard -1.
 //
 // In a clone, the package calls libshardwise through cgo, and finds it with pkg-config; the build
 // tag shardwise_static links the library into the program. The module that `make dist-all` packs is

@@ -22,6 +22,9 @@ type Topology struct {
 	Weighted   *bool      // an option of some drop-in algorithms
 	Table      []TableRow // which nodes hold each shard; [Router.Rebalance] writes one
 
+	// Pins sends each of its keys to the one node that it names. With a Table, a key may name several owners.
+	Pins map[string][]string
+
 	// Options holds any other field by its JSON name, such as "strip_prefix" or "key_type". A value
 	// is written as encoding/json would write it, but a []byte is text.
 	Options map[string]any
@@ -29,12 +32,13 @@ type Topology struct {
 
 // Node is a named shard, or with a table a machine that holds shards.
 type Node struct {
-	Name    string
-	Weight  *float64 // 1 if nil; a node of weight 0 takes no keys. See [Weight]
-	Zone    string   // replicas use every zone before they repeat one
-	Tokens  []uint64 // on a ring, the node's positions, given outright
-	Address string   // where to reach the node; it has no effect on placement
-	ID      int      // for haproxy, the server's id; 0 if it has none
+	Name      string
+	Weight    *float64 // 1 if nil; a node of weight 0 takes no keys. See [Weight]
+	Zone      string   // replicas use every zone before they repeat one
+	Tokens    []uint64 // on a ring, the node's positions, given outright
+	Address   string   // where to reach the node; it has no effect on placement
+	ID        int      // for haproxy, the server's id; 0 if it has none
+	Dedicated bool     // it takes only the keys that are pinned to it, so adding it moves no other key
 }
 
 // Named returns nodes that have nothing but a name.
@@ -76,6 +80,13 @@ func (t Topology) json() (string, error) {
 	if t.Table != nil {
 		fields.add("table", jsonArray(t.Table, TableRow.json))
 	}
+	if len(t.Pins) > 0 {
+		var pins jsonObject
+		for _, key := range slices.Sorted(maps.Keys(t.Pins)) {
+			pins.add(key, jsonArray(t.Pins[key], jsonString))
+		}
+		fields.add("pins", pins.json())
+	}
 	for _, name := range slices.Sorted(maps.Keys(t.Options)) {
 		value, err := jsonValue(t.Options[name])
 		if err != nil {
@@ -87,7 +98,7 @@ func (t Topology) json() (string, error) {
 }
 
 func (n Node) json() string {
-	if n.Weight == nil && n.Zone == "" && n.Tokens == nil && n.Address == "" && n.ID == 0 {
+	if n.Weight == nil && n.Zone == "" && n.Tokens == nil && n.Address == "" && n.ID == 0 && !n.Dedicated {
 		return jsonString(n.Name) // in a rebalance, a bare name keeps its node's fields
 	}
 	var fields jsonObject
@@ -102,6 +113,9 @@ func (n Node) json() string {
 	fields.addText("zone", n.Zone)
 	if n.Tokens != nil {
 		fields.add("tokens", jsonArray(n.Tokens, jsonInteger))
+	}
+	if n.Dedicated {
+		fields.add("dedicated", "true")
 	}
 	return fields.json()
 }

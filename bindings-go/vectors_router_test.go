@@ -169,6 +169,7 @@ func checkExplanation(t *testing.T, router *Router, key string, want map[string]
 	same(t, got.Preferences, decode[[]Preference](must(json.Marshal(want["preferences"]))))
 	node, _ := want["node"].(string)
 	same(t, got.Node, node)
+	same(t, got.Pinned, want["pinned"] == true)
 	same[any](t, json.Number(strconv.Itoa(got.Shard)), want["shard"])
 }
 
@@ -256,6 +257,17 @@ func withTypedOptions(topology Topology) Topology {
 			must(field, json.Unmarshal(must(json.Marshal(value)), field))
 			delete(topology.Options, name)
 		}
+	}
+	if pins, ok := topology.Options["pins"].(map[string]any); ok {
+		topology.Pins = map[string][]string{}
+		for key, nodes := range pins {
+			names, isList := nodes.([]any)
+			if !isList {
+				names = []any{nodes}
+			}
+			topology.Pins[key] = each(names, func(name any) string { return name.(string) })
+		}
+		delete(topology.Options, "pins")
 	}
 	topology.Down, topology.DownShards = splitDown(down)
 	return topology

@@ -23,6 +23,7 @@
 //   call. NULL gives SHARDWISE_ERROR_NULL_POINTER, unless the length is 0 or the function allows it.
 // - An output array overlaps no input. No input is kept after the call.
 // - A key is bytes: text as UTF-8, with no terminator. An integer key is its decimal text.
+//   shardwise_key_from_columns() writes the key of a UUID, a date, a timestamp or several columns.
 // - Any thread may call any function, and threads may share a router or a cluster until it is freed.
 // - The floating-point rounding mode is the default one. Another changes placements.
 
@@ -119,6 +120,16 @@ typedef struct {
   const uint8_t *data;
   size_t len;
 } shardwise_key;
+
+// One column of a key. Make it with a shardwise_column_ function, and leave its fields alone. It
+// borrows any bytes that it is given, and there is nothing to free.
+typedef struct {
+  uint32_t kind;
+  uint32_t nanoseconds;
+  int64_t number;
+  const uint8_t *data;
+  size_t len;
+} shardwise_column;
 
 // UTF-8 that belongs to a router or a cluster, and lasts until that is freed.
 typedef struct {
@@ -218,6 +229,40 @@ shardwise_keys shardwise_keys_i64(const int64_t *keys, size_t count);
 
 // Unsigned integer keys.
 shardwise_keys shardwise_keys_u64(const uint64_t *keys, size_t count);
+
+// Bytes, or text as UTF-8.
+shardwise_column shardwise_column_bytes(const uint8_t *data, size_t len);
+
+// A signed integer, of any width.
+shardwise_column shardwise_column_i64(int64_t value);
+
+// An unsigned integer, of any width.
+shardwise_column shardwise_column_u64(uint64_t value);
+
+// A UUID's 16 bytes, in the order in which its text has them, as in a uuid_t.
+shardwise_column shardwise_column_uuid(const uint8_t *data);
+
+// The date that is `days` after 1970-01-01, in the years 1 to 9999.
+shardwise_column shardwise_column_date(int64_t days);
+
+// An instant in the years 1 to 9999, as a struct timespec has it: seconds since 1970 in UTC, and
+// fewer than a second's nanoseconds more.
+shardwise_column shardwise_column_timestamp(int64_t seconds, uint32_t nanoseconds);
+
+// Writes the key that has these columns, which every call takes as it takes any other bytes.
+// `out_key_len` gets its length, and no terminator is added.
+//
+// `router` is the one that will route the key, and refuses a count of columns that its key_type does
+// not have. It may be NULL, and then any count is taken.
+//
+// A key needs at most 40 bytes for each column, and twice the length of any bytes. If it does not
+// fit in `out_len`, the call gives SHARDWISE_ERROR_INVALID_BUFFER.
+shardwise_status shardwise_key_from_columns(const shardwise_router *router,
+                                            const shardwise_column *columns,
+                                            size_t count,
+                                            uint8_t *out,
+                                            size_t out_len,
+                                            size_t *out_key_len);
 
 // The version of the library that is loaded, as static text. SHARDWISE_VERSION is the header's.
 const char *shardwise_version(void);

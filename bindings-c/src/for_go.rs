@@ -7,7 +7,7 @@
 use std::ffi::c_char;
 
 use shardwise::PackedKeys;
-use shardwise::internal::{Argument, Call, convert, route_words};
+use shardwise::internal::{Argument, Call, convert, route_words, typed_keys};
 
 use crate::cancellation::postponed;
 use crate::cluster::{self, ClusterHandle};
@@ -59,6 +59,24 @@ unsafe extern "C" fn shardwise_private_ask(
             reply.to_bytes().map(hand_over)
         })
     })
+}
+
+/// Takes the arguments of `typed_keys::write`. `out` is as above.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn shardwise_private_write_keys(
+    keys: *const u8,
+    keys_len: usize,
+    columns: usize,
+    first_index: i64,
+    out: *mut Text,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || {
+            let keys = array(keys, keys_len, "keys")?;
+            typed_keys::write(keys, columns, first_index).map(hand_over)
+        })
+    }
 }
 
 fn hand_over(bytes: Vec<u8>) -> Text {

@@ -8,6 +8,8 @@ mod status;
 
 mod keys;
 
+mod columns;
+
 mod functions;
 
 mod router;

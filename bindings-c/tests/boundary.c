@@ -199,6 +199,29 @@ static void a_table_gives_no_array_of_names_by_shard(void) {
     shardwise_router_free(router);
 }
 
+static void a_key_of_columns_is_written_whole_or_not_at_all(void) {
+    begin(__func__);
+    shardwise_column columns[] = {shardwise_column_bytes(KEY("a:")), shardwise_column_i64(-7)};
+    uint8_t *key = allocate(6, 1);
+    size_t len = 0;
+    FAILS(shardwise_key_from_columns(NULL, columns, 2, key, 5, &len), SHARDWISE_ERROR_INVALID_BUFFER, "5 bytes, not 6");
+    FAILS(shardwise_key_from_columns(NULL, columns, 0, key, 6, &len), SHARDWISE_ERROR_WRONG_TYPE, "one column");
+    FAILS(shardwise_key_from_columns(NULL, NULL, 2, key, 6, &len), SHARDWISE_ERROR_NULL_POINTER, "columns");
+    FAILS(shardwise_key_from_columns(NULL, columns, 2, NULL, 6, &len), SHARDWISE_ERROR_NULL_POINTER, "out");
+    FAILS(shardwise_key_from_columns(NULL, columns, 2, key, 6, NULL), SHARDWISE_ERROR_NULL_POINTER, "out");
+    shardwise_column bad[] = {shardwise_column_uuid(NULL), shardwise_column_timestamp(0, 1000000000), {0}};
+    FAILS(shardwise_key_from_columns(NULL, &bad[0], 1, key, 6, &len), SHARDWISE_ERROR_NULL_POINTER, "data");
+    FAILS(shardwise_key_from_columns(NULL, &bad[1], 1, key, 6, &len), SHARDWISE_ERROR_WRONG_TYPE, "nanoseconds");
+    FAILS(shardwise_key_from_columns(NULL, &bad[2], 1, key, 6, &len), SHARDWISE_ERROR_INVALID_BUFFER, "shardwise_column_");
+    shardwise_router *untyped = router_of("{\"algorithm\":\"postgres\",\"shards\":4,\"key_type\":\"text\"}");
+    FAILS(shardwise_key_from_columns(untyped, columns, 2, key, 6, &len), SHARDWISE_ERROR_WRONG_TYPE, "key_type");
+    shardwise_router_free(untyped);
+    CHECK(len == 0 && key[0] == 0);
+    OK(shardwise_key_from_columns(NULL, columns, 2, key, 6, &len));
+    CHECK(len == 6 && memcmp(key, "a\\::-7", 6) == 0);
+    free(key);
+}
+
 static void a_panic_stops_at_the_boundary(void) {
     begin(__func__);
     uint32_t shard;
@@ -223,6 +246,7 @@ int main(void) {
     impossible_arrays_are_refused();
     bad_counts_write_nothing();
     a_table_gives_no_array_of_names_by_shard();
+    a_key_of_columns_is_written_whole_or_not_at_all();
     a_panic_stops_at_the_boundary();
     statuses_and_the_version_have_names();
     return finish();

@@ -316,6 +316,19 @@ void check_explain(const shardwise_router *router, key_list list, const char *co
     }
 }
 
+shardwise_status route_columns(const char *topology, const shardwise_column *columns, size_t count,
+                               const uint8_t *expect_key, size_t expect_len, uint32_t expect_shard) {
+    shardwise_router *router = router_of(topology);
+    uint8_t key[1024];
+    size_t len = 0;
+    uint32_t shard = 0;
+    shardwise_status status = shardwise_key_from_columns(router, columns, count, key, sizeof key, &len);
+    if (!status) status = shardwise_router_shard(router, key, len, &shard);
+    if (!status) CHECK(len == expect_len && memcmp(key, expect_key, len) == 0 && shard == expect_shard);
+    shardwise_router_free(router);
+    return status;
+}
+
 int main(int argc, char **argv) {
     run_placements();
     run_refusals();

@@ -47,6 +47,9 @@ void check_owners(const shardwise_router *router, int64_t shard, const uint32_t 
 void check_assign(const shardwise_router *router, key_list keys, double max_load,
                   const uint32_t *expect);
 void check_explain(const shardwise_router *router, key_list keys, const char *const *expect);
+// Gives the first failure. If there is none, it checks the key's bytes and its shard.
+shardwise_status route_columns(const char *topology, const shardwise_column *columns, size_t count,
+                               const uint8_t *expect_key, size_t expect_len, uint32_t expect_shard);
 
 // The routes and leases of one cluster, as they were opened.
 typedef struct {

@@ -1,4 +1,4 @@
-"""Print vectors/vectors.json as C: static data, and calls of the functions in vectors.h."""
+"""Print vectors.json, and typed_keys.json beside it, as C: data, and calls of vectors.h."""
 
 import json
 import re
@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
 Entry = dict[str, Any]
 
@@ -68,6 +69,22 @@ def key_struct(key: Entry) -> str:
         fields += [f".is_i64 = true, .i64 = {signed(number)}"] * (number in I64)
         fields += [f".is_u64 = true, .u64 = {unsigned(number)}"] * (number in U64)
     return "{" + ", ".join(fields) + "}"
+
+
+def column(key: Entry) -> str:
+    ((form, value),) = key.items()
+    match form:
+        case "integer" if int(value) in I64:
+            return f"shardwise_column_i64({signed(int(value))})"
+        case "integer":
+            return f"shardwise_column_u64({unsigned(value)})"
+        case "uuid":
+            return f"shardwise_column_uuid((const uint8_t *){literal(UUID(value).bytes)})"
+        case "date":
+            return f"shardwise_column_date({signed(value)})"
+        case "timestamp":
+            return f"shardwise_column_timestamp({signed(value[0])}, {value[1]}u)"
+    return f"shardwise_column_bytes({key_arguments(key)})"
 
 
 def address_of(node: Entry | str) -> str:
@@ -322,6 +339,13 @@ class Program:
                 )
                 yield f"check_group(&opened, {number}, {len(homes)}, {group})"
 
+    def typed_keys(self, entry: Entry) -> Iterator[str]:
+        columns = entry["key"].get("columns", [entry["key"]])
+        given = f"(shardwise_column[]){{{', '.join(map(column, columns))}}}" if columns else "NULL"
+        key = f"KEY({literal(bytes.fromhex(entry.get('key_hex', '')))})"
+        arguments = f"{given}, {len(columns)}, {key}, {entry.get('shard', 0)}"
+        yield from outcome(f"route_columns({literal(entry['topology'])}, {arguments})", entry)
+
     def checksums(self, entry: Entry) -> Iterator[str]:
         topology = f"router_of({literal(entry['topology'])})" if entry["topology"] else "NULL"
         keys = f"{literal(entry['prefix'])}, {entry['count']}"
@@ -355,12 +379,13 @@ def kind_of(entry: Entry) -> str:
 def main() -> None:
     vectors = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
     del vectors["about"]
+    vectors["typed_keys"] = json.loads(Path(sys.argv[1]).with_name("typed_keys.json").read_bytes())
     program = Program(vectors.pop("key_lists"))
     runs: dict[str, list[str]] = {"placements": [], "refusals": [], "checksums": []}
     functions = []
     for section, entries in vectors.items():
         for index, entry in enumerate(entries):
-            kind = kind_of(entry)
+            kind = section if section == "typed_keys" else kind_of(entry)
             if kind == "refusals" and not c_can_express(entry):
                 continue
             name = literal(f"{section}[{index}] {entry.get('note', '')}")

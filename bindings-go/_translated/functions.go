@@ -69,6 +69,15 @@ func Jump(shards int, form Form, key string, word uint64) (_ int, failure *Failu
 	return int(in.word(in.scratch)), in.failure(status)
 }
 
+// WriteKeys returns the bytes of typed keys, as texts. core/src/bridge/typed_keys.rs describes the arguments.
+func WriteKeys(keys string, columns, firstIndex int) (_ Reply, failure *Failure) {
+	slot := routerless.acquire()
+	defer slot.release(&failure)
+	in := slot.instance
+	pointer, length := in.lend(keys)
+	return in.reply(in.Xshardwise_private_write_keys(pointer, length, int32(columns), int64(firstIndex), in.scratch))
+}
+
 // Panic makes the library panic, for tests.
 func Panic() (failure *Failure) {
 	slot := routerless.acquire()

@@ -2,6 +2,7 @@
 
 const { readOptions, toArray, wrongType } = require("./arguments.cjs");
 const { createError } = require("./errors.cjs");
+const { readKey } = require("./keys.cjs");
 const { fail, native } = require("./load.cjs");
 const { isUint32Array } = require("./types.cjs");
 
@@ -21,12 +22,13 @@ const fewRouteWords = new Uint32Array(2 ** 12);
 /**
  * Copies the keys to the native side, and calls `route` after every `group` of them and at the end.
  * @param {unknown} keys
+ * @param {number} keyColumns
  * @param {number} group
  * @param {(batch: Batch, out: Uint32Array) => number | undefined} route a native call
  * @param {unknown} [into]
  * @param {number} [width] the results for each key
  */
-function inGroups(keys, group, route, into, width = 1) {
+function inGroups(keys, keyColumns, group, route, into, width = 1) {
   const list = toArray("keys", keys);
   const count = lengthOf(list);
   const total = count * width;
@@ -36,7 +38,7 @@ function inGroups(keys, group, route, into, width = 1) {
     let routed = 0;
     do {
       const end = Math.min(routed + group, count);
-      if (!addKeys(batch, list, routed, end)) {
+      if (!addKeys(batch, list, keyColumns, routed, end)) {
         // An earlier key may be unavailable. Its error then replaces this one.
         route(batch, out);
         fail();
@@ -63,15 +65,15 @@ function lengthOf(list) {
 
 /**
  * Copies some keys to the native side, and says whether all were taken.
- * @type {(batch: Batch, list: unknown[], start: number, end: number) => boolean}
+ * @type {(batch: Batch, list: unknown[], keyColumns: number, start: number, end: number) => boolean}
  */
-function addKeys(batch, list, start, end) {
+function addKeys(batch, list, keyColumns, start, end) {
   const args = BLANK_ARGUMENTS.slice(0, 2 + end - start);
   for (let next = start; next < end; next += KEYS_PER_CALL) {
     const size = Math.min(end - next, KEYS_PER_CALL);
     args[0] = batch;
     args[1] = size;
-    for (let i = 0; i < size; i++) args[2 + i] = list[next + i];
+    for (let i = 0; i < size; i++) args[2 + i] = readKey(list[next + i], keyColumns);
     if (Reflect.apply(native.addKeys, undefined, args) === undefined) return false;
   }
   return true;
@@ -79,16 +81,16 @@ function addKeys(batch, list, start, end) {
 
 /**
  * Opens a cluster's route for the keys. Its words last until the next such call.
- * @type {(cluster: ClusterId, keys: unknown, replicas: unknown) => [Uint32Array, number]} and their count
+ * @type {(cluster: ClusterId, keys: unknown, keyColumns: number, replicas: unknown) => [Uint32Array, number]} and their count
  */
-function openBatchRoute(cluster, keys, replicas) {
+function openBatchRoute(cluster, keys, keyColumns, replicas) {
   const list = toArray("keys", keys);
   const count = lengthOf(list);
   const batch = native.openBatch(cluster);
   /** @type {Uint32Array} */
   let words = fewRouteWords;
   try {
-    if (!addKeys(batch, list, 0, count)) fail();
+    if (!addKeys(batch, list, keyColumns, 0, count)) fail();
     const length = native.openBatchRoute(cluster, batch, replicas) ?? fail();
     let taken;
     try {
@@ -123,27 +125,29 @@ function roomFor(count, into) {
 
 /**
  * @param {unknown} keys
+ * @param {number} keyColumns
  * @param {unknown} options
  * @param {(batch: Batch, out: Uint32Array, threads: unknown) => number | undefined} route
  */
-function routeMany(keys, options, route) {
+function routeMany(keys, keyColumns, options, route) {
   const { threads = 1, into } = readOptions(options, ["threads", "into"]);
   const group =
     typeof threads === "number" && threads >= 2
       ? Math.min(Math.floor(threads) * GROUP_PER_THREAD, LARGEST_GROUP)
       : GROUP_FOR_ONE_THREAD;
-  return inGroups(keys, group, (batch, out) => route(batch, out, threads), into);
+  return inGroups(keys, keyColumns, group, (batch, out) => route(batch, out, threads), into);
 }
 
 /**
  * @param {unknown} keys
+ * @param {number} keyColumns
  * @param {unknown} count
  * @param {(batch: Batch, out: Uint32Array) => number | undefined} route
  */
-function replicasMany(keys, count, route) {
+function replicasMany(keys, keyColumns, count, route) {
   // A bad count is refused before memory is taken for it.
-  inGroups([], 1, route);
-  return inGroups(keys, GROUP_FOR_ONE_THREAD, route, undefined, Number(count));
+  inGroups([], keyColumns, 1, route);
+  return inGroups(keys, keyColumns, GROUP_FOR_ONE_THREAD, route, undefined, Number(count));
 }
 
 module.exports = { inGroups, openBatchRoute, replicasMany, routeMany };

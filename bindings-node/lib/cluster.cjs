@@ -4,6 +4,7 @@ const { readOptions } = require("./arguments.cjs");
 const { openBatchRoute } = require("./batch.cjs");
 const { Call, RouteWords } = require("./bridge.cjs");
 const { createError } = require("./errors.cjs");
+const { readKey } = require("./keys.cjs");
 const { fail, native } = require("./load.cjs");
 const { Router } = require("./router.cjs");
 const { listJson } = require("./topology-json.cjs");
@@ -33,10 +34,20 @@ class Core {
    * @type {string[]}
    */
   #names = Object.setPrototypeOf([], null);
+  /** @type {number} */
+  keyColumns;
 
   /** @param {unknown} json */
   constructor(json) {
     this.id = native.clusterFromJson(this, json) ?? fail();
+    this.keyColumns = this.ask(Call.CLUSTER_KEY_COLUMNS);
+  }
+
+  /** @param {unknown} json */
+  update(json) {
+    const isChanged = this.ask(Call.UPDATE, json);
+    this.keyColumns = this.ask(Call.CLUSTER_KEY_COLUMNS);
+    return isChanged;
   }
 
   /** @type {(call: number, json?: unknown, number?: number) => any} */
@@ -82,7 +93,7 @@ class Cluster {
 
   /** @param {unknown} json */
   update(json) {
-    return this.#core.ask(Call.UPDATE, json ?? null);
+    return this.#core.update(json ?? null);
   }
 
   /** @param {unknown} homes */
@@ -93,21 +104,23 @@ class Cluster {
   /** @type {api.Cluster["route"]} */
   route(key, options) {
     const { replicas = 1 } = readOptions(options, ["replicas"]);
-    const counter = native.openRoute(this.#core.id, words, key, replicas) ?? fail();
+    const read = readKey(key, this.#core.keyColumns);
+    const counter = native.openRoute(this.#core.id, words, read, replicas) ?? fail();
     return /** @type {any} */ (new Route(MAKE, this.#core, counter));
   }
 
   /** @type {api.Cluster["routeMany"]} */
   routeMany(keys, options) {
     const { replicas = 1 } = readOptions(options, ["replicas"]);
-    const opened = openBatchRoute(this.#core.id, keys, replicas);
+    const opened = openBatchRoute(this.#core.id, keys, this.#core.keyColumns, replicas);
     return /** @type {any} */ (new BatchRoute(MAKE, this.#core, opened[0], opened[1]));
   }
 
   /** @type {api.Cluster["acquire"]} */
   acquire(key, options) {
     const { maxLoad } = readOptions(options, ["maxLoad"]);
-    const home = native.openLease(this.#core.id, key, maxLoad) ?? fail();
+    const read = readKey(key, this.#core.keyColumns);
+    const home = native.openLease(this.#core.id, read, maxLoad) ?? fail();
     return /** @type {any} */ (new Lease(MAKE, this.#core, home));
   }
 

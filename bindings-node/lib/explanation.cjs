@@ -13,6 +13,7 @@ class Explanation {
   fingerprint;
   shard;
   node;
+  pinned;
   preferences;
 
   /** @param {string} lines one of JSON, and then the text for people */
@@ -29,6 +30,7 @@ class Explanation {
     this.fingerprint = fields.fingerprint;
     this.shard = fields.shard;
     this.node = fields.node;
+    this.pinned = Object.hasOwn(fields, "pinned");
     this.preferences = fields.preferences;
   }
 

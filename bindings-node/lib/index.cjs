@@ -4,6 +4,7 @@
 const { routeMany } = require("./batch.cjs");
 const { BatchRoute, Cluster, Lease, Route } = require("./cluster.cjs");
 const { ShardwiseError } = require("./errors.cjs");
+const { ANY_COLUMNS, readKey } = require("./keys.cjs");
 const { fail, native } = require("./load.cjs");
 const { Router } = require("./router.cjs");
 
@@ -13,7 +14,7 @@ const nativeShard = native.shard;
 
 /** @type {typeof api.xxh64} */
 function xxh64(key) {
-  return native.xxh64(key) ?? fail();
+  return native.xxh64(readKey(key, ANY_COLUMNS)) ?? fail();
 }
 
 /** @type {typeof api.jump} */
@@ -25,12 +26,14 @@ function jump(hash, shards) {
 function shard(key, shards) {
   // The mailbox would round or wrap anything but a 32-bit integer.
   const fits = typeof shards === "number" && (shards | 0) === shards;
-  return fits ? (nativeShard(key, shards) ?? fail()) : jump(xxh64(key), shards);
+  return fits
+    ? (nativeShard(readKey(key, ANY_COLUMNS), shards) ?? fail())
+    : jump(xxh64(key), shards);
 }
 
 /** @type {typeof api.shardMany} */
 function shardMany(keys, shards, options) {
-  return routeMany(keys, options, (batch, out, threads) =>
+  return routeMany(keys, ANY_COLUMNS, options, (batch, out, threads) =>
     native.shardBatch(batch, out, shards, threads),
   );
 }

@@ -19,9 +19,12 @@ type WellSpelt<Name> = {
 /**
  * Text is hashed as UTF-8 and must have no lone surrogate. An integer is hashed as its decimal text:
  * a `number` must be a safe integer, and a `bigint` from -2^63 to 2^64-1. A view gives exactly the
- * bytes that it shows.
+ * bytes that it shows. A `Date` is its instant, and at midnight in UTC it is that date too.
  */
-export type Key = string | number | bigint | Uint8Array | DataView | ArrayBuffer;
+type Column = string | number | bigint | Uint8Array | DataView | ArrayBuffer | Date;
+
+/** One value, or an array of them for a key of several columns. */
+export type Key = Column | readonly Column[];
 
 /** A 64-bit hash, signed or unsigned: `-1n` is 2^64-1. A `number` must be a safe integer. */
 export type Hash = bigint | number;
@@ -64,6 +67,8 @@ export interface NodeSpec {
   zone?: string | undefined;
   /** Its positions on a ring, given outright. Past 2^53-1, use BigInts or strings of digits. */
   tokens?: List<bigint | number | string> | undefined;
+  /** It takes only the keys that are pinned to it, so adding it moves no other key. */
+  dedicated?: boolean | undefined;
 }
 
 /** The fields of a topology besides its nodes. One that the algorithm does not have is refused. */
@@ -74,6 +79,8 @@ export interface RouterOptions {
   points?: number | undefined;
   /** Names or shard numbers that take no keys for now. */
   down?: List<string | number> | undefined;
+  /** Keys that go to a named node. With a table, a key may have a list of owners. */
+  pins?: Readonly<Record<string, string | List<string>>> | undefined;
   /** Hash only the text between a key's first `{` and the next `}`, if there is any. */
   hashTags?: boolean | undefined;
   /** Taken off a key that starts with it, before anything else. */
@@ -120,6 +127,8 @@ export interface ExplanationJson extends Placement {
   hash: string | null;
   algorithm: string;
   fingerprint: string;
+  /** Left out unless the key has a pin. */
+  pinned?: true;
   preferences: Placement[];
 }
 
@@ -134,6 +143,8 @@ export interface Explanation extends Placement {
   readonly hash: bigint | null;
   readonly algorithm: string;
   readonly fingerprint: string;
+  /** Whether the key has a pin. If so, its node is the pin's, unless that is down. */
+  readonly pinned: boolean;
   /**
    * The first five live shards in the key's order, its own first. With a table, the shard's owners
    * that are up; if there are none, `node` is `null`.
@@ -278,7 +289,7 @@ export class Router<Name extends string = string> {
    * shard's first owner that is up, and if none is, it throws `"unavailable"`.
    */
   node(key: Key): string;
-  /** The shard of a hash that you already have. */
+  /** The shard of a hash that you already have. With pins it throws `"unsupported"`. */
   shardOfHash(hash: Hash): number;
   /** The shard of each key. */
   shardMany(keys: List<Key>, options?: BatchOptions): Uint32Array;

@@ -5,6 +5,7 @@ const { isObject, readOptions } = require("./arguments.cjs");
 const { inGroups, replicasMany, routeMany } = require("./batch.cjs");
 const { Call } = require("./bridge.cjs");
 const { Explanation } = require("./explanation.cjs");
+const { readKey } = require("./keys.cjs");
 const { fail, native } = require("./load.cjs");
 const { fieldsJson, listJson } = require("./topology-json.cjs");
 
@@ -26,6 +27,8 @@ class Router {
   #addresses;
   /** @type {string[] | undefined} */
   #names;
+  /** @type {number} */
+  #keyColumns;
   // Own properties, so that a structural comparison tells routers apart.
   algorithm;
   shardCount;
@@ -40,6 +43,7 @@ class Router {
       (topology === MAKE
         ? /** @type {(owner: Router) => Id | undefined} */ (options)(this)
         : native.fromJson(this, fieldsJson("a topology", topology, options))) ?? fail();
+    this.#keyColumns = this.#ask(Call.KEY_COLUMNS);
     const summary = this.#ask(Call.SUMMARY);
     this.algorithm = summary.algorithm;
     this.shardCount = summary.shard_count;
@@ -93,12 +97,12 @@ class Router {
 
   /** @param {unknown} key */
   shard(key) {
-    return routerShard(key, this.#id) ?? fail();
+    return routerShard(readKey(key, this.#keyColumns), this.#id) ?? fail();
   }
 
   /** @param {unknown} key */
   node(key) {
-    return this.#requireNames()[nodeIndex(key, this.#id) ?? fail()];
+    return this.#requireNames()[nodeIndex(readKey(key, this.#keyColumns), this.#id) ?? fail()];
   }
 
   /** @param {unknown} hash */
@@ -108,7 +112,7 @@ class Router {
 
   /** @type {api.Router["shardMany"]} */
   shardMany(keys, options) {
-    return routeMany(keys, options, (batch, out, threads) =>
+    return routeMany(keys, this.#keyColumns, options, (batch, out, threads) =>
       native.routerShardBatch(batch, out, this.#id, threads),
     );
   }
@@ -116,7 +120,7 @@ class Router {
   /** @type {api.Router["nodeMany"]} */
   nodeMany(keys, options) {
     const names = this.#requireNames();
-    const indexes = routeMany(keys, options, (batch, out, threads) =>
+    const indexes = routeMany(keys, this.#keyColumns, options, (batch, out, threads) =>
       native.nodeIndexBatch(batch, out, this.#id, threads),
     );
     return named(names, indexes);
@@ -124,18 +128,20 @@ class Router {
 
   /** @type {api.Router["replicaShards"]} */
   replicaShards(key, count) {
-    return parse(native.replicaShards(this.#id, key, count));
+    const read = readKey(key, this.#keyColumns);
+    return parse(native.replicaShards(this.#id, read, count));
   }
 
   /** @type {api.Router["replicaNodes"]} */
   replicaNodes(key, count) {
     const names = this.#requireNames();
-    return parse(native.replicaNodeIndexes(this.#id, key, count)).map((index) => names[index]);
+    const read = readKey(key, this.#keyColumns);
+    return parse(native.replicaNodeIndexes(this.#id, read, count)).map((index) => names[index]);
   }
 
   /** @type {api.Router["replicaShardsMany"]} */
   replicaShardsMany(keys, count) {
-    return replicasMany(keys, count, (batch, out) =>
+    return replicasMany(keys, this.#keyColumns, count, (batch, out) =>
       native.replicaShardsBatch(batch, out, this.#id, count),
     );
   }
@@ -143,7 +149,7 @@ class Router {
   /** @type {api.Router["replicaNodesMany"]} */
   replicaNodesMany(keys, count) {
     const names = this.#requireNames();
-    const indexes = replicasMany(keys, count, (batch, out) =>
+    const indexes = replicasMany(keys, this.#keyColumns, count, (batch, out) =>
       native.replicaNodeIndexesBatch(batch, out, this.#id, count),
     );
     return named(names, indexes);
@@ -157,14 +163,15 @@ class Router {
   /** @type {api.Router["assign"]} */
   assign(keys, options) {
     const { maxLoad } = readOptions(options, ["maxLoad"]);
-    return inGroups(keys, Infinity, (batch, out) =>
+    return inGroups(keys, this.#keyColumns, Infinity, (batch, out) =>
       native.assignBatch(batch, out, this.#id, maxLoad),
     );
   }
 
   /** @param {unknown} key */
   explain(key) {
-    return new Explanation(native.explain(this.#id, key) ?? fail());
+    const read = readKey(key, this.#keyColumns);
+    return new Explanation(native.explain(this.#id, read) ?? fail());
   }
 
   /** @param {unknown} nodes */

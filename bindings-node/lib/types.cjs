@@ -59,6 +59,19 @@ function isArrayBuffer(value) {
   return unlessRefused(() => unsharedLength(value)) !== undefined;
 }
 
+const { getTime } = Date.prototype;
+
+/**
+ * The milliseconds of a `Date`.
+ * @param {unknown} value
+ */
+function timeOfDate(value) {
+  // Being refused takes microseconds, so the other types of key are not asked.
+  const isOther =
+    typeof value !== "object" || ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
+  return isOther ? undefined : unlessRefused(() => getTime.call(value));
+}
+
 /**
  * The length of a `Uint32Array` that no other thread has.
  * @param {unknown} value
@@ -87,4 +100,11 @@ function bytesInView(value) {
   return unlessRefused(() => new Uint8Array(buffer(value), offset, length)) ?? "detached";
 }
 
-module.exports = { bytesInView, isStringObject, isUint8Array, isUint32Array, outputLength };
+module.exports = {
+  bytesInView,
+  isStringObject,
+  isUint8Array,
+  isUint32Array,
+  outputLength,
+  timeOfDate,
+};

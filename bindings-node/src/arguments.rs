@@ -1,6 +1,6 @@
 //! JavaScript values as the core's keys, hashes and counts.
 
-use shardwise::internal::convert;
+use shardwise::internal::{KeyWriter, convert};
 use shardwise::{Error, ErrorCode, Key, Result};
 
 use crate::host::{Value, with_bytes};
@@ -14,16 +14,57 @@ pub fn with_key<R>(key: Value, mut read: impl FnMut(&[u8]) -> R) -> Result<R> {
 }
 
 #[inline(never)]
-fn with_other_key<R>(key: Value, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-    let integer = match key.number() {
-        Some(number) if number.fract() != 0.0 => return Err(Error::key_type("float")),
-        Some(number) => Some(safe_integer(number).ok_or_else(Error::unsafe_integer)?),
-        None => key.bigint(),
+fn with_other_key<R>(key: Value, mut read: impl FnMut(&[u8]) -> R) -> Result<R> {
+    with_integer_or_bytes(key, &mut read).unwrap_or_else(|| with_typed_key(key, read))
+}
+
+/// `None` for another type.
+#[inline(always)]
+fn with_integer_or_bytes<R>(value: Value, read: impl FnOnce(&[u8]) -> R) -> Option<Result<R>> {
+    let integer = match value.number() {
+        Some(number) if number.fract() != 0.0 => Err(Error::key_type("float")),
+        Some(number) => safe_integer(number).ok_or_else(Error::unsafe_integer),
+        None => match value.bigint() {
+            Some(integer) => Ok(integer),
+            None => return with_bytes(value, read),
+        },
     };
-    match integer {
-        Some(integer) => Ok(convert::integer_key(integer)?.with_bytes(read)),
-        None => with_bytes(key, read).unwrap_or_else(|| Err(Error::key_type(key.type_name()))),
-    }
+    Some(
+        integer
+            .and_then(convert::integer_key)
+            .map(|key| key.with_bytes(read)),
+    )
+}
+
+#[inline(never)]
+fn with_typed_key<R>(key: Value, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+    let mut writer = KeyWriter::new();
+    match key.elements() {
+        Some(mut elements) => {
+            // `lib/keys.cjs` puts the count that the topology wants before the columns, or else 0.
+            let wanted = elements.next().map(Value::index).filter(|&count| count > 0);
+            writer.columns(elements, wanted, write_column)
+        }
+        None => write_date(&mut writer, key),
+    }?;
+    Ok(read(writer.key()))
+}
+
+fn write_column(writer: &mut KeyWriter, column: Value) -> Result<()> {
+    with_text(column, |text| writer.bytes(text))
+        .or_else(|| with_integer_or_bytes(column, |bytes| writer.bytes(bytes)))
+        .unwrap_or_else(|| write_date(writer, column))
+}
+
+/// Refuses any other type, since a `Date` is the last that is tried.
+fn write_date(writer: &mut KeyWriter, value: Value) -> Result<()> {
+    let milliseconds = match value.date() {
+        None => return Err(Error::key_type(value.type_name())),
+        Some(time) if time.is_nan() => return Err(Error::key_type("Invalid Date")),
+        Some(time) => time as i64,
+    };
+    let nanoseconds = milliseconds.rem_euclid(1000) as u32 * 1_000_000;
+    writer.timestamp(milliseconds.div_euclid(1000), nanoseconds)
 }
 
 pub fn with_json<R>(json: Value, mut read: impl FnMut(&[u8]) -> Result<R>) -> Result<R> {

@@ -16,6 +16,9 @@ table
   .rebalance({ maxMoves: 5 })
   .rebalance() satisfies Router;
 table.owners(0) satisfies string[];
+const pinned = new Router(["a", { name: "big", dedicated: true }], { pins: { 42: "big" } });
+pinned.explain(["acme", 42, new Date()] as const).pinned satisfies boolean;
+shardMany([new Date(), ["a", 1n]], 8) satisfies Uint32Array;
 
 // A name that comes from a setting is checked only at run time.
 const name: string = "ring";
@@ -30,6 +33,8 @@ export function isTopologyFault(error: unknown): boolean {
 
 // @ts-expect-error: not a key
 shard(null, 8);
+// @ts-expect-error: a column is not a list
+shard([["a"]], 8);
 // @ts-expect-error: one key, not a batch
 shardMany("abc", 8);
 // @ts-expect-error: a typed option keeps its type

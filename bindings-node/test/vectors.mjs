@@ -120,6 +120,7 @@ const CHECKS = {
   },
   explain(router, check) {
     const fields = check.expect.map(({ key_hex, hashed_hex, hash, ...rest }) => ({
+      pinned: false,
       ...rest,
       keyHex: key_hex,
       hashedHex: hashed_hex,

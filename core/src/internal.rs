@@ -1,6 +1,8 @@
 //! What the bindings, the command and the tests need of the core beyond its API. Not a stable interface.
 
-pub use crate::bridge::{Argument, Call, JsonChanges, Reply, route_words, set_down_json};
+pub use crate::bridge::{
+    Argument, Call, JsonChanges, Reply, route_words, set_down_json, typed_keys,
+};
 pub use crate::cluster::{
     ClusterDocument, ForkSafeCluster, Groups, OpenBatch, OpenRoute, Step, names_and_homes,
     note_on_new_homes,

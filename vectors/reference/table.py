@@ -174,9 +174,13 @@ class TableRouter:
 
     def explain(self, key: object) -> dict[str, object]:
         up = self.up(key)
-        return self.alone.explain(key) | {
+        alone = self.alone.explain(key)
+        # The fields' order is part of the JSON text, which C gives as it is.
+        head = {name: alone[name] for name in alone if name not in ("shard", "node", "preferences")}
+        return head | {
             "fingerprint": self.fingerprint,
             **({"pinned": True} if self.pins.of(key) else {}),
+            "shard": alone["shard"],
             "node": up[0] if up else None,
             "preferences": [{"shard": self.shard(key), "node": name} for name in up[:5]],
         }

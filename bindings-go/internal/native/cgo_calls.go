@@ -106,6 +106,13 @@ func XXH64(form Form, key string, word uint64) uint64 {
 	return uint64(hash)
 }
 
+// WriteKeys returns the bytes of typed keys, as texts. core/src/bridge/typed_keys.rs describes the arguments.
+func WriteKeys(keys string, columns, firstIndex int) (Reply, *Failure) {
+	return replyOf(func(out *C.shardwise_text) status {
+		return C.shardwise_private_write_keys(bytesOf(keys), C.size_t(len(keys)), C.size_t(columns), C.int64_t(firstIndex), out)
+	})
+}
+
 // Panic makes the library panic, for tests.
 func Panic() *Failure {
 	return call(func() status { return C.shardwise_private_panic() })

@@ -53,6 +53,7 @@ var (
 	_ func(shards int, form Form, key string, word uint64) (int, *Failure)              = Jump
 	_ func(to Target, bytes string, offsets []uintptr, out []uint32) *Failure           = RoutePacked
 	_ func(to Target, keys []uint64, isSigned bool, threads int, out []uint32) *Failure = RouteIntegers
+	_ func(keys string, columns, firstIndex int) (Reply, *Failure)                      = WriteKeys
 	_ func(json string) (*Router, *Failure)                                             = FromJSON
 	_ func(json string) (*Cluster, *Failure)                                            = ClusterFromJSON
 	_ func(nativeBytes int)                                                             = PaceCollector

@@ -3,6 +3,7 @@
 
 shardwise_status shardwise_private_change(const shardwise_router *router, uint32_t call, int64_t number, const char *json, size_t json_len, shardwise_router **out);
 shardwise_status shardwise_private_ask(const shardwise_router *router, const shardwise_cluster *cluster, uint32_t call, int64_t number, const char *json, size_t json_len, shardwise_text *out);
+shardwise_status shardwise_private_write_keys(const uint8_t *keys, size_t keys_len, size_t columns, int64_t first_index, shardwise_text *out);
 void shardwise_private_free_answer(const char *data, size_t len);
 size_t shardwise_private_heap_bytes(const shardwise_router *router);
 shardwise_status shardwise_private_open_route(const shardwise_cluster *cluster, const uint8_t *key, size_t key_len, int64_t replicas, uint32_t *out);

@@ -1,11 +1,11 @@
 //! The core's verdict on values that Java does not convert by itself.
 
 use jni_sys::{jclass, jint, jlong};
-use shardwise::internal::convert;
+use shardwise::internal::{convert, typed_keys};
 use shardwise::{Error, Key};
 
 use crate::arrays::{Array, Env};
-use crate::reply::{failure, fields, reply};
+use crate::reply::{failure, fields, keep, reply};
 
 /// Java passes -1 for a key that is not in a batch.
 fn locate(error: Error, index: jint) -> Error {
@@ -38,10 +38,17 @@ pub extern "system" fn refuse_text(_: Env, _: jclass, index: jint) -> jlong {
     failure(locate(Error::lone_surrogate(), index))
 }
 
-pub extern "system" fn refuse_key(env: Env, _: jclass, type_name: Array<u8>, index: jint) -> jlong {
-    reply::<jlong>(|| {
-        let error = Error::key_type(String::from_utf8_lossy(&type_name.read_all(env)?));
-        Err(locate(error, index))
+pub extern "system" fn write_keys(
+    env: Env,
+    _: jclass,
+    keys: Array<u8>,
+    length: jint,
+    columns: jint,
+    first_index: jint,
+) -> jlong {
+    reply(|| {
+        let write = |keys: &[u8]| typed_keys::write(keys, columns as usize, first_index.into());
+        keys.with_key(env, 0, length, write).map(keep)
     })
 }
 

@@ -71,7 +71,7 @@ unsafe fn register(env: *mut JNIEnv) -> Option<()> {
         c"checkHash" c"(JJ)J" => conversions::check_hash,
         c"checkThreads" c"(I)J" => conversions::check_threads,
         c"refuseText" c"(I)J" => conversions::refuse_text,
-        c"refuseKey" c"([BI)J" => conversions::refuse_key,
+        c"writeKeys" c"([BIII)J" => conversions::write_keys,
         c"version" c"()J" => conversions::version,
         c"length" c"(J)I" => reply::length,
         c"take" c"(J[B)V" => reply::take,

@@ -74,7 +74,7 @@ pub extern "system" fn explain(env: Env, _: jclass, handle: Handle, key: Array<u
             hash.as_deref().unwrap_or_default().as_bytes(),
             json.as_bytes(),
             text.as_bytes(),
-            &numbers([explained.shard]),
+            &numbers([explained.shard, explained.pinned.into()]),
             &numbers(preferences.clone().map(|choice| choice.shard)),
         ];
         let names = preferences.map(|choice| choice.node.as_deref().unwrap_or_default());

@@ -34,6 +34,7 @@ function openAddon(path) {
   return {
     ...addon,
     name: "native",
+    typedKey: (key) => key,
     shard: throughMailbox(addon.shard),
     routerShard: throughMailbox(addon.routerShard),
     nodeIndex: throughMailbox(addon.nodeIndex),

@@ -13,6 +13,8 @@ export interface Backend {
   /** `[code, message, index]` of the last call that failed. */
   takeError(): Json;
   version(): string;
+  /** What stands for an object in the place of a key. An array must be one that only `lib/` has. */
+  typedKey(key: unknown): unknown;
   xxh64(key: unknown): bigint | undefined;
   jump(hash: unknown, shards: unknown): number | undefined;
 
@@ -68,5 +70,5 @@ export interface Backend {
 type Lookup = "shard" | "routerShard" | "nodeIndex";
 
 /** The native library's own lookups have their other argument and their result in the mailbox. */
-export type Addon = Omit<Backend, "name" | Lookup> &
+export type Addon = Omit<Backend, "name" | "typedKey" | Lookup> &
   Record<Lookup, (key: unknown) => void> & { readonly mailbox: ArrayBuffer; emptyCall(): void };

@@ -1,14 +1,41 @@
 // Copies a call's arguments to where src/wasm/value.rs reads them. No caller's code runs meanwhile.
 
-const { bytesInView, outputLength } = require("../types.cjs");
+const { bytesInView, outputLength, timeOfDate } = require("../types.cjs");
 
 const [NUMBER, BIGINT, STRING, BYTES, DETACHED, OUTPUT, OTHER] = [0, 1, 2, 3, 4, 5, 6];
+const [DATE, COLUMNS] = [7, 8];
 const HEADER_BYTES = 8;
 const WIDEST = 2n ** 127n - 1n;
 const MOST_BYTES = 2 ** 31 - 8;
 
 /** Thrown when the arguments do not fit in memory. */
 const NO_ROOM = Symbol("no room");
+
+/** A date's milliseconds or a key's columns, read before the call, since reading can run a getter. */
+class TypedKey {
+  #value;
+
+  /** @param {number | unknown[]} value */
+  constructor(value) {
+    this.#value = value;
+  }
+
+  /** @param {object} object */
+  static valueIn(object) {
+    return #value in object ? object.#value : undefined;
+  }
+}
+
+/** @type {(key: unknown) => unknown} */
+function typedKey(key) {
+  return Array.isArray(key) ? new TypedKey(key.map(withDateRead)) : withDateRead(key);
+}
+
+/** @type {(value: unknown) => unknown} */
+function withDateRead(value) {
+  const time = timeOfDate(value);
+  return time === undefined ? value : new TypedKey(time);
+}
 
 class Inbox {
   #memory;
@@ -68,6 +95,22 @@ class Inbox {
 
   /** @param {object} object */
   #addObject(object) {
+    const typed = TypedKey.valueIn(object);
+    if (typed === undefined) this.#addBuffer(object);
+    else if (typeof typed === "number") this.#addNumber(DATE, typed);
+    else this.#addColumns(typed);
+  }
+
+  /** @param {unknown[]} columns */
+  #addColumns(columns) {
+    const header = this.#used;
+    this.#open(COLUMNS, 0);
+    for (let i = 0; i < columns.length; i++) this.#add(columns[i]);
+    this.#view.setUint32(this.#start + header + 4, this.#used - header - HEADER_BYTES, true);
+  }
+
+  /** @param {object} object */
+  #addBuffer(object) {
     const length = outputLength(object);
     const bytes = length === undefined ? bytesInView(object) : undefined;
     if (length !== undefined) this.#addNumber(OUTPUT, length);
@@ -113,4 +156,4 @@ class Inbox {
   }
 }
 
-module.exports = { Inbox, NO_ROOM };
+module.exports = { Inbox, NO_ROOM, typedKey };

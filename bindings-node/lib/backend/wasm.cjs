@@ -7,6 +7,7 @@
 /** @import { Backend } from "./interface.cjs" */
 
 const { compile } = require("#wasm-module");
+const { typedKey } = require("./wasm-arguments.cjs");
 const { Instance, StoredRouter } = require("./wasm-instance.cjs");
 
 /** @typedef {InstanceType<typeof Instance>} Running */
@@ -137,6 +138,7 @@ function openWasm() {
     takeBatchRoute: (cluster, out, batch) =>
       writeRoute("takeBatchRoute", cluster, out, [batch.number]),
     name: "wasm",
+    typedKey,
     takeError: () => lastError,
     openBatch,
     /** @type {(batch: Batch, ...args: unknown[]) => number | undefined} */

@@ -81,6 +81,30 @@ impl Value<'_> {
         (status == OK).then_some(if sign == 0 { magnitude } else { -magnitude })
     }
 
+    /// A `Date`'s milliseconds since 1970, or NaN if it is invalid.
+    pub fn date(self) -> Option<f64> {
+        let mut time = 0.0;
+        // SAFETY: the handles are valid, and another type only gives a status.
+        let status = unsafe { sys::napi_get_date_value(self.env, self.raw, &mut time) };
+        (status == OK).then_some(time)
+    }
+
+    /// The elements of a key that is an array. `lib/keys.cjs` has made that array,
+    /// with no getter or hole, so reading it runs no JavaScript.
+    pub fn elements(self) -> Option<impl ExactSizeIterator<Item = Self>> {
+        let mut length = 0;
+        // SAFETY: the handles are valid, and another type only gives a status.
+        let status = unsafe { sys::napi_get_array_length(self.env, self.raw, &mut length) };
+        let element = move |index| {
+            // In a worker that is being stopped this fails, and leaves the array, which is refused.
+            let mut raw = self.raw;
+            // SAFETY: the handles are valid, and the new one lasts as long as the call.
+            unsafe { sys::napi_get_element(self.env, self.raw, index, &mut raw) };
+            Self { raw, ..self }
+        };
+        (status == OK).then(|| (0..length).map(element))
+    }
+
     /// Copies a string's UTF-16 into `buffer` and gives its length; `None` for another type.
     #[inline]
     pub fn copy_utf16(self, buffer: &mut [u16]) -> Option<Copied> {

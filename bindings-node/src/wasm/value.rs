@@ -18,6 +18,10 @@ const DETACHED: u32 = 4;
 const OUTPUT: u32 = 5;
 /// The name of any other type.
 const OTHER: u32 = 6;
+/// Its milliseconds, as a number.
+const DATE: u32 = 7;
+/// The elements of a key that is an array, each laid out as an argument is.
+const COLUMNS: u32 = 8;
 
 #[derive(Clone, Copy)]
 pub struct Value<'call> {
@@ -26,16 +30,19 @@ pub struct Value<'call> {
 }
 
 /// The first `N` arguments, padded with `undefined`.
-pub fn read_all<const N: usize>(mut inbox: &[u8]) -> [Value<'_>; N] {
-    std::array::from_fn(|_| {
-        let Some((header, rest)) = inbox.split_at_checked(8) else {
-            let (kind, bytes) = (OTHER, b"undefined");
-            return Value { kind, bytes };
-        };
+pub fn read_all<const N: usize>(inbox: &[u8]) -> [Value<'_>; N] {
+    let (mut values, kind, bytes) = (values_in(inbox), OTHER, b"undefined");
+    std::array::from_fn(|_| values.next().unwrap_or(Value { kind, bytes }))
+}
+
+#[inline(always)]
+fn values_in(mut inbox: &[u8]) -> impl Iterator<Item = Value<'_>> {
+    std::iter::from_fn(move || {
+        let (header, rest) = inbox.split_at_checked(8)?;
         let [kind, length]: [u32; 2] = read(header);
         let bytes = &rest[..length as usize];
         inbox = &rest[bytes.len().next_multiple_of(8)..];
-        Value { kind, bytes }
+        Some(Value { kind, bytes })
     })
 }
 
@@ -63,6 +70,16 @@ impl<'call> Value<'call> {
 
     pub fn bigint(self) -> Option<i128> {
         (self.kind == BIGINT).then(|| read(self.bytes))
+    }
+
+    /// A `Date`'s milliseconds since 1970, or NaN if it is invalid.
+    pub fn date(self) -> Option<f64> {
+        (self.kind == DATE).then(|| read(self.bytes))
+    }
+
+    /// The elements of a key that is an array.
+    pub fn elements(self) -> Option<impl ExactSizeIterator<Item = Self>> {
+        (self.kind == COLUMNS).then(|| Vec::from_iter(values_in(self.bytes)).into_iter())
     }
 
     pub(super) fn output_length(self) -> Option<usize> {

@@ -2,6 +2,7 @@
 
 use bytemuck::Pod;
 use pyo3::prelude::*;
+use shardwise::internal::convert::require_columns;
 use shardwise::internal::{excerpt, quoted};
 use shardwise::{Error, Result};
 
@@ -10,7 +11,6 @@ use super::fixed_width::{Cells, Content};
 use super::variable_width::{Offsets, Views, position};
 use super::{Chunk, Column, Validity, Values, malformed, not_a_column};
 use crate::failure::{Answer, guard};
-use crate::key::require_columns;
 use crate::key::typed::{DAY, MICROSECOND, MILLISECOND, SECOND};
 
 #[pyclass(module = "shardwise._native", frozen)]

@@ -12,7 +12,6 @@ use std::fmt::Display;
 use shardwise::internal::{KeyBuffer, KeyWriter};
 use shardwise::{Error, ErrorCode, Keys, Result};
 
-use crate::key::write_columns;
 use fixed_width::{Cells, integer};
 pub use fixed_width::{Content, Integers};
 use variable_width::{Offsets, Views};
@@ -176,7 +175,7 @@ impl Keys for Chunk<'_> {
 }
 
 fn write_row(columns: &[Column], row: usize, writer: &mut KeyWriter) -> Result<()> {
-    write_columns(columns.iter(), writer, |column, writer| {
+    writer.columns(columns.iter(), None, |writer, column| {
         column.with_key(row, |cell| writer.bytes(cell))
     })
 }

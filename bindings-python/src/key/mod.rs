@@ -7,7 +7,7 @@ pub mod typed;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyInt, PyList, PyTuple};
 use shardwise::internal::KeyWriter;
-use shardwise::{Error, ErrorCode, Key, Result};
+use shardwise::{Error, Key, Result};
 
 use crate::failure::Failure;
 pub use builtin::{exact_bytes, integer};
@@ -94,8 +94,7 @@ fn write_items<'py>(
     columns: Option<usize>,
     writer: &mut KeyWriter,
 ) -> Result<()> {
-    require_columns(items.len(), columns)?;
-    write_columns(items, writer, |item, writer| {
+    writer.columns(items, columns, |writer, item| {
         if let Some(bytes) = builtin::bytes(&item) {
             bytes.map(|bytes| writer.bytes(bytes))
         } else if let Some(typed) = Typed::of(&item) {
@@ -105,38 +104,6 @@ fn write_items<'py>(
             writer.integer(value.ok_or_else(|| refusal(&item))?)
         }
     })
-}
-
-/// Writes each column of one key with `write`, and names the column in an error.
-#[inline]
-pub fn write_columns<T>(
-    columns: impl ExactSizeIterator<Item = T>,
-    writer: &mut KeyWriter,
-    write: impl Fn(T, &mut KeyWriter) -> Result<()>,
-) -> Result<()> {
-    let count = columns.len();
-    (1..).zip(columns).try_for_each(|(number, column)| {
-        if number > 1 {
-            writer.next_column();
-        }
-        write(column, writer).map_err(|error| match count {
-            1 => error,
-            _ => Error::new(error.code(), format_args!("{error} in column {number}")),
-        })
-    })
-}
-
-/// The core cannot tell joined columns from one column of text that holds colons. So without this,
-/// a database's topology that lacks its `key_type` would place them as text.
-pub fn require_columns(given: usize, wanted: Option<usize>) -> Result<()> {
-    let rule = match wanted {
-        None if given == 0 => "a key must have at least one column".into(),
-        Some(1) if given != 1 => "the key must have one column, unless key_type lists more".into(),
-        Some(wanted) if given != wanted => format!("the key must have {wanted} columns"),
-        _ => return Ok(()),
-    };
-    let message = format_args!("{rule}; got {given} columns");
-    Err(Error::new(ErrorCode::WrongType, message))
 }
 
 /// A [`Failure`] stands for a value that Python has refused.

@@ -29,6 +29,8 @@ pub enum Call {
     LiveCount,
     /// Takes the shard's number.
     Owners,
+    /// How many columns its `key_type` has, or 0 if it has none.
+    KeyColumns,
 
     // These change a cluster, and take JSON.
     Update,
@@ -44,6 +46,8 @@ pub enum Call {
     Describe,
     RouterJson,
     RouterFingerprint,
+    /// As `KeyColumns`, and 0 too if the two sides of a migration differ.
+    ClusterKeyColumns,
     /// Roughly the memory that the cluster holds.
     HeapBytes,
     /// The homes in the order of the numbers that routes and leases give. Takes the first number.
@@ -76,6 +80,7 @@ impl Call {
         Self::Down,
         Self::LiveCount,
         Self::Owners,
+        Self::KeyColumns,
         Self::Update,
         Self::SetDown,
         Self::Epoch,
@@ -87,6 +92,7 @@ impl Call {
         Self::Describe,
         Self::RouterJson,
         Self::RouterFingerprint,
+        Self::ClusterKeyColumns,
         Self::HeapBytes,
         Self::NumberedHomes,
     ];
@@ -128,6 +134,7 @@ impl Call {
             Self::Shares => Reply::Fractions(router.shares()),
             Self::Down => Reply::Numbers(router.down_indexes()),
             Self::LiveCount => Reply::Number(router.live_count().into()),
+            Self::KeyColumns => Reply::Number(router.key_column_count().unwrap_or(0) as u64),
             Self::Owners => {
                 Reply::Texts(router.owners(convert::shard_number(argument.number.into())?)?)
             }
@@ -149,6 +156,10 @@ impl Call {
             Self::RouterJson => Reply::Text(cluster.router().to_json().to_owned().into()),
             Self::RouterFingerprint => {
                 Reply::Text(cluster.router().fingerprint().to_owned().into())
+            }
+            Self::ClusterKeyColumns => {
+                let count = cluster.agreed(Router::key_column_count).flatten();
+                Reply::Number(count.unwrap_or(0) as u64)
             }
             Self::HeapBytes => Reply::Number(cluster.heap_bytes() as u64),
             Self::NumberedHomes => {

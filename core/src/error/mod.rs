@@ -149,11 +149,11 @@ impl Error {
 /// The errors that bindings raise for their own languages' values. Not a stable interface.
 #[doc(hidden)]
 impl Error {
-    /// A key is of the host's type `type_name`, which is not text, bytes or an integer.
+    /// A key is of the host's type `type_name`, which no key has.
     pub fn key_type(type_name: impl Display) -> Self {
         Self::refusal(
             ErrorCode::WrongType,
-            "a key must be text, bytes or an integer",
+            "a key must be text, bytes, an integer, a UUID, a date or a timestamp",
             type_name,
         )
     }

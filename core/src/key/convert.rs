@@ -2,7 +2,7 @@
 
 use crate::error::limits::MAX_SHARDS;
 pub use crate::error::memory::zeroed;
-use crate::{Error, Key, Result};
+use crate::{Error, ErrorCode, Key, Result};
 
 /// Texts of up to this many UTF-16 units are encoded on the stack.
 const SHORT_TEXT_UNITS: usize = 128;
@@ -38,6 +38,21 @@ pub fn thread_count(count: i128) -> Result<usize> {
 
 fn positive(count: i128) -> Option<usize> {
     (count >= 1).then(|| usize::try_from(count).unwrap_or(usize::MAX))
+}
+
+/// Checks a tuple's or a list's count of columns against that of the topology's `key_type`, if it has
+/// one. A router cannot tell joined columns from one column of text that holds colons. So without this,
+/// a database's topology that lacks its `key_type` would place them as text.
+#[inline]
+pub fn require_columns(given: usize, wanted: Option<usize>) -> Result<()> {
+    let rule = match wanted {
+        None if given == 0 => "a key must have at least one column".into(),
+        Some(1) if given != 1 => "the key must have one column, unless key_type lists more".into(),
+        Some(wanted) if given != wanted => format!("the key must have {wanted} columns"),
+        _ => return Ok(()),
+    };
+    let got = format_args!("{given} columns");
+    Err(Error::refusal(ErrorCode::WrongType, rule, got))
 }
 
 /// A raw hash, taken signed or unsigned: -1 is 2^64-1.

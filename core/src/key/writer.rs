@@ -7,7 +7,7 @@ use super::columns::{ESCAPE, SEPARATOR, needs_escape};
 use super::typed::KeyBytes;
 use super::value::{TypedValue, uuid_text};
 use super::{Key, convert};
-use crate::Result;
+use crate::{Error, Result};
 
 /// Writes one key at a time: a value, or several with [`next_column`](Self::next_column) between
 /// them. A key of one column is that column, with nothing escaped.
@@ -58,6 +58,29 @@ impl KeyWriter {
             self.escape_from(0);
         }
         self.key.push(SEPARATOR);
+    }
+
+    /// Starts another key, and has `write` write each column of a tuple or a list. An error names its
+    /// column. `wanted` is as in [`convert::require_columns`].
+    #[inline]
+    pub fn columns<C>(
+        &mut self,
+        columns: impl ExactSizeIterator<Item = C>,
+        wanted: Option<usize>,
+        mut write: impl FnMut(&mut Self, C) -> Result<()>,
+    ) -> Result<()> {
+        self.clear();
+        let count = columns.len();
+        convert::require_columns(count, wanted)?;
+        (1..).zip(columns).try_for_each(|(number, column)| {
+            if number > 1 {
+                self.next_column();
+            }
+            write(self, column).map_err(|error| match count {
+                1 => error,
+                _ => Error::new(error.code(), format_args!("{error} in column {number}")),
+            })
+        })
     }
 
     /// Writes bytes, or text as its UTF-8.

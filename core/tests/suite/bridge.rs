@@ -1,6 +1,6 @@
 //! Holds the numbers that Node, Java and Go know the bridge by to the core's. `make schema` writes them.
 
-use shardwise::internal::{Argument, Call, route_words};
+use shardwise::internal::{Argument, Call, route_words, typed_keys};
 use shardwise::{Cluster, ErrorCode};
 
 use crate::support::{assert_current, router};
@@ -19,6 +19,23 @@ const ROUTE_WORDS: [(&str, usize); 9] = [
     ("MaxWords", route_words::MAX_WORDS),
     ("Maps", route_words::MAPS),
 ];
+
+const COLUMN_KINDS: [(&str, u8); 10] = [
+    ("Bytes", typed_keys::BYTES),
+    ("Signed", typed_keys::SIGNED),
+    ("Unsigned", typed_keys::UNSIGNED),
+    ("Uuid", typed_keys::UUID),
+    ("Date", typed_keys::DATE),
+    ("Timestamp", typed_keys::TIMESTAMP),
+    ("Other", typed_keys::OTHER),
+    ("List", typed_keys::LIST),
+    ("LoneSurrogate", typed_keys::LONE_SURROGATE),
+    ("WideInteger", typed_keys::WIDE_INTEGER),
+];
+
+fn each_kind(line: impl Fn(&str, u8) -> String) -> String {
+    String::from_iter(COLUMN_KINDS.map(|(name, kind)| line(name, kind)))
+}
 
 fn each_call(line: impl Fn(&str, usize) -> String) -> String {
     let calls = Call::ALL.iter().enumerate();
@@ -66,15 +83,24 @@ fn javas_numbers_are_current() {
          final class RouteWords {{\n{words}\n  private RouteWords() {{}}\n}}\n"
     );
     assert_current(&format!("{folder}/RouteWords.java"), &text);
+
+    let kinds =
+        each_kind(|name, kind| format!("  static final byte {} = {kind};\n", constant(name)));
+    let text = format!(
+        "{NOTICE}package io.shardwise;\n\n\
+         final class ColumnKind {{\n{kinds}\n  private ColumnKind() {{}}\n}}\n"
+    );
+    assert_current(&format!("{folder}/ColumnKind.java"), &text);
 }
 
 #[test]
 fn gos_numbers_are_current() {
     let calls = each_call(|name, number| format!("const Call{name} Call = {number}\n"));
     let words = each_word(|name, position| format!("const Route{name} = {position}\n"));
+    let kinds = each_kind(|name, kind| format!("const Column{name} = {kind}\n"));
     let text = format!(
         "{NOTICE}\npackage native\n\n// Call is one of the core's calls.\ntype Call uint32\n\n\
-         {calls}\n{words}"
+         {calls}\n{words}\n{kinds}"
     );
     assert_current("bindings-go/internal/native/bridge.go", &text);
 }

@@ -1,6 +1,7 @@
 package io.shardwise;
 
 import java.lang.ref.Reference;
+import java.util.function.IntSupplier;
 
 /**
  * Carries many keys to the core, in chunks that stay in the processor's cache. The {@code owner} is
@@ -13,9 +14,10 @@ final class Batch {
   private Batch() {}
 
   static int[] of(long job, Router owner, Object[] keys, int[] out, int threads) {
+    IntSupplier keyColumns = owner == null ? () -> TypedKeys.ANY_COLUMNS : owner::keyColumns;
     BatchThreads.Part part =
         (start, end) -> {
-          PackedKeys chunk = new PackedKeys(Math.min(end - start, CHUNK_KEYS));
+          PackedKeys chunk = new PackedKeys(Math.min(end - start, CHUNK_KEYS), keyColumns);
           do {
             int most = Math.min(end - start, CHUNK_KEYS);
             int count = chunk.packAscii(keys, start, most, CHUNK_BYTES);
@@ -43,15 +45,15 @@ final class Batch {
     return BatchThreads.run(part, keys.length, out, threads);
   }
 
-  static int[] replicas(long job, Object[] keys, int count) {
-    PackedKeys all = new PackedKeys(keys.length);
+  static int[] replicas(long job, Router owner, Object[] keys, int count) {
+    PackedKeys all = new PackedKeys(keys.length, owner::keyColumns);
     int keyCount = all.pack(keys, 0, keys.length, Integer.MAX_VALUE);
     return new Reply(Native.replicasMany(job, all.bytes, all.offsets, keyCount, count)).numbers();
   }
 
   /** Each key's shard depends on all the other keys, so the whole batch crosses in one call. */
-  static int[] assign(long handle, Object[] keys, double maxLoad) {
-    PackedKeys all = new PackedKeys(keys.length);
+  static int[] assign(long handle, Router owner, Object[] keys, double maxLoad) {
+    PackedKeys all = new PackedKeys(keys.length, owner::keyColumns);
     int[] out = new int[all.pack(keys, 0, keys.length, Integer.MAX_VALUE)];
     Reply.number(Native.assign(handle, all.bytes, all.offsets, out, out.length, maxLoad));
     return out;

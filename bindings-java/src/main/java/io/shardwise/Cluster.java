@@ -114,7 +114,7 @@ public final class Cluster {
    * says how many itself, and is not affected.
    */
   public Route route(Object key, int replicas) {
-    byte[] bytes = Conversions.key(key);
+    byte[] bytes = bytesOf(key);
     int[] words = new int[RouteWords.MAX_WORDS];
     Reply.number(fenced(Native.openRoute(handle, bytes, bytes.length, replicas, words)));
     return new Route(this, words);
@@ -132,7 +132,7 @@ public final class Cluster {
   public BatchRoute routeMany(Collection<?> keys, int replicas) {
     Object[] array = keys.toArray();
     int count = array.length;
-    PackedKeys all = new PackedKeys(count);
+    PackedKeys all = new PackedKeys(count, this::keyColumns);
     if (all.packAscii(array, 0, count, Integer.MAX_VALUE) < count) {
       all.pack(array, 0, count, Integer.MAX_VALUE);
     }
@@ -148,7 +148,7 @@ public final class Cluster {
    * @param maxLoad at least 1; {@link Router#DEFAULT_MAX_LOAD} suits most uses
    */
   public Lease acquire(Object key, double maxLoad) {
-    byte[] bytes = Conversions.key(key);
+    byte[] bytes = bytesOf(key);
     long home = Reply.number(fenced(Native.openLease(handle, bytes, bytes.length, maxLoad)));
     return new Lease(this, (int) home);
   }
@@ -219,6 +219,15 @@ public final class Cluster {
   void closeLease(int home) {
     Native.closeLease(handle, home);
     Reference.reachabilityFence(this);
+  }
+
+  private byte[] bytesOf(Object key) {
+    byte[] plain = Conversions.plainKey(key, Native.NO_INDEX);
+    return plain != null ? plain : TypedKeys.key(key, keyColumns());
+  }
+
+  private int keyColumns() {
+    return (int) ask(Call.CLUSTER_KEY_COLUMNS).integer();
   }
 
   private Reply ask(Call call) {

@@ -11,7 +11,13 @@ final class Conversions {
   private Conversions() {}
 
   /** Returns the bytes of any key. They may be the caller's own array. */
-  static byte[] key(Object key, int index) {
+  static byte[] key(Object key) {
+    byte[] plain = plainKey(key, Native.NO_INDEX);
+    return plain != null ? plain : TypedKeys.key(key, TypedKeys.ANY_COLUMNS);
+  }
+
+  /** As {@link #key}, but null for a value that is left to {@link TypedKeys} to write or refuse. */
+  static byte[] plainKey(Object key, int index) {
     if (key instanceof byte[]) {
       return (byte[]) key;
     }
@@ -31,22 +37,25 @@ final class Conversions {
       BigInteger integer = (BigInteger) key;
       return new Reply(Native.integerKey(high(integer), integer.longValue(), index)).bytes();
     }
-    throw Reply.failure(Native.refuseKey(typeName(key).getBytes(UTF_8), index));
-  }
-
-  static byte[] key(Object key) {
-    return key(key, Native.NO_INDEX);
+    return null;
   }
 
   static byte[] utf8(String text, int index) {
-    for (int i = 0; i < text.length(); i++) {
-      // getBytes would turn a lone surrogate into a question mark.
-      if (Character.isSurrogate(text.charAt(i))
-          && !Character.isSupplementaryCodePoint(text.codePointAt(i++))) {
-        throw Reply.failure(Native.refuseText(index));
-      }
+    // getBytes would turn a lone surrogate into a question mark.
+    if (hasLoneSurrogate(text)) {
+      throw Reply.failure(Native.refuseText(index));
     }
     return text.getBytes(UTF_8);
+  }
+
+  static boolean hasLoneSurrogate(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (Character.isSurrogate(text.charAt(i))
+          && !Character.isSupplementaryCodePoint(text.codePointAt(i++))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   static long hash(BigInteger hash) {

@@ -61,6 +61,7 @@ public final class Explanation {
   private final byte[] hashed;
   private final Optional<String> hash;
   private final int shard;
+  private final boolean pinned;
   private final List<Preference> preferences;
   private final String json;
   private final String text;
@@ -72,7 +73,9 @@ public final class Explanation {
     hash = reply.optionalText();
     json = reply.text();
     text = reply.text();
-    shard = reply.numbers()[0];
+    int[] shardAndPinned = reply.numbers();
+    shard = shardAndPinned[0];
+    pinned = shardAndPinned[1] != 0;
     preferences =
         Arrays.stream(reply.numbers())
             .mapToObj(number -> new Preference(number, reply.optionalText()))
@@ -112,6 +115,11 @@ public final class Explanation {
   /** {@return the key's node, if the topology has names and the key's is up} */
   public Optional<String> node() {
     return preferences.stream().findFirst().flatMap(Preference::node);
+  }
+
+  /** {@return whether the key has a pin} If so, its node is the pin's, unless that is down. */
+  public boolean pinned() {
+    return pinned;
   }
 
   /**

@@ -134,8 +134,8 @@ final class Native {
   /** Fails with the error for a lone surrogate. */
   static native long refuseText(int index);
 
-  /** Fails with the error for a key of this type. */
-  static native long refuseKey(byte[] typeName, int index);
+  /** Replies with the bytes of each key that {@link TypedKeys} has laid out. */
+  static native long writeKeys(byte[] keys, int length, int columns, int firstIndex);
 
   static native long version();
 

@@ -82,6 +82,16 @@ public final class Node {
     return with("tokens", Arrays.stream(tokens).mapToObj(Long::toUnsignedString).collect(toList()));
   }
 
+  /**
+   * {@return this node, dedicated or not}
+   *
+   * @param dedicated whether it takes only the keys that are pinned to it, so that adding it moves
+   *     no other key
+   */
+  public Node withDedicated(boolean dedicated) {
+    return with("dedicated", dedicated);
+  }
+
   private Node with(String field, Object value) {
     Map<String, Object> changed = new LinkedHashMap<>(fields);
     changed.put(field, value);

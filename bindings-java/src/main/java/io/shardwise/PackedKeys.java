@@ -3,6 +3,7 @@ package io.shardwise;
 import static io.shardwise.ShortKeys.WORDS;
 
 import java.util.Arrays;
+import java.util.function.IntSupplier;
 
 /**
  * Keys laid end to end, so that many cross to the core in one call. Short arrays are copied as a
@@ -10,13 +11,18 @@ import java.util.Arrays;
  */
 final class PackedKeys {
   private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
+  private static final int TYPED_RUN_BYTES = 1 << 15;
 
   /** Key {@code i} is {@code bytes} from {@code offsets[i]} to {@code offsets[i + 1]}. */
   final int[] offsets;
 
   byte[] bytes = {};
 
-  PackedKeys(int capacity) {
+  /** Gives the count of the topology's columns. It is asked only for typed keys. */
+  private final IntSupplier keyColumns;
+
+  PackedKeys(int capacity, IntSupplier keyColumns) {
+    this.keyColumns = keyColumns;
     offsets = new int[capacity + 1];
   }
 
@@ -26,13 +32,37 @@ final class PackedKeys {
    */
   int pack(Object[] keys, int start, int count, int enoughBytes) {
     int taken = 0;
-    for (; taken < count && offsets[taken] < enoughBytes; taken++) {
-      byte[] key = Conversions.key(keys[start + taken], start + taken);
-      int at = offsets[taken];
-      copy(key, reserve(at, key.length), at);
-      offsets[taken + 1] = at + key.length;
+    while (taken < count && offsets[taken] < enoughBytes) {
+      byte[] key = Conversions.plainKey(keys[start + taken], start + taken);
+      if (key != null) {
+        put(taken++, key);
+      } else {
+        taken = packTyped(keys, start, taken, count);
+      }
     }
     return taken;
+  }
+
+  /**
+   * Adds a run of keys after those taken, written by the core in one call. Returns the new count.
+   */
+  private int packTyped(Object[] keys, int start, int taken, int count) {
+    TypedKeys typed = new TypedKeys();
+    int end = taken;
+    for (; end < count && typed.byteCount() < TYPED_RUN_BYTES; end++) {
+      typed.add(keys[start + end]);
+    }
+    Reply written = typed.write(keyColumns.getAsInt(), start + taken);
+    while (taken < end) {
+      put(taken++, written.bytes());
+    }
+    return end;
+  }
+
+  private void put(int place, byte[] key) {
+    int at = offsets[place];
+    copy(key, reserve(at, key.length), at);
+    offsets[place + 1] = at + key.length;
   }
 
   /**
@@ -96,14 +126,21 @@ final class PackedKeys {
   }
 
   private byte[] reserve(int at, int length) {
-    long needed = (long) at + length;
+    if ((long) at + length > bytes.length) {
+      bytes = grown(bytes, (long) at + length);
+    }
+    return bytes;
+  }
+
+  /** Returns {@code bytes}, or a longer copy if it has fewer than are needed. */
+  static byte[] grown(byte[] bytes, long needed) {
     if (needed > LARGEST_ARRAY) {
       throw new ShardwiseStateException(
           ErrorCode.OUT_OF_MEMORY, "the keys do not fit in a Java array of 2 GiB", Native.NO_INDEX);
     }
     if (needed > bytes.length) {
       long doubled = Math.min(2L * bytes.length, LARGEST_ARRAY);
-      bytes = Arrays.copyOf(bytes, (int) Math.max(needed, doubled));
+      return Arrays.copyOf(bytes, (int) Math.max(needed, doubled));
     }
     return bytes;
   }

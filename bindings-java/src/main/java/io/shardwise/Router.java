@@ -177,6 +177,18 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   /**
+   * As {@link Shardwise#key}, but it refuses a count of columns that the topology's {@code
+   * key_type} does not have.
+   */
+  public byte[] key(Object... columns) {
+    return TypedKeys.ofArguments(columns, keyColumns());
+  }
+
+  int keyColumns() {
+    return description.keyColumns;
+  }
+
+  /**
    * {@return the key's shard}
    *
    * @throws ShardwiseException if the key is refused
@@ -210,7 +222,10 @@ public final class Router implements AutoCloseable, Serializable {
     return fencedShard(Lookup.of(Native.shardOf(handle), key));
   }
 
-  /** {@return the shard of a key with this hash} -1 is 2<sup>64</sup>-1. */
+  /**
+   * {@return the shard of a key with this hash} -1 is 2<sup>64</sup>-1. With pins, it is
+   * unsupported.
+   */
   public int shardOfHash(long hash) {
     return fencedShard((int) Reply.number(Native.shardOfHash(handle, hash)));
   }
@@ -419,7 +434,7 @@ public final class Router implements AutoCloseable, Serializable {
    * GiB in all.
    */
   public int[] replicaShardsMany(Object[] keys, int count) {
-    return fenced(Batch.replicas(Native.shardOf(handle), keys, count));
+    return fenced(Batch.replicas(Native.shardOf(handle), this, keys, count));
   }
 
   /** As {@link #replicaShardsMany(Object[], int)}, for a collection in its order of iteration. */
@@ -434,7 +449,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** {@return each key's {@link #replicaNodes(String, int)}, end to end} */
   public List<String> replicaNodesMany(Object[] keys, int count) {
-    return namesAt(fenced(Batch.replicas(Native.nodeOf(handle), keys, count)));
+    return namesAt(fenced(Batch.replicas(Native.nodeOf(handle), this, keys, count)));
   }
 
   /** As {@link #replicaNodesMany(Object[], int)}, for a collection in its order of iteration. */
@@ -455,7 +470,7 @@ public final class Router implements AutoCloseable, Serializable {
    * @throws ShardwiseException if {@code maxLoad} or a key is refused
    */
   public int[] assign(Object[] keys, double maxLoad) {
-    return fenced(Batch.assign(handle, keys, maxLoad));
+    return fenced(Batch.assign(handle, this, keys, maxLoad));
   }
 
   /** As {@link #assign(Object[], double)}, for a collection in its order of iteration. */

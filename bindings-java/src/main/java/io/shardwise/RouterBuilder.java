@@ -72,6 +72,17 @@ public final class RouterBuilder {
   }
 
   /**
+   * Sets the keys that go to a named node.
+   *
+   * @param pins for each key, a node's name. With a shard table, it may be a {@code List} of
+   *     owners' names.
+   * @return this builder
+   */
+  public RouterBuilder pins(Map<String, ?> pins) {
+    return option("pins", new LinkedHashMap<>(requireNonNull(pins, "pins")));
+  }
+
+  /**
    * Sets whether only the text between a key's first braces is hashed, if there is any.
    *
    * @param hashTags the default is false

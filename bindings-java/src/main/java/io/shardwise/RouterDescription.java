@@ -10,6 +10,7 @@ final class RouterDescription {
   final int shardCount;
   final String fingerprint;
   final String summary;
+  final int keyColumns;
   final List<String> nodes;
   final List<String> addresses;
 
@@ -20,6 +21,7 @@ final class RouterDescription {
     fingerprint = facts.text();
     summary = facts.text();
     json = ask.apply(Call.TO_JSON).text();
+    keyColumns = (int) ask.apply(Call.KEY_COLUMNS).integer();
     nodes = ask.apply(Call.NODES).texts();
     addresses = ask.apply(Call.ADDRESSES).optionalTexts();
   }

@@ -114,6 +114,23 @@ public final class Shardwise {
   }
 
   /**
+   * {@return the bytes of a key of any type, for the calls that take one key} Several arguments, or
+   * one {@code List}, are the key's columns. A batch and a {@link Cluster} take such keys as they
+   * are. For a router, use {@link Router#key}, which knows how many columns its topology has.
+   *
+   * <pre>{@code
+   * byte[] key = Shardwise.key("acme", java.time.LocalDate.of(2024, 1, 31));
+   * System.out.println(new String(key)); // => acme:2024-01-31
+   * }</pre>
+   *
+   * @param columns each of a type that a <a href="package-summary.html#keys">key</a> can have
+   * @throws ShardwiseException if a column is refused, or there is none
+   */
+  public static byte[] key(Object... columns) {
+    return TypedKeys.ofArguments(columns, TypedKeys.ANY_COLUMNS);
+  }
+
+  /**
    * {@return the key's XXH64 with seed 0} Print it with {@link Long#toUnsignedString(long)} to see
    * the digits that other languages show.
    *

@@ -23,7 +23,7 @@ class SerializationTest {
 
   @Test
   void theStoredSampleReadsAsItDid() throws Exception {
-    JsonObject expected = Vectors.read(SAMPLES.resolve("router.json"));
+    JsonObject expected = Vectors.read(SAMPLES.resolve("router.json")).getAsJsonObject();
     Router router = (Router) read(Files.readAllBytes(SAMPLES.resolve("router.ser")));
     assertEquals(expected.get("canonical").getAsString(), router.toJson());
     assertEquals(expected.get("fingerprint").getAsString(), router.fingerprint());

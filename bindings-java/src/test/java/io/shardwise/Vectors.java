@@ -23,13 +23,13 @@ import org.junit.jupiter.api.function.ThrowingConsumer;
 
 /** Reads vectors.json into Java's values. The vectors' tests use only Java 11's library. */
 final class Vectors {
-  static final JsonObject FILE = read(Path.of("../vectors/vectors.json"));
+  static final JsonObject FILE = read(Path.of("../vectors/vectors.json")).getAsJsonObject();
 
   private Vectors() {}
 
-  static JsonObject read(Path file) {
+  static JsonElement read(Path file) {
     try {
-      return JsonParser.parseString(Files.readString(file)).getAsJsonObject();
+      return JsonParser.parseString(Files.readString(file));
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
     }
@@ -138,6 +138,7 @@ final class Vectors {
         case "nodes" -> builder.nodes(list(value, Vectors::item));
         case "points" -> builder.points(value.getAsInt());
         case "down" -> builder.down(list(value, Vectors::item));
+        case "pins" -> builder.pins(members(value));
         case "hash_tags" -> builder.hashTags(value.getAsBoolean());
         case "hash" -> builder.hash(value.getAsString());
         case "weighted" -> builder.weighted(value.getAsBoolean());
@@ -152,15 +153,19 @@ final class Vectors {
       return list(value, Vectors::plain);
     }
     if (value.isJsonObject()) {
-      Map<String, Object> members = new HashMap<>();
-      value.getAsJsonObject().asMap().forEach((name, member) -> members.put(name, plain(member)));
-      return members;
+      return members(value);
     }
     JsonPrimitive scalar = value.getAsJsonPrimitive();
     if (scalar.isNumber()) {
       return scalar.getAsLong();
     }
     return scalar.isBoolean() ? scalar.getAsBoolean() : scalar.getAsString();
+  }
+
+  private static Map<String, Object> members(JsonElement object) {
+    Map<String, Object> members = new HashMap<>();
+    object.getAsJsonObject().asMap().forEach((name, member) -> members.put(name, plain(member)));
+    return members;
   }
 
   private static Object item(JsonElement item) {
@@ -175,6 +180,7 @@ final class Vectors {
             case "name" -> node;
             case "weight" -> node.withWeight(value.getAsDouble());
             case "address" -> node.withAddress(value.getAsString());
+            case "dedicated" -> node.withDedicated(value.getAsBoolean());
             case "zone" -> node.withZone(value.getAsString());
             case "tokens" ->
                 node.withTokens(

@@ -273,6 +273,7 @@ class VectorsTest {
     assertArrayEquals(Vectors.fromHex(json.get("key_hex").getAsString()), explanation.key());
     assertArrayEquals(Vectors.fromHex(json.get("hashed_hex").getAsString()), explanation.hashed());
     assertEquals(text(json, "hash"), explanation.hash().map(BigInteger::toString));
+    assertEquals(json.has("pinned"), explanation.pinned());
     assertEquals(json.get("algorithm").getAsString(), explanation.algorithm());
     assertEquals(json.get("fingerprint").getAsString(), explanation.fingerprint());
     assertEquals(
