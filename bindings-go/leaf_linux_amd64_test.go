@@ -13,7 +13,14 @@ import (
 
 func TestSingleKeysSkipCgo(t *testing.T) {
 	// Weighted rendezvous takes the most stack.
-	router, err := NewRouter(Topology{Nodes: []Node{{Name: "a"}, {Name: "b", Weight: Weight(2)}}})
+	nodes := []Node{{Name: "a"}, {Name: "b", Weight: Weight(2)}}
+	for _, pins := range []map[string][]string{nil, {"user:7": {"a"}}} {
+		checkLookupsSkipCgo(t, Topology{Nodes: nodes, Pins: pins})
+	}
+}
+
+func checkLookupsSkipCgo(t *testing.T, topology Topology) {
+	router, err := NewRouter(topology)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -122,6 +122,7 @@ mod tests {
         let mut topologies = vec![
             r#"{"shards": 2, "nodes": ["a"], "table": [{"shards": "0-1", "nodes": ["a"]}]}"#
                 .to_owned(),
+            r#"{"nodes": ["a", "b"], "pins": {"\u0001": "b"}}"#.to_owned(),
         ];
         for algorithm in shardwise::Algorithm::ALL {
             topologies.extend([3, 300].into_iter().flat_map(|count| {

@@ -112,7 +112,8 @@ class TypedKeysTest {
     Object[] keys = new Object[5000];
     Arrays.fill(keys, DAY);
     keys[4322] = List.of("a", "\ud83d");
-    assertFails(ErrorCode.INVALID_TEXT, () -> Shardwise.shardMany(keys, 8), "key 4322: ", "in column 2");
+    assertFails(
+        ErrorCode.INVALID_TEXT, () -> Shardwise.shardMany(keys, 8), "key 4322: ", "in column 2");
     keys[4321] = LocalDate.MIN;
     assertFails(ErrorCode.WRONG_TYPE, () -> Shardwise.shardMany(keys, 8), "key 4321: ");
   }
