@@ -10,6 +10,9 @@ use crate::{Error, ErrorCode, Result};
 /// Keys that a thread takes at a time; fewer would not pay for starting it.
 const PART_KEYS: usize = 64 * BLOCK_KEYS;
 
+/// For a batch this small, clearing a whole block's hashes would cost as much as a key does.
+const FEW_KEYS: usize = 16;
+
 /// Copies of keys are worked on once they have this many bytes.
 const COPIED_BYTES: usize = 1 << 15;
 
@@ -22,7 +25,14 @@ pub(crate) fn route_by_hash<K: Keys + ?Sized>(
     place: impl Fn(&Block<'_, K>, &[u64], &mut [u32]) -> Result<()> + Sync,
 ) -> Result<()> {
     in_parts(keys.count(), out, threads, &|start, part| {
-        let mut hashes = [0; BLOCK_KEYS];
+        let (mut few, mut many);
+        let hashes = if part.len() <= FEW_KEYS {
+            few = [0; FEW_KEYS];
+            &mut few[..]
+        } else {
+            many = [0; BLOCK_KEYS];
+            &mut many[..]
+        };
         for (number, out) in part.chunks_mut(BLOCK_KEYS).enumerate() {
             let hashes = &mut hashes[..out.len()];
             let block = Block::new(keys, start + number * BLOCK_KEYS);
@@ -90,6 +100,21 @@ impl<'a, K: Keys + ?Sized> Block<'a, K> {
         (results.iter_mut().zip(self.start..)).all(|(result, index)| {
             let mapped = self.keys.integer_at(index).and_then(&map);
             mapped.map(|mapped| *result = mapped).is_some()
+        })
+    }
+
+    /// As [`map_integers`](Self::map_integers), for a `map` that takes several at once.
+    pub(crate) fn map_integer_runs(
+        &self,
+        results: &mut [u32],
+        map: &dyn Fn(&[i128], &mut [u32]),
+    ) -> bool {
+        let mut integers = [0; 2 * FEW_KEYS];
+        let starts = (self.start..).step_by(integers.len());
+        (results.chunks_mut(integers.len()).zip(starts)).all(|(results, start)| {
+            let integers = &mut integers[..results.len()];
+            let are_integers = Block::new(self.keys, start).map_integers(integers, Some);
+            are_integers.then(|| map(integers, results)).is_some()
         })
     }
 

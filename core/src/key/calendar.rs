@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use jiff::SignedDuration;
 use jiff::civil::{self, DateTime, Time};
-use jiff::fmt::temporal::{DateTimePrinter, Pieces};
+use jiff::fmt::temporal::Pieces;
 
 use crate::{Error, ErrorCode, Result};
 
@@ -70,6 +70,29 @@ impl Timestamp {
         self.seconds * 1_000_000 + i64::from(self.nanoseconds / 1_000)
     }
 
+    /// Calls `read` with the canonical text. Midnight is written as its date alone, so that a language
+    /// that has no type for a date gives the same key as one that has.
+    #[inline]
+    pub(super) fn with_text<R>(self, read: impl FnOnce(&[u8]) -> R) -> R {
+        let mut text = *b"YYYY-MM-DDThh:mm:ss.fffffffffZ";
+        let [year, month, day] = year_month_day(self.seconds.div_euclid(DAY_SECONDS) as i32);
+        write_digits(&mut text[..4], year as u32);
+        write_digits(&mut text[5..7], month as u32);
+        write_digits(&mut text[8..10], day as u32);
+        if self.as_date().is_some() {
+            return read(&text[..10]);
+        }
+        let second = self.seconds.rem_euclid(DAY_SECONDS) as u32;
+        write_digits(&mut text[11..13], second / 3600);
+        write_digits(&mut text[14..16], second / 60 % 60);
+        write_digits(&mut text[17..19], second % 60);
+        write_digits(&mut text[20..29], self.nanoseconds);
+        let last_digit = text[20..29].iter().rposition(|&digit| digit != b'0');
+        let end = last_digit.map_or(19, |last| 21 + last);
+        text[end] = b'Z';
+        read(&text[..=end])
+    }
+
     /// Days since 1970, if this is midnight in UTC.
     fn as_date(self) -> Option<i32> {
         let is_midnight = self.nanoseconds == 0 && self.seconds % DAY_SECONDS == 0;
@@ -77,26 +100,26 @@ impl Timestamp {
     }
 }
 
-/// The canonical text. Midnight is written as its date alone, so that a language that has no type
-/// for a date gives the same key as one that has.
 impl Display for Timestamp {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const PRINTER: DateTimePrinter = DateTimePrinter::new();
-        let since_epoch = SignedDuration::new(self.seconds, self.nanoseconds as i32);
-        let utc = EPOCH.checked_add(since_epoch).or(Err(fmt::Error))?;
-        let out = jiff::fmt::StdFmtWrite(&mut *formatter);
-        if self.as_date().is_some() {
-            return PRINTER.print_date(&utc.date(), out).or(Err(fmt::Error));
-        }
-        PRINTER.print_datetime(&utc, out).or(Err(fmt::Error))?;
-        formatter.write_str("Z")
+        self.with_text(|text| formatter.write_str(&String::from_utf8_lossy(text)))
     }
 }
 
 /// The year, the month and the day of a date in the years 1 to 9999.
+#[inline]
 pub(crate) fn year_month_day(days: i32) -> [i32; 3] {
-    let date = EPOCH.saturating_add(SignedDuration::from_secs(i64::from(days) * DAY_SECONDS));
+    let since_epoch = SignedDuration::from_secs(i64::from(days) * DAY_SECONDS);
+    let date = EPOCH.date().saturating_add(since_epoch);
     [date.year().into(), date.month().into(), date.day().into()]
+}
+
+#[inline(always)]
+fn write_digits(digits: &mut [u8], mut value: u32) {
+    for digit in digits.iter_mut().rev() {
+        *digit = b'0' + (value % 10) as u8;
+        value /= 10;
+    }
 }
 
 /// Days since 1970. A timestamp is a date only at midnight with no offset: at any other time, the

@@ -118,7 +118,7 @@ impl KeyWriter {
     /// The text is as in `2024-01-31T09:30:00Z` and `2024-01-31T09:30:00.25Z`. Midnight in UTC is
     /// written as its date alone, which is how JavaScript's `Date` and Go's `time.Time` serve as dates.
     pub fn timestamp(&mut self, seconds: i64, nanoseconds: u32) -> Result<()> {
-        self.display(Timestamp::new(seconds, nanoseconds)?);
+        Timestamp::new(seconds, nanoseconds)?.with_text(|text| self.bytes(text));
         Ok(())
     }
 
@@ -131,8 +131,8 @@ impl KeyWriter {
             TypedValue::Int64(number) => self.display(number),
             TypedValue::Integer(number) => self.display(number),
             TypedValue::Uuid(uuid) => self.uuid(uuid),
-            TypedValue::Date(days) => self.display(Timestamp::of_date(days)),
-            TypedValue::Timestamp(timestamp) => self.display(timestamp),
+            TypedValue::Date(days) => Timestamp::of_date(days).with_text(|text| self.bytes(text)),
+            TypedValue::Timestamp(timestamp) => timestamp.with_text(|text| self.bytes(text)),
             TypedValue::IpAddress(address) => self.display(address),
         }
     }

@@ -9,6 +9,9 @@ use crate::{KeyBuffer, Result};
 /// A callback that is given one shard after another, and breaks to end the walk.
 pub(crate) type Visit<'a> = dyn FnMut(u32) -> ControlFlow<()> + 'a;
 
+/// Gives each integer key its first shard.
+pub(crate) type PlaceIntegers = dyn Fn(&[i128], &mut [u32]) + Send + Sync;
+
 /// What an algorithm is told of a key.
 #[derive(Clone, Copy)]
 pub(crate) struct Probe<'a> {
@@ -106,6 +109,11 @@ pub(crate) trait Placement: Send + Sync {
 
     /// For a placement that reads keys' bytes, and is quicker on a block of them.
     fn by_blocks(&self) -> Option<&dyn BlockPlacement> {
+        None
+    }
+
+    /// For a placement that takes every integer by its value, and is quicker on several of them.
+    fn by_integers(&self) -> Option<&PlaceIntegers> {
         None
     }
 

@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::interface::{BlockPlacement, KeyHash, NamedHash, Placement, Probe, Visit};
+use super::interface::{
+    BlockPlacement, KeyHash, NamedHash, PlaceIntegers, Placement, Probe, Visit,
+};
 use super::live::Live;
 use crate::topology::{Declaration, Down, Members, Mode, Weights};
 use crate::{KeyBuffer, Result};
@@ -41,9 +43,10 @@ pub(crate) fn placement_by_key(
 pub(crate) struct OneChoice<F> {
     key_hash: KeyHash,
     shard_of: F,
-    /// Quicker ways to do the same for a block of hashes, or of keys.
+    /// Quicker ways to do the same for a block of hashes, of keys, or of integer keys.
     pub(crate) place_hashes: Option<Box<PlaceHashes>>,
     pub(crate) place_keys: Option<Box<PlaceKeys>>,
+    pub(crate) place_integers: Option<Box<PlaceIntegers>>,
 }
 
 impl<F: Fn(Probe<'_>) -> u32> OneChoice<F> {
@@ -53,6 +56,7 @@ impl<F: Fn(Probe<'_>) -> u32> OneChoice<F> {
             shard_of,
             place_hashes: None,
             place_keys: None,
+            place_integers: None,
         }
     }
 }
@@ -78,6 +82,10 @@ impl<F: Fn(Probe<'_>) -> u32 + Send + Sync> Placement for OneChoice<F> {
 
     fn by_blocks(&self) -> Option<&dyn BlockPlacement> {
         Some(self.place_keys.as_ref()?)
+    }
+
+    fn by_integers(&self) -> Option<&PlaceIntegers> {
+        self.place_integers.as_deref()
     }
 
     fn walk(&self, probe: Probe<'_>, _: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {

@@ -52,6 +52,20 @@ impl Router {
         encoding.with_bytes_of_integer(key, |bytes| self.route(self.probe(bytes)))
     }
 
+    /// [`shard_by_value`](Self::shard_by_value) of each key. Says whether all had one.
+    fn place_by_value(&self, block: &Block<'_, impl Keys + ?Sized>, out: &mut [u32]) -> bool {
+        let has_whole_keys = self
+            .0
+            .key_form
+            .as_ref()
+            .and_then(KeyForm::only_encoding)
+            .is_some();
+        match self.0.placement.by_integers() {
+            Some(place) if has_whole_keys => block.map_integer_runs(out, place),
+            _ => block.map_integers(out, |key| self.shard_by_value(key)),
+        }
+    }
+
     /// The shard of a key whose hash is known: XXH64, or a drop-in algorithm's own hash. A topology
     /// with pins needs the key itself.
     #[inline]
@@ -121,7 +135,7 @@ impl Router {
             .filter(|_| self.0.live.is_all());
         blocks::route_by_key(keys, out, threads, |block, out| {
             match by_blocks {
-                _ if block.map_integers(out, |key| self.shard_by_value(key)) => Ok(()),
+                _ if self.place_by_value(&block, out) => Ok(()),
                 Some(placement) => block.map_copies(
                     out,
                     |key, copies| self.copy_hashed(key, copies),

@@ -99,6 +99,10 @@ fn integers_of_every_length_are_routed_as_their_text() {
     let mut words: Vec<u64> = around.chain(random).collect();
     words.extend(words.clone().into_iter().map(u64::wrapping_neg));
     on_each_kernel(|_| reference::assert_integers(&words, i32::MAX as u32));
+    #[cfg(feature = "drop-in")]
+    for shards in [1, 3, 1024, i32::MAX as u32] {
+        reference::assert_remainders(&words, shards);
+    }
 }
 
 /// The counts lie on each side of those at which nodes are scored another way, or in another part.

@@ -92,6 +92,21 @@ fn chronos_types_are_keys() {
     );
 }
 
+#[cfg(feature = "chrono")]
+#[test]
+fn a_timestamp_is_written_as_chrono_writes_it_without_trailing_zeros() {
+    let (first, last) = (-62_135_596_799, 253_402_300_799);
+    for seconds in (first..last).step_by(86_400 * 401).chain([-1, last]) {
+        for nanoseconds in [0, 1, 120_000, 999_999_999] {
+            let time = chrono::DateTime::from_timestamp(seconds, nanoseconds).unwrap();
+            let whole = chrono::DateTime::from_timestamp(seconds, 0).unwrap();
+            let printed = format!("{}T{}.{nanoseconds:09}", time.date_naive(), whole.time());
+            let trimmed = printed.trim_end_matches('0').trim_end_matches('.');
+            assert_eq!(text(time), format!("{trimmed}Z"));
+        }
+    }
+}
+
 #[cfg(feature = "jiff")]
 #[test]
 fn jiffs_types_are_keys() {

@@ -8,7 +8,7 @@ mod reference;
 use arbitrary::Arbitrary;
 use reference::{
     Cluster, Member, assert_agrees, assert_blocks_agree, assert_integers, assert_jumps,
-    key_with_hash, splitmix,
+    assert_remainders, key_with_hash, splitmix,
 };
 use shardwise::Router;
 use shardwise::internal::{JsonChanges, Kernel};
@@ -145,10 +145,9 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
     assert_jumps(&of_any_length, count);
     assert_blocks_agree(1 + count % 40, &of_any_length);
     let integers = draws.map(|draw| (draw as i64 >> (draw % 64)) as u64);
-    assert_integers(
-        &integers.chain(input.hashes.clone()).collect::<Vec<_>>(),
-        count,
-    );
+    let integers = Vec::from_iter(integers.chain(input.hashes.clone()));
+    assert_integers(&integers, count);
+    assert_remainders(&integers, count);
     if (0..cluster.shards).any(|shard| cluster.is_live(shard)) {
         assert_agrees(&cluster, &keys, &input.hashes);
         if cluster.algorithm == "ring" {

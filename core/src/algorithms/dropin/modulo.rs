@@ -1,5 +1,7 @@
 //! Hand-written sharding: a number or a hash, modulo the shards.
 
+use std::hint::select_unpredictable;
+
 use sha1::{Digest, Sha1};
 use sha2::Sha256;
 
@@ -94,15 +96,18 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     }
     let java = if is_typed(document) { HASH_CODE } else { JAVA };
     match hash {
-        "number" => placement_by_key(move |number| {
-            let number = i128::from_be_bytes(number.try_into().expect("key_form wrote it"));
-            let remainder = (number.unsigned_abs() as u64 % u64::from(shards)) as u32;
-            if number < 0 && remainder > 0 {
-                shards - remainder
-            } else {
-                remainder
-            }
-        }),
+        "number" => {
+            let shard_of = floored_remainder(shards);
+            let mut placement = OneChoice::new(KeyHash::None, move |probe| {
+                shard_of(i128::from_be_bytes(
+                    probe.key.try_into().expect("key_form wrote it"),
+                ))
+            });
+            placement.place_integers = Some(Box::new(move |numbers, out| {
+                (out.iter_mut().zip(numbers)).for_each(|(shard, &number)| *shard = shard_of(number))
+            }));
+            Ok(Box::new(placement))
+        }
         "crc32" => placement(CRC32, move |hash| hash as u32 % shards),
         "fnv1a_32" => placement(FNV1A, move |hash| hash as u32 % shards),
         "java" => placement(java, move |hash| {
@@ -122,6 +127,19 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
         "prometheus" => placement(PROMETHEUS, move |hash| (hash % u64::from(shards)) as u32),
         "sha1" => placement_by_key(move |key| remainder(&Sha1::digest(key), shards)),
         _ => placement_by_key(move |key| remainder(&Sha256::digest(key), shards)),
+    }
+}
+
+/// Takes a number of up to 64 bits and a sign, and gives a remainder that is never negative.
+fn floored_remainder(shards: u32) -> impl Fn(i128) -> u32 + Copy {
+    let (shards, reciprocal) = (u64::from(shards), u64::MAX / u64::from(shards));
+    move |number| {
+        // The reciprocal is at most 1 short of 2^64 / shards, so the quotient is at most 1 short.
+        let magnitude = number.unsigned_abs() as u64;
+        let quotient = ((u128::from(magnitude) * u128::from(reciprocal)) >> 64) as u64;
+        let reduced = |rest: u64| rest.min(rest.wrapping_sub(shards));
+        let rest = reduced(magnitude - quotient * shards);
+        select_unpredictable(number < 0, reduced(shards - rest), rest) as u32
     }
 }
 

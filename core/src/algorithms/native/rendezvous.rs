@@ -16,6 +16,8 @@ use crate::{Result, kernel, xxh64};
 /// Most walks end early, so one first sorts about 12 of the highest scores, then about 36, and only
 /// then all of them. Twelve are enough for three replicas over three zones, for 19 keys in 20.
 const LEADING_SCORES: [u64; 2] = [12, 36];
+/// Of this many nodes, a walk sorts all the scores at once.
+const FEW_NODES: u64 = 24;
 
 const DECLARATION: Declaration = Declaration {
     options: &[HASH_TAGS],
@@ -90,7 +92,11 @@ impl Rendezvous {
     /// nodes clear.
     fn walk_leaders(&self, key: u64, wanted: u64, visit: &mut Visit<'_>) -> ControlFlow<()> {
         let seeds = self.estimates.seeds();
-        let least = !(u64::MAX / seeds.len() as u64).saturating_mul(wanted);
+        // With no bar, the loops below have one length for every key, which the predictor learns.
+        let least = match seeds.len() as u64 {
+            ..=FEW_NODES => 0,
+            count => !(u64::MAX / count).saturating_mul(wanted),
+        };
         let mut found = Scored::EMPTY;
         let count = kernel::scores_from(key, seeds, least, &mut found).unwrap_or(0);
         let scores = &mut found.scores[..count];

@@ -278,6 +278,20 @@ pub fn assert_integers(words: &[u64], shards: u32) {
     assert_eq!(shardwise::shard_many(&signed, shards).unwrap(), expected);
 }
 
+/// Asserts `modulo` on the words, both unsigned and signed.
+pub fn assert_remainders(words: &[u64], shards: u32) {
+    let topology = json!({"algorithm": "modulo", "shards": shards});
+    let modulo = Router::from_json(topology.to_string()).unwrap();
+    let remainder = |number: i128| number.rem_euclid(shards.into()) as u32;
+    let expected = Vec::from_iter(words.iter().map(|&word| remainder(word.into())));
+    assert_eq!(modulo.shard_many(words).unwrap(), expected);
+    let signed: Vec<i64> = words.iter().map(|&word| word as i64).collect();
+    let expected = Vec::from_iter(signed.iter().map(|&word| remainder(word.into())));
+    assert_eq!(modulo.shard_many(&signed).unwrap(), expected);
+    let one_by_one = signed.iter().map(|key| modulo.shard(key));
+    assert_eq!(Vec::from_iter(one_by_one), expected);
+}
+
 /// Asserts `shard` and its batch.
 pub fn assert_jumps(keys: &[Vec<u8>], shards: u32) {
     let (mut expected, mut offsets) = (Vec::new(), vec![0]);
