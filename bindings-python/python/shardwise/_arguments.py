@@ -43,10 +43,8 @@ def _plain_value(value: Any) -> PlainValue:
     if issubclass(kind, (str, bytes)):
         plain: str | bytes = value
         return plain
-    if issubclass(kind, UUID):
-        return _native.uuid_key(value.int)
-    if issubclass(kind, date) or _is_numpy(kind, "datetime64"):
-        return _time_key(value)
+    if is_typed(value):
+        return typed_key(value)
     if hasattr(kind, "__len__") and (viewed := _viewed_bytes(value)) is not None:
         return viewed
     number = _integer(value)
@@ -55,6 +53,14 @@ def _plain_value(value: Any) -> PlainValue:
 
 def _is_numpy(kind: type, *names: str) -> bool:
     return kind.__name__ in names and kind.__module__ == "numpy"
+
+
+def is_typed(value: object) -> bool:
+    return issubclass(type(value), (UUID, date)) or _is_numpy(type(value), "datetime64")
+
+
+def typed_key(value: Any) -> bytes | _native.Failure:
+    return _native.uuid_key(value.int) if isinstance(value, UUID) else _time_key(value)
 
 
 def _time_key(time: Any) -> bytes | _native.Failure:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import TypedDict
 
-from ._errors import exception
+from ._arguments import is_typed, typed_key
+from ._errors import exception, ok
 
 
 class Named(TypedDict):
@@ -45,6 +46,9 @@ def plain(value: object) -> object:
     if isinstance(value, Real):
         # JSON has no NaN or infinity. As text they reach the core, which names the field.
         return float(value) if math.isfinite(value) else json.dumps(float(value))
+    if is_typed(value):
+        # A bound of `range` is written as its key is.
+        return ok(typed_key(value)).decode()
     if isinstance(value, Mapping):
         return {str(name): plain(item) for name, item in value.items()}
     if isinstance(value, set | frozenset):
