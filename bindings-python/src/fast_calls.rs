@@ -156,12 +156,8 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
         }
         ("node_many", _) => return Some(few_nodes(router(), &value(0))?.into_ptr()),
         (name @ ("replica_shards" | "replica_nodes"), _) => {
-            let (count, key) = (integer(&value(1))?, value(0));
-            let answer = match name {
-                "replica_shards" => router()._replica_shards(count, &key),
-                _ => router()._replica_nodes(count, &key),
-            };
-            return Some(answer.ok()?.cast_into_exact::<PyList>().ok()?.into_ptr());
+            let list = router().replicas(&value(0), integer(&value(1))?, name == "replica_nodes");
+            return Some(list.ok()?.into_ptr());
         }
         ("route", _) => {
             // SAFETY: this is a cluster's method.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
 use shardwise::internal::{JsonChanges, convert};
-use shardwise::{Error, Result, Router};
+use shardwise::{Error, Key, Result, Router};
 
 use crate::batch;
 use crate::failure::{Answer, guard};
@@ -14,6 +14,8 @@ use crate::interpreter::without_gc;
 use crate::key::{self, Plain};
 
 type Object<'py> = Bound<'py, PyAny>;
+
+const FEW_REPLICAS: usize = 8;
 
 #[pyclass(module = "shardwise._native", frozen, subclass)]
 #[derive(Clone)]
@@ -63,6 +65,37 @@ impl Handle {
     #[inline(always)]
     pub fn node_index(&self, key: &Object<'_>) -> Result<u32> {
         self.with_key(key, |key| self.core.node_index(key))
+    }
+
+    /// The key's replicas, as names or as shard numbers. A few take no allocation but the list's.
+    #[inline]
+    pub fn replicas<'py>(
+        &self,
+        key: &Object<'py>,
+        count: i128,
+        to_nodes: bool,
+    ) -> Result<Bound<'py, PyList>> {
+        let (py, core, count) = (key.py(), &self.core, convert::replica_count(count)?);
+        if to_nodes {
+            core.names()?;
+        }
+        let (mut few, many);
+        let found: &[u32] = if count <= FEW_REPLICAS && !core.has_table() {
+            few = [0; FEW_REPLICAS];
+            let fill = |key: &[u8]| core.replica_shards_into(key, &mut few[..count]);
+            self.with_key(key, |key| key.with_bytes(fill))?;
+            &few[..count]
+        } else {
+            many = self.with_key(key, |key| match to_nodes {
+                true => core.replica_node_indexes(key, count),
+                false => core.replica_shards(key, count),
+            })?;
+            &many
+        };
+        match to_nodes {
+            true => self.named(py, found),
+            false => without_gc(py, || PyList::new(py, found)).map_err(|_| Error::out_of_memory()),
+        }
     }
 
     pub fn named<'py>(&self, py: Python<'py>, indexes: &[u32]) -> Result<Bound<'py, PyList>> {
@@ -206,19 +239,12 @@ impl Handle {
         })
     }
 
-    pub fn _replica_shards<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
-        guard(key.py(), || {
-            let count = convert::replica_count(count)?;
-            self.with_key(key, |key| self.core.replica_shards(key, count))
-        })
+    fn _replica_shards<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
+        guard(key.py(), || self.replicas(key, count, false))
     }
 
-    pub fn _replica_nodes<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
-        guard(key.py(), || {
-            let count = convert::replica_count(count)?;
-            let indexes = self.with_key(key, |key| self.core.replica_node_indexes(key, count))?;
-            self.named(key.py(), &indexes)
-        })
+    fn _replica_nodes<'py>(&self, count: i128, key: &Object<'py>) -> Answer<'py> {
+        guard(key.py(), || self.replicas(key, count, true))
     }
 
     fn _replicas_many<'py>(

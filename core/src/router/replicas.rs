@@ -68,8 +68,10 @@ impl Router {
         Ok(shards)
     }
 
-    /// As many of the key's [`replica_shards`](Self::replica_shards) as `out` holds.
-    pub(crate) fn replica_shards_into(&self, key: &[u8], out: &mut [u32]) -> Result<()> {
+    /// As many of the key's [`replica_shards`](Self::replica_shards) as `out` holds. Not a stable
+    /// interface.
+    #[doc(hidden)]
+    pub fn replica_shards_into(&self, key: &[u8], out: &mut [u32]) -> Result<()> {
         self.require_replicas(out.len())?;
         let leads = self.leads_of(key)?;
         self.with_probe(key, |probe| self.fill_replicas(leads, probe, out))

@@ -11,6 +11,7 @@ bench-build-python: build-python $(TOOLS)/python/.bench
 bench-python: bench-build-python
 	mkdir -p $(BUILD)/bench
 	$(PY_BIN)/python dev/bench/python/bench.py --report $(BUILD)/bench/python.json
+	$(PY_BIN)/python dev/bench/python/every_call.py $(BUILD)/bench/python-calls.json
 
 # The part of bench-python that takes only seconds.
 bench-python-calls: build-python
