@@ -64,7 +64,8 @@ final class Cassandra {
 
           @Override
           public String getDatacenter(InetAddressAndPort node) {
-            return DATACENTER;
+            // Nodes without racks have SimpleStrategy, which must ignore their datacenters.
+            return racks[0].isEmpty() ? DATACENTER + nodes.indexOf(node) % 2 : DATACENTER;
           }
         };
     DatabaseDescriptor.setEndpointSnitch(snitch);
