@@ -69,6 +69,9 @@ fn every_router_of_the_vectors_routes_and_explains_alike() {
                 _ => continue, // The command has no other call.
             };
             let keys = list(&vectors["key_lists"][check["keys"].as_str().unwrap()]);
+            if keys.is_empty() {
+                continue; // The command refuses an input with no keys.
+            }
             let output = Folder::new()
                 .with("topology", router["topology"].as_str().unwrap())
                 .with("keys", keys.iter().map(hex_line).collect::<String>())

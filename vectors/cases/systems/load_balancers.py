@@ -41,7 +41,7 @@ def add_hash_types(vectors: Vectors) -> None:
     keys = vectors.keys("some-pages", ["é", b"\xff\0", *(f"/{n}/page" for n in range(10))])
     numbers = vectors.keys("own-hashes", [0, 7, -1, 2**32 + 5, *(3**n for n in range(19, 30))])
     addresses = vectors.keys("client-addresses", ADDRESSES)
-    lines: list[tuple[dict[str, object], str]] = [
+    lines: list[tuple[dict[str, str], str]] = [
         *(({"hash": name}, keys) for name in ("sdbm", "djb2", "wt6", "crc32")),
         ({}, keys),
         ({"hash": "none"}, numbers),

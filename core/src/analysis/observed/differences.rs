@@ -36,12 +36,15 @@ impl Probes {
     /// A count of shards or nodes at which the two routers send some key to different homes.
     pub(super) fn parting_count(&self, router: &Router, other: &Router) -> Option<u32> {
         let count = router.shard_count();
+        let grown = |router: &Router, larger: u32| match router.nodes() {
+            [] => router.with_shards(larger),
+            _ => router.with_nodes((count..larger).map(|number| format!("added-{number}:1"))),
+        };
         // Some options fit only a multiple of the count.
         [count + 1, count.saturating_mul(2)]
             .into_iter()
-            .find(|&count| {
-                let (Some(router), Some(other)) = (grown(router, count), grown(other, count))
-                else {
+            .find(|&larger| {
+                let (Ok(router), Ok(other)) = (grown(router, larger), grown(other, larger)) else {
                     return false;
                 };
                 let placed = |(key, _): &(Vec<u8>, String)| {
@@ -59,14 +62,6 @@ impl Probes {
             !home.is_empty() && with_home(other, key, |new| !new.is_empty() && new != home)
         };
         self.0.iter().filter(moves).map(|(key, _)| key.as_slice())
-    }
-}
-
-fn grown(router: &Router, count: u32) -> Option<Router> {
-    let added = (router.shard_count()..count).map(|number| format!("added-{number}:1"));
-    match router.nodes() {
-        [] => router.with_shards(count).ok(),
-        _ => router.with_nodes(added).ok(),
     }
 }
 
