@@ -20,7 +20,7 @@ use shardwise::internal::Kernel;
 
 type Part = fn(&mut Harness) -> Value;
 
-const PARTS: [(&str, Part); 7] = [
+const PARTS: [(&str, Part); 8] = [
     ("rust", peers::compare),
     ("calls", calls::measure),
     ("rust-calls", every_call::measure),
