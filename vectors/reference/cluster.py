@@ -10,10 +10,10 @@ from typing import Any
 
 from xxhash import xxh64_hexdigest
 
-from .parse import check_fields, label, load, read_epoch, refuse_repeats, typed
+from .parse import MAX_OWNERS, check_fields, label, load, read_epoch, refuse_repeats, typed
 from .refusal import Refusal, refuse
 from .router import Router
-from .table import MAX_OWNERS, TableRouter, any_router
+from .table import TableRouter, any_router
 from .values import whole
 
 AnyRouter = Router | TableRouter

@@ -19,6 +19,7 @@ OPTIONS = {"shards", "nodes", "hash_tags", "down"} | {
 NODE_OPTIONS = {"id", "weight", "zone", "tokens"}
 MAX_NODES = 100_000
 MAX_NAME_BYTES = 1024
+MAX_OWNERS = 32
 
 
 def refuse_repeats(values: Iterable[object], *words: object) -> None:
@@ -148,6 +149,20 @@ def read_down(entries: list[object], names: list[str], count: int) -> frozenset[
             refuse("down")
         down.add(shard)
     return frozenset(down)
+
+
+def read_owners(owners: object, path: str, names: list[str]) -> tuple[str, ...]:
+    if not isinstance(owners, list) or not owners:
+        refuse(path)
+    if len(owners) > MAX_OWNERS:
+        raise Refusal("limit_exceeded", path, MAX_OWNERS)
+    for owner in owners:
+        if not isinstance(owner, str):
+            refuse(path)
+        if owner not in names:
+            refuse(path, owner)
+    refuse_repeats(owners, path)
+    return tuple(owners)
 
 
 def read_options(fields: dict[str, Any], algorithm: type[Placement], count: int) -> Options:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from .parse import MAX_NAME_BYTES, refuse_repeats, typed
+from .parse import MAX_NAME_BYTES, read_owners, typed
 from .refusal import Refusal, refuse
 from .values import key_bytes
 
@@ -24,10 +24,13 @@ class Pins:
         for key, given in entries.items():
             if len(key_bytes(key)) > MAX_NAME_BYTES:
                 raise Refusal("limit_exceeded", "pins")
-            owners = read_owners(given, f'pins["{key}"]', names, "table" in fields)
+            path = f'pins["{key}"]'
+            owners = read_owners(given if isinstance(given, list) else [given], path, names)
+            if owners[1:] and "table" not in fields:
+                refuse(path)
             value = self.taken_value(key.encode())
             if value is None or value in self.by_value:
-                refuse(f'pins["{key}"]')
+                refuse(path)
             self.by_value[value] = owners
             is_key = self.taken_value(value) == value and len(value) <= MAX_NAME_BYTES
             written[value if is_key else key.encode()] = owners if owners[1:] else owners[0]
@@ -46,18 +49,3 @@ class Pins:
     def refuse_to_lose(self, name: str) -> None:
         if any(name in owners for owners in self.by_value.values()):
             refuse(name, "unpin")
-
-
-def read_owners(given: object, path: str, names: list[str], has_table: bool) -> tuple[str, ...]:
-    owners: list[Any] = given if isinstance(given, list) else [given]
-    if len(owners) > 32:
-        raise Refusal("limit_exceeded", path)
-    if not owners or (owners[1:] and not has_table):
-        refuse(path)
-    for owner in owners:
-        if not isinstance(owner, str):
-            refuse(path)
-        if owner not in names:
-            refuse(path, owner)
-    refuse_repeats(owners, path)
-    return tuple(owners)

@@ -9,10 +9,10 @@ from typing import Any
 from .balance import Cluster, copies_made, leads_are_even
 from .canonical import write_node
 from .model import Node
-from .parse import check_fields, load
+from .parse import MAX_OWNERS, check_fields, load
 from .refusal import Refusal, refuse
 from .router import Router
-from .table import MAX_OWNERS, Row, TableRouter, check_table_size, read_machines
+from .table import Row, TableRouter, check_table_size, read_machines
 from .values import whole
 
 

@@ -10,14 +10,13 @@ from xxhash import xxh64_hexdigest
 
 from .canonical import compact, write_node
 from .model import Node, Placement
-from .parse import check_fields, load, read_nodes, refuse_repeats, typed
+from .parse import check_fields, load, read_nodes, read_owners, refuse_repeats, typed
 from .pins import Pins
 from .refusal import Refusal, refuse
 from .router import Router, members, share_of
 from .values import batch_bytes, shard_count, whole
 
 MAX_TABLE_SHARDS = 2**20
-MAX_OWNERS = 32
 TABLE_FIELDS = ("nodes", "table", "pins", "down")
 Row = tuple[str, ...]
 
@@ -49,20 +48,6 @@ def read_shards(text: object, path: str, count: int) -> list[int]:
             refuse(path, part.strip())
         shards += range(first, last + 1)
     return shards
-
-
-def read_owners(owners: object, path: str, names: list[str]) -> Row:
-    if not isinstance(owners, list) or not owners:
-        refuse(path)
-    if len(owners) > MAX_OWNERS:
-        raise Refusal("limit_exceeded", path, MAX_OWNERS)
-    for owner in owners:
-        if not isinstance(owner, str):
-            refuse(path)
-        if owner not in names:
-            refuse(path, owner)
-    refuse_repeats(owners, path)
-    return tuple(owners)
 
 
 def read_rows(entries: list[object], count: int, names: list[str]) -> list[Row]:
