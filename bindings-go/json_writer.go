@@ -67,8 +67,35 @@ func jsonValue(value any) (string, error) {
 			return jsonString(plain.String()), nil
 		}
 	}
+	// This comes first, since it refuses a list that holds itself.
 	text, err := json.Marshal(value)
-	return string(text), err
+	if err != nil {
+		return "", err
+	}
+	switch list := value.(type) {
+	case []string:
+		return jsonList(list)
+	case [][]byte:
+		return jsonList(list)
+	case []any:
+		return jsonList(list)
+	case [][]any:
+		return jsonList(list)
+	}
+	return string(text), nil
+}
+
+// jsonList keeps the bytes of each item, where encoding/json would write a []byte in base64.
+func jsonList[T any](items []T) (string, error) {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		text, err := jsonValue(item)
+		if err != nil {
+			return "", err
+		}
+		texts[i] = text
+	}
+	return "[" + strings.Join(texts, ",") + "]", nil
 }
 
 func each[T, U any](items []T, convert func(T) U) []U {

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"shardwise/internal/native"
 )
@@ -191,6 +192,16 @@ func TestOptionsTakeGoValues(t *testing.T) {
 	for _, points := range []any{7, uint8(7), 7.0, json.Number("7")} {
 		same(t, ring(points), `{"version":1,"algorithm":"ring","nodes":["a"],"points":7}`)
 	}
+}
+
+func TestBoundsAreWrittenAsKeysAre(t *testing.T) {
+	build := func(keyType, bounds any) string {
+		options := map[string]any{"key_type": keyType, "bounds": bounds}
+		return must(NewRouter(Topology{Algorithm: "range", Shards: 2, Options: options})).ToJSON()
+	}
+	same(t, build("bytes", [][]byte{[]byte("m")}), build("bytes", []string{"m"}))
+	types, day := []string{"int64", "date"}, time.Date(2024, 1, 31, 0, 0, 0, 0, time.UTC)
+	same(t, build(types, [][]any{{int64(1<<53 + 1), day}}), build(types, []string{"9007199254740993:2024-01-31"}))
 }
 
 func TestBadOptionsAreNamed(t *testing.T) {

@@ -35,6 +35,10 @@ BEYOND_A_SCHEMA = {
     "flink: fewer key groups than shards",
     "libmemcached: one server twice",
     "nginx: one server twice",
+    "range: bounds out of order",
+    "range: too few bounds",
+    "vitess: a gap",
+    "vitess: an overlap",
     # A row against the others, the count and the nodes.
     "a range backwards",
     "a range past 64 bits",
@@ -80,12 +84,15 @@ BEYOND_A_SCHEMA = {
     "libmemcached: a socket with no port",
     "pymemcache: brackets, which it drops",
     "pymemcache: unix:, which it drops",
+    "range: a bound of another type",
+    "range: no key_type",
     "spymemcached: not as Java prints it",
     "too many bytes for add_prefix",
     "too many bytes for address",
     "too many bytes for strip_prefix",
     "twemproxy: a hash_tag not of two bytes",
     "twemproxy: a name that it would cut short",
+    "vitess: not a range",
 }
 
 

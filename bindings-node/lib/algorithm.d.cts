@@ -35,4 +35,8 @@ export type Algorithm =
   | "flink"
   | "clickhouse"
   | "haproxy"
-  | "nginx-ip-hash";
+  | "nginx-ip-hash"
+  | "range"
+  | "mysql"
+  | "vitess"
+  | "jedis";

@@ -3,13 +3,23 @@
 const { isList, isObject, toArray, wrongType } = require("./arguments.cjs");
 const { createError } = require("./errors.cjs");
 
-/** @param {unknown} token */
-function exactToken(token) {
-  if (Number.isInteger(token) && !Number.isSafeInteger(token)) {
-    const message = `tokens: ${token} is not a safe integer; use a BigInt or a string of digits`;
+/**
+ * Keeps every digit of a token or a bound, which a JSON number would round.
+ * @param {string} field
+ * @param {unknown} value
+ */
+function exact(field, value) {
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) {
+    const message = `${field}: ${value} is not a safe integer; use a BigInt or a string of digits`;
     throw createError("invalid_topology", message);
   }
-  return typeof token === "bigint" ? String(token) : token;
+  return typeof value === "bigint" ? String(value) : value;
+}
+
+/** @param {unknown} bound one column, or a list of them */
+function exactBound(bound) {
+  const exactColumn = (/** @type {unknown} */ column) => exact("bounds", column);
+  return Array.isArray(bound) ? Array.from(bound, exactColumn) : exactColumn(bound);
 }
 
 const BUILT_IN_PROTOTYPES = [Object.prototype, Array.prototype, BigInt.prototype];
@@ -25,7 +35,8 @@ function replace(field, converted) {
     "toJSON" in prototype && prototype.toJSON === Object(this[field]).toJSON;
   const value = BUILT_IN_PROTOTYPES.some(isPatched) ? this[field] : converted;
   if (isList(value)) {
-    return field === "tokens" ? Array.from(value, exactToken) : toArray(field, value);
+    if (field === "tokens") return Array.from(value, (token) => exact(field, token));
+    return toArray(field, value);
   }
   switch (typeof value) {
     case "bigint":
@@ -63,9 +74,10 @@ function fieldsJson(name, first, options = {}) {
   // Written field by field, so that the core sees, and refuses, one that is given twice.
   const fields = [...Object.entries(main), ...Object.entries(options)]
     .filter(([, value]) => value !== undefined)
-    .map(
-      ([field, value]) => `${JSON.stringify(snakeCase(field))}:${JSON.stringify(value, replace)}`,
-    );
+    .map(([field, value]) => {
+      const kept = field === "bounds" && isList(value) ? Array.from(value, exactBound) : value;
+      return `${JSON.stringify(snakeCase(field))}:${JSON.stringify(kept, replace)}`;
+    });
   return `{${fields.join(",")}}`;
 }
 

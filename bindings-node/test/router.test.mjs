@@ -34,6 +34,17 @@ test("any option is passed on, in camel case or as JSON spells it", () => {
   });
 });
 
+test("bounds are written as keys are, and keep every digit", () => {
+  const range = (keyType, bound) =>
+    new Router({ algorithm: "range", shards: 2, keyType, bounds: [bound] });
+  const written = (router) => JSON.parse(router.toJson()).bounds;
+  assert.deepEqual(written(range("int64", 2n ** 53n + 1n)), ["9007199254740993"]);
+  assert.deepEqual(written(range(["int64", "date"], [2n ** 53n + 1n, new Date("2024-01-31")])), [
+    "9007199254740993:2024-01-31",
+  ]);
+  refuses(() => range("int64", 2 ** 60), "invalid_topology", { has: ["bounds", "BigInt"] });
+});
+
 test("addresses go with nodes, and move no key", () => {
   const router = ring([{ name: "b", address: "10.0.0.2:6379" }, "a"]);
   assert.deepEqual(router.nodes, ["a", "b"]);

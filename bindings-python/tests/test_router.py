@@ -5,7 +5,9 @@ import itertools
 import json
 import pickle
 import weakref
+from datetime import date
 from pathlib import Path
+from uuid import UUID
 
 import numpy as np
 import pytest
@@ -28,6 +30,14 @@ def test_any_option_is_a_keyword():
     assert prefixed.shard_many(KEYS) == plain.shard_many("app:" + key for key in KEYS)
     with pytest.raises(ShardwiseError, match="jump has no key_type"):
         Router(shards=64, key_type="int64")
+
+
+def test_bounds_are_written_as_keys_are():
+    bounds = [(2**53 + 1, UUID(int=10), date(2024, 1, 31))]
+    types = ["int64", "uuid", "date"]
+    router = Router(shards=2, algorithm="range", key_type=types, bounds=bounds)
+    written = "9007199254740993:00000000-0000-0000-0000-00000000000a:2024-01-31"
+    assert json.loads(router.to_json())["bounds"] == [written]
 
 
 def test_an_address_goes_with_its_node_and_moves_no_key():

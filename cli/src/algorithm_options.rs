@@ -31,10 +31,13 @@ pub fn value(name: &str, text: &str) -> Result<OptionValue> {
     let typed = match option_values(name)? {
         Values::Flags(_) => text.parse().ok().map(OptionValue::Flag),
         Values::Counts { .. } => text.parse().ok().map(OptionValue::Count),
-        Values::Choices(_) if text.contains(',') => Some(OptionValue::List(
-            text.split(',').map(String::from).collect(),
-        )),
+        Values::Choices(_) if text.contains(',') => Some(list(text)),
+        Values::Keys => Some(list(text)),
         Values::Choices(_) | Values::Text => None,
     };
     Ok(typed.unwrap_or_else(|| text.into()))
+}
+
+fn list(text: &str) -> OptionValue {
+    OptionValue::List(text.split(',').map(String::from).collect())
 }

@@ -25,6 +25,8 @@ pub struct TopologyArguments {
     pub shards: Option<u32>,
     /// Node names, separated by commas
     #[arg(long, value_name = "A,B,C", group = "members", value_delimiter = ',')]
+    // Vitess names its first shard like -80.
+    #[arg(allow_hyphen_values = true)]
     pub nodes: Option<Vec<String>>,
     /// A topology in JSON
     #[arg(long, value_name = "FILE", group = "members")]

@@ -111,7 +111,12 @@ def test_it_is_identified_from_200_placements(observed):
         return
     assert report["verdict"] == "identified", f"SEED={SEED}"
     first = homes_by(report["topology"], keys)
-    if first != observed.homes:
+    if observed.peer.algorithm == "range":
+        # Keys show only the gaps in which the bounds lie.
+        wrong = sum(map(str.__ne__, first, observed.homes))
+        assert report["topology"]["algorithm"] == "range"
+        assert wrong <= report["error_bound"] * len(keys), f"SEED={SEED}"
+    elif first != observed.homes:
         # Dialects can differ on a key in thousands, and 200 cannot choose. The report must say so.
         assert sum(map(str.__eq__, first, observed.homes)) > 0.9 * len(keys), f"SEED={SEED}"
         rivals = (it["topology"] for it in report["others"] if it["fits"])

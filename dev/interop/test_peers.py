@@ -1,6 +1,8 @@
 """Shardwise places fresh keys exactly as each real system does."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -43,3 +45,14 @@ def test_replicas_come_in_the_strategys_order(ring, count):
     theirs = [[ring.servers[node].name for node in nodes] for nodes in zip(*places, strict=True)]
     router = Router(**ring.topology)
     assert [router.replica_nodes(key, count) for key in keys] == theirs
+
+
+@pytest.mark.parametrize("vindex", ["xxhash", "hash"])
+def test_vitess_keyspace_ids_are_those_of_its_own_tests(vindex):
+    """Vitess itself is not run."""
+    record = Path(__file__).parents[2] / "vectors/recorded/vitess.json"
+    theirs = json.loads(record.read_bytes())["keyspace_ids"][vindex]
+    router = Router(["-80", "80-"], algorithm="vitess", vindex=vindex)
+    for key, keyspace_id in theirs.items():
+        assert router.explain(key).hash == int(keyspace_id, 16)
+        assert router.node(key) == ("-80" if keyspace_id < "80" else "80-")

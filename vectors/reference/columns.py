@@ -12,7 +12,7 @@ from .refusal import Refusal, refuse
 from .typed import DAY, EPOCH, SECOND, instant_text, integer_of, time_of, uuid_of
 
 TYPES = ("text", "int64", "int32", "int16", "uuid", "date", "timestamp")
-# A date is its days since 1970, and a timestamp its nanoseconds.
+# A date is its days since 1970, a timestamp its nanoseconds, and bytes their Latin-1 text.
 Column = str | int | UUID
 
 
@@ -41,7 +41,16 @@ def read_column(text: bytes, key_type: str) -> Column:
         return uuid
     if key_type == "text" and text.decode(errors="ignore").encode() == text:
         return text.decode()
+    if key_type == "bytes":
+        return text.decode("latin-1")
     raise wrong_type(key_type)
+
+
+def integer_bits(key: bytes) -> bytes:
+    """The 64 bits, big-endian, of a key that is a signed or an unsigned integer."""
+    if not re.fullmatch(rb"0|-?[1-9][0-9]{0,19}", key) or not -(2**63) <= int(key) < 2**64:
+        raise wrong_type("integer")
+    return (int(key) % 2**64).to_bytes(8, "big")
 
 
 def read_columns(key: bytes, key_type: str | list[str]) -> list[tuple[str, Column]]:

@@ -76,6 +76,19 @@ def murmur2(data: bytes, seed: int) -> int:
     return h ^ h >> 15
 
 
+def murmur_64a(data: bytes, seed: int) -> int:
+    m, mask = 0xC6A4A7935BD1E995, 2**64 - 1
+    h = seed ^ len(data) * m & mask
+    for at in range(0, len(data), 8):
+        k = int.from_bytes(data[at : at + 8], "little")
+        if at + 8 <= len(data):
+            k = k * m & mask
+            k = (k ^ k >> 47) * m & mask
+        h = (h ^ k) * m & mask
+    h = (h ^ h >> 47) * m & mask
+    return h ^ h >> 47
+
+
 def hsieh(data: bytes) -> int:
     def stir(h: int, left: int, right: int, extra: int = 0) -> int:
         h = (h ^ h << left ^ extra) & WORD

@@ -37,4 +37,8 @@ Algorithm: TypeAlias = Literal[
     "clickhouse",
     "haproxy",
     "nginx-ip-hash",
+    "range",
+    "mysql",
+    "vitess",
+    "jedis",
 ]

@@ -334,3 +334,15 @@ fn json_escapes_the_controls_that_text_does() {
         assert_eq!(run.json(0)["key"], key);
     }
 }
+
+#[test]
+fn bounds_and_the_names_of_vitess_are_given_on_the_line() {
+    let folder = Folder::new();
+    let range = "route 9 10 --algorithm range --nodes old,new --option bounds=10";
+    let typed = folder.run(&format!("{range} --option key_type=int64"));
+    assert_eq!(typed.exits(0), "9\told\n10\tnew\n");
+    folder.run(range).is_refused("need a key_type");
+    // Vitess's own tests give 1 a keyspace id that starts with d4.
+    let vitess = folder.run("route 1 --algorithm vitess --nodes -80,80-");
+    assert_eq!(vitess.exits(0), "1\t80-\n");
+}

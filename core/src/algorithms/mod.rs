@@ -124,6 +124,14 @@ algorithms! {
         Haproxy = haproxy,
         /// nginx's `ip_hash`. Not consistent.
         NginxIpHash = nginx_ip_hash,
+        /// Ranges of keys between given bounds, with no hash.
+        Range = range,
+        /// `PARTITION BY HASH` and `LINEAR HASH` in MySQL and MariaDB. Not consistent.
+        Mysql = mysql,
+        /// Vitess's `xxhash` and `hash` vindexes.
+        Vitess = vitess,
+        /// Jedis's `ShardedJedis`.
+        Jedis = jedis,
     }
 }
 

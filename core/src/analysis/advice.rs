@@ -2,6 +2,7 @@
 
 use super::format::{count, percent};
 use crate::limits::MAX_RING_POINTS;
+use crate::placement::GivenRanges;
 use crate::topology::POINTS;
 use crate::{Algorithm, Node, Router};
 
@@ -14,6 +15,7 @@ const MIGRATE: &str = "`plan` shows what a move to rendezvous or jump would cost
 pub(super) fn for_balance(router: &Router, keys: u64, has_tags: bool) -> String {
     let algorithm = router.algorithm();
     let for_algorithm = for_setting(router, keys).or_else(|| match algorithm {
+        _ if router.given_ranges().is_some() => for_ranges(router),
         Algorithm::Ring => Some(for_ring(router, keys)),
         Algorithm::Permutation => Some(
             "Permutation has a bias against its first shards, which grows with the shard count. \
@@ -85,6 +87,18 @@ fn for_setting(router: &Router, keys: u64) -> Option<String> {
     Some(advice + " That change moves keys.")
 }
 
+fn for_ranges(router: &Router) -> Option<String> {
+    let advice = match router.given_ranges()? {
+        GivenRanges::OfKeys => {
+            "The bounds give some shards more than others. Move a bound, or split the fullest range."
+        }
+        GivenRanges::OfHashes => {
+            "A shard's part of the keys is the width of the range in its name. Split the fullest."
+        }
+    };
+    Some(format!("{advice} `plan` shows what that would move."))
+}
+
 fn for_ring(router: &Router, keys: u64) -> String {
     let nodes = router.document().nodes();
     if nodes.iter().any(|node| node.tokens.is_some()) {
@@ -120,8 +134,8 @@ pub(super) fn for_strays(router: &Router) -> String {
 }
 
 /// `placement_advice` is given if a perfect hash would spread these keys better.
-pub(super) fn for_many_keys(placement_advice: Option<String>) -> String {
-    let how = placement_advice.unwrap_or_else(|| {
+pub(super) fn for_many_keys(router: &Router, placement_advice: Option<String>) -> String {
+    let how = placement_advice.or_else(|| for_ranges(router)).unwrap_or_else(|| {
         "Heavy keys fell together by chance, as they would under any hash: give the busiest node \
          less weight, or more of its shards to others in a shard table."
             .into()

@@ -8,6 +8,7 @@ use super::counter::Counter;
 use super::format::{count, counted, percent};
 use super::{GeneratedKeys, Place, Verdict};
 use crate::error::memory;
+use crate::placement::GivenRanges;
 use crate::{DEFAULT_MAX_LOAD, Result, Router};
 
 /// How far above a perfect hash's typical variation the limit stands.
@@ -216,6 +217,15 @@ impl Balance {
             ));
         } else if router.live_count() == 1 || self.variation <= self.limit {
             self.verdict = Verdict::Pass;
+        } else if router.given_ranges() == Some(GivenRanges::OfKeys) {
+            let [held, expected] = self.fullest.judged();
+            if held > DEFAULT_MAX_LOAD * expected {
+                self.verdict = Verdict::Fail;
+            }
+            self.note = Some(
+                "The limit is for a hash. Ranges pass unless a shard holds over 1.25 times its share."
+                    .into(),
+            );
         } else if beyond_chance(router, self.variation, equal_keys) {
             self.verdict = Verdict::Fail;
         } else {
@@ -233,7 +243,8 @@ impl Balance {
         for set in 1..=sets {
             let first = set << 32;
             let mut counts = Counter::<f64>::default();
-            for shard in router.shard_many(&GeneratedKeys(first..first + keys))? {
+            let generated = GeneratedKeys(first..first + keys).of_type(&[router]);
+            for shard in router.shard_many(&generated)? {
                 *counts.entry(shard.into()).or_default() += 1.0;
             }
             sum += Spread::of(router, &sorted(&counts)?).variation;

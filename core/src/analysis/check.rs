@@ -18,6 +18,7 @@ use crate::error::memory;
 use crate::{ErrorCode, Keys, Result, Router, convert};
 
 const FIXED_SHARDS: &str = "Keys never leave a table's shards, and only a rebalance moves those; `plan` shows what it moves.";
+const GIVEN_RANGES: &str = "The topology gives each shard its range, so none can come or go by itself; `plan` shows what new ranges move.";
 
 /// The outcome for one property, or for all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -162,6 +163,7 @@ impl Check {
         let mut changes = Vec::new();
         let mut attempt = |change: &dyn Fn() -> Result<Change>| match router.has_table() {
             true => Ok(Some(FIXED_SHARDS.into())),
+            false if router.given_ranges().is_some() => Ok(Some(GIVEN_RANGES.into())),
             false => attempt(change(), &mut changes),
         };
         let refused_addition = attempt(&|| Change::adding(router))?;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use crate::key::typed::Encoding;
-use crate::{Key, Keys, Result, Router};
+use crate::placement::GivenRanges;
+use crate::{Error, Key, Keys, Result, Router};
 
 /// The keys `key:N` for each N of a range; by default, the first 100,000.
 #[derive(Clone, Debug)]
@@ -14,25 +15,40 @@ impl GeneratedKeys {
     pub const DEFAULT_COUNT: u64 = 100_000;
 
     /// These keys; or, if one of the routers refuses some keys, as many of the type that it takes.
+    /// With `range` they are refused as they are read, since only real keys show what a range holds.
     pub fn of_type(self, routers: &[&Router]) -> impl Keys + use<> {
         let encoding = routers.iter().find_map(|router| router.encoding());
-        Typed(self, encoding.cloned())
+        let has_ranges = |router: &&Router| router.given_ranges() == Some(GivenRanges::OfKeys);
+        Typed {
+            keys: self,
+            encoding: encoding.cloned(),
+            is_refused: routers.iter().any(has_ranges),
+        }
     }
 }
 
-struct Typed(GeneratedKeys, Option<Encoding>);
+struct Typed {
+    keys: GeneratedKeys,
+    encoding: Option<Encoding>,
+    is_refused: bool,
+}
 
 impl Keys for Typed {
     fn count(&self) -> usize {
-        self.0.count()
+        self.keys.count()
     }
 
     fn with_key<R>(&self, index: usize, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        match self {
-            Self(keys, Some(encoding)) => Ok(encoding
-                .example(keys.0.start + index as u64)
+        if self.is_refused {
+            return Err(Error::unsupported(
+                "what a range holds depends on your own keys, so generated ones show nothing; give real keys",
+            ));
+        }
+        match &self.encoding {
+            Some(encoding) => Ok(encoding
+                .example(self.keys.0.start + index as u64)
                 .with_bytes(read)),
-            Self(keys, None) => keys.with_key(index, read),
+            None => self.keys.with_key(index, read),
         }
     }
 }

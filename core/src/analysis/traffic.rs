@@ -270,7 +270,10 @@ impl TrafficTally {
                 .then(|| advice::for_balance(checked.router, keys as u64, self.has_tags));
             match cause {
                 Some(cause) => traffic.warn(!cause.fits_nowhere, cause.advice(checked)),
-                None => traffic.warn(true, advice::for_many_keys(placement_advice)),
+                None => traffic.warn(
+                    true,
+                    advice::for_many_keys(checked.router, placement_advice),
+                ),
             }
         }
         Some(traffic)

@@ -9,14 +9,21 @@ use crate::Result;
 /// A key and its prefix are joined on the stack, up to this many bytes.
 const SHORT_KEY_BYTES: usize = 256;
 
-/// The bytes that open and close a hash tag.
-pub(crate) type TagMarks = [u8; 2];
+/// How a key's hash tag is found.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TagRule {
+    /// The bytes that open and close a tag.
+    Marks([u8; 2]),
+    /// Java's regular expression `\{(.+?)\}`.
+    #[cfg(feature = "drop-in")]
+    JavaPattern,
+}
 
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct KeyForm {
     pub(crate) strip_prefix: String,
     pub(crate) add_prefix: String,
-    pub(crate) tag_marks: Option<TagMarks>,
+    pub(crate) tag_rule: Option<TagRule>,
     pub(crate) encoding: Option<Encoding>,
 }
 
@@ -32,14 +39,14 @@ impl KeyForm {
     }
 
     fn reads_whole_key(&self) -> bool {
-        self.strip_prefix.is_empty() && self.add_prefix.is_empty() && self.tag_marks.is_none()
+        self.strip_prefix.is_empty() && self.add_prefix.is_empty() && self.tag_rule.is_none()
     }
 
     /// Calls `read` with the bytes that are hashed for `key`, unless the encoding refuses it.
     #[inline]
     pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         self.with_prefixed(key, |key| {
-            let key = self.tag_marks.map_or(key, |marks| hash_tag(key, marks));
+            let key = self.tag_rule.map_or(key, |rule| rule.hashed(key));
             match &self.encoding {
                 Some(encoding) => encoding.with_bytes(key, read),
                 None => Ok(read(key)),
@@ -59,7 +66,7 @@ impl KeyForm {
     #[inline]
     pub(crate) fn with_canonical<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         self.with_prefixed(key, |key| {
-            let key = self.tag_marks.map_or(key, |marks| hash_tag(key, marks));
+            let key = self.tag_rule.map_or(key, |rule| rule.hashed(key));
             match &self.encoding {
                 Some(encoding) => encoding.with_canonical(key, read),
                 None => Ok(read(key)),
@@ -69,9 +76,9 @@ impl KeyForm {
 
     /// Calls `read` with the key's hash tag, if it has one.
     pub(crate) fn with_tag<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Option<R> {
-        let marks = self.tag_marks?;
+        let rule = self.tag_rule?;
         self.with_prefixed(key, |key| {
-            Some(hash_tag(key, marks))
+            Some(rule.hashed(key))
                 .filter(|tag| tag.len() < key.len())
                 .map(read)
         })
@@ -102,10 +109,40 @@ impl KeyForm {
     }
 }
 
+impl TagRule {
+    /// The key's tag, or the whole key if it has none.
+    #[inline]
+    fn hashed(self, key: &[u8]) -> &[u8] {
+        match self {
+            Self::Marks(marks) => hash_tag(key, marks),
+            #[cfg(feature = "drop-in")]
+            Self::JavaPattern => java_tag(key).unwrap_or(key),
+        }
+    }
+}
+
+/// Unlike a tag between marks, this one may start with `}`, and cannot hold the end of a line.
+#[cfg(feature = "drop-in")]
+fn java_tag(mut key: &[u8]) -> Option<&[u8]> {
+    const LINE_ENDS: [&str; 5] = ["\n", "\r", "\u{85}", "\u{2028}", "\u{2029}"];
+    loop {
+        let rest = &key[memchr(b'{', key)? + 1..];
+        let tag = &rest[..=memchr(b'}', rest.get(1..)?)?];
+        let ends_a_line = |&at: &usize| {
+            !matches!(tag[at], b' '..=b'~')
+                && (LINE_ENDS.iter()).any(|end| tag[at..].starts_with(end.as_bytes()))
+        };
+        match (0..tag.len()).rfind(ends_a_line) {
+            Some(at) => key = &rest[at..],
+            None => return Some(tag),
+        }
+    }
+}
+
 /// The bytes between the first opening mark and the next closing one, or the whole key if there are
 /// none.
 #[inline]
-fn hash_tag(key: &[u8], [opening, closing]: TagMarks) -> &[u8] {
+fn hash_tag(key: &[u8], [opening, closing]: [u8; 2]) -> &[u8] {
     // Under 16 bytes, memchr goes a byte at a time. Two words cover most such keys.
     if let (..16, Some(first), Some(last)) = (key.len(), key.first_chunk(), key.last_chunk())
         && !(has_byte(first, opening) | has_byte(last, opening))

@@ -14,6 +14,6 @@ mod value;
 mod writer;
 
 pub use batch::{KeyBuffer, Keys, PackedKeys};
-pub(crate) use form::KeyForm;
+pub(crate) use form::{KeyForm, TagRule};
 pub use single::{Key, xxh64};
 pub use writer::KeyWriter;

@@ -15,4 +15,4 @@ pub(crate) use interface::{
     BlockPlacement, KeyHash, NamedHash, Placement, Probe, RingPoints, Visit,
 };
 pub(crate) use live::Live;
-pub(crate) use spec::Spec;
+pub(crate) use spec::{GivenRanges, Spec};

@@ -2,7 +2,7 @@
 
 use super::interface::Placement;
 use crate::Result;
-use crate::key::KeyForm;
+use crate::key::{KeyForm, TagRule};
 use crate::topology::{
     ADD_PREFIX, Declaration, Document, Fields, HASH_TAGS, Options, STRIP_PREFIX,
 };
@@ -10,6 +10,14 @@ use crate::topology::{
 /// Checks what only the algorithm knows of a topology, and builds its placement. It never reads
 /// `down`: routers that differ only there share one placement.
 type Build = fn(&Document) -> Result<Box<dyn Placement>>;
+
+/// What the ranges hold, where a topology spells out each shard's range. Its shards' shares then do
+/// not follow from weights, and no shard can come or go by itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum GivenRanges {
+    OfHashes,
+    OfKeys,
+}
 
 pub(crate) struct Spec {
     pub(crate) declaration: Declaration,
@@ -27,6 +35,7 @@ pub(crate) struct Spec {
     /// The options that real set-ups have with this many shards, the likeliest first, for
     /// `identify` to try.
     pub(crate) usual_for_count: fn(u32) -> Vec<Options>,
+    pub(crate) given_ranges: Option<GivenRanges>,
 }
 
 impl Spec {
@@ -40,6 +49,7 @@ impl Spec {
             ring_size: |_| 0.0,
             points_of_id: |_, _| Vec::new(),
             usual_for_count: |_| Vec::new(),
+            given_ranges: None,
         }
     }
 
@@ -52,7 +62,7 @@ impl Spec {
         let mut form = KeyForm {
             strip_prefix: document.text(&STRIP_PREFIX).into(),
             add_prefix: document.text(&ADD_PREFIX).into(),
-            tag_marks: document.flag(&HASH_TAGS).then_some(*b"{}"),
+            tag_rule: document.flag(&HASH_TAGS).then_some(TagRule::Marks(*b"{}")),
             encoding: None,
         };
         (self.key_form)(document, &mut form);

@@ -8,7 +8,7 @@ use super::Router;
 use super::lookup::refused;
 use super::zones::ShardZones;
 use crate::error::quoting::quoted_whole;
-use crate::placement::{KeyHash, Probe};
+use crate::placement::{GivenRanges, KeyHash, Probe};
 use crate::topology::Tokens;
 use crate::{Algorithm, Key, Result};
 
@@ -154,7 +154,11 @@ impl fmt::Display for Explanation {
         if self.hashed != self.key {
             let tag = [b"{", &self.hashed[..], b"}"].concat();
             let is_tag = self.key.windows(tag.len()).any(|part| part == tag);
-            let label = if is_tag { "hash tag" } else { "hashed" };
+            let label = match self.algorithm.spec().given_ranges {
+                Some(GivenRanges::OfKeys) => "sorts as",
+                _ if is_tag => "hash tag",
+                _ => "hashed",
+            };
             writeln!(formatter, "{label:13}{}", hex(&self.hashed))?;
         }
         match (self.hash, self.algorithm.spec().declaration.tokens) {

@@ -6,7 +6,7 @@ use super::{Explanation, Router};
 use crate::Result;
 use crate::key::KeyForm;
 use crate::key::typed::Encoding;
-use crate::placement::{KeyHash, Probe};
+use crate::placement::{GivenRanges, KeyHash, Probe};
 
 /// All that decides a key's hash.
 #[derive(PartialEq)]
@@ -68,6 +68,10 @@ impl Router {
     /// Whether both routers give every key the same hash, of 64 bits or fewer.
     pub(crate) fn hashes_like(&self, other: &Self) -> bool {
         self.hashing().is_some() && self.hashing() == other.hashing()
+    }
+
+    pub(crate) fn given_ranges(&self) -> Option<GivenRanges> {
+        self.algorithm().spec().given_ranges
     }
 
     /// Whether any key can be refused. For the command; not a stable interface.

@@ -155,6 +155,7 @@ fn make_options_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &M
         option.check(value.literal(), algorithm.name)?;
         if let OptionValue::List(choices) = value
             && let [only] = &choices[..]
+            && option.takes_lists
         {
             *value = only.as_str().into();
         }

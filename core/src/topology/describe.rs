@@ -38,7 +38,7 @@ fn facts(option: &OptionSpec, algorithm: Option<&Declaration>) -> OptionFacts {
     let mut rules = vec![option.rule().to_string()];
     if option.computed_default.is_some() {
         rules.push("by default the system's own for the count".into());
-    } else if option.default != Literal::Text("") {
+    } else if !matches!(option.default, Literal::Text("") | Literal::List([])) {
         rules.push(format!("by default {}", option.default));
     }
     for (other, value, mode) in algorithm.iter().flat_map(|known| known.other_modes) {

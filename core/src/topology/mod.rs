@@ -26,7 +26,7 @@ pub(crate) use fields::Fields;
 pub use migration::Phase;
 pub use node::{Node, ShardRef};
 pub(crate) use options::{
-    ADD_PREFIX, HASH_TAGS, Literal, OptionSpec, Options, POINTS, STRIP_PREFIX,
+    ADD_PREFIX, BOUNDS, HASH_TAGS, Literal, OptionSpec, Options, POINTS, STRIP_PREFIX,
 };
 pub use options::{OptionValue, Values};
 pub use pins::Pin;

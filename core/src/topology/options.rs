@@ -18,7 +18,7 @@ pub enum OptionValue {
     Count(u32),
     /// Text, or the name of a choice.
     Text(String),
-    /// The names of several choices, such as the types of a key's columns.
+    /// The names of several choices, such as the types of a key's columns, or the keys that are bounds.
     List(Vec<String>),
 }
 
@@ -100,7 +100,12 @@ impl Display for Literal<'_> {
                         .take(MAX_LIST_ITEMS)
                         .map(|choice| quoted(choice)),
                 );
-                write!(formatter, "[{}]", shown.join(", "))
+                let more = if shown.len() < choices.len() {
+                    ", …"
+                } else {
+                    ""
+                };
+                write!(formatter, "[{}{more}]", shown.join(", "))
             }
         }
     }
@@ -115,8 +120,13 @@ pub(super) const MAX_LIST_ITEMS: usize = 32;
 pub enum Values {
     Flags(&'static [bool]),
     Choices(&'static [&'static str]),
-    Counts { least: u32, most: u32 },
+    Counts {
+        least: u32,
+        most: u32,
+    },
     Text,
+    /// A list of keys, each as its text.
+    Keys,
 }
 
 #[derive(Clone, Copy)]
@@ -162,6 +172,13 @@ pub(crate) const ADD_PREFIX: OptionSpec = OptionSpec {
     )
     .about_keys()
 };
+
+pub(crate) const BOUNDS: OptionSpec = OptionSpec::new(
+    "bounds",
+    Values::Keys,
+    Literal::List(&[]),
+    "The first key of each shard after the first, in ascending order.",
+);
 
 /// The options that every algorithm has without declaring them.
 pub(crate) static COMMON_OPTIONS: [OptionSpec; 2] = [STRIP_PREFIX, ADD_PREFIX];
@@ -238,7 +255,7 @@ impl OptionSpec {
         match self.values {
             Values::Flags(flags) => Some(flags.iter().copied().map(Literal::Flag).collect()),
             Values::Choices(names) => Some(names.iter().copied().map(Literal::Text).collect()),
-            Values::Counts { .. } | Values::Text => None,
+            Values::Counts { .. } | Values::Text | Values::Keys => None,
         }
     }
 
@@ -246,6 +263,9 @@ impl OptionSpec {
     pub(crate) fn rule(&self) -> String {
         if let Values::Counts { least, .. } = self.values {
             return format!("a whole number, at least {least}");
+        }
+        if let Values::Keys = self.values {
+            return "a list of keys".into();
         }
         let Some(values) = self.listed_values() else {
             return "text".into();
@@ -273,6 +293,14 @@ impl OptionSpec {
                 return Err(Error::limit(format_args!(
                     "{name} is over the limit of {MAX_NAME_BYTES} bytes"
                 )));
+            }
+            (Values::Keys, Literal::List(keys)) => {
+                if let Some(index) = keys.iter().position(|key| key.len() > MAX_NAME_BYTES) {
+                    return Err(Error::limit(format_args!(
+                        "{name}[{index}] is over the limit of {MAX_NAME_BYTES} bytes"
+                    )));
+                }
+                true
             }
             (Values::Counts { least, .. }, Literal::Count(count)) => count >= least,
             (Values::Text, Literal::Text(_)) => true,

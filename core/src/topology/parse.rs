@@ -13,6 +13,8 @@ use super::weights::WEIGHT_RULE;
 use crate::error::limits::{MAX_EPOCH, MAX_NODES};
 use crate::error::memory;
 use crate::error::quoting::excerpt;
+use crate::key::KeyWriter;
+use crate::key::typed::integer;
 use crate::{Error, Result};
 
 /// Any other field of a topology is an option.
@@ -213,9 +215,47 @@ fn option(value: Value<'_>, spec: &OptionSpec) -> Result<OptionValue> {
             Ok(OptionValue::List(choices))
         }
         Values::Choices(_) | Values::Text => value.text().map(OptionValue::Text),
+        Values::Keys => {
+            let mut keys = Vec::new();
+            value.for_each_item(|item| match keys.len() {
+                MAX_NODES => Err(Error::limit(format_args!(
+                    "{} is over the limit of {MAX_NODES} keys",
+                    value.path
+                ))),
+                _ => memory::push(&mut keys, key(item)?),
+            })?;
+            Ok(OptionValue::List(keys))
+        }
         Values::Counts { .. } => count(value)
             .map(OptionValue::Count)
             .ok_or_else(|| value.must_be(spec.rule())),
+    }
+}
+
+/// The text of a key, which is written as one column or as a list of them.
+fn key(value: Value<'_>) -> Result<String> {
+    let column = |value: Value<'_>| {
+        let digits = value.raw.as_bytes();
+        match integer::<i128>(digits) {
+            Some(_) => Ok(value.raw.into()),
+            None if value.is_text() => value.text(),
+            None => Err(value.must_be("text, or an integer in plain decimal")),
+        }
+    };
+    if !value.is_list() {
+        return column(value);
+    }
+    let (mut writer, mut columns) = (KeyWriter::new(), 0);
+    value.for_each_item(|item| {
+        if columns > 0 {
+            writer.next_column();
+        }
+        columns += 1;
+        column(item).map(|text| writer.bytes(text.as_bytes()))
+    })?;
+    match columns {
+        1..=MAX_LIST_ITEMS => memory::copy_text(&String::from_utf8_lossy(writer.key())),
+        _ => Err(value.must_be(format_args!("a key of 1 to {MAX_LIST_ITEMS} columns"))),
     }
 }
 

@@ -17,6 +17,7 @@ pub(crate) fn text(known: &[&'static Declaration]) -> String {
         schema["properties"][option.name] = match option.default {
             Literal::Flag(_) => json!({"type": "boolean"}),
             Literal::Count(_) => json!({"type": "integer"}),
+            Literal::List(_) => json!({"type": "array"}),
             _ if matches!(option.values, Values::Choices(_)) => {
                 json!({"type": ["string", "array"]})
             }
@@ -101,6 +102,10 @@ fn of_option(option: &OptionSpec) -> Value {
         Values::Flags(_) | Values::Choices(_) => json!({"enum": option.listed_values()}),
         Values::Counts { least, most } => json!({"minimum": least, "maximum": most}),
         Values::Text => json!({}),
+        Values::Keys => {
+            let column = json!({"type": ["string", "integer"]});
+            json!({"items": {"anyOf": [column, {"type": "array", "items": column, "minItems": 1}]}})
+        }
     };
     if option.takes_lists {
         let list =

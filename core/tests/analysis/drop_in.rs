@@ -24,7 +24,7 @@ fn every_algorithm_is_judged_on_the_changes_that_it_allows() {
                 0,
             ),
             "kafka" | "librdkafka" | "sarama" | "kafkajs-legacy" | "iceberg" | "modulo"
-            | "postgres" | "spark" | "clickhouse" | "flink" => (
+            | "postgres" | "spark" | "clickhouse" | "flink" | "mysql" => (
                 json!({"algorithm": algorithm, "shards": 4}),
                 Verdict::Fail,
                 1,
@@ -36,6 +36,13 @@ fn every_algorithm_is_judged_on_the_changes_that_it_allows() {
             ),
             // A new node has no tokens, so no change can be tried.
             "cassandra" => continue,
+            // Their tests are in ranges.rs.
+            "range" | "vitess" => continue,
+            "jedis" => {
+                let mut named = servers(algorithm, 4);
+                named["shard_names"] = "since_2.10".into();
+                (named, Verdict::Pass, 3)
+            }
             "envoy-ring" | "envoy-maglev" | "haproxy" | "nginx-ip-hash" => {
                 (servers(algorithm, 4), Verdict::Fail, 3)
             }

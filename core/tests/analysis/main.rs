@@ -9,6 +9,8 @@ mod heap;
 mod memory;
 mod observed;
 mod plans;
+#[cfg(feature = "drop-in")]
+mod ranges;
 mod traffic;
 mod trial;
 mod verdicts;

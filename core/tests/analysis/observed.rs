@@ -80,7 +80,9 @@ fn every_algorithm_is_found_with_no_hint() {
     for &algorithm in Algorithm::ALL {
         let build = |topology: Topology| Router::new(topology.with_algorithm(algorithm));
         let cluster = match algorithm {
-            Algorithm::Cassandra => continue,
+            // Keys show neither tokens nor exact bounds. ranges.rs has the tests of the second.
+            Algorithm::Cassandra | Algorithm::Range => continue,
+            Algorithm::Vitess => build(Topology::nodes(["-40", "40-80", "80-"])),
             Algorithm::RedisCluster => build(Topology::shards(16384)),
             _ => build(Topology::nodes(servers(5))),
         };

@@ -94,11 +94,21 @@ fn draw(algorithm: Algorithm, random: &mut Random) -> Cluster {
         2 + random.below(200),
         Vec::from_iter(names.iter().map(with_tokens)),
     );
+    // The bounds are not round, and lie among the 31-bit numbers that `keys_for` gives.
+    let parts = names.len() as u64;
+    let bounds = Vec::from_iter((1..parts).map(|part| (part << 31) / parts));
+    let edge = |part: u64| match part % parts {
+        0 => String::new(),
+        _ => format!("{:02x}", 256 * part / parts),
+    };
+    let key_ranges = Vec::from_iter((0..parts).map(|part| [edge(part), edge(part + 1)].join("-")));
     let mut members = [
         json!({"nodes": names}),
         json!({"shards": count}),
         json!({"shards": 16384}),
         json!({"nodes": tokens}),
+        json!({"nodes": key_ranges}),
+        json!({"nodes": names, "key_type": "int64", "bounds": bounds}),
     ];
     members.swap(0, random.below(2));
     let router = members.into_iter().find_map(|mut topology| {
@@ -165,7 +175,8 @@ struct Outcomes {
     within_the_search: usize,
     found: usize,
     identified: usize,
-    /// Given as identified, and misplacing over 1% of fresh keys.
+    /// Given as identified, and misplacing over 1% of fresh keys. `range`, whose report says that
+    /// its bounds are not exact, may misplace as many as that states.
     wrong: usize,
     wrong_past_its_bound: usize,
 }
@@ -191,7 +202,10 @@ fn try_one(seed: usize, outcomes: &mut Outcomes) {
         let pairs = homes(found, &fresh).into_iter().zip(cluster.homes(&fresh));
         pairs.filter(|(given, real)| given != real).count() as f64 / FRESH_KEYS as f64
     });
-    let is_wrong = error > Some(0.01);
+    let is_wrong = match cluster.router.algorithm() {
+        Algorithm::Range => error > report.error_bound,
+        _ => error > Some(0.01),
+    };
     outcomes.within_the_search += usize::from(cluster.is_within_the_search);
     outcomes.found += usize::from(cluster.is_within_the_search && error.is_some() && !is_wrong);
     outcomes.identified += usize::from(error.is_some());

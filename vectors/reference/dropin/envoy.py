@@ -7,25 +7,13 @@ from itertools import count
 
 from xxhash import xxh64_intdigest as xxh64
 
+from ..hashes import murmur_64a
 from ..model import Placement, Topology
-from ..native import MASK
 from ..options import Choice, Count
 from ..refusal import Refusal, refuse
 
 MAX_RING_SIZE = 2**23
-
-
-def murmur_64a(data: bytes) -> int:
-    m = 0xC6A4A7935BD1E995
-    h = 0xC70F6907 ^ len(data) * m & MASK
-    for at in range(0, len(data), 8):
-        k = int.from_bytes(data[at : at + 8], "little")
-        if at + 8 <= len(data):
-            k = k * m & MASK
-            k = (k ^ k >> 47) * m & MASK
-        h = (h ^ k) * m & MASK
-    h = (h ^ h >> 47) * m & MASK
-    return h ^ h >> 47
+MURMUR_SEED = 0xC70F6907
 
 
 class Envoy(Placement):
@@ -84,7 +72,8 @@ class EnvoyRing(Envoy):
             for i in range(math.ceil(target) - len(points)):
                 label = b"%b_%d" % (name, i)
                 is_murmur = options["hash"] == "murmur_hash_2"
-                points.append((murmur_64a(label) if is_murmur else xxh64(label), shard))
+                position = murmur_64a(label, MURMUR_SEED) if is_murmur else xxh64(label)
+                points.append((position, shard))
         points.sort()
         self.positions = [position for position, _ in points]
         return [shard for _, shard in points]

@@ -7,7 +7,7 @@ use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
 use super::shared::labels::{MEMCACHED_PORT, host_and_port, labels, pasted_lines};
 use super::shared::modula::{self, DISTRIBUTION, Lineup, is_modula};
 use crate::error::memory;
-use crate::key::KeyForm;
+use crate::key::{KeyForm, TagRule};
 use crate::placement::{NamedHash, Placement, Spec};
 use crate::topology::{
     Declaration, Document, Fields, HASH_TAGS, Literal, Members, Mode, OptionSpec, Weights,
@@ -105,7 +105,7 @@ fn normalize(fields: &mut Fields) -> Result<()> {
 
 fn key_form(document: &Document, form: &mut KeyForm) {
     if let &[opening, closing] = document.text(&HASH_TAG).as_bytes() {
-        form.tag_marks = Some([opening, closing]);
+        form.tag_rule = Some(TagRule::Marks([opening, closing]));
     }
 }
 

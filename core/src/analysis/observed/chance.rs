@@ -16,6 +16,8 @@ pub(super) struct Evidence {
     matched: usize,
     /// The part of the keys that would match if the homes were shuffled among them.
     chance_rate: f64,
+    /// How many of the topology's bounds were put between these keys.
+    fitted_bounds: usize,
 }
 
 impl Evidence {
@@ -67,6 +69,15 @@ impl Evidence {
             keys,
             matched,
             chance_rate: meetings as f64 / (keys * keys).max(1) as f64,
+            fitted_bounds: 0,
+        }
+    }
+
+    /// Fitting a bound is like trying it beside every key.
+    pub(super) fn after_fitting(self, bounds: usize) -> Self {
+        Self {
+            fitted_bounds: bounds,
+            ..self
         }
     }
 
@@ -74,7 +85,8 @@ impl Evidence {
     /// keys, which is like trying every order.
     pub(super) fn rules_out_chance(&self, tried: u64, ordered: usize) -> bool {
         let ln_orders: f64 = (2..=ordered).map(|count| (count as f64).ln()).sum();
-        let ln_tries = (tried.max(1) as f64).ln() + ln_orders;
+        let ln_bounds = self.fitted_bounds as f64 * (self.keys.max(1) as f64).ln();
+        let ln_tries = (tried.max(1) as f64).ln() + ln_orders + ln_bounds;
         ln_tries + self.ln_chance_of_one() < RISK.ln()
     }
 

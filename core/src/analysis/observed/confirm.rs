@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
+use super::bounds::FittedRanges;
 use super::chance::Evidence;
 use super::differences::{Probes, nearly_alike_in_reverse};
 use super::homes::{for_each_observation, with_home};
@@ -18,6 +19,8 @@ const PROMISING_PART: f64 = 0.85;
 const NEAREST_MISSES: usize = 3;
 /// Only this many of the best topologies have their misplaced keys searched for a pattern.
 const JUDGED: usize = 8;
+/// With fewer keys for each bound, the gaps in which the bounds lie could hold a tenth of all keys.
+const KEYS_A_BOUND: usize = 20;
 
 const NO_FIT: &str = "No topology explains 90% of the keys.";
 const ADVICE: &str = "If the nodes have weights or aliases, or the client adds a prefix of its own, give \
@@ -64,6 +67,8 @@ struct Finalist {
     ordered: usize,
     tally: Matches,
     distinct_matched: usize,
+    /// Where its bounds may lie, if they were fitted to the keys.
+    ranges: Option<FittedRanges>,
 }
 
 impl Confirm {
@@ -81,6 +86,7 @@ impl Confirm {
             let rival = nearly_alike_in_reverse(&best.router);
             finalists.extend(rival.map(|router| Finalist::new(router, 0)));
         }
+        finalists.extend(first_pass.ranges().and_then(Finalist::of_ranges));
         Ok(Self {
             first_pass,
             finalists,
@@ -120,6 +126,7 @@ impl Confirm {
     /// What the observations show.
     pub fn report(mut self) -> IdentifyReport {
         let sample = self.first_pass.sample.to_vec();
+        self.finalists.iter_mut().for_each(Finalist::settle_bounds);
         let judgement = rank(&mut self.finalists, &sample);
         let best = self.finalists.first().zip(judgement.as_ref());
         let (verdict, reason) = match (self.first_pass.too_little_to_tell(), best) {
@@ -152,6 +159,9 @@ impl Confirm {
             Evidence::chance_rate(&best.router, &sample)
         });
         let notes = found.map(|(found, judgement)| {
+            if let Some(ranges) = &found.ranges {
+                return [judgement.history.clone(), ranges.notes(&found.router)].concat();
+            }
             let has_node_list = self.first_pass.nodes.is_some();
             let mut notes = Vec::from_iter(limits::only_at_this_size(&others));
             notes.extend(limits::notes(
@@ -170,7 +180,8 @@ impl Confirm {
             by_chance: chance_rate * self.keys as f64,
             distinct_keys: sample.len() as u64,
             distinct_matched: best.map_or(0, |(best, _)| best.distinct_matched as u64),
-            error_bound: found.map(|(_, judgement)| limits::error_bound(judgement)),
+            error_bound: found
+                .map(|(found, judgement)| limits::error_bound(judgement, found.fitted_bounds())),
             topology: found.map(|(found, _)| found.router.clone()),
             reason,
             misplaced: found.map_or(Vec::new(), |(found, _)| found.tally.misplaced.clone()),
@@ -187,7 +198,15 @@ impl Confirm {
         judgement: &Judgement,
         sample: &[&Observation],
     ) -> (Finding, Option<String>) {
-        if !Evidence::of(&best.router, sample).rules_out_chance(self.tried, best.ordered) {
+        if sample.len() < KEYS_A_BOUND * best.fitted_bounds() {
+            let reason = format!(
+                "These keys lie in ranges, but are too few to show the bounds. Observe at least \
+                 {KEYS_A_BOUND} different keys for each home."
+            );
+            return (Finding::CannotTell, Some(reason));
+        }
+        let evidence = Evidence::of(&best.router, sample).after_fitting(best.fitted_bounds());
+        if !evidence.rules_out_chance(self.tried, best.ordered) {
             return (Finding::CannotTell, Some(more_keys_needed(sample.len())));
         }
         let doubt = |pattern| {
@@ -230,10 +249,43 @@ impl Finalist {
             ordered,
             tally: Matches::default(),
             distinct_matched: 0,
+            ranges: None,
         }
     }
 
+    fn of_ranges(ranges: FittedRanges) -> Option<Self> {
+        let router = ranges.router()?;
+        let ordered = router.nodes().len();
+        Some(Self {
+            ranges: Some(ranges),
+            ..Self::new(router, ordered)
+        })
+    }
+
+    fn fitted_bounds(&self) -> usize {
+        (self.ranges.as_ref()).map_or(0, |_| self.router.shard_count() as usize - 1)
+    }
+
+    /// Moves the bounds to fit the observations that the sample left out, and then counts those.
+    fn settle_bounds(&mut self) {
+        let Some(ranges) = &mut self.ranges else {
+            return;
+        };
+        let held = ranges.narrow();
+        if let Some(router) = ranges.router() {
+            self.router = router;
+        }
+        held.iter()
+            .for_each(|seen| self.count(&seen.key, &seen.home));
+    }
+
     fn observe(&mut self, key: &[u8], home: &str) {
+        if !(self.ranges.as_mut()).is_some_and(|ranges| ranges.hold(key, home)) {
+            self.count(key, home);
+        }
+    }
+
+    fn count(&mut self, key: &[u8], home: &str) {
         with_home(&self.router, key, |expected| match expected == home {
             true => self.tally.matched += 1,
             false => self.tally.miss(key, home, || expected.into()),

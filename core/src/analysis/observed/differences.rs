@@ -85,6 +85,7 @@ fn odd_keys(router: &Router) -> Vec<String> {
             format!("$tag{number}$key"),
             format!("clé:{number}"),
             format!("{number}"),
+            format!("-{number}"),
             format!("{}", (1u64 << 40) + number as u64),
             format!("00000000-0000-4000-8000-{number:012}"),
             format!("{}{number}", "k".repeat(300)),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::bounds::FittedRanges;
 use super::candidate::Candidate;
 use super::chance::Evidence;
 use super::counts::likely_counts;
@@ -109,6 +110,10 @@ impl Identify {
             search.try_nodes(&self.nodes.clone().unwrap_or_else(seen));
         }
         Ok((search.shortlist.0, search.tried))
+    }
+
+    pub(super) fn ranges(&self) -> Option<FittedRanges> {
+        FittedRanges::of(&self.sample.to_vec(), self.nodes.as_deref(), &self.guesses)
     }
 
     pub(super) fn too_little_to_tell(&self) -> Option<String> {

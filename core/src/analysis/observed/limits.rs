@@ -17,10 +17,12 @@ const TOLERATED_ERROR: f64 = 0.01;
 const SETTLING_KEYS: usize = 459;
 const THINLY_SEEN_KEYS: usize = 3;
 
-pub(super) fn error_bound(judgement: &Judgement) -> f64 {
+/// A bound that was fitted to the keys may misplace those in its gap, and so counts as two misfits:
+/// the keys on either side of it.
+pub(super) fn error_bound(judgement: &Judgement, fitted_bounds: usize) -> f64 {
     highest_rate(
         judgement.keys - judgement.explained,
-        judgement.unexplained(),
+        judgement.unexplained() + 2 * fitted_bounds,
     )
 }
 
@@ -71,7 +73,7 @@ pub(super) fn only_at_this_size(others: &[OtherTopology]) -> Option<String> {
 }
 
 fn possible_error(judgement: &Judgement) -> Option<String> {
-    let bound = percent(Some(error_bound(judgement)).filter(|&bound| bound > TOLERATED_ERROR)?);
+    let bound = percent(Some(error_bound(judgement, 0)).filter(|&bound| bound > TOLERATED_ERROR)?);
     Some(match judgement.unexplained() {
         0 => format!(
             "So few keys leave room for it to misplace up to {bound} of others. {} more that fit \

@@ -2,6 +2,7 @@
 
 mod arrivals;
 mod binomial;
+mod bounds;
 mod candidate;
 mod chance;
 mod confirm;

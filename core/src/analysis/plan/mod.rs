@@ -92,6 +92,8 @@ impl Plan {
                 // A rebalance may change the first owner of any shard without moving data, so with
                 // a table no move counts as one between unchanged nodes.
                 true => Unchanged::Ids(Seen::default()),
+                // Keys move only between shards whose ranges changed.
+                false if new.router.given_ranges().is_some() => Unchanged::Ids(Seen::default()),
                 false => Unchanged::between(&old, &new),
             },
             placer: PlanPlacer {
@@ -215,7 +217,14 @@ impl Plan {
         let PlanPlacer { old, new, .. } = &self.placer;
         let keys = self.tallies.iter().map(|tally| tally.before).sum::<u64>();
         let moved = self.tallies.iter().map(|tally| tally.lost).sum::<u64>();
-        let least_share = 1.0 - old.overlap(new);
+        let least_share = match new.router.given_ranges() {
+            // Ranges have no weights, so the shares to reach are those that they turn out to hold.
+            Some(_) if !self.given[1].has_table() => {
+                let surplus = |tally: &Turnover| tally.lost.saturating_sub(tally.gained);
+                self.tallies.iter().map(surplus).sum::<u64>() as f64 / keys.max(1) as f64
+            }
+            _ => 1.0 - old.overlap(new),
+        };
         let ranges = MovedRanges::between(old, new);
         let renumbered = match self.given.iter().any(Router::has_table) {
             true => Vec::new(),

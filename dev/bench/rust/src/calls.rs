@@ -27,9 +27,12 @@ pub fn measure(harness: &mut Harness) -> Value {
         facts.push(fact(&format!("{what}, a key"), single));
         facts.push(fact(&format!("{what}, a batch"), batch));
     }
+    let ids = Vec::from_iter(emails.iter().map(|key| shardwise::xxh64(key).to_string()));
+    let ids = Vec::from_iter(ids.iter().map(String::as_str));
     for &algorithm in Algorithm::ALL {
         let key_sets = match algorithm {
             Algorithm::NginxIpHash => vec![("addresses", &addresses[..])],
+            Algorithm::Mysql => vec![("ids", &ids[..])],
             _ => vec![("emails", emails), ("uuids", uuids)],
         };
         for (name, keys) in key_sets {
@@ -90,6 +93,8 @@ fn batches(harness: &mut Harness, algorithm: Algorithm, keys: &[&str]) -> [Vec<f
     let topology = match algorithm {
         Algorithm::Cassandra => Topology::nodes(servers.zip(0..).map(with_tokens)),
         Algorithm::Modulo => Topology::nodes(servers).with_option("hash", "md5"),
+        Algorithm::Range => Topology::shards(4).with_option("bounds", ["8", "d", "p"]),
+        Algorithm::Vitess => Topology::nodes(["-40", "40-80", "80-c0", "c0-"]),
         _ => Topology::nodes(servers),
     };
     let router = Router::new(topology.with_algorithm(algorithm))

@@ -29,6 +29,7 @@ public final class Peers {
       case "guava", "jumpback" -> Jumps.placement(request);
       case "kafka" -> Kafka.placement(request);
       case "spymemcached" -> Spymemcached.placement(request);
+      case "jedis" -> JedisShards.placement(request);
       case "cassandra" -> Cassandra.placement(request);
       case "elasticsearch" -> Databases.openSearch(request);
       case "flink" -> Databases.flink(request);

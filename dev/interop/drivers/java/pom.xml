@@ -66,5 +66,11 @@
       <artifactId>flink-runtime</artifactId>
       <version>2.3.0</version>
     </dependency>
+    <dependency>
+      <!-- Jedis 4 removed ShardedJedis. -->
+      <groupId>redis.clients</groupId>
+      <artifactId>jedis</artifactId>
+      <version>3.10.0</version>
+    </dependency>
   </dependencies>
 </project>

@@ -1,7 +1,8 @@
 //! What the databases share: a `key_type` that is enforced, and keys of several columns.
 
 use crate::key::KeyForm;
-use crate::key::typed::{Encoding, KeyBytes, KeyType, WriteColumn};
+use crate::key::typed::{Encoding, KeyBytes, KeyType, TypedValue, WriteColumn};
+use crate::placement::NamedHash;
 use crate::topology::{Document, OptionSpec};
 
 /// The wider integer comes first, so that `identify` prefers it where both fit.
@@ -43,6 +44,22 @@ pub(crate) fn encode_as(
         write,
     });
 }
+
+/// For a system that takes any integer as its 64 bits, so that -1 and 2^64-1 are one key.
+pub(crate) fn encode_integer(document: &Document, form: &mut KeyForm) {
+    encode_as(vec![KeyType::Integer], document, form, |value, _, out| {
+        let TypedValue::Integer(number) = value else {
+            unreachable!("the one column is an integer");
+        };
+        out.extend_from_slice(&(number as u64).to_be_bytes());
+        Ok(())
+    });
+}
+
+/// The bits that [`encode_integer`] wrote.
+pub(crate) const INTEGER_BITS: NamedHash = NamedHash::new("an integer's bits", 64, |bytes| {
+    u64::from_be_bytes(bytes.try_into().expect("encode_integer wrote them"))
+});
 
 /// For a system that hashes each column by itself. The length lets [`framed`] part them again.
 #[inline]

@@ -1,9 +1,15 @@
 package io.shardwise;
 
 import java.math.BigInteger;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.time.ZonedDateTime;
 import java.util.Collection;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.UUID;
 
 /** Writes topologies as JSON, right or wrong, for the core to judge. */
 final class JsonWriter {
@@ -22,7 +28,11 @@ final class JsonWriter {
       Node node = (Node) value;
       value = node.fields().size() == 1 ? node.name() : node.fields();
     }
-    if (value instanceof Collection && !inList) {
+    if (value instanceof ZonedDateTime) {
+      value = ((ZonedDateTime) value).toInstant();
+    }
+    // Only a bound of several columns is a list within a list.
+    if (value instanceof Collection && (!inList || field.equals("bounds") && depth < DEEPEST)) {
       StringJoiner list = new StringJoiner(",", "[", "]");
       ((Collection<?>) value).forEach(item -> list.add(json(field, item, depth + 1, true)));
       return list.toString();
@@ -34,6 +44,11 @@ final class JsonWriter {
                   object.add(quote("" + name) + ":" + json("" + name, member, depth + 1, false)));
       return object.toString();
     } else if (value instanceof String
+        || value instanceof UUID
+        || value instanceof LocalDate
+        || value instanceof LocalDateTime
+        || value instanceof OffsetDateTime
+        || value instanceof Instant
         || value instanceof Double && !Double.isFinite((Double) value)) {
       return quote(value.toString());
     } else if (value instanceof BigInteger) {

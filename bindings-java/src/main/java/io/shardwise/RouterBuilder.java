@@ -123,7 +123,8 @@ public final class RouterBuilder {
    *
    * @param name such as {@code "key_type"} or {@code "add_prefix"}
    * @param value a {@code String}, {@code Boolean}, {@code Integer}, {@code Long} or {@code
-   *     Double}, or a {@code Collection} or {@code Map} where the JSON has a list or an object
+   *     Double}, or a {@code Collection} or {@code Map} where the JSON has a list or an object. A
+   *     bound may also be a {@code UUID}, or a date or a time that can be a key
    * @return this builder
    */
   public RouterBuilder option(String name, Object value) {

@@ -10,6 +10,8 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import java.time.LocalDate;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -59,6 +61,16 @@ class RouterTest {
         ErrorCode.INVALID_TOPOLOGY,
         ring.option("key_type", "int64")::build,
         "ring has no key_type");
+  }
+
+  @Test
+  void boundsAreWrittenAsKeysAre() {
+    var noon = LocalDate.of(2024, 1, 31).atTime(12, 0).atZone(ZoneId.of("Europe/Paris"));
+    RouterBuilder range = Router.builder().algorithm("range").shards(2);
+    range.option("key_type", List.of("int64", "date", "timestamp"));
+    assertEquals(
+        range.option("bounds", List.of("9007199254740993:2024-01-31:2024-01-31T11Z")).build(),
+        range.option("bounds", List.of(List.of((1L << 53) + 1, noon.toLocalDate(), noon))).build());
   }
 
   @Test
