@@ -280,3 +280,9 @@ def test_typed_and_struct_columns_make_no_object_for_a_row(monkeypatch):
     expected = [router.shard(row) for row in zip(*columns.values(), strict=True)]
     for frame in frames:
         assert router.shard_many(frame).tolist() == expected
+
+
+def test_bounds_are_written_as_keys_are():
+    bounds = [(UUID(int=5), date(2024, 1, 31)), (UUID(int=5), np.datetime64("2025-01-01"))]
+    router = Router(shards=3, algorithm="range", key_type=["uuid", "date"], bounds=bounds)
+    assert router.shard_many([(UUID(int=5), date(2024, 1, 30)), *bounds]).tolist() == [0, 1, 2]
