@@ -26,8 +26,7 @@ fn plain_router(algorithm: Algorithm) -> (Router, Vec<String>) {
     ];
     let build = |topology: Topology| Router::new(topology.with_algorithm(algorithm)).ok();
     let with_bounds = || {
-        let topology =
-            json!({"algorithm": algorithm.name(), "nodes": servers, "bounds": ["3", "6"]});
+        let topology = json!({"algorithm": algorithm.name(), "nodes": servers, "key_type": "int64", "bounds": [3, 6]});
         router(topology)
     };
     let mut plain = (topologies.into_iter().find_map(build)).unwrap_or_else(with_bounds);
