@@ -29,6 +29,15 @@ ifeq ($(filter dist% install% bench% test-platforms test-reproducible,$(MAKECMDG
 export CARGO_PROFILE_RELEASE_LTO ?= off
 endif
 
+# These only write C's header, and optimising them would take longer than its test does.
+HEADER_CRATES := $(foreach profile,dev release,$(patsubst %,--config profile.$(profile).package.%.opt-level=0,cbindgen syn toml))
+# Cargo gives the crates of one command one set of features. So tests name all three, and pick their
+# own programs with tests_in, and the core is compiled once. The mover has too many dependencies to join.
+TESTED_CRATES := --locked --all-features -p shardwise -p shardwise-cli -p shardwise-c $(HEADER_CRATES)
+tests_in = $(addprefix --test ,$(notdir $(basename $(wildcard $1/tests/*.rs)) $(patsubst %/main.rs,%,$(wildcard $1/tests/*/main.rs))))
+# Builds that only show that a crate installs share this folder, and are not optimised.
+UNOPTIMISED := CARGO_TARGET_DIR=$(TARGET)/unoptimised CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false
+
 $(VENV)/.ready: dev/tools/requirements.txt
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r $<
@@ -36,7 +45,7 @@ $(VENV)/.ready: dev/tools/requirements.txt
 
 # The core and the command, without the slowest tests.
 quick:
-	cargo test --locked -p shardwise -p shardwise-cli --lib --test vectors --test suite --test keyfile --test command
+	cargo test $(TESTED_CRATES) --lib --test vectors --test suite --test keyfile --test command
 
 include $(sort $(wildcard */rules.mk dev/*/rules.mk))
 

@@ -4,6 +4,8 @@ lint: lint-java
 dist: dist-java
 test-install: test-install-java
 
+# Maven ends before the JVM's optimising compiler would pay for itself.
+export MAVEN_OPTS += -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
 MVN := mvn --batch-mode --quiet -Dmaven.repo.local=$(TOOLS)/m2
 MVN_JAVA := $(MVN) --file bindings-java/pom.xml -Drevision=$(VERSION) \
     $(if $(REPOSITORY),-Drepository=$(REPOSITORY) -Daddress.handling=interpolate)

@@ -7,7 +7,7 @@ build-cli:
 	cargo build --locked --release -p shardwise-cli
 
 test-cli:
-	cargo test --locked -p shardwise-cli
+	cargo test $(TESTED_CRATES) $(call tests_in,cli)
 	PATH="$(TARGET)/debug:$$PATH" $(DOC_EXAMPLES) console
 
 # Installs the program $1, with the notices of the folder $2.
@@ -21,7 +21,7 @@ install-cli: build-cli cli/sbom.cdx.json
 	$(call install-command,shardwise,cli)
 
 test-install-cli:
-	CARGO_TARGET_DIR=$(TARGET) cli/tests/install.sh
+	CARGO_TARGET_DIR=$(TARGET) cli/tests/install.sh $(UNOPTIMISED)
 
 $(BUILD)/words/cli.tsv: build-cli FORCE
 	mkdir -p $(@D)

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs the command and the crate each way that the docs give, outside the checkout.
+# Usage: install.sh VARIABLE=VALUE..., which are Cargo's settings for the builds from git.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -34,7 +35,7 @@ git -C repository -c user.name=test -c user.email=test@localhost commit --quiet 
 url=file://$scratch/repository
 
 # In the checkout's target folder, Cargo would reuse what it built from the path.
-export CARGO_TARGET_DIR=$scratch/target CARGO_PROFILE_DEV_OPT_LEVEL=0
+export "${@?}"
 cargo install --debug --locked --git "$url" shardwise-cli --root by-git
 routes by-git
 

@@ -28,5 +28,4 @@ test-registries: dist $(NODE_TOOLS)
 	$(VENV)/bin/twine check --strict $(DIST)/shardwise-*.whl $(DIST)/shardwise-*.tar.gz
 	$(NODE_BIN)/publint run --strict $(DIST)/shardwise-*.tgz
 	$(NODE_BIN)/attw $(DIST)/shardwise-*.tgz
-	CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo publish --dry-run --locked --allow-dirty \
-	    --target-dir $(TARGET)/publish -p shardwise -p shardwise-cli -p shardwise-move
+	$(UNOPTIMISED) cargo publish --dry-run --locked --allow-dirty -p shardwise -p shardwise-cli -p shardwise-move

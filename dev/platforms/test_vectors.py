@@ -25,6 +25,8 @@ from support import (
 from targets import TARGETS
 
 ZIG_CC = [sys.executable, "-m", "ziglang", "cc"]
+# The packages are linked so, and other settings would make zig compile its libraries again.
+STRIPPED = ["-O2", "-s"]
 C_TESTS = ROOT / "bindings-c/tests"
 
 
@@ -35,7 +37,7 @@ def wine(tmp_path_factory):
     environment["WINEDLLOVERRIDES"] = "mscoree,mshtml="
     library = tmp_path_factory.mktemp("libraries") / "bcryptprimitives.dll"
     source = ROOT / "dev/platforms/bcryptprimitives.c"
-    run(*ZIG_CC, "-target", "x86_64-windows-gnu", "-O2", "-shared", source, "-o", library)
+    run(*ZIG_CC, "-target", "x86_64-windows-gnu", *STRIPPED, "-shared", source, "-o", library)
     environment["WINEPATH"] = str(library.parent)
     yield environment
     attempt("wineserver", "--kill", **environment)
@@ -67,7 +69,7 @@ def c(target, launch, folder):
     data = run(sys.executable, C_TESTS / "vectors_to_c.py", ROOT / "vectors/vectors.json")
     (folder / "data.c").write_text(data)
     triple = re.sub("-(unknown|pc)", "", target.with_glibc)
-    compiler = [*ZIG_CC, "-target", triple, "-O2", "-I", C_TESTS]
+    compiler = [*ZIG_CC, "-target", triple, *STRIPPED, "-I", C_TESTS]
     library = [f"-I{prefix}/include", f"-L{prefix}/lib", "-lshardwise", f"-Wl,-rpath,{prefix}/lib"]
     # The other programs for musl are static, and qemu finds its own loader.
     loader = [MUSL_LOADER] if target.rust == "x86_64-unknown-linux-musl" else []
