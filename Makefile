@@ -30,7 +30,7 @@ export CARGO_PROFILE_RELEASE_LTO ?= off
 endif
 
 # These only write C's header, and optimising them would take longer than its test does.
-HEADER_CRATES := $(foreach profile,dev release,$(patsubst %,--config profile.$(profile).package.%.opt-level=0,cbindgen syn toml))
+HEADER_CRATES := $(patsubst %,--config profile.dev.package.%.opt-level=0,cbindgen syn toml)
 # Cargo gives the crates of one command one set of features. So tests name all three, and pick their
 # own programs with tests_in, and the core is compiled once. The mover has too many dependencies to join.
 TESTED_CRATES := --locked --all-features -p shardwise -p shardwise-cli -p shardwise-c $(HEADER_CRATES)

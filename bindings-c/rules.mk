@@ -13,11 +13,6 @@ C_SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 C_LINK := -I$(C_PREFIX)/include -L$(C_PREFIX)/lib -lshardwise -Wl,-rpath,$(C_PREFIX)/lib -pthread
 C_SUITES := boundary router vectors
 C_BUILD_LIBRARIES := cargo build --locked --release -p shardwise-c
-<<<<<<< HEAD
-# These crates only write the header, and optimising them would take longer than the tests do.
-C_CARGO_TEST := cargo test --locked -p shardwise-c $(patsubst %,--config profile.dev.package.%.opt-level=0,cbindgen syn toml)
-=======
->>>>>>> a12cc2c (Compile less in CI: one core for three crates' tests, and fewer libraries for each platform)
 
 install-c: bindings-c/sbom.cdx.json
 	$(C_BUILD_LIBRARIES)
@@ -49,12 +44,7 @@ $(C_BUILD)/sanitized/%: bindings-c/tests/%.c bindings-c/tests/check.c c-library
 	$(C99) -g -O1 $(C_SANITIZERS) $(filter %.c %.o,$^) $(C_LINK) -o $@
 
 test-c: $(C_SUITES:%=$(C_BUILD)/sanitized/%) $(C_BUILD)/plain/memory
-<<<<<<< HEAD
-	$(C_CARGO_TEST)
-=======
 	cargo test $(TESTED_CRATES) $(call tests_in,bindings-c)
-	cargo test --locked -p shardwise-c $(HEADER_CRATES) --release --lib
->>>>>>> a12cc2c (Compile less in CI: one core for three crates' tests, and fewer libraries for each platform)
 	for suite in $^; do $$suite; done
 	$(C99) -g -O1 -Iinclude bindings-c/tests/hosts.c -pthread -ldl -o $(C_BUILD)/plain/hosts
 	$(C_BUILD)/plain/hosts $(C_PREFIX)/lib/libshardwise.so
