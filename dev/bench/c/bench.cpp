@@ -8,13 +8,12 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdio>
-#include <cstdlib>
-#include <fstream>
 #include <map>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "job.h"
 #include "rounds.h"
 
 extern "C" size_t allocations_so_far();
@@ -27,40 +26,7 @@ extern "C" size_t allocations_so_far();
 
 namespace {
 
-constexpr size_t KEYS = 1'000'000, MOST_KEYS = 10 * KEYS, LONG_KEY_BYTES = 1 << 24;
-
-std::string setting(const std::string &name) {
-    if (const char *value = std::getenv(name.c_str())) return value;
-    throw std::runtime_error("make sets " + name);
-}
-
-struct Job {
-    std::vector<uint8_t> bytes;
-    std::vector<size_t> offsets = {0};
-    std::vector<int64_t> integers;
-    std::vector<uint32_t> out;
-    uint32_t shards = 1024;
-
-    // Reads one of the sets that dev/bench/keys.py writes, this many times over.
-    explicit Job(const std::string &set, int copies = 1) {
-        for (int copy = 0; copy < copies; copy++) {
-            std::ifstream lines(setting("BENCH_KEYS") + "/" + set);
-            for (std::string key; std::getline(lines, key);) {
-                bytes.insert(bytes.end(), key.begin(), key.end());
-                offsets.push_back(bytes.size());
-                if (set == "integers") integers.push_back(std::stoll(key));
-            }
-        }
-        out.resize(offsets.size() - 1);
-        if (out.size() < KEYS) throw std::runtime_error("too few keys in " + set);
-    }
-    const uint8_t *key(size_t i) const { return &bytes[offsets[i]]; }
-    size_t len(size_t i) const { return offsets[i + 1] - offsets[i]; }
-};
-
-void check(shardwise_status status) {
-    if (status != SHARDWISE_OK) throw std::runtime_error(shardwise_last_error_message());
-}
+constexpr size_t MOST_KEYS = 10 * KEYS, LONG_KEY_BYTES = 1 << 24;
 
 uint32_t papers_jump(uint64_t state, int64_t shards) {
     int64_t shard = -1;
@@ -109,56 +75,6 @@ template <size_t length> void long_keys(Job &job) {
     }
 }
 
-const std::string SIXTEEN_NODES = [] {
-    std::string names;
-    for (int node = 0; node < 16; node++) names += (node ? ",\"node-" : "\"node-") + std::to_string(node) + '"';
-    return R"({"nodes":[)" + names + "]}";
-}();
-
-void nodes(Job &job) {
-    shardwise_router *router;
-    check(shardwise_router_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &router));
-    shardwise_text node;
-    for (size_t i = 0; i < KEYS; i++) check(shardwise_router_node(router, job.key(i), job.len(i), &node));
-    shardwise_router_free(router);
-}
-
-void routes(Job &job) {
-    shardwise_cluster *cluster;
-    check(shardwise_cluster_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &cluster));
-    for (size_t i = 0; i < KEYS; i++) {
-        shardwise_route route;
-        check(shardwise_cluster_route(cluster, job.key(i), job.len(i), 1, &route));
-        shardwise_route_close(&route);
-    }
-    shardwise_cluster_free(cluster);
-}
-
-constexpr size_t BATCH_KEYS = 100;
-
-shardwise_keys batch_at(const Job &job, size_t start) {
-    return shardwise_keys_packed(job.bytes.data(), job.bytes.size(), &job.offsets[start], BATCH_KEYS);
-}
-
-void many_nodes(Job &job) {
-    shardwise_router *router;
-    check(shardwise_router_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &router));
-    shardwise_text names[BATCH_KEYS];
-    for (size_t i = 0; i < KEYS; i += BATCH_KEYS) check(shardwise_router_node_many(router, batch_at(job, i), 1, names));
-    shardwise_router_free(router);
-}
-
-void many_routes(Job &job) {
-    shardwise_cluster *cluster;
-    check(shardwise_cluster_from_json(SIXTEEN_NODES.data(), SIXTEEN_NODES.size(), &cluster));
-    for (size_t i = 0; i < KEYS; i += BATCH_KEYS) {
-        shardwise_batch_route route;
-        check(shardwise_cluster_route_many(cluster, batch_at(job, i), 1, &route));
-        shardwise_batch_route_close(&route);
-    }
-    shardwise_cluster_free(cluster);
-}
-
 void empty_calls(Job &) {
     for (size_t i = 0; i < KEYS; i++) benchmark::DoNotOptimize(shardwise_version());
 }
@@ -187,10 +103,6 @@ const std::vector<Side> ON_INTEGERS = {
     {"peer", integer_peer, KEYS}, {"a key at a time", integer_single, KEYS}, {"batch", integer_batch, KEYS}};
 const std::vector<Side> SCALE = {
     {"empty", empty_calls, KEYS},
-    {"node", nodes, KEYS},
-    {"route", routes, KEYS},
-    {"node_many", many_nodes, KEYS},
-    {"route_many", many_routes, KEYS},
     {"1", batches<KEYS, 1>, KEYS},
     {"10", batches<KEYS, 10>, KEYS},
     {"1k", batches<KEYS, 1000>, KEYS},
@@ -256,9 +168,6 @@ void print_json(const Rounds &ns, size_t allocations) {
                 ns.each("10M").c_str(), ns.each("threads").c_str(),
                 ns.medians({"1", "10", "1k", "100k", "10M"}).c_str(),
                 ns.medians({"16B", "1KiB", "64KiB", "1MiB"}).c_str());
-    std::printf(R"("cluster":{"node_ns":%s,"route_ns":%s,"node_many_ns":%s,"route_many_ns":%s},)",
-                ns.each("node").c_str(), ns.each("route").c_str(), ns.each("node_many").c_str(),
-                ns.each("route_many").c_str());
     std::printf(R"("facts":[{"what":"heap allocations in a single-key lookup","value":"%g"}]})" "\n",
                 double(allocations) / KEYS);
 }

@@ -2,11 +2,8 @@ package bench
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 	"unsafe"
 
@@ -15,6 +12,7 @@ import (
 	"github.com/dgryski/go-jump"
 	"github.com/dgryski/go-rendezvous"
 
+	"bench/keyset"
 	"shardwise"
 )
 
@@ -24,11 +22,6 @@ var (
 	shards = make([]int, keyCount)
 	names  = make([]string, keyCount)
 )
-
-// keySet returns one of the sets that dev/bench/keys.py writes, cut from one text like the lines of a file.
-func keySet(name string) []string {
-	return strings.Fields(string(must(os.ReadFile(filepath.Join(os.Getenv("BENCH_KEYS"), name)))))
-}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -73,13 +66,13 @@ func (s sides[K, T]) run(b *testing.B) {
 
 func BenchmarkJump(b *testing.B) {
 	for _, set := range []string{"users", "uuids", "emails", "paths"} {
-		keys := keySet(set)
+		keys := keyset.Read(set)
 		for _, count := range []int{1024, 16} {
 			b.Run(fmt.Sprint(count, "/", set), jumpOnText(keys, count).run)
 		}
 	}
 	var integers []int64
-	for _, key := range keySet("integers") {
+	for _, key := range keyset.Read("integers") {
 		integers = append(integers, must(strconv.ParseInt(key, 10, 64)))
 	}
 	b.Run("1024/integers", jumpOnIntegers(integers, 1024).run)
@@ -135,7 +128,7 @@ func BenchmarkPermutation(b *testing.B) {
 	for _, count := range []int{10, 100, 1000} {
 		router := must(shardwise.NewRouter(shardwise.Topology{Algorithm: "permutation", Shards: count}))
 		b.Run(fmt.Sprint(count, "/emails"), sides[string, int]{
-			keys:            keySet("emails"),
+			keys:            keyset.Read("emails"),
 			peerPlacesAlike: true,
 			peer: func(keys []string) []int {
 				for i, key := range keys {
@@ -165,7 +158,7 @@ func BenchmarkRendezvous(b *testing.B) {
 		peer := rendezvous.New(nodes, xxhash.Sum64String)
 		router := must(shardwise.NewRouter(shardwise.Topology{Nodes: shardwise.Named(nodes...)}))
 		b.Run(fmt.Sprint(count, "/emails"), sides[string, string]{
-			keys: keySet("emails"),
+			keys: keyset.Read("emails"),
 			peer: func(keys []string) []string {
 				for i, key := range keys {
 					names[i] = peer.Lookup(key)
@@ -203,7 +196,7 @@ func BenchmarkTable(b *testing.B) {
 	count := must(shardwise.NewRouter(shardwise.Topology{Shards: 1024}))
 	router := must(count.Rebalance(shardwise.Named(nodes...)))
 	b.Run("1024/emails", sides[string, string]{
-		keys: keySet("emails"),
+		keys: keyset.Read("emails"),
 		peer: func(keys []string) []string {
 			for i, key := range keys {
 				names[i] = peer.LocateKey(unsafe.Slice(unsafe.StringData(key), len(key))).String()

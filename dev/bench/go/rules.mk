@@ -1,4 +1,4 @@
-.PHONY: bench-go bench-go-packed bench-build-go lint-bench-go
+.PHONY: bench-go bench-calls-go bench-go-packed bench-build-go lint-bench-go
 bench: bench-go
 lint-go: lint-bench-go
 
@@ -7,9 +7,13 @@ GO_BENCH := $(BUILD)/bench/go
 bench-build-go: c-library
 	$(GO) -C dev/bench/go test -c -o $(GO_BENCH)/bench .
 	$(GO) -C dev/bench/go build -o $(GO_BENCH)/report ./report
+	$(GO) -C dev/bench/go build -o $(GO_BENCH)/calls ./calls
+
+bench-calls-go: bench-build-go $(BENCH_KEYS)/integers
+	$(GO_BENCH)/calls >$(BUILD)/bench/go-calls.json
 
 # The keys of BenchmarkScale would burden the collector for the others, so it runs apart.
-bench-go: bench-build-go
+bench-go: bench-calls-go
 	for round in $$(seq $(BENCH_ROUNDS)); do \
 		$(GO_BENCH)/bench -test.bench . -test.skip Scale -test.benchtime 100ms; \
 		$(GO_BENCH)/bench -test.bench Scale -test.benchtime 100ms; \

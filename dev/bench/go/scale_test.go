@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"bench/keyset"
 	"shardwise"
 )
 
@@ -23,7 +24,7 @@ func perUnit(b *testing.B, name string, units int, pass func()) {
 // BenchmarkScale shows how cost follows batch size, threads and key length.
 func BenchmarkScale(b *testing.B) {
 	const jumpShards = 1024
-	keys := slices.Repeat(keySet("emails"), 10)
+	keys := slices.Repeat(keyset.Read("emails"), 10)
 	into := shardwise.Into(must(shardwise.ShardMany(keys, jumpShards)))
 	runtime.GC()
 	for _, size := range []int{1, 10, 1000, 100_000, len(keys)} {

@@ -108,10 +108,6 @@ func main() {
 			"batch_ns": times.medians("Scale/batch/", 1, 10, 1000, 100_000, 10_000_000),
 			"byte_ns":  times.medians("Scale/key/", 16, 1<<10, 1<<16, 1<<20),
 		},
-		"cluster": object{
-			"node_ns": times.rounds("Cluster/node"), "route_ns": times.rounds("Cluster/route"),
-			"node_many_ns": times.rounds("Cluster/nodeMany"), "route_many_ns": times.rounds("Cluster/routeMany"),
-		},
 		"facts": []object{
 			{"what": "heap allocations in a single-key lookup", "value": fmt.Sprint(mostAllocations)},
 		},
