@@ -1,4 +1,4 @@
-.PHONY: bench-java bench-build-java lint-bench-java
+.PHONY: bench-java bench-calls-java bench-build-java lint-bench-java
 bench: bench-java
 lint: lint-bench-java
 
@@ -16,8 +16,12 @@ bench-build-java: jar-java $(JMH_LIBRARIES)/.ready
 	javac -processor org.openjdk.jmh.generators.BenchmarkProcessor \
 	    -cp '$(JMH_PATH):$(JAR)' -d $(JMH_CLASSES) dev/bench/java/src/io/shardwise/*.java
 
-bench-java: bench-build-java
-	mkdir -p $(BUILD)/bench
+# -Xbatch makes a call wait for its compiler, so that a fixed count of calls warms it up.
+bench-calls-java: bench-build-java $(BENCH_KEYS)/integers
+	java -Xbatch -Xms1500m -Xmx1500m -XX:+AlwaysPreTouch --enable-native-access=ALL-UNNAMED \
+	    -cp '$(JMH_PATH):$(JAR)' io.shardwise.EveryCall $(BUILD)/bench/java-calls.json
+
+bench-java: bench-build-java bench-calls-java
 	java -cp '$(JMH_PATH):$(JAR)' io.shardwise.Report $(BUILD)/bench/java.json
 	$(NEWER_JDK)/bin/java --enable-native-access=ALL-UNNAMED -cp '$(JMH_PATH):$(JAR)' \
 	    io.shardwise.Report $(BUILD)/bench/java-newer.json --strings

@@ -20,7 +20,6 @@ import org.openjdk.jmh.runner.RunnerException;
  */
 final class Report {
   private static final String DEFAULTS = " 1024 emails";
-  private static final String ALL_KEYS = "10000000";
   private static final String[] SETS = {"users", "uuids", "emails", "paths"};
   private static final Map<String, String> JUMP_PEERS =
       Map.of(
@@ -63,11 +62,10 @@ final class Report {
     for (int round = 0; round < roundCount; round++) {
       rounds.run(Rounds.options("Routing.bytes", "1g").param("set", SETS));
       rounds.run(Rounds.options("Routing.integer", "1g").param("set", "integers"));
-      rounds.run(Rounds.options("Routing.(jumpBack|empty|cluster)", "1g"));
-      rounds.run(
-          Rounds.options("Scale.batches", "2g").param("size", ALL_KEYS).param("threads", "1", "2"));
+      rounds.run(Rounds.options("Routing.(jumpBack|empty)", "1g"));
+      rounds.run(Rounds.options("Scale.largestBatch", "2g"));
     }
-    rounds.run(Rounds.options("Scale", "2g").param("size", "1", "10", "1000", "100000"));
+    rounds.run(Rounds.options("Scale.(batches|keys)", "1g"));
   }
 
   private Map<String, Object> fieldsOfStrings() {
@@ -109,8 +107,6 @@ final class Report {
         rows,
         "scale",
         scale(),
-        "cluster",
-        cluster(),
         "facts",
         List.of(allocations()));
   }
@@ -137,24 +133,17 @@ final class Report {
     Map<String, Object> threads =
         Map.of(
             "job", "jump, byte[][]",
-            "one_ns", rounds.nanoseconds("batches " + ALL_KEYS + " 1"),
-            "two_ns", rounds.nanoseconds("batches " + ALL_KEYS + " 2"));
+            "one_ns", rounds.nanoseconds("largestBatch 1"),
+            "two_ns", rounds.nanoseconds("largestBatch 2"));
     return Map.of(
         "threads", List.of(threads),
-        "batch_ns", medians("batches %s 1", "1", "10", "1000", "100000", ALL_KEYS),
-        "byte_ns", medians("keys %s", "16", "1024", "65536", "1048576"));
+        "batch_ns",
+            medians("batches 1", "batches 10", "batches 1000", "batches 100000", "largestBatch 1"),
+        "byte_ns", medians("keys 16", "keys 1024", "keys 65536", "keys 1048576"));
   }
 
-  private List<Double> medians(String name, String... sizes) {
-    return Stream.of(sizes).map(size -> rounds.median(name.formatted(size))).toList();
-  }
-
-  private Map<String, List<Double>> cluster() {
-    return Map.of(
-        "node_ns", rounds.nanoseconds("clusterNode" + DEFAULTS),
-        "route_ns", rounds.nanoseconds("clusterRoute" + DEFAULTS),
-        "node_many_ns", rounds.nanoseconds("clusterNodeMany" + DEFAULTS),
-        "route_many_ns", rounds.nanoseconds("clusterRouteMany" + DEFAULTS));
+  private List<Double> medians(String... names) {
+    return Stream.of(names).map(rounds::median).toList();
   }
 
   private Map<String, String> allocations() {

@@ -12,7 +12,6 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import net.openhft.hashing.LongHashFunction;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
@@ -29,7 +28,6 @@ import org.openjdk.jmh.annotations.State;
 @OperationsPerInvocation(Routing.KEYS)
 public class Routing {
   static final int KEYS = 1_000_000;
-  private static final int BATCH_KEYS = 100;
 
   private static final Hasher64 HASH4J = com.dynatrace.hash4j.hashing.Hashing.xxh64();
   private static final LongHashFunction OPENHFT = LongHashFunction.xx();
@@ -48,9 +46,6 @@ public class Routing {
   private int jumpBackShards = 1000;
 
   private final Router jumpBack = new Router(jumpBackShards, "jumpback");
-  private final Router sixteen =
-      new Router(IntStream.range(0, 16).mapToObj(n -> "node-" + n).toList());
-  private final Cluster cluster = Cluster.fromJson(sixteen.toJson());
   private final String[] texts = new String[KEYS];
   private final byte[][] bytes = new byte[KEYS][];
   private final long[] integers = new long[KEYS];
@@ -216,46 +211,6 @@ public class Routing {
   public int[] jumpBackXorshift() {
     for (int i = 0; i < KEYS; i++) {
       out[i] = XORSHIFT.getBucket(HASH4J.hashBytesToLong(bytes[i]), jumpBackShards);
-    }
-    return out;
-  }
-
-  @Benchmark
-  public int[] clusterNode() {
-    for (int i = 0; i < KEYS; i++) {
-      out[i] = sixteen.node(texts[i]).length();
-    }
-    return out;
-  }
-
-  @Benchmark
-  public int[] clusterNodeMany() {
-    for (int i = 0; i < KEYS; i += BATCH_KEYS) {
-      out[i] = sixteen.nodeMany(batchAt(i)).get(0).length();
-    }
-    return out;
-  }
-
-  @Benchmark
-  public int[] clusterRouteMany() {
-    for (int i = 0; i < KEYS; i += BATCH_KEYS) {
-      try (BatchRoute route = cluster.routeMany(batchAt(i))) {
-        out[i] = route.read().size();
-      }
-    }
-    return out;
-  }
-
-  private List<String> batchAt(int start) {
-    return Arrays.asList(Arrays.copyOfRange(texts, start, start + BATCH_KEYS));
-  }
-
-  @Benchmark
-  public int[] clusterRoute() {
-    for (int i = 0; i < KEYS; i++) {
-      try (Route route = cluster.route(texts[i])) {
-        out[i] = route.read().get(0).length();
-      }
     }
     return out;
   }

@@ -16,27 +16,36 @@ import org.openjdk.jmh.infra.Blackhole;
 
 /** How cost follows threads, batch size and key length. */
 public class Scale {
-  private static final int KEYS = 10 * Routing.KEYS;
+  private static final int MOST_KEYS = 10 * Routing.KEYS;
   private static final int BYTES = 1 << 24;
 
-  /** The keys, cut into batches. */
+  /** A million keys, cut into batches. */
   @State(Scope.Thread)
   public static class Batches {
-    @Param({"1", "10", "1000", "100000", "10000000"})
+    @Param({"1", "10", "1000", "100000"})
     public int size;
-
-    @Param("1")
-    public int threads;
 
     byte[][][] batches;
 
     @Setup
     public void make() throws IOException {
-      List<String> keys = Routing.keySet("emails");
-      batches = new byte[KEYS / size][size][];
-      for (int i = 0; i < KEYS; i++) {
-        batches[i / size][i % size] = keys.get(i % Routing.KEYS).getBytes(UTF_8);
-      }
+      byte[][] keys = emails(Routing.KEYS);
+      batches = new byte[keys.length / size][][];
+      Arrays.setAll(batches, i -> Arrays.copyOfRange(keys, i * size, (i + 1) * size));
+    }
+  }
+
+  /** One batch of ten million keys. */
+  @State(Scope.Thread)
+  public static class LargestBatch {
+    @Param({"1", "2"})
+    public int threads;
+
+    byte[][] keys;
+
+    @Setup
+    public void make() throws IOException {
+      keys = emails(MOST_KEYS);
     }
   }
 
@@ -56,11 +65,17 @@ public class Scale {
   }
 
   @Benchmark
-  @OperationsPerInvocation(KEYS)
+  @OperationsPerInvocation(Routing.KEYS)
   public void batches(Batches given, Blackhole results) {
     for (byte[][] batch : given.batches) {
-      results.consume(Shardwise.shardMany(batch, 1024, given.threads));
+      results.consume(Shardwise.shardMany(batch, 1024));
     }
+  }
+
+  @Benchmark
+  @OperationsPerInvocation(MOST_KEYS)
+  public int[] largestBatch(LargestBatch given) {
+    return Shardwise.shardMany(given.keys, 1024, given.threads);
   }
 
   @Benchmark
@@ -69,5 +84,12 @@ public class Scale {
     for (byte[] key : given.keys) {
       results.consume(Shardwise.shard(key, 1024));
     }
+  }
+
+  private static byte[][] emails(int count) throws IOException {
+    List<String> emails = Routing.keySet("emails");
+    byte[][] keys = new byte[count][];
+    Arrays.setAll(keys, i -> emails.get(i % emails.size()).getBytes(UTF_8));
+    return keys;
   }
 }
