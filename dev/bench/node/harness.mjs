@@ -5,7 +5,7 @@ import { do_not_optimize, measure } from "mitata";
 /** @typedef {() => ArrayLike<unknown>} Pass routes every key once */
 
 export const KEY_COUNT = 1_000_000;
-const ROUNDS = Number(process.env.BENCH_ROUNDS);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS);
 
 /**
  * One of the sets that dev/bench/keys.py writes. Its strings are flat, as they come from a socket or a
@@ -28,7 +28,7 @@ let loops = 0;
  * @returns {Pass}
  */
 export function keyByKey(keys, route) {
-  const out = new Array(KEY_COUNT).fill(route(keys[0]));
+  const out = new Array(keys.length).fill(route(keys[0]));
   const source = `return function loop${loops++}() {
     for (let i = 0; i < keys.length; i++) out[i] = route(keys[i]);
     return out;

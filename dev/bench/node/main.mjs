@@ -6,7 +6,6 @@ import HashRing from "hashring";
 import xxhashWasm from "xxhash-wasm";
 import { Router, shard, shardMany } from "../../../bindings-node/lib/index.cjs";
 import { native } from "../../../bindings-node/lib/load.cjs";
-import { measureCluster } from "./cluster.mjs";
 import { spreadOnly } from "./crossing.mjs";
 import { heapBytes, keyByKey, keySet, median, time } from "./harness.mjs";
 import { jumpByBigInt, jumpFromNpm, jumpInTypedArray } from "./jumps.mjs";
@@ -140,7 +139,6 @@ const report = {
     },
     { what: "ns a key only to copy the strings out, as batches do", value: spreading.toFixed(1) },
   ],
-  cluster: await measureCluster(emails),
   // Last, as its keys burden the collector.
   scale: await measureScale(),
 };
