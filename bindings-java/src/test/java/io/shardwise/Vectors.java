@@ -181,6 +181,7 @@ final class Vectors {
             case "weight" -> node.withWeight(value.getAsDouble());
             case "address" -> node.withAddress(value.getAsString());
             case "dedicated" -> node.withDedicated(value.getAsBoolean());
+            case "id" -> node.withId(value.getAsInt());
             case "zone" -> node.withZone(value.getAsString());
             case "tokens" ->
                 node.withTokens(
