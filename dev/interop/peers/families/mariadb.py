@@ -57,7 +57,7 @@ def unsigned(random: Random) -> list[bytes]:
 
 
 COLUMNS = [
-    *counts(1, 5, 16, 37),
+    *counts(1, 5, 13, 16),
     Case("INT", {"shards": 7}, keys=TYPED_KEYS["int32"], setup=("INT",)),
     Case("BIGINT UNSIGNED", {"shards": 7}, keys=unsigned, setup=("BIGINT", "UNSIGNED")),
 ]
