@@ -49,8 +49,7 @@ def hint_for(observed):
     if observed.peer.name == "Cassandra":
         # As `import cassandra` writes it. Without the algorithm, no token could be negative.
         return hint | {name: topology[name] for name in ("algorithm", "nodes")}
-    if any((server.id or 0) > 256 for server in case.servers):
-        # Only small ids are sought.
+    if any(server.id for server in case.servers):
         return hint | {"nodes": topology["nodes"]}
     if not case.servers:
         # Every count near 65,537 or 2^31-1 places 200 keys alike under Jump.
