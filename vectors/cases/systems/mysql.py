@@ -12,7 +12,7 @@ def add(vectors: Vectors) -> None:
     keys = vectors.keys("signed-and-unsigned", INTEGERS)
     for clause in ("hash", "linear_hash"):
         for shards in (1, 5, 8192):
-            topology = {"algorithm": "mysql", "shards": shards, "partition_by": clause}
+            topology = {"algorithm": "mysql", "shards": shards, "method": clause}
             vectors.router("any integer", topology).shard(keys).shard_of_hash(EDGE_HASHES)
     case = vectors.router("names", named("mysql", ["p0", "p1", "p2"]))
     case.explain(vectors.keys("minus-one", [-1])).change("with_nodes", ["p3"], keys)
@@ -21,8 +21,8 @@ def add(vectors: Vectors) -> None:
     refuse_each(
         vectors,
         [
-            ("KEY", named("mysql", partition_by="key")),
-            ("LINEAR KEY", named("mysql", partition_by="linear_key")),
+            ("KEY", named("mysql", method="key")),
+            ("LINEAR KEY", named("mysql", method="linear_key")),
             ("too many partitions", {"algorithm": "mysql", "shards": 8193}),
             ("down", named("mysql", down=[0])),
         ],

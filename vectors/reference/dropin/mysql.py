@@ -17,7 +17,7 @@ class Clause(Choice):
 
 class Mysql(Unordered):
     name = "mysql"
-    options = {"partition_by": Clause(("hash", "linear_hash"))}
+    options = {"method": Clause(("hash", "linear_hash"))}
     max_shards = 8192
 
     def hashed(self, key: bytes) -> bytes:
@@ -28,7 +28,7 @@ class Mysql(Unordered):
 
     def order(self, h: int) -> Iterable[int]:
         count = self.topology.shard_count
-        if self.topology.options["partition_by"] == "hash":
+        if self.topology.options["method"] == "hash":
             return [min(h, 2**64 - h) % count]
         power = 2 ** (count - 1).bit_length()
         return [h % power if h % power < count else h % (power // 2)]

@@ -7,14 +7,14 @@ use crate::{Error, OptionValue, Result};
 
 const MAX_PARTITIONS: u32 = 8192;
 
-const PARTITION_BY: OptionSpec = OptionSpec::choice(
-    "partition_by",
+const METHOD: OptionSpec = OptionSpec::choice(
+    "method",
     &["hash", "linear_hash"],
     "The table's PARTITION BY clause.",
 );
 
 const DECLARATION: Declaration = Declaration {
-    options: &[PARTITION_BY],
+    options: &[METHOD],
     ..one_choice::declaration(
         "mysql",
         Members::Numbered {
@@ -30,10 +30,10 @@ pub(crate) const SPEC: Spec = Spec {
 };
 
 fn refuse_by_key(fields: &mut Fields) -> Result<()> {
-    match fields.options.get(PARTITION_BY.name) {
+    match fields.options.get(METHOD.name) {
         Some(OptionValue::Text(clause)) if clause.to_ascii_lowercase().ends_with("key") => {
             Err(Error::topology(
-                "partition_by: mysql mirrors HASH and LINEAR HASH, and not KEY or LINEAR KEY, \
+                "method: mysql mirrors HASH and LINEAR HASH, and not KEY or LINEAR KEY, \
                  whose hash depends on the server and on the columns' collations",
             ))
         }
@@ -43,7 +43,7 @@ fn refuse_by_key(fields: &mut Fields) -> Result<()> {
 
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let shards = document.shard_count();
-    if document.text(&PARTITION_BY) == "hash" {
+    if document.text(&METHOD) == "hash" {
         // The server reads even an unsigned column's 64 bits as a signed number.
         return one_choice::placement(INTEGER_BITS, move |bits| {
             (bits.cast_signed().unsigned_abs() % u64::from(shards)) as u32

@@ -40,7 +40,7 @@ def partitions_of(keys: list[bytes], column: str, clause: str, count: int) -> li
 
 
 def by_hash(case: Case, keys: list[bytes]) -> list[int]:
-    kind = case.topology.get("partition_by", "hash").replace("_", " ").upper()
+    kind = case.topology.get("method", "hash").replace("_", " ").upper()
     count = case.topology["shards"]
     column = " ".join(case.setup) or "BIGINT"
     return partitions_of(keys, column, f"{kind} (id) PARTITIONS {count}", count)
@@ -61,7 +61,7 @@ COLUMNS = [
     Case("INT", {"shards": 7}, keys=TYPED_KEYS["int32"], setup=("INT",)),
     Case("BIGINT UNSIGNED", {"shards": 7}, keys=unsigned, setup=("BIGINT", "UNSIGNED")),
 ]
-HASHED = [*documented("mysql"), *COLUMNS, *having(COLUMNS, partition_by="linear_hash")]
+HASHED = [*documented("mysql"), *COLUMNS, *having(COLUMNS, method="linear_hash")]
 RANGES = [Case("BIGINT", {"shards": 3, "key_type": "int64", "bounds": [-1, 2**30]})]
 
 PEERS = [
