@@ -63,7 +63,8 @@ def rows(kind: str, all_keys: list[Any]) -> Iterator[dict[str, object]]:
             call = getattr(sixteen if hasattr(sixteen, name) else CLUSTER, name)
             variables = {"call": call, "arguments": arguments}
             timer = timeit.Timer(f"for given in arguments:\n {statement}", globals=variables)
-            seconds = timer.repeat(int(os.environ["BENCH_ROUNDS"]), 1)
+            rounds = 1 if size == KEY_COUNT else int(os.environ["BENCH_ROUNDS"])
+            seconds = timer.repeat(rounds, 1)
             times = [each * 1e9 / len(keys) for each in seconds]
             yield {"call": name, "keys": kind, "size": size, "ns": times}
 
