@@ -34,6 +34,7 @@ impl Cluster {
         keys: &(impl Keys + ?Sized),
         replicas: usize,
     ) -> Result<BatchRoute<'_>> {
+        self.require_columns(keys.column_count())?;
         // The keys are read with no lock held, so that a large batch holds up no other thread.
         let mut view = None;
         let counter = self.stripes.open(thread_number(), |current| {

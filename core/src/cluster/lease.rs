@@ -29,6 +29,7 @@ impl Cluster {
     /// ```
     #[inline]
     pub fn acquire(&self, key: impl Key, max_load: f64) -> Result<Lease<'_>> {
+        self.require_columns(key.column_count())?;
         let home = key.with_bytes(|key| self.open_lease(key, max_load))?;
         Ok(Lease {
             cluster: self,

@@ -31,7 +31,7 @@ pub use steps::Step;
 use crate::error::hints::suggestion;
 use crate::error::memory;
 use crate::error::quoting::quoted;
-use crate::{Error, Phase, Result, Router};
+use crate::{Error, Phase, Result, Router, convert};
 use homes::{HomeNames, HomeNumbers};
 use lease::OpenLeases;
 use stripes::{Stripes, lock};
@@ -201,6 +201,14 @@ impl Cluster {
             + sides
                 .map(|side| side.router.whole_heap_bytes())
                 .sum::<usize>()
+    }
+
+    /// Refuses a tuple that the `key_type` has no columns for.
+    #[inline(always)]
+    fn require_columns(&self, count: Option<usize>) -> Result<()> {
+        count.map_or(Ok(()), |count| {
+            convert::require_columns(count, self.agreed(Router::key_column_count).flatten())
+        })
     }
 
     fn view(&self) -> Arc<View> {

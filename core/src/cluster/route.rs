@@ -23,6 +23,7 @@ impl Cluster {
     /// says how many itself, and is not affected. A fenced document refuses more than one.
     #[inline]
     pub fn route_with_replicas(&self, key: impl Key, replicas: usize) -> Result<Route<'_>> {
+        self.require_columns(key.column_count())?;
         let open = key.with_bytes(|key| self.open_route(key, replicas))?;
         Ok(Route {
             cluster: self,

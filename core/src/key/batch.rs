@@ -31,6 +31,13 @@ pub trait Keys: Sync {
         None
     }
 
+    /// How many columns each key has, if they are tuples. Not part of the API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn column_count(&self) -> Option<usize> {
+        None
+    }
+
     /// Asks for the memory of the key at `index`, if there is one. Not part of the API.
     #[doc(hidden)]
     #[inline(always)]
@@ -52,6 +59,11 @@ macro_rules! sliced_batches {
             #[inline(always)]
             fn integer_at(&self, index: usize) -> Option<i128> {
                 self[index].as_integer()
+            }
+
+            #[inline(always)]
+            fn column_count(&self) -> Option<usize> {
+                self.first()?.column_count()
             }
 
             #[inline(always)]

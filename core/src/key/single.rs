@@ -29,6 +29,13 @@ pub trait Key {
     fn as_integer(&self) -> Option<i128> {
         None
     }
+
+    /// How many columns a tuple has. Not part of the API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn column_count(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// The key's XXH64, with seed 0.
@@ -115,6 +122,11 @@ macro_rules! pointer_keys {
             #[inline(always)]
             fn as_integer(&self) -> Option<i128> {
                 K::as_integer(self)
+            }
+
+            #[inline(always)]
+            fn column_count(&self) -> Option<usize> {
+                K::column_count(self)
             }
         }
     )*};

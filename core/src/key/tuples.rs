@@ -16,6 +16,11 @@ macro_rules! tuple_keys {
                 )*
                 read(writer.key())
             }
+
+            #[inline(always)]
+            fn column_count(&self) -> Option<usize> {
+                Some([0, $($index),*].len())
+            }
         }
     )*};
 }

@@ -28,6 +28,7 @@ impl Router {
         check_max_load(max_load)?;
         self.require_no_table("assign", "shard_many or node_many")?;
         self.require_order("assign")?;
+        self.require_columns(keys.column_count())?;
         // Keys are read several times, and a host's buffer may change between the readings.
         let mut copy = KeyBuffer::new();
         for index in 0..keys.count() {

@@ -67,6 +67,7 @@ impl Router {
 
     /// [`explain`](Self::explain), or the error of [`try_shard`](Self::try_shard).
     pub fn try_explain(&self, key: impl Key) -> Result<Explanation> {
+        self.require_columns(key.column_count())?;
         let key = key.with_bytes(<[u8]>::to_vec);
         let hashed = self.with_hashed(&key, <[u8]>::to_vec)?;
         let probe = self.probe(&hashed);

@@ -8,7 +8,7 @@ use crate::error::memory;
 use crate::key::KeyForm;
 use crate::key::blocks::{self, Block};
 use crate::placement::{KeyHash, NamedHash, Probe};
-use crate::{Error, ErrorCode, Key, KeyBuffer, Keys, Result, xxh64};
+use crate::{Error, ErrorCode, Key, KeyBuffer, Keys, Result, convert, xxh64};
 
 impl Router {
     /// The key's shard number.
@@ -25,6 +25,7 @@ impl Router {
     /// of the topology's `key_type`.
     #[inline]
     pub fn try_shard(&self, key: impl Key) -> Result<u32> {
+        self.require_columns(key.column_count())?;
         if let Some(integer) = key.as_integer()
             && !self.0.is_plain
             && !self.has_pins()
@@ -112,6 +113,7 @@ impl Router {
         threads: usize,
         pins: Option<&Pins>,
     ) -> Result<()> {
+        self.require_columns(keys.column_count())?;
         let pin = |block: &Block<'_, K>, hashes: &[u64], out: &mut [u32]| {
             pins.map_or(Ok(()), |pins| self.pin_block(pins, block, hashes, out))
         };
@@ -258,6 +260,14 @@ impl Router {
             ControlFlow::Break(())
         });
         found.expect("an order of preference holds every live shard")
+    }
+
+    /// Refuses a tuple that the `key_type` has no columns for. Joined, it could pass for one text.
+    #[inline(always)]
+    pub(super) fn require_columns(&self, count: Option<usize>) -> Result<()> {
+        count.map_or(Ok(()), |count| {
+            convert::require_columns(count, self.key_column_count())
+        })
     }
 
     /// Refuses a `call` that needs more of a key's order than the algorithm has.

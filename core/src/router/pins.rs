@@ -114,7 +114,10 @@ impl Router {
     pub(crate) fn try_entry(&self, key: impl Key) -> Result<u32> {
         match &self.0.pins {
             None => self.try_shard(key),
-            Some(pins) => key.with_bytes(|key| self.entry_with_pins(pins, key)),
+            Some(pins) => {
+                self.require_columns(key.column_count())?;
+                key.with_bytes(|key| self.entry_with_pins(pins, key))
+            }
         }
     }
 

@@ -28,6 +28,7 @@ impl Router {
     /// ```
     pub fn replica_shards(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
         self.require_replicas(count)?;
+        self.require_columns(key.column_count())?;
         key.with_bytes(|key| {
             let leads = self.leads_of(key)?;
             self.with_probe(key, |probe| self.replicas_of(leads, probe, count))
@@ -49,6 +50,7 @@ impl Router {
         count: usize,
     ) -> Result<Vec<u32>> {
         self.require_replicas(count)?;
+        self.require_columns(keys.column_count())?;
         let mut shards = memory::zeroed(keys.count().saturating_mul(count))?;
         if self.0.key_hash == KeyHash::None || self.has_pins() {
             for (index, row) in shards.chunks_mut(count).enumerate() {

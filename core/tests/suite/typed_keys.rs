@@ -49,6 +49,26 @@ fn a_key_of_another_type_is_refused_with_its_place_and_the_type() {
 }
 
 #[test]
+fn a_tuple_is_never_taken_for_one_column_of_text() {
+    let topology = json!({"algorithm": "postgres", "nodes": ["a", "b"]});
+    let cluster = shardwise::Cluster::from_json(topology.to_string()).unwrap();
+    let (postgres, key) = (router(topology), ("eu", 42));
+    let errors = [
+        postgres.node(key).err(),
+        postgres.try_explain(key).err(),
+        postgres.replica_shards(key, 1).err(),
+        postgres.node_many(&[key]).err(),
+        postgres.replica_shards_many(&[&key], 1).err(),
+        cluster.route(key).err(),
+        cluster.route_many(&[key]).err(),
+        cluster.acquire(key, 1.25).err(),
+    ];
+    let codes = errors.map(|error| error.map(|error| error.code()));
+    assert_eq!(codes, [Some(ErrorCode::WrongType); 8]);
+    assert!(postgres.node(("eu",)).is_ok());
+}
+
+#[test]
 fn the_parsers_leniencies_do_not_decide_what_is_a_value() {
     let typed = |name| router(json!({"algorithm": "iceberg", "shards": 9999, "key_type": name}));
     let uuid = "f79c3e09-677c-4bbd-a479-3f349cb785e7";
