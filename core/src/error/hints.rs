@@ -21,7 +21,7 @@ pub(crate) fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a 
 }
 
 /// Words that other libraries use, the field that does their job here, and where that field goes.
-const OTHER_WORDS: [(&[&str], &str, &str); 4] = [
+const OTHER_WORDS: [(&[&str], &str, &str); 5] = [
     (
         &["vnodes", "virtualnodes", "numtokens"],
         "points",
@@ -33,6 +33,7 @@ const OTHER_WORDS: [(&[&str], &str, &str); 4] = [
         r#"each node has its own weight, as in "nodes": [{"name": "a", "weight": 2}]"#,
     ),
     (&["servers", "hosts"], "nodes", "list them in nodes"),
+    (&["partitioner"], "algorithm", "name it as the algorithm"),
     (
         &["partitions", "buckets"],
         "shards",
