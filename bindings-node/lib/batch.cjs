@@ -3,21 +3,51 @@
 const { readOptions, toArray, wrongType } = require("./arguments.cjs");
 const { createError } = require("./errors.cjs");
 const { readKey } = require("./keys.cjs");
+const { blankList, named } = require("./lists.cjs");
 const { fail, native } = require("./load.cjs");
 const { isUint32Array } = require("./types.cjs");
 
 const KEYS_PER_CALL = 256;
-// This array has no holes, so storing a key in a copy of it cannot run a setter on Array.prototype.
-const BLANK_ARGUMENTS = Array.from({ length: 2 + KEYS_PER_CALL });
+// Up to this many keys, single lookups cost less than opening, filling, routing and closing a batch.
+const FEW_KEYS = 32;
+// Joining longer strings would save little, and could pass the limit on a string's length.
+const MOST_JOINED_UNITS = 2 ** 17;
 // One thread routes keys while they are still in its cache; several need enough to be worth starting.
 const GROUP_FOR_ONE_THREAD = 2 ** 12;
 const GROUP_PER_THREAD = 2 ** 17;
 const LARGEST_GROUP = 2 ** 20;
 
-// V8 keeps an array this small in its own heap, and moving it out for Node-API would add a fifth to
-// the batch's time. So it is written here and copied, with no caller's code run in between.
-const fewShards = new Uint32Array(16);
+// Making a typed array for Node-API takes as long as routing twenty keys. So a small batch's results
+// are written here and copied, with no caller's code run in between.
+const { scratch } = native;
 const fewRouteWords = new Uint32Array(2 ** 12);
+const ends = new Uint32Array(KEYS_PER_CALL);
+const bytesOfEnds = new Uint8Array(ends.buffer);
+
+/**
+ * Routes an array of a few keys by single lookups. It gives `undefined` for any other batch, and if a
+ * lookup fails, since the error must be a batch's.
+ * @template {unknown[] | Uint32Array} Results
+ * @param {unknown} keys
+ * @param {unknown} options
+ * @param {(count: number) => Results} makeResults
+ * @param {(key: unknown) => Results[number] | undefined} lookUp
+ */
+function oneByOne(keys, options, makeResults, lookUp) {
+  if (options !== undefined || !Array.isArray(keys)) return undefined;
+  const count = lengthOf(keys);
+  if (count === 0 || count > FEW_KEYS) return undefined;
+  const results = makeResults(count);
+  for (let i = 0; i < count; i++) {
+    const result = lookUp(keys[i]);
+    if (result === undefined) return undefined;
+    results[i] = result;
+  }
+  return results;
+}
+
+/** @param {number} count */
+const blankShards = (count) => new Uint32Array(count);
 
 /**
  * Copies the keys to the native side, and calls `route` after every `group` of them and at the end.
@@ -25,10 +55,12 @@ const fewRouteWords = new Uint32Array(2 ** 12);
  * @param {number} keyColumns
  * @param {number} group
  * @param {(batch: Batch, out: Uint32Array) => number | undefined} route a native call
+ * @param {string[]} [names] if given, the result has these in the place of their indexes
  * @param {unknown} [into]
  * @param {number} [width] the results for each key
+ * @returns {any}
  */
-function inGroups(keys, keyColumns, group, route, into, width = 1) {
+function inGroups(keys, keyColumns, group, route, names, into, width = 1) {
   const list = toArray("keys", keys);
   const count = lengthOf(list);
   const total = count * width;
@@ -48,7 +80,8 @@ function inGroups(keys, keyColumns, group, route, into, width = 1) {
   } finally {
     native.closeBatch(batch);
   }
-  if (out === fewShards) return out.slice(0, total);
+  if (names) return named(names, out, total);
+  if (out === scratch) return out.slice(0, total);
   // Not `subarray`, which would call a subclass's constructor.
   return out.length === total ? out : new Uint32Array(out.buffer, out.byteOffset, total);
 }
@@ -68,15 +101,40 @@ function lengthOf(list) {
  * @type {(batch: Batch, list: unknown[], keyColumns: number, start: number, end: number) => boolean}
  */
 function addKeys(batch, list, keyColumns, start, end) {
-  const args = BLANK_ARGUMENTS.slice(0, 2 + end - start);
+  const args = blankList(2 + Math.min(end - start, KEYS_PER_CALL));
   for (let next = start; next < end; next += KEYS_PER_CALL) {
     const size = Math.min(end - next, KEYS_PER_CALL);
     args[0] = batch;
     args[1] = size;
+    // All are read before any is joined, since a getter may run a batch that writes to `ends`.
     for (let i = 0; i < size; i++) args[2 + i] = readKey(list[next + i], keyColumns);
-    if (Reflect.apply(native.addKeys, undefined, args) === undefined) return false;
+    const text = joined(args, 2, size);
+    const added =
+      text === undefined
+        ? Reflect.apply(native.addKeys, undefined, args)
+        : native.addJoinedKeys(batch, size, text, bytesOfEnds);
+    if (added === undefined) return false;
   }
   return true;
+}
+
+/**
+ * The keys as one string, if all are strings, with `ends` filled. V8 copies one long string out much
+ * faster than many short ones.
+ * @type {(keys: unknown[], first: number, count: number) => string | undefined}
+ */
+function joined(keys, first, count) {
+  let text = "";
+  let end = 0;
+  for (let i = 0; i < count; i++) {
+    const key = keys[first + i];
+    if (typeof key !== "string") return undefined;
+    end += key.length;
+    if (end > MOST_JOINED_UNITS) return undefined;
+    text += key;
+    ends[i] = end;
+  }
+  return text;
 }
 
 /**
@@ -112,7 +170,7 @@ function roomFor(count, into) {
     if (!isUint32Array(into)) throw wrongType("into", "a Uint32Array", into);
     if (into.length >= count) return into;
   }
-  if (count <= fewShards.length) return fewShards;
+  if (count <= scratch.length) return scratch;
   try {
     return new Uint32Array(count);
   } catch (error) {
@@ -128,14 +186,15 @@ function roomFor(count, into) {
  * @param {number} keyColumns
  * @param {unknown} options
  * @param {(batch: Batch, out: Uint32Array, threads: unknown) => number | undefined} route
+ * @param {string[]} [names]
  */
-function routeMany(keys, keyColumns, options, route) {
+function routeMany(keys, keyColumns, options, route, names) {
   const { threads = 1, into } = readOptions(options, ["threads", "into"]);
   const group =
     typeof threads === "number" && threads >= 2
       ? Math.min(Math.floor(threads) * GROUP_PER_THREAD, LARGEST_GROUP)
       : GROUP_FOR_ONE_THREAD;
-  return inGroups(keys, keyColumns, group, (batch, out) => route(batch, out, threads), into);
+  return inGroups(keys, keyColumns, group, (batch, out) => route(batch, out, threads), names, into);
 }
 
 /**
@@ -143,11 +202,20 @@ function routeMany(keys, keyColumns, options, route) {
  * @param {number} keyColumns
  * @param {unknown} count
  * @param {(batch: Batch, out: Uint32Array) => number | undefined} route
+ * @param {string[]} [names]
  */
-function replicasMany(keys, keyColumns, count, route) {
+function replicasMany(keys, keyColumns, count, route, names) {
   // A bad count is refused before memory is taken for it.
   inGroups([], keyColumns, 1, route);
-  return inGroups(keys, keyColumns, GROUP_FOR_ONE_THREAD, route, undefined, Number(count));
+  return inGroups(keys, keyColumns, GROUP_FOR_ONE_THREAD, route, names, undefined, Number(count));
 }
 
-module.exports = { inGroups, openBatchRoute, replicasMany, routeMany };
+module.exports = {
+  addKeys,
+  blankShards,
+  inGroups,
+  oneByOne,
+  openBatchRoute,
+  replicasMany,
+  routeMany,
+};

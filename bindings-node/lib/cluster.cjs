@@ -5,6 +5,7 @@ const { openBatchRoute } = require("./batch.cjs");
 const { Call, RouteWords } = require("./bridge.cjs");
 const { createError } = require("./errors.cjs");
 const { readKey } = require("./keys.cjs");
+const { blankList, numbersIn } = require("./lists.cjs");
 const { fail, native } = require("./load.cjs");
 const { Router } = require("./router.cjs");
 const { listJson } = require("./topology-json.cjs");
@@ -14,12 +15,10 @@ const MAKE = Symbol("make");
 /** Where a runtime lacks the symbol, compilers of `using` look for this one. */
 const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 
-const { COPY_COUNT, EPOCH_HIGH, EPOCH_LOW, HOMES, MAX_WORDS, READ_COUNT, WRITE_COUNT } = RouteWords;
+const { COPY_COUNT, EPOCH_HIGH, EPOCH_LOW, HOMES, READ_COUNT, WRITE_COUNT } = RouteWords;
 const { COUNTER, MAPS } = RouteWords;
-// It has no holes, so storing in a copy runs no prototype's setter.
-const BLANK_POSITIONS = Array.from({ length: 256 }, () => 0);
 /** The native side writes each route here as it opens it. */
-const words = new Uint32Array(MAX_WORDS);
+const words = native.scratch;
 
 /** @type {(token: unknown, message: string) => void} */
 function requireMake(token, message) {
@@ -67,7 +66,9 @@ class Core {
   /** @type {(first: number, count: number) => string[]} */
   homesInWords(first, count) {
     if (count <= 1) return count === 0 ? [] : [this.name(words[first])];
-    return Array.from({ length: count }, (_, index) => this.name(words[first + index]));
+    const homes = blankList(count);
+    for (let i = 0; i < count; i++) homes[i] = this.name(words[first + i]);
+    return homes;
   }
 }
 
@@ -105,8 +106,8 @@ class Cluster {
   route(key, options) {
     const { replicas = 1 } = readOptions(options, ["replicas"]);
     const read = readKey(key, this.#core.keyColumns);
-    const counter = native.openRoute(this.#core.id, words, read, replicas) ?? fail();
-    return /** @type {any} */ (new Route(MAKE, this.#core, counter));
+    native.openRoute(this.#core.id, words, read, replicas) ?? fail();
+    return /** @type {any} */ (new Route(MAKE, this.#core));
   }
 
   /** @type {api.Cluster["routeMany"]} */
@@ -160,28 +161,20 @@ class Cluster {
   }
 }
 
-class Route {
+/** What a route for one key and a route for a batch have in common. */
+class OpenRoute {
   /** Undefined once it is closed. @type {Core | undefined} */
   #core;
   #counter;
-  read;
-  write;
-  copyTo;
   epoch;
 
   /**
-   * @param {unknown} token
    * @param {Core} core
-   * @param {number} counter
+   * @param {Uint32Array} words
    */
-  constructor(token, core, counter) {
-    requireMake(token, "a Route comes from cluster.route");
+  constructor(core, words) {
     this.#core = core;
-    this.#counter = counter;
-    const afterWrites = HOMES + words[WRITE_COUNT];
-    this.read = core.homesInWords(afterWrites, words[READ_COUNT]);
-    this.write = core.homesInWords(HOMES, words[WRITE_COUNT]);
-    this.copyTo = core.homesInWords(afterWrites - words[COPY_COUNT], words[COPY_COUNT]);
+    this.#counter = words[COUNTER];
     this.epoch = words[EPOCH_HIGH] * 2 ** 32 + words[EPOCH_LOW];
   }
 
@@ -195,13 +188,28 @@ class Route {
   }
 }
 
-class BatchRoute {
-  /** Undefined once it is closed. @type {Core | undefined} */
-  #core;
-  #counter;
+class Route extends OpenRoute {
   read;
   write;
-  epoch;
+  copyTo;
+
+  /**
+   * @param {unknown} token
+   * @param {Core} core
+   */
+  constructor(token, core) {
+    requireMake(token, "a Route comes from cluster.route");
+    super(core, words);
+    const afterWrites = HOMES + words[WRITE_COUNT];
+    this.read = core.homesInWords(afterWrites, words[READ_COUNT]);
+    this.write = core.homesInWords(HOMES, words[WRITE_COUNT]);
+    this.copyTo = core.homesInWords(afterWrites - words[COPY_COUNT], words[COPY_COUNT]);
+  }
+}
+
+class BatchRoute extends OpenRoute {
+  read;
+  write;
 
   /**
    * @param {unknown} token
@@ -211,14 +219,13 @@ class BatchRoute {
    */
   constructor(token, core, words, length) {
     requireMake(token, "a BatchRoute comes from cluster.routeMany");
-    this.#core = core;
-    this.#counter = words[COUNTER];
+    super(core, words);
     let next = MAPS;
     const nextMap = () => {
       const map = new Map();
       for (let homes = words[next++]; homes > 0; homes--) {
         const count = words[next + 1];
-        map.set(core.name(words[next]), positionsIn(words, next + 2, count));
+        map.set(core.name(words[next]), numbersIn(words, next + 2, count));
         next += 2 + count;
       }
       return map;
@@ -228,25 +235,7 @@ class BatchRoute {
     let rounds = [];
     while (next < length) rounds = [...rounds, nextMap()];
     this.write = rounds;
-    this.epoch = words[EPOCH_HIGH] * 2 ** 32 + words[EPOCH_LOW];
   }
-
-  close() {
-    if (this.#core) native.closeRoute(this.#core.id, this.#counter);
-    this.#core = undefined;
-  }
-
-  [DISPOSE]() {
-    this.close();
-  }
-}
-
-/** @type {(words: Uint32Array, first: number, count: number) => number[]} */
-function positionsIn(words, first, count) {
-  if (count > BLANK_POSITIONS.length) return Array.from(words.subarray(first, first + count));
-  const positions = BLANK_POSITIONS.slice(0, count);
-  for (let i = 0; i < count; i++) positions[i] = words[first + i];
-  return positions;
 }
 
 class Lease {

@@ -1,7 +1,7 @@
 // The documentation of everything exported here is in index.d.cts.
 /** @import * as api from "./index.cjs" */
 
-const { routeMany } = require("./batch.cjs");
+const { blankShards, oneByOne, routeMany } = require("./batch.cjs");
 const { BatchRoute, Cluster, Lease, Route } = require("./cluster.cjs");
 const { ShardwiseError } = require("./errors.cjs");
 const { ANY_COLUMNS, readKey } = require("./keys.cjs");
@@ -22,19 +22,30 @@ function jump(hash, shards) {
   return native.jump(hash, shards) ?? fail();
 }
 
+/**
+ * The mailbox would round or wrap anything but a 32-bit integer.
+ * @param {unknown} shards
+ * @returns {shards is number}
+ */
+const fitsMailbox = (shards) => typeof shards === "number" && (shards | 0) === shards;
+
 /** @type {typeof api.shard} */
 function shard(key, shards) {
-  // The mailbox would round or wrap anything but a 32-bit integer.
-  const fits = typeof shards === "number" && (shards | 0) === shards;
-  return fits
+  return fitsMailbox(shards)
     ? (nativeShard(readKey(key, ANY_COLUMNS), shards) ?? fail())
     : jump(xxh64(key), shards);
 }
 
 /** @type {typeof api.shardMany} */
 function shardMany(keys, shards, options) {
-  return routeMany(keys, ANY_COLUMNS, options, (batch, out, threads) =>
-    native.shardBatch(batch, out, shards, threads),
+  const few = fitsMailbox(shards)
+    ? oneByOne(keys, options, blankShards, (key) => nativeShard(readKey(key, ANY_COLUMNS), shards))
+    : undefined;
+  return (
+    few ??
+    routeMany(keys, ANY_COLUMNS, options, (batch, out, threads) =>
+      native.shardBatch(batch, out, shards, threads),
+    )
   );
 }
 

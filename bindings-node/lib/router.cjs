@@ -2,17 +2,18 @@
 /** @import { Id } from "./backend/interface.cjs" */
 
 const { isObject, readOptions } = require("./arguments.cjs");
-const { inGroups, replicasMany, routeMany } = require("./batch.cjs");
+const { blankShards, inGroups, oneByOne, replicasMany, routeMany } = require("./batch.cjs");
 const { Call } = require("./bridge.cjs");
 const { Explanation } = require("./explanation.cjs");
 const { readKey } = require("./keys.cjs");
+const { blankList, named, numbersIn } = require("./lists.cjs");
 const { fail, native } = require("./load.cjs");
 const { fieldsJson, listJson } = require("./topology-json.cjs");
 
 /** As the constructor's first argument, this says that the second makes the native router. */
 const MAKE = Symbol("make");
 
-const { routerShard, nodeIndex } = native;
+const { routerShard, nodeIndex, scratch } = native;
 
 /**
  * The native router is freed with this object, so no caller's code may run between reading `#id`
@@ -112,31 +113,51 @@ class Router {
 
   /** @type {api.Router["shardMany"]} */
   shardMany(keys, options) {
-    return routeMany(keys, this.#keyColumns, options, (batch, out, threads) =>
-      native.routerShardBatch(batch, out, this.#id, threads),
+    const few = oneByOne(keys, options, blankShards, (key) =>
+      routerShard(readKey(key, this.#keyColumns), this.#id),
+    );
+    return (
+      few ??
+      routeMany(keys, this.#keyColumns, options, (batch, out, threads) =>
+        native.routerShardBatch(batch, out, this.#id, threads),
+      )
     );
   }
 
   /** @type {api.Router["nodeMany"]} */
   nodeMany(keys, options) {
     const names = this.#requireNames();
-    const indexes = routeMany(keys, this.#keyColumns, options, (batch, out, threads) =>
-      native.nodeIndexBatch(batch, out, this.#id, threads),
+    const few = oneByOne(keys, options, blankList, (key) => {
+      const index = nodeIndex(readKey(key, this.#keyColumns), this.#id);
+      return index === undefined ? undefined : names[index];
+    });
+    return (
+      few ??
+      routeMany(
+        keys,
+        this.#keyColumns,
+        options,
+        (batch, out, threads) => native.nodeIndexBatch(batch, out, this.#id, threads),
+        names,
+      )
     );
-    return named(names, indexes);
   }
 
   /** @type {api.Router["replicaShards"]} */
   replicaShards(key, count) {
     const read = readKey(key, this.#keyColumns);
-    return parse(native.replicaShards(this.#id, read, count));
+    const list = native.replicaShards(this.#id, read, count, scratch);
+    return typeof list === "number" ? numbersIn(scratch, 0, list) : parse(list);
   }
 
   /** @type {api.Router["replicaNodes"]} */
   replicaNodes(key, count) {
     const names = this.#requireNames();
     const read = readKey(key, this.#keyColumns);
-    return parse(native.replicaNodeIndexes(this.#id, read, count)).map((index) => names[index]);
+    const list = native.replicaNodeIndexes(this.#id, read, count, scratch);
+    return typeof list === "number"
+      ? named(names, scratch, list)
+      : parse(list).map((index) => names[index]);
   }
 
   /** @type {api.Router["replicaShardsMany"]} */
@@ -149,10 +170,13 @@ class Router {
   /** @type {api.Router["replicaNodesMany"]} */
   replicaNodesMany(keys, count) {
     const names = this.#requireNames();
-    const indexes = replicasMany(keys, this.#keyColumns, count, (batch, out) =>
-      native.replicaNodeIndexesBatch(batch, out, this.#id, count),
+    return replicasMany(
+      keys,
+      this.#keyColumns,
+      count,
+      (batch, out) => native.replicaNodeIndexesBatch(batch, out, this.#id, count),
+      names,
     );
-    return named(names, indexes);
   }
 
   /** @type {api.Router["owners"]} */
@@ -242,14 +266,6 @@ class Router {
 /** @type {(json: string | undefined) => any[]} */
 function parse(json) {
   return JSON.parse(json ?? fail());
-}
-
-/** @type {(names: string[], indexes: Uint32Array) => string[]} */
-function named(names, indexes) {
-  // With no prototype, filling it runs no setter.
-  const result = Object.setPrototypeOf(new Array(indexes.length), null);
-  for (let i = 0; i < result.length; i++) result[i] = names[indexes[i]];
-  return Object.setPrototypeOf(result, Array.prototype);
 }
 
 module.exports = { Router };

@@ -92,6 +92,7 @@ pub fn shard_number(shard: Value) -> Result<u32> {
     convert::shard_number(whole(shard, "the shard", Error::shard_number)?)
 }
 
+#[inline]
 pub fn replica_count(count: Value) -> Result<usize> {
     convert::replica_count(whole(count, "the replica count", Error::replica_count)?)
 }
@@ -109,6 +110,7 @@ pub fn max_load(load: Value) -> Result<f64> {
     }
 }
 
+#[inline]
 fn whole(count: Value, name: &str, refuse: fn(f64) -> Error) -> Result<i128> {
     match count.number() {
         Some(number) => safe_integer(number).ok_or_else(|| refuse(number)),

@@ -3,20 +3,22 @@
 //! A getter among the keys can run a batch of its own, so open batches form a stack. Each call names
 //! its batch: at the end of JavaScript's stack, an inner one may fail to close.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use shardwise::internal::route_words;
 use shardwise::{Error, PackedKeys, Result};
 
 use crate::arguments;
-use crate::ascii_packer::Packer;
-use crate::host::{Value, with_output};
+use crate::host::{Value, with_bytes, with_output};
 use crate::object::{with_cluster, with_router};
+use crate::packer::Packer;
 use crate::reply::Reply;
 
-/// Keys come as arguments: reading an array from here could run a getter, and takes twice as long.
-/// `lib/batch.cjs` has the same number.
+/// Keys that cannot be joined come as arguments: reading an array from here could run a getter, and
+/// takes twice as long. `lib/batch.cjs` has the same number.
 const KEYS_PER_CALL: usize = 256;
+/// The most memory that a closed batch leaves for the next.
+const SPARE_BYTES: usize = 1 << 17;
 
 struct Batch {
     waiting: Packer,
@@ -28,11 +30,12 @@ struct Batch {
 
 thread_local! {
     static OPEN: RefCell<Vec<Batch>> = const { RefCell::new(Vec::new()) };
+    static SPARE: Cell<Option<Packer>> = const { Cell::new(None) };
 }
 
 pub fn open([]: [Value; 0]) -> Result<Reply> {
     OPEN.with_borrow_mut(|open| {
-        let waiting = Packer::new();
+        let waiting = SPARE.take().unwrap_or_default();
         open.push(Batch {
             waiting,
             routed: 0,
@@ -44,7 +47,13 @@ pub fn open([]: [Value; 0]) -> Result<Reply> {
 
 /// Also closes any batch that was left open inside this one.
 pub fn close([batch]: [Value; 1]) -> Result<Reply> {
-    OPEN.with_borrow_mut(|open| open.truncate(batch.index()));
+    let closed = OPEN.with_borrow_mut(|open| open.drain(batch.index().min(open.len())..).next());
+    if let Some(Batch { mut waiting, .. }) = closed
+        && waiting.heap_bytes() <= SPARE_BYTES
+    {
+        waiting.clear();
+        SPARE.set(Some(waiting));
+    }
     Ok(Reply::Number(0))
 }
 
@@ -56,17 +65,21 @@ fn advance(batch: Value, step: impl FnOnce(&mut Batch) -> Result<()>) -> Result<
     })
 }
 
+fn add(batch: Value, pack: impl FnOnce(&mut Packer) -> Result<()>) -> Result<Reply> {
+    advance(batch, |batch| {
+        pack(&mut batch.waiting).map_err(|error| error.at_index(batch.routed + batch.waiting.len()))
+    })
+}
+
 pub fn add_keys([batch, count, keys @ ..]: [Value; 2 + KEYS_PER_CALL]) -> Result<Reply> {
-    advance(
-        batch,
-        |Batch {
-             waiting, routed, ..
-         }| {
-            waiting
-                .extend(&keys[..count.index()])
-                .map_err(|error| error.at_index(*routed + waiting.len()))
-        },
-    )
+    add(batch, |waiting| waiting.extend(&keys[..count.index()]))
+}
+
+pub fn add_joined_keys([batch, count, text, ends]: [Value; 4]) -> Result<Reply> {
+    add(batch, |waiting| {
+        let pack = |ends: &[u8]| waiting.extend_joined(text, &ends.as_chunks().0[..count.index()]);
+        with_bytes(ends, pack).ok_or_else(Error::closed)??
+    })
 }
 
 /// Routes the waiting keys into their part of the whole batch's `out`, which has `width` results a key.

@@ -5,9 +5,11 @@ use shardwise::{Cluster, Result};
 
 use crate::arguments::{self, with_json, with_key};
 use crate::host::object_table::{insert, recount};
-use crate::host::{Value, with_output};
+use crate::host::{Value, with_scratch};
 use crate::object::{Object, with_cluster};
-use crate::reply::Reply;
+use crate::reply::{Reply, SCRATCH_WORDS};
+
+const _: () = assert!(route_words::MAX_WORDS <= SCRATCH_WORDS);
 
 pub fn from_json([owner, json]: [Value; 2]) -> Result<Reply> {
     let cluster = with_json(json, |json| Cluster::from_json(json))?;
@@ -28,18 +30,24 @@ pub fn ask([id, call, number, json]: [Value; 4]) -> Result<Reply> {
     Ok(reply)
 }
 
-pub fn open_route([id, out, key, replicas]: [Value; 4]) -> Result<Reply> {
+pub fn open_route([id, scratch, key, replicas]: [Value; 4]) -> Result<Reply> {
     let replicas = arguments::replica_count(replicas)?;
     with_cluster(id.index(), |cluster| {
-        let route = with_key(key, |key| cluster.open_route(key, replicas))??;
-        let write = |out: &mut [u32]| {
-            route_words::write(&route, out);
-            Ok(())
-        };
-        let written = with_output(out, 0, route_words::count(&route), write);
-        written.inspect_err(|_| cluster.close_route(route.counter))?;
-        Ok(Reply::Number(route.counter))
-    })
+        with_key(key, |key| {
+            let opened = cluster.open_route(key, replicas);
+            // The route is large, and moving it out of its `Result` would show in the call's time.
+            let Ok(route) = &opened else {
+                return opened.map(|_| ());
+            };
+            let write = |out: &mut [u32]| {
+                route_words::write(route, out);
+                Ok(())
+            };
+            let written = with_scratch(scratch, route_words::count(route), write);
+            written.inspect_err(|_| cluster.close_route(route.counter))
+        })?
+    })?;
+    Ok(Reply::Number(0))
 }
 
 pub fn close_route([id, counter]: [Value; 2]) -> Result<Reply> {

@@ -3,7 +3,6 @@
 //! JavaScript.
 
 mod arguments;
-mod ascii_packer;
 mod batch;
 mod cluster;
 mod functions;
@@ -12,6 +11,7 @@ mod functions;
 #[cfg_attr(not(target_family = "wasm"), path = "addon/mod.rs")]
 mod host;
 mod object;
+mod packer;
 mod reply;
 mod router;
 mod text;
@@ -30,6 +30,7 @@ host::exports! {
         "panicForTests" => functions::panic_for_tests,
         "openBatch" => batch::open,
         "addKeys" => batch::add_keys,
+        "addJoinedKeys" => batch::add_joined_keys,
         "shardBatch" => batch::shard,
         "routerShardBatch" => batch::router_shard,
         "nodeIndexBatch" => batch::node_index,

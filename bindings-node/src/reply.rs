@@ -1,15 +1,19 @@
 //! What a call returns.
 //!
 //! It is a primitive, since filling an object or an array can run a prototype's setter; lists go as
-//! JSON text. A call that fails returns `undefined` and throws nothing. JavaScript then asks
-//! `take_error` why, and builds the exception itself.
+//! JSON text or through the scratch array. A call that fails returns `undefined` and throws
+//! nothing. JavaScript then asks `take_error` why, and builds the exception itself.
 
 use std::cell::Cell;
 
 use serde_json::json;
 use shardwise::{Error, ErrorCode, Result, internal};
 
-use crate::host::Value;
+use crate::host::{Value, with_scratch};
+
+/// The length of the array in which a call can leave a short list of numbers.
+/// `lib/backend/wasm.cjs` has the same number.
+pub const SCRATCH_WORDS: usize = 256;
 
 pub enum Reply {
     Number(u32),
@@ -20,6 +24,19 @@ pub enum Reply {
 impl Reply {
     pub fn json(reply: &internal::Reply) -> Self {
         Self::Text(serde_json::to_string(reply).expect("a reply holds no map"))
+    }
+
+    /// How many numbers were left in the scratch array, or else all of them as JSON.
+    #[inline]
+    pub fn list(scratch: Value, numbers: &[u32]) -> Result<Self> {
+        if numbers.len() > SCRATCH_WORDS {
+            return Ok(Self::Text(json!(numbers).to_string()));
+        }
+        with_scratch(scratch, numbers.len(), |words| {
+            words.copy_from_slice(numbers);
+            Ok(())
+        })?;
+        Ok(Self::Number(numbers.len() as u32))
     }
 }
 

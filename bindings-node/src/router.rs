@@ -47,10 +47,6 @@ pub fn to_json([id]: [Value; 1]) -> Result<Reply> {
     })
 }
 
-fn text<T: ToString>(id: Value, read: impl FnOnce(&Router) -> Result<T>) -> Result<Reply> {
-    with(id.index(), read).map(|answer| Reply::Text(answer.to_string()))
-}
-
 #[inline]
 pub fn shard(key: Value, id: i32) -> Result<usize> {
     with(id as usize, |router| {
@@ -70,25 +66,29 @@ pub fn shard_of_hash([id, hash]: [Value; 2]) -> Result<Reply> {
     with(id.index(), |router| router.shard_of_hash(hash)).map(Reply::Number)
 }
 
-pub fn replica_shards([id, key, count]: [Value; 3]) -> Result<Reply> {
+pub fn replica_shards([id, key, count, scratch]: [Value; 4]) -> Result<Reply> {
     let count = arguments::replica_count(count)?;
-    text(id, |router| {
-        with_key(key, |key| Ok(json!(router.replica_shards(key, count)?)))?
+    with(id.index(), |router| {
+        with_key(key, |key| {
+            Reply::list(scratch, &router.replica_shards(key, count)?)
+        })?
     })
 }
 
-pub fn replica_node_indexes([id, key, count]: [Value; 3]) -> Result<Reply> {
+pub fn replica_node_indexes([id, key, count, scratch]: [Value; 4]) -> Result<Reply> {
     let count = arguments::replica_count(count)?;
-    text(id, |router| {
+    with(id.index(), |router| {
         with_key(key, |key| {
-            Ok(json!(router.replica_node_indexes(key, count)?))
+            Reply::list(scratch, &router.replica_node_indexes(key, count)?)
         })?
     })
 }
 
 pub fn owners([id, shard]: [Value; 2]) -> Result<Reply> {
     let shard = arguments::shard_number(shard)?;
-    text(id, |router| Ok(json!(router.owners(shard)?)))
+    with(id.index(), |router| {
+        Ok(Reply::Text(json!(router.owners(shard)?).to_string()))
+    })
 }
 
 /// The explanation as JSON, which is one line, and after it as text for people.

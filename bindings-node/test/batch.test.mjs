@@ -19,8 +19,9 @@ function onRead(keys, index, effect) {
 test("a batch equals single calls around every chunk and group boundary", () => {
   const keys = textKeys(2 ** 18 + 2);
   const expected = oneByOne(keys);
-  const counts = [0, 1, 7, ...range(12, (i) => 2 ** (i + 7)).flatMap((n) => [n - 1, n, n + 1])];
+  const counts = [0, 1, 7, ...range(15, (i) => 2 ** (i + 4)).flatMap((n) => [n - 1, n, n + 1])];
   for (const count of counts) {
+    assert.deepEqual(shardMany(keys.slice(0, count), 1024), expected.slice(0, count));
     for (const threads of [1, 2]) {
       assert.deepEqual(
         shardMany(keys.slice(0, count), 1024, { threads }),
@@ -45,6 +46,57 @@ test("strings of any script and length are routed whole", () => {
     assert.deepEqual(shardMany(keys, 1024), oneByOne(keys));
   }
   assert.deepEqual([...shardMany(["", ""], 1024)], [332, 332]);
+});
+
+test("a router's batch of any size equals single calls", () => {
+  const router = new Router(range(16, String)).withDown(["3"]);
+  const odd = ["é", 7, Buffer.from("a"), new Date(0), ["a", 1], ""];
+  for (const count of [...range(36, Number), 127, 128, 129, 255, 256, 257, 258, 259]) {
+    for (const keys of [textKeys(count), range(count, (i) => odd[i % odd.length])]) {
+      const each = (call) => keys.flatMap((key) => router[call](key, 2));
+      assert.deepEqual(router.nodeMany(keys), each("node"));
+      assert.deepEqual(router.shardMany(keys), Uint32Array.from(each("shard")));
+      assert.deepEqual(router.replicaNodesMany(keys, 2), each("replicaNodes"));
+      assert.deepEqual([...router.replicaShardsMany(keys, 2)], each("replicaShards"));
+    }
+  }
+});
+
+test("random strings give the answers of single calls, or the first one's refusal", () => {
+  const pieces = [
+    "",
+    "a",
+    "\0",
+    "\x7f",
+    "\x80",
+    "é",
+    "\u0100",
+    "語",
+    "\ufffd",
+    "😂",
+    "x".repeat(700),
+  ];
+  let state = 1;
+  const below = (limit) => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state % limit;
+  };
+  for (let round = 0; round < 200; round++) {
+    const kinds = 1 + below(pieces.length);
+    const keys = range(1 + below(600), () => range(below(5), () => pieces[below(kinds)]).join(""));
+    assert.deepEqual(shardMany(keys, 1024), oneByOne(keys));
+    const index = below(keys.length);
+    keys[index] += ["\ud83d", "\ude02"][below(2)];
+    refuses(() => shardMany(keys, 1024), "invalid_text", { index });
+  }
+});
+
+test("the halves of a surrogate pair in neighbouring keys are refused", () => {
+  for (const index of [0, 100, 255, 5000]) {
+    const keys = [...textKeys(index), "a\ud83d", "\ude02b"];
+    refuses(() => shardMany(keys, 8), "invalid_text", { index });
+    refuses(() => shardMany(keys, 8, { threads: 1 }), "invalid_text", { index });
+  }
 });
 
 test("any iterable is a batch, but a single key is not", () => {
@@ -153,7 +205,7 @@ test("a buffer that shrinks during a batch is read at its new size", () => {
   const buffer = new ArrayBuffer(2 ** 20, { maxByteLength: 2 ** 20 });
   new Uint8Array(buffer).set(Buffer.from("user:123"));
   const keys = onRead([new Uint8Array(buffer), "a"], 1, () => buffer.resize(8));
-  assert.deepEqual([...shardMany(keys, 1024)], [928, 894]);
+  assert.deepEqual([...shardMany(keys, 1024, { threads: 1 })], [928, 894]);
 });
 
 test("an array that shrinks during a batch is refused", () => {
@@ -167,6 +219,7 @@ test("an array that shrinks during a batch is refused", () => {
 test("a batch inside a batch disturbs neither", () => {
   const keys = onRead(textKeys(3000), 700, () => {
     assert.deepEqual([...shardMany(["user:123"], 1024)], [928]);
+    assert.deepEqual(shardMany(range(300, String), 1024), oneByOne(range(300, String)));
     refuses(() => shardMany(["a", null], 8), "wrong_type", { index: 1 });
   });
   assert.deepEqual(shardMany(keys, 1024), oneByOne(textKeys(3000)));

@@ -16,3 +16,17 @@ test("a batch of replicas refuses a bad count, and names a bad key", () => {
   }
   assert.throws(() => router.replicaShardsMany([...keys, null], 3), { index: keys.length });
 });
+
+test("short and long lists of replicas begin alike", () => {
+  const names = Array.from({ length: 300 }, (_, index) => `node-${index}`);
+  const wide = new Router(names);
+  const all = [...wide.replicaShardsMany(["a"], 300)];
+  for (const count of [1, 2, 32, 33, 256, 257, 300]) {
+    const shards = all.slice(0, count);
+    assert.deepEqual(wide.replicaShards("a", count), shards);
+    assert.deepEqual(
+      wide.replicaNodes("a", count),
+      shards.map((shard) => wide.nodes[shard]),
+    );
+  }
+});

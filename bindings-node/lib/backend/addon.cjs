@@ -4,6 +4,7 @@
 
 const ARGUMENT = 0;
 const RESULT = 1;
+const SCRATCH = 2;
 const FAILED = -1;
 
 /**
@@ -34,6 +35,7 @@ function openAddon(path) {
   return {
     ...addon,
     name: "native",
+    scratch: new Uint32Array(addon.mailbox, 4 * SCRATCH),
     typedKey: (key) => key,
     shard: throughMailbox(addon.shard),
     routerShard: throughMailbox(addon.routerShard),

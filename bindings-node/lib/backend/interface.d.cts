@@ -3,13 +3,16 @@
 // `?? fail()`.
 
 type Json = string;
+/** How many numbers were left in the scratch array, or all of them if they do not fit. */
+type List = number | Json;
 /** Stands for a router, for as long as the `owner` that it was made for lives. */
 export type Id = { readonly router: unique symbol };
 export type Batch = { readonly batch: unique symbol };
 export type ClusterId = { readonly cluster: unique symbol };
-
 export interface Backend {
   readonly name: "native" | "wasm";
+  /** Where a call leaves a short list of numbers, which lasts until the next such call. */
+  readonly scratch: Uint32Array;
   /** `[code, message, index]` of the last call that failed. */
   takeError(): Json;
   version(): string;
@@ -27,6 +30,8 @@ export interface Backend {
   openBatch(cluster?: ClusterId): Batch;
   // These return how many of the batch's keys have been routed.
   addKeys(batch: Batch, count: number, ...keys: unknown[]): number | undefined;
+  /** `ends` has the bytes of a `Uint32Array`, which says where in `text` each key ends. */
+  addJoinedKeys(batch: Batch, count: number, text: string, ends: Uint8Array): number | undefined;
   shardBatch(batch: Batch, out: Uint32Array, shards: unknown, threads: unknown): number | undefined;
   routerShardBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
   nodeIndexBatch(batch: Batch, out: Uint32Array, id: Id, threads: unknown): number | undefined;
@@ -47,16 +52,21 @@ export interface Backend {
   askRouter(id: Id, call: number): Json | undefined;
   toJson(id: Id): Json | undefined;
   shardOfHash(id: Id, hash: unknown): number | undefined;
-  replicaShards(id: Id, key: unknown, count: unknown): Json | undefined;
-  replicaNodeIndexes(id: Id, key: unknown, count: unknown): Json | undefined;
+  replicaShards(id: Id, key: unknown, count: unknown, scratch: Uint32Array): List | undefined;
+  replicaNodeIndexes(id: Id, key: unknown, count: unknown, scratch: Uint32Array): List | undefined;
   owners(id: Id, shard: unknown): Json | undefined;
   /** A line of JSON, and then the text for people. */
   explain(id: Id, key: unknown): string | undefined;
 
   clusterFromJson(owner: object, json: unknown): ClusterId | undefined;
   askCluster(id: ClusterId, call: number, number: number, json: unknown): Json | undefined;
-  /** Writes the route's words to `out`, and returns its counter. */
-  openRoute(id: ClusterId, out: Uint32Array, key: unknown, replicas: unknown): number | undefined;
+  /** Writes the route's words to the scratch array. */
+  openRoute(
+    id: ClusterId,
+    scratch: Uint32Array,
+    key: unknown,
+    replicas: unknown,
+  ): number | undefined;
   /** Opens a route for the batch's keys, and returns how many words it takes. */
   openBatchRoute(id: ClusterId, batch: Batch, replicas: unknown): number | undefined;
   /** Writes those words to `out`. If they do not fit, it closes the route and fails. */
@@ -70,5 +80,5 @@ export interface Backend {
 type Lookup = "shard" | "routerShard" | "nodeIndex";
 
 /** The native library's own lookups have their other argument and their result in the mailbox. */
-export type Addon = Omit<Backend, "name" | "typedKey" | Lookup> &
+export type Addon = Omit<Backend, "name" | "scratch" | "typedKey" | Lookup> &
   Record<Lookup, (key: unknown) => void> & { readonly mailbox: ArrayBuffer; emptyCall(): void };

@@ -12,7 +12,10 @@ const { Instance, StoredRouter } = require("./wasm-instance.cjs");
 
 /** @typedef {InstanceType<typeof Instance>} Running */
 
+const SCRATCH_WORDS = 256;
+const LIST_MAKERS = ["replicaShards", "replicaNodeIndexes"];
 const ROUTER_MAKERS = ["fromJson", "change", "withShards"];
+const KEY_ADDERS = ["addKeys", "addJoinedKeys"];
 const CLUSTER_CALLS = ["askCluster", "closeRoute", "openLease", "closeLease"];
 const LOST_CLUSTER = JSON.stringify([
   "internal",
@@ -34,6 +37,7 @@ function openWasm() {
   /** @type {Running | undefined} */
   let current;
   let lastError = "";
+  const scratch = new Uint32Array(SCRATCH_WORDS);
 
   function usable() {
     if (!current?.isSound) current = new Instance(compiled);
@@ -68,6 +72,14 @@ function openWasm() {
   }
 
   /** @typedef {ReturnType<typeof openBatch>} Batch */
+
+  /** @type {(name: string, args: unknown[]) => number | string | undefined} */
+  function writeScratch(name, args) {
+    const instance = usable();
+    const result = call(instance, name, args);
+    if (typeof result === "number") instance.copyShards(scratch, 0);
+    return result;
+  }
 
   /** @type {(name: string, batch: Batch, out: Uint32Array, args: unknown[]) => number | undefined} */
   function routeBatch(name, batch, out, args) {
@@ -123,6 +135,20 @@ function openWasm() {
           routeBatch(name, batch, out, args),
     ),
     ...each(
+      LIST_MAKERS,
+      (name) =>
+        (...args) =>
+          writeScratch(name, args),
+    ),
+    ...each(
+      KEY_ADDERS,
+      (name) =>
+        (batch, ...args) =>
+          batch.isLent
+            ? call(batch.instance, name, [batch.number, ...args])
+            : callCluster(name, batch, args),
+    ),
+    ...each(
       CLUSTER_CALLS,
       (name) =>
         (cluster, ...args) =>
@@ -138,14 +164,10 @@ function openWasm() {
     takeBatchRoute: (cluster, out, batch) =>
       writeRoute("takeBatchRoute", cluster, out, [batch.number]),
     name: "wasm",
+    scratch,
     typedKey,
     takeError: () => lastError,
     openBatch,
-    /** @type {(batch: Batch, ...args: unknown[]) => number | undefined} */
-    addKeys: (batch, ...args) =>
-      batch.isLent
-        ? call(batch.instance, "addKeys", [batch.number, ...args])
-        : callCluster("addKeys", batch, args),
     /** @param {Batch} batch */
     closeBatch({ instance, number, isLent }) {
       instance.call("closeBatch", [number]);

@@ -1,7 +1,9 @@
 //! Saves a lookup a fifth to a third of its time, by leaving out two calls of Node-API. The
 //! lookup's number and its result go through memory that `lib/backend/addon.cjs` shares, and only
-//! the key is an argument.
+//! the key is an argument. The scratch array is there too, since Node-API takes as long as a lookup
+//! to say where a typed array is.
 
+use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::null_mut;
 
@@ -10,11 +12,33 @@ use shardwise::Result;
 
 use super::call;
 use super::value::{OK, Value};
+use crate::arguments::short_output;
+use crate::reply::SCRATCH_WORDS;
 
 #[repr(C)]
 struct Mailbox {
     argument: i32,
     result: u32,
+    scratch: [u32; SCRATCH_WORDS],
+}
+
+thread_local! {
+    /// The mailbox of the call in progress. A thread that loads the library twice has two.
+    pub(super) static CURRENT: Cell<*mut c_void> = const { Cell::new(null_mut()) };
+}
+
+/// Lends `write` the start of the scratch array. Only WebAssembly needs to be given that array.
+#[inline]
+pub fn with_scratch(
+    _: Value,
+    count: usize,
+    write: impl FnOnce(&mut [u32]) -> Result<()>,
+) -> Result<()> {
+    // SAFETY: `call::run` has set this to memory from `create`, which only this thread uses, and no
+    // JavaScript runs meanwhile.
+    let mailbox = unsafe { CURRENT.get().cast::<Mailbox>().as_mut() };
+    let words = mailbox.and_then(|mailbox| mailbox.scratch.get_mut(..count));
+    write(words.ok_or_else(short_output)?)
 }
 
 /// The mailbox's memory, which lasts as long as `env`, and its `ArrayBuffer`.

@@ -13,6 +13,7 @@ use std::sync::Once;
 use napi_sys::{self as sys, napi_callback_info, napi_env, napi_value};
 
 pub use buffer::{with_bytes, with_output};
+pub use mailbox::with_scratch;
 pub use value::Value;
 
 /// A name that ends in NUL, and its callback.

@@ -52,8 +52,12 @@ impl Value<'_> {
 
     /// A number that `lib/` chose, such as a router's. Any other type gives an index that no table
     /// has.
+    #[inline]
     pub fn index(self) -> usize {
-        self.number().map_or(usize::MAX, |index| index as usize)
+        let mut index = u32::MAX;
+        // SAFETY: the handles are valid, and another type only gives a status.
+        unsafe { sys::napi_get_value_uint32(self.env, self.raw, &mut index) };
+        index as usize
     }
 
     #[inline]

@@ -87,6 +87,15 @@ pub fn with_output(
     Ok(())
 }
 
+/// Here the scratch array is an output like any other.
+pub fn with_scratch(
+    scratch: Value,
+    count: usize,
+    write: impl FnOnce(&mut [u32]) -> Result<()>,
+) -> Result<()> {
+    with_output(scratch, 0, count, write)
+}
+
 /// A panic ends in a trap, and this leaves its message for `takeError`.
 #[unsafe(export_name = "start")]
 extern "C" fn start() {

@@ -6,7 +6,7 @@ import HashRing from "hashring";
 import xxhashWasm from "xxhash-wasm";
 import { Router, shard, shardMany } from "../../../bindings-node/lib/index.cjs";
 import { native } from "../../../bindings-node/lib/load.cjs";
-import { spreadOnly } from "./crossing.mjs";
+import { copyOnly } from "./crossing.mjs";
 import { heapBytes, keyByKey, keySet, median, time } from "./harness.mjs";
 import { jumpByBigInt, jumpFromNpm, jumpInTypedArray } from "./jumps.mjs";
 import manifest from "./package.json" with { type: "json" };
@@ -124,8 +124,8 @@ rows.push(
   ...(await ringRows()),
 );
 const addon = /** @type {Addon} */ (/** @type {unknown} */ (native));
-const floors = await time([keyByKey(emails, addon.emptyCall), () => spreadOnly(emails)]);
-const [emptyCall, spreading] = floors.map(median);
+const floors = await time([keyByKey(emails, addon.emptyCall), () => copyOnly(emails)]);
+const [emptyCall, copying] = floors.map(median);
 const report = {
   language: "Node",
   harness: versioned("mitata"),
@@ -137,7 +137,7 @@ const report = {
       what: "JavaScript heap bytes allocated by a single-key lookup",
       value: (await heapBytes(oneByOne)).toFixed(1),
     },
-    { what: "ns a key only to copy the strings out, as batches do", value: spreading.toFixed(1) },
+    { what: "ns a key only to copy the strings out, as batches do", value: copying.toFixed(1) },
   ],
   // Last, as its keys burden the collector.
   scale: await measureScale(),
