@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use jni_sys::{JNIEnv, JNINativeInterface__1_2, jint, jobject};
 use shardwise::{Error, ErrorCode, Result};
 
-/// Keys of up to this many elements are read onto the stack.
+/// Keys of up to this many bytes are read onto the stack.
 const SHORT_KEY: usize = 256;
 
 /// The JVM's interface for this call. Only the JVM makes one, as it does each [`Array`].
@@ -64,18 +64,20 @@ impl<T: Element> Array<T> {
         Ok(elements)
     }
 
-    /// As [`read`](Self::read), with no allocation for a short key.
+    /// As [`read`](Self::read), with no allocation for up to `FEW` elements.
     #[inline(always)]
-    pub fn with_key<R>(
+    pub fn with_range<const FEW: usize, R>(
         &self,
         env: Env,
         start: jint,
         length: jint,
-        use_key: impl FnOnce(&[T]) -> Result<R>,
+        use_range: impl FnOnce(&[T]) -> Result<R>,
     ) -> Result<R> {
         let (mut stack, heap);
-        use_key(if length as usize <= SHORT_KEY {
-            stack = [T::default(); SHORT_KEY];
+        use_range(if length == 0 {
+            &[]
+        } else if length as usize <= FEW {
+            stack = [T::default(); FEW];
             // SAFETY: there is room for `length` elements.
             unsafe { T::copy(env, self, start, length, stack.as_mut_ptr()) };
             &stack[..length as usize]
@@ -87,6 +89,17 @@ impl<T: Element> Array<T> {
 }
 
 impl Array<u8> {
+    #[inline(always)]
+    pub fn with_key<R>(
+        &self,
+        env: Env,
+        start: jint,
+        length: jint,
+        use_key: impl FnOnce(&[u8]) -> Result<R>,
+    ) -> Result<R> {
+        self.with_range::<SHORT_KEY, R>(env, start, length, use_key)
+    }
+
     pub fn read_all(&self, env: Env) -> Result<Vec<u8>> {
         // SAFETY: this is an array.
         let length = unsafe { (env.functions().GetArrayLength)(env.0, self.0) };

@@ -7,20 +7,35 @@ use shardwise::{Keys, PackedKeys, Result};
 use crate::arrays::{Array, Env};
 use crate::handle::Handle;
 use crate::lookup::{Job, Task};
-use crate::reply::{fields, numbers, reply};
+use crate::reply::{numbers_into, reply};
 
-pub fn read_packed(
+/// A batch of up to this size is read onto the stack.
+const FEW_KEYS: usize = 16;
+const FEW_BYTES: usize = 512;
+
+#[inline(always)]
+pub fn with_packed<R>(
     env: Env,
     bytes: Array<u8>,
     offsets: Array<jint>,
     count: jint,
-) -> Result<(Vec<u8>, Vec<jint>)> {
-    let offsets = offsets.read(env, 0, count + 1)?;
-    Ok((bytes.read(env, 0, offsets[count as usize])?, offsets))
+    use_keys: impl FnOnce(&PackedKeys<jint>) -> Result<R>,
+) -> Result<R> {
+    offsets.with_range::<{ FEW_KEYS + 1 }, R>(env, 0, count + 1, |offsets| {
+        bytes.with_range::<FEW_BYTES, R>(env, 0, offsets[count as usize], |bytes| {
+            use_keys(&PackedKeys::new(bytes, offsets))
+        })
+    })
 }
 
 /// Writes the keys' results to `out` from `start` on, which is where they stand in their batch.
-fn place(env: Env, job: Job, keys: &impl Keys, out: Array<jint>, start: jint) -> Result<jlong> {
+fn place(
+    env: Env,
+    job: Job,
+    keys: &(impl Keys + ?Sized),
+    out: Array<jint>,
+    start: jint,
+) -> Result<jlong> {
     let mut placed = convert::zeroed(keys.count())?;
     let outcome = match job.task()? {
         Task::ShardAmong(count) => shardwise::shard_many_into(keys, count, &mut placed, 1),
@@ -49,10 +64,8 @@ pub extern "system" fn place_bytes(
     start: jint,
     count: jint,
 ) -> jlong {
-    reply(|| {
-        let (bytes, offsets) = read_packed(env, bytes, offsets, count)?;
-        place(env, job, &PackedKeys::new(&bytes, &offsets), out, start)
-    })
+    let place = |keys: &PackedKeys<jint>| place(env, job, keys, out, start);
+    reply(|| with_packed(env, bytes, offsets, count, place))
 }
 
 pub extern "system" fn place_integers(
@@ -64,10 +77,20 @@ pub extern "system" fn place_integers(
     start: jint,
     count: jint,
 ) -> jlong {
-    reply(|| place(env, job, &keys.read(env, start, count)?, out, start))
+    let place = |keys: &[jlong]| place(env, job, keys, out, start);
+    reply(|| keys.with_range::<FEW_KEYS, _>(env, start, count, place))
 }
 
-pub extern "system" fn replicas_many(
+fn replicas(job: Job, keys: &(impl Keys + ?Sized), count: jint) -> Result<Vec<u32>> {
+    let count = convert::replica_count(count.into())?;
+    match job.task()? {
+        Task::ShardOf(handle) => handle.share()?.router.replica_shards_many(keys, count),
+        Task::NodeOf(handle) => (handle.share()?.router).replica_node_indexes_many(keys, count),
+        _ => unreachable!("only a router has replicas"),
+    }
+}
+
+pub extern "system" fn replicas_of_bytes(
     env: Env,
     _: jclass,
     job: Job,
@@ -75,19 +98,31 @@ pub extern "system" fn replicas_many(
     offsets: Array<jint>,
     key_count: jint,
     count: jint,
+    out: Array<jint>,
+    room: jint,
 ) -> jlong {
     reply(|| {
-        let count = convert::replica_count(count.into())?;
-        let (bytes, offsets) = read_packed(env, bytes, offsets, key_count)?;
-        let keys = PackedKeys::new(&bytes, &offsets);
-        let replicas = match job.task()? {
-            Task::ShardOf(handle) => handle.share()?.router.replica_shards_many(&keys, count),
-            Task::NodeOf(handle) => {
-                (handle.share()?.router).replica_node_indexes_many(&keys, count)
-            }
-            _ => unreachable!("only a router has replicas"),
-        };
-        fields([&*numbers(replicas?)])
+        let found = with_packed(env, bytes, offsets, key_count, |keys| {
+            replicas(job, keys, count)
+        })?;
+        numbers_into(env, &found, out, room)
+    })
+}
+
+pub extern "system" fn replicas_of_integers(
+    env: Env,
+    _: jclass,
+    job: Job,
+    keys: Array<jlong>,
+    key_count: jint,
+    count: jint,
+    out: Array<jint>,
+    room: jint,
+) -> jlong {
+    reply(|| {
+        let found =
+            keys.with_range::<FEW_KEYS, _>(env, 0, key_count, |keys| replicas(job, keys, count))?;
+        numbers_into(env, &found, out, room)
     })
 }
 
@@ -102,9 +137,8 @@ pub extern "system" fn assign(
     max_load: jdouble,
 ) -> jlong {
     reply(|| {
-        let (bytes, offsets) = read_packed(env, bytes, offsets, count)?;
-        let keys = PackedKeys::new(&bytes, &offsets);
-        out.write(env, 0, &handle.share()?.router.assign(&keys, max_load)?);
+        let assign = |keys: &PackedKeys<jint>| handle.share()?.router.assign(keys, max_load);
+        out.write(env, 0, &with_packed(env, bytes, offsets, count, assign)?);
         Ok(0)
     })
 }

@@ -1,11 +1,11 @@
 //! Clusters, and their routes and leases.
 
 use jni_sys::{jclass, jint, jlong};
+use shardwise::Cluster;
 use shardwise::internal::{Argument, Call, convert, route_words};
-use shardwise::{Cluster, PackedKeys};
 
 use crate::arrays::{Array, Env};
-use crate::batch::read_packed;
+use crate::batch::with_packed;
 use crate::handle::{self, Handle};
 use crate::held_memory::CountedCluster;
 use crate::reply::{answer, keep, reply};
@@ -24,11 +24,13 @@ pub extern "system" fn ask(
     call: jint,
     number: jint,
     json: Array<u8>,
+    length: jint,
 ) -> jlong {
     reply(|| {
-        let (number, json) = (number.into(), &json.read_all(env)?);
-        let call = Call::numbered(call as usize)?;
-        let reply = call.ask_cluster(&cluster, Argument { number, json })?;
+        let (call, number) = (Call::numbered(call as usize)?, number.into());
+        let reply = json.with_range::<0, _>(env, 0, length, |json| {
+            call.ask_cluster(&cluster, Argument { number, json })
+        })?;
         if call == Call::Update {
             cluster.recount();
         }
@@ -70,9 +72,9 @@ pub extern "system" fn open_batch(
 ) -> jlong {
     reply(|| {
         let replicas = convert::replica_count(replicas.into())?;
-        let (bytes, offsets) = read_packed(env, bytes, offsets, count)?;
-        let keys = PackedKeys::new(&bytes, &offsets);
-        route_words::open_batch_as_bytes(&cluster, &keys, replicas).map(keep)
+        with_packed(env, bytes, offsets, count, |keys| {
+            route_words::open_batch_as_bytes(&cluster, keys, replicas).map(keep)
+        })
     })
 }
 

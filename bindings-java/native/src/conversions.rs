@@ -1,8 +1,8 @@
 //! The core's verdict on values that Java does not convert by itself.
 
 use jni_sys::{jclass, jint, jlong};
+use shardwise::Error;
 use shardwise::internal::{convert, typed_keys};
-use shardwise::{Error, Key};
 
 use crate::arrays::{Array, Env};
 use crate::reply::{failure, fields, keep, reply};
@@ -17,13 +17,6 @@ fn locate(error: Error, index: jint) -> Error {
 
 fn join(high: jlong, low: u64) -> i128 {
     i128::from(high) << 64 | i128::from(low)
-}
-
-pub extern "system" fn integer_key(_: Env, _: jclass, high: jlong, low: u64, index: jint) -> jlong {
-    reply(|| {
-        let key = convert::integer_key(join(high, low)).map_err(|error| locate(error, index))?;
-        key.with_bytes(|bytes| fields([bytes]))
-    })
 }
 
 pub extern "system" fn check_hash(_: Env, _: jclass, high: jlong, low: u64) -> jlong {
@@ -43,12 +36,18 @@ pub extern "system" fn write_keys(
     _: jclass,
     keys: Array<u8>,
     length: jint,
+    room: jint,
     columns: jint,
     first_index: jint,
 ) -> jlong {
     reply(|| {
         let write = |keys: &[u8]| typed_keys::write(keys, columns as usize, first_index.into());
-        keys.with_key(env, 0, length, write).map(keep)
+        let written = keys.with_key(env, 0, length, write)?;
+        if written.len() > room as usize {
+            return Ok(keep(written));
+        }
+        keys.write(env, &written);
+        Ok(0)
     })
 }
 

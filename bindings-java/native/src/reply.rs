@@ -53,8 +53,23 @@ pub fn numbers(numbers: impl IntoIterator<Item = u32>) -> Vec<u8> {
     numbers.into_iter().flat_map(u32::to_be_bytes).collect()
 }
 
+/// Writes to `out` and gives 0 if the numbers fill its `room`, and otherwise gives them as a field.
+pub fn numbers_into(env: Env, all: &[u32], out: Array<jint>, room: jint) -> Result<jlong> {
+    if all.len() != room as usize {
+        return fields([&*numbers(all.iter().copied())]);
+    }
+    out.write(env, 0, all);
+    Ok(0)
+}
+
+/// A flag or a number is the reply itself. Each is an epoch or a count, and so is below 2^63.
 pub fn answer(reply: &Reply) -> Result<jlong> {
-    reply.to_bytes().map(keep)
+    match *reply {
+        Reply::Nothing => Ok(0),
+        Reply::Flag(flag) => Ok(flag.into()),
+        Reply::Number(number) => Ok(number as jlong),
+        _ => reply.to_bytes().map(keep),
+    }
 }
 
 /// Keeps a reply's bytes until Java takes them.

@@ -9,7 +9,10 @@ use crate::closable_router::ClosableRouter;
 use crate::handle::{Handle, create, create_router};
 use crate::held_memory::Held;
 use crate::lookup::{Job, Task};
-use crate::reply::{answer, fields, numbers, reply};
+use crate::reply::{answer, fields, numbers, numbers_into, reply};
+
+/// Up to this many replicas are found with no allocation.
+const FEW_REPLICAS: usize = 8;
 
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     reply(|| Ok(create_router(Router::from_json(json.read_all(env)?)?, None)))
@@ -49,16 +52,32 @@ pub extern "system" fn replicas(
     _: jclass,
     job: Job,
     key: Array<u8>,
+    length: jint,
     count: jint,
+    out: Array<jint>,
+    room: jint,
 ) -> jlong {
     reply(|| {
-        let (key, count) = (key.read_all(env)?, convert::replica_count(count.into())?);
-        let replicas = match job.task()? {
-            Task::ShardOf(handle) => handle.with(|router| router.replica_shards(key, count)),
-            Task::NodeOf(handle) => handle.with(|router| router.replica_node_indexes(key, count)),
+        let count = convert::replica_count(count.into())?;
+        let (handle, to_nodes) = match job.task()? {
+            Task::ShardOf(handle) => (handle, false),
+            Task::NodeOf(handle) => (handle, true),
             _ => unreachable!("only a router has replicas"),
         };
-        fields([&*numbers(replicas?)])
+        let (mut few, mut many) = ([0; FEW_REPLICAS], Vec::new());
+        let replicas = key.with_key(env, 0, length, |key| {
+            handle.with(|router| {
+                if to_nodes && (router.has_table() || router.nodes().is_empty()) {
+                    many = router.replica_node_indexes(key, count)?;
+                } else if let Some(few) = few.get_mut(..count) {
+                    return router.replica_shards_into(key, few).map(|()| &*few);
+                } else {
+                    many = router.replica_shards(key, count)?;
+                }
+                Ok(&many[..])
+            })
+        })?;
+        numbers_into(env, replicas, out, room)
     })
 }
 

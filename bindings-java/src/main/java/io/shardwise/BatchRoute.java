@@ -1,8 +1,5 @@
 package io.shardwise;
 
-import static io.shardwise.RouteWords.COUNTER;
-import static io.shardwise.RouteWords.EPOCH_HIGH;
-import static io.shardwise.RouteWords.EPOCH_LOW;
 import static io.shardwise.RouteWords.MAPS;
 
 import java.util.ArrayList;
@@ -10,7 +7,6 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Where one request reads and writes its keys, from {@link Cluster#routeMany}. It must be closed,
@@ -23,18 +19,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * }
  * }</pre>
  */
-public final class BatchRoute implements AutoCloseable {
-  private final AtomicBoolean isClosed = new AtomicBoolean();
-  private final Cluster cluster;
-
-  /**
-   * A map is its count of homes, then for each its number, its count of keys and their positions.
-   */
-  private final int[] words;
-
+public final class BatchRoute extends OpenRoute {
   BatchRoute(Cluster cluster, int[] words) {
-    this.cluster = cluster;
-    this.words = words;
+    super(cluster, words);
   }
 
   /** {@return each home to read from, with the positions of its keys} Every key is there once. */
@@ -54,24 +41,14 @@ public final class BatchRoute implements AutoCloseable {
     return rounds;
   }
 
-  /** {@return the epoch of the document that the route came from} */
-  public long epoch() {
-    return (long) words[EPOCH_HIGH] << 32 | Integer.toUnsignedLong(words[EPOCH_LOW]);
-  }
-
-  /** Ends the route, from any thread. It can still be read, and closing again is harmless. */
-  @Override
-  public void close() {
-    if (!isClosed.getAndSet(true)) {
-      cluster.closeRoute(words[COUNTER]);
-    }
-  }
-
   @Override
   public String toString() {
     return "BatchRoute(epoch=" + epoch() + ", read=" + read().keySet() + ")";
   }
 
+  /**
+   * A map is its count of homes, then for each its number, its count of keys and their positions.
+   */
   private Map<String, int[]> mapAt(int start) {
     Map<String, int[]> map = new LinkedHashMap<>(2 * words[start]);
     for (int at = start + 1, end = endOfMap(start); at < end; at = endOfHome(at)) {

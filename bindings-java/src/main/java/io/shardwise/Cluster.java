@@ -41,7 +41,7 @@ public final class Cluster {
   private final long handle;
 
   private final HomeNames homeNames =
-      new HomeNames(first -> ask(Call.NUMBERED_HOMES, first, Native.NO_JSON).texts());
+      new HomeNames(first -> new Reply(send(Call.NUMBERED_HOMES, first, Native.NO_JSON)).texts());
 
   /**
    * Callers get copies of this until the cluster has another, since adopting one reads every name.
@@ -81,7 +81,7 @@ public final class Cluster {
 
   /** As {@link #update(String)}, for UTF-8 such as a file's bytes. */
   public boolean update(byte[] json) {
-    boolean isChanged = ask(Call.UPDATE, 0, requireNonNull(json, "json")).flag();
+    boolean isChanged = Reply.number(send(Call.UPDATE, 0, requireNonNull(json, "json"))) != 0;
     if (isChanged) {
       NativeMemoryPressure.collectIfHigh();
     }
@@ -96,7 +96,7 @@ public final class Cluster {
    * @throws ShardwiseException if a home is unknown
    */
   public void setDown(Collection<String> homes) {
-    ask(Call.SET_DOWN, 0, JsonWriter.write("homes", requireNonNull(homes, "homes")));
+    Reply.number(send(Call.SET_DOWN, 0, JsonWriter.write("homes", requireNonNull(homes, "homes"))));
   }
 
   /**
@@ -131,12 +131,8 @@ public final class Cluster {
   /** As {@link #routeMany(Collection)}, with replicas as in {@link #route(Object, int)}. */
   public BatchRoute routeMany(Collection<?> keys, int replicas) {
     Object[] array = keys.toArray();
-    int count = array.length;
-    PackedKeys all = new PackedKeys(count, this::keyColumns);
-    if (all.packAscii(array, 0, count, Integer.MAX_VALUE) < count) {
-      all.pack(array, 0, count, Integer.MAX_VALUE);
-    }
-    long reply = fenced(Native.openBatch(handle, all.bytes, all.offsets, count, replicas));
+    PackedKeys all = PackedKeys.all(array, this::keyColumns);
+    long reply = fenced(Native.openBatch(handle, all.bytes, all.offsets, array.length, replicas));
     return new BatchRoute(this, new Reply(reply).words());
   }
 
@@ -155,7 +151,7 @@ public final class Cluster {
 
   /** {@return the epoch of the document in force} */
   public long epoch() {
-    return ask(Call.EPOCH).integer();
+    return askNumber(Call.EPOCH);
   }
 
   /**
@@ -163,7 +159,7 @@ public final class Cluster {
    * and a migration goes on only when every service has reached the document's epoch.
    */
   public long settledEpoch() {
-    return ask(Call.SETTLED_EPOCH).integer();
+    return askNumber(Call.SETTLED_EPOCH);
   }
 
   /**
@@ -223,19 +219,26 @@ public final class Cluster {
 
   private byte[] bytesOf(Object key) {
     byte[] plain = Conversions.plainKey(key, Native.NO_INDEX);
-    return plain != null ? plain : TypedKeys.key(key, keyColumns());
+    if (plain != null) {
+      return plain;
+    }
+    return TypedKeys.key(key, key instanceof List ? keyColumns() : TypedKeys.ANY_COLUMNS);
   }
 
   private int keyColumns() {
-    return (int) ask(Call.CLUSTER_KEY_COLUMNS).integer();
+    return (int) askNumber(Call.CLUSTER_KEY_COLUMNS);
   }
 
   private Reply ask(Call call) {
-    return ask(call, 0, Native.NO_JSON);
+    return new Reply(send(call, 0, Native.NO_JSON));
   }
 
-  private Reply ask(Call call, int number, byte[] json) {
-    return new Reply(fenced(Native.askCluster(handle, call.ordinal(), number, json)));
+  private long askNumber(Call call) {
+    return Reply.number(send(call, 0, Native.NO_JSON));
+  }
+
+  private long send(Call call, int number, byte[] json) {
+    return fenced(Native.askCluster(handle, call.ordinal(), number, json, json.length));
   }
 
   private long fenced(long reply) {

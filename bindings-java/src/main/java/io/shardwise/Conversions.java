@@ -1,5 +1,6 @@
 package io.shardwise;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.math.BigInteger;
@@ -30,12 +31,11 @@ final class Conversions {
       view.get(bytes);
       return bytes;
     }
-    if (isFixedWidthInteger(key) || key instanceof UUID) {
-      return key.toString().getBytes(UTF_8);
+    if (key instanceof UUID) {
+      return key.toString().getBytes(ISO_8859_1);
     }
-    if (key instanceof BigInteger) {
-      BigInteger integer = (BigInteger) key;
-      return new Reply(Native.integerKey(high(integer), integer.longValue(), index)).bytes();
+    if (fitsLong(key)) {
+      return Long.toString(((Number) key).longValue()).getBytes(ISO_8859_1);
     }
     return null;
   }
@@ -62,6 +62,27 @@ final class Conversions {
     long low = hash.longValue();
     Reply.number(Native.checkHash(high(hash), low));
     return low;
+  }
+
+  /** Returns the keys' values, or null unless there are some and each {@link #fitsLong}. */
+  static long[] integers(Object[] keys) {
+    if (keys.length == 0 || !fitsLong(keys[0])) {
+      return null;
+    }
+    long[] integers = new long[keys.length];
+    for (int i = 0; i < keys.length; i++) {
+      Object key = keys[i];
+      if (!fitsLong(key)) {
+        return null;
+      }
+      integers[i] = ((Number) key).longValue();
+    }
+    return integers;
+  }
+
+  static boolean fitsLong(Object value) {
+    return isFixedWidthInteger(value)
+        || value instanceof BigInteger && ((BigInteger) value).bitLength() < Long.SIZE;
   }
 
   static boolean isFixedWidthInteger(Object value) {

@@ -1,5 +1,6 @@
 package io.shardwise;
 
+import java.math.BigInteger;
 import java.nio.ByteBuffer;
 
 /** Carries one key to the core, for a job of {@link Native}. */
@@ -30,6 +31,9 @@ final class Lookup {
   }
 
   private static long send(long job, Object key) {
+    if (key instanceof BigInteger && Conversions.fitsLong(key)) {
+      return Native.lookupInteger(job, ((BigInteger) key).longValue());
+    }
     return key instanceof ByteBuffer
         ? ShortKeys.send(job, (ByteBuffer) key)
         : Crossing.send(job, Conversions.key(key));

@@ -74,7 +74,12 @@ final class Native {
   /** Writes the shards of a range of {@code keys} to the same range of {@code out}. */
   static native long placeIntegers(long job, long[] keys, int[] out, int start, int count);
 
-  static native long replicasMany(long job, byte[] bytes, int[] offsets, int keyCount, int count);
+  /** Replies as {@link #replicas} does. */
+  static native long replicasOfBytes(
+      long job, byte[] bytes, int[] offsets, int keyCount, int count, int[] out, int room);
+
+  static native long replicasOfIntegers(
+      long job, long[] keys, int keyCount, int count, int[] out, int room);
 
   static native long assign(
       long handle, byte[] bytes, int[] offsets, int[] out, int count, double maxLoad);
@@ -90,14 +95,15 @@ final class Native {
 
   static native long askRouter(long handle, int call, int number);
 
-  static native long replicas(long job, byte[] key, int count);
+  /** Fills {@code out} and replies 0, or with a field if the numbers are not {@code room} many. */
+  static native long replicas(long job, byte[] key, int length, int count, int[] out, int room);
 
   /** Replies with the fields that {@link Explanation} reads. */
   static native long explain(long handle, byte[] key);
 
   static native long clusterFromJson(byte[] json);
 
-  static native long askCluster(long cluster, int call, int number, byte[] json);
+  static native long askCluster(long cluster, int call, int number, byte[] json, int length);
 
   /** Replies with a new handle, of the router that serves reads. */
   static native long clusterRouter(long cluster);
@@ -124,9 +130,6 @@ final class Native {
   /** Returns the memory of all routers and clusters that have not been released. */
   static native long heldBytes();
 
-  /** Replies with the bytes of the key with this 128-bit value. */
-  static native long integerKey(long high, long low, int index);
-
   static native long checkHash(long high, long low);
 
   static native long checkThreads(int threads);
@@ -134,8 +137,11 @@ final class Native {
   /** Fails with the error for a lone surrogate. */
   static native long refuseText(int index);
 
-  /** Replies with the bytes of each key that {@link TypedKeys} has laid out. */
-  static native long writeKeys(byte[] keys, int length, int columns, int firstIndex);
+  /**
+   * Replies with the bytes of each key that {@link TypedKeys} has laid out. If those fields fit in
+   * {@code room}, it writes them over {@code keys} and replies 0.
+   */
+  static native long writeKeys(byte[] keys, int length, int room, int columns, int firstIndex);
 
   static native long version();
 

@@ -13,10 +13,15 @@ final class PackedKeys {
   private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
   private static final int TYPED_RUN_BYTES = 1 << 15;
 
+  /** A guess, which saves most small batches from growing their array. */
+  private static final int USUAL_KEY_BYTES = 40;
+
+  private static final int MOST_GUESSED_KEYS = 1 << 10;
+
   /** Key {@code i} is {@code bytes} from {@code offsets[i]} to {@code offsets[i + 1]}. */
   final int[] offsets;
 
-  byte[] bytes = {};
+  byte[] bytes;
 
   /** Gives the count of the topology's columns. It is asked only for typed keys. */
   private final IntSupplier keyColumns;
@@ -24,6 +29,16 @@ final class PackedKeys {
   PackedKeys(int capacity, IntSupplier keyColumns) {
     this.keyColumns = keyColumns;
     offsets = new int[capacity + 1];
+    bytes = new byte[USUAL_KEY_BYTES * Math.min(capacity, MOST_GUESSED_KEYS)];
+  }
+
+  /** Packs a whole batch. */
+  static PackedKeys all(Object[] keys, IntSupplier keyColumns) {
+    PackedKeys all = new PackedKeys(keys.length, keyColumns);
+    if (all.packAscii(keys, 0, keys.length, Integer.MAX_VALUE) < keys.length) {
+      all.pack(keys, 0, keys.length, Integer.MAX_VALUE);
+    }
+    return all;
   }
 
   /**

@@ -16,7 +16,14 @@ import java.util.function.Function;
  * fields. A negative reply is a failure, so whatever goes wrong in here, it is never a shard.
  */
 final class Reply {
+  private static final int MOST_ROOM = 1 << 16;
+
   private final ByteBuffer fields;
+
+  /** Reads fields that a native call wrote to an array. */
+  Reply(byte[] written) {
+    fields = ByteBuffer.wrap(written);
+  }
 
   /** Takes a reply's fields, which are then read in order. */
   Reply(long reply) {
@@ -35,6 +42,27 @@ final class Reply {
       throw failure(reply);
     }
     return reply;
+  }
+
+  /**
+   * Returns an array for a native call to fill. It is empty for a count that is too odd to allocate
+   * before the core has judged it.
+   */
+  static int[] roomFor(long count) {
+    return new int[count >= 0 && count <= MOST_ROOM ? (int) count : 0];
+  }
+
+  /** Returns the numbers of a call that was given {@link #roomFor room} for them. */
+  static int[] numbers(long reply, int[] room) {
+    return reply == 0 ? room : new Reply(reply).numbers();
+  }
+
+  /** Returns whether the reply is a failure, which it frees. */
+  static boolean dropIfFailure(long reply) {
+    if (reply < 0 && ~reply != 0) {
+      Native.take(~reply, null);
+    }
+    return reply < 0;
   }
 
   static RuntimeException failure(long reply) {
@@ -66,10 +94,6 @@ final class Reply {
 
   long integer() {
     return fields.getLong();
-  }
-
-  boolean flag() {
-    return integer() != 0;
   }
 
   double[] fractions() {

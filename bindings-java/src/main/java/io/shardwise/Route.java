@@ -1,15 +1,11 @@
 package io.shardwise;
 
 import static io.shardwise.RouteWords.COPY_COUNT;
-import static io.shardwise.RouteWords.COUNTER;
-import static io.shardwise.RouteWords.EPOCH_HIGH;
-import static io.shardwise.RouteWords.EPOCH_LOW;
 import static io.shardwise.RouteWords.HOMES;
 import static io.shardwise.RouteWords.READ_COUNT;
 import static io.shardwise.RouteWords.WRITE_COUNT;
 
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Where one request reads and writes its key, from {@link Cluster#route}. Until it is closed, it
@@ -23,14 +19,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * }
  * }</pre>
  */
-public final class Route implements AutoCloseable {
-  private final Cluster cluster;
-  private final int[] words;
-  private final AtomicBoolean isClosed = new AtomicBoolean();
-
+public final class Route extends OpenRoute {
   Route(Cluster cluster, int[] words) {
-    this.cluster = cluster;
-    this.words = words;
+    super(cluster, words);
   }
 
   /** {@return the homes to read from, best first, without those that are down; at least one} */
@@ -49,19 +40,6 @@ public final class Route implements AutoCloseable {
   /** {@return in the copy phase, the homes that gain the key; otherwise none} */
   public List<String> copyTo() {
     return homes(HOMES + words[WRITE_COUNT] - words[COPY_COUNT], words[COPY_COUNT]);
-  }
-
-  /** {@return the epoch of the document that the route came from} */
-  public long epoch() {
-    return (long) words[EPOCH_HIGH] << 32 | Integer.toUnsignedLong(words[EPOCH_LOW]);
-  }
-
-  /** Ends the route, from any thread. It can still be read, and closing again is harmless. */
-  @Override
-  public void close() {
-    if (!isClosed.getAndSet(true)) {
-      cluster.closeRoute(words[COUNTER]);
-    }
   }
 
   @Override

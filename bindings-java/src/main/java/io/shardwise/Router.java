@@ -70,7 +70,7 @@ public final class Router implements AutoCloseable, Serializable {
     handle = Reply.number(adopted.reply);
     HandleCleaner.register(this, handle);
     NativeMemoryPressure.collectIfHigh();
-    description = new RouterDescription(this::ask);
+    description = new RouterDescription(call -> send(call, 0));
   }
 
   private Router(Router original) {
@@ -173,7 +173,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** {@return how many shards take keys} */
   public int liveCount() {
-    return (int) ask(Call.LIVE_COUNT).integer();
+    return (int) Reply.number(send(Call.LIVE_COUNT, 0));
   }
 
   /**
@@ -271,7 +271,7 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   /**
-   * {@return each key's shard, faster than a loop would give them}
+   * {@return each key's shard} A large batch is faster than a loop.
    *
    * @param keys such as a {@code String[]} or a {@code byte[][]}
    * @param threads the most threads to use; a small batch uses only the caller's
@@ -444,7 +444,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #replicaShardsMany(Object[], int)}, for integers. */
   public int[] replicaShardsMany(long[] keys, int count) {
-    return replicaShardsMany(Arrays.stream(keys).boxed().toArray(), count);
+    return fenced(Batch.replicas(Native.shardOf(handle), keys, count));
   }
 
   /** {@return each key's {@link #replicaNodes(String, int)}, end to end} */
@@ -459,7 +459,7 @@ public final class Router implements AutoCloseable, Serializable {
 
   /** As {@link #replicaNodesMany(Object[], int)}, for integers. */
   public List<String> replicaNodesMany(long[] keys, int count) {
-    return replicaNodesMany(Arrays.stream(keys).boxed().toArray(), count);
+    return namesAt(fenced(Batch.replicas(Native.nodeOf(handle), keys, count)));
   }
 
   /**
@@ -615,7 +615,10 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   private int[] replicas(long job, Object key, int count) {
-    return fenced(new Reply(Native.replicas(job, Conversions.key(key), count))).numbers();
+    byte[] bytes = Conversions.key(key);
+    int[] out = Reply.roomFor(count);
+    return fenced(
+        Reply.numbers(Native.replicas(job, bytes, bytes.length, count, out, out.length), out));
   }
 
   private Explanation explanationOf(Object key) {
@@ -628,7 +631,11 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   private Reply ask(Call call, int number) {
-    return fenced(new Reply(Native.askRouter(handle, call.ordinal(), number)));
+    return new Reply(send(call, number));
+  }
+
+  private long send(Call call, int number) {
+    return fenced(Native.askRouter(handle, call.ordinal(), number));
   }
 
   private Router change(Call call, String field, Object argument) {
@@ -647,7 +654,9 @@ public final class Router implements AutoCloseable, Serializable {
   private List<String> namesAt(int[] indexes) {
     List<String> nodes = nodes();
     String[] names = new String[indexes.length];
-    Arrays.setAll(names, i -> nodes.get(indexes[i]));
+    for (int i = 0; i < names.length; i++) {
+      names[i] = nodes.get(indexes[i]);
+    }
     return Collections.unmodifiableList(Arrays.asList(names));
   }
 

@@ -1,7 +1,7 @@
 package io.shardwise;
 
 import java.util.List;
-import java.util.function.Function;
+import java.util.function.ToLongFunction;
 
 /** What a router says about itself. It is read once, and outlives {@code close}. */
 final class RouterDescription {
@@ -14,15 +14,15 @@ final class RouterDescription {
   final List<String> nodes;
   final List<String> addresses;
 
-  RouterDescription(Function<Call, Reply> ask) {
-    Reply facts = ask.apply(Call.SUMMARY);
+  RouterDescription(ToLongFunction<Call> ask) {
+    Reply facts = new Reply(ask.applyAsLong(Call.SUMMARY));
     algorithm = facts.text();
     shardCount = (int) facts.integer();
     fingerprint = facts.text();
     summary = facts.text();
-    json = ask.apply(Call.TO_JSON).text();
-    keyColumns = (int) ask.apply(Call.KEY_COLUMNS).integer();
-    nodes = ask.apply(Call.NODES).texts();
-    addresses = ask.apply(Call.ADDRESSES).optionalTexts();
+    json = new Reply(ask.applyAsLong(Call.TO_JSON)).text();
+    keyColumns = (int) Reply.number(ask.applyAsLong(Call.KEY_COLUMNS));
+    nodes = new Reply(ask.applyAsLong(Call.NODES)).texts();
+    addresses = new Reply(ask.applyAsLong(Call.ADDRESSES)).optionalTexts();
   }
 }

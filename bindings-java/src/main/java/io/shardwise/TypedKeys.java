@@ -3,7 +3,6 @@ package io.shardwise;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.math.BigInteger;
-import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -12,6 +11,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.Arrays;
 import java.util.List;
+import java.util.UUID;
 
 /**
  * Has the core write the keys that are dates, timestamps or lists of columns. They are laid out as
@@ -21,7 +21,8 @@ final class TypedKeys {
   /** Stands for the count of columns where there is no topology, and so any count is taken. */
   static final int ANY_COLUMNS = 0;
 
-  private ByteBuffer laidOut = ByteBuffer.allocate(128);
+  private byte[] laidOut = new byte[64];
+  private int length;
 
   /** Returns one key's bytes. */
   static byte[] key(Object key, int wanted) {
@@ -41,7 +42,7 @@ final class TypedKeys {
   void add(Object key) {
     if (key instanceof List) {
       Object[] columns = ((List<?>) key).toArray();
-      room(0).put(ColumnKind.LIST).putLong(columns.length);
+      begin(ColumnKind.LIST).number(columns.length);
       for (Object column : columns) {
         addColumn(column);
       }
@@ -51,24 +52,30 @@ final class TypedKeys {
   }
 
   int byteCount() {
-    return laidOut.position();
+    return length;
   }
 
   /**
-   * Returns a reply whose fields are the keys' bytes.
+   * Returns a reply whose fields are the keys' bytes. Nothing may be added after this.
    *
    * @param wanted the count of the topology's columns
    * @param firstIndex the first key's place in its batch, or {@link Native#NO_INDEX}
    */
   Reply write(int wanted, int firstIndex) {
-    return new Reply(Native.writeKeys(laidOut.array(), byteCount(), wanted, firstIndex));
+    long reply = Native.writeKeys(laidOut, length, laidOut.length, wanted, firstIndex);
+    return reply == 0 ? new Reply(laidOut) : new Reply(reply);
   }
 
   private void addColumn(Object column) {
-    if (Conversions.isFixedWidthInteger(column)) {
-      room(0).put(ColumnKind.SIGNED).putLong(((Number) column).longValue());
+    if (Conversions.fitsLong(column)) {
+      begin(ColumnKind.SIGNED).number(((Number) column).longValue());
+    } else if (column instanceof UUID) {
+      UUID uuid = (UUID) column;
+      begin(ColumnKind.UUID)
+          .number(uuid.getMostSignificantBits())
+          .number(uuid.getLeastSignificantBits());
     } else if (column instanceof LocalDate) {
-      room(0).put(ColumnKind.DATE).putLong(((LocalDate) column).toEpochDay());
+      begin(ColumnKind.DATE).number(((LocalDate) column).toEpochDay());
     } else if (column instanceof Instant) {
       addInstant((Instant) column);
     } else if (column instanceof OffsetDateTime) {
@@ -78,37 +85,45 @@ final class TypedKeys {
     } else if (column instanceof LocalDateTime) {
       addInstant(((LocalDateTime) column).toInstant(ZoneOffset.UTC));
     } else if (column instanceof BigInteger) {
-      addInteger((BigInteger) column);
+      addLargeInteger((BigInteger) column);
     } else if (column instanceof String && Conversions.hasLoneSurrogate((String) column)) {
-      room(0).put(ColumnKind.LONE_SURROGATE);
+      begin(ColumnKind.LONE_SURROGATE);
     } else {
       byte[] plain = Conversions.plainKey(column, Native.NO_INDEX);
       byte[] bytes = plain != null ? plain : Conversions.typeName(column).getBytes(UTF_8);
       byte kind = plain != null ? ColumnKind.BYTES : ColumnKind.OTHER;
-      room(bytes.length).put(kind).putLong(bytes.length).put(bytes);
+      begin(kind).number(bytes.length).bytes(bytes);
     }
   }
 
-  private void addInteger(BigInteger integer) {
-    boolean isSigned = integer.signum() < 0;
-    if (integer.bitLength() > (isSigned ? Long.SIZE - 1 : Long.SIZE)) {
-      room(0).put(ColumnKind.WIDE_INTEGER);
+  private void addLargeInteger(BigInteger integer) {
+    if (integer.signum() < 0 || integer.bitLength() > Long.SIZE) {
+      begin(ColumnKind.WIDE_INTEGER);
     } else {
-      room(0).put(isSigned ? ColumnKind.SIGNED : ColumnKind.UNSIGNED).putLong(integer.longValue());
+      begin(ColumnKind.UNSIGNED).number(integer.longValue());
     }
   }
 
   private void addInstant(Instant instant) {
-    room(0).put(ColumnKind.TIMESTAMP).putLong(instant.getEpochSecond()).putLong(instant.getNano());
+    begin(ColumnKind.TIMESTAMP).number(instant.getEpochSecond()).number(instant.getNano());
   }
 
-  /** Makes room for a kind, two numbers and this many bytes. */
-  private ByteBuffer room(int length) {
-    int at = laidOut.position();
-    byte[] bytes = PackedKeys.grown(laidOut.array(), at + 1L + 2 * Long.BYTES + length);
-    if (bytes != laidOut.array()) {
-      laidOut = ByteBuffer.wrap(bytes).position(at);
-    }
-    return laidOut;
+  /** Adds a kind, and makes room for two numbers. */
+  private TypedKeys begin(byte kind) {
+    laidOut = PackedKeys.grown(laidOut, length + 1L + 2 * Long.BYTES);
+    laidOut[length++] = kind;
+    return this;
+  }
+
+  private TypedKeys number(long number) {
+    ShortKeys.WORDS.set(laidOut, length, Long.reverseBytes(number));
+    length += Long.BYTES;
+    return this;
+  }
+
+  private void bytes(byte[] bytes) {
+    laidOut = PackedKeys.grown(laidOut, (long) length + bytes.length);
+    System.arraycopy(bytes, 0, laidOut, length, bytes.length);
+    length += bytes.length;
   }
 }
