@@ -18,7 +18,7 @@ const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 const { COPY_COUNT, EPOCH_HIGH, EPOCH_LOW, HOMES, READ_COUNT, WRITE_COUNT } = RouteWords;
 const { COUNTER, MAPS } = RouteWords;
 /** The native side writes each route here as it opens it. */
-const words = native.scratch;
+const { scratch: words, scratchId } = native;
 
 /** @type {(token: unknown, message: string) => void} */
 function requireMake(token, message) {
@@ -106,7 +106,7 @@ class Cluster {
   route(key, options) {
     const { replicas = 1 } = readOptions(options, ["replicas"]);
     const read = readKey(key, this.#core.keyColumns);
-    native.openRoute(this.#core.id, words, read, replicas) ?? fail();
+    native.openRoute(this.#core.id, scratchId, read, replicas) ?? fail();
     return /** @type {any} */ (new Route(MAKE, this.#core));
   }
 

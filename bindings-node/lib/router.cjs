@@ -13,7 +13,7 @@ const { fieldsJson, listJson } = require("./topology-json.cjs");
 /** As the constructor's first argument, this says that the second makes the native router. */
 const MAKE = Symbol("make");
 
-const { routerShard, nodeIndex, scratch } = native;
+const { routerShard, nodeIndex, scratch, scratchId } = native;
 
 /**
  * The native router is freed with this object, so no caller's code may run between reading `#id`
@@ -146,7 +146,7 @@ class Router {
   /** @type {api.Router["replicaShards"]} */
   replicaShards(key, count) {
     const read = readKey(key, this.#keyColumns);
-    const list = native.replicaShards(this.#id, read, count, scratch);
+    const list = native.replicaShards(this.#id, read, count, scratchId);
     return typeof list === "number" ? numbersIn(scratch, 0, list) : parse(list);
   }
 
@@ -154,7 +154,7 @@ class Router {
   replicaNodes(key, count) {
     const names = this.#requireNames();
     const read = readKey(key, this.#keyColumns);
-    const list = native.replicaNodeIndexes(this.#id, read, count, scratch);
+    const list = native.replicaNodeIndexes(this.#id, read, count, scratchId);
     return typeof list === "number"
       ? named(names, scratch, list)
       : parse(list).map((index) => names[index]);

@@ -9,10 +9,14 @@ type List = number | Json;
 export type Id = { readonly router: unique symbol };
 export type Batch = { readonly batch: unique symbol };
 export type ClusterId = { readonly cluster: unique symbol };
+type ScratchId = { readonly scratch: unique symbol };
+
 export interface Backend {
   readonly name: "native" | "wasm";
   /** Where a call leaves a short list of numbers, which lasts until the next such call. */
   readonly scratch: Uint32Array;
+  /** Stands for that array as an argument. */
+  readonly scratchId: ScratchId;
   /** `[code, message, index]` of the last call that failed. */
   takeError(): Json;
   version(): string;
@@ -52,8 +56,8 @@ export interface Backend {
   askRouter(id: Id, call: number): Json | undefined;
   toJson(id: Id): Json | undefined;
   shardOfHash(id: Id, hash: unknown): number | undefined;
-  replicaShards(id: Id, key: unknown, count: unknown, scratch: Uint32Array): List | undefined;
-  replicaNodeIndexes(id: Id, key: unknown, count: unknown, scratch: Uint32Array): List | undefined;
+  replicaShards(id: Id, key: unknown, count: unknown, scratch: ScratchId): List | undefined;
+  replicaNodeIndexes(id: Id, key: unknown, count: unknown, scratch: ScratchId): List | undefined;
   owners(id: Id, shard: unknown): Json | undefined;
   /** A line of JSON, and then the text for people. */
   explain(id: Id, key: unknown): string | undefined;
@@ -61,12 +65,7 @@ export interface Backend {
   clusterFromJson(owner: object, json: unknown): ClusterId | undefined;
   askCluster(id: ClusterId, call: number, number: number, json: unknown): Json | undefined;
   /** Writes the route's words to the scratch array. */
-  openRoute(
-    id: ClusterId,
-    scratch: Uint32Array,
-    key: unknown,
-    replicas: unknown,
-  ): number | undefined;
+  openRoute(id: ClusterId, scratch: ScratchId, key: unknown, replicas: unknown): number | undefined;
   /** Opens a route for the batch's keys, and returns how many words it takes. */
   openBatchRoute(id: ClusterId, batch: Batch, replicas: unknown): number | undefined;
   /** Writes those words to `out`. If they do not fit, it closes the route and fails. */

@@ -165,6 +165,7 @@ function openWasm() {
       writeRoute("takeBatchRoute", cluster, out, [batch.number]),
     name: "wasm",
     scratch,
+    scratchId: scratch,
     typedKey,
     takeError: () => lastError,
     openBatch,

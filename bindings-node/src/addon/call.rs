@@ -7,13 +7,12 @@ use std::ptr::null_mut;
 use napi_sys::{self as sys, napi_callback_info, napi_env, napi_value};
 use shardwise::{Error, ErrorCode, Result};
 
-use super::mailbox;
 use super::value::{OK, Value};
 use crate::reply::{LAST_ERROR, Reply};
 
 /// # Safety
 ///
-/// `env` and `info` are those of a call in progress, whose data is a mailbox.
+/// `env` and `info` are those of a call in progress.
 #[inline(always)]
 pub unsafe fn run<const N: usize>(
     env: napi_env,
@@ -23,9 +22,7 @@ pub unsafe fn run<const N: usize>(
     // SAFETY: the caller vouches for the handles, and Node copies the text.
     guard(|| unsafe {
         let mut result = null_mut();
-        let (values, data) = arguments(env, info);
-        mailbox::CURRENT.set(data);
-        let status = match function(values)? {
+        let status = match function(arguments(env, info).0)? {
             Reply::Number(number) => sys::napi_create_uint32(env, number, &mut result),
             Reply::BigInt(number) => sys::napi_create_bigint_uint64(env, number, &mut result),
             Reply::Text(text) => {

@@ -3,7 +3,6 @@
 //! the key is an argument. The scratch array is there too, since Node-API takes as long as a lookup
 //! to say where a typed array is.
 
-use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::null_mut;
 
@@ -22,21 +21,21 @@ struct Mailbox {
     scratch: [u32; SCRATCH_WORDS],
 }
 
-thread_local! {
-    /// The mailbox of the call in progress. A thread that loads the library twice has two.
-    pub(super) static CURRENT: Cell<*mut c_void> = const { Cell::new(null_mut()) };
-}
-
-/// Lends `write` the start of the scratch array. Only WebAssembly needs to be given that array.
+/// Lends `write` the start of the scratch array. `id` is the library's export `scratchId`.
 #[inline]
 pub fn with_scratch(
-    _: Value,
+    id: Value,
     count: usize,
     write: impl FnOnce(&mut [u32]) -> Result<()>,
 ) -> Result<()> {
-    // SAFETY: `call::run` has set this to memory from `create`, which only this thread uses, and no
-    // JavaScript runs meanwhile.
-    let mailbox = unsafe { CURRENT.get().cast::<Mailbox>().as_mut() };
+    let ((env, raw), mut memory) = (id.raw(), null_mut());
+    // SAFETY: the handles are valid, and another type leaves the pointer null. The only external
+    // that `lib/` passes holds memory from `create`, which only this thread uses, and no JavaScript
+    // runs meanwhile.
+    let mailbox = unsafe {
+        sys::napi_get_value_external(env, raw, &mut memory);
+        memory.cast::<Mailbox>().as_mut()
+    };
     let words = mailbox.and_then(|mailbox| mailbox.scratch.get_mut(..count));
     write(words.ok_or_else(short_output)?)
 }

@@ -54,6 +54,9 @@ unsafe extern "C" fn napi_register_module_v1(env: napi_env, exports: napi_value)
         FIND_NODE_API.call_once(|| mem::forget(sys::setup()));
         if let Some((data, buffer)) = mailbox::create(env) {
             sys::napi_set_named_property(env, exports, c"mailbox".as_ptr(), buffer);
+            let mut id = null_mut();
+            sys::napi_create_external(env, data, None, null_mut(), &mut id);
+            sys::napi_set_named_property(env, exports, c"scratchId".as_ptr(), id);
             for &(name, callback) in crate::EXPORTS.iter().chain([&floor]) {
                 let (length, name, mut value) = (name.len() - 1, name.as_ptr().cast(), null_mut());
                 sys::napi_create_function(env, name, length as isize, callback, data, &mut value);
