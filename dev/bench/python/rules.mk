@@ -1,4 +1,4 @@
-.PHONY: bench-build-python bench-python bench-python-calls lint-bench-python
+.PHONY: bench-build-python bench-python bench-calls-python lint-bench-python
 bench: bench-python
 lint: lint-bench-python
 
@@ -8,14 +8,11 @@ $(TOOLS)/python/.bench: dev/bench/python/requirements.txt $(TOOLS)/python/.ready
 
 bench-build-python: build-python $(TOOLS)/python/.bench
 
-bench-python: bench-build-python
-	mkdir -p $(BUILD)/bench
-	$(PY_BIN)/python dev/bench/python/bench.py --report $(BUILD)/bench/python.json
+bench-calls-python: bench-build-python $(BENCH_KEYS)/integers
 	$(PY_BIN)/python dev/bench/python/every_call.py $(BUILD)/bench/python-calls.json
 
-# The part of bench-python that takes only seconds.
-bench-python-calls: build-python
-	$(PY_BIN)/python dev/bench/python/calls.py
+bench-python: bench-calls-python
+	$(PY_BIN)/python dev/bench/python/bench.py --report $(BUILD)/bench/python.json
 
 lint-bench-python: $(TOOLS)/python/.bench
 	MYPYPATH=$(PY_DIR)/python $(PY_BIN)/mypy --strict --ignore-missing-imports dev/bench/python

@@ -132,13 +132,21 @@ impl Placement for Rendezvous {
     }
 
     fn first_many(&self, hashes: &[u64], out: &mut [u32]) {
-        kernel::in_vector_lanes(
-            hashes,
-            out,
-            #[inline(always)]
-            |hashes| self.first_of_each(hashes),
-            |hash| self.first(Probe::of_hash(hash)),
-        );
+        // A lane takes about half of a single key's time, so the lanes pay only if half are filled.
+        let rounded = (hashes.len() + KEYS_AT_ONCE / 2) / KEYS_AT_ONCE * KEYS_AT_ONCE;
+        let (together, rest) = hashes.split_at(rounded.min(hashes.len()));
+        for (shard, &hash) in out[together.len()..].iter_mut().zip(rest) {
+            *shard = self.first_of_hash(hash);
+        }
+        if !together.is_empty() {
+            kernel::in_vector_lanes(
+                together,
+                &mut out[..together.len()],
+                #[inline(always)]
+                |hashes| self.first_of_each(hashes),
+                |hash| self.first_of_hash(hash),
+            );
+        }
     }
 
     fn walk(&self, probe: Probe<'_>, live: &Live, visit: &mut Visit<'_>) -> ControlFlow<()> {

@@ -75,11 +75,15 @@ fn calls<K: Key + Sync>(router: &Router, cluster: &Cluster, kind: &str, keys: &[
     ];
     let row = |call: &str, size: usize, route: &dyn Fn(&[K]) -> usize| {
         let keys = &keys[..size.max(FEWEST_KEYS)];
-        let [times] = in_rounds(|| {
+        let time = || {
             let start = Instant::now();
             black_box(route(keys));
             [start.elapsed().as_nanos() as f64 / keys.len() as f64]
-        });
+        };
+        let [times] = match size > FEWEST_KEYS {
+            true => [time().to_vec()],
+            false => in_rounds(time),
+        };
         json!({"call": call, "keys": kind, "size": size, "ns": times})
     };
     let singles = single.map(|(name, call)| row(name, 0, &|keys| keys.iter().map(call).sum()));
