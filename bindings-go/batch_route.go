@@ -2,7 +2,6 @@ package shardwise
 
 import (
 	"runtime"
-	"sync/atomic"
 
 	"shardwise/internal/native"
 )
@@ -17,8 +16,7 @@ type BatchRoute struct {
 	// Epoch is that of the document that the route came from.
 	Epoch uint64
 
-	cluster atomic.Pointer[Cluster] // nil once it is closed
-	counter uint32
+	hold hold
 }
 
 // RouteMany opens one route for the keys of a pipeline or an MGET, from one document. It fails as
@@ -37,9 +35,8 @@ func (c *Cluster) RouteManyWithReplicas(keys []string, replicas int) (*BatchRout
 		return nil, err
 	}
 	words := reply.Words()
-	epoch := uint64(uint32(words[native.RouteEpochHigh]))<<32 | uint64(uint32(words[native.RouteEpochLow]))
-	r := &BatchRoute{counter: uint32(words[native.RouteCounter]), Epoch: epoch, Write: []map[string][]int{}}
-	r.cluster.Store(c)
+	r := &BatchRoute{Write: []map[string][]int{}}
+	r.Epoch = r.hold.open(c, uint32(words[native.RouteCounter]), uint32(words[native.RouteEpochHigh]), uint32(words[native.RouteEpochLow]))
 	r.Read, words = c.firstMap(words[native.RouteMaps:])
 	for len(words) > 0 {
 		var round map[string][]int
@@ -53,13 +50,7 @@ func (c *Cluster) openBatch(keys []string, replicas int) (native.Reply, error) {
 	defer runtime.KeepAlive(c)
 	block := blocks.Get().(*block)
 	defer blocks.Put(block)
-	var bytes string
-	var offsets []uintptr
-	if len(keys) <= blockKeys && pack(keys, block) == len(keys) {
-		bytes, offsets = unsafeString(block.bytes[:]), block.offsets[:len(keys)+1]
-	} else {
-		bytes, offsets = packAll(keys)
-	}
+	bytes, offsets := packAll(keys, block)
 	reply, failure := c.core.OpenBatch(bytes, offsets, replicas)
 	return reply, errorOf(failure)
 }
@@ -78,7 +69,7 @@ func (c *Cluster) firstMap(words []int) (homes map[string][]int, rest []int) {
 // always nil.
 func (r *BatchRoute) Close() error {
 	if r != nil {
-		closeRoute(&r.cluster, r.counter)
+		r.hold.close()
 	}
 	return nil
 }

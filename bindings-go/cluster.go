@@ -19,6 +19,9 @@ type Cluster struct {
 	numbered  atomic.Pointer[[]string]
 	numbering sync.Mutex // held while names are added
 
+	keyColumns atomic.Int64 // of the document in force
+	noting     sync.Mutex   // held from asking for them to storing them, so that the latest answer stays
+
 	// Routers share this until the cluster has another, since making one copies every name.
 	lastDescription atomic.Pointer[description]
 }
@@ -43,6 +46,7 @@ func ClusterFromJSON(json string) (*Cluster, error) {
 	c := &Cluster{core: core}
 	c.numbered.Store(new([]string))
 	runtime.AddCleanup(c, (*native.Cluster).Free, core)
+	c.noteKeyColumns()
 	c.paceCollector()
 	return c, nil
 }
@@ -52,10 +56,14 @@ func ClusterFromJSON(json string) (*Cluster, error) {
 // After any error, the last good document is still in force.
 func (c *Cluster) Update(json string) (changed bool, err error) {
 	reply, err := c.ask(native.CallUpdate, native.Argument{JSON: json})
-	if changed = err == nil && reply.Flag(); changed {
+	if err != nil {
+		return false, err
+	}
+	c.noteKeyColumns() // even with no change, since the goroutine that made it may not have got this far
+	if changed = reply.Flag(); changed {
 		c.paceCollector()
 	}
-	return changed, err
+	return changed, nil
 }
 
 // SetDown replaces this process's own list of homes that are down, which adds to the document's and
@@ -144,6 +152,12 @@ func (c *Cluster) mustAsk(call native.Call, number int) *native.Reply {
 		panic(err)
 	}
 	return &reply
+}
+
+func (c *Cluster) noteKeyColumns() {
+	c.noting.Lock()
+	defer c.noting.Unlock()
+	c.keyColumns.Store(int64(c.mustAsk(native.CallClusterKeyColumns, 0).Int()))
 }
 
 func (c *Cluster) paceCollector() {

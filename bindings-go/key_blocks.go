@@ -36,8 +36,11 @@ func pack[K string | []byte](keys []K, block *block) int {
 	return count
 }
 
-// packAll copies a whole batch end to end.
-func packAll[K string | []byte](keys []K) (string, []uintptr) {
+// packAll copies a whole batch end to end, into the block if it fits.
+func packAll[K string | []byte](keys []K, block *block) (string, []uintptr) {
+	if len(keys) <= blockKeys && pack(keys, block) == len(keys) {
+		return unsafeString(block.bytes[:]), block.offsets[:len(keys)+1]
+	}
 	offsets := make([]uintptr, len(keys)+1)
 	for i, key := range keys {
 		offsets[i+1] = offsets[i] + uintptr(len(key))

@@ -1,7 +1,6 @@
 package shardwise
 
 import (
-	"errors"
 	"strconv"
 
 	"shardwise/internal/native"
@@ -46,35 +45,34 @@ func (r *Router) lookUp(form native.Form, key string, word uint64) (int, error) 
 
 // ShardMany returns each key's [Router.Shard], several times as fast as a loop.
 func (r *Router) ShardMany(keys []string, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, native.Target{}, keys, routePacked, options)
+	return lookUpMany(r, keys, routePacked, options)
 }
 
 // ShardManyBytes is [Router.ShardMany] for keys of bytes.
 func (r *Router) ShardManyBytes(keys [][]byte, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, native.Target{}, keys, routePacked, options)
+	return lookUpMany(r, keys, routePacked, options)
 }
 
 // ShardManyInt is [Router.ShardMany] for signed integer keys.
 func (r *Router) ShardManyInt(keys []int64, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, native.Target{}, keys, routeIntegers, options)
+	return lookUpMany(r, keys, routeIntegers, options)
 }
 
 // ShardManyUint is [Router.ShardMany] for unsigned integer keys.
 func (r *Router) ShardManyUint(keys []uint64, options ...BatchOption) ([]int, error) {
-	return lookUpMany(r, native.Target{}, keys, routeIntegers, options)
+	return lookUpMany(r, keys, routeIntegers, options)
 }
 
-func lookUpMany[K any](r *Router, to native.Target, keys []K, route blockRouter[K], options []BatchOption) ([]int, error) {
+func lookUpMany[K any](r *Router, keys []K, route blockRouter[K], options []BatchOption) ([]int, error) {
 	return use(r, func(core *native.Router) ([]int, error) {
-		to.Router = core
-		return routeMany(to, keys, route, options)
+		return routeMany(native.Target{Router: core}, keys, route, options)
 	})
 }
 
 // ReplicaShards returns count distinct live shards for the key: its own first, and every zone
 // before any is repeated.
 func (r *Router) ReplicaShards(key string, count int) ([]int, error) {
-	return r.replicas(key, count, false)
+	return shardsOf(r.replicas(key, count, false, new([fewReplicas]uint32)))
 }
 
 // ReplicaShardsBytes is [Router.ReplicaShards] for a key of bytes.
@@ -84,49 +82,67 @@ func (r *Router) ReplicaShardsBytes(key []byte, count int) ([]int, error) {
 
 // ReplicaShardsInt is [Router.ReplicaShards] for a signed integer key.
 func (r *Router) ReplicaShardsInt(key int64, count int) ([]int, error) {
-	return r.ReplicaShards(strconv.FormatInt(key, 10), count)
+	return r.ReplicaShardsBytes(strconv.AppendInt(make([]byte, 0, longestInteger), key, 10), count)
 }
 
 // ReplicaShardsUint is [Router.ReplicaShards] for an unsigned integer key.
 func (r *Router) ReplicaShardsUint(key uint64, count int) ([]int, error) {
-	return r.ReplicaShards(strconv.FormatUint(key, 10), count)
+	return r.ReplicaShardsBytes(strconv.AppendUint(make([]byte, 0, longestInteger), key, 10), count)
 }
 
-func (r *Router) replicas(key string, count int, toNodes bool) ([]int, error) {
-	fill := func(core *native.Router, out []uint32) *native.Failure {
-		return core.Replicas(key, count, toNodes, out)
+// So many replicas lie on the stack.
+const fewReplicas = 8
+
+func (r *Router) replicas(key string, count int, toNodes bool, few *[fewReplicas]uint32) ([]uint32, error) {
+	core, lock := r.acquire()
+	if core == nil {
+		return nil, closedError()
 	}
-	numbers, err := r.numbers(min(max(count, 0), blockKeys), fill)
+	defer lock.RUnlock()
+	numbers := few[:min(max(count, 0), fewReplicas)]
+	if count > fewReplicas {
+		numbers = make([]uint32, min(count, blockKeys))
+	}
+	failure := core.Replicas(key, count, toNodes, numbers)
 	// Room for a huge count is taken only once the library has accepted it.
-	if errors.Is(err, ErrInvalidBuffer) {
-		return r.numbers(count, fill)
+	if failure != nil && Code(failure.Code) == ErrInvalidBuffer {
+		numbers = make([]uint32, count)
+		failure = core.Replicas(key, count, toNodes, numbers)
 	}
-	return numbers, err
+	return numbers, errorOf(failure)
+}
+
+func shardsOf(numbers []uint32, err error) ([]int, error) {
+	if err != nil {
+		return nil, err
+	}
+	shards := make([]int, len(numbers))
+	widen(shards, numbers)
+	return shards, nil
 }
 
 // ReplicaShardsMany returns each key's [Router.ReplicaShards], end to end: count for the first key,
 // then count for the next. [slices.Chunk] cuts them apart.
 func (r *Router) ReplicaShardsMany(keys []string, count int) ([]int, error) {
-	return replicasMany(r, keys, count, false)
+	return replicasMany(r, keys, count, false, widen)
 }
 
 // ReplicaShardsManyBytes is [Router.ReplicaShardsMany] for keys of bytes.
 func (r *Router) ReplicaShardsManyBytes(keys [][]byte, count int) ([]int, error) {
-	return replicasMany(r, keys, count, false)
+	return replicasMany(r, keys, count, false, widen)
 }
 
-func replicasMany[K string | []byte](r *Router, keys []K, count int, toNodes bool) ([]int, error) {
-	find := func(keys []K) ([]int, error) {
-		bytes, offsets := packAll(keys)
-		return r.numbers(len(keys)*count, func(core *native.Router, out []uint32) *native.Failure {
-			return core.ReplicasPacked(bytes, offsets, count, toNodes, out)
-		})
+func replicasMany[K string | []byte, T any](r *Router, keys []K, count int, toNodes bool, write writer[T]) ([]T, error) {
+	find := func(core *native.Router, bytes string, offsets []uintptr, out []uint32) *native.Failure {
+		return core.ReplicasPacked(bytes, offsets, count, toNodes, out)
 	}
 	// A bad count is refused before memory is taken for it.
-	if _, err := find(nil); err != nil {
-		return nil, err
+	if count < 1 || count > fewReplicas {
+		if _, err := inOneCall(r, keys[:0], 0, find, write); err != nil {
+			return nil, err
+		}
 	}
-	return find(keys)
+	return inOneCall(r, keys, len(keys)*count, find, write)
 }
 
 // Assign is consistent hashing with bounded loads. It returns a shard for each key, with no shard
@@ -142,19 +158,27 @@ func (r *Router) AssignBytes(keys [][]byte, maxLoad float64) ([]int, error) {
 
 // assign packs the whole batch, since each key's shard depends on all the others.
 func assign[K string | []byte](r *Router, keys []K, maxLoad float64) ([]int, error) {
-	bytes, offsets := packAll(keys)
-	return r.numbers(len(keys), func(core *native.Router, out []uint32) *native.Failure {
+	return inOneCall(r, keys, len(keys), func(core *native.Router, bytes string, offsets []uintptr, out []uint32) *native.Failure {
 		return core.Assign(bytes, offsets, maxLoad, out)
-	})
+	}, widen)
 }
 
-// numbers returns the array that fill writes.
-func (r *Router) numbers(count int, fill func(*native.Router, []uint32) *native.Failure) ([]int, error) {
-	return use(r, func(core *native.Router) ([]int, error) {
-		narrow := make([]uint32, count)
-		if failure := fill(core, narrow); failure != nil {
+// inOneCall gives fill all the keys, end to end, and returns the count of results that it writes.
+func inOneCall[K string | []byte, T any](r *Router, keys []K, count int,
+	fill func(core *native.Router, bytes string, offsets []uintptr, out []uint32) *native.Failure, write writer[T]) ([]T, error) {
+	return use(r, func(core *native.Router) ([]T, error) {
+		block := blocks.Get().(*block)
+		defer blocks.Put(block)
+		bytes, offsets := packAll(keys, block)
+		numbers := block.results[:min(count, blockKeys)]
+		if count > blockKeys {
+			numbers = make([]uint32, count)
+		}
+		if failure := fill(core, bytes, offsets, numbers); failure != nil {
 			return nil, errorOf(failure)
 		}
-		return each(narrow, func(number uint32) int { return int(number) }), nil
+		results := make([]T, count)
+		write(results, numbers)
+		return results, nil
 	})
 }

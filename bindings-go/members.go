@@ -8,7 +8,7 @@ func (r *Router) Down() ([]string, error) {
 	if err != nil || r.about.Nodes == nil {
 		return nil, err
 	}
-	return r.names(indexes, nil)
+	return each(indexes, func(index int) string { return r.about.Nodes[index] }), nil
 }
 
 // DownShards returns the numbers of the shards that are down, or none if the topology has names.

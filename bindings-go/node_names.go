@@ -34,8 +34,8 @@ func (r *Router) NodeUint(key uint64) (string, error) {
 	return r.NodeBytes(strconv.AppendUint(make([]byte, 0, longestInteger), key, 10))
 }
 
-// NodeMany returns each key's [Router.Node], several times as fast as a loop. One unavailable key
-// fails the batch, and [Error.Index] is the first such key.
+// NodeMany returns each key's [Router.Node]. One unavailable key fails the batch, and [Error.Index]
+// is the first such key.
 func (r *Router) NodeMany(keys []string, options ...BatchOption) ([]string, error) {
 	return nodeMany(r, keys, options)
 }
@@ -50,13 +50,23 @@ func nodeMany[K string | []byte](r *Router, keys []K, options []BatchOption) ([]
 		_, err := r.Node("")
 		return nil, err
 	}
-	return r.names(lookUpMany(r, native.Target{ToNodes: true}, keys, routePacked, options))
+	core, lock := r.acquire()
+	if core == nil {
+		return nil, closedError()
+	}
+	defer lock.RUnlock()
+	to, threads := native.Target{Router: core, ToNodes: true}, settingsOf(options).threads
+	// With no block to borrow, four keys cost little more than a loop.
+	if few := new([fewKeys]uint32); threads == 1 && routeFew(to, keys, few[:]) {
+		return r.names(few[:len(keys)], nil)
+	}
+	return routeInto(nil, to, keys, routePacked, r.writeNames, threads)
 }
 
 // ReplicaNodes is [Router.ReplicaShards], as names. With a table, it returns the first count owners
 // of the key's shard that are not down.
 func (r *Router) ReplicaNodes(key string, count int) ([]string, error) {
-	return r.names(r.replicas(key, count, true))
+	return r.names(r.replicas(key, count, true, new([fewReplicas]uint32)))
 }
 
 // ReplicaNodesBytes is [Router.ReplicaNodes] for a key of bytes.
@@ -66,27 +76,35 @@ func (r *Router) ReplicaNodesBytes(key []byte, count int) ([]string, error) {
 
 // ReplicaNodesInt is [Router.ReplicaNodes] for a signed integer key.
 func (r *Router) ReplicaNodesInt(key int64, count int) ([]string, error) {
-	return r.ReplicaNodes(strconv.FormatInt(key, 10), count)
+	return r.ReplicaNodesBytes(strconv.AppendInt(make([]byte, 0, longestInteger), key, 10), count)
 }
 
 // ReplicaNodesUint is [Router.ReplicaNodes] for an unsigned integer key.
 func (r *Router) ReplicaNodesUint(key uint64, count int) ([]string, error) {
-	return r.ReplicaNodes(strconv.FormatUint(key, 10), count)
+	return r.ReplicaNodesBytes(strconv.AppendUint(make([]byte, 0, longestInteger), key, 10), count)
 }
 
 // ReplicaNodesMany returns each key's [Router.ReplicaNodes], end to end.
 func (r *Router) ReplicaNodesMany(keys []string, count int) ([]string, error) {
-	return r.names(replicasMany(r, keys, count, true))
+	return replicasMany(r, keys, count, true, r.writeNames)
 }
 
 // ReplicaNodesManyBytes is [Router.ReplicaNodesMany] for keys of bytes.
 func (r *Router) ReplicaNodesManyBytes(keys [][]byte, count int) ([]string, error) {
-	return r.names(replicasMany(r, keys, count, true))
+	return replicasMany(r, keys, count, true, r.writeNames)
 }
 
-func (r *Router) names(indexes []int, err error) ([]string, error) {
+func (r *Router) names(indexes []uint32, err error) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return each(indexes, func(index int) string { return r.about.Nodes[index] }), nil
+	names := make([]string, len(indexes))
+	r.writeNames(names, indexes)
+	return names, nil
+}
+
+func (r *Router) writeNames(names []string, indexes []uint32) {
+	for i, index := range indexes {
+		names[i] = r.about.Nodes[index]
+	}
 }

@@ -15,9 +15,8 @@ type Route struct {
 	CopyTo []string // in the copy phase, the homes that gain the key
 	Epoch  uint64   // of the document that the route came from
 
-	cluster atomic.Pointer[Cluster] // nil once it is closed
-	counter uint32
-	few     [2]string // holds the homes of a key with one owner, which saves an allocation
+	hold hold
+	few  [2]string // holds the homes of a key with one owner, which saves an allocation
 }
 
 // Route opens a route for one request; close it when the request has ended. If no home to read from
@@ -37,9 +36,8 @@ func (c *Cluster) RouteWithReplicas(key string, replicas int) (*Route, error) {
 		runtime.KeepAlive(c)
 		return nil, errorOf(failure)
 	}
-	epoch := uint64(words[native.RouteEpochHigh])<<32 | uint64(words[native.RouteEpochLow])
-	r := &Route{counter: words[native.RouteCounter], Epoch: epoch}
-	r.cluster.Store(c)
+	r := new(Route)
+	r.Epoch = r.hold.open(c, words[native.RouteCounter], words[native.RouteEpochHigh], words[native.RouteEpochLow])
 	writes, copies, reads := words[native.RouteWriteCount], words[native.RouteCopyCount], words[native.RouteReadCount]
 	homes := r.few[:0]
 	for _, number := range words[native.RouteHomes:][:writes+reads] {
@@ -53,14 +51,31 @@ func (c *Cluster) RouteWithReplicas(key string, replicas int) (*Route, error) {
 // always nil.
 func (r *Route) Close() error {
 	if r != nil {
-		closeRoute(&r.cluster, r.counter)
+		r.hold.close()
 	}
 	return nil
 }
 
-func closeRoute(cluster *atomic.Pointer[Cluster], counter uint32) {
-	if c := cluster.Swap(nil); c != nil {
-		c.core.CloseRoute(counter)
+// hold is an open route's place in its cluster's count.
+type hold struct {
+	cluster *Cluster // nil in a route that no cluster made
+	counter uint32
+	closed  atomic.Bool
+}
+
+// open takes the first words of a route, and returns its epoch.
+func (h *hold) open(c *Cluster, counter, epochHigh, epochLow uint32) uint64 {
+	h.cluster, h.counter = c, counter
+	return uint64(epochHigh)<<32 | uint64(epochLow)
+}
+
+func (h *hold) close() {
+	if h.closed.Swap(true) {
+		return
+	}
+	if c := h.cluster; c != nil {
+		h.cluster = nil // so that a route which is kept does not keep its cluster
+		c.core.CloseRoute(h.counter)
 		runtime.KeepAlive(c)
 	}
 }

@@ -28,8 +28,13 @@ func Version() string {
 // the UUID types of github.com/google/uuid and github.com/gofrs/uuid as they are. Their 16 bytes, passed
 // to [ShardBytes], would be another key.
 func UUIDKey(id [16]byte) string {
-	digits := hex.EncodeToString(id[:])
-	return digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:]
+	key := [36]byte{8: '-', 13: '-', 18: '-', 23: '-'}
+	hex.Encode(key[:], id[:4])
+	hex.Encode(key[9:], id[4:6])
+	hex.Encode(key[14:], id[6:8])
+	hex.Encode(key[19:], id[8:10])
+	hex.Encode(key[24:], id[10:])
+	return string(key[:])
 }
 
 // Shard returns the key's shard, from 0 to shards-1: [Jump] of its [XXH64].

@@ -35,28 +35,31 @@ func (r *Router) Keys(slice any) ([]string, error) {
 
 // Key is [Router.Key] for the document in force.
 func (c *Cluster) Key(columns ...any) (string, error) {
-	wanted, err := c.ask(native.CallClusterKeyColumns, native.Argument{})
-	if err != nil {
+	if err := c.check(); err != nil {
 		return "", err
 	}
-	return writeKey(columns, wanted.Int())
+	return writeKey(columns, int(c.keyColumns.Load()))
 }
 
 // Keys is [Router.Keys] for the document in force.
 func (c *Cluster) Keys(slice any) ([]string, error) {
-	wanted, err := c.ask(native.CallClusterKeyColumns, native.Argument{})
-	if err != nil {
+	if err := c.check(); err != nil {
 		return nil, err
 	}
-	return writeKeys(slice, wanted.Int())
+	return writeKeys(slice, int(c.keyColumns.Load()))
 }
 
 func writeKey(columns []any, wantedColumns int) (string, error) {
-	var key any = columns
+	key := make([]byte, 0, 128)
 	if len(columns) == 1 {
-		key = columns[0]
+		key = appendKey(key, reflect.ValueOf(columns[0]))
+	} else {
+		key = appendNumber(append(key, native.ColumnList), len(columns))
+		for _, column := range columns {
+			key = appendColumn(key, reflect.ValueOf(column))
+		}
 	}
-	reply, failure := native.WriteKeys(unsafeString(appendKey(make([]byte, 0, 128), key)), wantedColumns, -1)
+	reply, failure := native.WriteKeys(unsafeString(key), wantedColumns, -1)
 	if failure != nil {
 		return "", errorOf(failure)
 	}
@@ -69,9 +72,9 @@ func writeKeys(slice any, wantedColumns int) ([]string, error) {
 		return nil, &Error{ErrWrongType, fmt.Sprintf("keys must be a slice of keys, not %T", slice), -1}
 	}
 	keys := make([]string, 0, values.Len())
-	var block []byte
+	block := make([]byte, 0, 512)
 	for i := range values.Len() {
-		if block = appendKey(block, values.Index(i).Interface()); len(block) < blockBytes && i < values.Len()-1 {
+		if block = appendKey(block, values.Index(i)); len(block) < blockBytes && i < values.Len()-1 {
 			continue
 		}
 		reply, failure := native.WriteKeys(unsafeString(block), wantedColumns, len(keys))
@@ -87,41 +90,65 @@ func writeKeys(slice any, wantedColumns int) ([]string, error) {
 }
 
 // appendKey lays a key out as core/src/bridge/typed_keys.rs reads it.
-func appendKey(to []byte, key any) []byte {
-	columns := reflect.ValueOf(key)
-	if !isList(columns) {
+func appendKey(to []byte, key reflect.Value) []byte {
+	if key = concrete(key); !isList(key) {
 		return appendColumn(to, key)
 	}
-	to = appendNumber(append(to, native.ColumnList), columns.Len())
-	for i := range columns.Len() {
-		to = appendColumn(to, columns.Index(i).Interface())
+	to = appendNumber(append(to, native.ColumnList), key.Len())
+	for i := range key.Len() {
+		to = appendColumn(to, concrete(key.Index(i)))
 	}
 	return to
 }
 
-func appendColumn(to []byte, column any) []byte {
-	if instant, isTime := column.(time.Time); isTime {
-		to = appendNumber(append(to, native.ColumnTimestamp), instant.Unix())
-		return appendNumber(to, instant.Nanosecond())
-	}
-	switch value := reflect.ValueOf(column); {
+func appendColumn(to []byte, value reflect.Value) []byte {
+	switch {
+	case !value.IsValid():
+		return appendBytes(to, native.ColumnOther, "<nil>")
 	case value.Kind() == reflect.String:
 		return appendBytes(to, native.ColumnBytes, value.String())
 	case value.CanInt():
 		return appendNumber(append(to, native.ColumnSigned), value.Int())
 	case value.CanUint():
 		return appendNumber(append(to, native.ColumnUnsigned), value.Uint())
+	case value.Type() == timeType:
+		instant := timeOf(value)
+		to = appendNumber(append(to, native.ColumnTimestamp), instant.Unix())
+		return appendNumber(to, instant.Nanosecond())
 	case value.Kind() == reflect.Slice && !isList(value):
 		return appendBytes(to, native.ColumnBytes, unsafeString(value.Bytes()))
-	case value.Kind() == reflect.Array && value.CanConvert(uuidType):
+	case value.Kind() == reflect.Array && value.Len() == 16 && value.Type().Elem() == byteType:
+		if value.CanAddr() {
+			return append(append(to, native.ColumnUuid), value.Bytes()...)
+		}
 		id := value.Convert(uuidType).Interface().([16]byte)
 		return append(append(to, native.ColumnUuid), id[:]...)
 	default:
-		return appendBytes(to, native.ColumnOther, fmt.Sprintf("%T", column))
+		return appendBytes(to, native.ColumnOther, value.Type().String())
 	}
 }
 
-var uuidType = reflect.TypeFor[[16]byte]()
+var (
+	byteType = reflect.TypeFor[byte]()
+	uuidType = reflect.TypeFor[[16]byte]()
+	timeType = reflect.TypeFor[time.Time]()
+)
+
+// concrete gives what an element of a []any holds.
+func concrete(value reflect.Value) reflect.Value {
+	if value.Kind() == reflect.Interface {
+		return value.Elem()
+	}
+	return value
+}
+
+// timeOf reads a slice's element in place, where Interface would allocate a copy.
+func timeOf(value reflect.Value) time.Time {
+	if value.CanAddr() {
+		return *value.Addr().Interface().(*time.Time)
+	}
+	return value.Interface().(time.Time)
+}
 
 // isList is false for a slice or an array of bytes, which is one value.
 func isList(value reflect.Value) bool {

@@ -26,6 +26,7 @@ mod change;
 
 mod cluster;
 
+mod replicas;
 mod request;
 
 mod batch_route;

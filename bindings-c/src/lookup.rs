@@ -9,8 +9,9 @@ use shardwise::internal::convert;
 use crate::cancellation;
 use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, array, fill, out_array, zeroed};
+use crate::replicas;
 use crate::router::{Handle, required};
-use crate::status::{Status, guard};
+use crate::status::{Status, guard, status_of};
 
 /// The shard of a key: the first live one in its order of preference.
 #[unsafe(no_mangle)]
@@ -99,11 +100,10 @@ pub unsafe extern "C" fn shardwise_router_replica_shards(
     out: *mut u32,
     out_len: usize,
 ) -> Status {
-    guard(|| {
+    status_of(|| {
         // SAFETY: the caller keeps the header's rules for pointers.
         let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
-        let (router, count) = (required(router)?, convert::replica_count(count.into())?);
-        fill(out, &router.replica_shards(key, count)?, identity)
+        replicas::write(required(router)?, key, count, false, out, identity)
     })
 }
 

@@ -7,8 +7,9 @@ use shardwise::{Keys, Result, Router};
 
 use crate::keys::{Batch, KeyBatch};
 use crate::pointer::{answer, answer_array, array, fill, out_array};
+use crate::replicas;
 use crate::router::{Handle, required};
-use crate::status::{Status, guard};
+use crate::status::{Status, guard, status_of};
 use crate::text::Text;
 
 /// The name of a key's node. Like every call that gives nodes, it fails with
@@ -91,13 +92,11 @@ pub unsafe extern "C" fn shardwise_router_replica_nodes(
     out: *mut Text,
     out_len: usize,
 ) -> Status {
-    guard(|| {
+    status_of(|| {
         let handle = named(router)?;
         // SAFETY: the caller keeps the header's rules for pointers.
         let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
-        fill(out, &replicas(handle, key, count)?, |index| {
-            handle.name(index)
-        })
+        replicas::write(handle, key, count, true, out, |index| handle.name(index))
     })
 }
 
@@ -111,11 +110,11 @@ pub unsafe extern "C" fn shardwise_router_replica_node_indexes(
     out: *mut u32,
     out_len: usize,
 ) -> Status {
-    guard(|| {
+    status_of(|| {
         let handle = named(router)?;
         // SAFETY: the caller keeps the header's rules for pointers.
         let (key, out) = unsafe { (array(key, key_len, "key")?, out_array(out, out_len)?) };
-        fill(out, &replicas(handle, key, count)?, identity)
+        replicas::write(handle, key, count, true, out, identity)
     })
 }
 
@@ -185,8 +184,4 @@ fn indexes(router: &Router, keys: &Batch<'_>, threads: i64) -> Result<Vec<u32>> 
         keys => router.node_index_many_into(keys, &mut indexes, threads)?,
     }
     Ok(indexes)
-}
-
-fn replicas(router: &Router, key: &[u8], count: i64) -> Result<Vec<u32>> {
-    router.replica_node_indexes(key, convert::replica_count(count.into())?)
 }

@@ -3,13 +3,21 @@ package native
 // These marks let a key and its route stay on the stack.
 
 /*
-#cgo noescape shardwise_private_open_route
-#cgo nocallback shardwise_private_open_route
+#cgo noescape open_route
+#cgo nocallback open_route
 #cgo noescape shardwise_private_open_lease
 #cgo nocallback shardwise_private_open_lease
-#cgo nocallback shardwise_private_close_route
+#cgo nocallback close_route
 #cgo nocallback shardwise_private_close_lease
 #include "private.h"
+
+static shardwise_status open_route(uintptr_t cluster, const uint8_t *key, size_t key_len, int64_t replicas, uint32_t *out) {
+    return shardwise_private_open_route((shardwise_cluster *)cluster, key, key_len, replicas, out);
+}
+
+static void close_route(uintptr_t cluster, uint32_t counter) {
+    shardwise_private_close_route((shardwise_cluster *)cluster, counter);
+}
 */
 import "C"
 
@@ -29,7 +37,7 @@ func ClusterFromJSON(json string) (*Cluster, *Failure) {
 
 // Ask makes one of the core's calls on a cluster.
 func (c *Cluster) Ask(call Call, argument Argument) (Reply, *Failure) {
-	return ask(nil, c.c(), call, argument)
+	return ask(nil, c, call, argument)
 }
 
 // Router makes the router that serves reads. It shares the cluster's memory, so it does not pace the collector.
@@ -41,21 +49,14 @@ func (c *Cluster) Router() (*Router, *Failure) {
 
 // OpenRoute writes a new route's words.
 func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure {
-	return call(func() status {
-		return C.shardwise_private_open_route(c.c(), bytesOf(key), C.size_t(len(key)), C.int64_t(replicas), (*C.uint32_t)(&out[0]))
-	})
-}
-
-// OpenBatch opens a route for keys that lie end to end, and returns its words.
-func (c *Cluster) OpenBatch(bytes string, offsets []uintptr, replicas int) (Reply, *Failure) {
-	return replyOf(func(out *C.shardwise_text) status {
-		return C.shardwise_private_open_batch(c.c(), bytesOf(bytes), first[C.size_t](offsets), C.size_t(len(offsets)-1), C.int64_t(replicas), out)
+	return callQuickly(func() status {
+		return C.open_route(c.address(), bytesOf(key), C.size_t(len(key)), C.int64_t(replicas), (*C.uint32_t)(&out[0]))
 	})
 }
 
 // CloseRoute must be called once for a route.
 func (c *Cluster) CloseRoute(counter uint32) {
-	C.shardwise_private_close_route(c.c(), C.uint32_t(counter))
+	C.close_route(c.address(), C.uint32_t(counter))
 }
 
 // OpenLease returns the number of a new lease's home.

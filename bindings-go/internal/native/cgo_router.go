@@ -1,7 +1,22 @@
 package native
 
-// #include "private.h"
+// These marks let a key and its replicas stay on the stack.
+
+/*
+#cgo noescape replicas
+#cgo nocallback replicas
+#include "private.h"
+
+static shardwise_status replicas(uintptr_t address, bool to_nodes, const uint8_t *key, size_t key_len, int64_t count,
+                                 uint32_t *out, size_t out_len) {
+    shardwise_router *router = (shardwise_router *)address;
+    if (to_nodes) return shardwise_router_replica_node_indexes(router, key, key_len, count, out, out_len);
+    return shardwise_router_replica_shards(router, key, key_len, count, out, out_len);
+}
+*/
 import "C"
+
+import "unsafe"
 
 // Router lies in the library's memory.
 type Router C.shardwise_router
@@ -36,7 +51,7 @@ func (r *Router) Changed(call Call, argument Argument) (*Router, *Failure) {
 
 // Ask asks the router about itself.
 func (r *Router) Ask(call Call, argument Argument) (Reply, *Failure) {
-	return ask(r.c(), nil, call, argument)
+	return ask(r, nil, call, argument)
 }
 
 // Free releases the router.
@@ -46,12 +61,10 @@ func (r *Router) Free() {
 
 // Replicas writes a key's first count shards, or indexes of nodes.
 func (r *Router) Replicas(key string, count int, toNodes bool, out []uint32) *Failure {
-	length, room := C.size_t(len(key)), C.size_t(len(out))
-	return call(func() status {
-		if toNodes {
-			return C.shardwise_router_replica_node_indexes(r.c(), bytesOf(key), length, C.int64_t(count), first[C.uint32_t](out), room)
-		}
-		return C.shardwise_router_replica_shards(r.c(), bytesOf(key), length, C.int64_t(count), first[C.uint32_t](out), room)
+	// Not through first: where this is inlined, the compiler takes a generic call to keep its argument.
+	numbers := (*C.uint32_t)(unsafe.SliceData(out))
+	return callQuickly(func() status {
+		return C.replicas(r.address(), C.bool(toNodes), bytesOf(key), C.size_t(len(key)), C.int64_t(count), numbers, C.size_t(len(out)))
 	})
 }
 

@@ -3,6 +3,7 @@ package native
 import (
 	"encoding/binary"
 	"math"
+	"unsafe"
 )
 
 // Reply is what a [Call] gives, in the bytes of the core's Reply::to_bytes. Each method reads the next
@@ -25,10 +26,11 @@ func (r *Reply) Flag() bool { return r.Uint64() != 0 }
 // Fraction reads a weight or a share.
 func (r *Reply) Fraction() float64 { return math.Float64frombits(r.Uint64()) }
 
-// Text reads a text. A missing address or zone is "".
+// Text reads a text. A missing address or zone is "". The text shares the reply's memory, which
+// each back end makes anew and nothing writes to.
 func (r *Reply) Text() string {
 	end := 4 + binary.BigEndian.Uint32(*r)
-	text := string((*r)[4:end])
+	text := unsafe.String(unsafe.SliceData((*r)[4:end]), end-4)
 	*r = (*r)[end:]
 	return text
 }
