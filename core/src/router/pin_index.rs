@@ -5,11 +5,16 @@ use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 
 use crate::error::memory;
-use crate::{Result, xxh64};
+use crate::{Result, kernel, xxh64};
 
-/// The map is keyed by 32 bits of XXH64, which a lookup has worked out already. So a key without a pin
-/// reads only the map's control bytes, and for the most pins those are 128 KiB.
+/// With this many pins to a word of the filter, it passes at most about 1 in 100 of the other keys.
+const PINS_PER_WORD: usize = 4;
+
+/// Both the filter and the map go by XXH64, which a lookup has worked out already.
 pub(super) struct PinIndex {
+    /// A Bloom filter in which each pin sets three bits of one word. For the most pins it has 256 KiB,
+    /// and stays in the cache where the map does not. Its length is a power of two.
+    filter: Vec<u64>,
     /// A pin whose number is taken has the next free one.
     entries: HashMap<u32, Entry, BuildHasherDefault<Spread>>,
     values: Vec<u8>,
@@ -24,12 +29,16 @@ impl PinIndex {
     /// Takes each pin's canonical bytes, which are distinct.
     pub(super) fn new<'a>(values: impl ExactSizeIterator<Item = &'a [u8]> + Clone) -> Result<Self> {
         let mut index = Self {
+            filter: memory::zeroed(values.len().div_ceil(PINS_PER_WORD).next_power_of_two())?,
             entries: HashMap::default(),
             values: memory::with_capacity(values.clone().map(<[u8]>::len).sum())?,
         };
         index.entries.try_reserve(values.len())?;
         for (value, pin) in values.zip(0..) {
-            let mut number = xxh64(value) as u32;
+            let hash = xxh64(value);
+            let (word, bits) = index.place_in_filter(hash);
+            index.filter[word] |= bits;
+            let mut number = hash as u32;
             while index.entries.contains_key(&number) {
                 number = number.wrapping_add(1);
             }
@@ -44,13 +53,31 @@ impl PinIndex {
     /// False if no key with this XXH64 has a pin.
     #[inline(always)]
     pub(super) fn may_have(&self, hash: u64) -> bool {
-        self.entries.contains_key(&(hash as u32))
+        let (word, bits) = self.place_in_filter(hash);
+        self.filter[word] & bits == bits
+    }
+
+    #[inline(always)]
+    fn place_in_filter(&self, hash: u64) -> (usize, u64) {
+        let bit = |shift: u32| 1 << (hash >> shift & 63);
+        (
+            hash as usize & (self.filter.len() - 1),
+            bit(40) | bit(46) | bit(52),
+        )
+    }
+
+    /// Asks for the bytes that [`find`](Self::find) will compare a key of this hash with.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, hash: u64) {
+        if let Some(Entry { value, .. }) = self.entries.get(&(hash as u32)) {
+            kernel::prefetch_ends(&self.values[value.start as usize..value.end as usize]);
+        }
     }
 
     /// Where the pin of exactly these bytes stands in the topology. `hash` is their XXH64.
     #[inline(always)]
     pub(super) fn find(&self, hash: u64, bytes: &[u8]) -> Option<u32> {
-        let mut number = hash as u32;
+        let mut number = self.may_have(hash).then_some(hash as u32)?;
         loop {
             let Entry { value, pin } = self.entries.get(&number)?;
             if self.values[value.start as usize..value.end as usize] == *bytes {
@@ -61,7 +88,9 @@ impl PinIndex {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        self.values.len() + self.entries.capacity() * size_of::<(u32, Entry)>()
+        size_of_val(&*self.filter)
+            + self.values.len()
+            + self.entries.capacity() * size_of::<(u32, Entry)>()
     }
 }
 

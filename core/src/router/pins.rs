@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::Router;
 use super::pin_index::PinIndex;
 use crate::error::memory;
-use crate::kernel::KeySource;
+use crate::kernel::{BLOCK_KEYS, KeySource};
 use crate::key::KeyForm;
 use crate::key::blocks::Block;
 use crate::placement::{KeyHash, Probe};
@@ -169,14 +169,24 @@ impl Router {
         hashes: &[u64],
         out: &mut [u32],
     ) -> Result<()> {
-        for (index, entry) in out.iter_mut().enumerate() {
-            if pins.shares_hash && !pins.index.may_have(hashes[index]) {
-                continue;
-            }
+        let key_count = out.len();
+        let replace = |index: usize| {
             let mut pin = Ok(None);
             block.lend(index, |key| pin = self.pin_of(key))?;
-            *entry = (pin?.and_then(|pin| self.entry_of_pin(pins, pin))).unwrap_or(*entry);
+            out[index] = (pin?.and_then(|pin| self.entry_of_pin(pins, pin))).unwrap_or(out[index]);
+            Ok(())
+        };
+        if !pins.shares_hash {
+            return (0..key_count).try_for_each(replace);
         }
-        Ok(())
+        // In separate passes, the waits for memory of a block's pinned keys overlap.
+        let (mut likely, mut count) = ([0; BLOCK_KEYS], 0);
+        for (index, &hash) in hashes.iter().enumerate() {
+            likely[count] = index as u8;
+            count += usize::from(pins.index.may_have(hash));
+        }
+        let mut likely = likely[..count].iter().map(|&index| usize::from(index));
+        (likely.clone()).for_each(|index| pins.index.prefetch(hashes[index]));
+        likely.try_for_each(replace)
     }
 }
