@@ -135,6 +135,18 @@ pub(super) fn jump_many<const FUSED: bool, const N: usize>(
 
 #[inline(always)]
 pub(super) fn scores_from(key: u64, seeds: &[u64], least: u64, out: &mut Scored) -> Option<usize> {
+    // If all are kept, one pass does.
+    if least == 0 {
+        let places = out
+            .scores
+            .get_mut(..seeds.len())?
+            .iter_mut()
+            .zip(&mut out.indexes);
+        for (((score, index), seed), number) in places.zip(seeds).zip(0..) {
+            (*score, *index) = (finish_mix(key ^ seed), number);
+        }
+        return Some(seeds.len());
+    }
     let mut count = 0;
     for (number, seeds) in seeds.chunks(64).enumerate() {
         let mut kept = 0;
