@@ -148,7 +148,6 @@ def main() -> None:
         + ring_rows(ns)
         + database_rows(ns),
         "scale": scale_report(ns),
-        "cluster": {f"{job}_ns": ns[job] for job in ("node", "route", "node_many", "route_many")},
         "facts": facts(ns),
     }
     arguments.report.write_text(json.dumps(report, indent=2) + "\n")

@@ -11,8 +11,8 @@ from typing import Any
 from uuid import UUID
 
 import numpy as np
-from jobs import KEY_COUNT, byte_keys, integer_keys, sixteen, text_keys
-from shardwise import Cluster
+from jobs import KEY_COUNT, byte_keys, integer_keys, text_keys
+from shardwise import Cluster, Router
 
 BATCH_SIZES = (1, 4, 8, 100, KEY_COUNT)
 # Enough that no predictor learns them.
@@ -36,7 +36,8 @@ MANY_KEYS = {
     "assign": "call(given)",
     "route_many": "with call(given) as route: route.read",
 }
-CLUSTER = Cluster.from_json(sixteen.to_json())
+ROUTER = Router(f"node-{number}" for number in range(16))
+CLUSTER = Cluster.from_json(ROUTER.to_json())
 
 
 def kinds_of_key() -> dict[str, list[Any]]:
@@ -60,7 +61,7 @@ def rows(kind: str, all_keys: list[Any]) -> Iterator[dict[str, object]]:
         keys = all_keys[: max(size, FEWEST_KEYS)]
         arguments = [keys[at : at + size] for at in range(0, len(keys), size)] if size else keys
         for name, statement in (MANY_KEYS if size else ONE_KEY).items():
-            call = getattr(sixteen if hasattr(sixteen, name) else CLUSTER, name)
+            call = getattr(ROUTER if hasattr(ROUTER, name) else CLUSTER, name)
             variables = {"call": call, "arguments": arguments}
             timer = timeit.Timer(f"for given in arguments:\n {statement}", globals=variables)
             rounds = 1 if size == KEY_COUNT else int(os.environ["BENCH_ROUNDS"])

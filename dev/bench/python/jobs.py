@@ -23,7 +23,6 @@ shard, peer_jump, peer_hash = shardwise.shard, jump.hash, xxhash.xxh64_intdigest
 ring = shardwise.Router(NODES, algorithm="ring", points=160)
 same_ring = shardwise.Router(NODES, algorithm="uhashring")
 peer_ring = uhashring.HashRing(NODES)
-sixteen = shardwise.Router(f"node-{number}" for number in range(16))
 
 
 class Job(NamedTuple):
@@ -98,32 +97,6 @@ def peer_ring_batch(keys: list[str]) -> list[str]:
     return [get_node(key) for key in keys]
 
 
-def each_route(keys: list[str]) -> None:
-    open_route = shardwise.Cluster.from_json(sixteen.to_json()).route
-    for key in keys:
-        with open_route(key) as route:
-            _ = route.read[0]
-
-
-@cache
-def small_batches() -> list[list[str]]:
-    keys = text_keys()
-    return [keys[start : start + 100] for start in range(0, len(keys), 100)]
-
-
-def each_node_many(batches: list[list[str]]) -> None:
-    node_many = sixteen.node_many
-    for keys in batches:
-        node_many(keys)
-
-
-def each_route_many(batches: list[list[str]]) -> None:
-    open_route = shardwise.Cluster.from_json(sixteen.to_json()).route_many
-    for keys in batches:
-        with open_route(keys) as route:
-            _ = route.read
-
-
 ours_batch = partial(shardwise.shard_many, shards=SHARDS)
 
 
@@ -157,10 +130,6 @@ def jump_jobs(name: str, shards: int) -> dict[str, Job]:
 CASES = [(name, shards) for shards in (SHARDS, 16) for name in TEXT_SETS] + [("integers", SHARDS)]
 JOBS = {name: job for case in CASES for name, job in jump_jobs(*case).items()} | {
     "empty call": Job(text_keys, partial(each, callable)),
-    "node": Job(text_keys, partial(each, sixteen.node)),
-    "route": Job(text_keys, each_route),
-    "node_many": Job(small_batches, each_node_many),
-    "route_many": Job(small_batches, each_route_many),
     "ring": Job(text_keys, partial(each, ring.node)),
     "same ring": Job(text_keys, partial(each, same_ring.node)),
     "peer ring": Job(text_keys, partial(each, peer_ring.get_node)),
