@@ -25,16 +25,18 @@ SIZES = (0, 1, 4, 8, 100, 1_000_000)
 # A call, a kind of key and a size.
 Cell = tuple[str, str, int]
 
-LOOKUP: Cell = ("node", "text", 0)
+# Keys of one length make the quickest lookup, and so the strictest yardstick.
+TEXT = "UUID as text"
+LOOKUP: Cell = ("node", TEXT, 0)
 # Each cost, and the yardstick that it is divided by.
 COSTS: dict[str, tuple[Cell, Cell]] = {
-    "`node_many` of 4 keys / a loop": (("node_many", "text", 4), LOOKUP),
-    "`node_many` of 8 keys / a loop": (("node_many", "text", 8), LOOKUP),
-    "`node_many` of 100 keys / a loop": (("node_many", "text", 100), LOOKUP),
-    "two replicas / `node`": (("replica_nodes", "text", 0), LOOKUP),
-    "a route / `node`": (("route", "text", 0), LOOKUP),
-    "`route_many` / `node_many`, of 100": (("route_many", "text", 100), ("node_many", "text", 100)),
-    "a UUID / its text": (("node", "UUID", 0), ("node", "UUID as text", 0)),
+    "`node_many` of 4 keys / a loop": (("node_many", TEXT, 4), LOOKUP),
+    "`node_many` of 8 keys / a loop": (("node_many", TEXT, 8), LOOKUP),
+    "`node_many` of 100 keys / a loop": (("node_many", TEXT, 100), LOOKUP),
+    "two replicas / `node`": (("replica_nodes", TEXT, 0), LOOKUP),
+    "a route / `node`": (("route", TEXT, 0), LOOKUP),
+    "`route_many` / `node_many`, of 100": (("route_many", TEXT, 100), ("node_many", TEXT, 100)),
+    "a UUID / its text": (("node", "UUID", 0), LOOKUP),
     "a date / text": (("node", "date", 0), LOOKUP),
     "a UUID and a date / text": (("node", "UUID and date", 0), LOOKUP),
 }
