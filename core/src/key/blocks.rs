@@ -13,6 +13,9 @@ const PART_KEYS: usize = 64 * BLOCK_KEYS;
 /// For a batch this small, clearing a whole block's hashes would cost as much as a key does.
 const FEW_KEYS: usize = 16;
 
+/// Integer keys that are gathered for one call of a placement.
+const RUN_INTEGERS: usize = 32;
+
 /// Copies of keys are worked on once they have this many bytes.
 const COPIED_BYTES: usize = 1 << 15;
 
@@ -109,7 +112,7 @@ impl<'a, K: Keys + ?Sized> Block<'a, K> {
         results: &mut [u32],
         map: &dyn Fn(&[i128], &mut [u32]),
     ) -> bool {
-        let mut integers = [0; 2 * FEW_KEYS];
+        let mut integers = [0; RUN_INTEGERS];
         let starts = (self.start..).step_by(integers.len());
         (results.chunks_mut(integers.len()).zip(starts)).all(|(results, start)| {
             let integers = &mut integers[..results.len()];

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use super::Router;
 use super::pins::Pins;
 use crate::error::memory;
-use crate::key::KeyForm;
 use crate::key::blocks::{self, Block};
+use crate::key::typed::Encoding;
 use crate::placement::{KeyHash, NamedHash, Probe};
 use crate::{Error, ErrorCode, Key, KeyBuffer, Keys, Result, convert, xxh64};
 
@@ -47,22 +47,22 @@ impl Router {
         }
     }
 
+    /// The encoding, if nothing is done to a key before it.
+    #[inline(always)]
+    fn only_encoding(&self) -> Option<&Encoding> {
+        self.0.key_form.as_ref()?.only_encoding()
+    }
+
     /// The algorithm's shard, if it takes the integer by its value and so needs no text of it.
     fn shard_by_value(&self, key: i128) -> Option<u32> {
-        let encoding = self.0.key_form.as_ref()?.only_encoding()?;
+        let encoding = self.only_encoding()?;
         encoding.with_bytes_of_integer(key, |bytes| self.route(self.probe(bytes)))
     }
 
     /// [`shard_by_value`](Self::shard_by_value) of each key. Says whether all had one.
     fn place_by_value(&self, block: &Block<'_, impl Keys + ?Sized>, out: &mut [u32]) -> bool {
-        let has_whole_keys = self
-            .0
-            .key_form
-            .as_ref()
-            .and_then(KeyForm::only_encoding)
-            .is_some();
         match self.0.placement.by_integers() {
-            Some(place) if has_whole_keys => block.map_integer_runs(out, place),
+            Some(place) if self.only_encoding().is_some() => block.map_integer_runs(out, place),
             _ => block.map_integers(out, |key| self.shard_by_value(key)),
         }
     }
@@ -161,7 +161,7 @@ impl Router {
         hashes: &mut [u64],
     ) -> Result<()> {
         // Writing an integer as text and reading it back would be most of its time.
-        if let Some(encoding) = self.0.key_form.as_ref().and_then(KeyForm::only_encoding)
+        if let Some(encoding) = self.only_encoding()
             && block.map_integers(hashes, |key| {
                 encoding.with_bytes_of_integer(key, |bytes| self.probe(bytes).hash)
             })
