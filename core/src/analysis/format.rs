@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::NodeChange;
+use crate::kernel::sorting;
 
 /// `1234567` as `1,234,567`.
 pub fn count(number: impl Into<u64>) -> String {
@@ -94,7 +95,7 @@ pub fn shortened(name: &str, most: usize) -> String {
 pub fn extremes<T>(nodes: &[T], pair: fn(&T) -> [f64; 2], most: usize) -> Vec<&T> {
     let fill = |node: &T| pair(node)[0] / pair(node)[1];
     let mut live: Vec<_> = nodes.iter().filter(|node| pair(node)[1] > 0.0).collect();
-    live.sort_by(|a, b| fill(b).total_cmp(&fill(a)));
+    sorting::by(&mut live, |a, b| fill(b).total_cmp(&fill(a)));
     if live.len() > 2 * most {
         live.drain(most..live.len() - most);
     }
@@ -104,7 +105,7 @@ pub fn extremes<T>(nodes: &[T], pair: fn(&T) -> [f64; 2], most: usize) -> Vec<&T
 /// The `most` nodes through which the most keys move.
 pub fn most_affected(nodes: &[NodeChange], most: usize) -> Vec<&NodeChange> {
     let mut nodes: Vec<_> = nodes.iter().collect();
-    nodes.sort_by_key(|node| Reverse(node.lost + node.gained));
+    sorting::by_key(&mut nodes, |node| Reverse(node.lost + node.gained));
     nodes.truncate(most);
     nodes
 }

@@ -7,6 +7,7 @@
 use super::counter::Counter;
 use crate::Result;
 use crate::error::quoting::escape_line;
+use crate::kernel::sorting;
 
 const KEPT: usize = 4096;
 
@@ -111,7 +112,9 @@ impl Hottest {
     /// The entries, heaviest first.
     pub fn ranked(&self) -> Vec<&HotEntry> {
         let mut entries: Vec<_> = self.entries.values().filter(|it| it.load > 0.0).collect();
-        entries.sort_by(|a, b| b.load.total_cmp(&a.load).then(a.excerpt.cmp(&b.excerpt)));
+        sorting::by(&mut entries, |a, b| {
+            b.load.total_cmp(&a.load).then(a.excerpt.cmp(&b.excerpt))
+        });
         entries
     }
 }

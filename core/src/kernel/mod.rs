@@ -5,6 +5,7 @@ mod decimal;
 mod lanes;
 pub(crate) mod mix;
 mod portable;
+pub(crate) mod sorting;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

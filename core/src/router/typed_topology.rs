@@ -1,9 +1,10 @@
 //! A topology as Rust callers write it.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use crate::algorithms::DECLARATIONS;
-use crate::topology::{Fields, Options, Table, parse};
+use crate::topology::parse::{self, Vocabulary};
+use crate::topology::{Fields, Options, Table};
 use crate::{Algorithm, Node, OptionValue, Pin, Result, ShardRef};
 
 /// A cluster's shards and how keys are placed on them: the typed form of the topology JSON.
@@ -63,7 +64,8 @@ impl Topology {
 
     /// Reads the fields of a topology's JSON. How they fit together is checked by the router.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
-        let (position, fields) = parse::topology(json.as_ref(), DECLARATIONS)?;
+        static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| Vocabulary::new(DECLARATIONS));
+        let (position, fields) = parse::topology(json.as_ref(), &VOCABULARY)?;
         let algorithm = position.map(|position| Algorithm::ALL[position]);
         Ok(Self::from_fields(algorithm, fields))
     }

@@ -9,6 +9,7 @@ use super::options::{ADD_PREFIX, HASH_TAGS, STRIP_PREFIX};
 use super::pins::Pin;
 use super::table::{Ranges, Table};
 use crate::error::limits::MAX_JSON_BYTES;
+use crate::kernel::sorting;
 use crate::{Error, Result};
 
 /// These follow the algorithm's own options, which come in the order of their names.
@@ -40,7 +41,9 @@ fn write_topology(out: &mut Bounded, algorithm: &Declaration, fields: &Fields) -
         })?;
     }
     let mut options: Vec<_> = fields.options.iter().collect();
-    options.sort_by_key(|(name, _)| LAST_OPTIONS.iter().position(|last| last == name));
+    sorting::by_key(&mut options, |(name, _)| {
+        LAST_OPTIONS.iter().position(|last| last == name)
+    });
     for (name, value) in options {
         write_field(out, name, &Some(value.literal()))?;
     }

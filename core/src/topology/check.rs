@@ -13,6 +13,7 @@ use crate::error::hints::{our_word, suggestion};
 use crate::error::limits::{MAX_NAME_BYTES, MAX_NODES};
 use crate::error::memory;
 use crate::error::quoting::{excerpt, quoted};
+use crate::kernel::sorting;
 use crate::{Error, ErrorCode, Result, convert};
 
 /// Checks every field and leaves the one form that equal topologies share. Returns the numbers of
@@ -69,10 +70,10 @@ fn make_nodes_canonical(fields: &mut Fields, algorithm: &Declaration, mode: &Mod
     }
     let nodes = fields.nodes.as_deref_mut().unwrap_or_default();
     if matches!(algorithm.members, Members::Sorted) {
-        nodes.sort_unstable_by(|left, right| left.name.cmp(&right.name));
+        sorting::by(nodes, |left, right| left.name.cmp(&right.name));
     }
     if !nodes.is_sorted_by_key(|node| node.dedicated) {
-        nodes.sort_by_key(|node| node.dedicated);
+        sorting::by_key(nodes, |node| node.dedicated);
     }
     Ok(())
 }
@@ -276,7 +277,7 @@ fn make_node_canonical(
             None if tokens.is_empty() => "tokens is empty".into(),
             None if node.weight.is_some() => "weight has no effect beside tokens".into(),
             None => {
-                tokens.sort_unstable_by_key(|&token| algorithm.tokens.number(token));
+                sorting::by_key(tokens, |&token| algorithm.tokens.number(token));
                 return Ok(());
             }
         };

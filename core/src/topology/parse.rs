@@ -44,21 +44,36 @@ const NODE_FIELDS: &[&str] = &[
 const NODES: Path<'_> = Path::Field(&Path::Topology, "nodes");
 const DOWN: Path<'_> = Path::Field(&Path::Topology, "down");
 
-/// Where the algorithm stands among the `known`, if one is named, and the other fields.
-pub(crate) fn topology(
-    json: &[u8],
-    known: &[&'static Declaration],
-) -> Result<(Option<usize>, Fields)> {
-    let options = every_option(known);
-    let option_names = options.iter().map(|option| option.name);
-    let names: Vec<_> = TOPOLOGY_FIELDS
-        .iter()
-        .copied()
-        .chain(option_names)
-        .collect();
+/// The algorithms, options and fields that a topology may name.
+pub(crate) struct Vocabulary {
+    known: &'static [&'static Declaration],
+    options: Vec<&'static OptionSpec>,
+    names: Vec<&'static str>,
+}
+
+impl Vocabulary {
+    pub(crate) fn new(known: &'static [&'static Declaration]) -> Self {
+        let options = every_option(known);
+        let mut names = TOPOLOGY_FIELDS.to_vec();
+        names.extend(options.iter().map(|option| option.name));
+        Self {
+            known,
+            options,
+            names,
+        }
+    }
+}
+
+/// Where the algorithm stands among the known ones, if one is named, and the other fields.
+pub(crate) fn topology(json: &[u8], vocabulary: &Vocabulary) -> Result<(Option<usize>, Fields)> {
+    let Vocabulary {
+        known,
+        options,
+        names,
+    } = vocabulary;
     let (mut algorithm, mut fields) = (None, Fields::default());
     let (document, mut has_table) = (Value::parse(json, Path::Topology)?, false);
-    let read = document.for_each_field(&names, |field, value| {
+    let read = document.for_each_field(names, |field, value| {
         match field {
             "$schema" => drop(value.text()?),
             "version" => version(value)?,

@@ -10,7 +10,7 @@ use super::shared::columns::{self, KEY_TYPES};
 use super::shared::hashes::murmur3_finish;
 use crate::error::quoting::quoted;
 use crate::key::typed::{KeyBytes, TypedValue};
-use crate::placement::circle::{Circle, Point};
+use crate::placement::circle::{Circle, Point, first_listed, sort_points};
 use crate::placement::{KeyHash, Live, NamedHash, Placement, Probe, RingPoints, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Members, Mode, Tokens, Weights};
 use crate::{Error, Result};
@@ -99,7 +99,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
         let next = numbers.len() as u32;
         racks.push(*numbers.entry(&node.zone).or_insert(next));
     }
-    points.sort_unstable_by_key(|point| (point.position, point.shard));
+    sort_points(&mut points, &first_listed);
     if let Some(pair) = points
         .windows(2)
         .find(|pair| { pair[0].position } == { pair[1].position })

@@ -2,7 +2,6 @@
 //! down.
 
 use std::borrow::Cow;
-use std::cmp::Reverse;
 use std::iter;
 use std::ops::ControlFlow;
 
@@ -13,7 +12,7 @@ use super::shared::labels::{MEMCACHED_PORT, host_and_port, in_brackets, is_port,
 use super::shared::md5::md5;
 use super::shared::modula::walk_after_tries;
 use super::shared::ring::{for_each_point_text, pointless_shards};
-use crate::placement::circle::{Circle, Point};
+use crate::placement::circle::{Circle, Point, last_listed, sort_points};
 use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{ADD_PREFIX, Declaration, Document, Down, Members, Mode, Weights};
 use crate::{Node, Result};
@@ -49,7 +48,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
             points.push(Point { position, shard });
         });
     }
-    points.sort_unstable_by_key(|point| (point.position, Reverse(point.shard)));
+    sort_points(&mut points, &last_listed);
     points.dedup_by_key(|point| point.position);
     let has_namespace = !document.text(&ADD_PREFIX).is_empty();
     Ok(Box::new(Dalli {

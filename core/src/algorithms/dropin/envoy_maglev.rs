@@ -9,6 +9,7 @@ use xxhash_rust::xxh64::xxh64;
 
 use super::shared::envoy::{MODE, shares};
 use crate::error::memory;
+use crate::kernel::sorting;
 use crate::placement::circle::Repeats;
 use crate::placement::{Live, Placement, Probe, Spec, Visit, steps};
 use crate::topology::{Declaration, Document, Literal, Members, OptionSpec};
@@ -84,7 +85,7 @@ fn hosts_by_name(document: &Document, size: u32) -> Result<Vec<Host>> {
                 target: 0.0,
             }),
     );
-    hosts.sort_unstable_by_key(|host| name(host.shard));
+    sorting::by_key(&mut hosts, |host| name(host.shard));
     Ok(hosts)
 }
 

@@ -5,7 +5,7 @@ use xxhash_rust::xxh64::xxh64;
 use super::shared::envoy::{MODE, shares};
 use super::shared::ring::{MirroredRing, for_each_point_text};
 use crate::error::memory;
-use crate::placement::circle::{Circle, Point};
+use crate::placement::circle::{Circle, Point, first_listed, sort_points};
 use crate::placement::{KeyHash, Placement, Spec};
 use crate::topology::{Declaration, Document, Literal, Members, OptionSpec};
 use crate::{Error, Result};
@@ -61,7 +61,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
             points.push(Point { position, shard });
         });
     }
-    points.sort_unstable_by_key(|point| (point.position, point.shard));
+    sort_points(&mut points, &first_listed);
     MirroredRing::boxed(document, points, KeyHash::Xxh64)
 }
 

@@ -10,7 +10,7 @@ use super::shared::haproxy_hashes::{self, avalanche};
 use crate::error::memory;
 use crate::key::KeyForm;
 use crate::key::typed::{KeyBytes, KeyType, TypedValue};
-use crate::placement::circle::{Circle, Point};
+use crate::placement::circle::{Circle, Point, first_listed, sort_points};
 use crate::placement::{
     KeyHash, Live, NamedHash, Placement, Probe, Spec, Visit, one_choice, steps,
 };
@@ -249,7 +249,7 @@ impl NearestPoint {
         for ((&weight, id), shard) in weights.iter().zip(ids(document.nodes())?).zip(0..) {
             ring.extend(points(document, id, weight).map(|position| Point { position, shard }));
         }
-        ring.sort_unstable_by_key(|point| (point.position, point.shard));
+        sort_points(&mut ring, &first_listed);
         Ok(Self {
             points: ring,
             hash: key_hash(document),

@@ -1,11 +1,9 @@
 //! Jedis's `ShardedJedis`: a ring with 160 points for each unit of weight.
 
-use std::cmp::Reverse;
-
 use super::shared::hashes::MD5;
 use super::shared::ring::MirroredRing;
 use crate::key::{KeyForm, TagRule};
-use crate::placement::circle::{Circle, Point, Position};
+use crate::placement::circle::{Circle, Point, Position, last_listed, sort_points};
 use crate::placement::{KeyHash, NamedHash, Placement, Spec};
 use crate::topology::{Declaration, Document, Down, HASH_TAGS, Members, Mode, OptionSpec, Weights};
 use crate::{Node, Result};
@@ -76,7 +74,7 @@ fn ring<P: Position + Into<u64> + 'static>(
             points.push(Point { position, shard });
         }
     }
-    points.sort_unstable_by_key(|point| (point.position, Reverse(point.shard)));
+    sort_points(&mut points, &last_listed);
     MirroredRing::boxed(document, points, KeyHash::Other(hash))
 }
 

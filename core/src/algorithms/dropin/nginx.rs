@@ -11,7 +11,7 @@ use super::shared::modula::{DISTRIBUTION, Lineup, is_modula, when_modula};
 use super::shared::ring::MirroredRing;
 use crate::Result;
 use crate::error::limits::MAX_RING_POINTS;
-use crate::placement::circle::{Circle, Point};
+use crate::placement::circle::{Circle, Point, first_listed, sort_points};
 use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Members, Mode, OptionSpec, Weights};
 
@@ -67,7 +67,7 @@ fn ring(document: &Document) -> Result<Box<dyn Placement>> {
             points.push(Point { position, shard });
         }
     }
-    points.sort_unstable_by_key(|point| (point.position, point.shard));
+    sort_points(&mut points, &first_listed);
     // A shared point stays the first server's even when that one is down.
     points.dedup_by_key(|point| point.position);
     MirroredRing::boxed(document, points, KeyHash::Other(CRC32))

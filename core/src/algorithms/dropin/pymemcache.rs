@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::shared::hashes::{little_endian, murmur3_finish_32, murmur3_scramble, murmur3_step};
 use super::shared::labels::labels;
 use crate::error::memory;
+use crate::kernel::sorting;
 use crate::placement::ranked::walk_by_rank;
 use crate::placement::{KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Members, Mode, Weights};
@@ -44,7 +45,7 @@ struct Row {
 fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let names = labels(document, label)?;
     let mut by_name = Vec::from_iter(0..names.len() as u32);
-    by_name.sort_unstable_by_key(|&shard| &names[shard as usize]);
+    sorting::by_key(&mut by_name, |&shard| &names[shard as usize]);
     let mut groups: [Vec<[u32; 4]>; 4] = Default::default();
     for (&shard, place) in by_name.iter().zip(0..) {
         let prefix = Vec::from_iter(low_bytes(&names[shard as usize]).chain([b'-']));

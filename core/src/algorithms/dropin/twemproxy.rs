@@ -7,6 +7,7 @@ use super::shared::ketama::{Dialect, Points, RECOUNTS, SharedPoint};
 use super::shared::labels::{MEMCACHED_PORT, host_and_port, labels, pasted_lines};
 use super::shared::modula::{self, DISTRIBUTION, Lineup, is_modula};
 use crate::error::memory;
+use crate::kernel::sorting;
 use crate::key::{KeyForm, TagRule};
 use crate::placement::{NamedHash, Placement, Spec};
 use crate::topology::{
@@ -118,7 +119,9 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
     let labels = labels(document, label)?;
     let mut shards = memory::with_capacity(labels.len())?;
     shards.extend(0..document.shard_count());
-    shards.sort_unstable_by(|&left, &right| KETAMA.shared_point.order(left, right, &labels));
+    sorting::by(&mut shards, |&left, &right| {
+        KETAMA.shared_point.order(left, right, &labels)
+    });
     modula::placement(Lineup::new(document, shards)?, hash)
 }
 

@@ -1,6 +1,5 @@
 //! Python's uhashring: by default a ring of whole 128-bit MD5s, or else a dialect of ketama.
 
-use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use super::shared::hashes::MD5;
@@ -9,7 +8,7 @@ use super::shared::labels::AS_WRITTEN;
 use super::shared::md5::md5;
 use super::shared::md5::md5_many;
 use super::shared::ring::for_each_point_text;
-use crate::placement::circle::{Circle, Point};
+use crate::placement::circle::{Circle, Point, last_listed, sort_points};
 use crate::placement::{BlockPlacement, KeyHash, Live, Placement, Probe, Spec, Visit};
 use crate::topology::{Declaration, Document, Down, Literal, Members, Mode, OptionSpec, Weights};
 use crate::{KeyBuffer, Result};
@@ -62,7 +61,7 @@ impl WideRing {
                 points.push(Point { position, shard });
             });
         }
-        points.sort_unstable_by_key(|point| (point.position, Reverse(point.shard)));
+        sort_points(&mut points, &last_listed);
         Circle::new(points).map(Self)
     }
 }

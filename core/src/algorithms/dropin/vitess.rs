@@ -9,6 +9,7 @@ use des::cipher::{BlockCipherEncrypt, KeyInit};
 use super::shared::columns::{INTEGER_BITS, encode_integer};
 use crate::error::memory;
 use crate::error::quoting::quoted;
+use crate::kernel::sorting;
 use crate::placement::circle::{Circle, Point};
 use crate::placement::{
     GivenRanges, KeyHash, Live, NamedHash, Placement, Probe, RingPoints, Spec, Visit, one_choice,
@@ -73,7 +74,7 @@ fn build(document: &Document) -> Result<Box<dyn Placement>> {
         })?;
         ranges.push((start, end, shard));
     }
-    ranges.sort_unstable();
+    sorting::by(&mut ranges, Ord::cmp);
     let refuse = |fault: String| Err(Error::topology(format_args!("nodes: {fault}")));
     let mut points = Circle::<u64>::reserve(nodes.len() as f64)?;
     let (mut covered, mut previous) = (0, None);

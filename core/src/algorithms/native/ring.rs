@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use xxhash_rust::xxh64::xxh64;
 
 use crate::error::limits::MAX_RING_POINTS;
-use crate::placement::circle::{Circle, Edit, Point};
+use crate::placement::circle::{Circle, Edit, Point, first_listed, sort_points};
 use crate::placement::{Live, Placement, Probe, RingPoints, Spec, Visit};
 use crate::topology::{
     Declaration, Document, Down, HASH_TAGS, Members, Mode, OptionSpec, Tokens, Weights,
@@ -107,11 +107,7 @@ fn sorted_points(
             }
         }
     }
-    // Shared positions are rare, and one comparison sorts much faster than two.
-    points.sort_unstable_by_key(|point| point.position);
-    for shared in points.chunk_by_mut(|left, right| { left.position } == { right.position }) {
-        shared.sort_unstable_by_key(|point| point.shard);
-    }
+    sort_points(&mut points, &first_listed);
     Ok(points)
 }
 

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::homes::home_of_node;
 use super::report::Matches;
 use crate::error::memory;
+use crate::kernel::sorting;
 use crate::{Result, Router};
 
 /// Each key that moves. Its observations can come in any order, so all such keys are kept.
@@ -48,7 +49,7 @@ impl Arrivals {
     /// Takes back each observation of a key that a new home lacks, and names the first such keys.
     pub(super) fn report_missing(&self, to: &Router, tally: &mut Matches) {
         let mut missing = Vec::from_iter(self.0.iter().filter(|(_, it)| !it.awaited.is_empty()));
-        missing.sort_unstable_by_key(|(_, moving)| moving.rank);
+        sorting::by_key(&mut missing, |(_, moving)| moving.rank);
         let nodes = to.document().fields().node_list();
         for (key, moving) in missing {
             tally.matched -= moving.observations;

@@ -9,6 +9,7 @@ use super::judgement::FITTING_PART;
 use super::sample::Observation;
 use super::variants::prefixes;
 use crate::error::quoting::quoted_whole;
+use crate::kernel::sorting;
 use crate::key::KeyForm;
 use crate::key::typed::KeyType;
 use crate::topology::{BOUNDS, Fields, Options};
@@ -238,7 +239,7 @@ fn sorted<'a>(form: &KeyForm, seen: impl Iterator<Item = &'a Observation>) -> Ve
         Some(Sorted { order, seen })
     };
     let mut keys = Vec::from_iter(seen.filter_map(read));
-    keys.sort_by(|a, b| a.order.cmp(&b.order));
+    sorting::by(&mut keys, |a, b| a.order.cmp(&b.order));
     keys
 }
 
@@ -267,7 +268,9 @@ fn in_ranges(keys: Vec<Sorted<'_>>) -> Vec<Sorted<'_>> {
 /// The most of the `keys` whose ranks never fall as the keys rise, by patience sorting.
 fn longest_ascent(mut keys: Vec<(usize, Sorted<'_>)>) -> Vec<Sorted<'_>> {
     // Of a key that was seen in two homes, the falling order lets only one count.
-    keys.sort_by(|a, b| a.1.order.cmp(&b.1.order).then(b.0.cmp(&a.0)));
+    sorting::by(&mut keys, |a, b| {
+        a.1.order.cmp(&b.1.order).then(b.0.cmp(&a.0))
+    });
     // For each length, the index of the key that ends an ascent so long with the lowest rank.
     let (mut ends, mut previous) = (Vec::<usize>::new(), Vec::new());
     for (index, &(rank, _)) in keys.iter().enumerate() {

@@ -12,6 +12,7 @@ use super::judgement::{FITTING_PART, Judgement};
 use super::limits;
 use super::report::{Finding, IdentifyReport, Matches, OtherTopology, printed};
 use super::sample::Observation;
+use crate::kernel::sorting;
 use crate::{Keys, Result, Router, Topology};
 
 /// A topology that explains this part of the sample may still fit all the observations.
@@ -228,7 +229,9 @@ fn rank(finalists: &mut [Finalist], sample: &[&Observation]) -> Option<Judgement
             |seen: &&&Observation| with_home(&finalist.router, &seen.key, |home| home == seen.home);
         finalist.distinct_matched = sample.iter().filter(is_at_home).count();
     }
-    finalists.sort_by_key(|finalist| Reverse((finalist.distinct_matched, finalist.tally.matched)));
+    sorting::by_key(finalists, |finalist| {
+        Reverse((finalist.distinct_matched, finalist.tally.matched))
+    });
     let mut scores = HashSet::new();
     let unlike = finalists
         .iter()

@@ -1,6 +1,7 @@
 //! The shard counts that could lie behind the shard numbers that were seen.
 
 use crate::error::limits::MAX_SHARDS;
+use crate::kernel::sorting;
 
 /// Every count is tried up to this far above the highest shard seen; beyond, only round ones.
 const NEAR_COUNTS: u64 = 256;
@@ -35,7 +36,9 @@ pub(super) fn likely_counts(sampled: &[u32], highest: u32) -> Vec<u32> {
         .map(|count| count as u32)
         .collect();
     let is_round = |count: u32| round_counts().any(|round| round == u64::from(count));
-    counts.sort_by_cached_key(|&count| (count <= highest, count > 64 && !is_round(count), count));
+    sorting::by_key(&mut counts, |&count| {
+        (count <= highest, count > 64 && !is_round(count), count)
+    });
     counts.dedup();
     counts
 }

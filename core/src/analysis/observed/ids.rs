@@ -9,6 +9,7 @@ use std::collections::HashSet;
 use super::sample_keys::SampleKeys;
 use super::scorer::Scorer;
 use crate::Router;
+use crate::kernel::sorting;
 
 /// Ids are sought up to this far above the number of nodes.
 const SPARE_IDS: u32 = 256;
@@ -40,7 +41,7 @@ pub(super) fn with_fitted_ids(
     let mut best = router.changed(fields).ok()?;
     let mut matched = scorer.matches(&best, keys);
     if 2 * matched > keys.len() {
-        runners_up.sort_unstable();
+        sorting::by(&mut runners_up, Ord::cmp);
         for (_, place, id) in runners_up.into_iter().take(RUNNERS_UP) {
             let mut fields = best.document().fields().clone();
             fields.nodes.as_mut()?[place].id = Some(id);

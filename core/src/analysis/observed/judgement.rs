@@ -11,6 +11,7 @@ use super::sample::Observation;
 use crate::Router;
 use crate::analysis::format::counted;
 use crate::error::quoting::quoted;
+use crate::kernel::sorting;
 
 /// A topology fits only if it places this part of the keys rightly. Real dumps hold stale ones.
 pub(super) const FITTING_PART: f64 = 0.9;
@@ -153,7 +154,7 @@ fn earlier_topologies(router: &Router, misfits: &[&Placed<'_>]) -> Vec<(Router, 
             .rev()
             .filter(|node| lacking.get(home_of_node(node)) > Some(&1)),
     );
-    newest.sort_by_key(|node| Reverse(lacking[home_of_node(node)]));
+    sorting::by_key(&mut newest, |node| Reverse(lacking[home_of_node(node)]));
     // Under a modulo every node lacks some of its keys, and a new node is most often listed last.
     let sets = (1..=newest.len().min(MOST_CHANGED as usize)).map(|size| newest[..size].to_vec());
     let without = |set: Vec<&crate::Node>| {

@@ -10,6 +10,7 @@ use super::sample::Observation;
 use crate::Router;
 use crate::analysis::format::count;
 use crate::error::quoting::quoted;
+use crate::kernel::sorting;
 
 /// How often one test may see a pattern in misfits that have none.
 pub(super) const RISK: f64 = 1e-4;
@@ -206,7 +207,7 @@ fn on_ring<'a>(router: &Router, placed: &'a [Placed<'a>]) -> Vec<OnRing<'a>> {
         })
     };
     let mut keys = Vec::from_iter(placed.iter().filter_map(place));
-    keys.sort_by_key(|key| (key.point, key.distance));
+    sorting::by_key(&mut keys, |key| (key.point, key.distance));
     // Keys with one hash, such as those of one tag, are one piece of evidence.
     keys.dedup_by_key(|key| (key.point, key.distance));
     keys
@@ -216,7 +217,7 @@ fn on_ring<'a>(router: &Router, placed: &'a [Placed<'a>]) -> Vec<OnRing<'a>> {
 /// an extra point most often takes a key that had a long way to go.
 fn far_from_points(router: &Router, placed: &[Placed<'_>]) -> Option<String> {
     let mut keys = on_ring(router, placed);
-    keys.sort_by_key(|key| key.distance);
+    sorting::by_key(&mut keys, |key| key.distance);
     let misfits = |keys: &[OnRing<'_>]| keys.iter().filter(|key| key.placed.is_misfit()).count();
     let excess = Excess {
         some: misfits(&keys[keys.len() * 2 / 3..]),

@@ -4,6 +4,7 @@ use super::homes::home_of_node;
 use super::sample_keys::SampleKeys;
 use super::scorer::Scorer;
 use super::weights::{HEAVIEST, whole_weights};
+use crate::kernel::sorting;
 use crate::topology::{Fields, POINTS};
 use crate::{Node, Result, Router, Topology};
 
@@ -155,7 +156,7 @@ impl<'a> Climb<'a> {
                 .enumerate(),
         );
         surpluses.retain(|(_, surplus)| *surplus != 0.0);
-        surpluses.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        sorting::by(&mut surpluses, |a, b| b.1.abs().total_cmp(&a.1.abs()));
         surpluses
     }
 

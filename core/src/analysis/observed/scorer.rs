@@ -9,6 +9,7 @@ use super::homes::{home_of_node, shard_number};
 use super::sample::Observation;
 use super::sample_keys::SampleKeys;
 use crate::kernel::mix::mix;
+use crate::kernel::sorting;
 use crate::{Node, Router};
 
 /// Each pair is a count of keys, and the matches that a topology needs among them for its scoring
@@ -122,7 +123,7 @@ impl<'a> Scorer<'a> {
             }
         }
         let mut votes: Vec<_> = votes.into_iter().collect();
-        votes.sort_unstable_by_key(|&(place, count)| (Reverse(count), place));
+        sorting::by_key(&mut votes, |&(place, count)| (Reverse(count), place));
 
         let mut unplaced: Vec<_> = nodes
             .iter()

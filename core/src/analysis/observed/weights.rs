@@ -1,5 +1,7 @@
 //! Guesses nodes' weights from how many keys each holds.
 
+use crate::kernel::sorting;
+
 /// The greatest whole weight that is searched for. A heavier node is found only with a hint.
 pub(super) const HEAVIEST: f64 = 5.0;
 
@@ -27,7 +29,7 @@ pub(super) fn whole_weights(estimates: &[f64], held: &[f64]) -> Vec<Vec<f64>> {
             .map(f64::from)
             .filter_map(for_heaviest),
     );
-    guesses.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sorting::by(&mut guesses, |a, b| a.0.total_cmp(&b.0));
     let mut guesses = Vec::from_iter(guesses.into_iter().map(|(_, weights)| weights));
     guesses.dedup();
     guesses

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::analysis::Place;
 use crate::error::memory;
+use crate::kernel::sorting;
 use crate::{Pin, Result, Router};
 
 /// A key whose pin is new, is gone, or names other nodes.
@@ -41,7 +42,7 @@ impl PinChange {
                 memory::push(&mut changes, change)?;
             }
         }
-        changes.sort_unstable_by(|left, right| left.key.cmp(&right.key));
+        sorting::by(&mut changes, |left, right| left.key.cmp(&right.key));
         Ok(changes)
     }
 }

@@ -9,6 +9,7 @@ use crate::analysis::format::{copies_text, count, counted, shortened};
 use crate::analysis::table::holdings::about_shards;
 use crate::analysis::{Holding, Place, TablePlan, TableReport};
 use crate::error::quoting::{escaped, quoted};
+use crate::kernel::sorting;
 use crate::topology::Ranges;
 
 impl TableReport {
@@ -17,7 +18,7 @@ impl TableReport {
         let mut nodes: Vec<_> = self.nodes.iter().collect();
         if nodes.len() > WHOLE_LIST {
             let distance = |node: &Holding| (f64::from(node.copies) - node.expected).abs();
-            nodes.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
+            sorting::by(&mut nodes, |a, b| distance(b).total_cmp(&distance(a)));
             nodes.truncate(TELLING_ROWS);
         }
         nodes

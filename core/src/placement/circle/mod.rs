@@ -4,6 +4,7 @@ mod edit;
 mod lookup_table;
 mod repeats;
 
+use std::cmp::Ordering;
 use std::ops::ControlFlow;
 
 pub(crate) use edit::Edit;
@@ -13,6 +14,7 @@ pub(crate) use repeats::Repeats;
 use super::{RingPoints, Visit, steps};
 use crate::error::limits::MAX_RING_POINTS;
 use crate::error::memory;
+use crate::kernel::sorting;
 use crate::{Error, Result};
 
 /// Points compared without a branch. Only a bucket with more needs a binary search.
@@ -55,6 +57,28 @@ positions!(u32, u64, u128);
 pub(crate) struct Point<P> {
     pub(crate) position: P,
     pub(crate) shard: u32,
+}
+
+/// Sorts by position. Of the shards that share one, `precedence` puts first the one that gets its keys.
+pub(crate) fn sort_points<P: Position>(
+    points: &mut [Point<P>],
+    precedence: &dyn Fn(u32, u32) -> Ordering,
+) {
+    // Shared positions are rare, and one comparison sorts much faster than two.
+    points.sort_unstable_by_key(|point| point.position);
+    let runs = points.chunk_by_mut(|left, right| { left.position } == { right.position });
+    for shared in runs.filter(|run| run.len() > 1) {
+        sorting::by(shared, |left, right| precedence(left.shard, right.shard));
+    }
+}
+
+pub(crate) fn first_listed(left: u32, right: u32) -> Ordering {
+    left.cmp(&right)
+}
+
+#[cfg(feature = "drop-in")]
+pub(crate) fn last_listed(left: u32, right: u32) -> Ordering {
+    right.cmp(&left)
 }
 
 pub(crate) struct Circle<P> {

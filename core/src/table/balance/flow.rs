@@ -40,6 +40,7 @@ use super::scatter::Scatter;
 use super::shares::Bounds;
 use crate::Result;
 use crate::error::memory;
+use crate::kernel::sorting;
 
 /// What shards may choose, and at what cost.
 pub(super) trait Choices {
@@ -100,7 +101,9 @@ pub(super) fn quotas(loads: &[u32], bounds: &[Bounds], copies: u32) -> Vec<u32> 
     let mut quotas: Vec<u32> = bounds.iter().map(|bounds| bounds.least).collect();
     let mut left = copies - quotas.iter().sum::<u32>();
     let mut nodes: Vec<usize> = (0..bounds.len()).collect();
-    nodes.sort_by_key(|&node| Reverse(loads[node].saturating_sub(quotas[node])));
+    sorting::by_key(&mut nodes, |&node| {
+        Reverse(loads[node].saturating_sub(quotas[node]))
+    });
     for node in nodes {
         let extra = left.min(bounds[node].most - quotas[node]);
         quotas[node] += extra;

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use super::hashes::md5_words;
 use super::labels::{Labeller, labels};
 use super::ring::{MirroredRing, for_each_point_text};
-use crate::placement::circle::{Circle, Point};
+use crate::placement::circle::{Circle, Point, first_listed, last_listed, sort_points};
 use crate::placement::{KeyHash, NamedHash, Placement};
 use crate::topology::{Document, Down};
 use crate::{Node, Result};
@@ -72,9 +72,8 @@ impl Dialect {
                 }
             });
         }
-        points.sort_unstable_by(|left, right| {
-            let by_node = || self.shared_point.order(left.shard, right.shard, &labels);
-            left.position.cmp(&right.position).then_with(by_node)
+        sort_points(&mut points, &|left, right| {
+            self.shared_point.order(left, right, &labels)
         });
         MirroredRing::boxed(document, points, KeyHash::Other(hash))
     }
@@ -98,8 +97,8 @@ impl SharedPoint {
     pub(crate) fn order(self, left: u32, right: u32, labels: &[Cow<'_, str>]) -> Ordering {
         let sized_label = |shard: u32| (labels[shard as usize].len(), &labels[shard as usize]);
         match self {
-            Self::FirstListed => left.cmp(&right),
-            Self::LastListed => right.cmp(&left),
+            Self::FirstListed => first_listed(left, right),
+            Self::LastListed => last_listed(left, right),
             Self::ShortestLabel => sized_label(left).cmp(&sized_label(right)),
         }
     }
