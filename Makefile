@@ -19,6 +19,8 @@ REPOSITORY := $(shell sed -n 's/^repository = "\(.*\)"/\1/p' Cargo.toml)
 PREFIX ?= /usr/local
 PYTHON ?= python3
 VENV := $(TOOLS)/venv
+# Python compiles a module when it first imports it, and most are never imported.
+PIP_FLAGS := --quiet --disable-pip-version-check --no-compile
 # Its documented examples must still run, and the benchmarks compare with it.
 export LAST_RELEASE ?= a2c2f3a
 DOC_EXAMPLES := $(PYTHON) $(ROOT)/dev/tools/doc_examples.py --release $(LAST_RELEASE)
@@ -29,18 +31,18 @@ ifeq ($(filter dist% install% bench% test-platforms test-reproducible,$(MAKECMDG
 export CARGO_PROFILE_RELEASE_LTO ?= off
 endif
 
-# These only write C's header, and optimising them would take longer than its test does.
-HEADER_CRATES := $(patsubst %,--config profile.dev.package.%.opt-level=0,cbindgen syn toml)
 # Cargo gives the crates of one command one set of features. So tests name all three, and pick their
 # own programs with tests_in, and the core is compiled once. The mover has too many dependencies to join.
-TESTED_CRATES := --locked --all-features -p shardwise -p shardwise-cli -p shardwise-c $(HEADER_CRATES)
+TESTED_CRATES := --locked --all-features -p shardwise -p shardwise-cli -p shardwise-c
 tests_in = $(addprefix --test ,$(notdir $(basename $(wildcard $1/tests/*.rs)) $(patsubst %/main.rs,%,$(wildcard $1/tests/*/main.rs))))
-# Builds that only show that a crate installs share this folder, and are not optimised.
-UNOPTIMISED := CARGO_TARGET_DIR=$(TARGET)/unoptimised CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false
+# As in Cargo.toml, so that builds outside the workspace can use the dependencies that it has compiled.
+export CARGO_PROFILE_DEV_DEBUG ?= false
+# For builds that only show that a crate installs. Their programs must not replace those that the tests run.
+UNOPTIMISED := CARGO_TARGET_DIR=$(TARGET)/unoptimised CARGO_BUILD_BUILD_DIR=$(TARGET) CARGO_PROFILE_DEV_OPT_LEVEL=0
 
 $(VENV)/.ready: dev/tools/requirements.txt
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet -r $<
+	$(VENV)/bin/pip install $(PIP_FLAGS) -r $<
 	touch $@
 
 # The core and the command, without the slowest tests.

@@ -120,7 +120,11 @@ func readWhileSwapping(t *testing.T, retire func(*Router)) {
 			}
 		}()
 	}
-	for i := 0; i < 50 || answers.Load() < 1000; i++ {
+	wanted := int64(1000)
+	if testing.Short() {
+		wanted = 200 // The race detector needs no collision to see a race.
+	}
+	for i := 0; i < 50 || answers.Load() < wanted; i++ {
 		retire(current.Swap(must(NewRouter(topologies[i%2]))))
 		runtime.Gosched()
 	}

@@ -4,15 +4,16 @@ lint: lint-java
 dist: dist-java
 test-install: test-install-java
 
-# Maven ends before the JVM's optimising compiler would pay for itself.
-export MAVEN_OPTS += -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
+# Maven and javac end before the JVM's optimising compiler would pay for itself.
+SHORT_LIVED_JVM := -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
+export MAVEN_OPTS += $(SHORT_LIVED_JVM)
 MVN := mvn --batch-mode --quiet -Dmaven.repo.local=$(TOOLS)/m2
 MVN_JAVA := $(MVN) --file bindings-java/pom.xml -Drevision=$(VERSION) \
     $(if $(REPOSITORY),-Drepository=$(REPOSITORY) -Daddress.handling=interpolate)
 MVN_DEPENDENCY := org.apache.maven.plugins:maven-dependency-plugin:3.8.1
 JAR := $(ROOT)/bindings-java/target/shardwise-$(VERSION).jar
 JAVA_WITH_JAR := java --enable-native-access=ALL-UNNAMED -cp $(JAR)
-JAVAC_STRICT := javac --release 17 -encoding UTF-8 -Xlint:all -Werror
+JAVAC_STRICT := javac $(addprefix -J,$(SHORT_LIVED_JVM)) --release 17 -encoding UTF-8 -Xlint:all -Werror
 JAR_OF := jar --create --date=2000-01-01T00:00:00Z --file
 JAVA_FORMAT_VERSION := 1.28.0
 JAVA_FORMAT := $(TOOLS)/google-java-format-$(JAVA_FORMAT_VERSION)-all-deps.jar

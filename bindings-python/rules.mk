@@ -10,7 +10,7 @@ PY_DIR := $(ROOT)/bindings-python
 PY_VENV := $(TOOLS)/python
 PY_BIN := $(PY_VENV)/bin
 PY_WHEELS := $(BUILD)/python
-PY_INSTALL := $(PY_BIN)/pip install --quiet --disable-pip-version-check --no-compile
+PY_INSTALL := $(PY_BIN)/pip install $(PIP_FLAGS)
 MATURIN := cd $(PY_DIR) && $(VENV)/bin/maturin
 
 $(PY_VENV)/.ready: bindings-python/tests/requirements.txt dev/tools/requirements.txt

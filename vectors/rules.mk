@@ -6,7 +6,7 @@ REFERENCE_VENV := $(TOOLS)/vectors
 
 $(REFERENCE_VENV)/.ready: vectors/requirements.txt
 	$(PYTHON) -m venv $(REFERENCE_VENV)
-	$(REFERENCE_VENV)/bin/pip install --quiet -r $<
+	$(REFERENCE_VENV)/bin/pip install $(PIP_FLAGS) -r $<
 	touch $@
 
 vectors: $(REFERENCE_VENV)/.ready

@@ -10,8 +10,8 @@ function assertFlat(count, topology) {
   assert.ok(late - early < 50, `${early} MB grew to ${late} MB`);
 }
 
-test("a million routers made and dropped leave memory flat", () => {
-  assertFlat(1_000_000, { nodes: ["a", "b", "c"] });
+test("small routers made and dropped leave memory flat", () => {
+  assertFlat(process.env.DROPPED_ROUTERS ?? 1_000_000, { nodes: ["a", "b", "c"] });
 });
 
 test("large rings are collected, though their JavaScript objects are small", () => {

@@ -7,7 +7,7 @@ DRIVERS := dev/interop/drivers
 JAVA_DRIVERS := $(wildcard $(DRIVERS)/java/*.java)
 
 $(INTEROP)/python/.ready: dev/interop/requirements.txt $(VENV)/.ready
-	$(VENV)/bin/pip install --quiet --upgrade --target $(@D) -r $<
+	$(VENV)/bin/pip install $(PIP_FLAGS) --upgrade --target $(@D) -r $<
 	touch $@
 
 $(INTEROP)/jars/.ready: $(DRIVERS)/java/pom.xml

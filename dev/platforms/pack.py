@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 from pathlib import Path
 
@@ -62,8 +63,12 @@ def archive(target: Target, built: Path, version: str, out: Path) -> None:
             subprocess.run([install, built, prefix, version], check=True)
             for file in prefix.glob("lib/pkgconfig/*.pc"):
                 file.write_text(file.read_text().replace(str(prefix), "${pcfiledir}/../.."))
-        kind = "zip" if target.is_windows else "gztar"
-        shutil.make_archive(str(out / prefix.name), kind, folder, prefix.name)
+        if target.is_windows:
+            shutil.make_archive(str(out / prefix.name), "zip", folder, prefix.name)
+        else:
+            # Python's own default level takes several times as long as gzip's.
+            with tarfile.open(out / f"{prefix.name}.tar.gz", "w:gz", compresslevel=6) as packed:
+                packed.add(prefix, prefix.name)
 
 
 def main() -> None:

@@ -19,7 +19,7 @@ RUNTIMES := dev/platforms/javascript/node_modules/.package-lock.json
 
 $(CROSS)/.ready: dev/platforms/requirements.txt dev/tools/requirements.txt
 	$(PYTHON) -m venv $(CROSS)
-	$(CROSS)/bin/pip install --quiet -r $< -c dev/tools/requirements.txt
+	$(CROSS)/bin/pip install $(PIP_FLAGS) -r $< -c dev/tools/requirements.txt
 	touch $@
 
 $(WASM2GO):
@@ -49,7 +49,7 @@ CONDA_RUNTIMES := $(patsubst %,$(CONDA)/%/.ready,java11 node26 python3.10 python
 
 $(CONDA)/%/.ready:
 	micromamba create --yes --quiet --root-prefix $(CONDA)/cache --prefix $(@D) --override-channels -c conda-forge $(CONDA_$*)
-	$(if $(filter pip,$(CONDA_$*)),$(@D)/bin/python -m pip install --quiet pytest -c dev/tools/requirements.txt)
+	$(if $(filter pip,$(CONDA_$*)),$(@D)/bin/python -m pip install $(PIP_FLAGS) pytest -c dev/tools/requirements.txt)
 	touch $@
 
 ZIG_BUILD := cargo-zigbuild build --locked --release --config dev/platforms/cargo.toml
@@ -111,5 +111,6 @@ lint-platforms: $(VENV)/.ready $(NODE_TOOLS)
 	cd dev/platforms/javascript && $(BIOME)
 
 # bindings-go/_translated/ compiles only in the packed module. internal/wasm is wasm2go's output.
+# The flags are those of test_go.py, so that it is compiled once for both.
 lint-go-module: go-module
-	CGO_ENABLED=0 go -C $(GO_MODULE) vet -trimpath . ./internal/native
+	CGO_ENABLED=0 GOGC=400 go -C $(GO_MODULE) vet -trimpath -gcflags=shardwise/...=-dwarf=false . ./internal/native

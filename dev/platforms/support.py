@@ -12,7 +12,8 @@ ROOT = Path(__file__).resolve().parents[2]
 ALL = ROOT / "dist/all"
 ARM64 = ROOT / ".tools/arm64"
 MUSL_LOADER = ROOT / ".tools/musl/lib/ld-musl-x86_64.so.1"
-QEMU = ["qemu-aarch64", "-L", ARM64]
+# The core of Graviton 2 and Ampere Altra. qemu's default has extensions that are slow to emulate.
+QEMU = ["qemu-aarch64", "-cpu", "neoverse-n1", "-L", ARM64]
 LAUNCHERS = {
     "x86_64-unknown-linux-gnu": [],
     "aarch64-unknown-linux-gnu": QEMU,
@@ -21,6 +22,7 @@ LAUNCHERS = {
     "x86_64-pc-windows-gnu": ["wine"],
 }
 JAVA_11_CLASS_VERSION = 55
+SHORT_LIVED_JVM = ["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"]
 RUNNABLE = [target for target in TARGETS if target.rust in LAUNCHERS]
 
 
@@ -72,14 +74,15 @@ def java_vectors(folder):
     sources = ROOT / "bindings-java/src/test/java"
     junit = (ROOT / ".tools/cross/junit").glob("*.jar")
     path = ":".join(map(str, [package("*.jar"), folder, *junit]))
-    javac = ["javac", "--release", "17", "-encoding", "UTF-8", "-cp", path, "-sourcepath", sources]
+    javac = ["javac", *(f"-J{flag}" for flag in SHORT_LIVED_JVM), "--release", "17"]
+    javac += ["-encoding", "UTF-8", "-cp", path, "-sourcepath", sources]
     run(*javac, "-d", folder, *sources.glob("io/shardwise/*VectorsTest.java"))
     # They have Java 17's syntax, but no instruction or library call that Java 11 lacks.
     for compiled in folder.rglob("*.class"):
         code = compiled.read_bytes()
         compiled.write_bytes(code[:6] + JAVA_11_CLASS_VERSION.to_bytes(2) + code[8:])
     return [
-        *["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", path],
+        *[*SHORT_LIVED_JVM, "-cp", path],
         *["org.junit.platform.console.ConsoleLauncher", "execute", "--fail-if-no-tests"],
         *["--details=summary", f"--scan-class-path={folder}"],
     ]
@@ -93,8 +96,15 @@ def run_node_suite(node, folder, **environment):
         (folder / name).symlink_to(ROOT / name)
     # These two are about the clone's own files.
     files = set(tests.glob("*.test.mjs")) - {tests / "api.test.mjs", tests / "loader.test.mjs"}
+    # `make test` drops a million. This many show a back end or an engine that keeps whole routers.
+    environment["DROPPED_ROUTERS"] = 200_000
     printed = run(node, "--test", "--test-reporter=spec", *sorted(files), **environment)
     assert "\N{INFORMATION SOURCE} fail 0" in printed
+
+
+def unoptimised_go_build(module):
+    """For a program that routes one key, where optimising the translated core is most of the time."""
+    return ["build", f"-gcflags={module}/internal/wasm=-N -l -dwarf=false", "-o", "route"]
 
 
 def passed_on(backend):

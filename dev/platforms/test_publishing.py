@@ -7,7 +7,7 @@ import tarfile
 
 import pytest
 
-from support import ALL, ROOT, run
+from support import ALL, ROOT, run, unoptimised_go_build
 
 ADDRESS = "https://github.com/example/shardwise"
 AUTHOR = {
@@ -81,9 +81,7 @@ def test_go_get_finds_the_tag(tmp_path):
         "GOFLAGS": "-modcacherw",
         "CGO_ENABLED": 0,
     }
-    # It routes one key, and optimising the translated core would take most of the test's time.
-    build = ["build", f"-gcflags={path}/internal/wasm=-N -l", "-o", "route"]
-    for command in [["mod", "init", "example"], ["get", path], build]:
+    for command in [["mod", "init", "example"], ["get", path], unoptimised_go_build(path)]:
         run("go", *command, cwd=application, **environment)
     assert run(application / "route", stdin="user:123\n") == "user:123\t928\n"
     assert (ALL / "go/go.mod").read_text().startswith("module shardwise\n")

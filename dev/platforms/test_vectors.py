@@ -69,11 +69,13 @@ def c(target, launch, folder):
     data = run(sys.executable, C_TESTS / "vectors_to_c.py", ROOT / "vectors/vectors.json")
     (folder / "data.c").write_text(data)
     triple = re.sub("-(unknown|pc)", "", target.with_glibc)
-    compiler = [*ZIG_CC, "-target", triple, *STRIPPED, "-I", C_TESTS]
-    library = [f"-I{prefix}/include", f"-L{prefix}/lib", "-lshardwise", f"-Wl,-rpath,{prefix}/lib"]
+    compiler = [*ZIG_CC, "-target", triple, *STRIPPED, "-I", C_TESTS, f"-I{prefix}/include"]
+    # Optimising megabytes of constants would take longer than the tests do.
+    run(*compiler, "-O0", "-fno-sanitize=all", "-c", folder / "data.c", "-o", folder / "data.o")
+    library = [f"-L{prefix}/lib", "-lshardwise", f"-Wl,-rpath,{prefix}/lib"]
     # The other programs for musl are static, and qemu finds its own loader.
     loader = [MUSL_LOADER] if target.rust == "x86_64-unknown-linux-musl" else []
-    suites = {"vectors": [folder / "data.c", C_TESTS / "vectors_cluster.c"], "boundary": []}
+    suites = {"vectors": [folder / "data.o", C_TESTS / "vectors_cluster.c"], "boundary": []}
     if not target.is_windows:
         suites["router"] = []  # It forks.
     for suite, more in suites.items():
