@@ -1,10 +1,6 @@
 package shardwise
 
-import (
-	"strconv"
-
-	"shardwise/internal/native"
-)
+import "shardwise/internal/native"
 
 // DefaultMaxLoad is the bound for [Router.Assign] that suits most uses.
 const DefaultMaxLoad = 1.25
@@ -72,7 +68,7 @@ func lookUpMany[K any](r *Router, keys []K, route blockRouter[K], options []Batc
 // ReplicaShards returns count distinct live shards for the key: its own first, and every zone
 // before any is repeated.
 func (r *Router) ReplicaShards(key string, count int) ([]int, error) {
-	return shardsOf(r.replicas(key, count, false, new([fewReplicas]uint32)))
+	return shardsOf(r.replicas(native.Bytes, key, 0, count, new([fewReplicas]uint32)))
 }
 
 // ReplicaShardsBytes is [Router.ReplicaShards] for a key of bytes.
@@ -82,18 +78,18 @@ func (r *Router) ReplicaShardsBytes(key []byte, count int) ([]int, error) {
 
 // ReplicaShardsInt is [Router.ReplicaShards] for a signed integer key.
 func (r *Router) ReplicaShardsInt(key int64, count int) ([]int, error) {
-	return r.ReplicaShardsBytes(strconv.AppendInt(make([]byte, 0, longestInteger), key, 10), count)
+	return shardsOf(r.replicas(native.Signed, "", uint64(key), count, new([fewReplicas]uint32)))
 }
 
 // ReplicaShardsUint is [Router.ReplicaShards] for an unsigned integer key.
 func (r *Router) ReplicaShardsUint(key uint64, count int) ([]int, error) {
-	return r.ReplicaShardsBytes(strconv.AppendUint(make([]byte, 0, longestInteger), key, 10), count)
+	return shardsOf(r.replicas(native.Unsigned, "", key, count, new([fewReplicas]uint32)))
 }
 
 // So many replicas lie on the stack.
 const fewReplicas = 8
 
-func (r *Router) replicas(key string, count int, toNodes bool, few *[fewReplicas]uint32) ([]uint32, error) {
+func (r *Router) replicas(form native.Form, key string, word uint64, count int, few *[fewReplicas]uint32) ([]uint32, error) {
 	core, lock := r.acquire()
 	if core == nil {
 		return nil, closedError()
@@ -103,11 +99,11 @@ func (r *Router) replicas(key string, count int, toNodes bool, few *[fewReplicas
 	if count > fewReplicas {
 		numbers = make([]uint32, min(count, blockKeys))
 	}
-	failure := core.Replicas(key, count, toNodes, numbers)
+	failure := core.Replicas(form, key, word, count, numbers)
 	// Room for a huge count is taken only once the library has accepted it.
 	if failure != nil && Code(failure.Code) == ErrInvalidBuffer {
 		numbers = make([]uint32, count)
-		failure = core.Replicas(key, count, toNodes, numbers)
+		failure = core.Replicas(form, key, word, count, numbers)
 	}
 	return numbers, errorOf(failure)
 }

@@ -1,16 +1,16 @@
 package shardwise
 
-import (
-	"strconv"
-
-	"shardwise/internal/native"
-)
+import "shardwise/internal/native"
 
 // Node returns the name of the key's node. Like every method that returns names, it gives
 // [ErrUnsupported] if the topology is a count. With a table, the node is the first owner of the
 // key's shard that is not down; if all are, it gives [ErrUnavailable].
 func (r *Router) Node(key string) (string, error) {
-	index, err := r.lookUp(native.BytesToNode, key, 0)
+	return r.node(native.BytesToNode, key, 0)
+}
+
+func (r *Router) node(form native.Form, key string, word uint64) (string, error) {
+	index, err := r.lookUp(form, key, word)
 	if err != nil {
 		return "", err
 	}
@@ -22,16 +22,14 @@ func (r *Router) NodeBytes(key []byte) (string, error) {
 	return r.Node(unsafeString(key))
 }
 
-const longestInteger = len("18446744073709551615")
-
 // NodeInt is [Router.Node] for a signed integer key.
 func (r *Router) NodeInt(key int64) (string, error) {
-	return r.NodeBytes(strconv.AppendInt(make([]byte, 0, longestInteger), key, 10))
+	return r.node(native.SignedToNode, "", uint64(key))
 }
 
 // NodeUint is [Router.Node] for an unsigned integer key.
 func (r *Router) NodeUint(key uint64) (string, error) {
-	return r.NodeBytes(strconv.AppendUint(make([]byte, 0, longestInteger), key, 10))
+	return r.node(native.UnsignedToNode, "", key)
 }
 
 // NodeMany returns each key's [Router.Node]. One unavailable key fails the batch, and [Error.Index]
@@ -66,7 +64,7 @@ func nodeMany[K string | []byte](r *Router, keys []K, options []BatchOption) ([]
 // ReplicaNodes is [Router.ReplicaShards], as names. With a table, it returns the first count owners
 // of the key's shard that are not down.
 func (r *Router) ReplicaNodes(key string, count int) ([]string, error) {
-	return r.names(r.replicas(key, count, true, new([fewReplicas]uint32)))
+	return r.names(r.replicas(native.BytesToNode, key, 0, count, new([fewReplicas]uint32)))
 }
 
 // ReplicaNodesBytes is [Router.ReplicaNodes] for a key of bytes.
@@ -76,12 +74,12 @@ func (r *Router) ReplicaNodesBytes(key []byte, count int) ([]string, error) {
 
 // ReplicaNodesInt is [Router.ReplicaNodes] for a signed integer key.
 func (r *Router) ReplicaNodesInt(key int64, count int) ([]string, error) {
-	return r.ReplicaNodesBytes(strconv.AppendInt(make([]byte, 0, longestInteger), key, 10), count)
+	return r.names(r.replicas(native.SignedToNode, "", uint64(key), count, new([fewReplicas]uint32)))
 }
 
 // ReplicaNodesUint is [Router.ReplicaNodes] for an unsigned integer key.
 func (r *Router) ReplicaNodesUint(key uint64, count int) ([]string, error) {
-	return r.ReplicaNodesBytes(strconv.AppendUint(make([]byte, 0, longestInteger), key, 10), count)
+	return r.names(r.replicas(native.UnsignedToNode, "", key, count, new([fewReplicas]uint32)))
 }
 
 // ReplicaNodesMany returns each key's [Router.ReplicaNodes], end to end.

@@ -4,6 +4,7 @@
 //! A `call` is the number of one of the core's `Call`s, and `number` and `json` are its argument.
 //! Pointers keep the header's rules.
 
+use std::convert::identity;
 use std::ffi::c_char;
 
 use shardwise::PackedKeys;
@@ -11,7 +12,9 @@ use shardwise::internal::{Argument, Call, convert, route_words, typed_keys};
 
 use crate::cancellation::postponed;
 use crate::cluster::{self, ClusterHandle};
-use crate::pointer::{answer, array, json_text};
+use crate::go_key::Form;
+use crate::pointer::{answer, array, json_text, out_array};
+use crate::replicas;
 use crate::request::open_route;
 use crate::router::{self, Handle, create};
 use crate::status::{Status, status_of};
@@ -99,6 +102,49 @@ unsafe extern "C" fn shardwise_private_free_answer(data: *mut u8, len: usize) {
 #[unsafe(no_mangle)]
 extern "C" fn shardwise_private_heap_bytes(router: &Handle) -> usize {
     router.heap_bytes()
+}
+
+/// A key's shard, or the index of its node. [`Form`] says how the key is passed.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn shardwise_private_look_up(
+    router: Option<&Handle>,
+    form: Form,
+    bytes: *const u8,
+    word: u64,
+    out: *mut u32,
+) -> Status {
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe {
+        answer(out, || match router::required(router)? {
+            router if form == Form::HASHED => router.shard_of_hash(word),
+            router if form.is_to_node() => router.node_index(form.key(bytes, word)?),
+            router => router.try_shard(form.key(bytes, word)?),
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn shardwise_private_replicas(
+    router: Option<&Handle>,
+    form: Form,
+    bytes: *const u8,
+    word: u64,
+    count: i64,
+    out: *mut u32,
+    out_len: usize,
+) -> Status {
+    status_of(|| {
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let (key, out) = unsafe { (form.key(bytes, word)?, out_array(out, out_len)?) };
+        replicas::write(
+            router::required(router)?,
+            key,
+            count,
+            form.is_to_node(),
+            out,
+            identity,
+        )
+    })
 }
 
 #[unsafe(no_mangle)]

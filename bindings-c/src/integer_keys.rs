@@ -1,11 +1,14 @@
-//! Nodes and replicas of an integer key, which is its decimal text.
+//! Nodes and replicas of an integer key.
+
+use std::convert::identity;
 
 use shardwise::Key;
 
-use crate::lookup::shardwise_router_replica_shards;
-use crate::nodes::{shardwise_router_node, shardwise_router_replica_nodes};
-use crate::router::Handle;
-use crate::status::Status;
+use crate::nodes::named;
+use crate::pointer::{answer, out_array};
+use crate::replicas;
+use crate::router::{Handle, required};
+use crate::status::{Status, status_of};
 use crate::text::Text;
 
 /// shardwise_router_node() of a signed integer key.
@@ -15,8 +18,8 @@ pub unsafe extern "C" fn shardwise_router_node_i64(
     key: i64,
     out: *mut Text,
 ) -> Status {
-    // SAFETY: the key's text outlives the call, and the caller keeps the rules for the rest.
-    key.with_bytes(|key| unsafe { shardwise_router_node(router, key.as_ptr(), key.len(), out) })
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { node(router, key, out) }
 }
 
 /// shardwise_router_node() of an unsigned integer key.
@@ -26,8 +29,8 @@ pub unsafe extern "C" fn shardwise_router_node_u64(
     key: u64,
     out: *mut Text,
 ) -> Status {
-    // SAFETY: the key's text outlives the call, and the caller keeps the rules for the rest.
-    key.with_bytes(|key| unsafe { shardwise_router_node(router, key.as_ptr(), key.len(), out) })
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { node(router, key, out) }
 }
 
 /// shardwise_router_replica_shards() of a signed integer key.
@@ -39,10 +42,8 @@ pub unsafe extern "C" fn shardwise_router_replica_shards_i64(
     out: *mut u32,
     out_len: usize,
 ) -> Status {
-    // SAFETY: the key's text outlives the call, and the caller keeps the rules for the rest.
-    key.with_bytes(|key| unsafe {
-        shardwise_router_replica_shards(router, key.as_ptr(), key.len(), count, out, out_len)
-    })
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { replica_shards(router, key, count, out, out_len) }
 }
 
 /// shardwise_router_replica_shards() of an unsigned integer key.
@@ -54,10 +55,8 @@ pub unsafe extern "C" fn shardwise_router_replica_shards_u64(
     out: *mut u32,
     out_len: usize,
 ) -> Status {
-    // SAFETY: the key's text outlives the call, and the caller keeps the rules for the rest.
-    key.with_bytes(|key| unsafe {
-        shardwise_router_replica_shards(router, key.as_ptr(), key.len(), count, out, out_len)
-    })
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { replica_shards(router, key, count, out, out_len) }
 }
 
 /// shardwise_router_replica_nodes() of a signed integer key.
@@ -69,10 +68,8 @@ pub unsafe extern "C" fn shardwise_router_replica_nodes_i64(
     out: *mut Text,
     out_len: usize,
 ) -> Status {
-    // SAFETY: the key's text outlives the call, and the caller keeps the rules for the rest.
-    key.with_bytes(|key| unsafe {
-        shardwise_router_replica_nodes(router, key.as_ptr(), key.len(), count, out, out_len)
-    })
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { replica_nodes(router, key, count, out, out_len) }
 }
 
 /// shardwise_router_replica_nodes() of an unsigned integer key.
@@ -84,8 +81,41 @@ pub unsafe extern "C" fn shardwise_router_replica_nodes_u64(
     out: *mut Text,
     out_len: usize,
 ) -> Status {
-    // SAFETY: the key's text outlives the call, and the caller keeps the rules for the rest.
-    key.with_bytes(|key| unsafe {
-        shardwise_router_replica_nodes(router, key.as_ptr(), key.len(), count, out, out_len)
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { replica_nodes(router, key, count, out, out_len) }
+}
+
+unsafe fn node(router: Option<&Handle>, key: impl Key, out: *mut Text) -> Status {
+    let find = || required(router).and_then(|handle| Ok(handle.name(handle.node_index(key)?)));
+    // SAFETY: the caller keeps the header's rules for pointers.
+    unsafe { answer(out, find) }
+}
+
+unsafe fn replica_shards(
+    router: Option<&Handle>,
+    key: impl Key,
+    count: i64,
+    out: *mut u32,
+    out_len: usize,
+) -> Status {
+    status_of(|| {
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let out = unsafe { out_array(out, out_len) }?;
+        replicas::write(required(router)?, key, count, false, out, identity)
+    })
+}
+
+unsafe fn replica_nodes(
+    router: Option<&Handle>,
+    key: impl Key,
+    count: i64,
+    out: *mut Text,
+    out_len: usize,
+) -> Status {
+    status_of(|| {
+        let handle = named(router)?;
+        // SAFETY: the caller keeps the header's rules for pointers.
+        let out = unsafe { out_array(out, out_len) }?;
+        replicas::write(handle, key, count, true, out, |index| handle.name(index))
     })
 }

@@ -6,6 +6,7 @@
 
 use shardwise::Key;
 
+use crate::go_key::Form;
 use crate::router::Handle;
 
 /// The least stack that [`look_up`] may be given, which is a whole thread's on musl. Built with no
@@ -14,13 +15,7 @@ const STACK_BYTES: usize = 128 << 10;
 const LONGEST_KEY: u64 = 256;
 const NO_ANSWER: i64 = -1;
 
-/// The forms of a key, as in the Go module's `interface.go`.
-const BYTES: u32 = 0;
-const BYTES_TO_NODE: u32 = 1;
-const SIGNED: u32 = 2;
-const UNSIGNED: u32 = 3;
-
-type LookUp = unsafe extern "C" fn(Option<&Handle>, i64, u32, *const u8, u64) -> i64;
+type LookUp = unsafe extern "C" fn(Option<&Handle>, i64, Form, *const u8, u64) -> i64;
 
 /// Gives the lookup's address, or none if the caller has too little stack for it.
 #[unsafe(no_mangle)]
@@ -36,18 +31,20 @@ extern "C" fn shardwise_private_leaf(stack_bytes: usize) -> Option<LookUp> {
 unsafe extern "C" fn look_up(
     router: Option<&Handle>,
     shards: i64,
-    form: u32,
+    form: Form,
     bytes: *const u8,
     word: u64,
 ) -> i64 {
     let answer = match form {
-        BYTES | BYTES_TO_NODE if (1..=LONGEST_KEY).contains(&word) => {
+        Form::BYTES | Form::BYTES_TO_NODE if (1..=LONGEST_KEY).contains(&word) => {
             // SAFETY: the caller vouches for these bytes, and there are some, so the pointer is not null.
             let key = unsafe { std::slice::from_raw_parts(bytes, word as usize) };
-            place(router, shards, key, form == BYTES_TO_NODE)
+            place(router, shards, key, form.is_to_node())
         }
-        SIGNED => place(router, shards, word.cast_signed(), false),
-        UNSIGNED => place(router, shards, word, false),
+        Form::SIGNED | Form::SIGNED_TO_NODE => {
+            place(router, shards, word.cast_signed(), form.is_to_node())
+        }
+        Form::UNSIGNED | Form::UNSIGNED_TO_NODE => place(router, shards, word, form.is_to_node()),
         _ => None,
     };
     answer.map_or(NO_ANSWER, i64::from)
@@ -81,7 +78,7 @@ mod tests {
     const PAINT: u128 = 0x5a5a_5a5a_5a5a_5a5a_5a5a_5a5a_5a5a_5a5a;
 
     /// Calls the lookup on a painted stack. Gives its answer, and how deep the paint was touched.
-    fn measured(router: Option<&Handle>, form: u32, key: &[u8], word: u64) -> (i64, usize) {
+    fn measured(router: Option<&Handle>, form: Form, key: &[u8], word: u64) -> (i64, usize) {
         let mut stack = vec![PAINT; 4096];
         let (top, router) = (
             stack.as_mut_ptr_range().end,
@@ -94,7 +91,7 @@ mod tests {
             asm!(
                 "mov r12, rsp", "mov rsp, {top}", "call rax", "mov rsp, r12",
                 top = in(reg) top, out("r12") _, inout("rax") look_up as LookUp as usize as i64 => answer,
-                in("rdi") router, in("rsi") 1024i64, in("edx") form, in("rcx") key.as_ptr(), in("r8") word,
+                in("rdi") router, in("rsi") 1024i64, in("edx") form.0, in("rcx") key.as_ptr(), in("r8") word,
                 clobber_abi("C"),
             );
         });
@@ -143,10 +140,12 @@ mod tests {
                         shardwise::xxh64(length) >> (length % 64),
                     );
                     for (form, word) in [
-                        (BYTES, length),
-                        (BYTES_TO_NODE, length),
-                        (SIGNED, !number),
-                        (UNSIGNED, number),
+                        (Form::BYTES, length),
+                        (Form::BYTES_TO_NODE, length),
+                        (Form::SIGNED, !number),
+                        (Form::UNSIGNED, number),
+                        (Form::SIGNED_TO_NODE, !number),
+                        (Form::UNSIGNED_TO_NODE, number),
                     ] {
                         let (answer, depth) = measured(handle, form, &key, word);
                         (deepest, answered) = (

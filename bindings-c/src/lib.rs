@@ -20,6 +20,7 @@ mod lookup;
 
 mod nodes;
 
+mod go_key;
 mod integer_keys;
 
 mod change;

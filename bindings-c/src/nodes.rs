@@ -171,7 +171,7 @@ pub unsafe extern "C" fn shardwise_router_owners(
     unsafe { answer_array(out, out_count, owners) }
 }
 
-fn named(router: Option<&Handle>) -> Result<&Handle> {
+pub(crate) fn named(router: Option<&Handle>) -> Result<&Handle> {
     required(router).and_then(|handle| handle.names().map(|_| handle))
 }
 

@@ -4,19 +4,7 @@ package native
 func (r *Router) LookUp(form Form, key string, word uint64) (number int, failure *Failure) {
 	failure = r.run(func(in *instance, router int32) *Failure {
 		pointer, length := in.lend(key)
-		var status int32
-		switch form {
-		case Bytes:
-			status = in.Xshardwise_router_shard(router, pointer, length, in.scratch)
-		case BytesToNode:
-			status = in.Xshardwise_router_node_index(router, pointer, length, in.scratch)
-		case Signed:
-			status = in.Xshardwise_router_shard_i64(router, int64(word), in.scratch)
-		case Unsigned:
-			status = in.Xshardwise_router_shard_u64(router, int64(word), in.scratch)
-		default:
-			status = in.Xshardwise_router_shard_of_hash(router, int64(word), in.scratch)
-		}
+		status := in.Xshardwise_private_look_up(router, int32(form), pointer, int64(word)+int64(length), in.scratch)
 		number = int(in.word(in.scratch))
 		return in.failure(status)
 	})
@@ -24,16 +12,13 @@ func (r *Router) LookUp(form Form, key string, word uint64) (number int, failure
 }
 
 // Replicas writes a key's first count shards, or indexes of nodes.
-func (r *Router) Replicas(key string, count int, toNodes bool, out []uint32) *Failure {
+func (r *Router) Replicas(form Form, key string, word uint64, count int, out []uint32) *Failure {
 	return r.run(func(in *instance, router int32) *Failure {
 		results := in.reserve(4*len(out) + len(key))
 		pointer := results + int32(4*len(out))
 		copy(in.at(pointer), key)
-		replicas := in.Xshardwise_router_replica_shards
-		if toNodes {
-			replicas = in.Xshardwise_router_replica_node_indexes
-		}
-		failure := in.failure(replicas(router, pointer, int32(len(key)), int64(count), results, int32(len(out))))
+		status := in.Xshardwise_private_replicas(router, int32(form), pointer, int64(word)+int64(len(key)), int64(count), results, int32(len(out)))
+		failure := in.failure(status)
 		in.readWords(results, out)
 		return failure
 	})

@@ -5,8 +5,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use shardwise::internal::route_words;
-use shardwise::{Error, PackedKeys, Result};
+use shardwise::internal::{CopiedKeys, route_words};
+use shardwise::{Error, Result};
 
 use crate::arguments;
 use crate::host::{Value, with_bytes, with_output};
@@ -51,7 +51,7 @@ pub fn close([batch]: [Value; 1]) -> Result<Reply> {
     if let Some(Batch { mut waiting, .. }) = closed
         && waiting.heap_bytes() <= SPARE_BYTES
     {
-        waiting.clear();
+        waiting.keys.clear();
         SPARE.set(Some(waiting));
     }
     Ok(Reply::Number(0))
@@ -87,21 +87,21 @@ fn route(
     batch: Value,
     out: Value,
     width: usize,
-    place: impl FnOnce(&PackedKeys<usize>, &mut [u32]) -> Result<()>,
+    place: impl FnOnce(&CopiedKeys, &mut [u32]) -> Result<()>,
 ) -> Result<Reply> {
     advance(
         batch,
         |Batch {
              waiting, routed, ..
          }| {
-            let write = |out: &mut [u32]| place(&waiting.keys(), out);
+            let write = |out: &mut [u32]| place(&waiting.keys, out);
             let (first, count) = (*routed * width, waiting.len().saturating_mul(width));
             with_output(out, first, count, write).map_err(|error| match error.index() {
                 Some(index) => error.at_index(*routed + index),
                 None => error,
             })?;
             *routed += waiting.len();
-            waiting.clear();
+            waiting.keys.clear();
             Ok(())
         },
     )
@@ -163,7 +163,7 @@ pub fn assign([batch, out, id, max_load]: [Value; 4]) -> Result<Reply> {
 pub fn open_route([id, batch, replicas]: [Value; 3]) -> Result<Reply> {
     let (replicas, mut length) = (arguments::replica_count(replicas)?, 0);
     advance(batch, |Batch { waiting, route, .. }| {
-        let open = |cluster: &_| route_words::open_batch(cluster, &waiting.keys(), replicas);
+        let open = |cluster: &_| route_words::open_batch(cluster, &waiting.keys, replicas);
         *route = with_cluster(id.index(), open)?;
         length = route.len();
         Ok(())

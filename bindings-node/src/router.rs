@@ -70,7 +70,7 @@ pub fn replica_shards([id, key, count, scratch]: [Value; 4]) -> Result<Reply> {
     let count = arguments::replica_count(count)?;
     with(id.index(), |router| {
         with_key(key, |key| {
-            Reply::list(scratch, &router.replica_shards(key, count)?)
+            Reply::list(scratch, &router.replica_numbers(key, count, false)?)
         })?
     })
 }
@@ -79,7 +79,7 @@ pub fn replica_node_indexes([id, key, count, scratch]: [Value; 4]) -> Result<Rep
     let count = arguments::replica_count(count)?;
     with(id.index(), |router| {
         with_key(key, |key| {
-            Reply::list(scratch, &router.replica_node_indexes(key, count)?)
+            Reply::list(scratch, &router.replica_numbers(key, count, true)?)
         })?
     })
 }

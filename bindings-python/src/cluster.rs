@@ -6,8 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
-use shardwise::internal::{ForkSafeCluster, OpenRoute, convert, quoted, set_down_json};
-use shardwise::{Cluster, Error, Key, Result, Router};
+use shardwise::internal::{
+    CopiedKeys, ForkSafeCluster, OpenRoute, PlainKey, convert, quoted, set_down_json,
+};
+use shardwise::{Cluster, Error, Keys, Result, Router};
 
 use crate::batch::with_keys;
 use crate::batch_route::BatchRoute;
@@ -48,19 +50,42 @@ pub struct ClusterHandle(Arc<Shared>);
 
 impl ClusterHandle {
     #[inline(always)]
-    fn with_bytes<R>(&self, key: &Object<'_>, read: impl FnOnce(&[u8]) -> Result<R>) -> Result<R> {
+    fn with_key<R>(
+        &self,
+        key: &Object<'_>,
+        read: impl FnOnce(PlainKey<'_>) -> Result<R>,
+    ) -> Result<R> {
         let columns = || self.0.core.agreed(Router::key_column_count).flatten();
-        key::with_key(key, columns, |key| key.with_bytes(read))?
+        key::with_key(key, columns, read)?
     }
 
     #[inline]
     pub fn open_route(&self, key: &Object<'_>, replicas: i128) -> Result<Route> {
         let count = convert::replica_count(replicas)?;
         Ok(Route {
-            open: self.with_bytes(key, |key| self.0.core.open_route(key, count))?,
+            open: self.with_key(key, |key| self.0.core.open_route(key, count))?,
             cluster: Arc::clone(&self.0),
             is_closed: AtomicBool::new(false),
         })
+    }
+
+    /// For keys that are so few that they are routed with the GIL held.
+    pub fn open_short_batch<'py>(
+        &self,
+        keys: impl Iterator<Item = Object<'py>>,
+        replicas: i128,
+    ) -> Result<BatchRoute> {
+        let mut copies = CopiedKeys::default();
+        for key in keys {
+            self.with_key(&key, |key| copies.push(key))?;
+        }
+        self.open_batch(&copies, replicas)
+    }
+
+    fn open_batch(&self, keys: &impl Keys, replicas: i128) -> Result<BatchRoute> {
+        let count = convert::replica_count(replicas)?;
+        let open = self.0.core.route_many_with_replicas(keys, count)?;
+        Ok(BatchRoute::new(&self.0, open.into()))
     }
 }
 
@@ -154,18 +179,14 @@ impl ClusterHandle {
 
     fn _route_many<'py>(&self, batch: &Object<'py>, replicas: i128) -> Answer<'py> {
         guard(batch.py(), || {
-            let (core, count) = (&self.0.core, convert::replica_count(replicas)?);
-            let open = with_keys(batch, |keys| {
-                Ok(core.route_many_with_replicas(keys, count)?.into())
-            })?;
-            Ok(BatchRoute::new(&self.0, open))
+            with_keys(batch, |keys| self.open_batch(keys, replicas))
         })
     }
 
     fn _acquire<'py>(&self, key: &Object<'py>, max_load: f64) -> Answer<'py> {
         guard(key.py(), || {
             Ok(Lease {
-                home: self.with_bytes(key, |key| self.0.core.open_lease(key, max_load))?,
+                home: self.with_key(key, |key| self.0.core.open_lease(key, max_load))?,
                 cluster: Arc::clone(&self.0),
                 is_closed: AtomicBool::new(false),
             })

@@ -11,10 +11,11 @@ use std::ptr;
 
 use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyTuple, PyType};
+use pyo3::types::{PyDict, PyTuple, PyType};
 use shardwise::internal::convert;
 
 use crate::cluster::ClusterHandle;
+use crate::few_keys;
 use crate::interpreter::{self, without_gc};
 use crate::key::{any_columns, integer, with_key};
 use crate::router::Handle;
@@ -27,25 +28,46 @@ enum Owner {
 }
 
 /// Each call's owner, its name, the parameters that it takes here, and the rest of its signature.
-const CALLS: [(Owner, &str, &[&CStr], &str); 10] = [
+const CALLS: [(Owner, &str, &[&CStr], &str); 13] = [
     (Owner::Module, "shard", &[c"key", c"shards"], ""),
     (Owner::Module, "xxh64", &[c"key"], ""),
     (Owner::Module, "jump", &[c"hash", c"shards"], ""),
+    (
+        Owner::Module,
+        "shard_many",
+        &[c"keys", c"shards"],
+        ", *, threads=1, into=None",
+    ),
     (Owner::Router, "shard", &[c"key"], ""),
     (Owner::Router, "node", &[c"key"], ""),
     (Owner::Router, "shard_of_hash", &[c"hash"], ""),
     (Owner::Router, "replica_shards", &[c"key", c"n"], ""),
     (Owner::Router, "replica_nodes", &[c"key", c"n"], ""),
+    (
+        Owner::Router,
+        "shard_many",
+        &[c"keys"],
+        ", *, threads=1, into=None",
+    ),
     (Owner::Router, "node_many", &[c"keys"], ", *, threads=1"),
     (Owner::Cluster, "route", &[c"key", c"replicas"], "=1"),
+    (Owner::Cluster, "route_many", &[c"keys", c"replicas"], "=1"),
 ];
-const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 10] = [
-    entry::<0>, entry::<1>, entry::<2>, entry::<3>, entry::<4>, entry::<5>, entry::<6>, entry::<7>,
-    entry::<8>, entry::<9>,
+const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 13] = [
+    entry::<0>,
+    entry::<1>,
+    entry::<2>,
+    entry::<3>,
+    entry::<4>,
+    entry::<5>,
+    entry::<6>,
+    entry::<7>,
+    entry::<8>,
+    entry::<9>,
+    entry::<10>,
+    entry::<11>,
+    entry::<12>,
 ];
-
-/// `node_many` looks up so many keys one by one, since setting up a batch would take longer.
-const FEW_KEYS: usize = 64;
 
 /// Puts the entry points in the place of a module's functions, or of a class's methods.
 #[pyfunction]
@@ -55,6 +77,7 @@ pub fn install_fast_calls(owner: &Bound<'_, PyAny>) -> PyResult<()> {
         Ok(class) if class.is_subclass_of::<ClusterHandle>()? => Owner::Cluster,
         _ => Owner::Module,
     };
+    few_keys::prepare(owner.py())?;
     let mut calls = (0..CALLS.len()).filter(|&call| CALLS[call].0 == kind);
     without_gc(owner.py(), || {
         calls.try_for_each(|call| install(owner, call))
@@ -142,28 +165,52 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
     let py = receiver.py();
     // SAFETY: only a router's methods call this.
     let router = || unsafe { receiver.cast_unchecked::<Handle>() }.get();
+    // SAFETY: only a cluster's methods call this.
+    let cluster = || unsafe { receiver.cast_unchecked::<ClusterHandle>() }.get();
+    let replicas = || {
+        if given > 1 {
+            integer(&value(1))
+        } else {
+            Some(1)
+        }
+    };
     let key_hash = || with_key(&value(0), any_columns, |key| shardwise::xxh64(key)).ok();
     let given_hash = || convert::hash(integer(&value(0))?).ok();
     let jump = |hash| shardwise::jump(hash, integer(&value(1))?.try_into().ok()?).ok();
     let shard = match (CALLS[CALL].1, CALLS[CALL].0) {
         ("shard", Owner::Module) => jump(key_hash()?)?,
         ("jump", _) => jump(given_hash()?)?,
-        ("shard", _) => (router().with_key(&value(0), |key| router().core.try_shard(key))).ok()?,
+        ("shard", _) => router().shard(&value(0)).ok()?,
         ("shard_of_hash", _) => router().core.shard_of_hash(given_hash()?).ok()?,
         ("node", _) => {
             let name = &router().names[router().node_index(&value(0)).ok()? as usize];
             return Some(name.clone_ref(py).into_ptr());
         }
-        ("node_many", _) => return Some(few_nodes(router(), &value(0))?.into_ptr()),
+        ("node_many", _) => {
+            let indexes = few_keys::look_up(&value(0), |key| router().node_index(key).ok())?;
+            return Some(router().named(py, &indexes).ok()?.into_ptr());
+        }
+        ("shard_many", Owner::Module) => {
+            let shards = convert::shard_count(integer(&value(1))?).ok()?;
+            let shard = |key: &_| with_key(key, any_columns, |key| shardwise::shard(key, shards));
+            return few_keys::shards(&value(0), |key| shard(key).ok()?.ok()).map(Bound::into_ptr);
+        }
+        ("shard_many", _) => {
+            return few_keys::shards(&value(0), |key| router().shard(key).ok())
+                .map(Bound::into_ptr);
+        }
         (name @ ("replica_shards" | "replica_nodes"), _) => {
             let list = router().replicas(&value(0), integer(&value(1))?, name == "replica_nodes");
             return Some(list.ok()?.into_ptr());
         }
         ("route", _) => {
-            // SAFETY: this is a cluster's method.
-            let cluster = unsafe { receiver.cast_unchecked::<ClusterHandle>() }.get();
-            let replicas = if given > 1 { integer(&value(1))? } else { 1 };
-            let route = cluster.open_route(&value(0), replicas).ok()?;
+            let route = cluster().open_route(&value(0), replicas()?).ok()?;
+            return Some(Bound::new(py, route).ok()?.into_ptr());
+        }
+        ("route_many", _) => {
+            let route = cluster()
+                .open_short_batch(few_keys::items(&value(0))?, replicas()?)
+                .ok()?;
             return Some(Bound::new(py, route).ok()?.into_ptr());
         }
         // SAFETY: the thread is attached. A null result passes on the exception that is set.
@@ -171,22 +218,6 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
     };
     // SAFETY: as above.
     Some(unsafe { ffi::PyLong_FromUnsignedLong(shard.into()) })
-}
-
-/// `None` unless the keys are a short list or tuple.
-fn few_nodes<'py>(router: &Handle, keys: &Bound<'py, PyAny>) -> Option<Bound<'py, PyList>> {
-    let look_up = |keys: &mut dyn ExactSizeIterator<Item = Bound<'py, PyAny>>, py| {
-        let mut indexes = [0; FEW_KEYS];
-        let indexes = indexes.get_mut(..keys.len())?;
-        for index in &mut *indexes {
-            *index = router.node_index(&keys.next()?).ok()?;
-        }
-        router.named(py, indexes).ok()
-    };
-    match keys.cast_exact::<PyList>() {
-        Ok(list) => look_up(&mut list.iter(), keys.py()),
-        Err(_) => look_up(&mut keys.cast_exact::<PyTuple>().ok()?.iter(), keys.py()),
-    }
 }
 
 /// Calls the Python function, with `count` positional values and then one for each name.

@@ -10,6 +10,7 @@ mod cluster;
 mod column;
 mod failure;
 mod fast_calls;
+mod few_keys;
 mod interpreter;
 mod key;
 mod objects_in_place;

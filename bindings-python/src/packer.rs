@@ -3,15 +3,15 @@
 
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyTuple};
-use shardwise::internal::KeyBuffer;
-use shardwise::{ErrorCode, Key, Result};
+use shardwise::internal::CopiedKeys;
+use shardwise::{ErrorCode, Keys, Result};
 
 use crate::failure::{Answer, guard};
 use crate::{interpreter, key};
 
 #[pyclass(module = "shardwise._native")]
 pub struct Packer {
-    pub block: KeyBuffer,
+    pub block: CopiedKeys,
     most_keys: usize,
     most_bytes: usize,
     /// How many the topology's key has, if it says.
@@ -31,7 +31,7 @@ impl Packer {
         taken: usize,
     ) -> Answer<'_> {
         let packer = Self {
-            block: KeyBuffer::new(),
+            block: CopiedKeys::default(),
             most_keys,
             most_bytes,
             columns,
@@ -47,15 +47,14 @@ impl Packer {
         keys: &Bound<'py, PyIterator>,
         convert: &Bound<'py, PyAny>,
     ) -> Answer<'py> {
-        self.taken += self.block.len();
+        self.taken += self.block.count();
         self.block.clear();
         let mut raised = Ok(());
         let answer = guard(keys.py(), || {
-            let mut bytes = 0;
-            while self.block.len() < self.most_keys && bytes < self.most_bytes {
-                let index = self.taken + self.block.len();
+            while self.block.count() < self.most_keys && self.block.byte_count() < self.most_bytes {
+                let index = self.taken + self.block.count();
                 match interpreter::with_next(keys, |key| self.push_any(key, convert)) {
-                    Ok(Some(length)) => bytes += length.map_err(|error| error.at_index(index))?,
+                    Ok(Some(pushed)) => pushed.map_err(|error| error.at_index(index))?,
                     ended => {
                         raised = ended.map(drop);
                         return Ok(false);
@@ -68,16 +67,14 @@ impl Packer {
     }
 
     fn __len__(&self) -> usize {
-        self.block.len()
+        self.block.count()
     }
 }
 
 impl Packer {
-    /// Gives the key's length.
     #[inline(always)]
-    fn push(&mut self, key: &Bound<'_, PyAny>) -> Result<usize> {
-        let push = |key: &[u8]| self.block.push(key).map(|()| key.len());
-        key::with_key(key, || self.columns, |key| key.with_bytes(push))?
+    fn push(&mut self, key: &Bound<'_, PyAny>) -> Result<()> {
+        key::with_key(key, || self.columns, |key| self.block.push(key))?
     }
 
     #[inline(always)]
@@ -85,7 +82,7 @@ impl Packer {
         &mut self,
         key: &Bound<'py, PyAny>,
         convert: &Bound<'py, PyAny>,
-    ) -> PyResult<Result<usize>> {
+    ) -> PyResult<Result<()>> {
         match self.push(key) {
             Err(error) if error.code() == ErrorCode::WrongType => {
                 let arguments = interpreter::without_gc(key.py(), || PyTuple::new(key.py(), [key]));

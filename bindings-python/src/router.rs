@@ -5,17 +5,15 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
-use shardwise::internal::{JsonChanges, convert};
-use shardwise::{Error, Key, Result, Router};
+use shardwise::internal::{JsonChanges, PlainKey, convert};
+use shardwise::{Error, Result, Router};
 
 use crate::batch;
 use crate::failure::{Answer, guard};
 use crate::interpreter::without_gc;
-use crate::key::{self, Plain};
+use crate::key;
 
 type Object<'py> = Bound<'py, PyAny>;
-
-const FEW_REPLICAS: usize = 8;
 
 #[pyclass(module = "shardwise._native", frozen, subclass)]
 #[derive(Clone)]
@@ -57,9 +55,14 @@ impl Handle {
     pub fn with_key<R>(
         &self,
         key: &Object<'_>,
-        read: impl FnOnce(Plain<'_>) -> Result<R>,
+        read: impl FnOnce(PlainKey<'_>) -> Result<R>,
     ) -> Result<R> {
         key::with_key(key, || self.core.key_column_count(), read)?
+    }
+
+    #[inline(always)]
+    pub fn shard(&self, key: &Object<'_>) -> Result<u32> {
+        self.with_key(key, |key| self.core.try_shard(key))
     }
 
     #[inline(always)]
@@ -75,23 +78,11 @@ impl Handle {
         count: i128,
         to_nodes: bool,
     ) -> Result<Bound<'py, PyList>> {
-        let (py, core, count) = (key.py(), &self.core, convert::replica_count(count)?);
+        let (py, count) = (key.py(), convert::replica_count(count)?);
         if to_nodes {
-            core.names()?;
+            self.core.names()?;
         }
-        let (mut few, many);
-        let found: &[u32] = if count <= FEW_REPLICAS && !core.has_table() {
-            few = [0; FEW_REPLICAS];
-            let fill = |key: &[u8]| core.replica_shards_into(key, &mut few[..count]);
-            self.with_key(key, |key| key.with_bytes(fill))?;
-            &few[..count]
-        } else {
-            many = self.with_key(key, |key| match to_nodes {
-                true => core.replica_node_indexes(key, count),
-                false => core.replica_shards(key, count),
-            })?;
-            &many
-        };
+        let found = &*self.with_key(key, |key| self.core.replica_numbers(key, count, to_nodes))?;
         match to_nodes {
             true => self.named(py, found),
             false => without_gc(py, || PyList::new(py, found)).map_err(|_| Error::out_of_memory()),

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 import pytest
 
-from shardwise import Router, ShardwiseError, shard, shard_many
+from shardwise import Cluster, Router, ShardwiseError, shard, shard_many
 
 KEYS = ["user:123", b"order:456", "", "a"]
 SHARDS = [928, 677, 332, 894]
@@ -153,11 +153,31 @@ def test_a_list_of_integers_is_routed_as_their_text(odd_one):
     assert shard_many([*keys, odd_one], 1 << 30) == shard_many(texts, 1 << 30)
 
 
+def homes_of(keys):
+    with Cluster.from_json('{"nodes": ["a", "b", "c"]}').route_many(keys) as route:
+        return route.read, route.write
+
+
+SHORT_BATCH_CALLS = {
+    "shard_many": lambda keys: shard_many(keys, 1024),
+    "Router.shard_many": lambda keys: Router(shards=1024).shard_many(keys),
+    "node_many": lambda keys: Router(["a", "b", "c"]).node_many(keys=keys),
+    "route_many": homes_of,
+}
+
+
 @pytest.mark.parametrize("kind", [list, tuple])
 @pytest.mark.parametrize("count", [1, 4, 64, 65])
-def test_a_few_keys_get_the_nodes_and_the_errors_of_a_batch(kind, count):
-    router, keys = Router(["a", "b", "c"]), [*KEYS, 7, bytearray(b"k")] * 11
-    for few in [keys[:count], list(range(count))]:
-        assert router.node_many(kind(few)) == router.node_many(keys=iter(few))
+@pytest.mark.parametrize("call", SHORT_BATCH_CALLS.values(), ids=SHORT_BATCH_CALLS)
+def test_a_few_keys_get_the_results_and_the_errors_of_a_batch(call, kind, count):
+    keys = [*KEYS, 7, bytearray(b"k")] * 11
+    for few in [[], keys[:count], list(range(count))]:
+        assert call(kind(few)) == call(iter(few))
     with pytest.raises(TypeError, match=f"^key {count - 1}: .*float"):
-        router.node_many(kind([*range(count - 1), 1.5]))
+        call(kind([*range(count - 1), 1.5]))
+
+
+@pytest.mark.parametrize("kind", [list, tuple, iter])
+def test_integers_that_are_placed_by_value_may_come_before_text(kind):
+    router, keys = Router(shards=1000, algorithm="modulo"), [-1, 2**64 - 1, "12", 13] * 20
+    assert router.shard_many(kind(keys)).tolist() == [int(key) % 1000 for key in keys]

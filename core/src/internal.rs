@@ -9,7 +9,8 @@ pub use crate::cluster::{
 };
 pub use crate::error::quoting::{escape_line, escaped, escaped_json, excerpt, quoted};
 pub use crate::kernel::{Kernel, prefetch};
-pub use crate::key::{KeyBuffer, KeyWriter, convert};
+pub use crate::key::{CopiedKeys, KeyBuffer, KeyWriter, PlainKey, convert};
+pub use crate::router::FEW_REPLICAS;
 pub use crate::topology::Values;
 pub use crate::topology::describe::{OptionFacts, common_options};
 pub use crate::topology::reviewable::reviewable;

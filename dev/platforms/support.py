@@ -103,7 +103,7 @@ def run_node_suite(node, folder, **environment):
 
 
 def unoptimised_go_build(module):
-    """For a program that routes one key, where optimising the translated core is most of the time."""
+    """Optimising the translated core would be most of the time of a test that routes one key."""
     return ["build", f"-gcflags={module}/internal/wasm=-N -l -dwarf=false", "-o", "route"]
 
 

@@ -7,11 +7,9 @@ package native
 #cgo nocallback replicas
 #include "private.h"
 
-static shardwise_status replicas(uintptr_t address, bool to_nodes, const uint8_t *key, size_t key_len, int64_t count,
+static shardwise_status replicas(uintptr_t router, uint32_t form, const uint8_t *bytes, uint64_t word, int64_t count,
                                  uint32_t *out, size_t out_len) {
-    shardwise_router *router = (shardwise_router *)address;
-    if (to_nodes) return shardwise_router_replica_node_indexes(router, key, key_len, count, out, out_len);
-    return shardwise_router_replica_shards(router, key, key_len, count, out, out_len);
+    return shardwise_private_replicas((shardwise_router *)router, form, bytes, word, count, out, out_len);
 }
 */
 import "C"
@@ -60,11 +58,11 @@ func (r *Router) Free() {
 }
 
 // Replicas writes a key's first count shards, or indexes of nodes.
-func (r *Router) Replicas(key string, count int, toNodes bool, out []uint32) *Failure {
+func (r *Router) Replicas(form Form, key string, word uint64, count int, out []uint32) *Failure {
 	// Not through first: where this is inlined, the compiler takes a generic call to keep its argument.
 	numbers := (*C.uint32_t)(unsafe.SliceData(out))
 	return callQuickly(func() status {
-		return C.replicas(r.address(), C.bool(toNodes), bytesOf(key), C.size_t(len(key)), C.int64_t(count), numbers, C.size_t(len(out)))
+		return C.replicas(r.address(), C.uint32_t(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), C.int64_t(count), numbers, C.size_t(len(out)))
 	})
 }
 

@@ -13,35 +13,28 @@ package native
 #cgo nocallback ask_router_quickly
 #include "private.h"
 
-typedef enum { BYTES, BYTES_TO_NODE, SIGNED, UNSIGNED, HASH } form;
+// The first of interface.go's forms.
+enum { BYTES, BYTES_TO_NODE, SIGNED, UNSIGNED };
 
 // `word` is the count of the bytes, or the integer itself.
-static inline shardwise_status ask_jump(int64_t shards, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
+static inline shardwise_status ask_jump(int64_t shards, uint32_t form, const uint8_t *bytes, uint64_t word, uint32_t *out) {
     if (shards != (uint32_t)shards) return shardwise_check_shard_count(shards, out);
-    if (key == BYTES) return shardwise_shard(bytes, word, shards, out);
-    if (key == SIGNED) return shardwise_shard_i64(word, shards, out);
-    if (key == UNSIGNED) return shardwise_shard_u64(word, shards, out);
+    if (form == BYTES) return shardwise_shard(bytes, word, shards, out);
+    if (form == SIGNED) return shardwise_shard_i64(word, shards, out);
+    if (form == UNSIGNED) return shardwise_shard_u64(word, shards, out);
     return shardwise_jump(word, shards, out);
 }
 
-static inline shardwise_status ask_router(shardwise_router *router, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
-    if (key == BYTES) return shardwise_router_shard(router, bytes, word, out);
-    if (key == BYTES_TO_NODE) return shardwise_router_node_index(router, bytes, word, out);
-    if (key == SIGNED) return shardwise_router_shard_i64(router, word, out);
-    if (key == UNSIGNED) return shardwise_router_shard_u64(router, word, out);
-    return shardwise_router_shard_of_hash(router, word, out);
+static shardwise_status ask(shardwise_router *router, int64_t shards, uint32_t form, const uint8_t *bytes, uint64_t word, uint32_t *out) {
+    return router ? shardwise_private_look_up(router, form, bytes, word, out) : ask_jump(shards, form, bytes, word, out);
 }
 
-static shardwise_status ask(shardwise_router *router, int64_t shards, form key, const uint8_t *bytes, uint64_t word, uint32_t *out) {
-    return router ? ask_router(router, key, bytes, word, out) : ask_jump(shards, key, bytes, word, out);
+static void ask_jump_quickly(int64_t shards, uint32_t form, const uint8_t *bytes, uint64_t word, int32_t *out) {
+    ask_jump(shards, form, bytes, word, (uint32_t *)out);
 }
 
-static void ask_jump_quickly(int64_t shards, form key, const uint8_t *bytes, uint64_t word, int32_t *out) {
-    ask_jump(shards, key, bytes, word, (uint32_t *)out);
-}
-
-static void ask_router_quickly(uintptr_t router, form key, const uint8_t *bytes, uint64_t word, int32_t *out) {
-    ask_router((shardwise_router *)router, key, bytes, word, (uint32_t *)out);
+static void ask_router_quickly(uintptr_t router, uint32_t form, const uint8_t *bytes, uint64_t word, int32_t *out) {
+    shardwise_private_look_up((shardwise_router *)router, form, bytes, word, (uint32_t *)out);
 }
 */
 import "C"
@@ -68,7 +61,7 @@ func Jump(shards int, form Form, key string, word uint64) (int, *Failure) {
 		}
 	}
 	number := C.int32_t(noShard)
-	C.ask_jump_quickly(C.int64_t(shards), C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
+	C.ask_jump_quickly(C.int64_t(shards), C.uint32_t(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
 	if number == noShard {
 		return askAgain(nil, shards, form, key, word)
 	}
@@ -88,7 +81,7 @@ func (r *Router) LookUp(form Form, key string, word uint64) (int, *Failure) {
 		}
 	}
 	number := C.int32_t(noShard)
-	C.ask_router_quickly(C.uintptr_t(router), C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
+	C.ask_router_quickly(C.uintptr_t(router), C.uint32_t(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
 	if number == noShard {
 		return askAgain(r, 0, form, key, word)
 	}
@@ -98,7 +91,7 @@ func (r *Router) LookUp(form Form, key string, word uint64) (int, *Failure) {
 func askAgain(r *Router, shards int, form Form, key string, word uint64) (int, *Failure) {
 	var number C.uint32_t
 	failure := call(func() status {
-		return C.ask(r.c(), C.int64_t(shards), C.form(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
+		return C.ask(r.c(), C.int64_t(shards), C.uint32_t(form), bytesOf(key), C.uint64_t(word)+C.uint64_t(len(key)), &number)
 	})
 	return int(number), failure
 }

@@ -20,13 +20,15 @@ type Failure struct {
 // a word of 0; the others come as a word, with an empty string.
 type Form uint32
 
-// The forms, numbered as in cgo_single_key.go.
+// The forms, numbered as in bindings-c/src/go_key.rs.
 const (
 	Bytes Form = iota
 	BytesToNode
 	Signed
 	Unsigned
 	Hashed
+	SignedToNode
+	UnsignedToNode
 )
 
 // Target is a router, or a count of shards if Router is nil.
@@ -63,7 +65,7 @@ var (
 		Ask(call Call, argument Argument) (Reply, *Failure)
 		Changed(call Call, argument Argument) (*Router, *Failure)
 		LookUp(form Form, key string, word uint64) (int, *Failure)
-		Replicas(key string, count int, toNodes bool, out []uint32) *Failure
+		Replicas(form Form, key string, word uint64, count int, out []uint32) *Failure
 		ReplicasPacked(bytes string, offsets []uintptr, count int, toNodes bool, out []uint32) *Failure
 		Assign(bytes string, offsets []uintptr, maxLoad float64, out []uint32) *Failure
 		Explain(key string) (json, text string, failure *Failure)

@@ -6,7 +6,8 @@
 
 use std::marker::PhantomData;
 
-use jni_sys::{JNIEnv, JNINativeInterface__1_2, jint, jobject};
+use jni_sys::{JNIEnv, JNINativeInterface__1_2, jint, jlong, jobject};
+use shardwise::internal::PlainKey;
 use shardwise::{Error, ErrorCode, Result};
 
 /// Keys of up to this many bytes are read onto the stack.
@@ -98,6 +99,21 @@ impl Array<u8> {
         use_key: impl FnOnce(&[u8]) -> Result<R>,
     ) -> Result<R> {
         self.with_range::<SHORT_KEY, R>(env, start, length, use_key)
+    }
+
+    /// A key that may be an integer. Then the array is null and `word` is the key; otherwise `word` is
+    /// the array's length.
+    #[inline(always)]
+    pub fn with_plain_key<R>(
+        &self,
+        env: Env,
+        word: jlong,
+        use_key: impl FnOnce(PlainKey<'_>) -> Result<R>,
+    ) -> Result<R> {
+        match self.0.is_null() {
+            true => use_key(PlainKey::Integer(word.into())),
+            false => self.with_key(env, 0, word as jint, |key| use_key(PlainKey::Bytes(key))),
+        }
     }
 
     pub fn read_all(&self, env: Env) -> Result<Vec<u8>> {

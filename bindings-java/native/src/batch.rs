@@ -10,7 +10,7 @@ use crate::lookup::{Job, Task};
 use crate::reply::{numbers_into, reply};
 
 /// A batch of up to this size is read onto the stack.
-const FEW_KEYS: usize = 16;
+pub const FEW_KEYS: usize = 16;
 const FEW_BYTES: usize = 512;
 
 #[inline(always)]

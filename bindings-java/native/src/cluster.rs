@@ -5,7 +5,7 @@ use shardwise::Cluster;
 use shardwise::internal::{Argument, Call, convert, route_words};
 
 use crate::arrays::{Array, Env};
-use crate::batch::with_packed;
+use crate::batch::{FEW_KEYS, with_packed};
 use crate::handle::{self, Handle};
 use crate::held_memory::CountedCluster;
 use crate::reply::{answer, keep, reply};
@@ -47,13 +47,13 @@ pub extern "system" fn open_route(
     _: jclass,
     cluster: Handle<CountedCluster>,
     key: Array<u8>,
-    length: jint,
+    word: jlong,
     replicas: jint,
     out: Array<i32>,
 ) -> jlong {
     reply(|| {
         let replicas = convert::replica_count(replicas.into())?;
-        let route = key.with_key(env, 0, length, |key| cluster.open_route(key, replicas))?;
+        let route = key.with_plain_key(env, word, |key| cluster.open_route(key, replicas))?;
         let mut words = [0; route_words::MAX_WORDS];
         route_words::write(&route, &mut words);
         out.write(env, 0, &words[..route_words::count(&route)]);
@@ -78,6 +78,22 @@ pub extern "system" fn open_batch(
     })
 }
 
+pub extern "system" fn open_batch_of_integers(
+    env: Env,
+    _: jclass,
+    cluster: Handle<CountedCluster>,
+    keys: Array<jlong>,
+    count: jint,
+    replicas: jint,
+) -> jlong {
+    reply(|| {
+        let replicas = convert::replica_count(replicas.into())?;
+        keys.with_range::<FEW_KEYS, _>(env, 0, count, |keys| {
+            route_words::open_batch_as_bytes(&cluster, keys, replicas).map(keep)
+        })
+    })
+}
+
 pub extern "system" fn close_route(
     _: Env,
     _: jclass,
@@ -92,10 +108,10 @@ pub extern "system" fn open_lease(
     _: jclass,
     cluster: Handle<CountedCluster>,
     key: Array<u8>,
-    length: jint,
+    word: jlong,
     max_load: f64,
 ) -> jlong {
-    reply(|| key.with_key(env, 0, length, |key| cluster.open_lease(key, max_load)))
+    reply(|| key.with_plain_key(env, word, |key| cluster.open_lease(key, max_load)))
 }
 
 pub extern "system" fn close_lease(_: Env, _: jclass, cluster: Handle<CountedCluster>, home: u32) {

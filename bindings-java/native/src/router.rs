@@ -11,9 +11,6 @@ use crate::held_memory::Held;
 use crate::lookup::{Job, Task};
 use crate::reply::{answer, fields, numbers, numbers_into, reply};
 
-/// Up to this many replicas are found with no allocation.
-const FEW_REPLICAS: usize = 8;
-
 pub extern "system" fn from_json(env: Env, _: jclass, json: Array<u8>) -> jlong {
     reply(|| Ok(create_router(Router::from_json(json.read_all(env)?)?, None)))
 }
@@ -52,7 +49,7 @@ pub extern "system" fn replicas(
     _: jclass,
     job: Job,
     key: Array<u8>,
-    length: jint,
+    word: jlong,
     count: jint,
     out: Array<jint>,
     room: jint,
@@ -64,20 +61,10 @@ pub extern "system" fn replicas(
             Task::NodeOf(handle) => (handle, true),
             _ => unreachable!("only a router has replicas"),
         };
-        let (mut few, mut many) = ([0; FEW_REPLICAS], Vec::new());
-        let replicas = key.with_key(env, 0, length, |key| {
-            handle.with(|router| {
-                if to_nodes && (router.has_table() || router.nodes().is_empty()) {
-                    many = router.replica_node_indexes(key, count)?;
-                } else if let Some(few) = few.get_mut(..count) {
-                    return router.replica_shards_into(key, few).map(|()| &*few);
-                } else {
-                    many = router.replica_shards(key, count)?;
-                }
-                Ok(&many[..])
-            })
+        let replicas = key.with_plain_key(env, word, |key| {
+            handle.with(|router| router.replica_numbers(key, count, to_nodes))
         })?;
-        numbers_into(env, replicas, out, room)
+        numbers_into(env, &replicas, out, room)
     })
 }
 

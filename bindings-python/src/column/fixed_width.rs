@@ -1,9 +1,8 @@
 //! Columns whose rows all have one width: integers, UUIDs, times, and NumPy's padded strings.
 
-use shardwise::internal::convert;
+use shardwise::internal::{PlainKey, convert};
 use shardwise::{Error, Key, Keys, Result};
 
-use crate::key::Plain;
 use crate::key::typed::Typed;
 
 /// Row `i` is the `width` bytes at `first + i * stride`.
@@ -93,7 +92,9 @@ impl Content {
     #[inline]
     pub fn with_key<R>(self, cell: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         match self {
-            Self::Integer { signed } => Ok(Plain::Integer(integer(cell, signed)).with_bytes(read)),
+            Self::Integer { signed } => {
+                Ok(PlainKey::Integer(integer(cell, signed)).with_bytes(read))
+            }
             Self::Bytes => Ok(read(cell)),
             Self::Uuid => Typed::Uuid(u128::from_be_bytes(cell.try_into().expect("16 bytes")))
                 .with_bytes(read),

@@ -9,7 +9,7 @@ mod variable_width;
 
 use std::fmt::Display;
 
-use shardwise::internal::{KeyBuffer, KeyWriter};
+use shardwise::internal::{CopiedKeys, KeyWriter};
 use shardwise::{Error, ErrorCode, Keys, Result};
 
 use fixed_width::{Cells, integer};
@@ -87,7 +87,7 @@ pub enum Values<'a> {
     /// The indexes, whether they are signed, and the entries.
     Dictionary(Cells<'a>, bool, Box<Chunk<'a>>),
     Nulls(usize),
-    Packed(&'a KeyBuffer),
+    Packed(&'a CopiedKeys),
     /// Keys of several columns. There is at least one, and all are of one length.
     Rows(Vec<Column<'a>>),
 }
@@ -120,6 +120,13 @@ impl<'a> From<Values<'a>> for Chunk<'a> {
 }
 
 impl Chunk<'_> {
+    /// The row that a dictionary's index names, if these entries have it.
+    fn entry(&self, index: i128) -> Option<usize> {
+        usize::try_from(index)
+            .ok()
+            .filter(|&row| row < self.count())
+    }
+
     fn is_null(&self, row: usize) -> bool {
         self.validity.as_ref().is_some_and(|validity| {
             let bit = validity.first_bit + row;
@@ -150,8 +157,7 @@ impl Keys for Chunk<'_> {
             Values::Views(keys) => keys.with_key(row, read),
             Values::Fixed(cells, content) => content.with_key(cells.get(row), read),
             Values::Dictionary(cells, signed, entries) => {
-                let entry = usize::try_from(integer(cells.get(row), *signed)).ok();
-                let entry = entry.filter(|&entry| entry < entries.count());
+                let entry = entries.entry(integer(cells.get(row), *signed));
                 entries.with_key(entry.ok_or_else(|| malformed("a dictionary index"))?, read)
             }
             Values::Packed(keys) => keys.with_key(row, read),
@@ -166,9 +172,14 @@ impl Keys for Chunk<'_> {
     #[inline]
     fn integer_at(&self, row: usize) -> Option<i128> {
         match &self.values {
-            Values::Fixed(cells, Content::Integer { signed }) if !self.is_null(row) => {
+            _ if self.is_null(row) => None,
+            Values::Fixed(cells, Content::Integer { signed }) => {
                 Some(integer(cells.get(row), *signed))
             }
+            Values::Dictionary(cells, signed, entries) => {
+                entries.integer_at(entries.entry(integer(cells.get(row), *signed))?)
+            }
+            Values::Packed(keys) => keys.integer_at(row),
             _ => None,
         }
     }

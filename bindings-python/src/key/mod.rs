@@ -6,39 +6,12 @@ pub mod typed;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyInt, PyList, PyTuple};
-use shardwise::internal::KeyWriter;
-use shardwise::{Error, Key, Result};
+use shardwise::internal::{KeyWriter, PlainKey};
+use shardwise::{Error, Result};
 
 use crate::failure::Failure;
 pub use builtin::{exact_bytes, integer};
 use typed::Typed;
-
-/// A key as the core takes it. An integer stays one, since some algorithms place it by its value.
-#[derive(Clone, Copy)]
-pub enum Plain<'a> {
-    Bytes(&'a [u8]),
-    /// From -2^63 to 2^64-1.
-    Integer(i128),
-}
-
-impl Key for Plain<'_> {
-    #[inline(always)]
-    fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
-        match *self {
-            Self::Bytes(bytes) => read(bytes),
-            Self::Integer(negative @ ..0) => (negative as i64).with_bytes(read),
-            Self::Integer(value) => (value as u64).with_bytes(read),
-        }
-    }
-
-    #[inline(always)]
-    fn as_integer(&self) -> Option<i128> {
-        match *self {
-            Self::Bytes(_) => None,
-            Self::Integer(value) => Some(value),
-        }
-    }
-}
 
 /// The columns of a topology that has no `key_type`, and so takes a key of any number.
 pub fn any_columns() -> Option<usize> {
@@ -50,13 +23,13 @@ pub fn any_columns() -> Option<usize> {
 pub fn with_key<R>(
     key: &Bound<'_, PyAny>,
     columns: impl Fn() -> Option<usize>,
-    read: impl FnOnce(Plain<'_>) -> R,
+    read: impl FnOnce(PlainKey<'_>) -> R,
 ) -> Result<R> {
     let mut writer;
     let plain = if let Some(bytes) = exact_bytes(key) {
-        Plain::Bytes(bytes?)
+        PlainKey::Bytes(bytes?)
     } else if let Some(value) = integer(key) {
-        Plain::Integer(value)
+        PlainKey::Integer(value)
     } else {
         writer = KeyWriter::new();
         other_key(key, &columns, &mut writer)?
@@ -74,19 +47,19 @@ fn other_key<'a>(
     key: &'a Bound<'_, PyAny>,
     columns: &dyn Fn() -> Option<usize>,
     writer: &'a mut KeyWriter,
-) -> Result<Plain<'a>> {
+) -> Result<PlainKey<'a>> {
     if let Some(typed) = Typed::of(key) {
         typed.write(writer)?;
     } else if let Some(value) = typed::numpy_integer(key) {
-        return Ok(Plain::Integer(value));
+        return Ok(PlainKey::Integer(value));
     } else if let Ok(tuple) = key.cast::<PyTuple>() {
         write_items(tuple.iter(), columns(), writer)?;
     } else if let Ok(list) = key.cast::<PyList>() {
         write_items(list.iter(), columns(), writer)?;
     } else {
-        return (builtin::bytes(key).ok_or_else(|| refusal(key))?).map(Plain::Bytes);
+        return (builtin::bytes(key).ok_or_else(|| refusal(key))?).map(PlainKey::Bytes);
     }
-    Ok(Plain::Bytes(writer.key()))
+    Ok(PlainKey::Bytes(writer.key()))
 }
 
 fn write_items<'py>(

@@ -22,7 +22,11 @@ pub const MAX_WORDS: usize = HOMES + 3 * MAX_OWNERS;
 pub const MAPS: usize = 3;
 
 /// Opens a route for many keys, and gives its words.
-pub fn open_batch(cluster: &Cluster, keys: &impl Keys, replicas: usize) -> Result<Vec<u32>> {
+pub fn open_batch(
+    cluster: &Cluster,
+    keys: &(impl Keys + ?Sized),
+    replicas: usize,
+) -> Result<Vec<u32>> {
     let route = OpenBatch::from(cluster.route_many_with_replicas(keys, replicas)?);
     let words = memory::with_capacity(MAPS + route.maps.len());
     let mut words = words.inspect_err(|_| cluster.close_route(route.counter))?;
@@ -37,7 +41,7 @@ pub fn open_batch(cluster: &Cluster, keys: &impl Keys, replicas: usize) -> Resul
 /// [`open_batch`] for Java and Go, which read a reply as big-endian bytes.
 pub fn open_batch_as_bytes(
     cluster: &Cluster,
-    keys: &impl Keys,
+    keys: &(impl Keys + ?Sized),
     replicas: usize,
 ) -> Result<Vec<u8>> {
     let words = open_batch(cluster, keys, replicas)?;

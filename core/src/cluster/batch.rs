@@ -10,6 +10,7 @@ use super::route::check_replicas;
 use super::view::{Side, View};
 use super::{Cluster, OpenRoute, thread_number};
 use crate::error::memory;
+use crate::key::PlainKey;
 use crate::{Error, Keys, Phase, Result};
 
 /// A home for each key of a batch, or [`NO_HOME`].
@@ -140,7 +141,7 @@ fn key_by_key(view: &View, keys: &(impl Keys + ?Sized), replicas: usize) -> Resu
     let mut columns = Columns::new();
     for index in 0..keys.count() {
         let mut route = OpenRoute::default();
-        let filled = keys.with_key(index, |key| route.fill(view, key, replicas));
+        let filled = PlainKey::at(keys, index, |key| route.fill(view, key, replicas));
         filled.flatten().map_err(|error| error.at_index(index))?;
         for (number, &home) in route.read()[..1].iter().chain(route.write()).enumerate() {
             if number == columns.len() {

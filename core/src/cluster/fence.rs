@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::homes::names_and_homes;
 use crate::error::hints::suggestion;
 use crate::error::quoting::quoted;
-use crate::{Error, Result, Router};
+use crate::{Error, Key, Result, Router};
 
 /// A fenced document's topologies with nothing down, and how far its handoff has come.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl Fence {
     }
 
     #[inline]
-    pub(super) fn owner(&self, key: &[u8]) -> Result<Owner> {
+    pub(super) fn owner(&self, key: impl Key + Copy) -> Result<Owner> {
         let old = self.from.node_index(key)?;
         match &self.to {
             Some(to) if self.has_moved(old) => to.node_index(key).map(Owner::New),

@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 use super::stripes::lock;
 use super::view::{NodeState, Side};
 use super::{Cluster, thread_number};
+use crate::key::PlainKey;
 use crate::router::{capacity, check_max_load};
 use crate::{Key, Result};
 
@@ -30,7 +31,7 @@ impl Cluster {
     #[inline]
     pub fn acquire(&self, key: impl Key, max_load: f64) -> Result<Lease<'_>> {
         self.require_columns(key.column_count())?;
-        let home = key.with_bytes(|key| self.open_lease(key, max_load))?;
+        let home = self.open_lease(key, max_load)?;
         Ok(Lease {
             cluster: self,
             home,
@@ -49,7 +50,12 @@ impl Cluster {
     /// A lease for a binding: the home's number, which it must pass to `close_lease` once. Not a
     /// stable interface.
     #[doc(hidden)]
-    pub fn open_lease(&self, key: &[u8], max_load: f64) -> Result<u32> {
+    #[inline]
+    pub fn open_lease(&self, key: impl Key, max_load: f64) -> Result<u32> {
+        PlainKey::of(key, |key| self.lease_home(key, max_load))
+    }
+
+    fn lease_home(&self, key: PlainKey<'_>, max_load: f64) -> Result<u32> {
         check_max_load(max_load)?;
         self.stripes.read(thread_number(), |view| {
             if let Some(fence) = &view.fence {
@@ -147,7 +153,7 @@ impl OpenLeases {
 
     /// `owners` is the key's row in a table, or else its first choice.
     #[inline]
-    fn choose(&self, side: &Side, key: &[u8], owners: &[u32], max_load: f64) -> Result<u32> {
+    fn choose(&self, side: &Side, key: PlainKey<'_>, owners: &[u32], max_load: f64) -> Result<u32> {
         // A dedicated home has no share, so its leases raise no other home's bound.
         let apart: u64 = side.dedicated_homes.iter().map(|&home| self.of(home)).sum();
         let whole_capacity = max_load * (self.total - apart + 1) as f64;

@@ -8,6 +8,7 @@ use super::fence::Fence;
 use super::view::{Side, View};
 use super::{Cluster, Homes, thread_number};
 use crate::error::limits::MAX_OWNERS;
+use crate::key::PlainKey;
 use crate::{Error, ErrorCode, Key, Phase, Result, convert};
 
 impl Cluster {
@@ -24,7 +25,7 @@ impl Cluster {
     #[inline]
     pub fn route_with_replicas(&self, key: impl Key, replicas: usize) -> Result<Route<'_>> {
         self.require_columns(key.column_count())?;
-        let open = key.with_bytes(|key| self.open_route(key, replicas))?;
+        let open = self.open_route(key, replicas)?;
         Ok(Route {
             cluster: self,
             open,
@@ -34,11 +35,14 @@ impl Cluster {
     /// A route for a binding, which must pass its counter to `close_route` once. Not a stable interface.
     #[doc(hidden)]
     #[inline]
-    pub fn open_route(&self, key: &[u8], replicas: usize) -> Result<OpenRoute> {
+    pub fn open_route(&self, key: impl Key, replicas: usize) -> Result<OpenRoute> {
         let mut route = OpenRoute::default();
-        route.counter = self.stripes.open(thread_number(), |view| {
-            check_replicas(view, replicas)?;
-            route.fill(view, key, replicas)
+        // A key's own code runs before the lock is taken.
+        route.counter = PlainKey::of(key, |key| {
+            self.stripes.open(thread_number(), |view| {
+                check_replicas(view, replicas)?;
+                route.fill(view, key, replicas)
+            })
         })?;
         Ok(route)
     }
@@ -121,7 +125,7 @@ impl OpenRoute {
     }
 
     #[inline(always)]
-    pub(super) fn fill(&mut self, view: &View, key: &[u8], replicas: usize) -> Result<()> {
+    pub(super) fn fill(&mut self, view: &View, key: PlainKey<'_>, replicas: usize) -> Result<()> {
         self.epoch = view.epoch;
         if let Some(fence) = &view.fence {
             return self.fill_fenced(view, fence, key);
@@ -136,7 +140,7 @@ impl OpenRoute {
     }
 
     #[inline(never)]
-    fn fill_fenced(&mut self, view: &View, fence: &Fence, key: &[u8]) -> Result<()> {
+    fn fill_fenced(&mut self, view: &View, fence: &Fence, key: PlainKey<'_>) -> Result<()> {
         let home = view.only_home(fence, key)?;
         self.homes.push(home);
         self.write_count = 1;

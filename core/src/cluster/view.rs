@@ -3,19 +3,15 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::ClusterDocument;
 use super::fence::{Fence, Owner, with_nothing_down};
 use super::homes::names_and_homes;
 use crate::error::memory;
 use crate::error::quoting::quoted;
-use crate::router::Shares;
+use crate::key::PlainKey;
+use crate::router::{Replicas, Shares};
 use crate::topology::Down;
 use crate::{Error, ErrorCode, Phase, Result, Router};
-
-/// Indexes into a router's nodes.
-pub(super) type Owners = SmallVec<[u32; 8]>;
 
 pub(super) struct View {
     pub(super) epoch: u64,
@@ -88,7 +84,7 @@ impl View {
 
     /// The number of the home that a fenced document gives the key, if that home is up.
     #[inline]
-    pub(super) fn only_home(&self, fence: &Fence, key: &[u8]) -> Result<u32> {
+    pub(super) fn only_home(&self, fence: &Fence, key: PlainKey<'_>) -> Result<u32> {
         let (side, node) = match fence.owner(key)? {
             Owner::Old(node) => (&self.from, node),
             Owner::New(node) => (self.to.as_ref().unwrap_or(&self.from), node),
@@ -172,7 +168,7 @@ impl Side {
     #[inline(always)]
     pub(super) fn with_owners<R>(
         &self,
-        key: &[u8],
+        key: PlainKey<'_>,
         replicas: usize,
         read: impl FnOnce(&[u32]) -> Result<R>,
     ) -> Result<R> {
@@ -186,14 +182,12 @@ impl Side {
         read(&self.replicas(key, replicas)?)
     }
 
-    fn replicas(&self, key: &[u8], count: usize) -> Result<Owners> {
+    fn replicas(&self, key: PlainKey<'_>, count: usize) -> Result<Replicas> {
         let router = match count <= self.router.live_count() as usize {
             true => &self.router,
             false => &self.all_up,
         };
-        let mut owners = Owners::from_elem(0, count);
-        router.replica_shards_into(key, &mut owners)?;
-        Ok(owners)
+        router.replica_numbers(key, count, false)
     }
 
     /// The error for a key whose `owners` are all down.

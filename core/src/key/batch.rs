@@ -152,8 +152,27 @@ impl KeyBuffer {
         })
     }
 
+    #[inline]
     pub(crate) fn byte_count(&self) -> usize {
         self.bytes.len()
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.bytes.capacity() + self.ends.capacity() * size_of::<usize>()
+    }
+
+    #[inline]
+    pub(super) fn push_joined(
+        &mut self,
+        bytes: impl ExactSizeIterator<Item = u8>,
+        ends: impl ExactSizeIterator<Item = usize>,
+    ) -> Result<()> {
+        let first = self.bytes.len();
+        self.bytes.try_reserve(bytes.len())?;
+        self.ends.try_reserve(ends.len())?;
+        self.bytes.extend(bytes);
+        self.ends.extend(ends.map(|end| first + end));
+        Ok(())
     }
 
     /// Appends a key. Fails only if memory runs out.
@@ -174,11 +193,13 @@ impl KeyBuffer {
     }
 
     /// How many keys there are.
+    #[inline]
     pub fn len(&self) -> usize {
         self.ends.len()
     }
 
     /// Whether there are no keys.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.ends.is_empty()
     }

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::thread;
 
+use super::PlainKey;
 use super::batch::{KeyBuffer, Keys};
 use crate::kernel::{self, BLOCK_KEYS, Decimals, KeySource};
 use crate::{Error, ErrorCode, Result};
@@ -91,6 +92,16 @@ impl<'a, K: Keys + ?Sized> Block<'a, K> {
             *result = mapped.map_err(|error| error.at_index(index))?;
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_plain<R>(
+        &self,
+        index: usize,
+        read: impl FnOnce(PlainKey<'_>) -> R,
+    ) -> Result<R> {
+        let index = self.start + index;
+        PlainKey::at(self.keys, index, read).map_err(|error| error.at_index(index))
     }
 
     /// Says whether every key was an integer that `map` took. If not, `results` are to be written again.

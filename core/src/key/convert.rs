@@ -1,8 +1,9 @@
 //! The rules for other languages' values, for those who write a binding.
 
+use super::PlainKey;
 use crate::error::limits::MAX_SHARDS;
 pub use crate::error::memory::zeroed;
-use crate::{Error, ErrorCode, Key, Result};
+use crate::{Error, ErrorCode, Result};
 
 /// Texts of up to this many UTF-16 units are encoded on the stack.
 const SHORT_TEXT_UNITS: usize = 128;
@@ -58,47 +59,18 @@ pub fn require_columns(given: usize, wanted: Option<usize>) -> Result<()> {
 /// A raw hash, taken signed or unsigned: -1 is 2^64-1.
 #[inline]
 pub fn hash(value: i128) -> Result<u64> {
-    match Integer::new(value).ok_or_else(Error::hash_range)? {
-        Integer::Signed(value) => Ok(value as u64),
-        Integer::Unsigned(value) => Ok(value),
-    }
+    (fits_64_bits(value).then_some(value as u64)).ok_or_else(Error::hash_range)
 }
 
 /// An integer key, from -2^63 to 2^64-1.
 #[inline]
-pub fn integer_key(value: i128) -> Result<impl Key> {
-    Integer::new(value).ok_or_else(Error::integer_key_range)
+pub fn integer_key(value: i128) -> Result<PlainKey<'static>> {
+    (fits_64_bits(value).then_some(PlainKey::Integer(value))).ok_or_else(Error::integer_key_range)
 }
 
-enum Integer {
-    Signed(i64),
-    Unsigned(u64),
-}
-
-impl Integer {
-    #[inline]
-    fn new(value: i128) -> Option<Self> {
-        let signed = i64::try_from(value).map(Self::Signed);
-        signed.or(u64::try_from(value).map(Self::Unsigned)).ok()
-    }
-}
-
-impl Key for Integer {
-    #[inline]
-    fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
-        match self {
-            Self::Signed(value) => value.with_bytes(read),
-            Self::Unsigned(value) => value.with_bytes(read),
-        }
-    }
-
-    #[inline(always)]
-    fn as_integer(&self) -> Option<i128> {
-        match self {
-            Self::Signed(value) => value.as_integer(),
-            Self::Unsigned(value) => value.as_integer(),
-        }
-    }
+#[inline]
+fn fits_64_bits(value: i128) -> bool {
+    (i64::MIN.into()..=u64::MAX.into()).contains(&value)
 }
 
 /// Calls `read` with the UTF-8 of UTF-16 text, refusing a lone surrogate. Short text takes no

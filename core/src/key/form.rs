@@ -3,8 +3,8 @@
 
 use memchr::memchr;
 
-use super::typed::Encoding;
-use crate::Result;
+use super::typed::{Encoding, KeyBytes};
+use crate::{Key, Result};
 
 /// A key and its prefix are joined on the stack, up to this many bytes.
 const SHORT_KEY_BYTES: usize = 256;
@@ -42,15 +42,24 @@ impl KeyForm {
         self.strip_prefix.is_empty() && self.add_prefix.is_empty() && self.tag_rule.is_none()
     }
 
+    /// The key's value, if the topology places keys by that and this key has one.
+    #[inline]
+    pub(crate) fn integer_of(&self, key: impl Key) -> Option<i128> {
+        self.only_encoding()?.integer_of(key)
+    }
+
     /// Calls `read` with the bytes that are hashed for `key`, unless the encoding refuses it.
     #[inline]
-    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        self.with_prefixed(key, |key| {
-            let key = self.tag_rule.map_or(key, |rule| rule.hashed(key));
-            match &self.encoding {
-                Some(encoding) => encoding.with_bytes(key, read),
-                None => Ok(read(key)),
+    pub(crate) fn with_hashed<R>(&self, key: impl Key, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+        if let (Some(integer), Some(encoding)) = (key.as_integer(), self.only_encoding()) {
+            let mut bytes = KeyBytes::new();
+            if encoding.write_integer(integer, &mut bytes) {
+                return Ok(read(&bytes));
             }
+        }
+        self.with_placed_part(key, |key| match &self.encoding {
+            Some(encoding) => encoding.with_bytes(key, read),
+            None => Ok(read(key)),
         })
     }
 
@@ -64,14 +73,22 @@ impl KeyForm {
     /// This refuses a key that is not of its type. Only [`with_hashed`](Self::with_hashed) refuses
     /// a value that the system itself does not take, such as Cassandra's empty key.
     #[inline]
-    pub(crate) fn with_canonical<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        self.with_prefixed(key, |key| {
-            let key = self.tag_rule.map_or(key, |rule| rule.hashed(key));
-            match &self.encoding {
-                Some(encoding) => encoding.with_canonical(key, read),
-                None => Ok(read(key)),
-            }
+    pub(crate) fn with_canonical<R>(
+        &self,
+        key: impl Key,
+        read: impl FnOnce(&[u8]) -> R,
+    ) -> Result<R> {
+        self.with_placed_part(key, |key| match &self.encoding {
+            Some(encoding) => encoding.with_canonical(key, read),
+            None => Ok(read(key)),
         })
+    }
+
+    /// Calls `read` with what the key's prefixes and its tag leave.
+    #[inline(always)]
+    fn with_placed_part<R>(&self, key: impl Key, read: impl FnOnce(&[u8]) -> R) -> R {
+        let tagged = |key: &[u8]| read(self.tag_rule.map_or(key, |rule| rule.hashed(key)));
+        key.with_bytes(|key| self.with_prefixed(key, tagged))
     }
 
     /// Calls `read` with the key's hash tag, if it has one.

@@ -6,6 +6,7 @@ pub(crate) mod calendar;
 mod columns;
 pub mod convert;
 mod form;
+mod plain;
 mod single;
 mod times;
 mod tuples;
@@ -15,5 +16,6 @@ mod writer;
 
 pub use batch::{KeyBuffer, Keys, PackedKeys};
 pub(crate) use form::{KeyForm, TagRule};
+pub use plain::{CopiedKeys, PlainKey};
 pub use single::{Key, xxh64};
 pub use writer::KeyWriter;

@@ -8,7 +8,7 @@ use super::KeyWriter;
 use super::columns::first_column;
 pub(crate) use super::value::{KeyType, TypedValue, integer, is_ascii, uuid_text};
 use crate::error::quoting::quoted;
-use crate::{Error, ErrorCode, Result};
+use crate::{Error, ErrorCode, Key, Result};
 
 /// The bytes of one key. Most fit on the stack.
 pub(crate) type KeyBytes = SmallVec<[u8; 128]>;
@@ -47,24 +47,31 @@ impl Encoding {
         Ok(read(&bytes))
     }
 
-    /// [`with_bytes`](Self::with_bytes) of an integer's text, without making the text. `None` unless
-    /// the key is one integer column that takes the value.
+    /// What [`with_bytes`](Self::with_bytes) gives for an integer's text, without making the text.
+    /// False unless the key is one integer column that takes the value.
     #[inline]
-    pub(crate) fn with_bytes_of_integer<R>(
-        &self,
-        key: i128,
-        read: impl FnOnce(&[u8]) -> R,
-    ) -> Option<R> {
-        let value = match self.columns[..] {
+    pub(crate) fn write_integer(&self, key: i128, bytes: &mut KeyBytes) -> bool {
+        (self.typed_integer(key)).is_some_and(|value| (self.write)(value, false, bytes).is_ok())
+    }
+
+    /// The key's value, if the key is one integer column and the value is of its type.
+    #[inline]
+    pub(crate) fn integer_of(&self, key: impl Key) -> Option<i128> {
+        // Every integer type has 0, so this spares the keys of other types the parser.
+        self.typed_integer(0)?;
+        let value = key.as_integer().or_else(|| key.with_bytes(integer))?;
+        self.typed_integer(value).map(|_| value)
+    }
+
+    #[inline]
+    fn typed_integer(&self, key: i128) -> Option<TypedValue<'static>> {
+        Some(match self.columns[..] {
             [KeyType::Int16] => TypedValue::Int16(key.try_into().ok()?),
             [KeyType::Int32] => TypedValue::Int32(key.try_into().ok()?),
             [KeyType::Int64] => TypedValue::Int64(key.try_into().ok()?),
             [KeyType::Integer] => TypedValue::Integer(key),
             _ => return None,
-        };
-        let mut bytes = KeyBytes::new();
-        (self.write)(value, false, &mut bytes).ok()?;
-        Some(read(&bytes))
+        })
     }
 
     /// Calls `read` with the key as a [`KeyWriter`] writes its values.

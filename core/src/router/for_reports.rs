@@ -44,7 +44,9 @@ impl Router {
     /// `count` must be one that [`replica_shards`](Self::replica_shards) takes.
     pub(crate) fn replica_shards_of_hash(&self, hash: u64, count: usize) -> Result<Vec<u32>> {
         self.shard_of_hash(hash)?;
-        Ok(self.replicas_of(&[], Probe::of_hash(hash), count))
+        let mut shards = vec![0; count];
+        self.fill_replicas(&[], Probe::of_hash(hash), &mut shards);
+        Ok(shards)
     }
 
     /// `None` if the key is refused, or the algorithm has no hash of 64 bits or fewer.

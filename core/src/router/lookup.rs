@@ -5,8 +5,9 @@ use std::ops::ControlFlow;
 use super::Router;
 use super::pins::Pins;
 use crate::error::memory;
+use crate::key::PlainKey;
 use crate::key::blocks::{self, Block};
-use crate::key::typed::Encoding;
+use crate::key::typed::{Encoding, KeyBytes};
 use crate::placement::{KeyHash, NamedHash, Probe};
 use crate::{Error, ErrorCode, Key, KeyBuffer, Keys, Result, convert, xxh64};
 
@@ -26,21 +27,14 @@ impl Router {
     #[inline]
     pub fn try_shard(&self, key: impl Key) -> Result<u32> {
         self.require_columns(key.column_count())?;
-        if let Some(integer) = key.as_integer()
-            && !self.0.is_plain
-            && !self.has_pins()
-            && let Some(shard) = self.shard_by_value(integer)
-        {
-            return Ok(shard);
-        }
-        key.with_bytes(|key| match self.0.is_plain {
+        match self.0.is_plain {
             true => Ok(self.0.placement.first_of_hash(xxh64(key))),
-            false => self.shard_with_options(key),
-        })
+            false => PlainKey::of(key, |key| self.shard_with_options(key)),
+        }
     }
 
     #[inline(never)]
-    fn shard_with_options(&self, key: &[u8]) -> Result<u32> {
+    fn shard_with_options(&self, key: PlainKey<'_>) -> Result<u32> {
         match self.shard_pins() {
             Some(pins) => self.entry_with_pins(pins, key),
             None => self.with_probe(key, |probe| self.route(probe)),
@@ -53,18 +47,27 @@ impl Router {
         self.0.key_form.as_ref()?.only_encoding()
     }
 
-    /// The algorithm's shard, if it takes the integer by its value and so needs no text of it.
-    fn shard_by_value(&self, key: i128) -> Option<u32> {
-        let encoding = self.only_encoding()?;
-        encoding.with_bytes_of_integer(key, |bytes| self.route(self.probe(bytes)))
-    }
-
-    /// [`shard_by_value`](Self::shard_by_value) of each key. Says whether all had one.
+    /// Gives each key the algorithm's shard, and says whether all were integers that it takes by value.
     fn place_by_value(&self, block: &Block<'_, impl Keys + ?Sized>, out: &mut [u32]) -> bool {
         match self.0.placement.by_integers() {
             Some(place) if self.only_encoding().is_some() => block.map_integer_runs(out, place),
-            _ => block.map_integers(out, |key| self.shard_by_value(key)),
+            _ => self.probe_by_value(block, out, |probe| self.route(probe)),
         }
+    }
+
+    #[inline(always)]
+    fn probe_by_value<T>(
+        &self,
+        block: &Block<'_, impl Keys + ?Sized>,
+        results: &mut [T],
+        read: impl Fn(Probe<'_>) -> T,
+    ) -> bool {
+        self.only_encoding().is_some_and(|encoding| {
+            block.map_integers(results, |key| {
+                let mut bytes = KeyBytes::new();
+                (encoding.write_integer(key, &mut bytes)).then(|| read(self.probe(&bytes)))
+            })
+        })
     }
 
     /// The shard of a key whose hash is known: XXH64, or a drop-in algorithm's own hash. A topology
@@ -161,11 +164,7 @@ impl Router {
         hashes: &mut [u64],
     ) -> Result<()> {
         // Writing an integer as text and reading it back would be most of its time.
-        if let Some(encoding) = self.only_encoding()
-            && block.map_integers(hashes, |key| {
-                encoding.with_bytes_of_integer(key, |bytes| self.probe(bytes).hash)
-            })
-        {
+        if self.probe_by_value(block, hashes, |probe| probe.hash) {
             return Ok(());
         }
         match (self.0.key_hash, &self.0.key_form) {
@@ -209,15 +208,19 @@ impl Router {
 
     /// Calls `read` with the bytes that are hashed for the key.
     #[inline(always)]
-    pub(crate) fn with_hashed<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+    pub(crate) fn with_hashed<R>(&self, key: impl Key, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         match &self.0.key_form {
-            None => Ok(read(key)),
+            None => Ok(key.with_bytes(read)),
             Some(form) => form.with_hashed(key, read),
         }
     }
 
     #[inline(always)]
-    pub(super) fn with_probe<R>(&self, key: &[u8], read: impl FnOnce(Probe<'_>) -> R) -> Result<R> {
+    pub(super) fn with_probe<R>(
+        &self,
+        key: impl Key,
+        read: impl FnOnce(Probe<'_>) -> R,
+    ) -> Result<R> {
         self.with_hashed(key, |hashed| read(self.probe(hashed)))
     }
 
@@ -284,7 +287,7 @@ impl Router {
     /// Shows `visit` the live shards in the algorithm's order for the key, some perhaps more than once.
     pub(crate) fn walk_order(
         &self,
-        key: &[u8],
+        key: impl Key,
         visit: impl FnMut(u32) -> ControlFlow<()>,
     ) -> Result<()> {
         self.with_probe(key, |probe| self.walk_live(probe, visit))

@@ -25,6 +25,7 @@ pub use assign::DEFAULT_MAX_LOAD;
 pub use explain::{Explanation, Preference};
 pub(crate) use for_reports::Hashing;
 pub use functions::{jump, shard, shard_many, shard_many_into};
+pub use replicas::{FEW_REPLICAS, Replicas};
 pub(crate) use shares::{Shares, capacity, check_max_load};
 pub use typed_topology::Topology;
 

@@ -1,6 +1,6 @@
 //! From a key to its nodes: the shard's own name, or its owners in a table.
 
-use super::Router;
+use super::{Replicas, Router};
 use crate::error::memory;
 use crate::table::Serving;
 use crate::{Error, ErrorCode, Key, Keys, Result, convert};
@@ -47,16 +47,13 @@ impl Router {
     /// [`replica_shards`](Self::replica_shards) as names. With a table, the first `count` owners of
     /// the key's shard that are up.
     pub fn replica_nodes(&self, key: impl Key, count: usize) -> Result<Vec<&str>> {
-        self.named(&self.replica_node_indexes(key, count)?)
+        self.named(&self.replica_numbers(key, count, true)?)
     }
 
     /// Where the [`replica_nodes`](Self::replica_nodes) stand in [`nodes`](Self::nodes).
     pub fn replica_node_indexes(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
-        self.names()?;
-        let Some(serving) = self.serving() else {
-            return self.replica_shards(key, count);
-        };
-        serving.replicas(self.try_entry(key)?, convert::replica_count(count as i128)?)
+        self.replica_numbers(key, count, true)
+            .map(Replicas::into_vec)
     }
 
     /// Each key's [`replica_nodes`](Self::replica_nodes), end to end.

@@ -1,11 +1,11 @@
-//! Finds a key's pin, by the key's canonical bytes.
+//! Finds a key's pin, by the key's canonical bytes, or by those of an integer that is placed by its value.
 
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 
 use crate::error::memory;
-use crate::{Result, kernel, xxh64};
+use crate::{KeyBuffer, Result, kernel, xxh64};
 
 /// With this many pins to a word of the filter, it passes at most about 1 in 100 of the other keys.
 const PINS_PER_WORD: usize = 4;
@@ -26,15 +26,16 @@ struct Entry {
 }
 
 impl PinIndex {
-    /// Takes each pin's canonical bytes, which are distinct.
-    pub(super) fn new<'a>(values: impl ExactSizeIterator<Item = &'a [u8]> + Clone) -> Result<Self> {
+    /// Takes each pin's bytes, which are distinct.
+    pub(super) fn new(values: &KeyBuffer) -> Result<Self> {
         let mut index = Self {
             filter: memory::zeroed(values.len().div_ceil(PINS_PER_WORD).next_power_of_two())?,
             entries: HashMap::default(),
-            values: memory::with_capacity(values.clone().map(<[u8]>::len).sum())?,
+            values: memory::with_capacity(values.byte_count())?,
         };
         index.entries.try_reserve(values.len())?;
-        for (value, pin) in values.zip(0..) {
+        for pin in 0..values.len() as u32 {
+            let value = values.key(pin as usize);
             let hash = xxh64(value);
             let (word, bits) = index.place_in_filter(hash);
             index.filter[word] |= bits;

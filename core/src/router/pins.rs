@@ -8,12 +8,13 @@ use std::sync::Arc;
 use super::Router;
 use super::pin_index::PinIndex;
 use crate::error::memory;
-use crate::kernel::{BLOCK_KEYS, KeySource};
+use crate::kernel::BLOCK_KEYS;
 use crate::key::KeyForm;
+use crate::key::PlainKey;
 use crate::key::blocks::Block;
 use crate::placement::{KeyHash, Probe};
 use crate::topology::{CheckedPin, Document, PinOwners};
-use crate::{Key, Keys, Result, xxh64};
+use crate::{Key, KeyBuffer, Keys, Result, xxh64};
 
 pub(super) struct Pins {
     index: Arc<PinIndex>,
@@ -36,8 +37,15 @@ impl Pins {
             let owners = pin.owners.iter().copied();
             Ok(owners.filter(|&node| !document.is_down(node)).collect())
         };
+        let mut values = KeyBuffer::new();
+        for pin in pins {
+            match form.integer_of(&pin.value) {
+                Some(integer) => values.push(integer.to_le_bytes()),
+                None => values.push(&pin.value),
+            }?;
+        }
         Ok(Some(Self {
-            index: Arc::new(PinIndex::new(pins.iter().map(|pin| &*pin.value))?),
+            index: Arc::new(PinIndex::new(&values)?),
             shares_hash: key_hash == KeyHash::Xxh64 && form.encoding.is_none(),
             leads: match document.table() {
                 Some(_) => Vec::new(),
@@ -68,7 +76,7 @@ impl Router {
     /// For the command; not a stable interface.
     #[doc(hidden)]
     pub fn is_pinned(&self, key: impl Key) -> bool {
-        key.with_bytes(|key| matches!(self.pin_of(key), Ok(Some(_))))
+        matches!(self.pin_of(key), Ok(Some(_)))
     }
 
     /// Whether a lookup is only XXH64 of the whole key, the search for its pin, and its first choice.
@@ -86,24 +94,32 @@ impl Router {
 
     /// Where the key's pin stands in the topology, if it has one.
     #[inline]
-    pub(crate) fn pin_of(&self, key: &[u8]) -> Result<Option<u32>> {
+    pub(crate) fn pin_of(&self, key: impl Key) -> Result<Option<u32>> {
         let Some(pins) = &self.0.pins else {
             return Ok(None);
         };
-        self.with_canonical(key, |bytes| pins.index.find(xxh64(bytes), bytes))
+        let find = |bytes: &[u8]| pins.index.find(xxh64(bytes), bytes);
+        match (self.0.key_form.as_ref()).and_then(|form| form.integer_of(&key)) {
+            Some(integer) => Ok(find(&integer.to_le_bytes())),
+            None => self.with_canonical(key, find),
+        }
     }
 
     #[inline(always)]
-    pub(crate) fn with_canonical<R>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> R) -> Result<R> {
+    pub(crate) fn with_canonical<R>(
+        &self,
+        key: impl Key,
+        read: impl FnOnce(&[u8]) -> R,
+    ) -> Result<R> {
         match &self.0.key_form {
-            None => Ok(read(key)),
+            None => Ok(key.with_bytes(read)),
             Some(form) => form.with_canonical(key, read),
         }
     }
 
     /// The shards that a pin puts at the head of the key's order. There are none if its node is down.
     #[inline]
-    pub(crate) fn leads_of(&self, key: &[u8]) -> Result<&[u32]> {
+    pub(crate) fn leads_of(&self, key: impl Key) -> Result<&[u32]> {
         let Some(pins) = self.shard_pins() else {
             return Ok(&[]);
         };
@@ -116,13 +132,13 @@ impl Router {
             None => self.try_shard(key),
             Some(pins) => {
                 self.require_columns(key.column_count())?;
-                key.with_bytes(|key| self.entry_with_pins(pins, key))
+                PlainKey::of(key, |key| self.entry_with_pins(pins, key))
             }
         }
     }
 
     #[inline(never)]
-    pub(super) fn entry_with_pins(&self, pins: &Pins, key: &[u8]) -> Result<u32> {
+    pub(super) fn entry_with_pins(&self, pins: &Pins, key: PlainKey<'_>) -> Result<u32> {
         let entry = |pin: Option<u32>| self.entry_of_pin(pins, pin?);
         if pins.shares_hash {
             return self.with_hashed(key, |bytes| {
@@ -171,9 +187,8 @@ impl Router {
     ) -> Result<()> {
         let key_count = out.len();
         let replace = |index: usize| {
-            let mut pin = Ok(None);
-            block.lend(index, |key| pin = self.pin_of(key))?;
-            out[index] = (pin?.and_then(|pin| self.entry_of_pin(pins, pin))).unwrap_or(out[index]);
+            let pin = block.with_plain(index, |key| self.pin_of(key))??;
+            out[index] = (pin.and_then(|pin| self.entry_of_pin(pins, pin))).unwrap_or(out[index]);
             Ok(())
         };
         if !pins.shares_hash {

@@ -10,12 +10,16 @@ use super::zones::ShardZones;
 use crate::error::limits::{MANY_SHARDS, MAX_REPLICAS, MAX_REPLICAS_OF_MANY_SHARDS};
 use crate::error::memory;
 use crate::kernel::BLOCK_KEYS;
+use crate::key::PlainKey;
 use crate::key::blocks::Block;
 use crate::placement::{KeyHash, Probe};
 use crate::{Error, ErrorCode, Key, Keys, Result, convert};
 
-/// Up to this many replicas are searched one by one, which needs no memory.
-const FEW: usize = 16;
+/// Up to this many replicas lie on the stack, and are searched one by one.
+pub const FEW_REPLICAS: usize = 16;
+
+/// One key's shards, or indexes of nodes.
+pub type Replicas = SmallVec<[u32; FEW_REPLICAS]>;
 
 impl Router {
     /// `count` distinct live shards for the key, starting with its own and using every zone
@@ -27,12 +31,8 @@ impl Router {
     /// # Ok::<(), shardwise::Error>(())
     /// ```
     pub fn replica_shards(&self, key: impl Key, count: usize) -> Result<Vec<u32>> {
-        self.require_replicas(count)?;
-        self.require_columns(key.column_count())?;
-        key.with_bytes(|key| {
-            let leads = self.leads_of(key)?;
-            self.with_probe(key, |probe| self.replicas_of(leads, probe, count))
-        })
+        self.replica_numbers(key, count, false)
+            .map(Replicas::into_vec)
     }
 
     /// Each key's [`replica_shards`](Self::replica_shards), end to end: `count` for the first
@@ -54,8 +54,8 @@ impl Router {
         let mut shards = memory::zeroed(keys.count().saturating_mul(count))?;
         if self.0.key_hash == KeyHash::None || self.has_pins() {
             for (index, row) in shards.chunks_mut(count).enumerate() {
-                let fill = |key: &[u8]| self.replica_shards_into(key, row);
-                (keys.with_key(index, fill).flatten()).map_err(|error| error.at_index(index))?;
+                let placed = PlainKey::at(keys, index, |key| self.place_replicas(key, row));
+                placed.flatten().map_err(|error| error.at_index(index))?;
             }
             return Ok(shards);
         }
@@ -70,11 +70,27 @@ impl Router {
         Ok(shards)
     }
 
-    /// As many of the key's [`replica_shards`](Self::replica_shards) as `out` holds. Not a stable
-    /// interface.
+    /// The key's [`replica_shards`](Self::replica_shards), or with `to_nodes` its
+    /// [`replica_node_indexes`](Self::replica_node_indexes). Not a stable interface.
     #[doc(hidden)]
-    pub fn replica_shards_into(&self, key: &[u8], out: &mut [u32]) -> Result<()> {
-        self.require_replicas(out.len())?;
+    #[inline]
+    pub fn replica_numbers(&self, key: impl Key, count: usize, to_nodes: bool) -> Result<Replicas> {
+        if to_nodes {
+            self.names()?;
+            if let Some(serving) = self.serving() {
+                let (entry, mut nodes) = (self.try_entry(key)?, Replicas::new());
+                serving.add_replicas(entry, convert::replica_count(count as i128)?, &mut nodes)?;
+                return Ok(nodes);
+            }
+        }
+        self.require_replicas(count)?;
+        self.require_columns(key.column_count())?;
+        let mut shards = Replicas::from_elem(0, count);
+        PlainKey::of(key, |key| self.place_replicas(key, &mut shards))?;
+        Ok(shards)
+    }
+
+    fn place_replicas(&self, key: PlainKey<'_>, out: &mut [u32]) -> Result<()> {
         let leads = self.leads_of(key)?;
         self.with_probe(key, |probe| self.fill_replicas(leads, probe, out))
     }
@@ -104,14 +120,8 @@ impl Router {
         Ok(())
     }
 
-    pub(super) fn replicas_of(&self, leads: &[u32], probe: Probe<'_>, count: usize) -> Vec<u32> {
-        let mut shards = vec![0; count];
-        self.fill_replicas(leads, probe, &mut shards);
-        shards
-    }
-
     #[inline]
-    fn fill_replicas(&self, leads: &[u32], probe: Probe<'_>, out: &mut [u32]) {
+    pub(super) fn fill_replicas(&self, leads: &[u32], probe: Probe<'_>, out: &mut [u32]) {
         if !leads.is_empty() || !self.0.placement.own_replicas(probe, out) {
             self.fill_spread(leads, probe, &self.0.zones, out);
         }
@@ -134,8 +144,8 @@ impl Router {
         if last_round == 0 && zones.fit_a_word() && leads.is_empty() {
             return self.fill_from_distinct_zones(probe, zones, out);
         }
-        let mut many = (out.len() > FEW).then(Many::default);
-        let (mut rounds, mut filled) = (SmallVec::<[(usize, u32); FEW]>::new(), 0);
+        let mut many = (out.len() > FEW_REPLICAS).then(Many::default);
+        let (mut rounds, mut filled) = (SmallVec::<[(usize, u32); FEW_REPLICAS]>::new(), 0);
         let mut visit = |shard| {
             let round = match &many {
                 None => round_among(&out[..filled], shard, zones),

@@ -113,15 +113,15 @@ impl Serving {
         Ok(())
     }
 
-    pub(crate) fn replicas(&self, entry: u32, count: usize) -> Result<Vec<u32>> {
-        let mut nodes = Vec::new();
-        self.add_replicas(entry, count, &mut nodes).map(|()| nodes)
-    }
-
-    pub(crate) fn add_replicas(&self, entry: u32, count: usize, out: &mut Vec<u32>) -> Result<()> {
-        let before = out.len();
-        out.extend(self.up(entry).take(count));
-        match out.len() - before {
+    pub(crate) fn add_replicas(
+        &self,
+        entry: u32,
+        count: usize,
+        out: &mut impl Extend<u32>,
+    ) -> Result<()> {
+        let mut added = 0;
+        out.extend(self.up(entry).take(count).inspect(|_| added += 1));
+        match added {
             0 => Err(self.unavailable(entry)),
             up if up < count => {
                 let title = self.title(entry);

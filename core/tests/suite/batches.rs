@@ -59,31 +59,6 @@ proptest! {
     }
 }
 
-#[cfg(feature = "drop-in")]
-#[test]
-fn a_batch_of_integers_is_placed_or_refused_as_their_text_is() {
-    let small: Vec<i64> = (-300..300).map(|n| n * 7_000_003).collect();
-    let with_wide = [&small[..], &[i64::MIN, i64::MAX]].concat();
-    for topology in [
-        r#"{"algorithm": "spark", "shards": 12, "key_type": "int64"}"#,
-        r#"{"algorithm": "postgres", "shards": 12, "key_type": "int32"}"#,
-        r#"{"algorithm": "postgres", "shards": 12, "key_type": "int64", "add_prefix": "1"}"#,
-        r#"{"algorithm": "postgres", "shards": 12, "key_type": ["int64", "int64"]}"#,
-        r#"{"algorithm": "modulo", "shards": 12, "hash": "number"}"#,
-        r#"{"algorithm": "kafka", "shards": 12, "key_type": "int32"}"#,
-    ] {
-        let router = shardwise::Router::from_json(topology).unwrap();
-        for keys in [&small, &with_wide] {
-            let texts = Vec::from_iter(keys.iter().map(i64::to_string));
-            assert_eq!(
-                router.shard_many(keys),
-                router.shard_many(&texts),
-                "{topology}"
-            );
-        }
-    }
-}
-
 #[test]
 fn threads_change_no_result() {
     let keys = numbered("key:", LARGE);

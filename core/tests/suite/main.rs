@@ -10,6 +10,8 @@ mod drop_in;
 mod drop_in_streams;
 mod fast_paths;
 mod handoffs;
+#[cfg(feature = "drop-in")]
+mod integer_keys;
 mod interleavings;
 mod key_forms;
 mod layers;

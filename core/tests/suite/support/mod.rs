@@ -1,5 +1,7 @@
 mod cases;
 pub mod heap;
+#[cfg(feature = "drop-in")]
+pub mod integers;
 pub mod reference;
 pub mod strategies;
 

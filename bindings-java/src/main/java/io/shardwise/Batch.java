@@ -63,6 +63,10 @@ final class Batch {
   }
 
   static int[] replicas(long job, Router owner, Object[] keys, int count) {
+    long[] integers = Conversions.integers(keys);
+    if (integers != null) {
+      return replicas(job, integers, count);
+    }
     PackedKeys all = PackedKeys.all(keys, owner::keyColumns);
     int[] out = Reply.roomFor((long) keys.length * count);
     return Reply.numbers(

@@ -116,7 +116,8 @@ public final class Cluster {
   public Route route(Object key, int replicas) {
     byte[] bytes = bytesOf(key);
     int[] words = new int[RouteWords.MAX_WORDS];
-    Reply.number(fenced(Native.openRoute(handle, bytes, bytes.length, replicas, words)));
+    long word = Conversions.word(key, bytes);
+    Reply.number(fenced(Native.openRoute(handle, bytes, word, replicas, words)));
     return new Route(this, words);
   }
 
@@ -130,9 +131,7 @@ public final class Cluster {
 
   /** As {@link #routeMany(Collection)}, with replicas as in {@link #route(Object, int)}. */
   public BatchRoute routeMany(Collection<?> keys, int replicas) {
-    Object[] array = keys.toArray();
-    PackedKeys all = PackedKeys.all(array, this::keyColumns);
-    long reply = fenced(Native.openBatch(handle, all.bytes, all.offsets, array.length, replicas));
+    long reply = fenced(openBatch(keys.toArray(), replicas));
     return new BatchRoute(this, new Reply(reply).words());
   }
 
@@ -145,7 +144,8 @@ public final class Cluster {
    */
   public Lease acquire(Object key, double maxLoad) {
     byte[] bytes = bytesOf(key);
-    long home = Reply.number(fenced(Native.openLease(handle, bytes, bytes.length, maxLoad)));
+    long word = Conversions.word(key, bytes);
+    long home = Reply.number(fenced(Native.openLease(handle, bytes, word, maxLoad)));
     return new Lease(this, (int) home);
   }
 
@@ -217,7 +217,20 @@ public final class Cluster {
     Reference.reachabilityFence(this);
   }
 
+  private long openBatch(Object[] keys, int replicas) {
+    long[] integers = Conversions.integers(keys);
+    if (integers != null) {
+      return Native.openBatchOfIntegers(handle, integers, keys.length, replicas);
+    }
+    PackedKeys all = PackedKeys.all(keys, this::keyColumns);
+    return Native.openBatch(handle, all.bytes, all.offsets, keys.length, replicas);
+  }
+
+  /** Returns null for an integer, which crosses as its value. */
   private byte[] bytesOf(Object key) {
+    if (Conversions.fitsLong(key)) {
+      return null;
+    }
     byte[] plain = Conversions.plainKey(key, Native.NO_INDEX);
     if (plain != null) {
       return plain;

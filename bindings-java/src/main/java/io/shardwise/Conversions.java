@@ -40,6 +40,11 @@ final class Conversions {
     return null;
   }
 
+  /** What goes beside a key's bytes: their count, or the key itself if they are null. */
+  static long word(Object key, byte[] bytes) {
+    return bytes == null ? ((Number) key).longValue() : bytes.length;
+  }
+
   static byte[] utf8(String text, int index) {
     // getBytes would turn a lone surrogate into a question mark.
     if (hasLoneSurrogate(text)) {

@@ -96,7 +96,7 @@ final class Native {
   static native long askRouter(long handle, int call, int number);
 
   /** Fills {@code out} and replies 0, or with a field if the numbers are not {@code room} many. */
-  static native long replicas(long job, byte[] key, int length, int count, int[] out, int room);
+  static native long replicas(long job, byte[] key, long word, int count, int[] out, int room);
 
   /** Replies with the fields that {@link Explanation} reads. */
   static native long explain(long handle, byte[] key);
@@ -109,15 +109,17 @@ final class Native {
   static native long clusterRouter(long cluster);
 
   /** Writes the route as {@link RouteWords} lays it out. */
-  static native long openRoute(long cluster, byte[] key, int length, int replicas, int[] out);
+  static native long openRoute(long cluster, byte[] key, long word, int replicas, int[] out);
 
   /** Opens a route for packed keys, and replies with the words that {@link BatchRoute} reads. */
   static native long openBatch(long cluster, byte[] bytes, int[] offsets, int count, int replicas);
 
+  static native long openBatchOfIntegers(long cluster, long[] keys, int count, int replicas);
+
   static native void closeRoute(long cluster, int counter);
 
   /** Replies with the number of the lease's home. */
-  static native long openLease(long cluster, byte[] key, int length, double maxLoad);
+  static native long openLease(long cluster, byte[] key, long word, double maxLoad);
 
   static native void closeLease(long cluster, int home);
 

@@ -615,10 +615,10 @@ public final class Router implements AutoCloseable, Serializable {
   }
 
   private int[] replicas(long job, Object key, int count) {
-    byte[] bytes = Conversions.key(key);
+    byte[] bytes = Conversions.fitsLong(key) ? null : Conversions.key(key);
+    long word = Conversions.word(key, bytes);
     int[] out = Reply.roomFor(count);
-    return fenced(
-        Reply.numbers(Native.replicas(job, bytes, bytes.length, count, out, out.length), out));
+    return fenced(Reply.numbers(Native.replicas(job, bytes, word, count, out, out.length), out));
   }
 
   private Explanation explanationOf(Object key) {
