@@ -106,13 +106,16 @@ pub(crate) trait KeySource {
 /// Each key's XXH64. An error is that of the first bad key.
 #[inline(always)]
 pub(crate) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> crate::Result<()> {
-    // Fewer keys would not pay for clearing the slots.
-    #[cfg(target_arch = "x86_64")]
-    if hashes.len() >= 16 && Kernel::active() == Kernel::Avx512 {
-        // SAFETY: the kernel is active only if the CPU has its features.
-        return unsafe { x86::xxh64_many(keys, hashes) };
+    // Fewer keys would not pay for clearing a kernel's arrays.
+    match Kernel::active() {
+        // SAFETY: a kernel is active only if the CPU has its features.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx512 if hashes.len() >= 16 => unsafe { x86::xxh64_many_avx512(keys, hashes) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        Kernel::Avx2 if hashes.len() >= 64 => unsafe { x86::xxh64_many_avx2(keys, hashes) },
+        _ => by_length::xxh64_many(keys, hashes),
     }
-    by_length::xxh64_many(keys, hashes)
 }
 
 /// Jump's shard for a hash, with 1 to 2^31-1 shards.

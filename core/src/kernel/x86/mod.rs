@@ -6,7 +6,9 @@ mod jump;
 mod jump_many;
 mod permutation;
 mod rendezvous;
-mod xxh64;
+mod xxh64_avx2;
+mod xxh64_avx512;
+mod xxh64_constants;
 
 use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
 
@@ -15,7 +17,8 @@ pub(super) use jump::{jump_avx2, jump_avx512};
 pub(super) use jump_many::jump_many_avx2;
 pub(super) use permutation::lowest_digit;
 pub(super) use rendezvous::{highest_score, scores_from};
-pub(super) use xxh64::xxh64_many;
+pub(super) use xxh64_avx2::xxh64_many_avx2;
+pub(super) use xxh64_avx512::xxh64_many_avx512;
 
 pub(super) fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")

@@ -7,20 +7,12 @@ use std::arch::x86_64::{_mm512_rol_epi64 as rotate, _mm512_xor_si512 as xor, *};
 
 use xxhash_rust::xxh64::xxh64;
 
+use super::xxh64_constants::*;
 use crate::Result;
 use crate::kernel::KeySource;
 
-const PRIME_1: u64 = 0x9E37_79B1_85EB_CA87;
-const PRIME_2: u64 = 0xC2B2_AE3D_27D4_EB4F;
-const PRIME_3: u64 = 0x1656_67B1_9E37_79F9;
-const PRIME_4: u64 = 0x85EB_CA77_C2B2_AE63;
-const PRIME_5: u64 = 0x27D4_EB2F_1656_67C5;
-
 const LANES: usize = 8;
-const STRIPE_BYTES: usize = 32;
-/// A key of this length or more is hashed alone, since mispredicted branches are a small part of
-/// its time.
-const SLOT_BYTES: usize = 128;
+const SLOT_BYTES: usize = LONG_KEY_BYTES;
 /// Keys copied before any is hashed, so that the stores have landed when they are read.
 const SLOTS: usize = 64;
 
@@ -29,7 +21,7 @@ const SLOTS: usize = 64;
 struct PaddedKey([u8; SLOT_BYTES]);
 
 #[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl,bmi2")]
-pub(crate) fn xxh64_many(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()> {
+pub(crate) fn xxh64_many_avx512(keys: &impl KeySource, hashes: &mut [u64]) -> Result<()> {
     let mut slots = [PaddedKey([0; SLOT_BYTES]); SLOTS];
     for (hashes, start) in hashes.chunks_mut(SLOTS).zip((0..).step_by(SLOTS)) {
         // A lane with no key counts as one whose key is too long.
@@ -91,14 +83,8 @@ fn after_stripes(slots: &[PaddedKey; LANES], length: __m512i) -> __m512i {
     if has_stripe(0) == 0 {
         return splat(PRIME_5);
     }
-    let seeds = [
-        PRIME_1.wrapping_add(PRIME_2),
-        PRIME_2,
-        0,
-        PRIME_1.wrapping_neg(),
-    ];
     let mut sums = [splat(0); 4];
-    for (sum, seed) in sums.iter_mut().zip(seeds) {
+    for (sum, seed) in sums.iter_mut().zip(STRIPE_SEEDS) {
         *sum = splat(seed);
     }
     for stripe in 0..SLOT_BYTES / STRIPE_BYTES - 1 {
