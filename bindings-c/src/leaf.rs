@@ -1,11 +1,12 @@
-//! A lookup that the Go module calls with no cgo transition, on a guarded stack that it keeps for
+//! Functions that the Go module calls with no cgo transition, on a guarded stack that it keeps for
 //! each thread.
 //!
-//! Go cannot stop that thread meanwhile. So the lookup takes a bounded time, and does not block,
-//! allocate, panic or call back. Go sends any other lookup through cgo.
+//! Go cannot stop that thread meanwhile. So each takes a bounded time, and does not block,
+//! allocate, panic or call back. Go sends any other work through cgo.
 
 use shardwise::Key;
 
+use crate::cluster::ClusterHandle;
 use crate::go_key::Form;
 use crate::router::Handle;
 
@@ -16,11 +17,25 @@ const LONGEST_KEY: u64 = 256;
 const NO_ANSWER: i64 = -1;
 
 type LookUp = unsafe extern "C" fn(Option<&Handle>, i64, Form, *const u8, u64) -> i64;
+type CloseRoute = extern "C" fn(&ClusterHandle, i64) -> i64;
 
 /// Gives the lookup's address, or none if the caller has too little stack for it.
 #[unsafe(no_mangle)]
 extern "C" fn shardwise_private_leaf(stack_bytes: usize) -> Option<LookUp> {
     (stack_bytes >= STACK_BYTES).then_some(look_up)
+}
+
+/// As above, for [`close_route`].
+#[unsafe(no_mangle)]
+extern "C" fn shardwise_private_leaf_close(stack_bytes: usize) -> Option<CloseRoute> {
+    (stack_bytes >= STACK_BYTES).then_some(close_route)
+}
+
+extern "C" fn close_route(cluster: &ClusterHandle, counter: i64) -> i64 {
+    match cluster.0.close_route_at_once(counter as u32) {
+        true => 0,
+        false => NO_ANSWER,
+    }
 }
 
 /// Asks the router. If there is no router, it uses Jump with the count `shards`. `word` is the

@@ -1,7 +1,7 @@
 //go:build linux && amd64 && gc && cgo && !race && !msan && !asan && !shardwise_plain_cgo
 
-// Package leaf calls one function of the C library without cgo's transition, which costs as much as
-// the lookup itself. bindings-c/src/leaf.rs says why that function is safe to call so.
+// Package leaf calls short functions of the C library without cgo's transition, which costs as much as
+// the lookup itself. bindings-c/src/leaf.rs says why they are safe to call so.
 //
 // It is a package of its own because one that uses cgo cannot hold Go's assembly.
 package leaf
@@ -27,4 +27,4 @@ func ProvideStack() { stack.Provide() }
 // Call runs the C function with the other arguments, on a stack that belongs to the thread.
 //
 //go:noescape
-func Call(function, router uintptr, shards int, form uint32, key *byte, word uint64) int
+func Call(function, handle uintptr, number int, form uint32, key *byte, word uint64) int

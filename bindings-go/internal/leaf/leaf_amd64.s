@@ -15,8 +15,8 @@ TEXT ·Call(SB), NOSPLIT, $0-56
 	JZ    done
 
 	MOVQ function+0(FP), AX
-	MOVQ router+8(FP), DI
-	MOVQ shards+16(FP), SI
+	MOVQ handle+8(FP), DI
+	MOVQ number+16(FP), SI
 	MOVL form+24(FP), DX
 	MOVQ key+32(FP), CX
 	MOVQ word+40(FP), R8

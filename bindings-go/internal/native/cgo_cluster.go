@@ -21,6 +21,11 @@ static void close_route(uintptr_t cluster, uint32_t counter) {
 */
 import "C"
 
+import "shardwise/internal/leaf"
+
+// leafClose is 0 if this build has no such call.
+var leafClose = uintptr(C.shardwise_private_leaf_close(C.size_t(leaf.StackBytes())))
+
 // Cluster lies in the library's memory.
 type Cluster C.shardwise_cluster
 
@@ -56,6 +61,13 @@ func (c *Cluster) OpenRoute(key string, replicas int, out *RouteWords) *Failure 
 
 // CloseRoute must be called once for a route.
 func (c *Cluster) CloseRoute(counter uint32) {
+	if leafClose != 0 {
+		if answer := leaf.Call(leafClose, uintptr(c.address()), int(counter), 0, nil, 0); answer >= 0 {
+			return
+		} else if answer == leaf.NoStack {
+			leaf.ProvideStack()
+		}
+	}
 	C.close_route(c.address(), C.uint32_t(counter))
 }
 

@@ -15,3 +15,4 @@ shardwise_status shardwise_private_open_lease(const shardwise_cluster *cluster, 
 void shardwise_private_close_lease(const shardwise_cluster *cluster, uint32_t home);
 shardwise_status shardwise_private_panic(void);
 uintptr_t shardwise_private_leaf(size_t stack_bytes);
+uintptr_t shardwise_private_leaf_close(size_t stack_bytes);

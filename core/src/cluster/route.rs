@@ -62,6 +62,14 @@ impl Cluster {
         self.stripes.close(counter)
     }
 
+    /// For Go, whose quickest calls may not wait. Gives false unless it closed the route. Not a stable
+    /// interface.
+    #[doc(hidden)]
+    #[inline]
+    pub fn close_route_at_once(&self, counter: u32) -> bool {
+        self.stripes.close_at_once(counter)
+    }
+
     /// The home that a number stands for. A NUL follows it in memory. Not a stable interface.
     #[doc(hidden)]
     pub fn home_name(&self, home: u32) -> Option<&str> {

@@ -90,10 +90,15 @@ impl<V, const COUNT: usize> Stripes<V, COUNT> {
     #[inline]
     #[must_use]
     pub(super) fn close(&self, number: u32) -> bool {
-        let mut stripe = lock(&self.0[number as usize % COUNT].0);
-        let counter = stripe.counters.get_mut(number as usize / COUNT);
-        let open = counter.filter(|counter| counter.open_routes > 0);
-        open.map(|counter| counter.open_routes -= 1).is_some()
+        lock(&self.0[number as usize % COUNT].0).close_route(number as usize / COUNT)
+    }
+
+    /// As [`close`](Self::close), but it also gives false if it would have to wait for the lock.
+    #[inline]
+    #[must_use]
+    pub(super) fn close_at_once(&self, number: u32) -> bool {
+        let stripe = self.0[number as usize % COUNT].0.try_lock();
+        stripe.is_ok_and(|mut stripe| stripe.close_route(number as usize / COUNT))
     }
 
     /// Calls must not overlap, and `epoch` must not fall.
@@ -131,6 +136,12 @@ impl<V> AllLocked<'_, V> {
 }
 
 impl<V> Stripe<V> {
+    #[inline]
+    fn close_route(&mut self, counter: usize) -> bool {
+        let open = (self.counters.get_mut(counter)).filter(|counter| counter.open_routes > 0);
+        open.map(|counter| counter.open_routes -= 1).is_some()
+    }
+
     /// Gives the place of the counter that it added to.
     #[inline]
     fn count_route(&mut self, thread: usize) -> usize {
