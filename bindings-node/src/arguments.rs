@@ -9,31 +9,31 @@ use crate::text::with_text;
 const MAX_SAFE_INTEGER: f64 = 9_007_199_254_740_991.0;
 
 #[inline]
-pub fn with_key<R>(key: Value, mut read: impl FnMut(PlainKey<'_>) -> R) -> Result<R> {
-    with_text(key, |text| read(PlainKey::Bytes(text))).unwrap_or_else(|| with_other_key(key, read))
+pub fn with_key<R>(key: Value, mut read: impl FnMut(&PlainKey<'_>) -> R) -> Result<R> {
+    with_text(key, |text| read(&PlainKey::Bytes(text))).unwrap_or_else(|| with_other_key(key, read))
 }
 
 #[inline(never)]
-fn with_other_key<R>(key: Value, mut read: impl FnMut(PlainKey<'_>) -> R) -> Result<R> {
+fn with_other_key<R>(key: Value, mut read: impl FnMut(&PlainKey<'_>) -> R) -> Result<R> {
     with_integer_or_bytes(key, &mut read)
-        .unwrap_or_else(|| with_typed_key(key, |bytes| read(PlainKey::Bytes(bytes))))
+        .unwrap_or_else(|| with_typed_key(key, |bytes| read(&PlainKey::Bytes(bytes))))
 }
 
 /// `None` for another type.
 #[inline(always)]
 fn with_integer_or_bytes<R>(
     value: Value,
-    read: impl FnOnce(PlainKey<'_>) -> R,
+    read: impl FnOnce(&PlainKey<'_>) -> R,
 ) -> Option<Result<R>> {
     let integer = match value.number() {
         Some(number) if number.fract() != 0.0 => Err(Error::key_type("float")),
         Some(number) => safe_integer(number).ok_or_else(Error::unsafe_integer),
         None => match value.bigint() {
             Some(integer) => Ok(integer),
-            None => return with_bytes(value, |bytes| read(PlainKey::Bytes(bytes))),
+            None => return with_bytes(value, |bytes| read(&PlainKey::Bytes(bytes))),
         },
     };
-    Some(integer.and_then(convert::integer_key).map(read))
+    Some(integer.and_then(convert::integer_key).map(|key| read(&key)))
 }
 
 #[inline(never)]

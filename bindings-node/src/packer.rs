@@ -1,6 +1,6 @@
 //! Copies a batch's keys, one by one or as many strings in one.
 
-use shardwise::internal::{CopiedKeys, PlainKey, convert};
+use shardwise::internal::{CopiedKeys, convert};
 use shardwise::{Error, Keys, Result};
 
 use crate::arguments::with_key;
@@ -48,9 +48,7 @@ impl Packer {
         }
         // Each key is encoded by itself, since lone surrogates in two keys may have joined as a pair.
         for end in ends {
-            convert::with_utf16(&units[start..end], |key| {
-                self.keys.push(PlainKey::Bytes(key))
-            })??;
+            convert::with_utf16(&units[start..end], |key| self.keys.push(key))??;
             start = end;
         }
         Ok(())

@@ -53,7 +53,7 @@ impl ClusterHandle {
     fn with_key<R>(
         &self,
         key: &Object<'_>,
-        read: impl FnOnce(PlainKey<'_>) -> Result<R>,
+        read: impl FnOnce(&PlainKey<'_>) -> Result<R>,
     ) -> Result<R> {
         let columns = || self.0.core.agreed(Router::key_column_count).flatten();
         key::with_key(key, columns, read)?

@@ -55,7 +55,7 @@ impl Handle {
     pub fn with_key<R>(
         &self,
         key: &Object<'_>,
-        read: impl FnOnce(PlainKey<'_>) -> Result<R>,
+        read: impl FnOnce(&PlainKey<'_>) -> Result<R>,
     ) -> Result<R> {
         key::with_key(key, || self.core.key_column_count(), read)?
     }

@@ -71,7 +71,16 @@ def c(target, launch, folder):
     triple = re.sub("-(unknown|pc)", "", target.with_glibc)
     compiler = [*ZIG_CC, "-target", triple, *STRIPPED, "-I", C_TESTS, f"-I{prefix}/include"]
     # Optimising megabytes of constants would take longer than the tests do.
-    run(*compiler, "-O0", "-fno-sanitize=all", "-c", folder / "data.c", "-o", folder / "data.o")
+    run(
+        *compiler,
+        "-O0",
+        "-fno-sanitize=all",
+        "-fno-stack-protector",
+        "-c",
+        folder / "data.c",
+        "-o",
+        folder / "data.o",
+    )
     library = [f"-L{prefix}/lib", "-lshardwise", f"-Wl,-rpath,{prefix}/lib"]
     # The other programs for musl are static, and qemu finds its own loader.
     loader = [MUSL_LOADER] if target.rust == "x86_64-unknown-linux-musl" else []

@@ -108,11 +108,11 @@ impl Array<u8> {
         &self,
         env: Env,
         word: jlong,
-        use_key: impl FnOnce(PlainKey<'_>) -> Result<R>,
+        use_key: impl FnOnce(&PlainKey<'_>) -> Result<R>,
     ) -> Result<R> {
         match self.0.is_null() {
-            true => use_key(PlainKey::Integer(word.into())),
-            false => self.with_key(env, 0, word as jint, |key| use_key(PlainKey::Bytes(key))),
+            true => use_key(&PlainKey::Integer(word.into())),
+            false => self.with_key(env, 0, word as jint, |key| use_key(&PlainKey::Bytes(key))),
         }
     }
 

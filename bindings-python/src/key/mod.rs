@@ -23,7 +23,7 @@ pub fn any_columns() -> Option<usize> {
 pub fn with_key<R>(
     key: &Bound<'_, PyAny>,
     columns: impl Fn() -> Option<usize>,
-    read: impl FnOnce(PlainKey<'_>) -> R,
+    read: impl FnOnce(&PlainKey<'_>) -> R,
 ) -> Result<R> {
     let mut writer;
     let plain = if let Some(bytes) = exact_bytes(key) {
@@ -34,7 +34,7 @@ pub fn with_key<R>(
         writer = KeyWriter::new();
         other_key(key, &columns, &mut writer)?
     };
-    Ok(read(plain))
+    Ok(read(&plain))
 }
 
 /// The bytes of a JSON document, which `_arguments.plain_json` has made a `str` or a `bytes`.

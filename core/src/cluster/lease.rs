@@ -55,7 +55,7 @@ impl Cluster {
         PlainKey::of(key, |key| self.lease_home(key, max_load))
     }
 
-    fn lease_home(&self, key: PlainKey<'_>, max_load: f64) -> Result<u32> {
+    fn lease_home(&self, key: &PlainKey<'_>, max_load: f64) -> Result<u32> {
         check_max_load(max_load)?;
         self.stripes.read(thread_number(), |view| {
             if let Some(fence) = &view.fence {
@@ -153,7 +153,13 @@ impl OpenLeases {
 
     /// `owners` is the key's row in a table, or else its first choice.
     #[inline]
-    fn choose(&self, side: &Side, key: PlainKey<'_>, owners: &[u32], max_load: f64) -> Result<u32> {
+    fn choose(
+        &self,
+        side: &Side,
+        key: &PlainKey<'_>,
+        owners: &[u32],
+        max_load: f64,
+    ) -> Result<u32> {
         // A dedicated home has no share, so its leases raise no other home's bound.
         let apart: u64 = side.dedicated_homes.iter().map(|&home| self.of(home)).sum();
         let whole_capacity = max_load * (self.total - apart + 1) as f64;

@@ -133,7 +133,7 @@ impl OpenRoute {
     }
 
     #[inline(always)]
-    pub(super) fn fill(&mut self, view: &View, key: PlainKey<'_>, replicas: usize) -> Result<()> {
+    pub(super) fn fill(&mut self, view: &View, key: &PlainKey<'_>, replicas: usize) -> Result<()> {
         self.epoch = view.epoch;
         if let Some(fence) = &view.fence {
             return self.fill_fenced(view, fence, key);
@@ -148,7 +148,7 @@ impl OpenRoute {
     }
 
     #[inline(never)]
-    fn fill_fenced(&mut self, view: &View, fence: &Fence, key: PlainKey<'_>) -> Result<()> {
+    fn fill_fenced(&mut self, view: &View, fence: &Fence, key: &PlainKey<'_>) -> Result<()> {
         let home = view.only_home(fence, key)?;
         self.homes.push(home);
         self.write_count = 1;

@@ -84,7 +84,7 @@ impl View {
 
     /// The number of the home that a fenced document gives the key, if that home is up.
     #[inline]
-    pub(super) fn only_home(&self, fence: &Fence, key: PlainKey<'_>) -> Result<u32> {
+    pub(super) fn only_home(&self, fence: &Fence, key: &PlainKey<'_>) -> Result<u32> {
         let (side, node) = match fence.owner(key)? {
             Owner::Old(node) => (&self.from, node),
             Owner::New(node) => (self.to.as_ref().unwrap_or(&self.from), node),
@@ -168,7 +168,7 @@ impl Side {
     #[inline(always)]
     pub(super) fn with_owners<R>(
         &self,
-        key: PlainKey<'_>,
+        key: &PlainKey<'_>,
         replicas: usize,
         read: impl FnOnce(&[u32]) -> Result<R>,
     ) -> Result<R> {
@@ -182,7 +182,7 @@ impl Side {
         read(&self.replicas(key, replicas)?)
     }
 
-    fn replicas(&self, key: PlainKey<'_>, count: usize) -> Result<Replicas> {
+    fn replicas(&self, key: &PlainKey<'_>, count: usize) -> Result<Replicas> {
         let router = match count <= self.router.live_count() as usize {
             true => &self.router,
             false => &self.all_up,

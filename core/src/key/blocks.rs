@@ -98,7 +98,7 @@ impl<'a, K: Keys + ?Sized> Block<'a, K> {
     pub(crate) fn with_plain<R>(
         &self,
         index: usize,
-        read: impl FnOnce(PlainKey<'_>) -> R,
+        read: impl FnOnce(&PlainKey<'_>) -> R,
     ) -> Result<R> {
         let index = self.start + index;
         PlainKey::at(self.keys, index, read).map_err(|error| error.at_index(index))

@@ -4,7 +4,8 @@ use super::{Key, KeyBuffer, Keys};
 use crate::Result;
 use crate::error::memory;
 
-/// Any key, as one type.
+/// Any key, as one type. It is passed by reference: a copy reads it in wider pieces than it was just
+/// written in, and the processor's wait for that was a third of a route's time.
 #[derive(Clone, Copy)]
 pub enum PlainKey<'a> {
     /// A key that is not an integer, or is the text of one.
@@ -15,10 +16,10 @@ pub enum PlainKey<'a> {
 
 impl PlainKey<'_> {
     #[inline(always)]
-    pub(crate) fn of<R>(key: impl Key, read: impl FnOnce(PlainKey<'_>) -> R) -> R {
+    pub(crate) fn of<R>(key: impl Key, read: impl FnOnce(&PlainKey<'_>) -> R) -> R {
         match key.as_integer() {
-            Some(integer) => read(PlainKey::Integer(integer)),
-            None => key.with_bytes(|bytes| read(PlainKey::Bytes(bytes))),
+            Some(integer) => read(&PlainKey::Integer(integer)),
+            None => key.with_bytes(|bytes| read(&PlainKey::Bytes(bytes))),
         }
     }
 
@@ -27,11 +28,11 @@ impl PlainKey<'_> {
     pub(crate) fn at<R>(
         keys: &(impl Keys + ?Sized),
         index: usize,
-        read: impl FnOnce(PlainKey<'_>) -> R,
+        read: impl FnOnce(&PlainKey<'_>) -> R,
     ) -> Result<R> {
         match keys.integer_at(index) {
-            Some(integer) => Ok(read(PlainKey::Integer(integer))),
-            None => keys.with_key(index, |bytes| read(PlainKey::Bytes(bytes))),
+            Some(integer) => Ok(read(&PlainKey::Integer(integer))),
+            None => keys.with_key(index, |bytes| read(&PlainKey::Bytes(bytes))),
         }
     }
 }
@@ -67,11 +68,9 @@ pub struct CopiedKeys {
 impl CopiedKeys {
     /// Fails only if memory runs out.
     #[inline(always)]
-    pub fn push(&mut self, key: PlainKey<'_>) -> Result<()> {
-        match key {
-            PlainKey::Integer(value) if self.rest.is_empty() => {
-                memory::push(&mut self.integers, value)
-            }
+    pub fn push(&mut self, key: impl Key) -> Result<()> {
+        match key.as_integer() {
+            Some(value) if self.rest.is_empty() => memory::push(&mut self.integers, value),
             _ => self.rest.push(key),
         }
     }

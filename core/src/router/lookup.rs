@@ -34,7 +34,7 @@ impl Router {
     }
 
     #[inline(never)]
-    fn shard_with_options(&self, key: PlainKey<'_>) -> Result<u32> {
+    fn shard_with_options(&self, key: &PlainKey<'_>) -> Result<u32> {
         match self.shard_pins() {
             Some(pins) => self.entry_with_pins(pins, key),
             None => self.with_probe(key, |probe| self.route(probe)),

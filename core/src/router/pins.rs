@@ -138,7 +138,7 @@ impl Router {
     }
 
     #[inline(never)]
-    pub(super) fn entry_with_pins(&self, pins: &Pins, key: PlainKey<'_>) -> Result<u32> {
+    pub(super) fn entry_with_pins(&self, pins: &Pins, key: &PlainKey<'_>) -> Result<u32> {
         let entry = |pin: Option<u32>| self.entry_of_pin(pins, pin?);
         if pins.shares_hash {
             return self.with_hashed(key, |bytes| {

@@ -90,7 +90,7 @@ impl Router {
         Ok(shards)
     }
 
-    fn place_replicas(&self, key: PlainKey<'_>, out: &mut [u32]) -> Result<()> {
+    fn place_replicas(&self, key: &PlainKey<'_>, out: &mut [u32]) -> Result<()> {
         let leads = self.leads_of(key)?;
         self.with_probe(key, |probe| self.fill_replicas(leads, probe, out))
     }
