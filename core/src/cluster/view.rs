@@ -172,14 +172,17 @@ impl Side {
         replicas: usize,
         read: impl FnOnce(&[u32]) -> Result<R>,
     ) -> Result<R> {
-        if replicas == 1 || self.router.has_table() {
-            let entry = self.router.try_entry(key)?;
-            return read(match self.router.serving() {
+        let (entry, several);
+        read(if replicas == 1 || self.router.has_table() {
+            entry = self.router.try_entry(key)?;
+            match self.router.serving() {
                 Some(serving) => serving.owners(entry),
                 None => std::slice::from_ref(&entry),
-            });
-        }
-        read(&self.replicas(key, replicas)?)
+            }
+        } else {
+            several = self.replicas(key, replicas)?;
+            &several
+        })
     }
 
     fn replicas(&self, key: &PlainKey<'_>, count: usize) -> Result<Replicas> {
