@@ -25,7 +25,8 @@ impl Cluster {
     #[inline]
     pub fn route_with_replicas(&self, key: impl Key, replicas: usize) -> Result<Route<'_>> {
         self.require_columns(key.column_count())?;
-        let open = self.open_route(key, replicas)?;
+        let mut open = OpenRoute::default();
+        self.open_in_place(&mut open, key, replicas)?;
         Ok(Route {
             cluster: self,
             open,
@@ -37,6 +38,13 @@ impl Cluster {
     #[inline]
     pub fn open_route(&self, key: impl Key, replicas: usize) -> Result<OpenRoute> {
         let mut route = OpenRoute::default();
+        self.open_in_place(&mut route, key, replicas)?;
+        Ok(route)
+    }
+
+    /// A route is large, and each move of one through a `Result` shows in the call's time.
+    #[inline(always)]
+    fn open_in_place(&self, route: &mut OpenRoute, key: impl Key, replicas: usize) -> Result<()> {
         // A key's own code runs before the lock is taken.
         route.counter = PlainKey::of(key, |key| {
             self.stripes.open(thread_number(), |view| {
@@ -44,7 +52,7 @@ impl Cluster {
                 route.fill(view, key, replicas)
             })
         })?;
-        Ok(route)
+        Ok(())
     }
 
     /// Not a stable interface.
