@@ -73,7 +73,9 @@ impl Kernel {
 fn supported_count() -> usize {
     #[cfg(target_arch = "x86_64")]
     if x86::has_avx2() {
-        return if x86::has_avx512() { 3 } else { 2 };
+        // The bindings cannot select a kernel, so their benchmarks of AVX2 use a build without AVX-512.
+        let is_built = option_env!("SHARDWISE_WITHOUT_AVX512").is_none();
+        return if is_built && x86::has_avx512() { 3 } else { 2 };
     }
     1
 }
