@@ -67,12 +67,13 @@ impl PinIndex {
         )
     }
 
-    /// Asks for the bytes that [`find`](Self::find) will compare a key of this hash with.
+    /// Asks for the bytes that [`find`](Self::find) will compare a key of this hash with, and gives
+    /// the pin that it will most likely find.
     #[inline(always)]
-    pub(super) fn prefetch(&self, hash: u64) {
-        if let Some(Entry { value, .. }) = self.entries.get(&(hash as u32)) {
-            kernel::prefetch_ends(&self.values[value.start as usize..value.end as usize]);
-        }
+    pub(super) fn prefetch(&self, hash: u64) -> Option<u32> {
+        let Entry { value, pin } = self.entries.get(&(hash as u32))?;
+        kernel::prefetch_ends(&self.values[value.start as usize..value.end as usize]);
+        Some(*pin)
     }
 
     /// Where the pin of exactly these bytes stands in the topology. `hash` is their XXH64.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::Router;
 use super::pin_index::PinIndex;
 use crate::error::memory;
-use crate::kernel::BLOCK_KEYS;
+use crate::kernel::{self, BLOCK_KEYS};
 use crate::key::KeyForm;
 use crate::key::PlainKey;
 use crate::key::blocks::Block;
@@ -201,7 +201,12 @@ impl Router {
             count += usize::from(pins.index.may_have(hash));
         }
         let mut likely = likely[..count].iter().map(|&index| usize::from(index));
-        (likely.clone()).for_each(|index| pins.index.prefetch(hashes[index]));
+        for index in likely.clone() {
+            let pin = pins.index.prefetch(hashes[index]);
+            if let Some(leads) = pin.and_then(|pin| pins.leads.get(pin as usize)) {
+                kernel::prefetch(leads);
+            }
+        }
         likely.try_for_each(replace)
     }
 }
