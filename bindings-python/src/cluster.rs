@@ -69,6 +69,15 @@ impl ClusterHandle {
         })
     }
 
+    #[inline]
+    pub fn open_lease(&self, key: &Object<'_>, max_load: f64) -> Result<Lease> {
+        Ok(Lease {
+            home: self.with_key(key, |key| self.0.core.open_lease(key, max_load))?,
+            cluster: Arc::clone(&self.0),
+            is_closed: AtomicBool::new(false),
+        })
+    }
+
     /// For keys that are so few that they are routed with the GIL held.
     pub fn open_short_batch<'py>(
         &self,
@@ -184,13 +193,7 @@ impl ClusterHandle {
     }
 
     fn _acquire<'py>(&self, key: &Object<'py>, max_load: f64) -> Answer<'py> {
-        guard(key.py(), || {
-            Ok(Lease {
-                home: self.with_key(key, |key| self.0.core.open_lease(key, max_load))?,
-                cluster: Arc::clone(&self.0),
-                is_closed: AtomicBool::new(false),
-            })
-        })
+        guard(key.py(), || self.open_lease(key, max_load))
     }
 }
 

@@ -11,7 +11,7 @@ use std::ptr;
 
 use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple, PyType};
+use pyo3::types::{PyDict, PyFloat, PyTuple, PyType};
 use shardwise::internal::convert;
 
 use crate::cluster::ClusterHandle;
@@ -28,7 +28,7 @@ enum Owner {
 }
 
 /// Each call's owner, its name, the parameters that it takes here, and the rest of its signature.
-const CALLS: [(Owner, &str, &[&CStr], &str); 13] = [
+const CALLS: [(Owner, &str, &[&CStr], &str); 16] = [
     (Owner::Module, "shard", &[c"key", c"shards"], ""),
     (Owner::Module, "xxh64", &[c"key"], ""),
     (Owner::Module, "jump", &[c"hash", c"shards"], ""),
@@ -50,10 +50,13 @@ const CALLS: [(Owner, &str, &[&CStr], &str); 13] = [
         ", *, threads=1, into=None",
     ),
     (Owner::Router, "node_many", &[c"keys"], ", *, threads=1"),
+    (Owner::Router, "replica_shards_many", &[c"keys", c"n"], ""),
+    (Owner::Router, "replica_nodes_many", &[c"keys", c"n"], ""),
     (Owner::Cluster, "route", &[c"key", c"replicas"], "=1"),
     (Owner::Cluster, "route_many", &[c"keys", c"replicas"], "=1"),
+    (Owner::Cluster, "acquire", &[c"key", c"max_load"], "=1.25"),
 ];
-const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 13] = [
+const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 16] = [
     entry::<0>,
     entry::<1>,
     entry::<2>,
@@ -67,6 +70,9 @@ const ENTRIES: [ffi::PyCFunctionFastWithKeywords; 13] = [
     entry::<10>,
     entry::<11>,
     entry::<12>,
+    entry::<13>,
+    entry::<14>,
+    entry::<15>,
 ];
 
 /// Puts the entry points in the place of a module's functions, or of a class's methods.
@@ -187,17 +193,24 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
             return Some(name.clone_ref(py).into_ptr());
         }
         ("node_many", _) => {
-            let indexes = few_keys::look_up(&value(0), |key| router().node_index(key).ok())?;
+            let indexes =
+                few_keys::look_up(&value(0), |key| Some([router().node_index(key).ok()?]))?;
             return Some(router().named(py, &indexes).ok()?.into_ptr());
         }
         ("shard_many", Owner::Module) => {
             let shards = convert::shard_count(integer(&value(1))?).ok()?;
             let shard = |key: &_| with_key(key, any_columns, |key| shardwise::shard(key, shards));
-            return few_keys::shards(&value(0), |key| shard(key).ok()?.ok()).map(Bound::into_ptr);
+            let shards = few_keys::look_up(&value(0), |key| Some([shard(key).ok()?.ok()?]))?;
+            return Some(few_keys::array(py, &shards)?.into_ptr());
         }
         ("shard_many", _) => {
-            return few_keys::shards(&value(0), |key| router().shard(key).ok())
-                .map(Bound::into_ptr);
+            let shards = few_keys::look_up(&value(0), |key| Some([router().shard(key).ok()?]))?;
+            return Some(few_keys::array(py, &shards)?.into_ptr());
+        }
+        (name @ ("replica_shards_many" | "replica_nodes_many"), _) => {
+            let to_nodes = name == "replica_nodes_many";
+            let found = router().few_replicas_many(&value(0), integer(&value(1))?, to_nodes)?;
+            return Some(found.into_ptr());
         }
         (name @ ("replica_shards" | "replica_nodes"), _) => {
             let list = router().replicas(&value(0), integer(&value(1))?, name == "replica_nodes");
@@ -212,6 +225,14 @@ unsafe fn answer<'a, 'py, const CALL: usize>(
                 .open_short_batch(few_keys::items(&value(0))?, replicas()?)
                 .ok()?;
             return Some(Bound::new(py, route).ok()?.into_ptr());
+        }
+        ("acquire", _) => {
+            let max_load = match given {
+                1 => shardwise::DEFAULT_MAX_LOAD,
+                _ => value(1).cast_exact::<PyFloat>().ok()?.value(),
+            };
+            let lease = cluster().open_lease(&value(0), max_load).ok()?;
+            return Some(Bound::new(py, lease).ok()?.into_ptr());
         }
         // SAFETY: the thread is attached. A null result passes on the exception that is set.
         _ => return Some(unsafe { ffi::PyLong_FromUnsignedLongLong(key_hash()?) }),

@@ -15,7 +15,7 @@ static ONE_SHARD: PyOnceLock<Py<PySequence>> = PyOnceLock::new();
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// Imports what [`shards`] needs, since that may run no Python code.
+/// Imports what [`array`] needs, since that may run no Python code.
 pub fn prepare(py: Python<'_>) -> PyResult<()> {
     let make = || py.import("array")?.call_method1("array", ("I", [0u32]));
     // SAFETY: an array has the sequence protocol.
@@ -40,28 +40,26 @@ pub fn items<'py>(keys: &Object<'py>) -> Option<impl Iterator<Item = Object<'py>
     }))
 }
 
-/// Each key's number, unless one has none.
+/// Each key's numbers, end to end, unless a key is refused.
 #[inline(always)]
-pub fn look_up<'py>(
+pub fn look_up<'py, N: AsRef<[u32]>>(
     keys: &Object<'py>,
-    number_of: impl Fn(&Object<'py>) -> Option<u32>,
+    numbers_of: impl Fn(&Object<'py>) -> Option<N>,
 ) -> Option<SmallVec<[u32; MOST_KEYS]>> {
     let mut numbers = SmallVec::new();
     for key in items(keys)? {
-        numbers.push(number_of(&key)?);
+        for &number in numbers_of(&key)?.as_ref() {
+            numbers.push(number);
+        }
     }
     Some(numbers)
 }
 
-/// [`look_up`], as an `array.array`.
+/// The shards as an `array.array`.
 #[inline(always)]
-pub fn shards<'py>(
-    keys: &Object<'py>,
-    shard_of: impl Fn(&Object<'py>) -> Option<u32>,
-) -> Option<Object<'py>> {
-    let (py, shards) = (keys.py(), look_up(keys, shard_of)?);
+pub fn array<'py>(py: Python<'py>, shards: &[u32]) -> Option<Object<'py>> {
     let repeat = || ONE_SHARD.get(py)?.bind(py).repeat(shards.len()).ok();
     let array = without_gc(py, repeat)?.into_any();
-    with_array(&array, |out| out.copy_from_slice(&shards));
+    with_array(&array, |out| out.copy_from_slice(shards));
     Some(array)
 }

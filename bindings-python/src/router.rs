@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
-use shardwise::internal::{JsonChanges, PlainKey, convert};
+use shardwise::internal::{FEW_REPLICAS, JsonChanges, PlainKey, convert};
 use shardwise::{Error, Result, Router};
 
 use crate::batch;
 use crate::failure::{Answer, guard};
+use crate::few_keys;
 use crate::interpreter::without_gc;
 use crate::key;
 
@@ -86,6 +87,26 @@ impl Handle {
         match to_nodes {
             true => self.named(py, found),
             false => without_gc(py, || PyList::new(py, found)).map_err(|_| Error::out_of_memory()),
+        }
+    }
+
+    /// [`replicas`](Self::replicas) of each key, if the keys and the replicas are few and all is well.
+    #[inline]
+    pub fn few_replicas_many<'py>(
+        &self,
+        keys: &Object<'py>,
+        count: i128,
+        to_nodes: bool,
+    ) -> Option<Object<'py>> {
+        let count = convert::replica_count(count).ok();
+        let count = count.filter(|&count| count <= FEW_REPLICAS)?;
+        let replicas = |key: &PlainKey<'_>| self.core.replica_numbers(key, count, to_nodes);
+        let found = few_keys::look_up(keys, |key| self.with_key(key, replicas).ok())?;
+        match to_nodes {
+            // With no key, nothing has checked the count against the topology.
+            _ if found.is_empty() => None,
+            true => self.named(keys.py(), &found).ok().map(Bound::into_any),
+            false => few_keys::array(keys.py(), &found),
         }
     }
 

@@ -162,6 +162,8 @@ SHORT_BATCH_CALLS = {
     "shard_many": lambda keys: shard_many(keys, 1024),
     "Router.shard_many": lambda keys: Router(shards=1024).shard_many(keys),
     "node_many": lambda keys: Router(["a", "b", "c"]).node_many(keys=keys),
+    "replica_shards_many": lambda keys: Router(shards=1024).replica_shards_many(keys, 3),
+    "replica_nodes_many": lambda keys: Router(["a", "b", "c"]).replica_nodes_many(keys, n=2),
     "route_many": homes_of,
 }
 
@@ -175,6 +177,13 @@ def test_a_few_keys_get_the_results_and_the_errors_of_a_batch(call, kind, count)
         assert call(kind(few)) == call(iter(few))
     with pytest.raises(TypeError, match=f"^key {count - 1}: .*float"):
         call(kind([*range(count - 1), 1.5]))
+
+
+@pytest.mark.parametrize("keys", [[], ["user:123"]])
+@pytest.mark.parametrize("call", [Router.replica_shards_many, Router.replica_nodes_many])
+def test_more_replicas_than_nodes_are_refused_for_any_count_of_keys(call, keys):
+    with pytest.raises(ValueError, match="^replicas must be at most 2"):
+        call(Router(["a", "b"]), keys, 3)
 
 
 @pytest.mark.parametrize("kind", [list, tuple, iter])

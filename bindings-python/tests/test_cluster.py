@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import inspect
 import json
 import multiprocessing
 import pickle
@@ -42,6 +43,14 @@ def test_a_route_outlives_its_cluster():
     gc.collect()
     route.close()
     assert route.read == ["a"]
+
+
+def test_a_lease_has_the_bound_that_its_signature_shows():
+    cluster = Cluster.from_json(at(1))
+    for _ in range(120):
+        cluster.acquire("hot")
+    assert inspect.signature(cluster.acquire).parameters["max_load"].default == 1.25
+    assert max(cluster.loads.values()) == 120 / 3 * 1.25
 
 
 def test_keys_and_counts_are_those_of_a_router():

@@ -100,8 +100,8 @@ class Cluster(_native.ClusterHandle):
         ...     cluster.loads
         {'a': 1, 'b': 1}
         """
-        bound = max_load if type(max_load) is float else load_bound(max_load)
-        return ok(self._acquire(key if type(key) is str else plain_key(key), bound))
+        bound = load_bound(max_load)
+        return ok(self._acquire(plain_key(key), bound))
 
     @property
     def homes(self) -> list[str]:
