@@ -52,7 +52,7 @@ def draw(comparisons: dict[str, str]) -> str:
     ]
     for number, (kernel, panel) in enumerate(panels.items()):
         left = LABEL_WIDTH + number * PANEL_WIDTH
-        parts.append(text(left, TOP - 6, "start", f"A CPU with {kernel}"))
+        parts.append(text(left, TOP - 6, "start", f"With {kernel}"))
         for label, (mean, worst) in panel.items():
             top, length = tops[label], round(float(mean) * scale)
             end = left + max(length, round(scale))
