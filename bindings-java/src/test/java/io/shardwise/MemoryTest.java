@@ -44,8 +44,16 @@ class MemoryTest {
     return Router.builder().algorithm("ring").nodes(List.of("a")).points(100_000).build();
   }
 
+  private static void awaitCleaner() throws InterruptedException {
+    for (int tries = 0; tries < 6000 && Native.heldBytes() > 0; tries++) {
+      System.gc();
+      Thread.sleep(10);
+    }
+    assertEquals(0, Native.heldBytes());
+  }
+
   static final class MillionRouters {
-    public static void main(String[] arguments) throws IOException {
+    public static void main(String[] arguments) throws IOException, InterruptedException {
       makeAndDrop(200_000);
       long before = usedBytes();
       makeAndDrop(1_000_000);
@@ -54,13 +62,21 @@ class MemoryTest {
       assertTrue(growth < 24 * MEGABYTE, "grew by " + growth + " bytes");
     }
 
-    private static void makeAndDrop(int count) {
-      for (int i = 0; i < count; i++) {
-        Router router = new Router(List.of("a", "node-" + i));
-        router.node(i);
-        if (i % 2 == 0) {
-          router.close();
+    private static void makeAndDrop(int count) throws InterruptedException {
+      for (int i = 1; i <= count; i++) {
+        makeAndDropOne(i);
+        // The resident size keeps the cleaner's longest backlog, which depends on the scheduler.
+        if (i % 20_000 == 0) {
+          awaitCleaner();
         }
+      }
+    }
+
+    private static void makeAndDropOne(int number) {
+      Router router = new Router(List.of("a", "node-" + number));
+      router.node(number);
+      if (number % 2 == 0) {
+        router.close();
       }
     }
 
@@ -130,11 +146,7 @@ class MemoryTest {
       assertEquals(0, heldAfterClose(largeRing(), 20_000));
       assertEquals(0, heldAfterClose(new Router(8), 100));
       assertTrue(heldAfterClose(new Router(8), 20_000) > 0);
-      for (int tries = 0; tries < 600 && Native.heldBytes() > 0; tries++) {
-        System.gc();
-        Thread.sleep(100);
-      }
-      assertEquals(0, Native.heldBytes());
+      awaitCleaner();
     }
 
     private static long heldAfterClose(Router router, int calls) {
